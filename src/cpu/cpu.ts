@@ -1,0 +1,307 @@
+// The processor's state, and what happens between instructions: traps and interrupts.
+import type { Clock } from '../unibus/clock.ts';
+import type { Device } from '../unibus/registers.ts';
+import type { Unibus } from '../unibus/unibus.ts';
+import { Fp11 } from './float/fp11.ts';
+import { processorRegisters } from './io-registers.ts';
+import { DATA_SPACE, Mmu, type MmuListener, MODE_SPACE_SHIFT } from './mmu.ts';
+import { MODELS, type Model } from './models.ts';
+import {
+  Abort,
+  CpuError,
+  FLAGS,
+  KERNEL,
+  MODE_SHIFT,
+  PC,
+  PREVIOUS_MODE,
+  PREVIOUS_MODE_SHIFT,
+  PRIORITY,
+  PRIORITY_SHIFT,
+  RED_STACK,
+  REGISTER_SET,
+  SP,
+  TRACE_BIT,
+  Vector,
+} from './status.ts';
+
+/** Traps that wait for the end of the instruction. */
+export const Pending = { management: 1, yellowStack: 2, floating: 4 } as const;
+
+export type HaltCause = 'halt' | 'double-error';
+
+/** The kernel's stack is in its yellow zone below this address, and in its red zone 16 words lower. */
+const YELLOW_ZONE = 0o400;
+const RED_ZONE = 0o340;
+/** A trap that cannot use the kernel's stack saves PSW and PC in words 2 and 0. */
+const EMERGENCY_STACK = 0o4;
+const KERNEL_DATA = (KERNEL << MODE_SPACE_SHIFT) | DATA_SPACE;
+
+export class Cpu implements MmuListener {
+  /** R0 to R5 of the set in use, the present mode's SP, and PC. */
+  readonly r: Uint16Array = new Uint16Array(8);
+  private readonly otherSet = new Uint16Array(6);
+  /** Each mode's SP while another mode runs. */
+  private readonly stackPointers = new Uint16Array(4);
+  /** The PSW in two parts: the condition codes, and the rest. */
+  flags = 0;
+  private status = 0;
+  mode = KERNEL;
+  /** The present mode's two spaces, as the upper bits of a virtual address. */
+  codeSpace = 0;
+  dataSpace = KERNEL_DATA;
+
+  stackLimit = 0;
+  /** The PIRQ register's request bits. */
+  programmedRequests = 0;
+  /** CpuError bits. */
+  errors = 0;
+  readonly latches: Record<string, number> = {};
+
+  pendingTraps = 0;
+  /** An instruction has ended with the T bit set. */
+  traceDue = false;
+  /** The last instruction was RTT or ended in a trap, after which the T bit lets one more run. */
+  traceDeferred = false;
+  /** The last instruction was SPL, after which one more runs before any interrupt. */
+  interruptsHeld = false;
+  waiting = false;
+  /** Set to end the run; whoever runs the processor clears it. */
+  halted: HaltCause | undefined = undefined;
+
+  /** The virtual address of the operand being modified. */
+  target = 0;
+  /** The instruction's own write has reached the PSW, so its condition codes are not to be set over it. */
+  flagsLoaded = false;
+  /** In whose space the last trap sequence was working. */
+  private faultedMode = KERNEL;
+
+  model: Model = MODELS['11/45'];
+  /** Whether the model's floating-point option is fitted. */
+  floatFitted = false;
+  readonly clock: Clock;
+  readonly mmu: Mmu;
+  readonly fp11: Fp11 = new Fp11();
+  private device: Device | undefined = undefined;
+
+  constructor(readonly bus: Unibus) {
+    this.clock = bus.clock;
+    this.mmu = new Mmu(bus, this);
+  }
+
+  /** Becomes another model. General registers stay; whatever that model lacks is lost. */
+  setModel(model: Model): void {
+    const { bus, mmu } = this;
+    if (this.device) bus.detach(this.device);
+    this.model = model;
+    this.floatFitted = model.floatFittedByDefault;
+    mmu.model = model;
+    mmu.par.fill(0);
+    mmu.pdr.fill(0);
+    this.psw &= model.pswBits;
+    this.device = { registers: processorRegisters(this), init: () => this.init() };
+    bus.attach(this.device);
+    if (model.systemRegisters) bus.attach(bus.map);
+    else bus.detach(bus.map);
+  }
+
+  get psw(): number {
+    return this.status | this.flags;
+  }
+
+  set psw(value: number) {
+    const status = value & this.model.pswBits & ~FLAGS;
+    const changed = status ^ this.status;
+    this.flags = value & FLAGS;
+    this.status = status;
+    if (changed & REGISTER_SET) this.swapRegisterSets();
+    if (changed >> MODE_SHIFT) {
+      this.stackPointers[this.mode] = this.r[SP];
+      this.mode = status >> MODE_SHIFT;
+      this.r[SP] = this.stackPointers[this.mode];
+      this.codeSpace = this.mode << MODE_SPACE_SHIFT;
+      this.dataSpace = this.codeSpace | DATA_SPACE;
+    }
+    if (this.tracing || this.interruptWanted) this.clock.endSlice();
+  }
+
+  get previousMode(): number {
+    return (this.status & PREVIOUS_MODE) >> PREVIOUS_MODE_SHIFT;
+  }
+
+  get tracing(): boolean {
+    return (this.status & TRACE_BIT) !== 0;
+  }
+
+  get programmedLevel(): number {
+    return this.programmedRequests === 0 ? 0 : 31 - Math.clz32(this.programmedRequests) - 8;
+  }
+
+  stackPointer(mode: number): number {
+    return mode === this.mode ? this.r[SP] : this.stackPointers[mode];
+  }
+
+  setStackPointer(mode: number, value: number): void {
+    if (mode === this.mode) this.r[SP] = value;
+    else this.stackPointers[mode] = value;
+  }
+
+  /** Lets `nanoseconds` pass within the present instruction. */
+  spend(nanoseconds: number): void {
+    this.clock.remaining -= nanoseconds;
+  }
+
+  push(word: number): void {
+    const address = (this.r[SP] - 2) & 0o177777;
+    this.r[SP] = address;
+    this.mmu.noteChange(SP, -2);
+    if (this.mode === KERNEL) this.checkStack(address);
+    this.mmu.writeWord(this.dataSpace | address, word);
+  }
+
+  pop(): number {
+    const word = this.mmu.readWord(this.dataSpace | this.r[SP]);
+    this.r[SP] += 2;
+    return word;
+  }
+
+  /** Holds a write through the kernel's SP to the stack limit. */
+  checkStack(address: number): void {
+    if (address >= this.stackLimit + YELLOW_ZONE) return;
+    if (this.model.stackLimitRegister && address < this.stackLimit + RED_ZONE) throw RED_STACK;
+    this.errors |= CpuError.yellowStack;
+    this.requestTrap(Pending.yellowStack);
+  }
+
+  requestTrap(pending: number): void {
+    this.pendingTraps |= pending;
+    this.clock.endSlice();
+  }
+
+  halt(cause: HaltCause): void {
+    this.halted = cause;
+    this.clock.endSlice();
+  }
+
+  managementTrap(): void {
+    this.requestTrap(Pending.management);
+  }
+
+  relocationChanged(): void {
+    // Instruction times differ with relocation on, and are chosen for each slice.
+    this.clock.endSlice();
+  }
+
+  /** What the console's START switch does before it starts. */
+  reset(): void {
+    this.bus.init();
+    this.psw = 0;
+    this.errors = 0;
+    this.pendingTraps = 0;
+    this.traceDue = false;
+    this.interruptsHeld = false;
+    this.waiting = false;
+    this.fp11.status = 0;
+  }
+
+  /** Takes the trap for an instruction that was abandoned. */
+  abort(abort: Abort): void {
+    this.errors |= abort.cpuError;
+    this.pendingTraps &= Pending.floating;
+    if (abort === RED_STACK) this.trapOnEmergencyStack();
+    else this.trap(abort.vector);
+  }
+
+  /** Saves PSW and PC on the stack and loads new ones from the vector. */
+  trap(vector: number): void {
+    const abort = this.enter(vector, true);
+    if (!abort) return;
+    this.errors |= abort.cpuError;
+    // A fault on another mode's stack is an ordinary one, which the kernel's stack can take.
+    if (abort === RED_STACK || this.faultedMode === KERNEL || this.enter(abort.vector, true)) {
+      this.trapOnEmergencyStack();
+    }
+  }
+
+  /** Takes the most urgent trap or interrupt that is due between instructions. False if none is. */
+  takeDue(): boolean {
+    if (this.traceDue && this.model.traceBeforeInterrupts) this.trap(Vector.trace);
+    else if (this.pendingTraps) this.takePendingTrap();
+    else if (this.interruptWanted && !this.interruptsHeld) this.takeInterrupt();
+    else if (this.traceDue && !this.waiting) this.trap(Vector.trace);
+    else return false;
+    return true;
+  }
+
+  private get interruptWanted(): boolean {
+    const priority = (this.status & PRIORITY) >> PRIORITY_SHIFT;
+    return this.bus.interrupts.level > priority || this.programmedLevel > priority;
+  }
+
+  private takeInterrupt(): void {
+    const { interrupts } = this.bus;
+    this.trap(this.programmedLevel >= interrupts.level ? Vector.programmed : interrupts.grant());
+  }
+
+  private takePendingTrap(): void {
+    const first = this.pendingTraps & -this.pendingTraps;
+    this.pendingTraps &= ~first;
+    if (first === Pending.yellowStack) {
+      // Its own pushes are in the yellow zone as well, and must not ask for it again.
+      this.trap(Vector.busError);
+      this.pendingTraps &= ~first;
+    } else this.trap(first === Pending.management ? Vector.management : Vector.floating);
+  }
+
+  private trapOnEmergencyStack(): void {
+    this.errors |= CpuError.redStack;
+    this.pendingTraps &= ~Pending.yellowStack;
+    this.setStackPointer(KERNEL, EMERGENCY_STACK);
+    if (this.enter(Vector.busError, false)) this.halt('double-error');
+  }
+
+  /** The trap sequence. If it faults, PSW and PC are as they were and the fault is returned. */
+  private enter(vector: number, limitStack: boolean): Abort | undefined {
+    const { mmu, r, psw } = this;
+    this.spend(this.model.timing.trapEntry);
+    this.waiting = false;
+    this.traceDue = false;
+    this.traceDeferred = true;
+    this.faultedMode = KERNEL;
+    try {
+      const newPc = mmu.readWord(KERNEL_DATA | vector);
+      const newPsw = mmu.readWord(KERNEL_DATA | (vector + 2));
+      this.psw = (newPsw & ~PREVIOUS_MODE) | (this.mode << PREVIOUS_MODE_SHIFT);
+      this.faultedMode = this.mode;
+      mmu.registerChanges = 0;
+      if (limitStack) {
+        this.push(psw);
+        this.push(r[PC]);
+      } else {
+        r[SP] -= 4;
+        mmu.writeWord(this.dataSpace | ((r[SP] + 2) & 0o177777), psw);
+        mmu.writeWord(this.dataSpace | r[SP], r[PC]);
+      }
+      r[PC] = newPc;
+      return undefined;
+    } catch (thrown) {
+      if (!(thrown instanceof Abort)) throw thrown;
+      this.psw = psw;
+      return thrown;
+    }
+  }
+
+  private swapRegisterSets(): void {
+    for (let index = 0; index < SP; index++) {
+      const held = this.r[index];
+      this.r[index] = this.otherSet[index];
+      this.otherSet[index] = held;
+    }
+  }
+
+  private init(): void {
+    this.mmu.setMmr0(0);
+    this.mmu.setMmr3(0);
+    this.programmedRequests = 0;
+    this.stackLimit = 0;
+  }
+}

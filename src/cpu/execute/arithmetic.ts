@@ -1,0 +1,153 @@
+// Single- and double-operand instructions, each written once for words and bytes.
+import { signedByte } from '../../common/words.ts';
+import type { Cpu } from '../cpu.ts';
+import { C, N, V } from '../status.ts';
+import {
+  BYTE,
+  type Handler,
+  MODE_BITS,
+  open,
+  read,
+  readSource,
+  signAndZero,
+  sourceRegister,
+  store,
+  storeMemory,
+  WORD,
+  write,
+} from './operands.ts';
+
+/** V and C of `a + b`, given the sum before it is cut to width. */
+function sumFlags(a: number, b: number, sum: number, width: number): number {
+  return ((((a ^ sum) & (b ^ sum)) >> (width - 2)) & V) | ((sum >> width) & C);
+}
+
+/** V and C of `a - b`; C is the borrow. */
+function differenceFlags(a: number, b: number, difference: number, width: number): number {
+  return ((((a ^ b) & (a ^ difference)) >> (width - 2)) & V) | ((difference >> width) & C);
+}
+
+function compare(cpu: Cpu, word: number, width: number): void {
+  const a = readSource(cpu, word, width);
+  const b = read(cpu, word, width);
+  cpu.flags = signAndZero((a - b) & ((1 << width) - 1), width) | differenceFlags(a, b, a - b, width);
+}
+
+function testBits(cpu: Cpu, word: number, width: number): void {
+  const common = readSource(cpu, word, width) & read(cpu, word, width);
+  cpu.flags = signAndZero(common, width) | (cpu.flags & C);
+}
+
+function clearBits(cpu: Cpu, word: number, width: number): void {
+  store(cpu, word, width, ~readSource(cpu, word, width) & open(cpu, word, width), cpu.flags & C);
+}
+
+function setBits(cpu: Cpu, word: number, width: number): void {
+  store(cpu, word, width, readSource(cpu, word, width) | open(cpu, word, width), cpu.flags & C);
+}
+
+function increment(cpu: Cpu, word: number, width: number): void {
+  const result = open(cpu, word, width) + 1;
+  store(cpu, word, width, result, (result === 1 << (width - 1) ? V : 0) | (cpu.flags & C));
+}
+
+function decrement(cpu: Cpu, word: number, width: number): void {
+  const value = open(cpu, word, width);
+  store(cpu, word, width, value - 1, (value === 1 << (width - 1) ? V : 0) | (cpu.flags & C));
+}
+
+function negate(cpu: Cpu, word: number, width: number): void {
+  const value = open(cpu, word, width);
+  store(cpu, word, width, 0 - value, differenceFlags(0, value, 0 - value, width));
+}
+
+function add(cpu: Cpu, word: number, width: number, amount: number): void {
+  const value = open(cpu, word, width);
+  store(cpu, word, width, value + amount, sumFlags(value, amount, value + amount, width));
+}
+
+function subtract(cpu: Cpu, word: number, width: number, amount: number): void {
+  const value = open(cpu, word, width);
+  store(cpu, word, width, value - amount, differenceFlags(value, amount, value - amount, width));
+}
+
+/** After a shift or rotation V is N xor C. */
+function storeShifted(cpu: Cpu, word: number, width: number, result: number, carry: number): void {
+  store(cpu, word, width, result, ((((result >> (width - 1)) & 1) ^ carry) * V) | carry);
+}
+
+function shiftLeft(cpu: Cpu, word: number, width: number, bitIn: number): void {
+  const value = open(cpu, word, width);
+  storeShifted(cpu, word, width, (value << 1) | bitIn, value >> (width - 1));
+}
+
+function shiftRight(cpu: Cpu, word: number, width: number): void {
+  const value = open(cpu, word, width);
+  storeShifted(cpu, word, width, (value >> 1) | (value & (1 << (width - 1))), value & 1);
+}
+
+function rotateRight(cpu: Cpu, word: number, width: number): void {
+  const value = open(cpu, word, width);
+  storeShifted(cpu, word, width, (value >> 1) | ((cpu.flags & C) << (width - 1)), value & 1);
+}
+
+export const ARITHMETIC = {
+  MOV: (cpu, word) => write(cpu, word, WORD, readSource(cpu, word, WORD), cpu.flags & C),
+  MOVB: (cpu, word) => {
+    const byte = readSource(cpu, word, BYTE);
+    if (word & MODE_BITS) write(cpu, word, BYTE, byte, cpu.flags & C);
+    else store(cpu, word, WORD, signedByte(byte), cpu.flags & C);
+  },
+  CMP: (cpu, word) => compare(cpu, word, WORD),
+  CMPB: (cpu, word) => compare(cpu, word, BYTE),
+  BIT: (cpu, word) => testBits(cpu, word, WORD),
+  BITB: (cpu, word) => testBits(cpu, word, BYTE),
+  BIC: (cpu, word) => clearBits(cpu, word, WORD),
+  BICB: (cpu, word) => clearBits(cpu, word, BYTE),
+  BIS: (cpu, word) => setBits(cpu, word, WORD),
+  BISB: (cpu, word) => setBits(cpu, word, BYTE),
+  ADD: (cpu, word) => add(cpu, word, WORD, readSource(cpu, word, WORD)),
+  SUB: (cpu, word) => subtract(cpu, word, WORD, readSource(cpu, word, WORD)),
+  XOR: (cpu, word) => store(cpu, word, WORD, sourceRegister(cpu, word, WORD) ^ open(cpu, word, WORD), cpu.flags & C),
+
+  CLR: (cpu, word) => write(cpu, word, WORD, 0, 0),
+  CLRB: (cpu, word) => write(cpu, word, BYTE, 0, 0),
+  COM: (cpu, word) => store(cpu, word, WORD, ~open(cpu, word, WORD), C),
+  COMB: (cpu, word) => store(cpu, word, BYTE, ~open(cpu, word, BYTE), C),
+  INC: (cpu, word) => increment(cpu, word, WORD),
+  INCB: (cpu, word) => increment(cpu, word, BYTE),
+  DEC: (cpu, word) => decrement(cpu, word, WORD),
+  DECB: (cpu, word) => decrement(cpu, word, BYTE),
+  NEG: (cpu, word) => negate(cpu, word, WORD),
+  NEGB: (cpu, word) => negate(cpu, word, BYTE),
+  ADC: (cpu, word) => add(cpu, word, WORD, cpu.flags & C),
+  ADCB: (cpu, word) => add(cpu, word, BYTE, cpu.flags & C),
+  SBC: (cpu, word) => subtract(cpu, word, WORD, cpu.flags & C),
+  SBCB: (cpu, word) => subtract(cpu, word, BYTE, cpu.flags & C),
+  TST: (cpu, word) => {
+    cpu.flags = signAndZero(read(cpu, word, WORD), WORD);
+  },
+  TSTB: (cpu, word) => {
+    cpu.flags = signAndZero(read(cpu, word, BYTE), BYTE);
+  },
+  ROR: (cpu, word) => rotateRight(cpu, word, WORD),
+  RORB: (cpu, word) => rotateRight(cpu, word, BYTE),
+  ROL: (cpu, word) => shiftLeft(cpu, word, WORD, cpu.flags & C),
+  ROLB: (cpu, word) => shiftLeft(cpu, word, BYTE, cpu.flags & C),
+  ASR: (cpu, word) => shiftRight(cpu, word, WORD),
+  ASRB: (cpu, word) => shiftRight(cpu, word, BYTE),
+  ASL: (cpu, word) => shiftLeft(cpu, word, WORD, 0),
+  ASLB: (cpu, word) => shiftLeft(cpu, word, BYTE, 0),
+  SXT: (cpu, word) => write(cpu, word, WORD, cpu.flags & N ? 0o177777 : 0, cpu.flags & C),
+  SWAB: (cpu, word) => {
+    const value = open(cpu, word, WORD);
+    const swapped = ((value << 8) | (value >> 8)) & 0o177777;
+    // Alone among the word instructions, it takes N and Z from the low byte.
+    const flags = signAndZero(value >> 8, BYTE);
+    if (word & MODE_BITS) storeMemory(cpu, cpu.target, WORD, swapped, flags);
+    else {
+      cpu.r[word & 7] = swapped;
+      cpu.flags = flags;
+    }
+  },
+} satisfies Record<string, Handler>;

@@ -1,0 +1,41 @@
+// The 11/40's floating instruction set. A register points at B, with A above it; A op B replaces both.
+import { type Cpu, Pending } from '../cpu.ts';
+import * as real from '../float/real.ts';
+import { C, N, V } from '../status.ts';
+import { flagsOf, readWords, wordsOn, writeWords } from './float-operands.ts';
+import type { Handler } from './operands.ts';
+
+/** An error leaves the operands and the register alone, and tells its cause in the condition codes. */
+function fail(cpu: Cpu, cause: number): void {
+  cpu.flags = cause;
+  cpu.requestTrap(Pending.floating);
+}
+
+const OVERFLOW = V;
+const UNDERFLOW = N | V;
+const DIVIDE_BY_ZERO = N | V | C;
+
+function onStack(operation: (a: real.Real, b: real.Real) => real.Real | undefined): Handler {
+  return (cpu, word) => {
+    const top = cpu.dataSpace | cpu.r[word & 7];
+    const b = real.unpack(readWords(cpu, top, 2));
+    const exact = operation(real.unpack(readWords(cpu, wordsOn(top, 2), 2)), b);
+    const result = exact && real.rounded(exact, real.SINGLE, false);
+    if (!result) fail(cpu, DIVIDE_BY_ZERO);
+    else if (result.exponent > real.LARGEST_EXPONENT) fail(cpu, OVERFLOW);
+    else if (result.exponent <= 0 && result !== real.ZERO) fail(cpu, UNDERFLOW);
+    else {
+      const bits = real.pack(result);
+      writeWords(cpu, wordsOn(top, 2), 2, bits);
+      cpu.r[word & 7] += 4;
+      cpu.flags = flagsOf(bits);
+    }
+  };
+}
+
+export const FIS = {
+  FADD: onStack(real.sum),
+  FSUB: onStack(real.difference),
+  FMUL: onStack(real.product),
+  FDIV: onStack((a, b) => (b === real.ZERO ? undefined : real.quotient(a, b))),
+} satisfies Record<string, Handler>;

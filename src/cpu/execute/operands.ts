@@ -1,0 +1,138 @@
+// The addressing modes. A specifier is six bits, mode then register; a width is WORD or BYTE.
+import type { Cpu } from '../cpu.ts';
+import { KERNEL, N, PC, SP, Z } from '../status.ts';
+
+/** Executes one instruction. PC is past its first word, and its base time has been charged. */
+export type Handler = (cpu: Cpu, word: number) => void;
+
+export const WORD = 16;
+export const BYTE = 8;
+export const MODE_BITS = 0o70;
+export const IMMEDIATE = 0o27;
+
+/** N and Z for a result that has been cut to its width. */
+export function signAndZero(result: number, width: number): number {
+  return ((result >> (width - 4)) & N) | (result === 0 ? Z : 0);
+}
+
+function nextWord(cpu: Cpu): number {
+  const pc = cpu.r[PC];
+  const word = cpu.mmu.readWord(cpu.codeSpace | pc);
+  cpu.r[PC] = pc + 2;
+  return word;
+}
+
+/** Steps a register for an autoincrement or autodecrement, and gives its new value. */
+function step(cpu: Cpu, register: number, amount: number): number {
+  const value = (cpu.r[register] + amount) & 0o177777;
+  cpu.r[register] = value;
+  cpu.mmu.noteChange(register, amount);
+  return value;
+}
+
+/** The virtual address of an operand of `bytes` bytes in modes 1 to 7. What PC points at is in instruction space. */
+export function address(cpu: Cpu, specifier: number, bytes: number): number {
+  const { r, mmu, dataSpace } = cpu;
+  const register = specifier & 7;
+  const value = r[register];
+  const space = register === PC ? cpu.codeSpace : dataSpace;
+  // SP and PC stay even, and an immediate operand is one word whatever the instruction wants.
+  const size = register === PC || (register === SP && bytes === 1) ? 2 : bytes;
+  switch ((specifier >> 3) & 7) {
+    case 1:
+      return space | value;
+    case 2:
+      step(cpu, register, size);
+      return space | value;
+    case 3:
+      step(cpu, register, 2);
+      return dataSpace | mmu.readWord(space | value);
+    case 4:
+      return space | step(cpu, register, -size);
+    case 5:
+      return dataSpace | mmu.readWord(space | step(cpu, register, -2));
+    case 6:
+      return dataSpace | ((nextWord(cpu) + r[register]) & 0o177777);
+    default:
+      return dataSpace | mmu.readWord(dataSpace | ((nextWord(cpu) + r[register]) & 0o177777));
+  }
+}
+
+/** The same for an operand that will be written, which the stack limit watches. */
+export function addressToWrite(cpu: Cpu, specifier: number, bytes: number): number {
+  const virtual = address(cpu, specifier, bytes);
+  if ((specifier & 7) === SP && cpu.mode === KERNEL) watchStack(cpu, (specifier >> 3) & 7, virtual);
+  return virtual;
+}
+
+function watchStack(cpu: Cpu, mode: number, virtual: number): void {
+  if ((cpu.model.stackCheckedModes >> mode) & 1) cpu.checkStack(mode === 5 ? cpu.r[SP] : virtual & 0o177777);
+}
+
+export function read(cpu: Cpu, specifier: number, width: number): number {
+  if ((specifier & MODE_BITS) === 0) return cpu.r[specifier & 7] & ((1 << width) - 1);
+  return width === WORD ? readMemoryWord(cpu, specifier) : readMemoryByte(cpu, specifier);
+}
+
+function readMemoryWord(cpu: Cpu, specifier: number): number {
+  return cpu.mmu.readWord(address(cpu, specifier, 2));
+}
+
+function readMemoryByte(cpu: Cpu, specifier: number): number {
+  return cpu.mmu.readByte(address(cpu, specifier, 1));
+}
+
+/** The first operand of a double-operand instruction. */
+export function readSource(cpu: Cpu, word: number, width: number): number {
+  const sameRegister = (word & 0o7700) === (word & 7) << 6;
+  return sameRegister ? sourceRegister(cpu, word, width) : read(cpu, word >> 6, width);
+}
+
+/** The register in bits 8-6, as this model sees it when the destination steps that same register. */
+export function sourceRegister(cpu: Cpu, word: number, width: number): number {
+  const register = (word >> 6) & 7;
+  let value = cpu.r[register];
+  if (cpu.model.lateRegisterSource && register === (word & 7)) {
+    const mode = (word >> 3) & 7;
+    const size = width === BYTE && register < SP && (mode & 1) === 0 ? 1 : 2;
+    if (mode === 2 || mode === 3 || (mode >= 6 && register === PC)) value += size;
+    else if (mode === 4 || mode === 5) value -= size;
+  }
+  return value & ((1 << width) - 1);
+}
+
+/** Reads the destination of an instruction that will go on to `store` its result there. */
+export function open(cpu: Cpu, word: number, width: number): number {
+  return (word & MODE_BITS) === 0 ? cpu.r[word & 7] & ((1 << width) - 1) : openMemory(cpu, word, width);
+}
+
+function openMemory(cpu: Cpu, word: number, width: number): number {
+  const target = addressToWrite(cpu, word, width >> 3);
+  cpu.target = target;
+  return width === WORD ? cpu.mmu.readWordToModify(target) : cpu.mmu.readByteToModify(target);
+}
+
+/** Puts a result in the opened destination. N and Z come from it; `flags` gives V and C. */
+export function store(cpu: Cpu, word: number, width: number, value: number, flags: number): void {
+  const mask = (1 << width) - 1;
+  const result = value & mask;
+  const all = signAndZero(result, width) | flags;
+  if ((word & MODE_BITS) === 0) {
+    cpu.r[word & 7] = (cpu.r[word & 7] & ~mask) | result;
+    cpu.flags = all;
+  } else storeMemory(cpu, cpu.target, width, result, all);
+}
+
+/** Writes a destination without reading it. */
+export function write(cpu: Cpu, word: number, width: number, value: number, flags: number): void {
+  if (word & MODE_BITS) cpu.target = addressToWrite(cpu, word, width >> 3);
+  store(cpu, word, width, value, flags);
+}
+
+/** The condition codes change only once the write has succeeded, and not if it was to the PSW. */
+export function storeMemory(cpu: Cpu, virtual: number, width: number, value: number, flags: number): void {
+  cpu.flagsLoaded = false;
+  if (width === WORD) cpu.mmu.writeWord(virtual, value);
+  else cpu.mmu.writeByte(virtual, value);
+  if (!cpu.flagsLoaded) cpu.flags = flags;
+}

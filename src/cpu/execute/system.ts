@@ -1,0 +1,92 @@
+// Traps, the PSW, the bus and the previous mode's space.
+import type { Cpu } from '../cpu.ts';
+import { DATA_SPACE, MODE_SPACE_SHIFT } from '../mmu.ts';
+import { C, CpuError, FLAGS, KERNEL, PC, PRIORITY, PRIORITY_SHIFT, SP, USER, Vector } from '../status.ts';
+import { address, addressToWrite, type Handler, MODE_BITS, signAndZero, storeMemory, WORD } from './operands.ts';
+
+const PRIVILEGE = 0o174000;
+
+/** Outside kernel mode the new PSW can only give privilege up, and leaves the priority alone. */
+function returnFromTrap(cpu: Cpu): void {
+  const pc = cpu.pop();
+  const psw = cpu.pop();
+  cpu.r[PC] = pc;
+  cpu.psw = cpu.mode === KERNEL ? psw : (psw & ~PRIORITY) | (cpu.psw & (PRIVILEGE | PRIORITY));
+}
+
+function inPreviousSpace(cpu: Cpu, virtual: number, space: number): number {
+  return (cpu.previousMode << MODE_SPACE_SHIFT) | space | (virtual & 0o177777);
+}
+
+function moveFromPrevious(cpu: Cpu, word: number, space: number): void {
+  const register = word & 7;
+  let value: number;
+  if (word & MODE_BITS) value = cpu.mmu.readWord(inPreviousSpace(cpu, address(cpu, word, 2), space));
+  else value = register === SP ? cpu.stackPointer(cpu.previousMode) : cpu.r[register];
+  cpu.push(value);
+  cpu.flags = signAndZero(value, WORD) | (cpu.flags & C);
+}
+
+function moveToPrevious(cpu: Cpu, word: number, space: number): void {
+  const value = cpu.pop();
+  cpu.mmu.noteChange(SP, 2);
+  const flags = signAndZero(value, WORD) | (cpu.flags & C);
+  if (word & MODE_BITS) {
+    storeMemory(cpu, inPreviousSpace(cpu, addressToWrite(cpu, word, 2), space), WORD, value, flags);
+    return;
+  }
+  if ((word & 7) === SP) cpu.setStackPointer(cpu.previousMode, value);
+  else cpu.r[word & 7] = value;
+  cpu.flags = flags;
+}
+
+export const SYSTEM = {
+  HALT: (cpu) => {
+    if (cpu.mode === KERNEL) {
+      cpu.halt('halt');
+      return;
+    }
+    cpu.errors |= CpuError.illegalHalt;
+    cpu.trap(cpu.model.illegalHaltVector);
+  },
+  WAIT: (cpu) => {
+    cpu.waiting = true;
+    cpu.clock.endSlice();
+  },
+  RESET: (cpu) => {
+    if (cpu.mode !== KERNEL) return;
+    cpu.bus.init();
+    cpu.spend(cpu.model.timing.busInit);
+  },
+  SPL: (cpu, word) => {
+    if (cpu.mode !== KERNEL) return;
+    cpu.psw = (cpu.psw & ~PRIORITY) | ((word & 7) << PRIORITY_SHIFT);
+    cpu.interruptsHeld = true;
+    cpu.clock.endSlice();
+  },
+  CCC: (cpu, word) => {
+    cpu.flags &= ~word;
+  },
+  SCC: (cpu, word) => {
+    cpu.flags |= word & FLAGS;
+  },
+
+  BPT: (cpu) => cpu.trap(Vector.trace),
+  IOT: (cpu) => cpu.trap(Vector.iot),
+  EMT: (cpu) => cpu.trap(Vector.emt),
+  TRAP: (cpu) => cpu.trap(Vector.trap),
+  RTI: (cpu) => {
+    returnFromTrap(cpu);
+    cpu.traceDeferred = false;
+  },
+  RTT: (cpu) => {
+    returnFromTrap(cpu);
+    cpu.traceDeferred = true;
+  },
+
+  // A user program cannot read its own instruction space, which makes execute-only code possible.
+  MFPI: (cpu, word) => moveFromPrevious(cpu, word, cpu.mode === USER && cpu.previousMode === USER ? DATA_SPACE : 0),
+  MFPD: (cpu, word) => moveFromPrevious(cpu, word, DATA_SPACE),
+  MTPI: (cpu, word) => moveToPrevious(cpu, word, 0),
+  MTPD: (cpu, word) => moveToPrevious(cpu, word, DATA_SPACE),
+} satisfies Record<string, Handler>;

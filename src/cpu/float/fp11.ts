@@ -1,0 +1,41 @@
+// The FP11's registers.
+
+/** Bits of the floating-point status register. The low four are N, Z, V and C. */
+export const Fps = {
+  error: 0o100000,
+  interruptsOff: 0o040000,
+  onUndefined: 0o004000,
+  onUnderflow: 0o002000,
+  onOverflow: 0o001000,
+  onConversion: 0o000400,
+  double: 0o000200,
+  long: 0o000100,
+  chop: 0o000040,
+  present: 0o147777,
+} as const;
+
+export interface FloatError {
+  /** What the exception code register shows. */
+  readonly code: number;
+  /** The status bit without which the error passes unreported; 0 if it never does. */
+  readonly enable: number;
+}
+
+export const FloatErrors = {
+  opcode: { code: 0o2, enable: 0 },
+  divideByZero: { code: 0o4, enable: 0 },
+  conversion: { code: 0o6, enable: Fps.onConversion },
+  overflow: { code: 0o10, enable: Fps.onOverflow },
+  underflow: { code: 0o12, enable: Fps.onUnderflow },
+  undefinedVariable: { code: 0o14, enable: Fps.onUndefined },
+} as const satisfies Record<string, FloatError>;
+
+export const ACCUMULATORS = 6;
+
+export class Fp11 {
+  /** Packed, as in memory. */
+  readonly accumulators: BigUint64Array = new BigUint64Array(ACCUMULATORS);
+  status = 0;
+  errorCode = 0;
+  errorAddress = 0;
+}

@@ -1,0 +1,105 @@
+// The fetch-and-execute loop: the reference for what the processor does, and when.
+import type { Cpu } from './cpu.ts';
+import { type Dispatch, dispatchFor } from './dispatch.ts';
+import { Abort, PC } from './status.ts';
+
+/** Why `run` came back. */
+export type RunEnd =
+  | 'halt'
+  | 'double-error' // a trap could not be taken even on the emergency stack
+  | 'steps'
+  | 'breakpoint'
+  | 'requested'
+  | 'deadline'
+  | 'stalled'; // a WAIT with no event to come, and no deadline
+
+const LONGEST_BURST = 1 << 29;
+
+export class Interpreter {
+  /** Begun since power-on. */
+  instructions = 0;
+  /** Virtual addresses at which to stop, before the instruction. */
+  readonly breakpoints: Set<number> = new Set();
+  private stopRequested = false;
+  /** The instruction count and PC at the last breakpoint, which is passed when the run goes on. */
+  private brokeAt = '';
+
+  constructor(private readonly cpu: Cpu) {}
+
+  /** Ends the run after the present instruction. For listeners that are called from within it. */
+  requestStop(): void {
+    this.stopRequested = true;
+    this.cpu.clock.endSlice();
+  }
+
+  /**
+   * Runs until emulated time reaches `deadline`, `steps` instructions have begun, or something stops it.
+   * How a run is cut into calls makes no difference to what the machine does.
+   */
+  run(deadline: number, steps: number): RunEnd {
+    const { cpu } = this;
+    const { clock } = cpu;
+    const dispatch = dispatchFor(cpu.model, cpu.floatFitted);
+    const lastStep = this.instructions + steps;
+    this.stopRequested = false;
+    for (;;) {
+      clock.fireDue();
+      const { halted } = cpu;
+      if (halted) {
+        cpu.halted = undefined;
+        return halted;
+      }
+      if (this.stopRequested) return 'requested';
+      if (this.instructions >= lastStep) return 'steps';
+      if (clock.now >= deadline) return 'deadline';
+      if (cpu.takeDue()) continue;
+      if (cpu.waiting) {
+        const wake = Math.min(clock.nextEvent, deadline);
+        if (wake === Number.POSITIVE_INFINITY) return 'stalled';
+        clock.skipTo(wake);
+        continue;
+      }
+      const watching = this.breakpoints.size > 0;
+      if (watching && this.atNewBreakpoint()) return 'breakpoint';
+      const singly = watching || cpu.tracing || cpu.interruptsHeld;
+      cpu.interruptsHeld = false;
+      cpu.traceDeferred = false;
+      clock.beginSlice(deadline);
+      this.burst(dispatch, singly ? 1 : Math.min(lastStep - this.instructions, LONGEST_BURST));
+    }
+  }
+
+  /** Runs up to `most` instructions, to the end of the slice. */
+  private burst({ handlers, plainTimes, relocatedTimes }: Dispatch, most: number): void {
+    const { cpu } = this;
+    const { clock, mmu, r } = cpu;
+    const times = mmu.relocating ? relocatedTimes : plainTimes;
+    let left = most | 0;
+    try {
+      do {
+        left--;
+        const pc = r[PC];
+        mmu.instructionAddress = pc;
+        mmu.registerChanges = 0;
+        const word = mmu.readWord(cpu.codeSpace | pc);
+        r[PC] = pc + 2;
+        clock.remaining -= times[word];
+        handlers[word](cpu, word);
+      } while (left > 0 && clock.remaining > 0);
+    } catch (thrown) {
+      if (!(thrown instanceof Abort)) throw thrown;
+      cpu.abort(thrown);
+    }
+    this.instructions += most - left;
+    cpu.traceDue = cpu.tracing && !cpu.traceDeferred;
+  }
+
+  private atNewBreakpoint(): boolean {
+    const pc = this.cpu.r[PC];
+    if (!this.breakpoints.has(pc)) return false;
+    const here = `${this.instructions} ${pc}`;
+    const isNew = here !== this.brokeAt;
+    this.brokeAt = here;
+    return isNew;
+  }
+}

@@ -1,0 +1,138 @@
+// The processor's own registers in the I/O page. Which exist depends on the model.
+import { type IoRegister, LOW_BYTE, merge } from '../unibus/registers.ts';
+import type { Cpu } from './cpu.ts';
+import { type Mmu, Mmr0 } from './mmu.ts';
+import { KERNEL, SUPERVISOR, TRACE_BIT, USER } from './status.ts';
+
+/** Each mode has 16 descriptors and then 16 address registers, instruction space first. */
+const PAGE_REGISTERS: Readonly<Record<number, { address: number; letter: string }>> = {
+  [KERNEL]: { address: 0o772300, letter: 'K' },
+  [SUPERVISOR]: { address: 0o772200, letter: 'S' },
+  [USER]: { address: 0o777600, letter: 'U' },
+};
+const PAR_OFFSET = 0o40;
+const PIRQ_REQUESTS = 0o177000;
+const STACK_LIMIT_BITS = 0o177400;
+
+export function processorRegisters(cpu: Cpu): IoRegister[] {
+  const { model } = cpu;
+  const registers: IoRegister[] = [
+    {
+      name: 'PSW',
+      address: 0o777776,
+      peek: () => cpu.psw,
+      write: (value, lanes) => {
+        cpu.psw = merge(cpu.psw, value, lanes & ~TRACE_BIT);
+        if (lanes & LOW_BYTE) cpu.flagsLoaded = true;
+      },
+    },
+    ...managementRegisters(cpu.mmu),
+  ];
+  if (model.programmedInterrupts) {
+    registers.push(
+      {
+        name: 'PIRQ',
+        address: 0o777772,
+        // The highest level asked for shows twice, in bits 7-5 and 3-1.
+        peek: () => cpu.programmedRequests | (cpu.programmedLevel * 0o42),
+        write: (value, lanes) => {
+          cpu.programmedRequests = merge(cpu.programmedRequests, value, lanes & PIRQ_REQUESTS);
+          cpu.clock.endSlice();
+        },
+      },
+      latch(cpu, 'MBRK', 0o777770, LOW_BYTE),
+    );
+  }
+  if (model.stackLimitRegister) {
+    registers.push({
+      name: 'STKLIM',
+      address: 0o777774,
+      peek: () => cpu.stackLimit,
+      write: (value, lanes) => {
+        cpu.stackLimit = merge(cpu.stackLimit, value, lanes & STACK_LIMIT_BITS);
+      },
+    });
+  }
+  return model.systemRegisters ? [...registers, ...systemRegisters(cpu)] : registers;
+}
+
+function managementRegisters(mmu: Mmu): IoRegister[] {
+  const { model } = mmu;
+  const registers: IoRegister[] = [
+    {
+      name: 'MMR0',
+      address: 0o777572,
+      peek: () => mmu.mmr0,
+      write: (value, lanes) => mmu.setMmr0(merge(mmu.mmr0, value, lanes & ~Mmr0.page & ~Mmr0.complete)),
+    },
+    // The 11/40 answers here too, with nothing in it.
+    { name: 'MMR1', address: 0o777574, peek: () => (model.separateSpaces ? mmu.mmr1 : 0) },
+    { name: 'MMR2', address: 0o777576, peek: () => mmu.mmr2 },
+  ];
+  if (model.separateSpaces) {
+    registers.push({
+      name: 'MMR3',
+      address: 0o772516,
+      peek: () => mmu.mmr3,
+      write: (value, lanes) => mmu.setMmr3(merge(mmu.mmr3, value, lanes)),
+    });
+  }
+  for (const mode of model.modes) {
+    const { address, letter } = PAGE_REGISTERS[mode];
+    for (let index = 0; index < (model.separateSpaces ? 16 : 8); index++) {
+      const page = mode * 16 + index;
+      const name = (kind: string): string => `${letter}${index < 8 ? 'I' : 'D'}${kind}${index & 7}`;
+      registers.push(
+        {
+          name: name('PDR'),
+          address: address + 2 * index,
+          peek: () => mmu.pdr[page],
+          write: (value, lanes) => mmu.setPage(page, mmu.par[page], merge(mmu.pdr[page], value, lanes)),
+        },
+        {
+          name: name('PAR'),
+          address: address + PAR_OFFSET + 2 * index,
+          peek: () => mmu.par[page],
+          write: (value, lanes) => mmu.setPage(page, merge(mmu.par[page], value, lanes), mmu.pdr[page]),
+        },
+      );
+    }
+  }
+  return registers;
+}
+
+/** The 11/70's. No cache is modelled, so its registers report no error and every access a hit. */
+function systemRegisters(cpu: Cpu): IoRegister[] {
+  const constant = (name: string, address: number, value: number): IoRegister => ({ name, address, peek: () => value });
+  return [
+    constant('LOWERR', 0o777740, 0),
+    constant('HIGHERR', 0o777742, 0),
+    constant('MEMERR', 0o777744, 0),
+    latch(cpu, 'CCR', 0o777746, 0o77),
+    latch(cpu, 'MAINT', 0o777750, 0o177776),
+    constant('HITMISS', 0o777752, 0o77),
+    { name: 'SYSSIZE', address: 0o777760, peek: () => (cpu.bus.memory.size >> 6) - 1 },
+    constant('SYSSIZEHIGH', 0o777762, 0),
+    constant('SYSID', 0o777764, 0o11064),
+    {
+      name: 'CPUERR',
+      address: 0o777766,
+      peek: () => cpu.errors,
+      write: () => {
+        cpu.errors = 0;
+      },
+    },
+  ];
+}
+
+/** A register that holds what is written to it and has no other effect here. */
+function latch(cpu: Cpu, name: string, address: number, bits: number): IoRegister {
+  return {
+    name,
+    address,
+    peek: () => cpu.latches[name] ?? 0,
+    write: (value, lanes) => {
+      cpu.latches[name] = merge(cpu.latches[name] ?? 0, value, lanes & bits);
+    },
+  };
+}

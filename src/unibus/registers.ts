@@ -1,0 +1,72 @@
+// How a device describes its registers, once, for the bus, the monitor, the page and the docs.
+
+export interface RegisterField {
+  readonly name: string;
+  /** The field's bits within the word; they are contiguous. */
+  readonly mask: number;
+  readonly meaning: string;
+  /** A name for each value, where values are codes. */
+  readonly values?: readonly string[];
+  /** Shown in octal, as addresses are. Other fields are counts, shown in decimal. */
+  readonly octal?: boolean;
+}
+
+export interface RegisterLayout {
+  readonly name: string;
+  /** The 18-bit Unibus address. */
+  readonly address: number;
+  readonly title: string;
+  readonly fields: readonly RegisterField[];
+}
+
+export interface DecodedField extends RegisterField {
+  /** "15" or "12-5" */
+  readonly bits: string;
+  readonly value: number;
+  /** The value as a person reads it. */
+  readonly text: string;
+}
+
+export function decodeRegister(layout: RegisterLayout, word: number): DecodedField[] {
+  return layout.fields.map((field) => {
+    const high = 31 - Math.clz32(field.mask);
+    const low = 31 - Math.clz32(field.mask & -field.mask);
+    const value = (word & field.mask) >> low;
+    return {
+      ...field,
+      bits: high === low ? `${high}` : `${high}-${low}`,
+      value,
+      text: field.values?.[value] ?? value.toString(field.octal ? 8 : 10),
+    };
+  });
+}
+
+/** The lanes of a bus write: which bits of the word it carries. */
+export const WHOLE_WORD = 0o177777;
+export const LOW_BYTE = 0o000377;
+export const HIGH_BYTE = 0o177400;
+
+/** `old` with the bits of `mask` taken from `value`. */
+export function merge(old: number, value: number, mask: number): number {
+  return (old & ~mask) | (value & mask);
+}
+
+/** One word of the I/O page. */
+export interface IoRegister {
+  /** The 18-bit Unibus address. */
+  readonly address: number;
+  /** What the monitor calls it. */
+  readonly name?: string;
+  /** The present value. Looking has no side effect. */
+  peek(): number;
+  /** What else happens when a bus master reads it. */
+  afterRead?(): void;
+  /** Absent from a read-only register, which acknowledges a write and ignores it. */
+  write?(value: number, lanes: number): void;
+}
+
+export interface Device {
+  readonly registers: readonly IoRegister[];
+  /** The bus's INIT signal: power-up, console start or the RESET instruction. */
+  init(): void;
+}

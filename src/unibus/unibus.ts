@@ -1,0 +1,85 @@
+import { Clock } from './clock.ts';
+import { Interrupts } from './interrupts.ts';
+import { Memory } from './memory.ts';
+import { type Device, type IoRegister, merge, WHOLE_WORD } from './registers.ts';
+import { Trace } from './trace.ts';
+import { UnibusMap } from './unibus-map.ts';
+
+/** The top 8 KB of the bus's 18-bit address space hold the device registers. */
+export const IO_PAGE = 0o760000;
+export const UNIBUS_ADDRESS = 0o777777;
+/** What a read gives when nothing answers. */
+export const TIMEOUT = -1;
+
+const IO_WORDS = 0o10000;
+
+/** The bus as any master sees it: the processor for I/O, a controller for DMA. Addresses have 18 bits. */
+export class Unibus {
+  readonly clock: Clock = new Clock();
+  readonly memory: Memory = new Memory();
+  readonly interrupts: Interrupts = new Interrupts(this.clock);
+  readonly trace: Trace = new Trace(this.clock);
+  readonly map: UnibusMap = new UnibusMap();
+  private readonly ioPage = new Array<IoRegister | undefined>(IO_WORDS).fill(undefined);
+  private readonly devices = new Set<Device>();
+
+  attach(device: Device): void {
+    if (this.devices.has(device)) return;
+    for (const register of device.registers) {
+      if (this.registerAt(register.address)) throw new Error(`two devices answer at ${register.address.toString(8)}`);
+      this.ioPage[(register.address - IO_PAGE) >> 1] = register;
+    }
+    this.devices.add(device);
+  }
+
+  detach(device: Device): void {
+    if (!this.devices.delete(device)) return;
+    device.init();
+    for (const { address } of device.registers) this.ioPage[(address - IO_PAGE) >> 1] = undefined;
+  }
+
+  isAttached(device: Device): boolean {
+    return this.devices.has(device);
+  }
+
+  registerNamed(name: string): IoRegister | undefined {
+    return this.ioPage.find((register) => register?.name === name);
+  }
+
+  /** Asserts INIT. */
+  init(): void {
+    for (const device of this.devices) device.init();
+  }
+
+  /** The word at `address`, or TIMEOUT, with no side effect. */
+  peek(address: number): number {
+    if (address >= IO_PAGE) return this.registerAt(address)?.peek() ?? TIMEOUT;
+    const physical = this.map.toPhysical(address);
+    return physical < this.memory.size ? this.memory.readWord(physical) : TIMEOUT;
+  }
+
+  /** The word at `address`, or TIMEOUT. The bus has no byte reads: a master picks its half. */
+  read(address: number): number {
+    const word = this.peek(address);
+    if (address >= IO_PAGE) this.registerAt(address)?.afterRead?.();
+    return word;
+  }
+
+  /** Writes the bits of `word` that `lanes` selects. False if nothing answers. */
+  write(address: number, word: number, lanes = WHOLE_WORD): boolean {
+    if (address >= IO_PAGE) {
+      const register = this.registerAt(address);
+      register?.write?.(word, lanes);
+      return register !== undefined;
+    }
+    const { memory } = this;
+    const physical = this.map.toPhysical(address);
+    if (physical >= memory.size) return false;
+    memory.writeWord(physical, merge(memory.readWord(physical), word, lanes));
+    return true;
+  }
+
+  private registerAt(address: number): IoRegister | undefined {
+    return this.ioPage[(address - IO_PAGE) >> 1];
+  }
+}
