@@ -11,13 +11,15 @@ export type RunEnd =
   | 'breakpoint'
   | 'requested'
   | 'deadline'
-  | 'stalled'; // a WAIT with no event to come, and no deadline
+  | 'stalled'; // a WAIT with no event to come
 
 const LONGEST_BURST = 1 << 29;
 
 export class Interpreter {
   /** Begun since power-on. */
   instructions = 0;
+  /** Emulated time spent in WAIT. */
+  waited = 0;
   /** Virtual addresses at which to stop, before the instruction. */
   readonly breakpoints: Set<number> = new Set();
   private stopRequested = false;
@@ -54,8 +56,9 @@ export class Interpreter {
       if (clock.now >= deadline) return 'deadline';
       if (cpu.takeDue()) continue;
       if (cpu.waiting) {
+        if (clock.nextEvent === Number.POSITIVE_INFINITY) return 'stalled';
         const wake = Math.min(clock.nextEvent, deadline);
-        if (wake === Number.POSITIVE_INFINITY) return 'stalled';
+        this.waited += wake - clock.now;
         clock.skipTo(wake);
         continue;
       }

@@ -7,8 +7,8 @@ export interface RegisterField {
   readonly meaning: string;
   /** A name for each value, where values are codes. */
   readonly values?: readonly string[];
-  /** Shown in octal, as addresses are. Other fields are counts, shown in decimal. */
-  readonly octal?: boolean;
+  /** For an address, and for a count that runs up to zero. Other fields are shown as plain decimal numbers. */
+  readonly notation?: 'octal' | 'negative';
 }
 
 export interface RegisterLayout {
@@ -36,9 +36,14 @@ export function decodeRegister(layout: RegisterLayout, word: number): DecodedFie
       ...field,
       bits: high === low ? `${high}` : `${high}-${low}`,
       value,
-      text: field.values?.[value] ?? value.toString(field.octal ? 8 : 10),
+      text: fieldText(field, value),
     };
   });
+}
+
+function fieldText({ values, notation, mask }: RegisterField, value: number): string {
+  if (notation === 'negative' && value !== 0) return `${value - mask - 1}`;
+  return values?.[value] ?? value.toString(notation === 'octal' ? 8 : 10);
 }
 
 /** The lanes of a bus write: which bits of the word it carries. */

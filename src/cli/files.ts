@@ -1,0 +1,83 @@
+// Host files, with every failure turned into one line that names the file.
+import { closeSync, constants, fstatSync, openSync, readSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { getSystemErrorMap } from 'node:util';
+import { blaming, InputError } from '../common/errors.ts';
+
+const MEGABYTE = 1024 * 1024;
+const LARGEST_INPUT = 64 * MEGABYTE;
+
+/** The system's own words for a failed call, or undefined for an error of any other kind. */
+export function systemCause(error: unknown): string | undefined {
+  const { errno } = error as NodeJS.ErrnoException;
+  return errno === undefined ? undefined : getSystemErrorMap().get(errno)?.[1];
+}
+
+/** Runs `work` on a file. Whatever goes wrong comes out as an InputError that names it. */
+export function onFile<Result>(path: string, work: () => Result): Result {
+  return blaming(path, () => {
+    try {
+      if (path.includes('\0')) throw new InputError('not a file name');
+      return work();
+    } catch (error) {
+      const cause = systemCause(error);
+      throw cause ? new InputError(cause) : error;
+    }
+  });
+}
+
+/** Reads to the end, but no more than `most` bytes, so that an endless file is no trap. */
+export function readUpTo(descriptor: number, most: number): Buffer {
+  if (fstatSync(descriptor).isDirectory()) throw new InputError('is a directory');
+  const chunks: Buffer[] = [];
+  for (let total = 0; total < most; ) {
+    const chunk = Buffer.allocUnsafe(Math.min(MEGABYTE, most - total));
+    const length = readSync(descriptor, chunk);
+    if (length === 0) break;
+    chunks.push(chunk.subarray(0, length));
+    total += length;
+  }
+  return Buffer.concat(chunks);
+}
+
+export function readBytes(path: string): Buffer {
+  return onFile(path, () => {
+    const descriptor = openSync(path, constants.O_RDONLY);
+    try {
+      const bytes = fstatSync(descriptor).size > LARGEST_INPUT ? undefined : readUpTo(descriptor, LARGEST_INPUT + 1);
+      if (!bytes || bytes.length > LARGEST_INPUT) throw new InputError(`larger than ${LARGEST_INPUT / MEGABYTE} MB`);
+      return bytes;
+    } finally {
+      closeSync(descriptor);
+    }
+  });
+}
+
+/** UTF-8, or UTF-16 if it has a byte-order mark. */
+export function readText(path: string): string {
+  const bytes = readBytes(path);
+  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
+  const text = new TextDecoder(encoding).decode(bytes);
+  if (text.includes('\0')) throw new InputError(`${path}: not a text file`);
+  return text;
+}
+
+/** The file is replaced whole or left as it was. */
+export function writeWhole(path: string, bytes: Uint8Array): void {
+  onFile(path, () => {
+    const existing = statSync(path, { throwIfNoEntry: false });
+    if (existing && !existing.isFile()) return writeFileSync(path, bytes);
+    const temporary = `${path}.${process.pid}.part`;
+    try {
+      writeFileSync(temporary, bytes, { mode: existing?.mode });
+      renameSync(temporary, path);
+    } finally {
+      rmSync(temporary, { force: true });
+    }
+  });
+}
+
+/** The same for every name of one file; undefined if there is no such file. */
+export function fileIdentity(path: string): string | undefined {
+  const found = onFile(path, () => statSync(path, { bigint: true, throwIfNoEntry: false }));
+  return found?.isFile() ? `${found.dev}:${found.ino}` : undefined;
+}

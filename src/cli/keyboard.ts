@@ -1,0 +1,95 @@
+// Standard input, shared between the guest and the monitor's prompt.
+import { createInterface, type Interface } from 'node:readline';
+import { PassThrough } from 'node:stream';
+
+/** Ctrl-E */
+export const MONITOR_KEY = 0o5;
+const LINE_ENDS = [0o12, 0o15];
+
+export interface KeyboardListener {
+  keys(bytes: Uint8Array): void;
+  monitorKey(): void;
+}
+
+export class Keyboard {
+  private unread: Buffer = Buffer.alloc(0);
+  private ended = false;
+  /** Who gets the next key. With nobody, it waits. */
+  private reader: 'guest' | 'prompt' | undefined = undefined;
+  private readonly promptInput = new PassThrough();
+  private editor: Interface | undefined = undefined;
+  private answer: ((line: string | undefined) => void) | undefined = undefined;
+  private editorClosed = false;
+
+  /** A terminal is in raw mode from here until `close`. */
+  constructor(private readonly listener: KeyboardListener) {
+    const { stdin } = process;
+    if (stdin.isTTY) stdin.setRawMode(true);
+    stdin.on('data', (chunk: Buffer) => {
+      this.unread = Buffer.concat([this.unread, chunk]);
+      this.deliver();
+    });
+    for (const event of ['end', 'error']) {
+      stdin.on(event, () => {
+        this.ended = true;
+        this.deliver();
+      });
+    }
+  }
+
+  giveToGuest(): void {
+    this.reader = 'guest';
+    this.deliver();
+  }
+
+  /** One edited line; undefined at the end of input. */
+  prompt(text: string): Promise<string | undefined> {
+    if (this.editorClosed) return Promise.resolve(undefined);
+    this.editor ??= this.openEditor();
+    this.editor.setPrompt(text);
+    this.editor.prompt();
+    return new Promise((resolve) => {
+      this.answer = resolve;
+      this.reader = 'prompt';
+      this.deliver();
+    });
+  }
+
+  close(): void {
+    const { stdin } = process;
+    this.editor?.close();
+    if (stdin.isTTY && !stdin.destroyed) stdin.setRawMode(false);
+    stdin.destroy();
+  }
+
+  private openEditor(): Interface {
+    const editor = createInterface({ input: this.promptInput, output: process.stdout, terminal: process.stdin.isTTY === true });
+    editor.on('line', (line) => {
+      this.reader = undefined;
+      this.answer?.(line);
+    });
+    editor.on('close', () => {
+      this.editorClosed = true;
+      this.answer?.(undefined);
+    });
+    return editor;
+  }
+
+  private deliver(): void {
+    const { unread, reader } = this;
+    if (!reader) return;
+    const stop = unread.findIndex((byte) => (reader === 'guest' ? byte === MONITOR_KEY : LINE_ENDS.includes(byte)));
+    this.unread = unread.subarray(stop < 0 ? unread.length : stop + 1);
+    if (reader === 'prompt') {
+      this.promptInput.write(stop < 0 ? unread : unread.subarray(0, stop + 1));
+      // The line feed of a CR LF pair ends no line, so the rest is offered again.
+      if (this.unread.length > 0) setImmediate(() => this.deliver());
+      else if (this.ended) this.promptInput.end();
+      return;
+    }
+    this.listener.keys(stop < 0 ? unread : unread.subarray(0, stop));
+    if (stop < 0) return;
+    this.reader = undefined;
+    this.listener.monitorKey();
+  }
+}

@@ -1,0 +1,76 @@
+#!/usr/bin/env node
+import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { description, version } from '../../package.json';
+import { MODEL_NAMES } from '../cpu/models.ts';
+import { DEFAULT_MODEL } from '../machine/machine.ts';
+import { assembleFile, OUTPUT_FORMATS } from './asm.ts';
+import { complain, report, Status } from './report.ts';
+import { type BootOptions, bootPacks, runScript } from './run.ts';
+import type { TerminalOptions } from './terminal.ts';
+
+const LARGEST_PORT = 65535;
+/** Timers count milliseconds in 31 bits. */
+const LONGEST_TIMEOUT = 2_000_000;
+
+function port(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) > LARGEST_PORT) throw new InvalidArgumentError(`A port is 0 to ${LARGEST_PORT}.`);
+  return Number(text);
+}
+
+function seconds(text: string): number {
+  const value = Number(text);
+  if (!(value > 0 && value <= LONGEST_TIMEOUT)) throw new InvalidArgumentError(`Give seconds, above 0 and up to ${LONGEST_TIMEOUT}.`);
+  return value;
+}
+
+const program = new Command('pdp11-lab')
+  .description(description)
+  .version(version)
+  .exitOverride()
+  .configureOutput({ outputError: (text) => complain(text.replace(/^error: /, '').trim().replace(/\n/g, ' ')) });
+
+function machineCommand(name: string): Command {
+  return program
+    .command(name)
+    .option('--discard', 'keep writes in memory, and leave the files as they are')
+    .option('--trace <file>', 'write every event to a file, as JSON Lines')
+    .option('--timeout <seconds>', 'give up after this much wall time', seconds);
+}
+
+program
+  .command('serve')
+  .description('serve the page on this computer, and print its address')
+  .option('--port <n>', 'the port, or 0 for any free one', port)
+  .action(async (options: { port?: number }) => (await import('./serve.ts')).serve(options.port));
+
+machineCommand('boot')
+  .description('boot in this terminal; Ctrl-E opens the monitor')
+  .argument('[image...]', 'RK05 packs for drives 0 upward')
+  .addOption(new Option('--model <name>', 'the processor').choices(MODEL_NAMES).default(DEFAULT_MODEL))
+  .option('--memory <size>', 'such as 64k or 2m (default: 256k)')
+  .addOption(new Option('--pace <pace>', 'real is 1975 speed').choices(['fast', 'real']).default('fast'))
+  .action(async (images: string[], options: BootOptions) => {
+    process.exitCode = await bootPacks(images, options);
+  });
+
+machineCommand('do')
+  .description('run a monitor script, flat out')
+  .argument('<script>', 'a file of monitor commands')
+  .action(async (script: string, options: TerminalOptions) => {
+    process.exitCode = await runScript(script, options);
+  });
+
+program
+  .command('asm')
+  .description('assemble a source file')
+  .argument('<file>', 'PDP-11 assembly source')
+  .option('-o, --output <file>', 'where to write it (default: a.out, or NAME.lda)')
+  .addOption(new Option('--format <format>', 'lda is for the absolute loader').choices(OUTPUT_FORMATS))
+  .action(assembleFile);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? Status.done : Status.badInput;
+  else process.exitCode = report(error);
+}

@@ -1,0 +1,178 @@
+// A machine and its monitor, joined to this process's terminal and files.
+import { constants } from 'node:os';
+import { InputError } from '../common/errors.ts';
+import type { Pack } from '../devices/pack.ts';
+import { Machine } from '../machine/machine.ts';
+import type { WallClock } from '../machine/pacing.ts';
+import { type MonitorHost, RunFailure } from '../monitor/host.ts';
+import { Monitor } from '../monitor/monitor.ts';
+import { fileIdentity, readBytes, readText } from './files.ts';
+import { Keyboard } from './keyboard.ts';
+import { Output } from './output.ts';
+import { PackFiles } from './pack-files.ts';
+import { complain } from './report.ts';
+import { TraceFile } from './trace-file.ts';
+
+export interface TerminalOptions {
+  readonly trace?: string;
+  /** In seconds of wall time. */
+  readonly timeout?: number;
+  readonly discard?: boolean;
+}
+
+const PROMPT = 'pdp11> ';
+const STDOUT = 1;
+const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+const SIGNALLED = 128;
+
+export class Terminal implements MonitorHost {
+  readonly machine: Machine = new Machine();
+  readonly monitor: Monitor = new Monitor(this.machine, this);
+  private readonly output = new Output(() => STDOUT);
+  private readonly packs: PackFiles;
+  private readonly trace: TraceFile | undefined;
+  private keys: Keyboard | undefined = undefined;
+  private wake: (() => void) | undefined = undefined;
+  private timedOut: RunFailure | undefined = undefined;
+
+  readonly wall: WallClock = {
+    now: () => performance.now(),
+    sleep: (milliseconds) => {
+      this.flush();
+      return new Promise((resolve) => {
+        if (milliseconds === 0) setImmediate(resolve);
+        else {
+          const timer = setTimeout(resolve, milliseconds);
+          this.wake = () => {
+            clearTimeout(timer);
+            resolve();
+          };
+        }
+      });
+    },
+  };
+
+  constructor(private readonly options: TerminalOptions) {
+    this.packs = new PackFiles(options.discard ?? false, (text) => this.notice(text));
+    this.trace = options.trace === undefined ? undefined : new TraceFile(options.trace, this.machine.bus.trace);
+  }
+
+  get keyboard(): boolean {
+    return this.keys !== undefined;
+  }
+
+  printByte(byte: number): void {
+    this.output.byte(byte);
+  }
+
+  print(text: string): void {
+    this.output.text(text);
+  }
+
+  notice(text: string): void {
+    this.output.flush();
+    complain(text);
+  }
+
+  readBytes(path: string): Uint8Array {
+    return readBytes(this.notTheTrace(path));
+  }
+
+  readText(path: string): string {
+    return readText(this.notTheTrace(path));
+  }
+
+  openPack(path: string, readOnly: boolean, replacing: Pack | undefined): Pack {
+    return this.packs.open(this.notTheTrace(path), readOnly, replacing);
+  }
+
+  /** From here on standard input goes to the guest, and Ctrl-E stops it. */
+  connectKeyboard(): void {
+    this.keys = new Keyboard({
+      keys: (bytes) => {
+        this.machine.console.type(bytes);
+        this.wake?.();
+      },
+      monitorKey: () => {
+        this.monitor.interrupted = true;
+        this.wake?.();
+      },
+    });
+    this.keys.giveToGuest();
+  }
+
+  /** Takes commands at a prompt until `quit` or the end of input. */
+  async converse(): Promise<void> {
+    const { monitor, keys } = this;
+    while (keys && monitor.exitStatus === undefined) {
+      monitor.endLine();
+      this.flush();
+      const line = await keys.prompt(PROMPT);
+      if (this.timedOut) throw this.timedOut;
+      if (line === undefined) return this.print('\n');
+      const running = monitor.execute(line);
+      // Only a command that is still running once the event loop turns has a use for keys.
+      const handOver = setImmediate(() => keys.giveToGuest());
+      try {
+        await running;
+      } catch (error) {
+        if (this.timedOut || !(error instanceof InputError || error instanceof RunFailure)) throw error;
+        monitor.say(error.message);
+      } finally {
+        clearImmediate(handOver);
+      }
+    }
+  }
+
+  /** Does `work` under the time limit, and gives the exit status. However it ends, output is flushed and the terminal restored. */
+  async use(work: () => Promise<void>): Promise<number> {
+    const { timeout } = this.options;
+    const timer = timeout === undefined ? undefined : setTimeout(() => this.expire(timeout), timeout * 1000);
+    for (const signal of ENDING_SIGNALS) {
+      process.once(signal, () => {
+        try {
+          this.close(true);
+        } finally {
+          process.exit(SIGNALLED + constants.signals[signal]);
+        }
+      });
+    }
+    let inputWasBad = false;
+    try {
+      await work();
+      return this.monitor.exitStatus ?? 0;
+    } catch (error) {
+      inputWasBad = error instanceof InputError;
+      this.monitor.endLine();
+      throw error;
+    } finally {
+      clearTimeout(timer);
+      this.close(!inputWasBad);
+    }
+  }
+
+  private expire(seconds: number): void {
+    this.timedOut = new RunFailure(`timed out after ${seconds} s`);
+    this.monitor.fail(this.timedOut);
+    this.wake?.();
+    this.keys?.close();
+  }
+
+  private notTheTrace(path: string): string {
+    const identity = this.trace && fileIdentity(this.trace.path);
+    if (identity && identity === fileIdentity(path)) throw new InputError(`${path}: the trace would be written over it`);
+    return path;
+  }
+
+  private flush(): void {
+    this.output.flush();
+    this.trace?.flush();
+  }
+
+  private close(traceEvenIfEmpty: boolean): void {
+    if (process.stdout.isTTY) this.monitor.endLine();
+    this.keys?.close();
+    this.trace?.close(traceEvenIfEmpty);
+    this.output.flush();
+  }
+}

@@ -1,0 +1,154 @@
+// The console's DL11 serial line, and the queue of keys in front of it.
+import { SECOND, type Timer } from '../unibus/clock.ts';
+import type { InterruptLine } from '../unibus/interrupts.ts';
+import { type Device, type IoRegister, LOW_BYTE } from '../unibus/registers.ts';
+import type { Unibus } from '../unibus/unibus.ts';
+
+export const DlAddress = { RCSR: 0o777560, RBUF: 0o777562, XCSR: 0o777564, XBUF: 0o777566 } as const;
+export const DlVector = { receiver: 0o60, transmitter: 0o64 } as const;
+export const DL11_LEVEL = 4;
+export const DlStatus = { done: 0o200, enable: 0o100 } as const;
+
+/** Ten bits at 9600 baud. */
+export const CHARACTER_TIME: number = Math.round((10 * SECOND) / 9600);
+
+/** The done and interrupt-enable bits of one direction. It interrupts when both become true. */
+class Channel {
+  done = false;
+  private enabled = false;
+  private readonly line: InterruptLine;
+
+  constructor(
+    private readonly bus: Unibus,
+    name: string,
+    vector: number,
+  ) {
+    this.line = bus.interrupts.connect({ name, level: DL11_LEVEL, vector });
+  }
+
+  get status(): number {
+    return (this.done ? DlStatus.done : 0) | (this.enabled ? DlStatus.enable : 0);
+  }
+
+  set(done: boolean, enabled: boolean = this.enabled): void {
+    const before = this.done && this.enabled;
+    this.done = done;
+    this.enabled = enabled;
+    if (!(done && enabled)) this.bus.interrupts.withdraw(this.line);
+    else if (!before) this.bus.interrupts.request(this.line);
+  }
+
+  writeStatus(value: number, lanes: number): void {
+    if (lanes & LOW_BYTE) this.set(this.done, (value & DlStatus.enable) !== 0);
+  }
+}
+
+export class Dl11 implements Device {
+  /** The least emulated time between the guest's reading one key and the next one's arrival. */
+  keyDelay: number = CHARACTER_TIME;
+  /** Which bits of each character reach the screen. Unix puts parity in bit 7. */
+  outputMask = 0o177;
+  /** Times that the guest has looked for a key and found none. */
+  emptyPolls = 0;
+  /** Characters moved, in either direction. */
+  traffic = 0;
+
+  private listeners: readonly ((byte: number) => void)[] = [];
+  private readonly receiver: Channel;
+  private readonly transmitter: Channel;
+  /** The keys from `nextKey` on have not been read. */
+  private keys: number[] = [];
+  private nextKey = 0;
+  private received = 0;
+  private readonly keyTimer: Timer;
+  private readonly printTimer: Timer;
+
+  readonly registers: readonly IoRegister[] = [
+    {
+      name: 'RCSR',
+      address: DlAddress.RCSR,
+      peek: () => this.receiver.status,
+      afterRead: () => {
+        if (!this.receiver.done) this.emptyPolls++;
+      },
+      write: (value, lanes) => this.receiver.writeStatus(value, lanes),
+    },
+    { name: 'RBUF', address: DlAddress.RBUF, peek: () => this.received, afterRead: () => this.takeKey() },
+    {
+      name: 'XCSR',
+      address: DlAddress.XCSR,
+      peek: () => this.transmitter.status,
+      write: (value, lanes) => this.transmitter.writeStatus(value, lanes),
+    },
+    {
+      name: 'XBUF',
+      address: DlAddress.XBUF,
+      peek: () => 0,
+      write: (value, lanes) => {
+        if (lanes & LOW_BYTE) this.print(value & this.outputMask);
+      },
+    },
+  ];
+
+  constructor(private readonly bus: Unibus) {
+    this.receiver = new Channel(bus, 'tti', DlVector.receiver);
+    this.transmitter = new Channel(bus, 'tto', DlVector.transmitter);
+    this.keyTimer = bus.clock.timer('tti.key', () => {
+      this.received = this.keys[this.nextKey];
+      this.receiver.set(true);
+    });
+    this.printTimer = bus.clock.timer('tto.done', () => this.transmitter.set(true));
+    this.init();
+  }
+
+  /** A key that the guest had not read is offered again. */
+  init(): void {
+    this.bus.clock.cancel(this.printTimer);
+    this.transmitter.set(true, false);
+    this.receiver.set(false, false);
+    this.offerKey();
+  }
+
+  /** Hears each character that the guest prints. Gives the function that ends the subscription. */
+  listen(listener: (byte: number) => void): () => void {
+    this.listeners = [...this.listeners, listener];
+    return () => {
+      this.listeners = this.listeners.filter((other) => other !== listener);
+    };
+  }
+
+  /** Queues keys. None is lost: each waits until the guest has read the one before. */
+  type(bytes: Iterable<number>): void {
+    for (const byte of bytes) this.keys.push(byte & LOW_BYTE);
+    this.offerKey();
+  }
+
+  get keysWaiting(): number {
+    return this.keys.length - this.nextKey;
+  }
+
+  private offerKey(): void {
+    const { clock } = this.bus;
+    if (this.keysWaiting === 0 || this.receiver.done || this.keyTimer.at !== Number.POSITIVE_INFINITY) return;
+    clock.schedule(this.keyTimer, clock.now + Math.max(this.keyDelay, CHARACTER_TIME));
+  }
+
+  private takeKey(): void {
+    if (!this.receiver.done) return;
+    this.receiver.set(false);
+    this.traffic++;
+    if (++this.nextKey === this.keys.length) {
+      this.keys = [];
+      this.nextKey = 0;
+    }
+    this.offerKey();
+  }
+
+  private print(byte: number): void {
+    const { clock } = this.bus;
+    this.transmitter.set(false);
+    this.traffic++;
+    clock.schedule(this.printTimer, clock.now + CHARACTER_TIME);
+    for (const listener of this.listeners) listener(byte);
+  }
+}

@@ -1,0 +1,23 @@
+import { type Device, type IoRegister, merge } from '../unibus/registers.ts';
+
+export const SWITCH_REGISTER = 0o777570;
+
+/** One address, two registers: a read gives the switches and a write sets the display lamps. */
+export class FrontPanel implements Device {
+  switches = 0;
+  display = 0;
+
+  readonly registers: readonly IoRegister[] = [
+    {
+      address: SWITCH_REGISTER,
+      peek: () => this.switches,
+      write: (value, lanes) => {
+        this.display = merge(this.display, value, lanes);
+      },
+    },
+  ];
+
+  init(): void {
+    // INIT moves no switch.
+  }
+}

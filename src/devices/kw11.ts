@@ -1,0 +1,60 @@
+// The KW11-L line clock. It has an event pending only while it can interrupt.
+import { SECOND, type Timer } from '../unibus/clock.ts';
+import type { InterruptLine } from '../unibus/interrupts.ts';
+import { type Device, type IoRegister, LOW_BYTE } from '../unibus/registers.ts';
+import type { Unibus } from '../unibus/unibus.ts';
+
+export const KW11_ADDRESS = 0o777546;
+export const KW11_VECTOR = 0o100;
+export const KW11_LEVEL = 6;
+export const KwStatus = { ticked: 0o200, enable: 0o100 } as const;
+export const LINE_FREQUENCY = 60;
+
+export class Kw11 implements Device {
+  private enabled = false;
+  /** The monitor bit reads as set from this time on. */
+  private tickedAt = 0;
+  private readonly line: InterruptLine;
+  private readonly timer: Timer;
+
+  readonly registers: readonly IoRegister[] = [
+    {
+      name: 'LKS',
+      address: KW11_ADDRESS,
+      peek: () => (this.bus.clock.now >= this.tickedAt ? KwStatus.ticked : 0) | (this.enabled ? KwStatus.enable : 0),
+      write: (value, lanes) => {
+        if (lanes & LOW_BYTE) this.write(value);
+      },
+    },
+  ];
+
+  constructor(private readonly bus: Unibus) {
+    this.line = bus.interrupts.connect({ name: 'clk', level: KW11_LEVEL, vector: KW11_VECTOR });
+    this.timer = bus.clock.timer('clk.tick', () => {
+      bus.interrupts.request(this.line);
+      bus.clock.schedule(this.timer, this.nextTick());
+    });
+  }
+
+  init(): void {
+    this.write(0);
+    this.tickedAt = 0;
+  }
+
+  /** A program can clear the monitor bit but not set it. */
+  private write(value: number): void {
+    const { clock, interrupts } = this.bus;
+    this.enabled = (value & KwStatus.enable) !== 0;
+    if (!(value & KwStatus.ticked)) this.tickedAt = this.nextTick();
+    if (!this.enabled || !(value & KwStatus.ticked)) interrupts.withdraw(this.line);
+    if (this.enabled) clock.schedule(this.timer, this.nextTick());
+    else clock.cancel(this.timer);
+  }
+
+  private nextTick(): number {
+    const { now } = this.bus.clock;
+    const intoSecond = now % SECOND;
+    const tick = Math.floor((intoSecond * LINE_FREQUENCY) / SECOND) + 1;
+    return now - intoSecond + Math.ceil((tick * SECOND) / LINE_FREQUENCY);
+  }
+}

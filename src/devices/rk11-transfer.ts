@@ -1,0 +1,197 @@
+// Read, write, write check and read check: move the arm, wait for the sector, then one word
+// every 11.1 microseconds. It works on the controller's live registers, so they show its progress.
+import { MICROSECOND, type Timer } from '../unibus/clock.ts';
+import { merge } from '../unibus/registers.ts';
+import { TIMEOUT, type Unibus } from '../unibus/unibus.ts';
+import { CYLINDERS, type Rk05, SECTOR_WORDS, type SectorFault, WORD_TIME } from './rk05.ts';
+import type { RkCommand } from './rk11-command.ts';
+import {
+  blockAt,
+  CYLINDER_SHIFT,
+  diskAddress,
+  MEX_SHIFT,
+  Rkcs,
+  Rkda,
+  Rker,
+  SOFT_ERRORS,
+} from './rk11-registers.ts';
+
+/** The registers that a transfer works with. */
+export interface TransferRegisters {
+  rker: number;
+  rkcs: number;
+  rkwc: number;
+  rkba: number;
+  rkda: number;
+  rkdb: number;
+}
+
+/** Whether a command given just after one sector ends is in time for the next. No source settles it. */
+export type NextSector = 'missed' | 'caught';
+
+/** How long before its sector a new command must be ready: all of the gap between two sectors' data, or none. */
+const LEAD_TIME: Readonly<Record<NextSector, number>> = { missed: 490 * MICROSECOND, caught: 0 };
+/** Preamble and header come before the data, checksum and postamble after it. */
+const WORDS_BEFORE_DATA = 14;
+const WORDS_AFTER_DATA = 2;
+
+const FAULT_ERRORS: Readonly<Record<SectorFault, number>> = {
+  checksum: Rker.CSE,
+  header: Rker.SKE,
+  timing: Rker.TE,
+  late: Rker.DLT,
+};
+
+/** The event that the transfer is waiting for. */
+type Stage = 'arm' | 'sector' | 'word' | 'sector-end';
+
+export class Transfer {
+  nextSector: NextSector = 'missed';
+  private command: RkCommand | undefined = undefined;
+  private stage: Stage = 'arm';
+  private sectorEnd = 0;
+  private wordsDone = 0;
+  /** Errors that show when the sector has gone by. */
+  private errorsDue = 0;
+  private readonly words = new Uint16Array(SECTOR_WORDS);
+  private readonly bytes = new Uint8Array(this.words.buffer);
+  private readonly timer: Timer;
+
+  constructor(
+    private readonly bus: Unibus,
+    private readonly registers: TransferRegisters,
+    private readonly drives: readonly Rk05[],
+    private readonly finished: () => void,
+  ) {
+    this.timer = bus.clock.timer('rk.transfer', () => this.advance());
+  }
+
+  /** The drive and the disk address have been checked. */
+  start(command: RkCommand): void {
+    this.command = command;
+    this.moveArm(command);
+  }
+
+  /** A sector that was being written keeps its old contents. */
+  abandon(): void {
+    this.command = undefined;
+    this.bus.clock.cancel(this.timer);
+  }
+
+  private advance(): void {
+    const { command } = this;
+    if (!command) return;
+    if (this.stage === 'word') this.moveWord(command);
+    else if (this.stage === 'sector') this.beginSector(command);
+    else if (this.stage === 'sector-end') this.endSector(command);
+    else {
+      command.turnTo('rotate', this.bus.clock.now);
+      this.awaitSector(command, LEAD_TIME[this.nextSector]);
+    }
+  }
+
+  private wait(stage: Stage, until: number): void {
+    this.stage = stage;
+    this.bus.clock.schedule(this.timer, until);
+  }
+
+  private get cylinder(): number {
+    return (this.registers.rkda & Rkda.CYL) >> CYLINDER_SHIFT;
+  }
+
+  private moveArm(command: RkCommand): void {
+    const drive = this.drives[command.drive];
+    const { now } = this.bus.clock;
+    command.turnTo('seek', now);
+    command.cylinders += Math.abs(this.cylinder - drive.cylinder);
+    this.wait('arm', drive.seek(this.cylinder, now));
+  }
+
+  private awaitSector(command: RkCommand, lead: number): void {
+    const sector = this.registers.rkda & Rkda.SA;
+    this.wait('sector', this.drives[command.drive].nextPass(sector, this.bus.clock.now + lead));
+  }
+
+  private beginSector(command: RkCommand): void {
+    const drive = this.drives[command.drive];
+    const { now } = this.bus.clock;
+    const block = blockAt(this.registers.rkda);
+    command.turnTo('transfer', now);
+    if (!drive.pack || drive.fault) return this.stop(Rker.DRE);
+    const writing = command.name === 'write';
+    // Only reading can find a checksum wrong.
+    const fault = writing && drive.sectorFaults.get(block)?.fault === 'checksum' ? undefined : drive.meetFault(block);
+    this.errorsDue = fault ? FAULT_ERRORS[fault] : 0;
+    if (this.errorsDue & ~SOFT_ERRORS) return this.stop(this.errorsDue);
+    if (writing) this.words.fill(0);
+    else this.bytes.set(drive.pack.block(block));
+    this.wordsDone = 0;
+    this.sectorEnd = now + (WORDS_BEFORE_DATA + SECTOR_WORDS + WORDS_AFTER_DATA) * WORD_TIME;
+    this.wait('word', now + (WORDS_BEFORE_DATA + 1) * WORD_TIME);
+  }
+
+  private moveWord(command: RkCommand): void {
+    const { registers, bus } = this;
+    const headerOnly = command.name === 'read' && (registers.rkcs & Rkcs.FMT) !== 0;
+    const word = headerOnly ? registers.rkda & Rkda.CYL : this.words[this.wordsDone];
+    const answered = command.name === 'read-check' || this.useMemory(command, word);
+    // The word may have landed in the controller's own registers and reset it.
+    if (this.command !== command) return;
+    if (!answered) {
+      if (command.name === 'write') this.record(command);
+      return this.stop(Rker.NXM);
+    }
+    registers.rkwc = (registers.rkwc + 1) & 0o177777;
+    const more = ++this.wordsDone < SECTOR_WORDS && registers.rkwc !== 0 && !headerOnly;
+    if (more) this.wait('word', bus.clock.now + WORD_TIME);
+    else this.wait('sector-end', this.sectorEnd);
+  }
+
+  /** One DMA cycle. False if nothing answers. */
+  private useMemory(command: RkCommand, diskWord: number): boolean {
+    const { registers, bus } = this;
+    const address = ((registers.rkcs & Rkcs.MEX) << MEX_SHIFT) | registers.rkba;
+    if (command.name === 'read') {
+      registers.rkdb = diskWord;
+      if (!bus.write(address & ~1, diskWord)) return false;
+    } else {
+      const word = bus.read(address & ~1);
+      if (word === TIMEOUT) return false;
+      registers.rkdb = word;
+      if (command.name === 'write') this.words[this.wordsDone] = word;
+      else if (word !== diskWord) registers.rker |= Rker.WCE;
+    }
+    if (this.command === command && !(registers.rkcs & Rkcs.IBA)) {
+      registers.rkba = (address + 2) & 0o177777;
+      registers.rkcs = merge(registers.rkcs, (address + 2) >> MEX_SHIFT, Rkcs.MEX);
+    }
+    return true;
+  }
+
+  /** Puts the sector on the pack, and gives the error if the drive no longer allows that. */
+  private record(command: RkCommand): number {
+    const drive = this.drives[command.drive];
+    if (!drive.pack || drive.fault) return Rker.DRE;
+    if (drive.writeProtected) return Rker.WLO;
+    drive.pack.write(blockAt(this.registers.rkda), this.bytes);
+    return 0;
+  }
+
+  private endSector(command: RkCommand): void {
+    const { registers } = this;
+    const refusal = command.name === 'write' ? this.record(command) : 0;
+    if (refusal) return this.stop(refusal);
+    registers.rker |= this.errorsDue;
+    registers.rkda = diskAddress(command.drive, blockAt(registers.rkda) + 1);
+    if (registers.rkwc === 0 || (registers.rkcs & Rkcs.SSE && registers.rker & SOFT_ERRORS)) this.stop(0);
+    else if (this.cylinder >= CYLINDERS) this.stop(Rker.OVR);
+    else if (this.cylinder !== this.drives[command.drive].cylinder) this.moveArm(command);
+    else this.awaitSector(command, 0);
+  }
+
+  private stop(error: number): void {
+    this.registers.rker |= error;
+    this.command = undefined;
+    this.finished();
+  }
+}

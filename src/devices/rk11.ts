@@ -1,0 +1,239 @@
+// The RK11-D disk controller: its registers, the start and end of each function, and its interrupts.
+import { MICROSECOND, type Timer } from '../unibus/clock.ts';
+import type { InterruptLine } from '../unibus/interrupts.ts';
+import { type Device, type IoRegister, merge } from '../unibus/registers.ts';
+import type { Unibus } from '../unibus/unibus.ts';
+import { CYLINDERS, Rk05, SECTORS } from './rk05.ts';
+import { RkCommand } from './rk11-command.ts';
+import {
+  blockAt,
+  CYLINDER_SHIFT,
+  DRIVE_SHIFT,
+  MEX_SHIFT,
+  RK_FUNCTIONS,
+  RK11_DRIVES,
+  RK11_LEVEL,
+  RK11_VECTOR,
+  RkAddress,
+  Rkcs,
+  Rkda,
+  Rker,
+  type RkFunction,
+  SOFT_ERRORS,
+} from './rk11-registers.ts';
+import { Transfer, type TransferRegisters } from './rk11-transfer.ts';
+
+const STORED_BITS = Rkcs.IBA | Rkcs.FMT | Rkcs.EXB | Rkcs.SSE | Rkcs.IDE | Rkcs.MEX | Rkcs.FUNC;
+const TRANSFERS: readonly RkFunction[] = ['write', 'read', 'write-check', 'read-check'];
+/** From GO until the controller has checked the command and the drive has taken its address. */
+const ACCEPT_TIME = 5 * MICROSECOND;
+/** How long a drive is busy with a seek that leaves the arm where it is. */
+const SHORTEST_SEEK = 100 * MICROSECOND;
+
+export class Rk11 implements Device, TransferRegisters {
+  rker = 0;
+  /** Without ERR and HE, which follow RKER. */
+  rkcs: number = Rkcs.RDY;
+  rkwc = 0;
+  rkba = 0;
+  rkda = 0;
+  rkdb = 0;
+  readonly drives: readonly Rk05[] = Array.from({ length: RK11_DRIVES }, (_, unit) => new Rk05(unit));
+  readonly transfer: Transfer;
+  readonly line: InterruptLine;
+  /** The function that holds RDY low. */
+  command: RkCommand | undefined = undefined;
+  /** Functions given since power-on. */
+  commands = 0;
+
+  /** RKDS's ID field. */
+  private polledDrive = 0;
+  /** Interrupts still to be taken: one for the end of a function, and one for each drive whose seek has finished. */
+  private doneDue = false;
+  private seeksDue = 0;
+  /** The seek or drive reset that each drive is carrying out, and a bit for each that the poll is to report. */
+  private readonly seeks: (RkCommand | undefined)[] = [];
+  private seeksWatched = 0;
+  private readonly acceptTimer: Timer;
+  private readonly settleTimers: readonly Timer[];
+
+  readonly registers: readonly IoRegister[] = [
+    { name: 'RKDS', address: RkAddress.RKDS, peek: () => this.driveStatus() },
+    { name: 'RKER', address: RkAddress.RKER, peek: () => this.rker },
+    {
+      name: 'RKCS',
+      address: RkAddress.RKCS,
+      peek: () => this.rkcs | (this.rker ? Rkcs.ERR : 0) | (this.rker & ~SOFT_ERRORS ? Rkcs.HE : 0),
+      write: (value, lanes) => this.writeControl(value, lanes),
+    },
+    this.counter('rkwc', RkAddress.RKWC, () => true),
+    this.counter('rkba', RkAddress.RKBA, () => true),
+    this.counter('rkda', RkAddress.RKDA, () => this.ready),
+    { address: RkAddress.RKMR, peek: () => 0 },
+    { name: 'RKDB', address: RkAddress.RKDB, peek: () => this.rkdb },
+  ];
+
+  constructor(private readonly bus: Unibus) {
+    const { clock, interrupts } = bus;
+    this.transfer = new Transfer(bus, this, this.drives, () => this.finish());
+    this.line = interrupts.connect({ name: 'rk', level: RK11_LEVEL, vector: RK11_VECTOR, granted: () => this.granted() });
+    this.acceptTimer = clock.timer('rk.accept', () => this.accept());
+    this.settleTimers = this.drives.map(({ unit }) => clock.timer(`rk${unit}.settle`, () => this.settle(unit)));
+  }
+
+  get ready(): boolean {
+    return (this.rkcs & Rkcs.RDY) !== 0;
+  }
+
+  /** INIT and control reset. Arms that are moving go on, unwatched. */
+  init(): void {
+    const { clock, trace } = this.bus;
+    this.command?.end(trace, clock.now, this.rker, true);
+    this.command = undefined;
+    this.transfer.abandon();
+    clock.cancel(this.acceptTimer);
+    this.rkcs = Rkcs.RDY;
+    this.rker = this.rkwc = this.rkba = this.rkda = this.rkdb = 0;
+    this.polledDrive = this.seeksWatched = 0;
+    this.updateInterrupt();
+  }
+
+  private counter(field: 'rkwc' | 'rkba' | 'rkda', address: number, writable: () => boolean): IoRegister {
+    return {
+      name: field.toUpperCase(),
+      address,
+      peek: () => this[field],
+      write: (value, lanes) => {
+        if (writable()) this[field] = merge(this[field], value, lanes);
+      },
+    };
+  }
+
+  private get selected(): Rk05 {
+    return this.drives[this.rkda >> DRIVE_SHIFT];
+  }
+
+  private driveStatus(): number {
+    return (this.polledDrive << DRIVE_SHIFT) | this.selected.status(this.bus.clock.now, this.rkda & Rkda.SA);
+  }
+
+  private writeControl(value: number, lanes: number): void {
+    const wasEnabled = this.rkcs & Rkcs.IDE;
+    this.rkcs = merge(this.rkcs, value, lanes & STORED_BITS);
+    const name = RK_FUNCTIONS[(this.rkcs & Rkcs.FUNC) >> 1];
+    if (value & lanes & Rkcs.GO) {
+      if (this.ready || name === 'control-reset') this.start(name);
+    } else if (!wasEnabled && this.ready) this.doneDue = true;
+    this.updateInterrupt();
+  }
+
+  private start(name: RkFunction): void {
+    const { clock, trace } = this.bus;
+    const command = new RkCommand(name, this.selected.unit, blockAt(this.rkda));
+    const words = TRANSFERS.includes(name) ? 0o200000 - this.rkwc : 0;
+    const address = ((this.rkcs & Rkcs.MEX) << MEX_SHIFT) | this.rkba;
+    if (name === 'control-reset') this.init();
+    this.commands++;
+    if (trace.active) {
+      trace.emit('rk.command', { function: name, drive: command.drive, block: command.block, words, address });
+    }
+    if (name === 'control-reset') return command.end(trace, clock.now, 0);
+    this.command = command;
+    this.rkcs &= ~(Rkcs.RDY | Rkcs.SCP);
+    this.rker &= ~SOFT_ERRORS;
+    this.doneDue = false;
+    // Write lock acts at once: boot programs follow it with a control reset and do not wait.
+    if (name === 'write-lock') this.accept();
+    else clock.schedule(this.acceptTimer, clock.now + ACCEPT_TIME);
+  }
+
+  private accept(): void {
+    const { command, selected } = this;
+    if (!command) return;
+    const refusal = this.refusal(command.name);
+    this.rker |= refusal;
+    if (refusal) this.finish();
+    else if (TRANSFERS.includes(command.name)) this.transfer.start(command);
+    else {
+      if (command.name === 'write-lock') selected.locked = true;
+      else this.startSeek(command);
+      this.finish();
+    }
+  }
+
+  /** The RKER bit for the first reason why the function cannot begin; 0 if it can. */
+  private refusal(name: RkFunction): number {
+    const drive = this.selected;
+    if (!drive.present) return Rker.NXD;
+    if (!drive.ready || (drive.fault && name !== 'drive-reset')) return Rker.DRE;
+    if (this.rkcs & Rkcs.FMT && name !== 'read' && name !== 'write') return Rker.PGE;
+    if (name === 'write' && drive.writeProtected) return Rker.WLO;
+    if (name === 'write-lock' || name === 'drive-reset') return 0;
+    if ((this.rkda & Rkda.SA) >= SECTORS) return Rker.NXS;
+    return (this.rkda & Rkda.CYL) >> CYLINDER_SHIFT >= CYLINDERS ? Rker.NXC : 0;
+  }
+
+  /** Hands the command to the drive, which leaves the controller free for the others. */
+  private startSeek(command: RkCommand): void {
+    const { clock, trace } = this.bus;
+    const drive = this.selected;
+    const resetting = command.name === 'drive-reset';
+    const cylinder = resetting ? 0 : (this.rkda & Rkda.CYL) >> CYLINDER_SHIFT;
+    if (resetting) drive.fault = undefined;
+    this.seeks[drive.unit]?.end(trace, clock.now, 0, true);
+    this.seeks[drive.unit] = command;
+    this.seeksWatched |= 1 << drive.unit;
+    this.seeksDue &= ~(1 << drive.unit);
+    this.polledDrive = 0;
+    this.command = undefined;
+    command.cylinders = Math.abs(cylinder - drive.cylinder);
+    command.turnTo('seek', clock.now);
+    drive.settlesAt = Math.max(drive.seek(cylinder, clock.now), clock.now + SHORTEST_SEEK);
+    clock.schedule(this.settleTimers[drive.unit], drive.settlesAt);
+  }
+
+  private settle(unit: number): void {
+    this.seeks[unit]?.end(this.bus.trace, this.bus.clock.now, 0);
+    this.seeks[unit] = undefined;
+    const first = !this.line.requested;
+    this.seeksDue |= this.seeksWatched & (1 << unit);
+    this.seeksWatched &= ~(1 << unit);
+    this.updateInterrupt();
+    if (first && this.line.requested && !(this.rkcs & Rkcs.SCP)) this.showFinishedSeek();
+  }
+
+  private finish(): void {
+    this.command?.end(this.bus.trace, this.bus.clock.now, this.rker);
+    this.command = undefined;
+    this.rkcs |= Rkcs.RDY;
+    this.doneDue = true;
+    this.updateInterrupt();
+  }
+
+  private updateInterrupt(): void {
+    if (!(this.rkcs & Rkcs.IDE)) {
+      this.doneDue = false;
+      this.seeksDue = 0;
+    }
+    if (this.ready && (this.doneDue || this.seeksDue)) this.bus.interrupts.request(this.line);
+    else this.bus.interrupts.withdraw(this.line);
+  }
+
+  /** The end of a function is reported first, then finished seeks from the lowest drive up. */
+  private granted(): void {
+    const { trace } = this.bus;
+    const cause = this.doneDue ? 'done' : 'seek';
+    if (this.doneDue) this.doneDue = false;
+    else {
+      this.showFinishedSeek();
+      this.seeksDue &= ~(1 << this.polledDrive);
+    }
+    if (trace.active) trace.emit('rk.interrupt', { cause, drive: cause === 'seek' ? this.polledDrive : this.selected.unit });
+    this.updateInterrupt();
+  }
+
+  private showFinishedSeek(): void {
+    this.rkcs |= Rkcs.SCP;
+    this.polledDrive = 31 - Math.clz32(this.seeksDue & -this.seeksDue);
+  }
+}

@@ -1,0 +1,65 @@
+// Unix executables: a header of eight words, then text, data, relocation and symbols.
+import { Parser } from 'binary-parser';
+import { bytesOfWords } from '../common/words.ts';
+
+/** Text and data in one writable piece; text shared and read-only; text in its own address space. */
+export const Magic = { plain: 0o407, shared: 0o410, separate: 0o411 } as const;
+export const A_OUT_HEADER_BYTES = 16;
+
+export interface AOutHeader {
+  readonly magic: number;
+  readonly textBytes: number;
+  readonly dataBytes: number;
+  readonly bssBytes: number;
+  readonly symbolBytes: number;
+  readonly entry: number;
+  readonly unused: number;
+  readonly relocationStripped: number;
+}
+
+const HEADER = new Parser()
+  .uint16le('magic')
+  .uint16le('textBytes')
+  .uint16le('dataBytes')
+  .uint16le('bssBytes')
+  .uint16le('symbolBytes')
+  .uint16le('entry')
+  .uint16le('unused')
+  .uint16le('relocationStripped');
+
+const SYMBOL_TYPES = { absolute: 1, text: 2, data: 3, bss: 4 } as const;
+const NAME_BYTES = 8;
+const SYMBOL_BYTES = 12;
+/** The header gives the table's size in one word. */
+const MOST_SYMBOLS = Math.floor(0o177777 / SYMBOL_BYTES);
+
+export interface AOutSymbol {
+  readonly name: string;
+  readonly section: keyof typeof SYMBOL_TYPES;
+  readonly value: number;
+}
+
+export interface AOut {
+  readonly text: Uint8Array;
+  readonly data: Uint8Array;
+  readonly bssBytes: number;
+  readonly entry: number;
+  readonly symbols: readonly AOutSymbol[];
+}
+
+/** Undefined if the bytes do not begin as an executable does. */
+export function parseAOutHeader(bytes: Uint8Array): AOutHeader | undefined {
+  if (bytes.length < A_OUT_HEADER_BYTES) return undefined;
+  const header: AOutHeader = HEADER.parse(bytes);
+  return Object.values<number>(Magic).includes(header.magic) ? header : undefined;
+}
+
+/** A plain executable with no relocation. Names are cut to eight characters. */
+export function writeAOut({ text, data, bssBytes, entry, symbols }: AOut): Uint8Array {
+  const table = symbols.slice(0, MOST_SYMBOLS).flatMap(({ name, section, value }) => [
+    ...Array.from({ length: NAME_BYTES }, (_, index) => name.charCodeAt(index) || 0),
+    ...bytesOfWords([SYMBOL_TYPES[section], value]),
+  ]);
+  const header = bytesOfWords([Magic.plain, text.length, data.length, bssBytes, table.length, entry, 0, 1]);
+  return Uint8Array.from([...header, ...text, ...data, ...table]);
+}

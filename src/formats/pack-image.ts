@@ -1,0 +1,29 @@
+// An RK05 pack as a file: its blocks in order, with no headers or checksums.
+import { InputError } from '../common/errors.ts';
+
+export const BLOCK_BYTES = 512;
+export const PACK_BLOCKS = 4872;
+export const PACK_BYTES: number = PACK_BLOCKS * BLOCK_BYTES;
+
+/** SIMH describes a pack in one more block after the last. */
+const FOOTER_MARK = 'simh';
+const LARGEST_FILE = PACK_BYTES + BLOCK_BYTES;
+
+/** Refuses a file by its size alone, so that a huge one need not be read. */
+export function checkPackSize(size: number): void {
+  if (size > PACK_BYTES && size !== LARGEST_FILE) throw tooLarge(size);
+}
+
+/** A whole pack's bytes from a file's. What a short file lacks reads as zeros. */
+export function packContents(file: Uint8Array): Uint8Array {
+  checkPackSize(file.length);
+  const mark = String.fromCharCode(...file.subarray(PACK_BYTES, PACK_BYTES + FOOTER_MARK.length));
+  if (file.length > PACK_BYTES && mark !== FOOTER_MARK) throw tooLarge(file.length);
+  const contents = new Uint8Array(PACK_BYTES);
+  contents.set(file.subarray(0, PACK_BYTES));
+  return contents;
+}
+
+function tooLarge(size: number): InputError {
+  return new InputError(`${size} bytes is too large for an RK05 pack, which holds ${PACK_BYTES}`);
+}

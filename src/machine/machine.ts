@@ -1,0 +1,113 @@
+// One whole computer: the processor and the devices on their bus.
+import * as bootstrap from '../../roms/rk-boot.s';
+import { alternatives, InputError, quote } from '../common/errors.ts';
+import type { LoadImage } from '../common/program.ts';
+import { octal } from '../common/words.ts';
+import { Cpu } from '../cpu/cpu.ts';
+import { Interpreter, type RunEnd } from '../cpu/interpreter.ts';
+import { MODEL_NAMES, MODELS, type ModelName } from '../cpu/models.ts';
+import { PC } from '../cpu/status.ts';
+import { Dl11 } from '../devices/dl11.ts';
+import { FrontPanel } from '../devices/front-panel.ts';
+import { Kw11 } from '../devices/kw11.ts';
+import type { Pack } from '../devices/pack.ts';
+import type { Rk05 } from '../devices/rk05.ts';
+import { Rk11 } from '../devices/rk11.ts';
+import { rom } from '../devices/rom.ts';
+import { IO_PAGE, Unibus } from '../unibus/unibus.ts';
+
+export const KILOBYTE = 1024;
+export const DEFAULT_MODEL: ModelName = '11/45';
+const DEFAULT_MEMORY = 256 * KILOBYTE;
+const MEMORY_STEP = 8 * KILOBYTE;
+
+export class Machine {
+  readonly bus: Unibus = new Unibus();
+  readonly cpu: Cpu = new Cpu(this.bus);
+  readonly interpreter: Interpreter = new Interpreter(this.cpu);
+  // In bus order: at one level, the earlier device wins.
+  readonly lineClock: Kw11 = new Kw11(this.bus);
+  readonly console: Dl11 = new Dl11(this.bus);
+  readonly rk11: Rk11 = new Rk11(this.bus);
+  readonly panel: FrontPanel = new FrontPanel();
+
+  constructor() {
+    const bootRom = rom(IO_PAGE | bootstrap.origin, bootstrap.bytes);
+    for (const device of [this.lineClock, this.console, this.rk11, this.panel, bootRom]) this.bus.attach(device);
+    this.setModel(DEFAULT_MODEL);
+    this.setMemory(DEFAULT_MEMORY);
+  }
+
+  /** Memory that the new model cannot address is lost. */
+  setModel(name: string): void {
+    if (!Object.hasOwn(MODELS, name)) throw new InputError(`the model is ${alternatives(MODEL_NAMES)}, not ${quote(name)}`);
+    const model = MODELS[name as ModelName];
+    this.cpu.setModel(model);
+    if (this.bus.memory.size > model.largestMemory) this.setMemory(model.largestMemory);
+  }
+
+  /** A size that fills the address space gives way to the bus: 256 KB on an 18-bit model is 248. */
+  setMemory(bytes: number): void {
+    const { name, largestMemory } = this.cpu.model;
+    const addressSpace = 2 ** Math.ceil(Math.log2(largestMemory));
+    if (!(bytes > 0 && bytes <= addressSpace && bytes % MEMORY_STEP === 0)) {
+      throw new InputError(`an ${name} takes 8k to ${addressSpace / KILOBYTE}k of memory, in steps of 8k`);
+    }
+    this.bus.memory.resize(Math.min(bytes, largestMemory));
+    this.cpu.mmu.forgetAll();
+  }
+
+  drive(unit: number): Rk05 {
+    const drive = this.rk11.drives[unit];
+    if (!drive) throw new InputError(`the drives are rk0 to rk${this.rk11.drives.length - 1}, not rk${unit}`);
+    return drive;
+  }
+
+  /** Puts the pack in the drive, in place of any that is there. */
+  attach(unit: number, pack: Pack): void {
+    const drive = this.drive(unit);
+    drive.load(pack);
+    drive.present = true;
+  }
+
+  detach(unit: number): void {
+    this.drive(unit).load(undefined);
+  }
+
+  /** Loads all of the program or, if it does not fit, none. PC is set if the program has a start address. */
+  load({ segments, start }: LoadImage): void {
+    const { memory } = this.bus;
+    const outside = segments.find(({ address, bytes }) => address + bytes.length > memory.size);
+    if (outside) throw new InputError(`the part at ${octal(outside.address)} lies beyond the end of memory`);
+    for (const { address, bytes } of segments) memory.writeBytes(address, bytes);
+    if (start !== undefined) this.jump(start);
+  }
+
+  jump(address: number): void {
+    this.cpu.r[PC] = address;
+    this.cpu.waiting = false;
+  }
+
+  /** The pack that a system is to start from. Throws an InputError if the controller could not read one there. */
+  packToBoot(unit: number): Pack {
+    const { pack, present } = this.drive(unit);
+    if (!this.bus.isAttached(this.rk11)) throw new InputError('the RK11 is disabled');
+    if (!present) throw new InputError(`rk${unit} is disabled`);
+    if (!pack) throw new InputError(`there is no pack in rk${unit}`);
+    return pack;
+  }
+
+  /** Resets the machine and points it at the bootstrap, ready to run. */
+  boot(unit: number): void {
+    const pack = this.packToBoot(unit);
+    if (pack.block(0).every((byte) => byte === 0)) throw new InputError(`${pack.name}: No boot program: block 0 is blank`);
+    this.cpu.reset();
+    this.cpu.r[0] = unit;
+    this.jump(bootstrap.origin);
+  }
+
+  /** Runs until emulated time reaches `deadline`, in nanoseconds, or `steps` instructions have begun. */
+  run(deadline: number = Number.POSITIVE_INFINITY, steps: number = Number.POSITIVE_INFINITY): RunEnd {
+    return this.interpreter.run(deadline, steps);
+  }
+}

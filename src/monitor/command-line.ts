@@ -1,0 +1,157 @@
+// Reads the words of one monitor command.
+import { InputError, quote } from '../common/errors.ts';
+
+const ESCAPES: Readonly<Record<string, string>> = {
+  r: '\r',
+  n: '\n',
+  t: '\t',
+  f: '\f',
+  b: '\b',
+  e: '\x1b',
+  '"': '"',
+  "'": "'",
+  '\\': '\\',
+};
+
+export class CommandLine {
+  private at = 0;
+
+  constructor(private readonly text: string) {}
+
+  /** Whether nothing but a comment is left. */
+  get ended(): boolean {
+    this.match(/\s*/y);
+    return this.at === this.text.length || this.text[this.at] === ';';
+  }
+
+  get atString(): boolean {
+    return !this.ended && (this.text[this.at] === '"' || this.text[this.at] === "'");
+  }
+
+  /** The next word, in lower case; '' at the end. A comma parts words as a space does. */
+  word(): string {
+    this.match(/[\s,]*/y);
+    const word = this.match(/[^\s,;]*/y)?.[0] ?? '';
+    this.match(/\s*,/y);
+    return word.toLowerCase();
+  }
+
+  peekWord(): string {
+    const { at } = this;
+    const word = this.word();
+    this.at = at;
+    return word;
+  }
+
+  required(what: string): string {
+    const word = this.word();
+    if (word === '') throw new InputError(`${what} is missing`);
+    return word;
+  }
+
+  /** The remaining words. */
+  words(): string[] {
+    const words: string[] = [];
+    for (let word = this.word(); word !== ''; word = this.word()) words.push(word);
+    return words;
+  }
+
+  /** Words joined by commas, as in `r0,r1,pc`. */
+  list(what: string): string[] {
+    const items = [this.required(what)];
+    while (this.text[this.at - 1] === ',') items.push(this.required(what));
+    return items;
+  }
+
+  /** The letters of any `-x` switches, each of which must be in `allowed`. */
+  switches(allowed: string): string {
+    let letters = '';
+    for (let found = this.match(/\s*-([a-z]+)\b/iy); found; found = this.match(/\s*-([a-z]+)\b/iy)) {
+      letters += found[1].toLowerCase();
+    }
+    const unknown = [...letters].find((letter) => !allowed.includes(letter));
+    if (unknown) throw new InputError(`-${unknown} is not a switch of this command`);
+    return letters;
+  }
+
+  /** A quoted string with its escapes decoded. */
+  string(): string {
+    if (!this.atString) throw new InputError('a string in quotes is missing');
+    const body = this.match(/"((?:[^"\\]|\\.)*)"|'((?:[^'\\]|\\.)*)'/y);
+    if (!body) throw new InputError('the string has no closing quote');
+    return (body[1] ?? body[2]).replace(/\\([0-3][0-7]{0,2}|.)/g, (whole, code: string) => {
+      if (/^[0-3]/.test(code)) return String.fromCharCode(Number.parseInt(code, 8));
+      if (!Object.hasOwn(ESCAPES, code)) throw new InputError(`${whole} is not an escape; write \\\\ for a backslash`);
+      return ESCAPES[code];
+    });
+  }
+
+  /** A file name, in quotes or else up to the comment. It ends the command. */
+  path(): string {
+    const quoted = this.match(/\s*(?:"([^"]*)"|'([^']*)')/y);
+    const path = quoted ? (quoted[1] ?? quoted[2]) : this.rest();
+    if (path === '') throw new InputError('the file name is missing');
+    this.end();
+    return path;
+  }
+
+  /** Everything up to the comment, as it was written. */
+  rest(): string {
+    return this.match(/[^;]*/y)?.[0].trim() ?? '';
+  }
+
+  /** Commands parted by semicolons, to the end of the line. */
+  commands(): string[] {
+    if (this.ended) return [];
+    const commands = this.text.slice(this.at).match(/(?:"(?:[^"\\]|\\.)*"|[^;])+/g) ?? [];
+    this.at = this.text.length;
+    return commands;
+  }
+
+  end(): void {
+    if (!this.ended) throw new InputError(`${quote(this.rest())} is more than the command takes`);
+  }
+
+  private match(pattern: RegExp): RegExpExecArray | null {
+    pattern.lastIndex = this.at;
+    const found = pattern.exec(this.text);
+    if (found) this.at = pattern.lastIndex;
+    return found;
+  }
+}
+
+export function octalNumber(text: string, largest: number): number {
+  if (!/^[0-7]+$/.test(text)) throw new InputError(`${quote(text)} is not an octal number`);
+  const value = Number.parseInt(text, 8);
+  if (value > largest) throw new InputError(`${quote(text)} is too large; the most is ${largest.toString(8)}`);
+  return value;
+}
+
+export function decimalNumber(text: string, least: number, largest: number = Number.MAX_SAFE_INTEGER): number {
+  if (!/^\d+$/.test(text)) throw new InputError(`${quote(text)} is not a whole number`);
+  const value = Number(text);
+  if (value < least) throw new InputError(`${quote(text)} is too small; the least is ${least}`);
+  if (value > largest) throw new InputError(`${quote(text)} is too large; the most is ${largest}`);
+  return value;
+}
+
+/** The first of `names` that `word` abbreviates. */
+export function expand<Name extends string>(word: string, names: readonly Name[]): Name | undefined {
+  return word === '' ? undefined : (names.find((name) => name === word) ?? names.find((name) => name.startsWith(word)));
+}
+
+/** The number in `rk3`. Plain `rk` is drive 0. */
+export function driveNumber(word: string): number {
+  const found = /^rk([0-7]?)$/.exec(word);
+  if (!found) throw new InputError(`${quote(word)} is not a drive of this machine, which has rk0 to rk7`);
+  return Number(found[1]);
+}
+
+/** A string as a script would write it. */
+export function asLiteral(text: string): string {
+  const body = text.replace(/[^ -~]|["\\]/g, (character) => {
+    const name = Object.keys(ESCAPES).find((key) => ESCAPES[key] === character);
+    return `\\${name ?? character.charCodeAt(0).toString(8).padStart(3, '0')}`;
+  });
+  return `"${body}"`;
+}

@@ -1,0 +1,169 @@
+// The monitor's commands. An abbreviation means the first that it begins, so the order is SIMH's.
+import { blaming, InputError, quote } from '../common/errors.ts';
+import { parseAbsoluteLoader } from '../formats/absolute-loader.ts';
+import { MICROSECOND, SECOND } from '../unibus/clock.ts';
+import { WHOLE_WORD } from '../unibus/registers.ts';
+import { type CommandLine, decimalNumber, driveNumber, expand, octalNumber } from './command-line.ts';
+import { deposit, examine } from './examine.ts';
+import type { Monitor } from './monitor.ts';
+import { fault, set } from './settings.ts';
+import { show, VIEW_NAMES } from './show.ts';
+
+interface Command {
+  readonly name: string;
+  readonly usage: string;
+  /** Absent from a second name for another command. */
+  readonly summary?: string;
+  readonly run: (monitor: Monitor, line: CommandLine) => void | Promise<void>;
+}
+
+const LONGEST_KEY_DELAY = (3600 * SECOND) / MICROSECOND;
+const LARGEST_STATUS = 255;
+
+/** A string of the console's characters. */
+function consoleText(line: CommandLine): string {
+  const text = line.string();
+  const foreign = [...text].find((character) => character > '\xff');
+  if (foreign) throw new InputError(`the console has no ${quote(foreign)}`);
+  return text;
+}
+
+function awaitedText(line: CommandLine): string {
+  const text = consoleText(line);
+  if (text === '') throw new InputError('the text to wait for is empty');
+  return text;
+}
+
+function go(monitor: Monitor, line: CommandLine, resetFirst = false): Promise<void> {
+  const address = line.ended || line.peekWord() === 'until' ? undefined : octalNumber(line.word(), WHOLE_WORD);
+  const until = line.peekWord() === 'until' && line.word() ? awaitedText(line) : undefined;
+  line.end();
+  if (resetFirst) monitor.reset();
+  if (address !== undefined) monitor.machine.jump(address);
+  return monitor.run({ until });
+}
+
+function step(monitor: Monitor, line: CommandLine): Promise<void> {
+  const steps = line.ended ? 1 : decimalNumber(line.word(), 1);
+  line.end();
+  return monitor.run({ steps });
+}
+
+function boot(monitor: Monitor, line: CommandLine): Promise<void> {
+  const unit = driveNumber(line.required('the drive'));
+  line.end();
+  monitor.boot(unit);
+  return monitor.run({});
+}
+
+function send({ machine }: Monitor, line: CommandLine): void {
+  const delay = line.atString ? undefined : /^delay=(.*)$/.exec(line.required('the text'));
+  if (delay === null) throw new InputError('send takes "TEXT" in quotes, or delay=N');
+  const microseconds = delay && decimalNumber(delay[1], 0, LONGEST_KEY_DELAY);
+  const text = line.ended ? '' : consoleText(line);
+  line.end();
+  if (microseconds !== undefined) machine.console.keyDelay = microseconds * MICROSECOND;
+  machine.console.type([...text].map((character) => character.charCodeAt(0)));
+}
+
+function attach({ machine, host }: Monitor, line: CommandLine): void {
+  const before = line.switches('re');
+  const unit = driveNumber(line.required('the drive'));
+  const readOnly = (before + line.switches('re')).includes('r');
+  machine.attach(unit, host.openPack(line.path(), readOnly, machine.drive(unit).pack));
+}
+
+function detach({ machine }: Monitor, line: CommandLine): void {
+  const word = line.required('the drive');
+  line.end();
+  const units = word === 'all' ? machine.rk11.drives.map(({ unit }) => unit) : [driveNumber(word)];
+  for (const unit of units) machine.detach(unit);
+}
+
+function load({ machine, host }: Monitor, line: CommandLine): void {
+  const path = line.path();
+  const bytes = host.readBytes(path);
+  blaming(path, () => machine.load(parseAbsoluteLoader(bytes)));
+}
+
+function reset(monitor: Monitor, line: CommandLine): void {
+  if (line.peekWord() === 'all') line.word();
+  line.end();
+  monitor.reset();
+}
+
+function addBreakpoints({ machine }: Monitor, line: CommandLine): void {
+  line.switches('e');
+  const addresses = [line.required('the address'), ...line.words()].map((word) => octalNumber(word, WHOLE_WORD));
+  for (const address of addresses) machine.interpreter.breakpoints.add(address);
+}
+
+function removeBreakpoints({ machine }: Monitor, line: CommandLine): void {
+  const { breakpoints } = machine.interpreter;
+  const words = line.words();
+  if (words.length === 0 || words[0] === 'all') breakpoints.clear();
+  else for (const word of words) breakpoints.delete(octalNumber(word, WHOLE_WORD));
+}
+
+function quit(monitor: Monitor, line: CommandLine): void {
+  const status = line.ended ? 0 : decimalNumber(line.word(), 0, LARGEST_STATUS);
+  line.end();
+  monitor.exitStatus = status;
+}
+
+function help(monitor: Monitor, line: CommandLine): void {
+  const chosen = line.ended ? COMMANDS.filter(({ summary }) => summary) : [commandNamed(line.word())];
+  const width = Math.max(...chosen.map(({ name, usage }) => name.length + usage.length)) + 3;
+  for (const { name, usage, summary } of chosen) monitor.say(`${name} ${usage}`.padEnd(width) + (summary ?? ''));
+}
+
+const COMMANDS: readonly Command[] = [
+  { name: 'reset', usage: '', summary: 'reset the processor and every device', run: reset },
+  { name: 'examine', usage: '[-bmv] PLACE', summary: 'print a register, an address or a range', run: examine },
+  { name: 'deposit', usage: '[-bv] PLACE VALUE', summary: 'store an octal value or an instruction', run: deposit },
+  { name: 'run', usage: '[ADDR]', summary: 'reset, then go', run: (monitor, line) => go(monitor, line, true) },
+  { name: 'go', usage: '[ADDR] [until "TEXT"]', summary: 'run until something stops the machine', run: go },
+  { name: 'step', usage: '[N]', summary: 'run N instructions', run: step },
+  { name: 'continue', usage: '', summary: 'go on from where it stopped', run: go },
+  { name: 'boot', usage: 'rkN', summary: 'start the system on a pack', run: boot },
+  { name: 'break', usage: 'ADDR', summary: 'stop before the instruction at an address', run: addBreakpoints },
+  { name: 'nobreak', usage: '[ADDR]', summary: 'remove one breakpoint, or all', run: removeBreakpoints },
+  { name: 'attach', usage: '[-r] rkN FILE', summary: 'put a pack in a drive; -r for read-only', run: attach },
+  { name: 'detach', usage: 'rkN', summary: 'take it out', run: detach },
+  { name: 'load', usage: 'FILE', summary: 'load an absolute-loader file', run: load },
+  { name: 'exit', usage: '[STATUS]', run: quit },
+  { name: 'quit', usage: '[STATUS]', summary: 'end the program', run: quit },
+  { name: 'bye', usage: '[STATUS]', run: quit },
+  { name: 'set', usage: 'DEVICE OPTION', summary: 'such as cpu 11/70, rk0 locked, pace real', run: set },
+  { name: 'show', usage: 'WHAT', summary: VIEW_NAMES.join(', '), run: show },
+  { name: 'do', usage: 'FILE', summary: 'run a script', run: (monitor, line) => monitor.runFile(line.path()) },
+  {
+    name: 'echo',
+    usage: 'TEXT',
+    summary: 'print a line',
+    run: (monitor, line) => monitor.say(line.atString ? line.string() : line.rest()),
+  },
+  { name: 'send', usage: '[delay=N] "TEXT"', summary: 'queue keys, N microseconds apart', run: send },
+  {
+    name: 'expect',
+    usage: '"TEXT" [COMMANDS]',
+    summary: 'stop when the guest next prints TEXT',
+    run: ({ expectations }, line) => expectations.add({ text: awaitedText(line), actions: line.commands() }),
+  },
+  {
+    name: 'noexpect',
+    usage: '["TEXT"]',
+    summary: 'stop waiting for it',
+    run: ({ expectations }, line) => expectations.remove(line.ended ? undefined : line.string()),
+  },
+  { name: 'fault', usage: 'rkN KIND [BLOCK [TIMES]]', summary: 'make a drive or a sector fail', run: fault },
+  { name: 'help', usage: '[COMMAND]', summary: 'this list', run: help },
+];
+
+const NAMES = COMMANDS.map(({ name }) => name);
+
+export function commandNamed(word: string): Command {
+  const name = expand(word, NAMES);
+  if (!name) throw new InputError(`unknown command ${quote(word)}`);
+  return COMMANDS[NAMES.indexOf(name)];
+}

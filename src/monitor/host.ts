@@ -1,0 +1,24 @@
+import type { Pack } from '../devices/pack.ts';
+import type { WallClock } from '../machine/pacing.ts';
+
+/** What the monitor needs of the world outside. A file that cannot be had is an InputError that names it. */
+export interface MonitorHost {
+  readonly wall: WallClock;
+  /** Someone may type at the guest. */
+  readonly keyboard: boolean;
+  /** One character from the guest. */
+  printByte(byte: number): void;
+  /** The monitor's own output. */
+  print(text: string): void;
+  /** One line that is no part of the output. */
+  notice(text: string): void;
+  readBytes(path: string): Uint8Array;
+  readText(path: string): string;
+  /** `replacing` is the pack that the drive holds now, which may be the same file. */
+  openPack(path: string, readOnly: boolean, replacing: Pack | undefined): Pack;
+}
+
+/** The input was sound but the run did not do what was asked of it. The message is one line. */
+export class RunFailure extends Error {
+  override readonly name: string = 'RunFailure';
+}

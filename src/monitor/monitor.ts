@@ -1,0 +1,150 @@
+// Runs commands and scripts against one machine, and reports why it stops.
+import { InputError } from '../common/errors.ts';
+import { octal } from '../common/words.ts';
+import type { RunEnd } from '../cpu/interpreter.ts';
+import { PC } from '../cpu/status.ts';
+import type { Machine } from '../machine/machine.ts';
+import { type Pace, runPaced } from '../machine/pacing.ts';
+import { asLiteral, CommandLine } from './command-line.ts';
+import { commandNamed } from './commands.ts';
+import { type Expectation, Expectations } from './expectations.ts';
+import { type MonitorHost, RunFailure } from './host.ts';
+import { instructionAt } from './places.ts';
+
+const STOPS: Readonly<Record<RunEnd, string>> = {
+  halt: 'HALT instruction',
+  'double-error': 'Double bus error',
+  steps: 'Step expired',
+  breakpoint: 'Breakpoint',
+  requested: 'Simulation stopped',
+  deadline: 'Simulation stopped',
+  stalled: 'WAIT with no interrupt to come',
+};
+
+const DEEPEST_SCRIPT = 10;
+const NEWLINE = 0o12;
+
+export class Monitor {
+  readonly expectations: Expectations = new Expectations();
+  /** Until it is set, a run that a person is typing at goes `fast` and any other flat out. */
+  pace: Pace | undefined = undefined;
+  /** Set by `quit`. No command runs after it. */
+  exitStatus: number | undefined = undefined;
+  /** The user has stopped the machine, which also ends any script. The next command clears it. */
+  interrupted = false;
+  private failure: RunFailure | undefined = undefined;
+  private met: Expectation[] = [];
+  private actions: string[] = [];
+  private atLineStart = true;
+  private scriptDepth = 0;
+
+  constructor(
+    readonly machine: Machine,
+    readonly host: MonitorHost,
+  ) {
+    machine.console.listen((byte) => {
+      host.printByte(byte);
+      if (byte >= 0o40 || byte === NEWLINE) this.atLineStart = byte === NEWLINE;
+      this.met.push(...this.expectations.hear(byte));
+      if (this.met.length > 0) machine.interpreter.requestStop();
+    });
+  }
+
+  /** Prints a line of the monitor's own, never on the end of one of the guest's. */
+  say(text: string): void {
+    this.endLine();
+    this.host.print(`${text}\n`);
+  }
+
+  endLine(): void {
+    if (!this.atLineStart) this.host.print('\n');
+    this.atLineStart = true;
+  }
+
+  /** Ends the run in progress with this failure, or else the next to begin. */
+  fail(failure: RunFailure): void {
+    this.failure = failure;
+    this.machine.interpreter.requestStop();
+  }
+
+  /** Runs one command, and the actions of any `expect` that it meets. Throws InputError or RunFailure. */
+  async execute(text: string): Promise<void> {
+    if (this.scriptDepth === 0) this.interrupted = false;
+    this.actions = [text];
+    for (let next = this.actions.shift(); next !== undefined && !this.over; next = this.actions.shift()) {
+      const line = new CommandLine(next);
+      if (!line.ended && !line.peekWord().startsWith('#')) await commandNamed(line.word()).run(this, line);
+    }
+  }
+
+  async runFile(path: string): Promise<void> {
+    if (this.scriptDepth === DEEPEST_SCRIPT) throw new InputError(`scripts may nest ${DEEPEST_SCRIPT} deep`);
+    await this.runScript(path, this.host.readText(path));
+  }
+
+  /** Stops at the first command that fails, and names its line. */
+  async runScript(name: string, text: string): Promise<void> {
+    const { actions } = this;
+    const lines = text.split(/\r\n|\r|\n/);
+    let index = 0;
+    this.scriptDepth++;
+    try {
+      for (; index < lines.length && !this.over; index++) await this.execute(lines[index]);
+      this.actions = actions;
+    } catch (error) {
+      const ours = error instanceof InputError || error instanceof RunFailure;
+      // The innermost script is the one to mend.
+      if (ours && error.cause === undefined) Object.assign(error, { cause: name, message: `${name}:${index + 1}: ${error.message}` });
+      throw error;
+    } finally {
+      this.scriptDepth--;
+    }
+  }
+
+  reset(): void {
+    this.machine.cpu.reset();
+  }
+
+  boot(unit: number): void {
+    this.machine.boot(unit);
+  }
+
+  /** Runs the machine to its next stop. With `until`, any stop but that text is a RunFailure. */
+  async run({ steps = Number.POSITIVE_INFINITY, until }: { steps?: number; until?: string }): Promise<void> {
+    const { machine, host, expectations } = this;
+    if (until !== undefined) expectations.add({ text: until, actions: [] });
+    const stepping = steps !== Number.POSITIVE_INFINITY;
+    const attended = host.keyboard && !stepping && until === undefined;
+    this.met = [];
+    const end = await runPaced(machine, host.wall, {
+      steps,
+      keyboard: host.keyboard && !stepping,
+      pace: () => this.pace ?? (attended ? 'fast' : 'flat'),
+      interrupted: () => this.interrupted || this.failure !== undefined,
+    });
+    const { met, failure } = this;
+    const awaited = expectations.all.map(({ text }) => asLiteral(text)).join(' or ');
+    this.failure = undefined;
+    if (until !== undefined) expectations.remove(until);
+    if (failure) throw awaited ? new RunFailure(`${failure.message}, waiting for ${awaited}`) : failure;
+    // A step that could never end is over at once.
+    const reason = end === 'stalled' && stepping ? STOPS.steps : STOPS[end];
+    if (end !== 'requested' || met.length === 0) this.reportStop(reason);
+    if (this.interrupted) return;
+    if (until !== undefined && !met.some(({ text }) => text === until)) {
+      const cause = met.length > 0 ? `it printed ${asLiteral(met[0].text)}` : reason;
+      throw new RunFailure(`the machine stopped before it printed ${asLiteral(until)} (${cause})`);
+    }
+    if (end === 'stalled' && !stepping && awaited) throw new RunFailure(`the machine will never print ${awaited} (${reason})`);
+    if (met.some(({ actions }) => actions.length > 0)) this.actions = met.flatMap(({ actions }) => actions);
+  }
+
+  private get over(): boolean {
+    return this.exitStatus !== undefined || this.interrupted;
+  }
+
+  private reportStop(reason: string): void {
+    const pc = this.machine.cpu.r[PC];
+    this.say(`${reason}, PC: ${octal(pc)} (${instructionAt(this.machine, pc, true)?.text ?? 'no instruction'})`);
+  }
+}

@@ -1,0 +1,58 @@
+// The RK11 and its drives as plain data, for `show rk` and the page. Looking has no side effect.
+import { blockAt, RK11_REGISTERS } from '../devices/rk11-registers.ts';
+import type { Machine } from '../machine/machine.ts';
+
+export interface DriveView {
+  readonly unit: number;
+  readonly pack: string;
+  readonly cylinder: number;
+  readonly sector: number;
+  readonly seeking: boolean;
+  readonly locked: boolean;
+  readonly faults: readonly string[];
+}
+
+export interface RkView {
+  /** In the order of RK11_REGISTERS. */
+  readonly words: readonly number[];
+  /** The block that RKDA names. */
+  readonly block: number;
+  /** What the controller is doing, in words. */
+  readonly activity: string;
+  readonly interruptPending: boolean;
+  readonly commands: number;
+  /** Those that hold a pack. */
+  readonly drives: readonly DriveView[];
+}
+
+const ACTIVITIES = { seek: 'moving the arm', rotate: 'waiting for the sector', transfer: 'moving data' } as const;
+
+export function rkView({ rk11, bus }: Machine): RkView {
+  const { now } = bus.clock;
+  const { command } = rk11;
+  return {
+    words: RK11_REGISTERS.map(({ name }) => rk11.registers.find((register) => register.name === name)?.peek() ?? 0),
+    block: blockAt(rk11.rkda),
+    activity: command
+      ? `${command.name} of block ${command.block} on rk${command.drive}: ${command.activity ? ACTIVITIES[command.activity] : 'starting'}`
+      : 'idle',
+    interruptPending: rk11.line.requested,
+    commands: rk11.commands,
+    drives: rk11.drives.flatMap((drive) =>
+      drive.pack
+        ? {
+            unit: drive.unit,
+            pack: drive.pack.name,
+            cylinder: drive.cylinder,
+            sector: drive.sectorAt(now),
+            seeking: now < drive.settlesAt,
+            locked: drive.writeProtected,
+            faults: [
+              ...(drive.fault ? [drive.fault] : []),
+              ...[...drive.sectorFaults].map(([block, { fault }]) => `${fault} at block ${block}`),
+            ],
+          }
+        : [],
+    ),
+  };
+}

@@ -1,0 +1,93 @@
+// The `set` and `fault` commands.
+import { alternatives, InputError, quote } from '../common/errors.ts';
+import { DRIVE_FAULTS, type Rk05, SECTOR_FAULTS } from '../devices/rk05.ts';
+import { PACK_BLOCKS } from '../formats/pack-image.ts';
+import { KILOBYTE, type Machine } from '../machine/machine.ts';
+import type { Device } from '../unibus/registers.ts';
+import { type CommandLine, decimalNumber, driveNumber, expand } from './command-line.ts';
+import type { Monitor } from './monitor.ts';
+
+/** One of `choices`, perhaps abbreviated. */
+export function choose<Choice extends string>(what: string, word: string, choices: readonly Choice[]): Choice {
+  const choice = expand(word, choices);
+  if (!choice) throw new InputError(`${what} takes ${alternatives(choices)}, not ${quote(word)}`);
+  return choice;
+}
+
+/** `256k` or `2m`, in bytes. */
+export function memorySize(word: string): number {
+  const found = /^(\d+)([km])$/i.exec(word);
+  if (!found) throw new InputError(`${quote(word)} is not a memory size such as 256k or 2m`);
+  return Number(found[1]) * (found[2].toLowerCase() === 'k' ? KILOBYTE : KILOBYTE * KILOBYTE);
+}
+
+/** SIMH options that describe this machine as it always is. */
+const ALWAYS_SO = ['eis', 'mmu', 'nocis', 'u18', 'idle', 'noidle', 'engine=interpret'];
+
+function setCpu({ machine, host }: Monitor, option: string): void {
+  const { cpu } = machine;
+  const float = /^(no)?(fis|fpp)$/.exec(option);
+  if (option.includes('/')) machine.setModel(option);
+  else if (/^\d/.test(option)) machine.setMemory(memorySize(option));
+  else if (float) {
+    const [, without, name] = float;
+    if (name === cpu.model.floatOption) cpu.floatFitted = !without;
+    else if (!without) throw new InputError(`an ${cpu.model.name} can have ${cpu.model.floatOption}, not ${name}`);
+  } else if (option === 'engine=translate') host.notice('there is no translator: the interpreter runs everything');
+  else if (!ALWAYS_SO.includes(option)) {
+    throw new InputError(`set cpu takes a model, a memory size, fis, nofis, fpp or nofpp, not ${quote(option)}`);
+  }
+}
+
+function setDrive(drive: Rk05, option: string): void {
+  const choice = choose(`set rk${drive.unit}`, option, ['locked', 'writeenabled', 'enabled', 'disabled']);
+  if (choice === 'writeenabled' && drive.pack?.readOnly) throw new InputError(`${drive.pack.name} is attached read-only`);
+  if (choice === 'disabled' && drive.pack) throw new InputError(`rk${drive.unit} holds a pack; detach it first`);
+  if (choice === 'locked' || choice === 'writeenabled') drive.locked = choice === 'locked';
+  else drive.present = choice === 'enabled';
+}
+
+function connect({ bus }: Machine, device: Device, choice: string): void {
+  if (choice === 'enabled') bus.attach(device);
+  else bus.detach(device);
+}
+
+function setController(machine: Machine, option: string): void {
+  const [key, value] = option.split('=');
+  const choice = choose('set rk', key, ['enabled', 'disabled', 'nextsector']);
+  if (choice === 'nextsector') machine.rk11.transfer.nextSector = choose(choice, value ?? '', ['missed', 'caught']);
+  else connect(machine, machine.rk11, choice);
+}
+
+function setOption(monitor: Monitor, device: string, option: string): void {
+  const { machine } = monitor;
+  if (device === 'cpu') setCpu(monitor, option);
+  else if (device === 'pace') monitor.pace = choose('set pace', option, ['real', 'fast']);
+  else if (device === 'rk') setController(machine, option);
+  else if (/^rk\d/.test(device)) setDrive(machine.drive(driveNumber(device)), option);
+  else if (device === 'clk') connect(machine, machine.lineClock, choose('set clk', option, ['enabled', 'disabled']));
+  else if (expand(option, ['disabled'])) return;
+  else if (device === 'tto') machine.console.outputMask = choose('set tto', option, ['7b', '8b']) === '7b' ? 0o177 : 0o377;
+  else throw new InputError(`this machine has no ${quote(device)}; there is cpu, rk, rk0 to rk7, tto, clk and pace`);
+}
+
+export function set(monitor: Monitor, line: CommandLine): void {
+  const device = line.required('what to set');
+  for (const option of [line.required('the setting'), ...line.words()]) setOption(monitor, device, option);
+}
+
+export function fault({ machine }: Monitor, line: CommandLine): void {
+  const drive = machine.drive(driveNumber(line.required('the drive')));
+  const kind = choose('fault', line.required('the fault'), [...SECTOR_FAULTS, ...DRIVE_FAULTS, 'none']);
+  const ofSector = SECTOR_FAULTS.find((name) => name === kind);
+  if (ofSector) {
+    const block = decimalNumber(line.required('the block'), 0, PACK_BLOCKS - 1);
+    const times = line.ended ? Number.POSITIVE_INFINITY : decimalNumber(line.word(), 1);
+    line.end();
+    drive.sectorFaults.set(block, { fault: ofSector, times });
+    return;
+  }
+  line.end();
+  drive.fault = DRIVE_FAULTS.find((name) => name === kind);
+  if (kind === 'none') drive.sectorFaults.clear();
+}

@@ -1,0 +1,31 @@
+// `vite build` makes the page, and `vite build --ssr` the command and the library.
+import { defineConfig, type ViteUserConfig } from 'vitest/config';
+import { assembly } from './tools/assembly-plugin.ts';
+
+const page: ViteUserConfig = {
+  root: 'web',
+  base: './',
+  build: { outDir: '../dist/web', emptyOutDir: true, target: 'es2022', chunkSizeWarningLimit: 1000 },
+  worker: { format: 'es', plugins: () => [assembly()] },
+};
+
+const node: ViteUserConfig = {
+  build: {
+    outDir: 'dist/node',
+    target: 'node20',
+    rolldownOptions: {
+      input: { cli: 'src/cli/main.ts', index: 'src/index.ts' },
+      output: { chunkFileNames: '[name]-[hash].js' },
+    },
+  },
+};
+
+const tests: ViteUserConfig = {
+  test: { include: ['test/**/*.test.ts'], testTimeout: 120_000, hookTimeout: 120_000 },
+};
+
+export default defineConfig(({ isSsrBuild, mode }) => ({
+  logLevel: 'warn',
+  plugins: [assembly()],
+  ...(mode === 'test' ? tests : isSsrBuild ? node : page),
+}));
