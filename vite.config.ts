@@ -15,7 +15,7 @@ const node: ViteUserConfig = {
     target: 'node20',
     rolldownOptions: {
       input: { cli: 'src/cli/main.ts', index: 'src/index.ts' },
-      output: { chunkFileNames: '[name]-[hash].js' },
+      output: { chunkFileNames: '[name]-[hash].js', topLevelVar: false },
     },
   },
 };

@@ -5,21 +5,24 @@ import { ARITHMETIC } from './execute/arithmetic.ts';
 import { EXTENDED } from './execute/extended.ts';
 import { FIS } from './execute/fis.ts';
 import { FLOATING } from './execute/floating.ts';
-import { FLOW } from './execute/flow.ts';
+import { BRANCHES, FLOW } from './execute/flow.ts';
 import type { Handler } from './execute/operands.ts';
 import { SYSTEM } from './execute/system.ts';
 import type { Model } from './models.ts';
 import { Vector } from './status.ts';
 import { instructionTimes } from './timing.ts';
 
-/** Each is indexed by the instruction word. */
 export interface Dispatch {
+  /** By the word's high byte: its row of BRANCHES, or 0. A third of all instructions thus need no call. */
+  readonly branches: Uint16Array;
+  /** The rest are by the whole word. */
   readonly handlers: readonly Handler[];
   readonly plainTimes: Uint16Array;
   readonly relocatedTimes: Uint16Array;
 }
 
-const HANDLERS: Readonly<Record<Mnemonic, Handler>> = {
+const MEANINGS: Readonly<Record<Mnemonic, Handler | number>> = {
+  ...BRANCHES,
   ...ARITHMETIC,
   ...FLOW,
   ...SYSTEM,
@@ -46,10 +49,15 @@ function build(model: Model, floatFitted: boolean): Dispatch {
   };
   const present = INSTRUCTIONS.filter(({ feature }) => has(feature));
   const handlers = new Array<Handler>(WORD_VALUES).fill(reserved);
+  const branches = new Uint16Array(WORD_VALUES >> 8);
   for (const instruction of present) {
-    handlers.fill(HANDLERS[instruction.name], instruction.opcode, instruction.opcode + wordsCovered(instruction));
+    const { name, opcode } = instruction;
+    const meaning = MEANINGS[name];
+    if (typeof meaning === 'number') branches[opcode >> 8] = meaning;
+    else handlers.fill(meaning, opcode, opcode + wordsCovered(instruction));
   }
   return {
+    branches,
     handlers,
     plainTimes: instructionTimes(present, model.timing, false),
     relocatedTimes: instructionTimes(present, model.timing, true),

@@ -1,6 +1,7 @@
 // The fetch-and-execute loop: the reference for what the processor does, and when.
 import type { Cpu } from './cpu.ts';
 import { type Dispatch, dispatchFor } from './dispatch.ts';
+import { branch } from './execute/flow.ts';
 import { Abort, PC } from './status.ts';
 
 /** Why `run` came back. */
@@ -73,7 +74,7 @@ export class Interpreter {
   }
 
   /** Runs up to `most` instructions, to the end of the slice. */
-  private burst({ handlers, plainTimes, relocatedTimes }: Dispatch, most: number): void {
+  private burst({ branches, handlers, plainTimes, relocatedTimes }: Dispatch, most: number): void {
     const { cpu } = this;
     const { clock, mmu, r } = cpu;
     const times = mmu.relocating ? relocatedTimes : plainTimes;
@@ -87,7 +88,9 @@ export class Interpreter {
         const word = mmu.readWord(cpu.codeSpace | pc);
         r[PC] = pc + 2;
         clock.remaining -= times[word];
-        handlers[word](cpu, word);
+        const table = branches[word >> 8];
+        if (table === 0) handlers[word](cpu, word);
+        else branch(cpu, word, table);
       } while (left > 0 && clock.remaining > 0);
     } catch (thrown) {
       if (!(thrown instanceof Abort)) throw thrown;

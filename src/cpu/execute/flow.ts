@@ -1,36 +1,45 @@
 // Branches, jumps and subroutines.
 import { signedByte } from '../../common/words.ts';
 import type { Cpu } from '../cpu.ts';
-import { C, N, PC, SP, V, Z } from '../status.ts';
+import { C, FLAGS, N, PC, SP, V, Z } from '../status.ts';
 import { address, type Handler, MODE_BITS } from './operands.ts';
 
-function branchIf(cpu: Cpu, word: number, condition: boolean): void {
-  if (!condition) return;
+/** A bit for each of the 16 values of the condition codes, set if the branch is taken. */
+function takenWhen(condition: (codes: Record<'n' | 'z' | 'v' | 'c', boolean>) => boolean): number {
+  let table = 0;
+  for (let flags = 0; flags <= FLAGS; flags++) {
+    const isSet = (flag: number): boolean => (flags & flag) !== 0;
+    if (condition({ n: isSet(N), z: isSet(Z), v: isSet(V), c: isSet(C) })) table |= 1 << flags;
+  }
+  return table;
+}
+
+export const BRANCHES = {
+  BR: takenWhen(() => true),
+  BNE: takenWhen(({ z }) => !z),
+  BEQ: takenWhen(({ z }) => z),
+  BGE: takenWhen(({ n, v }) => n === v),
+  BLT: takenWhen(({ n, v }) => n !== v),
+  BGT: takenWhen(({ n, v, z }) => n === v && !z),
+  BLE: takenWhen(({ n, v, z }) => n !== v || z),
+  BPL: takenWhen(({ n }) => !n),
+  BMI: takenWhen(({ n }) => n),
+  BHI: takenWhen(({ c, z }) => !c && !z),
+  BLOS: takenWhen(({ c, z }) => c || z),
+  BVC: takenWhen(({ v }) => !v),
+  BVS: takenWhen(({ v }) => v),
+  BCC: takenWhen(({ c }) => !c),
+  BCS: takenWhen(({ c }) => c),
+} satisfies Record<string, number>;
+
+/** Executes a branch, given its row of BRANCHES. */
+export function branch(cpu: Cpu, word: number, table: number): void {
+  if (((table >> cpu.flags) & 1) === 0) return;
   cpu.r[PC] += 2 * signedByte(word);
   cpu.spend(cpu.model.timing.branchTaken);
 }
 
-const anySet = (cpu: Cpu, flags: number): boolean => (cpu.flags & flags) !== 0;
-/** N xor V */
-const less = (cpu: Cpu): boolean => (((cpu.flags >> 2) ^ cpu.flags) & V) !== 0;
-
 export const FLOW = {
-  BR: (cpu, word) => branchIf(cpu, word, true),
-  BNE: (cpu, word) => branchIf(cpu, word, !anySet(cpu, Z)),
-  BEQ: (cpu, word) => branchIf(cpu, word, anySet(cpu, Z)),
-  BGE: (cpu, word) => branchIf(cpu, word, !less(cpu)),
-  BLT: (cpu, word) => branchIf(cpu, word, less(cpu)),
-  BGT: (cpu, word) => branchIf(cpu, word, !less(cpu) && !anySet(cpu, Z)),
-  BLE: (cpu, word) => branchIf(cpu, word, less(cpu) || anySet(cpu, Z)),
-  BPL: (cpu, word) => branchIf(cpu, word, !anySet(cpu, N)),
-  BMI: (cpu, word) => branchIf(cpu, word, anySet(cpu, N)),
-  BHI: (cpu, word) => branchIf(cpu, word, !anySet(cpu, C | Z)),
-  BLOS: (cpu, word) => branchIf(cpu, word, anySet(cpu, C | Z)),
-  BVC: (cpu, word) => branchIf(cpu, word, !anySet(cpu, V)),
-  BVS: (cpu, word) => branchIf(cpu, word, anySet(cpu, V)),
-  BCC: (cpu, word) => branchIf(cpu, word, !anySet(cpu, C)),
-  BCS: (cpu, word) => branchIf(cpu, word, anySet(cpu, C)),
-
   SOB: (cpu, word) => {
     const { r } = cpu;
     const register = (word >> 6) & 7;

@@ -8,6 +8,7 @@ export type Handler = (cpu: Cpu, word: number) => void;
 export const WORD = 16;
 export const BYTE = 8;
 export const MODE_BITS = 0o70;
+const SPECIFIER = 0o77;
 export const IMMEDIATE = 0o27;
 
 /** N and Z for a result that has been cut to its width. */
@@ -71,7 +72,15 @@ function watchStack(cpu: Cpu, mode: number, virtual: number): void {
 
 export function read(cpu: Cpu, specifier: number, width: number): number {
   if ((specifier & MODE_BITS) === 0) return cpu.r[specifier & 7] & ((1 << width) - 1);
+  if ((specifier & SPECIFIER) === IMMEDIATE && width === WORD) return immediateWord(cpu);
   return width === WORD ? readMemoryWord(cpu, specifier) : readMemoryByte(cpu, specifier);
+}
+
+/** The commonest operand in memory, by a shorter way. */
+function immediateWord(cpu: Cpu): number {
+  const pc = cpu.r[PC];
+  step(cpu, PC, 2);
+  return cpu.mmu.readWord(cpu.codeSpace | pc);
 }
 
 function readMemoryWord(cpu: Cpu, specifier: number): number {
