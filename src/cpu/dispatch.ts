@@ -1,65 +1,61 @@
-// Joins the instruction table to the code that executes each row, for one model.
+// Joins the instruction table to the code that executes each row, for one processor.
 import { WORD_VALUES, wordsCovered } from '../isa/decode.ts';
 import { type Feature, INSTRUCTIONS, type Mnemonic } from '../isa/instructions.ts';
-import { ARITHMETIC } from './execute/arithmetic.ts';
-import { EXTENDED } from './execute/extended.ts';
-import { FIS } from './execute/fis.ts';
-import { FLOATING } from './execute/floating.ts';
-import { BRANCHES, FLOW } from './execute/flow.ts';
+import type { Cpu } from './cpu.ts';
+import { arithmeticOn } from './execute/arithmetic.ts';
+import { extendedOn } from './execute/extended.ts';
+import { fisOn } from './execute/fis.ts';
+import { floatingOn } from './execute/floating.ts';
+import { BRANCHES, flowOn } from './execute/flow.ts';
 import type { Handler } from './execute/operands.ts';
-import { SYSTEM } from './execute/system.ts';
+import { systemOn } from './execute/system.ts';
 import type { Model } from './models.ts';
 import { Vector } from './status.ts';
 import { instructionTimes } from './timing.ts';
 
-export interface Dispatch {
-  /** By the word's high byte: its row of BRANCHES, or 0. A third of all instructions thus need no call. */
-  readonly branches: Uint16Array;
+export class Dispatch {
+  /** By the word's high byte: its row of BRANCHES, or 0. Branches are common enough to be worth saving a call. */
+  readonly branches: Uint16Array = new Uint16Array(WORD_VALUES >> 8);
   /** The rest are by the whole word. */
-  readonly handlers: readonly Handler[];
-  readonly plainTimes: Uint16Array;
-  readonly relocatedTimes: Uint16Array;
-}
+  readonly handlers: Handler[] = new Array<Handler>(WORD_VALUES);
+  readonly plainTimes: Uint16Array = new Uint16Array(WORD_VALUES);
+  readonly relocatedTimes: Uint16Array = new Uint16Array(WORD_VALUES);
+  private readonly meanings: Readonly<Record<Mnemonic, Handler | number>>;
+  private model: Model | undefined = undefined;
+  private floatFitted = false;
 
-const MEANINGS: Readonly<Record<Mnemonic, Handler | number>> = {
-  ...BRANCHES,
-  ...ARITHMETIC,
-  ...FLOW,
-  ...SYSTEM,
-  ...EXTENDED,
-  ...FIS,
-  ...FLOATING,
-};
-
-const reserved: Handler = (cpu) => cpu.trap(Vector.reserved);
-
-const built = new Map<string, Dispatch>();
-
-export function dispatchFor(model: Model, floatFitted: boolean): Dispatch {
-  const key = `${model.name} ${floatFitted}`;
-  const dispatch = built.get(key) ?? build(model, floatFitted);
-  built.set(key, dispatch);
-  return dispatch;
-}
-
-function build(model: Model, floatFitted: boolean): Dispatch {
-  const has = (feature: Feature): boolean => {
-    if (feature === 'spl') return model.programmedInterrupts;
-    return feature === 'basic' || (floatFitted && feature === model.floatOption);
-  };
-  const present = INSTRUCTIONS.filter(({ feature }) => has(feature));
-  const handlers = new Array<Handler>(WORD_VALUES).fill(reserved);
-  const branches = new Uint16Array(WORD_VALUES >> 8);
-  for (const instruction of present) {
-    const { name, opcode } = instruction;
-    const meaning = MEANINGS[name];
-    if (typeof meaning === 'number') branches[opcode >> 8] = meaning;
-    else handlers.fill(meaning, opcode, opcode + wordsCovered(instruction));
+  constructor(private readonly cpu: Cpu) {
+    this.meanings = {
+      ...BRANCHES,
+      ...arithmeticOn(cpu),
+      ...flowOn(cpu),
+      ...systemOn(cpu),
+      ...extendedOn(cpu),
+      ...fisOn(cpu),
+      ...floatingOn(cpu),
+    };
   }
-  return {
-    branches,
-    handlers,
-    plainTimes: instructionTimes(present, model.timing, false),
-    relocatedTimes: instructionTimes(present, model.timing, true),
-  };
+
+  /** Fills the tables again if the processor's model or options have changed. */
+  refresh(): void {
+    const { cpu } = this;
+    const { model, floatFitted } = cpu;
+    if (model === this.model && floatFitted === this.floatFitted) return;
+    this.model = model;
+    this.floatFitted = floatFitted;
+    const has = (feature: Feature): boolean => {
+      if (feature === 'spl') return model.programmedInterrupts;
+      return feature === 'basic' || (floatFitted && feature === model.floatOption);
+    };
+    const present = INSTRUCTIONS.filter(({ feature }) => has(feature));
+    this.handlers.fill(() => cpu.trap(Vector.reserved));
+    for (const instruction of present) {
+      const { name, opcode } = instruction;
+      const meaning = this.meanings[name];
+      if (typeof meaning === 'number') this.branches[opcode >> 8] = meaning;
+      else this.handlers.fill(meaning, opcode, opcode + wordsCovered(instruction));
+    }
+    this.plainTimes.set(instructionTimes(present, model.timing, false));
+    this.relocatedTimes.set(instructionTimes(present, model.timing, true));
+  }
 }

@@ -1,6 +1,6 @@
 // The fetch-and-execute loop: the reference for what the processor does, and when.
 import type { Cpu } from './cpu.ts';
-import { type Dispatch, dispatchFor } from './dispatch.ts';
+import { Dispatch } from './dispatch.ts';
 import { branch } from './execute/flow.ts';
 import { Abort, PC } from './status.ts';
 
@@ -16,6 +16,36 @@ export type RunEnd =
 
 const LONGEST_BURST = 1 << 29;
 
+/** Runs up to `most` instructions, to the end of the slice, and gives how many it began. */
+type Burst = (most: number) => number;
+
+function burstOn(cpu: Cpu, { branches, handlers, plainTimes, relocatedTimes }: Dispatch): Burst {
+  const { clock, mmu, r } = cpu;
+  return (most) => {
+    const times = mmu.relocating ? relocatedTimes : plainTimes;
+    let left = most | 0;
+    try {
+      do {
+        left--;
+        const pc = r[PC];
+        mmu.instructionAddress = pc;
+        mmu.registerChanges = 0;
+        const word = mmu.readWord(cpu.codeSpace | pc);
+        r[PC] = pc + 2;
+        clock.remaining -= times[word];
+        const table = branches[word >> 8];
+        if (table === 0) handlers[word](word);
+        else branch(cpu, word, table);
+      } while (left > 0 && clock.remaining > 0);
+    } catch (thrown) {
+      if (!(thrown instanceof Abort)) throw thrown;
+      cpu.abort(thrown);
+    }
+    cpu.traceDue = cpu.tracing && !cpu.traceDeferred;
+    return most - left;
+  };
+}
+
 export class Interpreter {
   /** Begun since power-on. */
   instructions = 0;
@@ -26,8 +56,13 @@ export class Interpreter {
   private stopRequested = false;
   /** The instruction count and PC at the last breakpoint, which is passed when the run goes on. */
   private brokeAt = '';
+  private readonly dispatch: Dispatch;
+  private readonly burst: Burst;
 
-  constructor(private readonly cpu: Cpu) {}
+  constructor(private readonly cpu: Cpu) {
+    this.dispatch = new Dispatch(cpu);
+    this.burst = burstOn(cpu, this.dispatch);
+  }
 
   /** Ends the run after the present instruction. For listeners that are called from within it. */
   requestStop(): void {
@@ -42,7 +77,7 @@ export class Interpreter {
   run(deadline: number, steps: number): RunEnd {
     const { cpu } = this;
     const { clock } = cpu;
-    const dispatch = dispatchFor(cpu.model, cpu.floatFitted);
+    this.dispatch.refresh();
     const lastStep = this.instructions + steps;
     this.stopRequested = false;
     for (;;) {
@@ -69,35 +104,8 @@ export class Interpreter {
       cpu.interruptsHeld = false;
       cpu.traceDeferred = false;
       clock.beginSlice(deadline);
-      this.burst(dispatch, singly ? 1 : Math.min(lastStep - this.instructions, LONGEST_BURST));
+      this.instructions += this.burst(singly ? 1 : Math.min(lastStep - this.instructions, LONGEST_BURST));
     }
-  }
-
-  /** Runs up to `most` instructions, to the end of the slice. */
-  private burst({ branches, handlers, plainTimes, relocatedTimes }: Dispatch, most: number): void {
-    const { cpu } = this;
-    const { clock, mmu, r } = cpu;
-    const times = mmu.relocating ? relocatedTimes : plainTimes;
-    let left = most | 0;
-    try {
-      do {
-        left--;
-        const pc = r[PC];
-        mmu.instructionAddress = pc;
-        mmu.registerChanges = 0;
-        const word = mmu.readWord(cpu.codeSpace | pc);
-        r[PC] = pc + 2;
-        clock.remaining -= times[word];
-        const table = branches[word >> 8];
-        if (table === 0) handlers[word](cpu, word);
-        else branch(cpu, word, table);
-      } while (left > 0 && clock.remaining > 0);
-    } catch (thrown) {
-      if (!(thrown instanceof Abort)) throw thrown;
-      cpu.abort(thrown);
-    }
-    this.instructions += most - left;
-    cpu.traceDue = cpu.tracing && !cpu.traceDeferred;
   }
 
   private atNewBreakpoint(): boolean {

@@ -36,14 +36,14 @@ function shift(cpu: Cpu, value: number, width: number, count: number): number {
   return result;
 }
 
-export const EXTENDED = {
-  MUL: (cpu, word) => {
+export const extendedOn = (cpu: Cpu) => ({
+  MUL: (word) => {
     const register = (word >> 6) & 7;
     const product = Math.imul(signedWord(read(cpu, word, WORD)), signedWord(cpu.r[register]));
     setPair(cpu, register, product);
     cpu.flags = signAndZeroOf(product) | (product === signedWord(product) ? 0 : C);
   },
-  DIV: (cpu, word) => {
+  DIV: (word) => {
     const register = (word >> 6) & 7;
     const divisor = signedWord(read(cpu, word, WORD));
     const dividend = pair(cpu, register);
@@ -61,14 +61,14 @@ export const EXTENDED = {
     cpu.r[register | 1] = dividend - quotient * divisor;
     cpu.flags = signAndZeroOf(quotient);
   },
-  ASH: (cpu, word) => {
+  ASH: (word) => {
     const register = (word >> 6) & 7;
     const count = read(cpu, word, WORD);
     cpu.r[register] = shift(cpu, signedWord(cpu.r[register]), 16, count);
   },
-  ASHC: (cpu, word) => {
+  ASHC: (word) => {
     const register = (word >> 6) & 7;
     const count = read(cpu, word, WORD);
     setPair(cpu, register, shift(cpu, pair(cpu, register), 32, count));
   },
-} satisfies Record<string, Handler>;
+}) satisfies Record<string, Handler>;

@@ -15,8 +15,8 @@ const OVERFLOW = V;
 const UNDERFLOW = N | V;
 const DIVIDE_BY_ZERO = N | V | C;
 
-function onStack(operation: (a: real.Real, b: real.Real) => real.Real | undefined): Handler {
-  return (cpu, word) => {
+function onStack(cpu: Cpu, operation: (a: real.Real, b: real.Real) => real.Real | undefined): Handler {
+  return (word) => {
     const top = cpu.dataSpace | cpu.r[word & 7];
     const b = real.unpack(readWords(cpu, top, 2));
     const exact = operation(real.unpack(readWords(cpu, wordsOn(top, 2), 2)), b);
@@ -33,9 +33,9 @@ function onStack(operation: (a: real.Real, b: real.Real) => real.Real | undefine
   };
 }
 
-export const FIS = {
-  FADD: onStack(real.sum),
-  FSUB: onStack(real.difference),
-  FMUL: onStack(real.product),
-  FDIV: onStack((a, b) => (b === real.ZERO ? undefined : real.quotient(a, b))),
-} satisfies Record<string, Handler>;
+export const fisOn = (cpu: Cpu) => ({
+  FADD: onStack(cpu, real.sum),
+  FSUB: onStack(cpu, real.difference),
+  FMUL: onStack(cpu, real.product),
+  FDIV: onStack(cpu, (a, b) => (b === real.ZERO ? undefined : real.quotient(a, b))),
+}) satisfies Record<string, Handler>;

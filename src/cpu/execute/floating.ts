@@ -31,20 +31,20 @@ function deliver(cpu: Cpu, word: number, result: real.Real): void {
 }
 
 /** An instruction that works on its accumulator and a source, unless fetching the source ends it. */
-function withSource(work: (cpu: Cpu, word: number, source: real.Real) => void): Handler {
-  return (cpu, word) => {
+function withSource(cpu: Cpu, work: (word: number, source: real.Real) => void): Handler {
+  return (word) => {
     const bits = floatSource(cpu, word, precisionOf(cpu));
-    if (bits !== undefined) work(cpu, word, real.unpack(bits));
+    if (bits !== undefined) work(word, real.unpack(bits));
   };
 }
 
-function arithmetic(operation: (a: real.Real, b: real.Real) => real.Real): Handler {
-  return withSource((cpu, word, source) => deliver(cpu, word, operation(acValue(cpu, word), source)));
+function arithmetic(cpu: Cpu, operation: (a: real.Real, b: real.Real) => real.Real): Handler {
+  return withSource(cpu, (word, source) => deliver(cpu, word, operation(acValue(cpu, word), source)));
 }
 
 /** ABSF and NEGF, which do their work even on the undefined variable. */
-function changeSign(change: (bits: bigint) => bigint): Handler {
-  return (cpu, word) => {
+function changeSign(cpu: Cpu, change: (bits: bigint) => bigint): Handler {
+  return (word) => {
     const place = floatPlace(cpu, word, precisionOf(cpu), true);
     if (!place) return;
     const bits = place.read();
@@ -55,8 +55,9 @@ function changeSign(change: (bits: bigint) => bigint): Handler {
   };
 }
 
-function setMode(bit: number, on: boolean): Handler {
-  return ({ fp11 }) => {
+function setMode(cpu: Cpu, bit: number, on: boolean): Handler {
+  const { fp11 } = cpu;
+  return () => {
     fp11.status = on ? fp11.status | bit : fp11.status & ~bit;
   };
 }
@@ -68,55 +69,55 @@ function storeInteger(cpu: Cpu, word: number, words: number, integer: number, ca
   setFloatFlags(cpu, cpu.flags);
 }
 
-export const FLOATING = {
-  CFCC: (cpu) => {
+export const floatingOn = (cpu: Cpu) => ({
+  CFCC: () => {
     cpu.flags = cpu.fp11.status & FLAGS;
   },
-  SETF: setMode(Fps.double, false),
-  SETD: setMode(Fps.double, true),
-  SETI: setMode(Fps.long, false),
-  SETL: setMode(Fps.long, true),
+  SETF: setMode(cpu, Fps.double, false),
+  SETD: setMode(cpu, Fps.double, true),
+  SETI: setMode(cpu, Fps.long, false),
+  SETL: setMode(cpu, Fps.long, true),
   // Loads the microprogram break register, and there is no microprogram here to stop.
   LDUB: () => undefined,
-  LDFPS: (cpu, word) => {
+  LDFPS: (word) => {
     cpu.fp11.status = read(cpu, word, WORD) & Fps.present;
   },
-  STFPS: (cpu, word) => integerPlace(cpu, word, 1, true).write(BigInt(cpu.fp11.status) << 48n),
-  STST: (cpu, word) => {
+  STFPS: (word) => integerPlace(cpu, word, 1, true).write(BigInt(cpu.fp11.status) << 48n),
+  STST: (word) => {
     const { errorCode, errorAddress } = cpu.fp11;
     integerPlace(cpu, word, 2, true).write((BigInt(errorCode) << 48n) | (BigInt(errorAddress) << 32n));
   },
 
-  CLRF: (cpu, word) => {
+  CLRF: (word) => {
     const place = floatPlace(cpu, word, precisionOf(cpu), true);
     if (!place) return;
     place.write(0n);
     setFloatFlags(cpu, Z);
   },
-  TSTF: (cpu, word) => {
+  TSTF: (word) => {
     const bits = floatPlace(cpu, word, precisionOf(cpu), false)?.read();
     if (bits === undefined) return;
     setFloatFlags(cpu, flagsOf(bits));
     reportsUndefined(cpu, word, bits);
   },
-  ABSF: changeSign((bits) => bits & ~real.SIGN_BIT),
-  NEGF: changeSign((bits) => bits ^ real.SIGN_BIT),
-  LDF: (cpu, word) => {
+  ABSF: changeSign(cpu, (bits) => bits & ~real.SIGN_BIT),
+  NEGF: changeSign(cpu, (bits) => bits ^ real.SIGN_BIT),
+  LDF: (word) => {
     const bits = floatSource(cpu, word, precisionOf(cpu));
     if (bits === undefined) return;
     setAccumulator(cpu, acNumber(word), precisionOf(cpu), bits);
     setFloatFlags(cpu, flagsOf(bits));
   },
-  STF: (cpu, word) => floatPlace(cpu, word, precisionOf(cpu), true)?.write(acBits(cpu, word)),
+  STF: (word) => floatPlace(cpu, word, precisionOf(cpu), true)?.write(acBits(cpu, word)),
 
-  ADDF: arithmetic(real.sum),
-  SUBF: arithmetic(real.difference),
-  MULF: arithmetic(real.product),
-  DIVF: withSource((cpu, word, source) => {
+  ADDF: arithmetic(cpu, real.sum),
+  SUBF: arithmetic(cpu, real.difference),
+  MULF: arithmetic(cpu, real.product),
+  DIVF: withSource(cpu, (word, source) => {
     if (source === real.ZERO) report(cpu, FloatErrors.divideByZero);
     else deliver(cpu, word, real.quotient(acValue(cpu, word), source));
   }),
-  MODF: withSource((cpu, word, source) => {
+  MODF: withSource(cpu, (word, source) => {
     const precision = precisionOf(cpu);
     const { whole, rest } = real.split(real.product(acValue(cpu, word), source), precision);
     setAccumulator(cpu, acNumber(word) | 1, precision, finish(cpu, whole, precision));
@@ -124,7 +125,7 @@ export const FLOATING = {
     deliver(cpu, word, rest);
     cpu.fp11.status |= overflow;
   }),
-  CMPF: withSource((cpu, word, source) => {
+  CMPF: withSource(cpu, (word, source) => {
     const value = acValue(cpu, word);
     const order = real.compare(source, value);
     // Two zeros leave a true zero in the accumulator, whatever its sign and fraction were.
@@ -132,28 +133,28 @@ export const FLOATING = {
     setFloatFlags(cpu, (order < 0 ? N : 0) | (order === 0 ? Z : 0));
   }),
 
-  LDCDF: (cpu, word) => {
+  LDCDF: (word) => {
     const bits = floatSource(cpu, word, otherPrecision(cpu));
     if (bits !== undefined) deliver(cpu, word, real.unpack(bits));
   },
-  STCFD: (cpu, word) => {
+  STCFD: (word) => {
     const precision = otherPrecision(cpu);
     floatPlace(cpu, word, precision, true)?.write(finish(cpu, acValue(cpu, word), precision));
   },
-  LDCIF: (cpu, word) => {
+  LDCIF: (word) => {
     const words = integerWords(cpu);
     const bits = BigInt.asIntN(64, integerPlace(cpu, word, words, false).read());
     deliver(cpu, word, real.fromInteger(Number(bits >> BigInt(64 - 16 * words))));
   },
-  STCFI: (cpu, word) => {
+  STCFI: (word) => {
     const words = integerWords(cpu);
     const integer = real.toInteger(acValue(cpu, word), 16 * words);
     storeInteger(cpu, word, words, integer ?? 0, integer === undefined ? C : 0);
     if (integer === undefined) report(cpu, FloatErrors.conversion);
   },
-  LDEXP: (cpu, word) => {
+  LDEXP: (word) => {
     const exponent = signedWord(read(cpu, word, WORD)) + real.BIAS;
     deliver(cpu, word, real.withExponent(acBits(cpu, word), exponent));
   },
-  STEXP: (cpu, word) => storeInteger(cpu, word, 1, real.exponentOf(acBits(cpu, word)) - real.BIAS, 0),
-} satisfies Record<string, Handler>;
+  STEXP: (word) => storeInteger(cpu, word, 1, real.exponentOf(acBits(cpu, word)) - real.BIAS, 0),
+}) satisfies Record<string, Handler>;

@@ -39,8 +39,8 @@ export function branch(cpu: Cpu, word: number, table: number): void {
   cpu.spend(cpu.model.timing.branchTaken);
 }
 
-export const FLOW = {
-  SOB: (cpu, word) => {
+export const flowOn = (cpu: Cpu) => ({
+  SOB: (word) => {
     const { r } = cpu;
     const register = (word >> 6) & 7;
     r[register]--;
@@ -48,11 +48,11 @@ export const FLOW = {
     r[PC] -= 2 * (word & 0o77);
     cpu.spend(cpu.model.timing.loopTaken);
   },
-  JMP: (cpu, word) => {
+  JMP: (word) => {
     if (word & MODE_BITS) cpu.r[PC] = address(cpu, word, 2);
     else cpu.trap(cpu.model.illegalJumpVector);
   },
-  JSR: (cpu, word) => {
+  JSR: (word) => {
     if ((word & MODE_BITS) === 0) {
       cpu.trap(cpu.model.illegalJumpVector);
       return;
@@ -64,16 +64,16 @@ export const FLOW = {
     r[link] = r[PC];
     r[PC] = routine;
   },
-  RTS: (cpu, word) => {
+  RTS: (word) => {
     const { r } = cpu;
     r[PC] = r[word & 7];
     const saved = cpu.pop();
     r[word & 7] = saved;
   },
-  MARK: (cpu, word) => {
+  MARK: (word) => {
     const { r } = cpu;
     r[SP] = r[PC] + 2 * (word & 0o77);
     r[PC] = r[5];
     r[5] = cpu.pop();
   },
-} satisfies Record<string, Handler>;
+}) satisfies Record<string, Handler>;

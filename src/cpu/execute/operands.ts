@@ -2,8 +2,11 @@
 import type { Cpu } from '../cpu.ts';
 import { KERNEL, N, PC, SP, Z } from '../status.ts';
 
-/** Executes one instruction. PC is past its first word, and its base time has been charged. */
-export type Handler = (cpu: Cpu, word: number) => void;
+/**
+ * Executes one instruction. PC is past its first word, and its base time has been charged.
+ * Handlers close over their processor, which lets a JavaScript engine compile its state in as constants.
+ */
+export type Handler = (word: number) => void;
 
 export const WORD = 16;
 export const BYTE = 8;

@@ -40,8 +40,8 @@ function moveToPrevious(cpu: Cpu, word: number, space: number): void {
   cpu.flags = flags;
 }
 
-export const SYSTEM = {
-  HALT: (cpu) => {
+export const systemOn = (cpu: Cpu) => ({
+  HALT: () => {
     if (cpu.mode === KERNEL) {
       cpu.halt('halt');
       return;
@@ -49,44 +49,44 @@ export const SYSTEM = {
     cpu.errors |= CpuError.illegalHalt;
     cpu.trap(cpu.model.illegalHaltVector);
   },
-  WAIT: (cpu) => {
+  WAIT: () => {
     cpu.waiting = true;
     cpu.clock.endSlice();
   },
-  RESET: (cpu) => {
+  RESET: () => {
     if (cpu.mode !== KERNEL) return;
     cpu.bus.init();
     cpu.spend(cpu.model.timing.busInit);
   },
-  SPL: (cpu, word) => {
+  SPL: (word) => {
     if (cpu.mode !== KERNEL) return;
     cpu.psw = (cpu.psw & ~PRIORITY) | ((word & 7) << PRIORITY_SHIFT);
     cpu.interruptsHeld = true;
     cpu.clock.endSlice();
   },
-  CCC: (cpu, word) => {
+  CCC: (word) => {
     cpu.flags &= ~word;
   },
-  SCC: (cpu, word) => {
+  SCC: (word) => {
     cpu.flags |= word & FLAGS;
   },
 
-  BPT: (cpu) => cpu.trap(Vector.trace),
-  IOT: (cpu) => cpu.trap(Vector.iot),
-  EMT: (cpu) => cpu.trap(Vector.emt),
-  TRAP: (cpu) => cpu.trap(Vector.trap),
-  RTI: (cpu) => {
+  BPT: () => cpu.trap(Vector.trace),
+  IOT: () => cpu.trap(Vector.iot),
+  EMT: () => cpu.trap(Vector.emt),
+  TRAP: () => cpu.trap(Vector.trap),
+  RTI: () => {
     returnFromTrap(cpu);
     cpu.traceDeferred = false;
   },
-  RTT: (cpu) => {
+  RTT: () => {
     returnFromTrap(cpu);
     cpu.traceDeferred = true;
   },
 
   // A user program cannot read its own instruction space, which makes execute-only code possible.
-  MFPI: (cpu, word) => moveFromPrevious(cpu, word, cpu.mode === USER && cpu.previousMode === USER ? DATA_SPACE : 0),
-  MFPD: (cpu, word) => moveFromPrevious(cpu, word, DATA_SPACE),
-  MTPI: (cpu, word) => moveToPrevious(cpu, word, 0),
-  MTPD: (cpu, word) => moveToPrevious(cpu, word, DATA_SPACE),
-} satisfies Record<string, Handler>;
+  MFPI: (word) => moveFromPrevious(cpu, word, cpu.mode === USER && cpu.previousMode === USER ? DATA_SPACE : 0),
+  MFPD: (word) => moveFromPrevious(cpu, word, DATA_SPACE),
+  MTPI: (word) => moveToPrevious(cpu, word, 0),
+  MTPD: (word) => moveToPrevious(cpu, word, DATA_SPACE),
+}) satisfies Record<string, Handler>;
