@@ -34,7 +34,8 @@ export function assembleFile(path: string, options: AsmOptions): void {
   const output = options.output ?? (format === 'lda' ? `${basename(path, extname(path))}.lda` : 'a.out');
   const outputIdentity = fileIdentity(output);
   const source = (name: string): SourceFile => {
-    if (outputIdentity && fileIdentity(name) === outputIdentity) throw new InputError(`${name}: the output would be written over it`);
+    if (outputIdentity && fileIdentity(name) === outputIdentity)
+      throw new InputError(`${name}: the output would be written over it`);
     return { name, text: readText(name) };
   };
   const program = assemble(source(path).text, {

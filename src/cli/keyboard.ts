@@ -63,7 +63,11 @@ export class Keyboard {
   }
 
   private openEditor(): Interface {
-    const editor = createInterface({ input: this.promptInput, output: process.stdout, terminal: process.stdin.isTTY === true });
+    const editor = createInterface({
+      input: this.promptInput,
+      output: process.stdout,
+      terminal: process.stdin.isTTY === true,
+    });
     editor.on('line', (line) => {
       this.reader = undefined;
       this.answer?.(line);

@@ -13,13 +13,15 @@ const LARGEST_PORT = 65535;
 const LONGEST_TIMEOUT = 2_000_000;
 
 function port(text: string): number {
-  if (!/^\d+$/.test(text) || Number(text) > LARGEST_PORT) throw new InvalidArgumentError(`A port is 0 to ${LARGEST_PORT}.`);
+  if (!/^\d+$/.test(text) || Number(text) > LARGEST_PORT)
+    throw new InvalidArgumentError(`A port is 0 to ${LARGEST_PORT}.`);
   return Number(text);
 }
 
 function seconds(text: string): number {
   const value = Number(text);
-  if (!(value > 0 && value <= LONGEST_TIMEOUT)) throw new InvalidArgumentError(`Give seconds, above 0 and up to ${LONGEST_TIMEOUT}.`);
+  if (!(value > 0 && value <= LONGEST_TIMEOUT))
+    throw new InvalidArgumentError(`Give seconds, above 0 and up to ${LONGEST_TIMEOUT}.`);
   return value;
 }
 
@@ -27,7 +29,15 @@ const program = new Command('pdp11-lab')
   .description(description)
   .version(version)
   .exitOverride()
-  .configureOutput({ outputError: (text) => complain(text.replace(/^error: /, '').trim().replace(/\n/g, ' ')) });
+  .configureOutput({
+    outputError: (text) =>
+      complain(
+        text
+          .replace(/^error: /, '')
+          .trim()
+          .replace(/\n/g, ' '),
+      ),
+  });
 
 function machineCommand(name: string): Command {
   return program

@@ -13,7 +13,8 @@ export interface BootOptions extends TerminalOptions {
 }
 
 export function bootPacks(images: readonly string[], options: BootOptions): Promise<number> {
-  if (images.length > RK11_DRIVES) throw new InputError(`${images.length} packs are too many for ${RK11_DRIVES} drives`);
+  if (images.length > RK11_DRIVES)
+    throw new InputError(`${images.length} packs are too many for ${RK11_DRIVES} drives`);
   const terminal = new Terminal(options);
   const { machine, monitor } = terminal;
   const { model, memory } = options;

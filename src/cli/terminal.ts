@@ -94,7 +94,7 @@ export class Terminal implements MonitorHost {
         this.wake?.();
       },
       monitorKey: () => {
-        this.monitor.interrupted = true;
+        this.monitor.stop();
         this.wake?.();
       },
     });
@@ -160,7 +160,8 @@ export class Terminal implements MonitorHost {
 
   private notTheTrace(path: string): string {
     const identity = this.trace && fileIdentity(this.trace.path);
-    if (identity && identity === fileIdentity(path)) throw new InputError(`${path}: the trace would be written over it`);
+    if (identity && identity === fileIdentity(path))
+      throw new InputError(`${path}: the trace would be written over it`);
     return path;
   }
 

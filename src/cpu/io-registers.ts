@@ -1,7 +1,7 @@
 // The processor's own registers in the I/O page. Which exist depends on the model.
 import { type IoRegister, LOW_BYTE, merge } from '../unibus/registers.ts';
 import type { Cpu } from './cpu.ts';
-import { type Mmu, Mmr0 } from './mmu.ts';
+import { Mmr0, type Mmu } from './mmu.ts';
 import { KERNEL, SUPERVISOR, TRACE_BIT, USER } from './status.ts';
 
 /** Each mode has 16 descriptors and then 16 address registers, instruction space first. */

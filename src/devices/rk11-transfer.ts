@@ -5,16 +5,7 @@ import { merge } from '../unibus/registers.ts';
 import { TIMEOUT, type Unibus } from '../unibus/unibus.ts';
 import { CYLINDERS, type Rk05, SECTOR_WORDS, type SectorFault, WORD_TIME } from './rk05.ts';
 import type { RkCommand } from './rk11-command.ts';
-import {
-  blockAt,
-  CYLINDER_SHIFT,
-  diskAddress,
-  MEX_SHIFT,
-  Rkcs,
-  Rkda,
-  Rker,
-  SOFT_ERRORS,
-} from './rk11-registers.ts';
+import { blockAt, CYLINDER_SHIFT, diskAddress, MEX_SHIFT, Rkcs, Rkda, Rker, SOFT_ERRORS } from './rk11-registers.ts';
 
 /** The registers that a transfer works with. */
 export interface TransferRegisters {

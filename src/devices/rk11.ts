@@ -76,7 +76,12 @@ export class Rk11 implements Device, TransferRegisters {
   constructor(private readonly bus: Unibus) {
     const { clock, interrupts } = bus;
     this.transfer = new Transfer(bus, this, this.drives, () => this.finish());
-    this.line = interrupts.connect({ name: 'rk', level: RK11_LEVEL, vector: RK11_VECTOR, granted: () => this.granted() });
+    this.line = interrupts.connect({
+      name: 'rk',
+      level: RK11_LEVEL,
+      vector: RK11_VECTOR,
+      granted: () => this.granted(),
+    });
     this.acceptTimer = clock.timer('rk.accept', () => this.accept());
     this.settleTimers = this.drives.map(({ unit }) => clock.timer(`rk${unit}.settle`, () => this.settle(unit)));
   }
@@ -228,7 +233,8 @@ export class Rk11 implements Device, TransferRegisters {
       this.showFinishedSeek();
       this.seeksDue &= ~(1 << this.polledDrive);
     }
-    if (trace.active) trace.emit('rk.interrupt', { cause, drive: cause === 'seek' ? this.polledDrive : this.selected.unit });
+    if (trace.active)
+      trace.emit('rk.interrupt', { cause, drive: cause === 'seek' ? this.polledDrive : this.selected.unit });
     this.updateInterrupt();
   }
 

@@ -56,10 +56,12 @@ export function parseAOutHeader(bytes: Uint8Array): AOutHeader | undefined {
 
 /** A plain executable with no relocation. Names are cut to eight characters. */
 export function writeAOut({ text, data, bssBytes, entry, symbols }: AOut): Uint8Array {
-  const table = symbols.slice(0, MOST_SYMBOLS).flatMap(({ name, section, value }) => [
-    ...Array.from({ length: NAME_BYTES }, (_, index) => name.charCodeAt(index) || 0),
-    ...bytesOfWords([SYMBOL_TYPES[section], value]),
-  ]);
+  const table = symbols
+    .slice(0, MOST_SYMBOLS)
+    .flatMap(({ name, section, value }) => [
+      ...Array.from({ length: NAME_BYTES }, (_, index) => name.charCodeAt(index) || 0),
+      ...bytesOfWords([SYMBOL_TYPES[section], value]),
+    ]);
   const header = bytesOfWords([Magic.plain, text.length, data.length, bssBytes, table.length, entry, 0, 1]);
   return Uint8Array.from([...header, ...text, ...data, ...table]);
 }

@@ -40,7 +40,8 @@ export class Machine {
 
   /** Memory that the new model cannot address is lost. */
   setModel(name: string): void {
-    if (!Object.hasOwn(MODELS, name)) throw new InputError(`the model is ${alternatives(MODEL_NAMES)}, not ${quote(name)}`);
+    if (!Object.hasOwn(MODELS, name))
+      throw new InputError(`the model is ${alternatives(MODEL_NAMES)}, not ${quote(name)}`);
     const model = MODELS[name as ModelName];
     this.cpu.setModel(model);
     if (this.bus.memory.size > model.largestMemory) this.setMemory(model.largestMemory);
@@ -100,7 +101,8 @@ export class Machine {
   /** Resets the machine and points it at the bootstrap, ready to run. */
   boot(unit: number): void {
     const pack = this.packToBoot(unit);
-    if (pack.block(0).every((byte) => byte === 0)) throw new InputError(`${pack.name}: No boot program: block 0 is blank`);
+    if (pack.block(0).every((byte) => byte === 0))
+      throw new InputError(`${pack.name}: No boot program: block 0 is blank`);
     this.cpu.reset();
     this.cpu.r[0] = unit;
     this.jump(bootstrap.origin);

@@ -72,6 +72,8 @@ function depositInstruction({ machine }: Monitor, address: number, virtual: bool
   const origin = address & WHOLE_WORD;
   const { segments, ends } = assemble(text, { name: 'instruction', origin });
   const bytes = flatten(segments, origin, Math.max(origin, ends.text));
-  const places = Array.from({ length: bytes.length / 2 }, (_, index) => addressedPlace(machine, address + 2 * index, virtual));
+  const places = Array.from({ length: bytes.length / 2 }, (_, index) =>
+    addressedPlace(machine, address + 2 * index, virtual),
+  );
   for (const [index, place] of places.entries()) place.set(wordAt(bytes, 2 * index), WHOLE_WORD);
 }

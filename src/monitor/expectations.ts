@@ -21,7 +21,8 @@ export class Expectations {
 
   /** Those with this text, or all. */
   remove(text?: string): void {
-    for (const expectation of this.all) if (text === undefined || expectation.text === text) this.watches.delete(expectation);
+    for (const expectation of this.all)
+      if (text === undefined || expectation.text === text) this.watches.delete(expectation);
   }
 
   /** Gives the expectations that this character fulfils, which are then over. */

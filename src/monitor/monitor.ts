@@ -30,8 +30,9 @@ export class Monitor {
   pace: Pace | undefined = undefined;
   /** Set by `quit`. No command runs after it. */
   exitStatus: number | undefined = undefined;
-  /** The user has stopped the machine, which also ends any script. The next command clears it. */
+  /** From `stop` until the next command. */
   interrupted = false;
+  private quiet = false;
   private failure: RunFailure | undefined = undefined;
   private met: Expectation[] = [];
   private actions: string[] = [];
@@ -59,6 +60,12 @@ export class Monitor {
   endLine(): void {
     if (!this.atLineStart) this.host.print('\n');
     this.atLineStart = true;
+  }
+
+  /** The user's stop: it ends the run in progress, and any script. */
+  stop({ quietly = false }: { quietly?: boolean } = {}): void {
+    this.interrupted = true;
+    this.quiet = quietly;
   }
 
   /** Ends the run in progress with this failure, or else the next to begin. */
@@ -94,7 +101,8 @@ export class Monitor {
     } catch (error) {
       const ours = error instanceof InputError || error instanceof RunFailure;
       // The innermost script is the one to mend.
-      if (ours && error.cause === undefined) Object.assign(error, { cause: name, message: `${name}:${index + 1}: ${error.message}` });
+      if (ours && error.cause === undefined)
+        Object.assign(error, { cause: name, message: `${name}:${index + 1}: ${error.message}` });
       throw error;
     } finally {
       this.scriptDepth--;
@@ -129,13 +137,14 @@ export class Monitor {
     if (failure) throw awaited ? new RunFailure(`${failure.message}, waiting for ${awaited}`) : failure;
     // A step that could never end is over at once.
     const reason = end === 'stalled' && stepping ? STOPS.steps : STOPS[end];
-    if (end !== 'requested' || met.length === 0) this.reportStop(reason);
+    if (end !== 'requested' || (this.interrupted && !this.quiet)) this.reportStop(reason);
     if (this.interrupted) return;
     if (until !== undefined && !met.some(({ text }) => text === until)) {
       const cause = met.length > 0 ? `it printed ${asLiteral(met[0].text)}` : reason;
       throw new RunFailure(`the machine stopped before it printed ${asLiteral(until)} (${cause})`);
     }
-    if (end === 'stalled' && !stepping && awaited) throw new RunFailure(`the machine will never print ${awaited} (${reason})`);
+    if (end === 'stalled' && !stepping && awaited)
+      throw new RunFailure(`the machine will never print ${awaited} (${reason})`);
     if (met.some(({ actions }) => actions.length > 0)) this.actions = met.flatMap(({ actions }) => actions);
   }
 

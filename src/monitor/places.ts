@@ -39,7 +39,11 @@ export function namedPlace(machine: Machine, word: string): Place {
   const name = word.toUpperCase();
   const index = /^R[0-7]$/.test(name) ? Number(name[1]) : (REGISTER_NAMES as readonly string[]).indexOf(name);
   if (index >= 0) {
-    return { name, get: () => cpu.r[index], set: (value) => (index === PC ? machine.jump(value) : cpu.r.set([value], index)) };
+    return {
+      name,
+      get: () => cpu.r[index],
+      set: (value) => (index === PC ? machine.jump(value) : cpu.r.set([value], index)),
+    };
   }
   if (name === 'PSW') return field(name, cpu, 'psw');
   if (name === 'SR') return field(name, panel, 'switches');

@@ -41,7 +41,8 @@ function setCpu({ machine, host }: Monitor, option: string): void {
 
 function setDrive(drive: Rk05, option: string): void {
   const choice = choose(`set rk${drive.unit}`, option, ['locked', 'writeenabled', 'enabled', 'disabled']);
-  if (choice === 'writeenabled' && drive.pack?.readOnly) throw new InputError(`${drive.pack.name} is attached read-only`);
+  if (choice === 'writeenabled' && drive.pack?.readOnly)
+    throw new InputError(`${drive.pack.name} is attached read-only`);
   if (choice === 'disabled' && drive.pack) throw new InputError(`rk${drive.unit} holds a pack; detach it first`);
   if (choice === 'locked' || choice === 'writeenabled') drive.locked = choice === 'locked';
   else drive.present = choice === 'enabled';
@@ -67,7 +68,8 @@ function setOption(monitor: Monitor, device: string, option: string): void {
   else if (/^rk\d/.test(device)) setDrive(machine.drive(driveNumber(device)), option);
   else if (device === 'clk') connect(machine, machine.lineClock, choose('set clk', option, ['enabled', 'disabled']));
   else if (expand(option, ['disabled'])) return;
-  else if (device === 'tto') machine.console.outputMask = choose('set tto', option, ['7b', '8b']) === '7b' ? 0o177 : 0o377;
+  else if (device === 'tto')
+    machine.console.outputMask = choose('set tto', option, ['7b', '8b']) === '7b' ? 0o177 : 0o377;
   else throw new InputError(`this machine has no ${quote(device)}; there is cpu, rk, rk0 to rk7, tto, clk and pace`);
 }
 

@@ -34,14 +34,18 @@ function showCpu({ machine: { cpu, bus } }: Monitor): string[] {
   const { name, floatOption } = cpu.model;
   return [
     `${name}, ${bus.memory.size / KILOBYTE} KB, ${cpu.floatFitted ? '' : 'no'}${floatOption}`,
-    [...REGISTER_NAMES.map((register, index) => `${register} ${octal(cpu.r[index])}`), `PSW ${octal(cpu.psw)}`].join('  '),
+    [...REGISTER_NAMES.map((register, index) => `${register} ${octal(cpu.r[index])}`), `PSW ${octal(cpu.psw)}`].join(
+      '  ',
+    ),
   ];
 }
 
 function showTime({ machine: { bus, interpreter } }: Monitor): string[] {
   const seconds = (time: number): string => `${(time / SECOND).toFixed(6)} s`;
   const { instructions, waited } = interpreter;
-  return [`Time: ${seconds(bus.clock.now)} since power-on, ${seconds(waited)} of it waiting; ${instructions} instructions`];
+  return [
+    `Time: ${seconds(bus.clock.now)} since power-on, ${seconds(waited)} of it waiting; ${instructions} instructions`,
+  ];
 }
 
 const orNone = (lines: string[], none: string): string[] => (lines.length > 0 ? lines : [none]);

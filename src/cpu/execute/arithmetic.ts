@@ -91,63 +91,64 @@ function rotateRight(cpu: Cpu, word: number, width: number): void {
   storeShifted(cpu, word, width, (value >> 1) | ((cpu.flags & C) << (width - 1)), value & 1);
 }
 
-export const arithmeticOn = (cpu: Cpu) => ({
-  MOV: (word) => write(cpu, word, WORD, readSource(cpu, word, WORD), cpu.flags & C),
-  MOVB: (word) => {
-    const byte = readSource(cpu, word, BYTE);
-    if (word & MODE_BITS) write(cpu, word, BYTE, byte, cpu.flags & C);
-    else store(cpu, word, WORD, signedByte(byte), cpu.flags & C);
-  },
-  CMP: (word) => compare(cpu, word, WORD),
-  CMPB: (word) => compare(cpu, word, BYTE),
-  BIT: (word) => testBits(cpu, word, WORD),
-  BITB: (word) => testBits(cpu, word, BYTE),
-  BIC: (word) => clearBits(cpu, word, WORD),
-  BICB: (word) => clearBits(cpu, word, BYTE),
-  BIS: (word) => setBits(cpu, word, WORD),
-  BISB: (word) => setBits(cpu, word, BYTE),
-  ADD: (word) => add(cpu, word, WORD, readSource(cpu, word, WORD)),
-  SUB: (word) => subtract(cpu, word, WORD, readSource(cpu, word, WORD)),
-  XOR: (word) => store(cpu, word, WORD, sourceRegister(cpu, word, WORD) ^ open(cpu, word, WORD), cpu.flags & C),
+export const arithmeticOn = (cpu: Cpu) =>
+  ({
+    MOV: (word) => write(cpu, word, WORD, readSource(cpu, word, WORD), cpu.flags & C),
+    MOVB: (word) => {
+      const byte = readSource(cpu, word, BYTE);
+      if (word & MODE_BITS) write(cpu, word, BYTE, byte, cpu.flags & C);
+      else store(cpu, word, WORD, signedByte(byte), cpu.flags & C);
+    },
+    CMP: (word) => compare(cpu, word, WORD),
+    CMPB: (word) => compare(cpu, word, BYTE),
+    BIT: (word) => testBits(cpu, word, WORD),
+    BITB: (word) => testBits(cpu, word, BYTE),
+    BIC: (word) => clearBits(cpu, word, WORD),
+    BICB: (word) => clearBits(cpu, word, BYTE),
+    BIS: (word) => setBits(cpu, word, WORD),
+    BISB: (word) => setBits(cpu, word, BYTE),
+    ADD: (word) => add(cpu, word, WORD, readSource(cpu, word, WORD)),
+    SUB: (word) => subtract(cpu, word, WORD, readSource(cpu, word, WORD)),
+    XOR: (word) => store(cpu, word, WORD, sourceRegister(cpu, word, WORD) ^ open(cpu, word, WORD), cpu.flags & C),
 
-  CLR: (word) => write(cpu, word, WORD, 0, 0),
-  CLRB: (word) => write(cpu, word, BYTE, 0, 0),
-  COM: (word) => store(cpu, word, WORD, ~open(cpu, word, WORD), C),
-  COMB: (word) => store(cpu, word, BYTE, ~open(cpu, word, BYTE), C),
-  INC: (word) => increment(cpu, word, WORD),
-  INCB: (word) => increment(cpu, word, BYTE),
-  DEC: (word) => decrement(cpu, word, WORD),
-  DECB: (word) => decrement(cpu, word, BYTE),
-  NEG: (word) => negate(cpu, word, WORD),
-  NEGB: (word) => negate(cpu, word, BYTE),
-  ADC: (word) => add(cpu, word, WORD, cpu.flags & C),
-  ADCB: (word) => add(cpu, word, BYTE, cpu.flags & C),
-  SBC: (word) => subtract(cpu, word, WORD, cpu.flags & C),
-  SBCB: (word) => subtract(cpu, word, BYTE, cpu.flags & C),
-  TST: (word) => {
-    cpu.flags = signAndZero(read(cpu, word, WORD), WORD);
-  },
-  TSTB: (word) => {
-    cpu.flags = signAndZero(read(cpu, word, BYTE), BYTE);
-  },
-  ROR: (word) => rotateRight(cpu, word, WORD),
-  RORB: (word) => rotateRight(cpu, word, BYTE),
-  ROL: (word) => shiftLeft(cpu, word, WORD, cpu.flags & C),
-  ROLB: (word) => shiftLeft(cpu, word, BYTE, cpu.flags & C),
-  ASR: (word) => shiftRight(cpu, word, WORD),
-  ASRB: (word) => shiftRight(cpu, word, BYTE),
-  ASL: (word) => shiftLeft(cpu, word, WORD, 0),
-  ASLB: (word) => shiftLeft(cpu, word, BYTE, 0),
-  SXT: (word) => write(cpu, word, WORD, cpu.flags & N ? 0o177777 : 0, cpu.flags & C),
-  SWAB: (word) => {
-    const value = open(cpu, word, WORD);
-    const swapped = ((value << 8) | (value >> 8)) & 0o177777;
-    // Alone among the word instructions, it takes N and Z from the low byte.
-    const flags = signAndZero(value >> 8, BYTE);
-    if (word & MODE_BITS) storeMemory(cpu, cpu.target, WORD, swapped, flags);
-    else {
-      cpu.r[word & 7] = swapped;
-      cpu.flags = flags;
-    }
-  },
-}) satisfies Record<string, Handler>;
+    CLR: (word) => write(cpu, word, WORD, 0, 0),
+    CLRB: (word) => write(cpu, word, BYTE, 0, 0),
+    COM: (word) => store(cpu, word, WORD, ~open(cpu, word, WORD), C),
+    COMB: (word) => store(cpu, word, BYTE, ~open(cpu, word, BYTE), C),
+    INC: (word) => increment(cpu, word, WORD),
+    INCB: (word) => increment(cpu, word, BYTE),
+    DEC: (word) => decrement(cpu, word, WORD),
+    DECB: (word) => decrement(cpu, word, BYTE),
+    NEG: (word) => negate(cpu, word, WORD),
+    NEGB: (word) => negate(cpu, word, BYTE),
+    ADC: (word) => add(cpu, word, WORD, cpu.flags & C),
+    ADCB: (word) => add(cpu, word, BYTE, cpu.flags & C),
+    SBC: (word) => subtract(cpu, word, WORD, cpu.flags & C),
+    SBCB: (word) => subtract(cpu, word, BYTE, cpu.flags & C),
+    TST: (word) => {
+      cpu.flags = signAndZero(read(cpu, word, WORD), WORD);
+    },
+    TSTB: (word) => {
+      cpu.flags = signAndZero(read(cpu, word, BYTE), BYTE);
+    },
+    ROR: (word) => rotateRight(cpu, word, WORD),
+    RORB: (word) => rotateRight(cpu, word, BYTE),
+    ROL: (word) => shiftLeft(cpu, word, WORD, cpu.flags & C),
+    ROLB: (word) => shiftLeft(cpu, word, BYTE, cpu.flags & C),
+    ASR: (word) => shiftRight(cpu, word, WORD),
+    ASRB: (word) => shiftRight(cpu, word, BYTE),
+    ASL: (word) => shiftLeft(cpu, word, WORD, 0),
+    ASLB: (word) => shiftLeft(cpu, word, BYTE, 0),
+    SXT: (word) => write(cpu, word, WORD, cpu.flags & N ? 0o177777 : 0, cpu.flags & C),
+    SWAB: (word) => {
+      const value = open(cpu, word, WORD);
+      const swapped = ((value << 8) | (value >> 8)) & 0o177777;
+      // Alone among the word instructions, it takes N and Z from the low byte.
+      const flags = signAndZero(value >> 8, BYTE);
+      if (word & MODE_BITS) storeMemory(cpu, cpu.target, WORD, swapped, flags);
+      else {
+        cpu.r[word & 7] = swapped;
+        cpu.flags = flags;
+      }
+    },
+  }) satisfies Record<string, Handler>;

@@ -36,39 +36,40 @@ function shift(cpu: Cpu, value: number, width: number, count: number): number {
   return result;
 }
 
-export const extendedOn = (cpu: Cpu) => ({
-  MUL: (word) => {
-    const register = (word >> 6) & 7;
-    const product = Math.imul(signedWord(read(cpu, word, WORD)), signedWord(cpu.r[register]));
-    setPair(cpu, register, product);
-    cpu.flags = signAndZeroOf(product) | (product === signedWord(product) ? 0 : C);
-  },
-  DIV: (word) => {
-    const register = (word >> 6) & 7;
-    const divisor = signedWord(read(cpu, word, WORD));
-    const dividend = pair(cpu, register);
-    if (divisor === 0) {
-      cpu.flags = Z | V | C;
-      return;
-    }
-    const quotient = Math.trunc(dividend / divisor);
-    if (quotient > 0o77777 || quotient < -0o100000) {
-      // The registers keep the dividend. DEC leaves N and Z unspecified.
-      cpu.flags = V | (quotient < 0 ? N : 0);
-      return;
-    }
-    cpu.r[register] = quotient;
-    cpu.r[register | 1] = dividend - quotient * divisor;
-    cpu.flags = signAndZeroOf(quotient);
-  },
-  ASH: (word) => {
-    const register = (word >> 6) & 7;
-    const count = read(cpu, word, WORD);
-    cpu.r[register] = shift(cpu, signedWord(cpu.r[register]), 16, count);
-  },
-  ASHC: (word) => {
-    const register = (word >> 6) & 7;
-    const count = read(cpu, word, WORD);
-    setPair(cpu, register, shift(cpu, pair(cpu, register), 32, count));
-  },
-}) satisfies Record<string, Handler>;
+export const extendedOn = (cpu: Cpu) =>
+  ({
+    MUL: (word) => {
+      const register = (word >> 6) & 7;
+      const product = Math.imul(signedWord(read(cpu, word, WORD)), signedWord(cpu.r[register]));
+      setPair(cpu, register, product);
+      cpu.flags = signAndZeroOf(product) | (product === signedWord(product) ? 0 : C);
+    },
+    DIV: (word) => {
+      const register = (word >> 6) & 7;
+      const divisor = signedWord(read(cpu, word, WORD));
+      const dividend = pair(cpu, register);
+      if (divisor === 0) {
+        cpu.flags = Z | V | C;
+        return;
+      }
+      const quotient = Math.trunc(dividend / divisor);
+      if (quotient > 0o77777 || quotient < -0o100000) {
+        // The registers keep the dividend. DEC leaves N and Z unspecified.
+        cpu.flags = V | (quotient < 0 ? N : 0);
+        return;
+      }
+      cpu.r[register] = quotient;
+      cpu.r[register | 1] = dividend - quotient * divisor;
+      cpu.flags = signAndZeroOf(quotient);
+    },
+    ASH: (word) => {
+      const register = (word >> 6) & 7;
+      const count = read(cpu, word, WORD);
+      cpu.r[register] = shift(cpu, signedWord(cpu.r[register]), 16, count);
+    },
+    ASHC: (word) => {
+      const register = (word >> 6) & 7;
+      const count = read(cpu, word, WORD);
+      setPair(cpu, register, shift(cpu, pair(cpu, register), 32, count));
+    },
+  }) satisfies Record<string, Handler>;

@@ -33,9 +33,10 @@ function onStack(cpu: Cpu, operation: (a: real.Real, b: real.Real) => real.Real 
   };
 }
 
-export const fisOn = (cpu: Cpu) => ({
-  FADD: onStack(cpu, real.sum),
-  FSUB: onStack(cpu, real.difference),
-  FMUL: onStack(cpu, real.product),
-  FDIV: onStack(cpu, (a, b) => (b === real.ZERO ? undefined : real.quotient(a, b))),
-}) satisfies Record<string, Handler>;
+export const fisOn = (cpu: Cpu) =>
+  ({
+    FADD: onStack(cpu, real.sum),
+    FSUB: onStack(cpu, real.difference),
+    FMUL: onStack(cpu, real.product),
+    FDIV: onStack(cpu, (a, b) => (b === real.ZERO ? undefined : real.quotient(a, b))),
+  }) satisfies Record<string, Handler>;

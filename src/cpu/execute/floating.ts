@@ -69,92 +69,93 @@ function storeInteger(cpu: Cpu, word: number, words: number, integer: number, ca
   setFloatFlags(cpu, cpu.flags);
 }
 
-export const floatingOn = (cpu: Cpu) => ({
-  CFCC: () => {
-    cpu.flags = cpu.fp11.status & FLAGS;
-  },
-  SETF: setMode(cpu, Fps.double, false),
-  SETD: setMode(cpu, Fps.double, true),
-  SETI: setMode(cpu, Fps.long, false),
-  SETL: setMode(cpu, Fps.long, true),
-  // Loads the microprogram break register, and there is no microprogram here to stop.
-  LDUB: () => undefined,
-  LDFPS: (word) => {
-    cpu.fp11.status = read(cpu, word, WORD) & Fps.present;
-  },
-  STFPS: (word) => integerPlace(cpu, word, 1, true).write(BigInt(cpu.fp11.status) << 48n),
-  STST: (word) => {
-    const { errorCode, errorAddress } = cpu.fp11;
-    integerPlace(cpu, word, 2, true).write((BigInt(errorCode) << 48n) | (BigInt(errorAddress) << 32n));
-  },
+export const floatingOn = (cpu: Cpu) =>
+  ({
+    CFCC: () => {
+      cpu.flags = cpu.fp11.status & FLAGS;
+    },
+    SETF: setMode(cpu, Fps.double, false),
+    SETD: setMode(cpu, Fps.double, true),
+    SETI: setMode(cpu, Fps.long, false),
+    SETL: setMode(cpu, Fps.long, true),
+    // Loads the microprogram break register, and there is no microprogram here to stop.
+    LDUB: () => undefined,
+    LDFPS: (word) => {
+      cpu.fp11.status = read(cpu, word, WORD) & Fps.present;
+    },
+    STFPS: (word) => integerPlace(cpu, word, 1, true).write(BigInt(cpu.fp11.status) << 48n),
+    STST: (word) => {
+      const { errorCode, errorAddress } = cpu.fp11;
+      integerPlace(cpu, word, 2, true).write((BigInt(errorCode) << 48n) | (BigInt(errorAddress) << 32n));
+    },
 
-  CLRF: (word) => {
-    const place = floatPlace(cpu, word, precisionOf(cpu), true);
-    if (!place) return;
-    place.write(0n);
-    setFloatFlags(cpu, Z);
-  },
-  TSTF: (word) => {
-    const bits = floatPlace(cpu, word, precisionOf(cpu), false)?.read();
-    if (bits === undefined) return;
-    setFloatFlags(cpu, flagsOf(bits));
-    reportsUndefined(cpu, word, bits);
-  },
-  ABSF: changeSign(cpu, (bits) => bits & ~real.SIGN_BIT),
-  NEGF: changeSign(cpu, (bits) => bits ^ real.SIGN_BIT),
-  LDF: (word) => {
-    const bits = floatSource(cpu, word, precisionOf(cpu));
-    if (bits === undefined) return;
-    setAccumulator(cpu, acNumber(word), precisionOf(cpu), bits);
-    setFloatFlags(cpu, flagsOf(bits));
-  },
-  STF: (word) => floatPlace(cpu, word, precisionOf(cpu), true)?.write(acBits(cpu, word)),
+    CLRF: (word) => {
+      const place = floatPlace(cpu, word, precisionOf(cpu), true);
+      if (!place) return;
+      place.write(0n);
+      setFloatFlags(cpu, Z);
+    },
+    TSTF: (word) => {
+      const bits = floatPlace(cpu, word, precisionOf(cpu), false)?.read();
+      if (bits === undefined) return;
+      setFloatFlags(cpu, flagsOf(bits));
+      reportsUndefined(cpu, word, bits);
+    },
+    ABSF: changeSign(cpu, (bits) => bits & ~real.SIGN_BIT),
+    NEGF: changeSign(cpu, (bits) => bits ^ real.SIGN_BIT),
+    LDF: (word) => {
+      const bits = floatSource(cpu, word, precisionOf(cpu));
+      if (bits === undefined) return;
+      setAccumulator(cpu, acNumber(word), precisionOf(cpu), bits);
+      setFloatFlags(cpu, flagsOf(bits));
+    },
+    STF: (word) => floatPlace(cpu, word, precisionOf(cpu), true)?.write(acBits(cpu, word)),
 
-  ADDF: arithmetic(cpu, real.sum),
-  SUBF: arithmetic(cpu, real.difference),
-  MULF: arithmetic(cpu, real.product),
-  DIVF: withSource(cpu, (word, source) => {
-    if (source === real.ZERO) report(cpu, FloatErrors.divideByZero);
-    else deliver(cpu, word, real.quotient(acValue(cpu, word), source));
-  }),
-  MODF: withSource(cpu, (word, source) => {
-    const precision = precisionOf(cpu);
-    const { whole, rest } = real.split(real.product(acValue(cpu, word), source), precision);
-    setAccumulator(cpu, acNumber(word) | 1, precision, finish(cpu, whole, precision));
-    const overflow = cpu.fp11.status & V;
-    deliver(cpu, word, rest);
-    cpu.fp11.status |= overflow;
-  }),
-  CMPF: withSource(cpu, (word, source) => {
-    const value = acValue(cpu, word);
-    const order = real.compare(source, value);
-    // Two zeros leave a true zero in the accumulator, whatever its sign and fraction were.
-    if (order === 0 && value === real.ZERO) deliver(cpu, word, real.ZERO);
-    setFloatFlags(cpu, (order < 0 ? N : 0) | (order === 0 ? Z : 0));
-  }),
+    ADDF: arithmetic(cpu, real.sum),
+    SUBF: arithmetic(cpu, real.difference),
+    MULF: arithmetic(cpu, real.product),
+    DIVF: withSource(cpu, (word, source) => {
+      if (source === real.ZERO) report(cpu, FloatErrors.divideByZero);
+      else deliver(cpu, word, real.quotient(acValue(cpu, word), source));
+    }),
+    MODF: withSource(cpu, (word, source) => {
+      const precision = precisionOf(cpu);
+      const { whole, rest } = real.split(real.product(acValue(cpu, word), source), precision);
+      setAccumulator(cpu, acNumber(word) | 1, precision, finish(cpu, whole, precision));
+      const overflow = cpu.fp11.status & V;
+      deliver(cpu, word, rest);
+      cpu.fp11.status |= overflow;
+    }),
+    CMPF: withSource(cpu, (word, source) => {
+      const value = acValue(cpu, word);
+      const order = real.compare(source, value);
+      // Two zeros leave a true zero in the accumulator, whatever its sign and fraction were.
+      if (order === 0 && value === real.ZERO) deliver(cpu, word, real.ZERO);
+      setFloatFlags(cpu, (order < 0 ? N : 0) | (order === 0 ? Z : 0));
+    }),
 
-  LDCDF: (word) => {
-    const bits = floatSource(cpu, word, otherPrecision(cpu));
-    if (bits !== undefined) deliver(cpu, word, real.unpack(bits));
-  },
-  STCFD: (word) => {
-    const precision = otherPrecision(cpu);
-    floatPlace(cpu, word, precision, true)?.write(finish(cpu, acValue(cpu, word), precision));
-  },
-  LDCIF: (word) => {
-    const words = integerWords(cpu);
-    const bits = BigInt.asIntN(64, integerPlace(cpu, word, words, false).read());
-    deliver(cpu, word, real.fromInteger(Number(bits >> BigInt(64 - 16 * words))));
-  },
-  STCFI: (word) => {
-    const words = integerWords(cpu);
-    const integer = real.toInteger(acValue(cpu, word), 16 * words);
-    storeInteger(cpu, word, words, integer ?? 0, integer === undefined ? C : 0);
-    if (integer === undefined) report(cpu, FloatErrors.conversion);
-  },
-  LDEXP: (word) => {
-    const exponent = signedWord(read(cpu, word, WORD)) + real.BIAS;
-    deliver(cpu, word, real.withExponent(acBits(cpu, word), exponent));
-  },
-  STEXP: (word) => storeInteger(cpu, word, 1, real.exponentOf(acBits(cpu, word)) - real.BIAS, 0),
-}) satisfies Record<string, Handler>;
+    LDCDF: (word) => {
+      const bits = floatSource(cpu, word, otherPrecision(cpu));
+      if (bits !== undefined) deliver(cpu, word, real.unpack(bits));
+    },
+    STCFD: (word) => {
+      const precision = otherPrecision(cpu);
+      floatPlace(cpu, word, precision, true)?.write(finish(cpu, acValue(cpu, word), precision));
+    },
+    LDCIF: (word) => {
+      const words = integerWords(cpu);
+      const bits = BigInt.asIntN(64, integerPlace(cpu, word, words, false).read());
+      deliver(cpu, word, real.fromInteger(Number(bits >> BigInt(64 - 16 * words))));
+    },
+    STCFI: (word) => {
+      const words = integerWords(cpu);
+      const integer = real.toInteger(acValue(cpu, word), 16 * words);
+      storeInteger(cpu, word, words, integer ?? 0, integer === undefined ? C : 0);
+      if (integer === undefined) report(cpu, FloatErrors.conversion);
+    },
+    LDEXP: (word) => {
+      const exponent = signedWord(read(cpu, word, WORD)) + real.BIAS;
+      deliver(cpu, word, real.withExponent(acBits(cpu, word), exponent));
+    },
+    STEXP: (word) => storeInteger(cpu, word, 1, real.exponentOf(acBits(cpu, word)) - real.BIAS, 0),
+  }) satisfies Record<string, Handler>;

@@ -39,41 +39,42 @@ export function branch(cpu: Cpu, word: number, table: number): void {
   cpu.spend(cpu.model.timing.branchTaken);
 }
 
-export const flowOn = (cpu: Cpu) => ({
-  SOB: (word) => {
-    const { r } = cpu;
-    const register = (word >> 6) & 7;
-    r[register]--;
-    if (r[register] === 0) return;
-    r[PC] -= 2 * (word & 0o77);
-    cpu.spend(cpu.model.timing.loopTaken);
-  },
-  JMP: (word) => {
-    if (word & MODE_BITS) cpu.r[PC] = address(cpu, word, 2);
-    else cpu.trap(cpu.model.illegalJumpVector);
-  },
-  JSR: (word) => {
-    if ((word & MODE_BITS) === 0) {
-      cpu.trap(cpu.model.illegalJumpVector);
-      return;
-    }
-    const { r } = cpu;
-    const link = (word >> 6) & 7;
-    const routine = address(cpu, word, 2);
-    cpu.push(r[link]);
-    r[link] = r[PC];
-    r[PC] = routine;
-  },
-  RTS: (word) => {
-    const { r } = cpu;
-    r[PC] = r[word & 7];
-    const saved = cpu.pop();
-    r[word & 7] = saved;
-  },
-  MARK: (word) => {
-    const { r } = cpu;
-    r[SP] = r[PC] + 2 * (word & 0o77);
-    r[PC] = r[5];
-    r[5] = cpu.pop();
-  },
-}) satisfies Record<string, Handler>;
+export const flowOn = (cpu: Cpu) =>
+  ({
+    SOB: (word) => {
+      const { r } = cpu;
+      const register = (word >> 6) & 7;
+      r[register]--;
+      if (r[register] === 0) return;
+      r[PC] -= 2 * (word & 0o77);
+      cpu.spend(cpu.model.timing.loopTaken);
+    },
+    JMP: (word) => {
+      if (word & MODE_BITS) cpu.r[PC] = address(cpu, word, 2);
+      else cpu.trap(cpu.model.illegalJumpVector);
+    },
+    JSR: (word) => {
+      if ((word & MODE_BITS) === 0) {
+        cpu.trap(cpu.model.illegalJumpVector);
+        return;
+      }
+      const { r } = cpu;
+      const link = (word >> 6) & 7;
+      const routine = address(cpu, word, 2);
+      cpu.push(r[link]);
+      r[link] = r[PC];
+      r[PC] = routine;
+    },
+    RTS: (word) => {
+      const { r } = cpu;
+      r[PC] = r[word & 7];
+      const saved = cpu.pop();
+      r[word & 7] = saved;
+    },
+    MARK: (word) => {
+      const { r } = cpu;
+      r[SP] = r[PC] + 2 * (word & 0o77);
+      r[PC] = r[5];
+      r[5] = cpu.pop();
+    },
+  }) satisfies Record<string, Handler>;

@@ -40,53 +40,54 @@ function moveToPrevious(cpu: Cpu, word: number, space: number): void {
   cpu.flags = flags;
 }
 
-export const systemOn = (cpu: Cpu) => ({
-  HALT: () => {
-    if (cpu.mode === KERNEL) {
-      cpu.halt('halt');
-      return;
-    }
-    cpu.errors |= CpuError.illegalHalt;
-    cpu.trap(cpu.model.illegalHaltVector);
-  },
-  WAIT: () => {
-    cpu.waiting = true;
-    cpu.clock.endSlice();
-  },
-  RESET: () => {
-    if (cpu.mode !== KERNEL) return;
-    cpu.bus.init();
-    cpu.spend(cpu.model.timing.busInit);
-  },
-  SPL: (word) => {
-    if (cpu.mode !== KERNEL) return;
-    cpu.psw = (cpu.psw & ~PRIORITY) | ((word & 7) << PRIORITY_SHIFT);
-    cpu.interruptsHeld = true;
-    cpu.clock.endSlice();
-  },
-  CCC: (word) => {
-    cpu.flags &= ~word;
-  },
-  SCC: (word) => {
-    cpu.flags |= word & FLAGS;
-  },
+export const systemOn = (cpu: Cpu) =>
+  ({
+    HALT: () => {
+      if (cpu.mode === KERNEL) {
+        cpu.halt('halt');
+        return;
+      }
+      cpu.errors |= CpuError.illegalHalt;
+      cpu.trap(cpu.model.illegalHaltVector);
+    },
+    WAIT: () => {
+      cpu.waiting = true;
+      cpu.clock.endSlice();
+    },
+    RESET: () => {
+      if (cpu.mode !== KERNEL) return;
+      cpu.bus.init();
+      cpu.spend(cpu.model.timing.busInit);
+    },
+    SPL: (word) => {
+      if (cpu.mode !== KERNEL) return;
+      cpu.psw = (cpu.psw & ~PRIORITY) | ((word & 7) << PRIORITY_SHIFT);
+      cpu.interruptsHeld = true;
+      cpu.clock.endSlice();
+    },
+    CCC: (word) => {
+      cpu.flags &= ~word;
+    },
+    SCC: (word) => {
+      cpu.flags |= word & FLAGS;
+    },
 
-  BPT: () => cpu.trap(Vector.trace),
-  IOT: () => cpu.trap(Vector.iot),
-  EMT: () => cpu.trap(Vector.emt),
-  TRAP: () => cpu.trap(Vector.trap),
-  RTI: () => {
-    returnFromTrap(cpu);
-    cpu.traceDeferred = false;
-  },
-  RTT: () => {
-    returnFromTrap(cpu);
-    cpu.traceDeferred = true;
-  },
+    BPT: () => cpu.trap(Vector.trace),
+    IOT: () => cpu.trap(Vector.iot),
+    EMT: () => cpu.trap(Vector.emt),
+    TRAP: () => cpu.trap(Vector.trap),
+    RTI: () => {
+      returnFromTrap(cpu);
+      cpu.traceDeferred = false;
+    },
+    RTT: () => {
+      returnFromTrap(cpu);
+      cpu.traceDeferred = true;
+    },
 
-  // A user program cannot read its own instruction space, which makes execute-only code possible.
-  MFPI: (word) => moveFromPrevious(cpu, word, cpu.mode === USER && cpu.previousMode === USER ? DATA_SPACE : 0),
-  MFPD: (word) => moveFromPrevious(cpu, word, DATA_SPACE),
-  MTPI: (word) => moveToPrevious(cpu, word, 0),
-  MTPD: (word) => moveToPrevious(cpu, word, DATA_SPACE),
-}) satisfies Record<string, Handler>;
+    // A user program cannot read its own instruction space, which makes execute-only code possible.
+    MFPI: (word) => moveFromPrevious(cpu, word, cpu.mode === USER && cpu.previousMode === USER ? DATA_SPACE : 0),
+    MFPD: (word) => moveFromPrevious(cpu, word, DATA_SPACE),
+    MTPI: (word) => moveToPrevious(cpu, word, 0),
+    MTPD: (word) => moveToPrevious(cpu, word, DATA_SPACE),
+  }) satisfies Record<string, Handler>;

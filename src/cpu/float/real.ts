@@ -94,12 +94,20 @@ export function difference(a: Real, b: Real): Real {
 }
 
 export function product(a: Real, b: Real): Real {
-  return normalized(a.negative !== b.negative, a.exponent + b.exponent - BIAS, (a.fraction * b.fraction) >> BigInt(WIDTH));
+  return normalized(
+    a.negative !== b.negative,
+    a.exponent + b.exponent - BIAS,
+    (a.fraction * b.fraction) >> BigInt(WIDTH),
+  );
 }
 
 /** `b` is not zero. */
 export function quotient(a: Real, b: Real): Real {
-  return normalized(a.negative !== b.negative, a.exponent - b.exponent + BIAS, (a.fraction << BigInt(WIDTH)) / b.fraction);
+  return normalized(
+    a.negative !== b.negative,
+    a.exponent - b.exponent + BIAS,
+    (a.fraction << BigInt(WIDTH)) / b.fraction,
+  );
 }
 
 /** The whole part and the rest. A number too large for `precision` to reach its point has no rest. */
