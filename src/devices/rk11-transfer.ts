@@ -108,12 +108,18 @@ export class Transfer {
     const { now } = this.bus.clock;
     const block = blockAt(this.registers.rkda);
     command.turnTo('transfer', now);
-    if (!drive.pack || drive.fault) return this.stop(Rker.DRE);
+    if (!drive.pack || drive.fault) {
+      this.stop(Rker.DRE);
+      return;
+    }
     const writing = command.name === 'write';
     // Only reading can find a checksum wrong.
     const fault = writing && drive.sectorFaults.get(block)?.fault === 'checksum' ? undefined : drive.meetFault(block);
     this.errorsDue = fault ? FAULT_ERRORS[fault] : 0;
-    if (this.errorsDue & ~SOFT_ERRORS) return this.stop(this.errorsDue);
+    if (this.errorsDue & ~SOFT_ERRORS) {
+      this.stop(this.errorsDue);
+      return;
+    }
     if (writing) this.words.fill(0);
     else this.bytes.set(drive.pack.block(block));
     this.wordsDone = 0;
@@ -130,7 +136,8 @@ export class Transfer {
     if (this.command !== command) return;
     if (!answered) {
       if (command.name === 'write') this.record(command);
-      return this.stop(Rker.NXM);
+      this.stop(Rker.NXM);
+      return;
     }
     registers.rkwc = (registers.rkwc + 1) & 0o177777;
     const more = ++this.wordsDone < SECTOR_WORDS && registers.rkwc !== 0 && !headerOnly;
@@ -171,7 +178,10 @@ export class Transfer {
   private endSector(command: RkCommand): void {
     const { registers } = this;
     const refusal = command.name === 'write' ? this.record(command) : 0;
-    if (refusal) return this.stop(refusal);
+    if (refusal) {
+      this.stop(refusal);
+      return;
+    }
     registers.rker |= this.errorsDue;
     registers.rkda = diskAddress(command.drive, blockAt(registers.rkda) + 1);
     if (registers.rkwc === 0 || (registers.rkcs & Rkcs.SSE && registers.rker & SOFT_ERRORS)) this.stop(0);

@@ -142,7 +142,10 @@ export class Rk11 implements Device, TransferRegisters {
     if (trace.active) {
       trace.emit('rk.command', { function: name, drive: command.drive, block: command.block, words, address });
     }
-    if (name === 'control-reset') return command.end(trace, clock.now, 0);
+    if (name === 'control-reset') {
+      command.end(trace, clock.now, 0);
+      return;
+    }
     this.command = command;
     this.rkcs &= ~(Rkcs.RDY | Rkcs.SCP);
     this.rker &= ~SOFT_ERRORS;

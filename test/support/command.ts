@@ -1,0 +1,46 @@
+// The built command, run as a user runs it.
+import { spawn } from 'node:child_process';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { onTestFinished } from 'vitest';
+
+export const CLI = fileURLToPath(new URL('../../dist/node/cli.js', import.meta.url));
+
+export interface Outcome {
+  status: number | null;
+  stdout: string;
+  stderr: string;
+}
+
+/** An empty folder to work in, which goes when the test ends. */
+export function scratch(files: Record<string, string | Uint8Array> = {}) {
+  const folder = mkdtempSync(join(tmpdir(), 'pdp11-lab-'));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  const path = (name: string) => join(folder, name);
+  const write = (name: string, contents: string | Uint8Array) => writeFileSync(path(name), contents);
+  for (const [name, contents] of Object.entries(files)) write(name, contents);
+
+  const run = (args: string[], input = '') =>
+    new Promise<Outcome>((resolve) => {
+      const child = spawn(process.execPath, [CLI, ...args], { cwd: folder, timeout: 110_000 });
+      const outcome = { stdout: '', stderr: '' };
+      child.stdout.setEncoding('latin1').on('data', (text) => (outcome.stdout += text));
+      child.stderr.setEncoding('utf8').on('data', (text) => (outcome.stderr += text));
+      child.stdin.on('error', () => {}).end(input);
+      child.on('close', (status) => resolve({ status, ...outcome }));
+    });
+
+  return {
+    path,
+    write,
+    run,
+    read: (name: string) => readFileSync(path(name)),
+    names: () => readdirSync(folder).sort(),
+    script: (text: string, ...options: string[]) => {
+      write('script.ini', text);
+      return run(['do', 'script.ini', ...options]);
+    },
+  };
+}

@@ -1,0 +1,14 @@
+// `npm run bench [PART...]`. docs/performance.md gives the method and the present figures.
+import { cpus } from 'node:os';
+import { benchMachine } from './machine.ts';
+
+const PARTS: Readonly<Record<string, () => AsyncIterable<string> | Iterable<string>>> = { machine: benchMachine };
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+const unknown = chosen.find((name) => !Object.hasOwn(PARTS, name));
+if (unknown) {
+  console.error(`${unknown}: the parts are ${Object.keys(PARTS).join(', ')}`);
+  process.exit(2);
+}
+console.log(`${cpus()[0]?.model}, ${cpus().length} cores, Node ${process.versions.node}`);
+for (const name of chosen) for await (const line of PARTS[name]()) console.log(line);
