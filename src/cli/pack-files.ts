@@ -1,9 +1,8 @@
 // Packs that live in host files. Each block goes to the file before the guest hears that it is written.
 import { accessSync, closeSync, constants, openSync, statSync, writeSync } from 'node:fs';
-import { InputError } from '../common/errors.ts';
+import { InputError, RunFailure } from '../common/errors.ts';
 import { Pack } from '../devices/pack.ts';
 import { BLOCK_BYTES, checkPackSize } from '../formats/pack-image.ts';
-import { RunFailure } from '../monitor/host.ts';
 import { fileIdentity, onFile, readUpTo, systemCause } from './files.ts';
 
 const ANY_WRITE_PERMISSION = 0o222;

@@ -1,5 +1,4 @@
-import { InputError } from '../common/errors.ts';
-import { RunFailure } from '../monitor/host.ts';
+import { InputError, RunFailure } from '../common/errors.ts';
 
 export const Status = { done: 0, runFailed: 1, badInput: 2 } as const;
 

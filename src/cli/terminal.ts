@@ -1,10 +1,10 @@
 // A machine and its monitor, joined to this process's terminal and files.
 import { constants } from 'node:os';
-import { InputError } from '../common/errors.ts';
+import { InputError, RunFailure } from '../common/errors.ts';
 import type { Pack } from '../devices/pack.ts';
 import { Machine } from '../machine/machine.ts';
 import type { WallClock } from '../machine/pacing.ts';
-import { type MonitorHost, RunFailure } from '../monitor/host.ts';
+import type { MonitorHost } from '../monitor/host.ts';
 import { Monitor } from '../monitor/monitor.ts';
 import { fileIdentity, readBytes, readText } from './files.ts';
 import { Keyboard } from './keyboard.ts';

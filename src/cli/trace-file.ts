@@ -1,7 +1,6 @@
 import { accessSync, closeSync, constants, existsSync, openSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { InputError } from '../common/errors.ts';
-import { RunFailure } from '../monitor/host.ts';
+import { InputError, RunFailure } from '../common/errors.ts';
 import type { Trace } from '../unibus/trace.ts';
 import { onFile, systemCause } from './files.ts';
 import { Output } from './output.ts';

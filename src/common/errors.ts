@@ -3,6 +3,11 @@ export class InputError extends Error {
   override readonly name: string = 'InputError';
 }
 
+/** The input was sound but the run did not do what was asked of it. The message is one line. */
+export class RunFailure extends Error {
+  override readonly name: string = 'RunFailure';
+}
+
 /** Runs `work`, and names `place` in front of any InputError that comes out of it. */
 export function blaming<Result>(place: string, work: () => Result): Result {
   try {

@@ -17,8 +17,3 @@ export interface MonitorHost {
   /** `replacing` is the pack that the drive holds now, which may be the same file. */
   openPack(path: string, readOnly: boolean, replacing: Pack | undefined): Pack;
 }
-
-/** The input was sound but the run did not do what was asked of it. The message is one line. */
-export class RunFailure extends Error {
-  override readonly name: string = 'RunFailure';
-}

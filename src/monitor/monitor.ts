@@ -1,5 +1,5 @@
 // Runs commands and scripts against one machine, and reports why it stops.
-import { InputError } from '../common/errors.ts';
+import { InputError, RunFailure } from '../common/errors.ts';
 import { octal } from '../common/words.ts';
 import type { RunEnd } from '../cpu/interpreter.ts';
 import { PC } from '../cpu/status.ts';
@@ -8,7 +8,7 @@ import { type Pace, runPaced } from '../machine/pacing.ts';
 import { asLiteral, CommandLine } from './command-line.ts';
 import { commandNamed } from './commands.ts';
 import { type Expectation, Expectations } from './expectations.ts';
-import { type MonitorHost, RunFailure } from './host.ts';
+import type { MonitorHost } from './host.ts';
 import { instructionAt } from './places.ts';
 
 const STOPS: Readonly<Record<RunEnd, string>> = {
