@@ -4,6 +4,7 @@ import { posix } from 'node:path';
 
 const ROWS: readonly (readonly string[])[] = [
   ['web', 'src/cli', 'src/index.ts'],
+  ['src/lab'],
   ['src/monitor'],
   ['src/kernel'],
   ['src/machine'],

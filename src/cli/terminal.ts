@@ -173,6 +173,7 @@ export class Terminal implements MonitorHost {
   private close(traceEvenIfEmpty: boolean): void {
     if (process.stdout.isTTY) this.monitor.endLine();
     this.keys?.close();
+    this.monitor.leave();
     this.trace?.close(traceEvenIfEmpty);
     this.output.flush();
   }

@@ -75,6 +75,12 @@ export class Cpu implements MmuListener {
   /** In whose space the last trap sequence was working. */
   private faultedMode = KERNEL;
 
+  /**
+   * If set, it receives each trap and interrupt in place of the vector fetch, with every register as the program left
+   * it, and says what runs next by setting them. A reset removes it.
+   */
+  door: ((vector: number) => void) | undefined = undefined;
+
   model: Model = MODELS['11/45'];
   /** Whether the model's floating-point option is fitted. */
   floatFitted = false;
@@ -193,6 +199,7 @@ export class Cpu implements MmuListener {
 
   /** What the console's START switch does before it starts. */
   reset(): void {
+    this.door = undefined;
     this.bus.init();
     this.psw = 0;
     this.errors = 0;
@@ -262,10 +269,15 @@ export class Cpu implements MmuListener {
   /** The trap sequence. If it faults, PSW and PC are as they were and the fault is returned. */
   private enter(vector: number, limitStack: boolean): Abort | undefined {
     const { mmu, r, psw } = this;
-    this.spend(this.model.timing.trapEntry);
     this.waiting = false;
     this.traceDue = false;
     this.traceDeferred = true;
+    if (this.door) {
+      this.clock.endSlice();
+      this.door(vector);
+      return undefined;
+    }
+    this.spend(this.model.timing.trapEntry);
     this.faultedMode = KERNEL;
     try {
       const newPc = mmu.readWord(KERNEL_DATA | vector);

@@ -1,6 +1,7 @@
 // Unix executables: a header of eight words, then text, data, relocation and symbols.
 import { Parser } from 'binary-parser';
 import { bytesOfWords } from '../common/words.ts';
+import { RecordLayout } from './record.ts';
 
 /** Text and data in one writable piece; text shared and read-only; text in its own address space. */
 export const Magic = { plain: 0o407, shared: 0o410, separate: 0o411 } as const;
@@ -29,7 +30,13 @@ const HEADER = new Parser()
 
 const SYMBOL_TYPES = { absolute: 1, text: 2, data: 3, bss: 4 } as const;
 const NAME_BYTES = 8;
-const SYMBOL_BYTES = 12;
+const EXTERNAL = 0o40;
+const SYMBOL = new RecordLayout<{ name: number[]; type: number; value: number }>({
+  name: [1, NAME_BYTES],
+  type: 2,
+  value: 2,
+});
+const SYMBOL_BYTES = SYMBOL.bytes;
 /** The header gives the table's size in one word. */
 const MOST_SYMBOLS = Math.floor(0o177777 / SYMBOL_BYTES);
 
@@ -52,6 +59,22 @@ export function parseAOutHeader(bytes: Uint8Array): AOutHeader | undefined {
   if (bytes.length < A_OUT_HEADER_BYTES) return undefined;
   const header: AOutHeader = HEADER.parse(bytes);
   return Object.values<number>(Magic).includes(header.magic) ? header : undefined;
+}
+
+/** The symbols that have an address or a value. A stripped file, or one that is no executable, has none. */
+export function parseSymbols(bytes: Uint8Array): AOutSymbol[] {
+  const header = parseAOutHeader(bytes);
+  if (!header) return [];
+  const start = A_OUT_HEADER_BYTES + (header.textBytes + header.dataBytes) * (header.relocationStripped ? 1 : 2);
+  const end = Math.min(start + header.symbolBytes, bytes.length);
+  const sections = Object.keys(SYMBOL_TYPES) as AOutSymbol['section'][];
+  const symbols: AOutSymbol[] = [];
+  for (let offset = start; offset + SYMBOL_BYTES <= end; offset += SYMBOL_BYTES) {
+    const { name, type, value } = SYMBOL.read(bytes, offset);
+    const section = sections.find((each) => SYMBOL_TYPES[each] === (type & ~EXTERNAL));
+    if (section) symbols.push({ name: String.fromCharCode(...name).replace(/\0.*/s, ''), section, value });
+  }
+  return symbols;
 }
 
 /** A plain executable with no relocation. Names are cut to eight characters. */

@@ -20,6 +20,8 @@ export interface PacedRun {
   pace(): Pace;
   /** Asked between turns. True ends the run as `requested`. */
   interrupted(): boolean;
+  /** Asked after each turn. True says that nothing more will happen, though the clock goes on interrupting. */
+  stalled(): boolean;
 }
 
 const TURN_MS = 20;
@@ -43,6 +45,7 @@ export async function runPaced(machine: Machine, wall: WallClock, run: PacedRun)
     const end = machine.run(deadline, lastStep - interpreter.instructions);
     if (end === 'stalled' && run.keyboard) clock.skipTo(deadline);
     else if (end !== 'deadline') return end;
+    else if (run.stalled()) return 'stalled';
 
     const quiet = traffic === console.traffic + rk11.commands && rk11.ready;
     const unoccupied = interpreter.waited - waited > TURN / 2 || console.emptyPolls - emptyPolls > IDLE_POLLS;

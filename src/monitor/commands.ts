@@ -66,18 +66,19 @@ function send({ machine }: Monitor, line: CommandLine): void {
   machine.console.type([...text].map((character) => character.charCodeAt(0)));
 }
 
-function attach({ machine, host }: Monitor, line: CommandLine): void {
+function attach(monitor: Monitor, line: CommandLine): void {
+  const { machine, host } = monitor;
   const before = line.switches('re');
   const unit = driveNumber(line.required('the drive'));
   const readOnly = (before + line.switches('re')).includes('r');
-  machine.attach(unit, host.openPack(line.path(), readOnly, machine.drive(unit).pack));
+  monitor.attach(unit, host.openPack(line.path(), readOnly, machine.drive(unit).pack));
 }
 
-function detach({ machine }: Monitor, line: CommandLine): void {
+function detach(monitor: Monitor, line: CommandLine): void {
   const word = line.required('the drive');
   line.end();
-  const units = word === 'all' ? machine.rk11.drives.map(({ unit }) => unit) : [driveNumber(word)];
-  for (const unit of units) machine.detach(unit);
+  const units = word === 'all' ? monitor.machine.rk11.drives.map(({ unit }) => unit) : [driveNumber(word)];
+  for (const unit of units) monitor.attach(unit, undefined);
 }
 
 function load({ machine, host }: Monitor, line: CommandLine): void {
@@ -134,7 +135,7 @@ const COMMANDS: readonly Command[] = [
   { name: 'exit', usage: '[STATUS]', run: quit },
   { name: 'quit', usage: '[STATUS]', summary: 'end the program', run: quit },
   { name: 'bye', usage: '[STATUS]', run: quit },
-  { name: 'set', usage: 'DEVICE OPTION', summary: 'such as cpu 11/70, rk0 locked, pace real', run: set },
+  { name: 'set', usage: 'DEVICE OPTION', summary: 'such as cpu 11/70, rk0 locked, kernel raflg=0', run: set },
   { name: 'show', usage: 'WHAT', summary: VIEW_NAMES.join(', '), run: show },
   { name: 'do', usage: 'FILE', summary: 'run a script', run: (monitor, line) => monitor.runFile(line.path()) },
   {

@@ -1,14 +1,17 @@
 // Runs commands and scripts against one machine, and reports why it stops.
 import { InputError, RunFailure } from '../common/errors.ts';
+import { printable } from '../common/text.ts';
 import { octal } from '../common/words.ts';
 import type { RunEnd } from '../cpu/interpreter.ts';
 import { PC } from '../cpu/status.ts';
+import type { Pack } from '../devices/pack.ts';
 import type { Machine } from '../machine/machine.ts';
 import { type Pace, runPaced } from '../machine/pacing.ts';
 import { asLiteral, CommandLine } from './command-line.ts';
 import { commandNamed } from './commands.ts';
 import { type Expectation, Expectations } from './expectations.ts';
 import type { MonitorHost } from './host.ts';
+import { KernelControl } from './kernel-control.ts';
 import { instructionAt } from './places.ts';
 
 const STOPS: Readonly<Record<RunEnd, string>> = {
@@ -26,6 +29,7 @@ const NEWLINE = 0o12;
 
 export class Monitor {
   readonly expectations: Expectations = new Expectations();
+  readonly kernel: KernelControl;
   /** Until it is set, a run that a person is typing at goes `fast` and any other flat out. */
   pace: Pace | undefined = undefined;
   /** Set by `quit`. No command runs after it. */
@@ -35,6 +39,8 @@ export class Monitor {
   private quiet = false;
   private failure: RunFailure | undefined = undefined;
   private met: Expectation[] = [];
+  /** The hosted kernel may print a little more before it can stop. That belongs to the next run. */
+  private readonly unheard: number[] = [];
   private actions: string[] = [];
   private atLineStart = true;
   private scriptDepth = 0;
@@ -43,11 +49,10 @@ export class Monitor {
     readonly machine: Machine,
     readonly host: MonitorHost,
   ) {
+    this.kernel = new KernelControl(machine);
     machine.console.listen((byte) => {
-      host.printByte(byte);
-      if (byte >= 0o40 || byte === NEWLINE) this.atLineStart = byte === NEWLINE;
-      this.met.push(...this.expectations.hear(byte));
-      if (this.met.length > 0) machine.interpreter.requestStop();
+      this.unheard.push(byte);
+      this.hear();
     });
   }
 
@@ -110,11 +115,25 @@ export class Monitor {
   }
 
   reset(): void {
+    this.kernel.shutDown();
     this.machine.cpu.reset();
   }
 
   boot(unit: number): void {
-    this.machine.boot(unit);
+    this.kernel.boot(unit);
+    this.unheard.length = 0;
+  }
+
+  /** The program is ending. What the guest prints from here on is not shown. */
+  leave(): void {
+    this.met = [{ text: '', actions: [] }];
+    this.kernel.sync();
+  }
+
+  attach(unit: number, pack: Pack | undefined): void {
+    if (pack) this.machine.attach(unit, pack);
+    else this.machine.detach(unit);
+    this.kernel.packChanged(unit);
   }
 
   /** Runs the machine to its next stop. With `until`, any stop but that text is a RunFailure. */
@@ -124,11 +143,14 @@ export class Monitor {
     const stepping = steps !== Number.POSITIVE_INFINITY;
     const attended = host.keyboard && !stepping && until === undefined;
     this.met = [];
+    this.hear();
+    const dormant = (): boolean => !host.keyboard && !stepping && this.kernel.unix?.dormant === true;
     const end = await runPaced(machine, host.wall, {
       steps,
       keyboard: host.keyboard && !stepping,
       pace: () => this.pace ?? (attended ? 'fast' : 'flat'),
-      interrupted: () => this.interrupted || this.failure !== undefined,
+      interrupted: () => this.interrupted || this.failure !== undefined || this.met.length > 0,
+      stalled: dormant,
     });
     const { met, failure } = this;
     const awaited = expectations.all.map(({ text }) => asLiteral(text)).join(' or ');
@@ -136,7 +158,8 @@ export class Monitor {
     if (until !== undefined) expectations.remove(until);
     if (failure) throw awaited ? new RunFailure(`${failure.message}, waiting for ${awaited}`) : failure;
     // A step that could never end is over at once.
-    const reason = end === 'stalled' && stepping ? STOPS.steps : STOPS[end];
+    const reason =
+      end === 'stalled' && stepping ? STOPS.steps : end === 'stalled' && dormant() ? this.sleepers() : STOPS[end];
     if (end !== 'requested' || (this.interrupted && !this.quiet)) this.reportStop(reason);
     if (this.interrupted) return;
     if (until !== undefined && !met.some(({ text }) => text === until)) {
@@ -150,6 +173,21 @@ export class Monitor {
 
   private get over(): boolean {
     return this.exitStatus !== undefined || this.interrupted;
+  }
+
+  private hear(): void {
+    while (this.met.length === 0 && this.unheard.length > 0) {
+      const byte = this.unheard.shift() ?? 0;
+      this.host.printByte(byte);
+      if (byte >= 0o40 || byte === NEWLINE) this.atLineStart = byte === NEWLINE;
+      this.met = this.expectations.hear(byte);
+      if (this.met.length > 0) this.machine.interpreter.requestStop();
+    }
+  }
+
+  private sleepers(): string {
+    const waits = this.kernel.cacheView()?.sleepers.filter(({ pid }) => pid !== 0) ?? [];
+    return `Every process sleeps: ${waits.map(({ name, on }) => `${printable(name)} waits for ${on}`).join(', ')}`;
   }
 
   private reportStop(reason: string): void {

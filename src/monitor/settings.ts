@@ -5,6 +5,7 @@ import { PACK_BLOCKS } from '../formats/pack-image.ts';
 import { KILOBYTE, type Machine } from '../machine/machine.ts';
 import type { Device } from '../unibus/registers.ts';
 import { type CommandLine, decimalNumber, driveNumber, expand } from './command-line.ts';
+import { KERNELS, type KernelChoice } from './kernel-control.ts';
 import type { Monitor } from './monitor.ts';
 
 /** One of `choices`, perhaps abbreviated. */
@@ -24,12 +25,15 @@ export function memorySize(word: string): number {
 /** SIMH options that describe this machine as it always is. */
 const ALWAYS_SO = ['eis', 'mmu', 'nocis', 'u18', 'idle', 'noidle', 'engine=interpret'];
 
-function setCpu({ machine, host }: Monitor, option: string): void {
+function setCpu({ machine, host, kernel }: Monitor, option: string): void {
   const { cpu } = machine;
   const float = /^(no)?(fis|fpp)$/.exec(option);
-  if (option.includes('/')) machine.setModel(option);
-  else if (/^\d/.test(option)) machine.setMemory(memorySize(option));
-  else if (float) {
+  if (/^\d/.test(option)) {
+    if (kernel.unix) host.notice('the hosted kernel has been synced and stopped; boot again');
+    kernel.shutDown();
+    if (option.includes('/')) machine.setModel(option);
+    else machine.setMemory(memorySize(option));
+  } else if (float) {
     const [, without, name] = float;
     if (name === cpu.model.floatOption) cpu.floatFitted = !without;
     else if (!without) throw new InputError(`an ${cpu.model.name} can have ${cpu.model.floatOption}, not ${name}`);
@@ -60,9 +64,19 @@ function setController(machine: Machine, option: string): void {
   else connect(machine, machine.rk11, choice);
 }
 
+function setKernel({ kernel, host }: Monitor, option: string): void {
+  const [name, value] = option.split(/=(.*)/);
+  if (value === undefined) kernel.choice = choose('set kernel', option, [...KERNELS, 'KEY=VALUE']) as KernelChoice;
+  else kernel.set(name, value);
+  if (kernel.core && kernel.core.settings.nbuf !== kernel.settings.nbuf && name === 'nbuf') {
+    host.notice('nbuf takes effect at the next boot');
+  }
+}
+
 function setOption(monitor: Monitor, device: string, option: string): void {
   const { machine } = monitor;
   if (device === 'cpu') setCpu(monitor, option);
+  else if (device === 'kernel') setKernel(monitor, option);
   else if (device === 'pace') monitor.pace = choose('set pace', option, ['real', 'fast']);
   else if (device === 'rk') setController(machine, option);
   else if (/^rk\d/.test(device)) setDrive(machine.drive(driveNumber(device)), option);
@@ -70,7 +84,10 @@ function setOption(monitor: Monitor, device: string, option: string): void {
   else if (expand(option, ['disabled'])) return;
   else if (device === 'tto')
     machine.console.outputMask = choose('set tto', option, ['7b', '8b']) === '7b' ? 0o177 : 0o377;
-  else throw new InputError(`this machine has no ${quote(device)}; there is cpu, rk, rk0 to rk7, tto, clk and pace`);
+  else
+    throw new InputError(
+      `this machine has no ${quote(device)}; there is cpu, rk, rk0 to rk7, tto, clk, pace and kernel`,
+    );
 }
 
 export function set(monitor: Monitor, line: CommandLine): void {

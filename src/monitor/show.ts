@@ -9,6 +9,7 @@ import { asLiteral, type CommandLine } from './command-line.ts';
 import type { Monitor } from './monitor.ts';
 import { type DriveView, rkView } from './rk-view.ts';
 import { choose } from './settings.ts';
+import { showBuffers, showKernel, showProcesses, showQueue } from './show-kernel.ts';
 
 function describeDrive({ unit, pack, cylinder, sector, seeking, locked, faults }: DriveView): string {
   const arm = seeking ? `arm moving to cylinder ${cylinder}` : `arm on cylinder ${cylinder}`;
@@ -52,6 +53,10 @@ const orNone = (lines: string[], none: string): string[] => (lines.length > 0 ? 
 
 const VIEWS: Readonly<Record<string, (monitor: Monitor) => string[]>> = {
   rk: showRk,
+  buffers: showBuffers,
+  queue: showQueue,
+  processes: showProcesses,
+  kernel: showKernel,
   cpu: showCpu,
   time: showTime,
   breakpoints: ({ machine }) =>

@@ -35,6 +35,10 @@ export class Clock {
     return pending.length > 0 ? pending[pending.length - 1].at : Number.POSITIVE_INFINITY;
   }
 
+  get pendingCount(): number {
+    return this.pending.length;
+  }
+
   /** Soonest first. */
   get pendingTimers(): readonly Timer[] {
     return [...this.pending].reverse();

@@ -28,6 +28,11 @@ export class Memory {
   }
 
   writeBytes(address: number, bytes: Uint8Array): void {
-    this.bytes.set(bytes, address);
+    this.toWrite(address, bytes.length).set(bytes);
+  }
+
+  /** A view of bytes that the caller is about to change, before the processor next runs. */
+  toWrite(address: number, length: number): Uint8Array {
+    return this.bytes.subarray(address, address + length);
   }
 }

@@ -1,6 +1,8 @@
 import { type Device, type IoRegister, merge } from './registers.ts';
 
-const FIRST_REGISTER = 0o770200;
+/** Each page has two: the low 16 bits of its base, then the high 6. */
+export const MAP_REGISTERS = 0o770200;
+export const MAP_PAGE_BYTES = 0o20000;
 const PAGES = 32;
 const PAGE_SHIFT = 13;
 const WITHIN_PAGE = 0o17777;
@@ -16,7 +18,7 @@ export class UnibusMap implements Device {
     const page = index >> 1;
     const shift = index & 1 ? 16 : 0;
     return {
-      address: FIRST_REGISTER + 2 * index,
+      address: MAP_REGISTERS + 2 * index,
       peek: () => (this.bases[page] >> shift) & 0o177777,
       write: (value, lanes) => {
         this.bases[page] = merge(this.bases[page], value << shift, (lanes << shift) & PHYSICAL_ADDRESS);

@@ -1,7 +1,8 @@
 // The whole machine beside SIMH, in alternating pairs.
-import { copyFileSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { homedir, tmpdir } from 'node:os';
+import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { hasMedia, mediaPath } from '../media.ts';
 import { type Exchange, HAS_SIMH, type Measure, measureOurs, measureSimh, median } from './measure.ts';
 
 interface Workload {
@@ -11,7 +12,6 @@ interface Workload {
   readonly result: string;
 }
 
-const MEDIA = process.env.PDP11_LAB_MEDIA || join(homedir(), '.cache', 'pdp11-lab-media');
 const PAIRS = 3;
 const SIMH_ESCAPE = '\x05';
 
@@ -44,9 +44,9 @@ function forSimh(text: string, result: string): { script: string; dialogue: Exch
 async function compare({ name, script, result }: Workload, folder: string): Promise<string> {
   const text = readFileSync(script, 'utf8');
   const images = [...text.matchAll(/^attach \w+ (\S+)$/gm)].map(([, image]) => image);
-  if (!images.every((image) => existsSync(join(MEDIA, image)))) return `${name}: skipped, needs ${images.join(', ')}`;
+  if (!images.every(hasMedia)) return `${name}: skipped, needs ${images.join(', ')}`;
   const freshPacks = (): void => {
-    for (const image of images) copyFileSync(join(MEDIA, image), join(folder, image));
+    for (const image of images) copyFileSync(mediaPath(image), join(folder, image));
   };
   const simh = forSimh(text, result);
   writeFileSync(join(folder, 'ours.ini'), text);

@@ -38,4 +38,11 @@ export class Fp11 {
   status = 0;
   errorCode = 0;
   errorAddress = 0;
+
+  copy(other: Fp11): void {
+    this.accumulators.set(other.accumulators);
+    this.status = other.status;
+    this.errorCode = other.errorCode;
+    this.errorAddress = other.errorAddress;
+  }
 }

@@ -1,0 +1,74 @@
+// The order in which a disk serves its requests.
+import { B_READ, type Buf } from './buf.ts';
+
+export interface DiskRequest {
+  readonly bp: Buf;
+  readonly cylinder: number;
+}
+
+export interface Arm {
+  readonly cylinder: number;
+  /** The way that it last moved: 1 towards higher cylinders, -1 towards lower. */
+  readonly direction: 1 | -1;
+  readonly lastCylinder: number;
+}
+
+/** A discipline sorts requests as they come, or picks among them as the disk falls free, or both. It keeps no state. */
+export interface Discipline {
+  readonly name: string;
+  /** The index in `waiting` at which a new request goes. Without this, the end. `active` is being served. */
+  place?(waiting: readonly DiskRequest[], request: DiskRequest, active: DiskRequest | undefined): number;
+  /** One of `waiting`, which is never empty; or a cylinder to move the arm to first. Without this, the first. */
+  choose?(waiting: readonly DiskRequest[], arm: Arm): DiskRequest | number;
+}
+
+/** The nearest to a cylinder, and of equals the one that has waited longest. */
+function nearest(requests: readonly DiskRequest[], cylinder: number): DiskRequest {
+  const distance = (request: DiskRequest): number => Math.abs(request.cylinder - cylinder);
+  return requests.reduce((best, request) => (distance(request) < distance(best) ? request : best));
+}
+
+/** The first that the arm would meet if it kept going. */
+function nextAhead(waiting: readonly DiskRequest[], cylinder: number, direction: number): DiskRequest | undefined {
+  const ahead = waiting.filter((request) => (request.cylinder - cylinder) * direction >= 0);
+  return ahead.length > 0 ? nearest(ahead, cylinder) : undefined;
+}
+
+const isRead = ({ bp }: DiskRequest): boolean => (bp.b_flags & B_READ) !== 0;
+
+/** V7 keeps rising runs, and sorts reads apart from writes because somebody is waiting for a read. */
+function disksort(waiting: readonly DiskRequest[], request: DiskRequest, active: DiskRequest | undefined): number {
+  const queue = active ? [active, ...waiting] : waiting;
+  const firstWrite = queue.findIndex((other) => !isRead(other));
+  const peers = isRead(request)
+    ? queue.slice(0, firstWrite < 0 ? queue.length : firstWrite)
+    : queue.filter((other) => !isRead(other));
+  const lower = peers.filter(({ cylinder }) => cylinder <= request.cylinder).reverse();
+  if (lower.length > 0) return waiting.indexOf(nearest(lower, request.cylinder)) + 1;
+  return isRead(request) && firstWrite >= 0 ? waiting.indexOf(queue[firstWrite]) + 1 : waiting.length;
+}
+
+export type QueueName = 'fifo' | 'disksort' | 'sstf' | 'scan' | 'look' | 'clook';
+
+export const DISCIPLINES: Readonly<Record<QueueName, Discipline>> = {
+  /** First come, first served, as in every RK driver from V5 to V7. */
+  fifo: { name: 'fifo' },
+  disksort: { name: 'disksort', place: disksort },
+  /** Shortest seek first. A far request can wait for ever. */
+  sstf: { name: 'sstf', choose: (waiting, arm) => nearest(waiting, arm.cylinder) },
+  /** The lift that goes to the top and bottom floors whether or not it is called there. */
+  scan: {
+    name: 'scan',
+    choose: (waiting, { cylinder, direction, lastCylinder }) => {
+      const edge = direction > 0 ? lastCylinder : 0;
+      return nextAhead(waiting, cylinder, direction) ?? (cylinder === edge ? nearest(waiting, cylinder) : edge);
+    },
+  },
+  /** The lift that turns at the last call. */
+  look: {
+    name: 'look',
+    choose: (waiting, { cylinder, direction }) => nextAhead(waiting, cylinder, direction) ?? nearest(waiting, cylinder),
+  },
+  /** Serves only on the way up, so that the middle of the disk is not favoured. */
+  clook: { name: 'clook', choose: (waiting, { cylinder }) => nextAhead(waiting, cylinder, 1) ?? nearest(waiting, 0) },
+};

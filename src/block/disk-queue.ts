@@ -1,0 +1,78 @@
+import { RunFailure } from '../common/errors.ts';
+import type { Buf } from './buf.ts';
+import { type Arm, DISCIPLINES, type Discipline, type DiskRequest, type QueueName } from './disciplines.ts';
+import { checkChoice } from './settings.ts';
+
+/** The discipline itself, or the one of that name. An unknown name is an InputError. */
+export function disciplineOf(choice: QueueName | Discipline): Discipline {
+  if (typeof choice === 'object') return choice;
+  checkChoice('queue', choice, Object.keys(DISCIPLINES));
+  return DISCIPLINES[choice];
+}
+
+/** The requests for one arm. The driver calls `add` from its strategy routine, and `start` and `finish` in turn. */
+export class DiskQueue {
+  discipline: Discipline;
+  arm: Arm;
+  /** The request that is being served. */
+  active: DiskRequest | undefined = undefined;
+  /** Cylinders that the arm has been sent over. */
+  travelled = 0;
+  private readonly requests: DiskRequest[] = [];
+  private sweepsInARow = 0;
+
+  constructor(discipline: QueueName | Discipline, cylinders: number) {
+    this.discipline = disciplineOf(discipline);
+    this.arm = { cylinder: 0, direction: 1, lastCylinder: cylinders - 1 };
+  }
+
+  get waiting(): readonly DiskRequest[] {
+    return this.requests;
+  }
+
+  add(bp: Buf, cylinder: number): void {
+    const { requests } = this;
+    const request = { bp, cylinder };
+    requests.splice(this.discipline.place?.(requests, request, this.active) ?? requests.length, 0, request);
+  }
+
+  /**
+   * Gives the cylinder that the arm goes to next, or undefined if nothing waits. As a rule a request there is now
+   * `active`. If none is, the discipline wants the arm moved first: do that, and call this again.
+   */
+  start(): number | undefined {
+    const { requests, arm, discipline } = this;
+    if (requests.length === 0) return undefined;
+    const choice = discipline.choose ? discipline.choose(requests, arm) : requests[0];
+    if (typeof choice === 'number') {
+      const onDisk = Number.isInteger(choice) && choice >= 0 && choice <= arm.lastCylinder;
+      if (!onDisk) throw new RunFailure(`queue ${discipline.name} chose cylinder ${choice}, which is not on the disk`);
+      if (++this.sweepsInARow > arm.lastCylinder + 1) {
+        throw new RunFailure(`queue ${discipline.name} keeps moving the arm and serves no request`);
+      }
+      return this.moveTo(choice);
+    }
+    const index = requests.indexOf(choice);
+    if (index < 0) throw new RunFailure(`queue ${discipline.name} chose something that is not a waiting request`);
+    requests.splice(index, 1);
+    this.active = choice;
+    this.sweepsInARow = 0;
+    return this.moveTo(choice.cylinder);
+  }
+
+  /** Gives the active request's buf, for biodone. A long transfer says on which cylinder it has left the arm. */
+  finish(cylinder: number = this.arm.cylinder): Buf {
+    const { active } = this;
+    if (!active) throw new RunFailure('a disk queue was told to finish with no request active');
+    this.active = undefined;
+    this.arm = { ...this.arm, cylinder };
+    return active.bp;
+  }
+
+  private moveTo(cylinder: number): number {
+    const distance = cylinder - this.arm.cylinder;
+    this.travelled += Math.abs(distance);
+    if (distance !== 0) this.arm = { ...this.arm, cylinder, direction: distance > 0 ? 1 : -1 };
+    return cylinder;
+  }
+}

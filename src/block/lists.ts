@@ -1,0 +1,81 @@
+// The two lists that a cache buffer is on: one finds it by its block, and one says whose turn it is to be reused.
+import { Buf, NODEV } from './buf.ts';
+
+/** Every buffer that is not busy, least recently used first. A free buffer still holds its block. */
+export class FreeList {
+  /** Somebody sleeps until the list is no longer empty. */
+  wanted = false;
+  /** The list is a ring through this. */
+  private readonly head = new Buf('the free list');
+
+  constructor() {
+    this.head.av_forw = this.head.av_back = this.head;
+  }
+
+  get oldest(): Buf | null {
+    return this.head.av_forw === this.head ? null : this.head.av_forw;
+  }
+
+  addOldest(bp: Buf): void {
+    link(this.head, bp, this.head.av_forw as Buf);
+  }
+
+  addNewest(bp: Buf): void {
+    link(this.head.av_back as Buf, bp, this.head);
+  }
+
+  remove(bp: Buf): void {
+    (bp.av_back as Buf).av_forw = bp.av_forw;
+    (bp.av_forw as Buf).av_back = bp.av_back;
+    bp.av_forw = bp.av_back = null;
+  }
+
+  *[Symbol.iterator](): Iterator<Buf> {
+    for (let bp = this.head.av_forw; bp && bp !== this.head; bp = bp.av_forw) yield bp;
+  }
+}
+
+function link(before: Buf, bp: Buf, after: Buf): void {
+  bp.av_back = before;
+  bp.av_forw = after;
+  before.av_forw = after.av_back = bp;
+}
+
+/** 2^32 divided by the golden ratio: multiplying by it spreads any run of numbers evenly. */
+const SPREAD = 0x9e3779b1;
+
+/** Every buffer that holds a block, busy or free. There are as many chains as buffers, so each is short. */
+export class HashChains {
+  private readonly chains: (Buf | null)[];
+  private readonly shift: number;
+
+  constructor(buffers: number) {
+    this.shift = Math.clz32(buffers);
+    this.chains = new Array<Buf | null>(2 ** (32 - this.shift)).fill(null);
+  }
+
+  find(dev: number, blkno: number): Buf | null {
+    let bp = this.chains[this.chainOf(dev, blkno)];
+    while (bp && (bp.b_blkno !== blkno || bp.b_dev !== dev)) bp = bp.b_forw;
+    return bp;
+  }
+
+  /** Makes the buffer the one for a block, or with NODEV for none. */
+  rename(bp: Buf, dev: number, blkno: number): void {
+    if (bp.b_forw) bp.b_forw.b_back = bp.b_back;
+    if (bp.b_back) bp.b_back.b_forw = bp.b_forw;
+    else if (bp.b_dev !== NODEV) this.chains[this.chainOf(bp.b_dev, bp.b_blkno)] = bp.b_forw;
+    bp.b_dev = dev;
+    bp.b_blkno = bp.b_lblkno = blkno;
+    bp.b_forw = bp.b_back = null;
+    if (dev === NODEV) return;
+    const chain = this.chainOf(dev, blkno);
+    bp.b_forw = this.chains[chain];
+    if (bp.b_forw) bp.b_forw.b_back = bp;
+    this.chains[chain] = bp;
+  }
+
+  private chainOf(dev: number, blkno: number): number {
+    return Math.imul(blkno + Math.imul(dev, SPREAD), SPREAD) >>> this.shift;
+  }
+}

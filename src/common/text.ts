@@ -1,0 +1,19 @@
+/** Text from a guest or a file name, with nothing left in it that a terminal would act on. */
+export function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, (character) => `\\${character.charCodeAt(0).toString(8).padStart(3, '0')}`);
+}
+
+/** Lines of aligned columns. A column that holds numbers is aligned on the right. */
+export function table(heading: readonly string[], rows: readonly (readonly (string | number)[])[]): string[] {
+  const all = [heading, ...rows];
+  const columns = heading.map((_, column) => ({
+    width: all.reduce((width, row) => Math.max(width, String(row[column]).length), 0),
+    numeric: rows.some((row) => typeof row[column] === 'number'),
+  }));
+  return all.map((row) =>
+    columns
+      .map(({ width, numeric }, column) => String(row[column])[numeric ? 'padStart' : 'padEnd'](width))
+      .join('  ')
+      .trimEnd(),
+  );
+}

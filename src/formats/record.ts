@@ -1,0 +1,63 @@
+// A fixed layout of numbers, written down once, from which come both its parser and its writer.
+import { Parser } from 'binary-parser';
+import { setWordAt } from '../common/words.ts';
+
+/** A number's size in bytes. Above 16 bits the PDP-11 stores the high part first, and then the low word. */
+export type Width = 1 | 2 | 3 | 4;
+
+/** In the order in which they are stored: one number, or so many of them. */
+export type Fields<Value> = {
+  readonly [Name in keyof Value]: Value[Name] extends number ? Width : readonly [width: Width, count: number];
+};
+
+const WORD_RANGE = 0o200000;
+
+const ELEMENTS: Readonly<Record<Width, string | Parser>> = {
+  1: 'uint8',
+  2: 'uint16le',
+  3: new Parser().uint8('high').uint16le('low'),
+  4: new Parser().uint16le('high').uint16le('low'),
+};
+
+type Element = number | { high: number; low: number };
+const join = (element: Element): number =>
+  typeof element === 'number' ? element : element.high * WORD_RANGE + element.low;
+
+export function setNumberAt(bytes: Uint8Array, offset: number, width: Width, value: number): void {
+  const high = Math.floor(value / WORD_RANGE);
+  if (width % 2 === 1) bytes[offset] = width === 1 ? value : high;
+  if (width === 4) setWordAt(bytes, offset, high);
+  if (width > 1) setWordAt(bytes, offset + width - 2, value);
+}
+
+export class RecordLayout<Value> {
+  readonly bytes: number = 0;
+  private readonly parser = new Parser();
+  private readonly fields: { name: keyof Value; offset: number; width: Width; count: number }[] = [];
+
+  constructor(fields: Fields<Value>) {
+    for (const [name, field] of Object.entries<Width | readonly [Width, number]>(fields)) {
+      const [width, length] = typeof field === 'number' ? [field, 1] : field;
+      const formatter = typeof field === 'number' ? ([one]: Element[]) => join(one) : (all: Element[]) => all.map(join);
+      this.parser.array(name, { type: ELEMENTS[width], length, formatter });
+      this.fields.push({ name: name as keyof Value, offset: this.bytes, width, count: length });
+      this.bytes += width * length;
+    }
+  }
+
+  read(bytes: Uint8Array, offset = 0): Value {
+    return this.parser.parse(bytes.subarray(offset, offset + this.bytes));
+  }
+
+  /** Fields that `value` lacks keep their bytes. A short list is filled up with zeros. */
+  write(bytes: Uint8Array, offset: number, value: Partial<Value>): void {
+    for (const { name, offset: within, width, count } of this.fields) {
+      const given = value[name] as number | readonly number[] | undefined;
+      if (given === undefined) continue;
+      for (let index = 0; index < count; index++) {
+        const number = typeof given === 'number' ? given : (given[index] ?? 0);
+        setNumberAt(bytes, offset + within + index * width, width, number);
+      }
+    }
+  }
+}

@@ -1,0 +1,61 @@
+// A new, empty file system.
+import { InputError } from '../../common/errors.ts';
+import { BLOCK_BYTES, PACK_BLOCKS, PACK_BYTES } from '../pack-image.ts';
+import { VolumeEditor } from './editor.ts';
+import { FIRST_INODE_BLOCK, type FsLayout, SUPER_BLOCK, V6 } from './layout.ts';
+
+export interface MkfsOptions {
+  readonly layout?: FsLayout;
+  readonly blocks?: number;
+  readonly inodes?: number;
+  /** Free blocks are handed out this far apart, within a cylinder. */
+  readonly interleave?: number;
+  /** In seconds since 1970. */
+  readonly time?: number;
+}
+
+/** V6's RK packs stop here, and swap on the rest. */
+export const USUAL_BLOCKS = 4000;
+export const USUAL_INTERLEAVE = 3;
+export const CYLINDER_BLOCKS = 24;
+const FEWEST_BLOCKS = 8;
+const BLOCKS_FOR_EACH_INODE = 3;
+
+/** The order of a cylinder's blocks: each is `interleave` on from the last, or the first unused one after that. */
+export function cylinderOrder(interleave: number): number[] {
+  const order: number[] = [];
+  for (let block = 0; order.length < CYLINDER_BLOCKS; block = (block + interleave) % CYLINDER_BLOCKS) {
+    while (order.includes(block)) block = (block + 1) % CYLINDER_BLOCKS;
+    order.push(block);
+  }
+  return order;
+}
+
+function within(name: string, value: number, least: number, most: number): void {
+  if (!(Number.isInteger(value) && value >= least && value <= most)) {
+    throw new InputError(`${name} is ${least} to ${most}, not ${value}`);
+  }
+}
+
+/** Its bytes are those of a whole pack. */
+export function mkfs(options: MkfsOptions = {}): VolumeEditor {
+  const { layout = V6, blocks = USUAL_BLOCKS, interleave = USUAL_INTERLEAVE, time = 0 } = options;
+  const inodesInBlock = BLOCK_BYTES / layout.inode.bytes;
+  const inodes = options.inodes ?? Math.ceil(blocks / BLOCKS_FOR_EACH_INODE);
+  within('the number of blocks', blocks, FEWEST_BLOCKS, PACK_BLOCKS);
+  within('the number of inodes', inodes, 1, Math.floor(blocks / 2) * inodesInBlock);
+  within('the interleave', interleave, 1, CYLINDER_BLOCKS - 1);
+
+  const bytes = new Uint8Array(PACK_BYTES);
+  const isize = FIRST_INODE_BLOCK + Math.ceil(inodes / inodesInBlock) - layout.isizeBias;
+  layout.superBlock.write(bytes, SUPER_BLOCK * BLOCK_BYTES, { isize, fsize: blocks, time });
+  const volume = new VolumeEditor(bytes, layout);
+  const lastFirst = cylinderOrder(interleave).reverse();
+  for (let start = blocks - (blocks % CYLINDER_BLOCKS); start >= 0; start -= CYLINDER_BLOCKS) {
+    for (const offset of lastFirst) if (volume.isData(start + offset)) volume.freeBlock(start + offset);
+  }
+  // V7 keeps inode 1 for bad blocks: in use, but in no directory.
+  if (layout.root > 1) volume.update(volume.initialise(1, 'file', 0).number, { nlink: 0 });
+  volume.startDirectory(volume.initialise(layout.root, 'directory', 0o777), layout.root);
+  return volume;
+}

@@ -1,0 +1,71 @@
+// A process, as far as the scheduler knows it. As it stands it runs only kernel code; proc/process.ts adds a user's.
+import type { BlockProcess, Task } from '../../block/host.ts';
+
+/** A lower number runs first. A sleep at a negative priority is deaf to signals. */
+export const Priority = {
+  swap: -100,
+  inode: -90,
+  exec: -1,
+  trace: -1,
+  pipe: 1,
+  ttyInput: 10,
+  ttyOutput: 20,
+  wait: 40,
+  sleep: 90,
+  user: 100,
+  lowest: 127,
+} as const;
+
+/** What a task yields to the scheduler. */
+export const Yield = {
+  /** Let the most urgent process run, which may be this one. */
+  switch: 0,
+  /** Carry on with this one, after the host has had a chance to stop the machine. */
+  breathe: 1,
+  /** The CPU is set to run this process's program. Go on at its next trap or interrupt. */
+  user: 2,
+} as const;
+
+export type ProcState = 'ready' | 'sleeping' | 'stopped' | 'zombie';
+
+export class Proc implements BlockProcess {
+  u_error = 0;
+  state: ProcState = 'ready';
+  /** Its memory is in core. Only then can it run. */
+  loaded = true;
+  priority = 0;
+  nice = 0;
+  /** Clock ticks that it has used of late, which count against its priority. */
+  recentTicks = 0;
+  /** Seconds since it was last swapped in or out. */
+  residence = 0;
+  userTicks = 0;
+  systemTicks = 0;
+  channel: object | undefined = undefined;
+  waitMessage = '';
+  task: Iterator<unknown> | undefined = undefined;
+
+  constructor(
+    readonly pid: number,
+    public name: string,
+    /** It serves the others, and sleeps for ever when they have no need of it. */
+    readonly daemon: boolean = false,
+  ) {}
+
+  /** Something outside the kernel can end its sleep: a key, or the time of day. */
+  get awaitsTheWorld(): boolean {
+    return false;
+  }
+
+  /** Called on both sides of a sleep that a signal may cut short. It throws to abandon the sleep. */
+  *heedSignals(): Task {}
+
+  /** The CPU has trapped or been interrupted out of this process's program. */
+  enterKernel(_trapVector: number | undefined): void {}
+
+  /** A clock tick found it running. */
+  tick(userMode: boolean): void {
+    if (userMode) this.userTicks++;
+    else this.systemTicks++;
+  }
+}

@@ -1,0 +1,155 @@
+// The kernel's hold on the CPU: its priority, the passing of time, and interrupts.
+//
+// Kernel code is TypeScript and takes no emulated time by itself. Time passes in `charge`, and that is where an
+// interrupt can arrive, if the priority lets it: its handler runs there and then, as it would on the kernel's stack.
+import { RunFailure } from '../../common/errors.ts';
+import { flatten } from '../../common/program.ts';
+import { octal } from '../../common/words.ts';
+import type { Cpu } from '../../cpu/cpu.ts';
+import { Mmr0, Mmr3 } from '../../cpu/mmu.ts';
+import { PC } from '../../cpu/status.ts';
+import { assemble } from '../../isa/assemble.ts';
+import type { Clock } from '../../unibus/clock.ts';
+import { IO_PAGE, TIMEOUT, type Unibus } from '../../unibus/unibus.ts';
+import { type Work, workTimes } from './work.ts';
+
+/** The kernel cannot go on. */
+export class Panic extends RunFailure {
+  override readonly name: string = 'Panic';
+
+  constructor(cause: string) {
+    super(`panic: ${cause}`);
+  }
+}
+
+/** What an interrupt broke into. */
+export interface Interrupted {
+  readonly userMode: boolean;
+  readonly priority: number;
+}
+
+/** The kernel's only PDP-11 code. The CPU runs it while no user program does, and comes back through the door. */
+const PARKING = 0o1000;
+const PARKING_CODE = 'idle: wait \n resume: iot';
+const ONE_READ_ONLY_PAGE = 0o77402;
+
+export class Processor {
+  readonly bus: Unibus;
+  readonly clock: Clock;
+  /** Interrupts at this level and below are held off. */
+  priority = 0;
+  /** Hears of each charge. The fit of the times counts them. */
+  meter: ((work: Work, units: number) => void) | undefined = undefined;
+  /** What has stopped the kernel for good. */
+  failure: unknown = undefined;
+  private readonly times: ReadonlyMap<Work, number>;
+  private readonly handlers = new Map<number, { level: number; handle: (from: Interrupted) => void }>();
+
+  constructor(readonly cpu: Cpu) {
+    this.bus = cpu.bus;
+    this.clock = cpu.clock;
+    this.times = workTimes(cpu.model.name);
+  }
+
+  /** Memory goes past what the Unibus can address, so that DMA needs the 11/70's map. */
+  get wide(): boolean {
+    return this.bus.memory.size > IO_PAGE;
+  }
+
+  /** Resets the machine, turns memory management on, and sends every trap and interrupt to `door`. */
+  takeOver(door: (vector: number) => void): void {
+    const { cpu, bus } = this;
+    const { segments, ends } = assemble(PARKING_CODE, { origin: PARKING });
+    cpu.reset();
+    bus.memory.writeBytes(0, flatten(segments, 0, ends.text));
+    cpu.mmu.setPage(0, 0, ONE_READ_ONLY_PAGE);
+    cpu.mmu.setMmr3(this.wide ? Mmr3.wide | Mmr3.unibusMap : 0);
+    cpu.mmu.setMmr0(Mmr0.enable);
+    cpu.door = door;
+    this.park('resume');
+  }
+
+  /** Leaves the CPU in kernel mode: to wait for an interrupt, or to come straight back. */
+  park(how: 'idle' | 'resume'): void {
+    this.cpu.psw = 0;
+    this.cpu.r[PC] = how === 'idle' ? PARKING : PARKING + 2;
+  }
+
+  onInterrupt(vector: number, level: number, handle: (from: Interrupted) => void): void {
+    this.handlers.set(vector, { level, handle });
+  }
+
+  handles(vector: number): boolean {
+    return this.handlers.has(vector);
+  }
+
+  /** Runs the vector's handler at its own priority. False if it has none. */
+  interrupt(vector: number, userMode: boolean): boolean {
+    const handler = this.handlers.get(vector);
+    if (!handler) return false;
+    const { priority } = this;
+    this.priority = handler.level;
+    this.charge('enter');
+    handler.handle({ userMode, priority });
+    this.priority = priority;
+    return true;
+  }
+
+  /** Raises the priority to at least `level`, and gives the old one for `splx`. */
+  spl(level: number): number {
+    const { priority } = this;
+    if (level > priority) this.priority = level;
+    return priority;
+  }
+
+  splx(level: number): void {
+    this.priority = level;
+    this.takeInterrupts();
+  }
+
+  charge(work: Work, units = 1): void {
+    this.meter?.(work, units);
+    this.spend((this.times.get(work) ?? 0) * units);
+  }
+
+  /** Works for `nanoseconds`. What interrupt handlers use meanwhile comes on top. */
+  spend(nanoseconds: number): void {
+    const { clock } = this;
+    let left = nanoseconds;
+    this.takeInterrupts();
+    while (clock.nextEvent <= clock.now + left) {
+      left -= Math.max(0, clock.nextEvent - clock.now);
+      clock.skipTo(clock.nextEvent);
+      clock.fireDue();
+      this.takeInterrupts();
+    }
+    clock.skipTo(clock.now + left);
+  }
+
+  /** The error to throw. It is recorded at once, because the clean-up on its way out may sleep. */
+  panic(cause: string): Panic {
+    const panic = new Panic(cause);
+    this.failure ??= panic;
+    return panic;
+  }
+
+  /** A device register, through the Unibus. */
+  read(address: number): number {
+    const word = this.bus.read(address);
+    if (word === TIMEOUT) throw this.noDevice(address);
+    return word;
+  }
+
+  write(address: number, word: number): void {
+    if (!this.bus.write(address, word & 0o177777)) throw this.noDevice(address);
+  }
+
+  private takeInterrupts(): void {
+    const { interrupts } = this.bus;
+    while (interrupts.level > this.priority) this.interrupt(interrupts.grant(), false);
+  }
+
+  private noDevice(address: number): Panic {
+    return this.panic(`no device answers at ${octal(address)}`);
+  }
+}

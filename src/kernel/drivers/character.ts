@@ -1,0 +1,64 @@
+// Character devices, which are read and written without the cache: memory, null, and the disks in their raw form.
+import { B_READ, B_WRITE, type Direction, makedev } from '../../block/buf.ts';
+import type { Task } from '../../block/host.ts';
+import { makeUio } from '../../block/physio.ts';
+import type { Core } from '../core/core.ts';
+import { Errno } from '../errno.ts';
+import type { Io } from '../fs/io.ts';
+import type { Process } from '../proc/process.ts';
+
+export interface CharacterDevice {
+  open?(unit: number, process: Process): void;
+  /** On the last close only. */
+  close?(unit: number): Task;
+  read(unit: number, io: Io): Task;
+  write(unit: number, io: Io): Task;
+}
+
+/** V6's numbers. The RAM disk has the first that its configurations leave free. */
+export const CharacterMajor = { console: 0, memory: 8, rk: 9, ram: 16 } as const;
+export const MemoryMinor = { mem: 0, kmem: 1, null: 2 } as const;
+
+export class RawDisk implements CharacterDevice {
+  constructor(
+    private readonly core: Core,
+    private readonly blockMajor: number,
+  ) {}
+
+  read(unit: number, io: Io): Task {
+    return this.transfer(unit, B_READ, io);
+  }
+
+  write(unit: number, io: Io): Task {
+    return this.transfer(unit, B_WRITE, io);
+  }
+
+  private *transfer(unit: number, rw: Direction, io: Io): Task {
+    if (!io.user) throw new Errno('ENXIO');
+    const uio = makeUio(io.user.space, io.offset, [io.user.base, io.remaining]);
+    const error = yield* this.core.raw.transfer(makedev(this.blockMajor, unit), rw, uio);
+    io.advance(io.remaining - uio.uio_resid);
+    if (error) throw new Errno(error);
+  }
+}
+
+/** The kernel's own variables are not in emulated memory, so kmem shows no more than mem does. */
+export class MemoryDevice implements CharacterDevice {
+  constructor(private readonly core: Core) {}
+
+  *read(unit: number, io: Io): Task {
+    if (unit === MemoryMinor.null) return;
+    const { bytes, size } = this.core.memory;
+    io.give(bytes.slice(Math.min(io.offset, size), Math.min(io.offset + io.remaining, size)));
+    yield* this.core.breathe();
+  }
+
+  *write(unit: number, io: Io): Task {
+    const { memory } = this.core;
+    const { offset, remaining } = io;
+    if (unit === MemoryMinor.null) io.advance(remaining);
+    else if (offset + remaining > memory.size) throw new Errno('ENXIO');
+    else io.take(memory.toWrite(offset, remaining));
+    yield* this.core.breathe();
+  }
+}

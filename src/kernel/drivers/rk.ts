@@ -1,0 +1,209 @@
+// The RK11 driver. It knows the controller only by its registers, and hears of it only by its interrupt.
+//
+// Each drive has a queue. The controller does one thing at a time, and drives get it in the order in which their
+// requests came, so that with fifo queues all requests are served first come, first served, as in V6.
+import type { BlockLayer } from '../../block/bio.ts';
+import { B_READ, BSIZE, type Buf, deviceName, minor } from '../../block/buf.ts';
+import { DiskQueue, disciplineOf } from '../../block/disk-queue.ts';
+import { bytesWithin, fail } from '../../block/end-of-device.ts';
+import { EINVAL, EIO } from '../../block/errno.ts';
+import type { Driver } from '../../block/host.ts';
+import { BLOCKS_IN_CYLINDER, CYLINDERS } from '../../devices/rk05.ts';
+import {
+  diskAddress,
+  functionBits,
+  MEX_SHIFT,
+  RK11_DRIVES,
+  RK11_LEVEL,
+  RK11_VECTOR,
+  RkAddress,
+  Rkcs,
+  Rkds,
+  type RkFunction,
+} from '../../devices/rk11-registers.ts';
+import { PACK_BLOCKS } from '../../formats/pack-image.ts';
+import { MAP_PAGE_BYTES, MAP_REGISTERS } from '../../unibus/unibus-map.ts';
+import type { Processor } from '../core/processor.ts';
+import type { KernelSettings } from '../settings.ts';
+
+declare module '../../unibus/trace.ts' {
+  interface TraceFields {
+    /** The next `rk.command` is for this request. It comes again for each retry, and for a seek made in advance. */
+    'bio.start': { request: number; drive: number };
+  }
+}
+
+export const RK_MAJOR = 0;
+const RETRIES = 10;
+/** RKWC counts 65,536 words at most. */
+const LONGEST_TRANSFER = 0o400000;
+
+/** Minor numbers 0 to 7 are the drives. From 8 on, blocks are dealt in turn to the first `minor - 7` drives. */
+const stripeWidth = (dev: number): number => Math.max(1, minor(dev) - (RK11_DRIVES - 1));
+
+export function locate(dev: number, blkno: number): { unit: number; block: number } {
+  const width = stripeWidth(dev);
+  return { unit: minor(dev) < RK11_DRIVES ? minor(dev) : blkno % width, block: Math.floor(blkno / width) };
+}
+
+const cylinderOf = (block: number): number => Math.min(Math.floor(block / BLOCKS_IN_CYLINDER), CYLINDERS - 1);
+
+export class RkDriver implements Driver {
+  readonly queues: readonly DiskQueue[] = Array.from({ length: RK11_DRIVES }, () => new DiskQueue('fifo', CYLINDERS));
+  private overlap = false;
+  /** The drive of each unfinished request, oldest first. */
+  private readonly turns: number[] = [];
+  /** Drives whose arms are moving by a seek command. */
+  private readonly seeking = new Set<number>();
+  /** What the next interrupt will report the end of. */
+  private command: { unit: number; transfer: boolean } | undefined = undefined;
+  private retries = 0;
+
+  constructor(
+    private readonly bio: BlockLayer,
+    private readonly processor: Processor,
+    private readonly print: (text: string) => void,
+  ) {
+    processor.onInterrupt(RK11_VECTOR, RK11_LEVEL, () => this.interrupt());
+  }
+
+  configure({ queue, overlap }: KernelSettings): void {
+    this.overlap = overlap === 1;
+    for (const each of this.queues) each.discipline = disciplineOf(queue);
+  }
+
+  get idle(): boolean {
+    return this.turns.length === 0;
+  }
+
+  /** The controller must be idle, since this selects the drive. */
+  isWriteLocked(unit: number): boolean {
+    return (this.status(unit) & Rkds.WPS) !== 0;
+  }
+
+  strategy(bp: Buf): void {
+    const { processor } = this;
+    processor.charge('rkStrategy');
+    if (!this.accepts(bp)) {
+      this.bio.biodone(bp);
+      return;
+    }
+    const { unit, block } = locate(bp.b_dev, bp.b_blkno);
+    const level = processor.spl(RK11_LEVEL);
+    this.queues[unit].add(bp, cylinderOf(block));
+    this.turns.push(unit);
+    this.start();
+    processor.splx(level);
+  }
+
+  /** V6 checks only the first block, and leaves a transfer that runs off the end to the controller. */
+  private accepts(bp: Buf): boolean {
+    const width = stripeWidth(bp.b_dev);
+    const blocks = width <= RK11_DRIVES ? PACK_BLOCKS * width : -1;
+    if ((bp.b_addr | bp.b_bcount) & 1 || bp.b_bcount > LONGEST_TRANSFER) fail(bp, EINVAL);
+    else if (this.bio.profile.endOfDiskIsEof) return bytesWithin(bp, blocks) > 0;
+    else if (bp.b_blkno < 0 || bp.b_blkno >= blocks) fail(bp, EIO);
+    else return bp.b_bcount > 0;
+    return false;
+  }
+
+  /** Gives an idle controller its next command. Seeks go first, since they hold it for only microseconds. */
+  private start(): void {
+    if (this.command) return;
+    const candidates = [...new Set(this.overlap ? this.turns : this.turns.slice(0, 1))];
+    const settled = candidates.filter((unit) => !this.seeking.has(unit));
+    for (const unit of settled) {
+      const queue = this.queues[unit];
+      const from = queue.arm.cylinder;
+      const cylinder = queue.active ? undefined : queue.start();
+      if (cylinder !== undefined && (!queue.active || (this.overlap && cylinder !== from))) {
+        this.seeking.add(unit);
+        this.issue(unit, 'seek', cylinder * BLOCKS_IN_CYLINDER);
+        return;
+      }
+    }
+    if (settled.length > 0) this.transfer(settled[0]);
+  }
+
+  private transfer(unit: number): void {
+    const bp = this.queues[unit].active?.bp as Buf;
+    const bytes = bp.b_bcount - bp.b_resid;
+    const address = this.busAddress(bp.b_addr, bytes);
+    this.processor.write(RkAddress.RKBA, address);
+    this.processor.write(RkAddress.RKWC, -bytes / 2);
+    const { block } = locate(bp.b_dev, bp.b_blkno);
+    this.issue(unit, bp.b_flags & B_READ ? 'read' : 'write', block, (address >> MEX_SHIFT) & Rkcs.MEX);
+  }
+
+  private issue(unit: number, name: RkFunction, block: number, bits = 0): void {
+    const { processor } = this;
+    const { trace } = processor.bus;
+    const bp = this.queues[unit].active?.bp;
+    this.command = { unit, transfer: name !== 'seek' };
+    processor.charge('rkStart');
+    if (bp && trace.active) trace.emit('bio.start', { request: bp.b_request, drive: unit });
+    processor.write(RkAddress.RKDA, diskAddress(unit, block));
+    processor.write(RkAddress.RKCS, functionBits(name) | bits | Rkcs.IDE | Rkcs.GO);
+  }
+
+  /** Where DMA will find the memory. With one transfer at a time, each can have the 11/70's map to itself. */
+  private busAddress(physical: number, bytes: number): number {
+    const { processor } = this;
+    if (!processor.wide) return physical;
+    for (let page = 0; page * MAP_PAGE_BYTES < bytes; page++) {
+      const base = physical + page * MAP_PAGE_BYTES;
+      processor.write(MAP_REGISTERS + 4 * page, base);
+      processor.write(MAP_REGISTERS + 4 * page + 2, base >> 16);
+    }
+    return 0;
+  }
+
+  private interrupt(): void {
+    const { processor, command } = this;
+    processor.charge('rkInterrupt');
+    const rkcs = processor.read(RkAddress.RKCS);
+    if (!(rkcs & Rkcs.RDY)) return;
+    this.command = undefined;
+    if (command?.transfer) this.endTransfer(command.unit, (rkcs & Rkcs.ERR) !== 0);
+    // If a seek is refused, so will the transfer be, and that is reported.
+    else if (rkcs & Rkcs.ERR) this.resetController();
+    if (this.command) return;
+    // One interrupt may stand for several arms, so each is asked.
+    for (const unit of this.seeking) {
+      if ((this.status(unit) & (Rkds.DRY | Rkds.RWS | Rkds.SIN)) !== Rkds.DRY) this.seeking.delete(unit);
+    }
+    this.start();
+  }
+
+  /** Every error is treated alike: say so, reset the controller, and try again. */
+  private endTransfer(unit: number, failed: boolean): void {
+    const queue = this.queues[unit];
+    const bp = queue.active?.bp as Buf;
+    if (failed) {
+      const [rker, rkds] = [RkAddress.RKER, RkAddress.RKDS].map((address) => this.processor.read(address).toString(8));
+      this.print(`err on dev ${deviceName(bp.b_dev)}\nbn${bp.b_blkno} er${rker} ${rkds}\n`);
+      this.resetController();
+      if (this.retries++ < RETRIES) {
+        this.transfer(unit);
+        return;
+      }
+      fail(bp, EIO);
+      bp.b_resid = bp.b_bcount;
+    }
+    const further = Math.max(0, Math.ceil((bp.b_bcount - bp.b_resid) / BSIZE) - 1);
+    this.retries = 0;
+    this.turns.splice(this.turns.indexOf(unit), 1);
+    this.bio.biodone(queue.finish(cylinderOf(locate(bp.b_dev, bp.b_blkno).block + further)));
+  }
+
+  /** After a reset no seek will be reported. A transfer waits for its arm by itself. */
+  private resetController(): void {
+    this.processor.write(RkAddress.RKCS, functionBits('control-reset') | Rkcs.GO);
+    this.seeking.clear();
+  }
+
+  private status(unit: number): number {
+    this.processor.write(RkAddress.RKDA, diskAddress(unit, 0));
+    return this.processor.read(RkAddress.RKDS);
+  }
+}

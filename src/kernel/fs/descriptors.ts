@@ -1,0 +1,53 @@
+import type { Task } from '../../block/host.ts';
+import { Errno, errorCode } from '../errno.ts';
+import type { OpenFile } from './open-file.ts';
+
+const DESCRIPTORS = 15;
+
+/** One process's open files, by number. */
+export class Descriptors {
+  private readonly files = new Array<OpenFile | undefined>(DESCRIPTORS).fill(undefined);
+
+  get(fd: number): OpenFile {
+    const file = this.files[fd];
+    if (!file) throw new Errno('EBADF');
+    return file;
+  }
+
+  checkRoom(count: number): void {
+    if (this.files.filter((file) => !file).length < count) throw new Errno('EMFILE');
+  }
+
+  /** Gives the file the lowest free number. */
+  add(file: OpenFile): number {
+    this.checkRoom(1);
+    const fd = this.files.indexOf(undefined);
+    this.files[fd] = file;
+    file.descriptors++;
+    return fd;
+  }
+
+  *close(fd: number): Task {
+    const file = this.get(fd);
+    this.files[fd] = undefined;
+    if (--file.descriptors === 0) yield* file.close();
+  }
+
+  /** Errors are of no use to a process that is ending. */
+  *closeAll(): Task {
+    for (const [fd, file] of this.files.entries()) {
+      try {
+        if (file) yield* this.close(fd);
+      } catch (thrown) {
+        errorCode(thrown);
+      }
+    }
+  }
+
+  inherit(parent: Descriptors): void {
+    for (const [fd, file] of parent.files.entries()) {
+      this.files[fd] = file;
+      if (file) file.descriptors++;
+    }
+  }
+}

@@ -1,0 +1,67 @@
+// A file that is in use, in core. Its times stay on the disk.
+import { deviceName } from '../../block/buf.ts';
+import { ReadAhead } from '../../block/read-ahead.ts';
+import { type DiskInode, type FileKind, Mode, V6 } from '../../formats/unix-fs/layout.ts';
+import type { Core } from '../core/core.ts';
+import { Errno } from '../errno.ts';
+import { Lock } from './lock.ts';
+import type { Mount } from './mount.ts';
+
+export interface Credentials {
+  readonly uid: number;
+  readonly gid: number;
+}
+
+export const SUPERUSER = 0;
+
+export type Access = 'read' | 'write' | 'execute';
+
+export class Inode implements Omit<DiskInode, 'atime' | 'mtime'> {
+  mode = 0;
+  nlink = 0;
+  uid = 0;
+  gid = 0;
+  size = 0;
+  addr: number[] = V6.depths(0).map(() => 0);
+  /** Open files, working directories and system calls in progress that refer to it. */
+  references = 1;
+  /** These two stay set for as long as it is in core, so every sync writes it again. */
+  accessed = false;
+  updated = false;
+  /** It is some process's shared text, and cannot be written. */
+  isText = false;
+  /** The file system whose root stands in for it. */
+  covered: Mount | undefined = undefined;
+  readonly lock: Lock;
+  readonly readAhead: ReadAhead;
+
+  constructor(
+    core: Core,
+    readonly mount: Mount,
+    readonly number: number,
+  ) {
+    this.lock = new Lock(core, () => `inode ${number} of dev ${deviceName(mount.dev)}`);
+    this.readAhead = new ReadAhead(core.bio);
+  }
+
+  get kind(): FileKind {
+    return V6.kind(this.mode);
+  }
+
+  /** The device that a special file stands for. */
+  get device(): number {
+    return this.addr[0];
+  }
+
+  /** Throws unless the access is allowed. The superuser may execute only what somebody may. */
+  check(access: Access, { uid, gid }: Credentials): void {
+    if (access === 'write' && this.mount.readOnly && (this.kind === 'file' || this.kind === 'directory')) {
+      throw new Errno('EROFS');
+    }
+    if (access === 'write' && this.isText) throw new Errno('ETXTBSY');
+    const shift = uid === this.uid ? 0 : gid === this.gid ? 3 : 6;
+    const allowed =
+      uid === SUPERUSER ? access !== 'execute' || this.mode & Mode.anyExecute : this.mode & (Mode[access] >> shift);
+    if (!allowed) throw new Errno('EACCES');
+  }
+}

@@ -1,0 +1,80 @@
+// What a file descriptor leads to. After a fork or a dup, several share one, and so share its offset.
+import { major, minor } from '../../block/buf.ts';
+import type { Task } from '../../block/host.ts';
+import type { CharacterDevice } from '../drivers/character.ts';
+import { Errno } from '../errno.ts';
+import type { Process } from '../proc/process.ts';
+import type { Unix } from '../unix.ts';
+import type { Inode } from './inode.ts';
+import type { Io } from './io.ts';
+import { readi, writei } from './read-write.ts';
+
+/** An offset has 32 bits. */
+export const OFFSET_RANGE: number = 2 ** 32;
+
+export class OpenFile {
+  descriptors = 0;
+  offset = 0;
+
+  /** It takes over the caller's reference to the inode. */
+  constructor(
+    protected readonly unix: Unix,
+    readonly inode: Inode,
+    readonly readable: boolean,
+    readonly writable: boolean,
+  ) {}
+
+  get seekable(): boolean {
+    return true;
+  }
+
+  /** The driver, if this is a character device. */
+  get driver(): CharacterDevice | undefined {
+    return this.inode.kind === 'character' ? this.unix.cdevsw[major(this.inode.device)] : undefined;
+  }
+
+  /** Throws if it is a device that is not there. */
+  open(process: Process): void {
+    const { kind, device } = this.inode;
+    if (kind === 'block' ? !this.unix.core.bio.bdevsw[major(device)] : kind === 'character' && !this.driver) {
+      throw new Errno('ENXIO');
+    }
+    this.driver?.open?.(minor(device), process);
+  }
+
+  *read(_process: Process, io: Io): Task {
+    const { inode, driver } = this;
+    if (!driver) yield* this.advancing(io, readi(this.unix.core, inode, io));
+    else if (io.remaining > 0) {
+      inode.accessed = true;
+      this.unix.core.charge('transfer');
+      yield* this.advancing(io, driver.read(minor(inode.device), io));
+    }
+  }
+
+  *write(_process: Process, io: Io): Task {
+    const { inode, driver } = this;
+    inode.accessed = inode.updated = true;
+    if (driver) this.unix.core.charge('transfer');
+    yield* this.advancing(io, driver ? driver.write(minor(inode.device), io) : writei(this.unix.core, inode, io));
+  }
+
+  /** The last descriptor has gone. */
+  *close(): Task {
+    const { inode } = this;
+    try {
+      if (inode.references === 1 && this.driver?.close) yield* this.driver.close(minor(inode.device));
+    } finally {
+      yield* this.unix.fs.inodes.put(inode);
+    }
+  }
+
+  /** The offset moves on by what was transferred, even if an error follows. */
+  private *advancing(io: Io, transfer: Task): Task {
+    try {
+      yield* transfer;
+    } finally {
+      this.offset = (this.offset + io.done) % OFFSET_RANGE;
+    }
+  }
+}

@@ -1,0 +1,102 @@
+// A pipe is a nameless file on the root device, so its data goes through the cache and may reach the disk.
+// The writer appends until it holds eight blocks; when the reader has caught up, both go back to the start.
+import { BSIZE } from '../../block/buf.ts';
+import type { Task } from '../../block/host.ts';
+import { SMALL_FILE_BLOCKS } from '../../formats/unix-fs/layout.ts';
+import { Priority } from '../core/proc.ts';
+import { Errno } from '../errno.ts';
+import type { Process } from '../proc/process.ts';
+import { Signal } from '../proc/signal-numbers.ts';
+import type { Unix } from '../unix.ts';
+import type { Inode } from './inode.ts';
+import type { Io } from './io.ts';
+import { OpenFile } from './open-file.ts';
+import { readi, writei } from './read-write.ts';
+
+const CAPACITY = SMALL_FILE_BLOCKS * BSIZE;
+
+class PipeEnd extends OpenFile {
+  other: PipeEnd | undefined = undefined;
+  private waiting = false;
+
+  constructor(unix: Unix, inode: Inode, writable: boolean) {
+    super(unix, inode, !writable, writable);
+  }
+
+  override get seekable(): boolean {
+    return false;
+  }
+
+  override *read(_process: Process, io: Io): Task {
+    const { inode } = this;
+    while (!(yield* inode.lock.around(this.drain(io), Priority.pipe)) && this.other) yield* this.wait('data in a pipe');
+  }
+
+  override *write(process: Process, io: Io): Task {
+    const { inode } = this;
+    while (io.remaining > 0 && process.u_error === 0) {
+      if (!this.other) {
+        process.post(Signal.pipe);
+        throw new Errno('EPIPE');
+      }
+      if (inode.size === CAPACITY) yield* this.wait('room in a pipe');
+      else {
+        yield* inode.lock.around(this.append(io), Priority.pipe);
+        this.other?.rouse();
+      }
+    }
+  }
+
+  override *close(): Task {
+    if (this.other) this.other.other = undefined;
+    this.other?.rouse();
+    yield* super.close();
+  }
+
+  /** False if there was nothing to read. */
+  private *drain(io: Io): Task<boolean> {
+    const { inode, unix } = this;
+    unix.core.charge('pipe');
+    if (this.offset === inode.size) {
+      this.offset = inode.size = 0;
+      this.other?.rouse();
+      return false;
+    }
+    io.offset = this.offset;
+    yield* readi(unix.core, inode, io);
+    this.offset = io.offset;
+    return true;
+  }
+
+  private *append(io: Io): Task {
+    const later = Math.max(0, io.remaining - (CAPACITY - this.inode.size));
+    this.unix.core.charge('pipe');
+    io.offset = this.inode.size;
+    io.remaining -= later;
+    yield* writei(this.unix.core, this.inode, io);
+    io.remaining += later;
+  }
+
+  private *wait(what: string): Task {
+    this.waiting = true;
+    yield* this.unix.core.sleep(this, Priority.pipe, what);
+  }
+
+  private rouse(): void {
+    if (this.waiting) this.unix.core.wakeup(this);
+    this.waiting = false;
+  }
+}
+
+/** The end to read and the end to write. */
+export function* makePipe(unix: Unix): Task<[OpenFile, OpenFile]> {
+  const { inodes, root } = unix.fs;
+  if (root.readOnly) throw new Errno('EROFS');
+  const inode = yield* inodes.allocate(root, 0);
+  inode.references++;
+  inode.lock.release();
+  const [reader, writer] = [new PipeEnd(unix, inode, false), new PipeEnd(unix, inode, true)];
+  reader.other = writer;
+  writer.other = reader;
+  return [reader, writer];
+}

@@ -1,0 +1,182 @@
+// Where a process's addresses lead. Its image is one run of core: the user area, the data, then the stack.
+// Shared text is a run of its own. All sizes here are in bytes, and are whole clicks.
+import type { UserSpace } from '../../block/physio.ts';
+import { wordAt } from '../../common/words.ts';
+import { Mmr3, type Mmu, Pdr } from '../../cpu/mmu.ts';
+import type { Core } from '../core/core.ts';
+import { Errno } from '../errno.ts';
+import { Io } from '../fs/io.ts';
+import type { SharedText } from './shared-text.ts';
+
+/** The unit of memory management. */
+export const CLICK = 0o100;
+/** V6 keeps a process's kernel data at the front of its image. Ours is elsewhere, but the room is taken all the same. */
+export const USER_AREA = 0o2000;
+export const ADDRESS_SPACE = 0o200000;
+const PAGE = 0o20000;
+const PAGES = 8;
+const FIRST_USER_PAGE = 0o60;
+const USER_DATA_SPACE = 0o1;
+const Key = { readOnly: 2, readWrite: 6 } as const;
+const LONGEST_PATH = 4096;
+
+export const roundUp = (bytes: number, unit: number = CLICK): number => Math.ceil(bytes / unit) * unit;
+
+export interface Layout {
+  /** Only read-only text counts. In a 407 program everything is data. */
+  readonly text: number;
+  readonly data: number;
+  readonly stack: number;
+  /** Text has an address space to itself. */
+  readonly separate: boolean;
+}
+
+export const imageBytes = ({ data, stack }: Layout): number => USER_AREA + data + stack;
+export const dataStartOf = ({ text, separate }: Layout): number => (separate ? 0 : roundUp(text, PAGE));
+
+/** No two segments may share a page. */
+export function fitsAddressSpace(layout: Layout): boolean {
+  return dataStartOf(layout) + roundUp(layout.data, PAGE) + roundUp(layout.stack, PAGE) <= ADDRESS_SPACE;
+}
+
+export class AddressSpace implements UserSpace {
+  layout: Layout = { text: 0, data: 0, stack: 0, separate: false };
+  /** The image's place in core or, while it is swapped out, its first block on the swap device. */
+  address = 0;
+  bytes: number = USER_AREA;
+  text: SharedText | undefined = undefined;
+  /** While above 0, the image is not swapped out. */
+  locks = 0;
+  readonly stackEnd: number = ADDRESS_SPACE;
+
+  constructor(private readonly core: Core) {}
+
+  get dataStart(): number {
+    return dataStartOf(this.layout);
+  }
+
+  get dataEnd(): number {
+    return this.dataStart + this.layout.data;
+  }
+
+  get stackStart(): number {
+    return ADDRESS_SPACE - this.layout.stack;
+  }
+
+  useracc(base: number, length: number, toWrite: boolean): boolean {
+    return this.locate(base, length, toWrite, false) !== undefined;
+  }
+
+  vslock(base: number, length: number): number {
+    this.locks++;
+    return this.physical(base, length, false, false);
+  }
+
+  vsunlock(): void {
+    this.locks--;
+  }
+
+  /** The process's bytes, for use before the next sleep. A bad address throws. */
+  view(base: number, length: number, toWrite: boolean, inCode = false): Uint8Array {
+    return this.memoryAt(this.physical(base, length, toWrite, inCode), length, toWrite);
+  }
+
+  /** Likewise, by offset into the image. */
+  imageView(offset: number, length: number, toWrite: boolean): Uint8Array {
+    return this.memoryAt(this.address + offset, length, toWrite);
+  }
+
+  word(address: number, inCode = false): number {
+    const word = this.peek(address, inCode);
+    if (word === undefined) throw this.fault();
+    return word;
+  }
+
+  peek(address: number, inCode = false): number | undefined {
+    const physical = address & 1 ? undefined : this.locate(address, 2, false, inCode);
+    return physical === undefined ? undefined : wordAt(this.core.memory.bytes, physical);
+  }
+
+  store(address: number, bytes: Uint8Array, inCode = false): void {
+    if (address & 1) throw this.fault();
+    this.view(address, bytes.length, true, inCode).set(bytes);
+  }
+
+  /** Up to its NUL, with one character for each byte. */
+  string(address: number): string {
+    let text = '';
+    for (let at = address; ; at++) {
+      const byte = this.core.memory.bytes[this.physical(at, 1, false, false)];
+      if (byte === 0) return text;
+      if (text.length === LONGEST_PATH) throw new Errno('E2BIG');
+      text += String.fromCharCode(byte);
+    }
+  }
+
+  io(offset: number, base: number, count: number): Io {
+    return new Io(this.core, offset, count, (done, length, toWrite) => this.view(base + done, length, toWrite), {
+      space: this,
+      base,
+    });
+  }
+
+  /** A transfer to or from the part of the image that follows the user area. */
+  imageIo(offset: number, count: number): Io {
+    return new Io(this.core, offset, count, (done, length, toWrite) =>
+      this.imageView(USER_AREA + done, length, toWrite),
+    );
+  }
+
+  /** Loads the MMU's user pages. Those that are right already are left alone, which keeps the MMU's own tables. */
+  map(mmu: Mmu): void {
+    const { text, data, stack, separate } = this.layout;
+    const pages = new Array<[address: number, descriptor: number]>(separate ? 2 * PAGES : PAGES).fill([0, 0]);
+    const upward = (firstPage: number, address: number, bytes: number, key: number): void => {
+      for (let done = 0; done < bytes; done += PAGE) {
+        pages[firstPage + done / PAGE] = [address + done, ((Math.min(bytes - done, PAGE) / CLICK - 1) << 8) | key];
+      }
+    };
+    upward(0, this.text?.address ?? 0, text, Key.readOnly);
+    upward(separate ? PAGES : this.dataStart / PAGE, this.address + USER_AREA, data, Key.readWrite);
+    for (let done = 0; done < stack; done += PAGE) {
+      const unused = Math.max(0, PAGE - (stack - done)) / CLICK;
+      const address = this.address + imageBytes(this.layout) - done - PAGE;
+      pages[pages.length - 1 - done / PAGE] = [address, (unused << 8) | Pdr.downward | Key.readWrite];
+    }
+
+    const mmr3 = (mmu.mmr3 & (Mmr3.wide | Mmr3.unibusMap)) | (separate ? USER_DATA_SPACE : 0);
+    if (mmr3 !== mmu.mmr3) mmu.setMmr3(mmr3);
+    for (const [index, [address, descriptor]] of pages.entries()) {
+      const page = FIRST_USER_PAGE + index;
+      const same = mmu.par[page] === address / CLICK && (mmu.pdr[page] & ~(Pdr.accessed | Pdr.written)) === descriptor;
+      if (!same) mmu.setPage(page, address / CLICK, descriptor);
+    }
+  }
+
+  private memoryAt(physical: number, length: number, toWrite: boolean): Uint8Array {
+    const { memory } = this.core;
+    return toWrite ? memory.toWrite(physical, length) : memory.bytes.subarray(physical, physical + length);
+  }
+
+  private physical(base: number, length: number, toWrite: boolean, inCode: boolean): number {
+    const physical = length === 0 ? 0 : this.locate(base, length, toWrite, inCode);
+    if (physical === undefined) throw this.fault();
+    return physical;
+  }
+
+  private locate(base: number, length: number, toWrite: boolean, inCode: boolean): number | undefined {
+    const { text, data, separate } = this.layout;
+    const { dataStart, dataEnd, stackStart } = this;
+    const end = base + length;
+    if (separate ? inCode : base < dataStart) {
+      return this.text && !toWrite && end <= text ? this.text.address + base : undefined;
+    }
+    if (end > ADDRESS_SPACE) return undefined;
+    if (base >= stackStart) return this.address + USER_AREA + data + base - stackStart;
+    return end <= dataEnd || dataEnd === stackStart ? this.address + USER_AREA + base - dataStart : undefined;
+  }
+
+  private fault(): Errno {
+    return new Errno(this.core.bio.profile.badAddress);
+  }
+}

@@ -1,0 +1,126 @@
+// Replaces a process's program.
+import { type Buf, NODEV } from '../../block/buf.ts';
+import type { Task } from '../../block/host.ts';
+import { bytesOfWords } from '../../common/words.ts';
+import { Fp11 } from '../../cpu/float/fp11.ts';
+import { SP } from '../../cpu/status.ts';
+import { A_OUT_HEADER_BYTES, Magic, parseAOutHeader } from '../../formats/a-out.ts';
+import { Mode } from '../../formats/unix-fs/layout.ts';
+import { Priority } from '../core/proc.ts';
+import { Errno, errorCode } from '../errno.ts';
+import { type Inode, SUPERUSER } from '../fs/inode.ts';
+import { Io } from '../fs/io.ts';
+import { readi } from '../fs/read-write.ts';
+import { ADDRESS_SPACE, imageBytes, type Layout, roundUp, USER_AREA } from './address-space.ts';
+import { dropText, Exit } from './exit.ts';
+import type { Process } from './process.ts';
+import { SharedText } from './shared-text.ts';
+import { Signal } from './signal-numbers.ts';
+import { STACK_STEP } from './stack.ts';
+
+const MOST_ARGUMENT_BYTES = 510;
+/** Each exec holds a buffer while it reads, so too many at once would leave none to read into. */
+const MOST_AT_ONCE = 3;
+const BUFFERS_TO_READ_WITH = 3;
+/** The header's first four words are all that a kernel needs. */
+const HEADER_READ = 8;
+const END_OF_ARGUMENTS = 0o177777;
+
+interface Program {
+  readonly layout: Layout;
+  readonly textBytes: number;
+  readonly dataBytes: number;
+}
+
+/** `args` is asked for one at a time, and only once the file has been found. */
+export function* exec(process: Process, path: string, args: Iterable<string>): Task {
+  const { unix } = process;
+  const { core, fs, execs } = unix;
+  const ip = yield* fs.lookup(process, path);
+  const most = Math.max(1, Math.min(MOST_AT_ONCE, core.settings.nbuf - fs.mounts.length - BUFFERS_TO_READ_WITH - 1));
+  while (execs.size >= most) yield* core.sleep(execs, Priority.exec, 'its turn to exec');
+  execs.add(process);
+  const bp = yield* core.bio.getblk(NODEV);
+  try {
+    yield* fs.inodes.using(ip, replace(process, ip, bp, args));
+    process.name = path.slice(path.lastIndexOf('/') + 1);
+  } finally {
+    core.bio.brelse(bp);
+    execs.delete(process);
+    if (execs.size + 1 >= most) core.wakeup(execs);
+  }
+}
+
+function* replace(process: Process, ip: Inode, bp: Buf, args: Iterable<string>): Task {
+  const { unix, handlers } = process;
+  ip.check('execute', process);
+  if (ip.kind !== 'file') throw new Errno('EACCES');
+  const { starts, length } = gather(args, bp.b_data);
+  unix.core.charge('execByte', length);
+  const program = yield* examine(process, ip);
+
+  // From here on the old program is gone, and a failure has nothing to return to.
+  unix.core.charge('exec');
+  try {
+    yield* load(process, ip, program);
+  } catch (thrown) {
+    errorCode(thrown);
+    throw new Exit(Signal.kill);
+  }
+
+  const strings = ADDRESS_SPACE - roundUp(length, 2);
+  const vector = bytesOfWords([starts.length, ...starts.map((start) => strings + start), END_OF_ARGUMENTS]);
+  process.space.store(strings, bp.b_data.subarray(0, length));
+  process.space.store(strings - vector.length, vector);
+  process.registers.fill(0);
+  process.registers[SP] = strings - vector.length;
+  process.floats.copy(new Fp11());
+  handlers.set(handlers.map((handler) => (handler & 1 ? handler : 0)));
+  if (process.traced) return;
+  if (ip.mode & Mode.setUid && process.uid !== SUPERUSER) process.uid = ip.uid;
+  if (ip.mode & Mode.setGid) process.gid = ip.gid;
+}
+
+/** The arguments wait in a buffer of the cache while the process's memory is replaced. */
+function gather(args: Iterable<string>, into: Uint8Array): { starts: number[]; length: number } {
+  const starts: number[] = [];
+  let length = 0;
+  for (const text of args) {
+    if (length + text.length + 1 > MOST_ARGUMENT_BYTES) throw new Errno('E2BIG');
+    starts.push(length);
+    for (const character of `${text}\0`) into[length++] = character.charCodeAt(0);
+  }
+  return { starts, length };
+}
+
+function* examine({ unix }: Process, ip: Inode): Task<Program> {
+  const bytes = new Uint8Array(A_OUT_HEADER_BYTES);
+  yield* readi(unix.core, ip, Io.of(unix.core, 0, bytes.subarray(0, HEADER_READ)));
+  const header = parseAOutHeader(bytes);
+  if (!header) throw new Errno('ENOEXEC');
+  const textBytes = header.magic === Magic.plain ? 0 : header.textBytes;
+  const dataBytes = header.textBytes + header.dataBytes - textBytes;
+  // Somebody may have it open for writing.
+  if (textBytes > 0 && !ip.isText && ip.references > 1) throw new Errno('ETXTBSY');
+  const layout = {
+    text: unix.texts.get(ip)?.bytes ?? roundUp(textBytes),
+    data: roundUp(dataBytes + header.bssBytes),
+    stack: STACK_STEP,
+    separate: header.magic === Magic.separate,
+  };
+  unix.swapper.check(layout);
+  return { layout, textBytes, dataBytes };
+}
+
+function* load(process: Process, ip: Inode, { layout, textBytes, dataBytes }: Program): Task {
+  const { space } = process;
+  const { core, swapper } = process.unix;
+  process.profiling = undefined;
+  yield* dropText(process);
+  yield* swapper.resize(process, USER_AREA);
+  if (layout.text > 0) yield* SharedText.attach(process, ip, textBytes);
+  yield* swapper.resize(process, imageBytes(layout));
+  space.layout = layout;
+  yield* swapper.clear(space.address + USER_AREA, space.bytes - USER_AREA);
+  yield* readi(core, ip, space.imageIo(A_OUT_HEADER_BYTES + textBytes, dataBytes));
+}

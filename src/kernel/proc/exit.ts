@@ -1,0 +1,84 @@
+// The end of a process, and its parent's wait.
+import { BSIZE } from '../../block/buf.ts';
+import type { Task } from '../../block/host.ts';
+import { Priority } from '../core/proc.ts';
+import { Panic } from '../core/processor.ts';
+import { Errno } from '../errno.ts';
+import type { Process } from './process.ts';
+import { readRemains, userArea } from './user-area.ts';
+
+/** Thrown to end the running process. It unwinds whatever the process was doing in the kernel. */
+export class Exit {
+  /** The high byte is the program's own status, and the low byte the signal that killed it. */
+  constructor(readonly status: number) {}
+}
+
+const IGNORE = 1;
+/** The low byte of the status of a child that has only stopped. */
+const STOPPED = 0o177;
+
+/** Gives everything back. All that is left of the process is one block on the swap device, until its parent waits. */
+export function* exit(process: Process, status: number): Task {
+  const { unix, space } = process;
+  const { core, swapper, init } = unix;
+  if (process === init) throw new Panic(`init has ended, with status ${status >> 8} and signal ${status & 0o177}`);
+  core.charge('exit');
+  process.traced = false;
+  process.handlers.fill(IGNORE);
+  yield* process.files.closeAll();
+  yield* unix.fs.inodes.put(process.directory);
+  yield* dropText(process);
+
+  const block = swapper.swap.allocate(BSIZE);
+  const bp = yield* core.bio.getblk(swapper.swap.dev, block);
+  bp.b_data.set(userArea(process, status).subarray(0, BSIZE));
+  yield* core.bio.bwrite(bp);
+  swapper.memory.free(space.address, space.bytes);
+  space.address = block;
+  process.loaded = false;
+  process.state = 'zombie';
+
+  for (const orphan of unix.processes.filter(({ parent }) => parent === process)) {
+    orphan.parent = init;
+    if (orphan.state === 'stopped') core.scheduler.setrun(orphan);
+  }
+  for (const waiter of [init, process.parent]) if (waiter) core.wakeup(waiter);
+}
+
+export function* dropText({ space }: Process): Task {
+  const { text } = space;
+  space.text = undefined;
+  if (text) yield* text.detach();
+}
+
+/** Gives a child's number and status, once one has ended or has stopped for its debugger. */
+export function* wait(process: Process): Task<[number, number]> {
+  const { core } = process.unix;
+  for (;;) {
+    core.charge('wait');
+    const children = process.unix.processes.filter(({ parent }) => parent === process);
+    if (children.length === 0) throw new Errno('ECHILD');
+    for (const child of children) {
+      if (child.state === 'zombie') return [child.pid, yield* bury(process, child)];
+      if (child.state !== 'stopped') continue;
+      child.stopReported = !child.stopReported;
+      if (child.stopReported) return [child.pid, (child.signal << 8) | STOPPED];
+      // A parent that waits twice over is no debugger.
+      child.traced = false;
+      core.scheduler.setrun(child);
+    }
+    yield* core.sleep(process, Priority.wait, 'a child');
+  }
+}
+
+function* bury(parent: Process, child: Process): Task<number> {
+  const { core, swapper } = parent.unix;
+  const bp = yield* core.bio.bread(swapper.swap.dev, child.space.address);
+  const remains = readRemains(bp.b_data);
+  core.bio.brelse(bp);
+  swapper.swap.free(child.space.address, BSIZE);
+  core.scheduler.remove(child);
+  parent.childUserTicks += remains.userTicks + remains.childUserTicks;
+  parent.childSystemTicks += remains.systemTicks + remains.childSystemTicks;
+  return remains.status;
+}

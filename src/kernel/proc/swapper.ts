@@ -1,0 +1,197 @@
+// Who has core. A process that cannot get what it needs writes itself to the swap device, and process 0 brings
+// it back when there is room, making room if need be.
+import { B_READ, B_WRITE } from '../../block/buf.ts';
+import type { Task } from '../../block/host.ts';
+import { Priority, Yield } from '../core/proc.ts';
+import { Errno } from '../errno.ts';
+import type { Unix } from '../unix.ts';
+import { CLICK, fitsAddressSpace, imageBytes, type Layout, USER_AREA } from './address-space.ts';
+import { FreeMap } from './free-map.ts';
+import type { Process } from './process.ts';
+import type { SharedText } from './shared-text.ts';
+import { type SwapArea, SwapSpace } from './swap-space.ts';
+
+/** V6's limit on one process, text and all. */
+const LARGEST_PROCESS = 0o400000;
+/** To stop thrashing: seconds that a process must have been out before a busy one gives way, and that one in. */
+const PATIENCE_OUT = 3;
+const PATIENCE_IN = 2;
+/** Copying is done in pieces of this size, with a chance to stop the machine after each. */
+const PIECE = 8 * CLICK;
+
+export class Swapper {
+  readonly memory: FreeMap;
+  readonly swap: SwapSpace;
+  private readonly largest: number;
+  /** What process 0 is asleep for. */
+  private awaiting: 'work' | 'room' | undefined = undefined;
+
+  constructor(
+    private readonly unix: Unix,
+    area: SwapArea,
+  ) {
+    const { core } = unix;
+    this.memory = new FreeMap(core.userMemoryStart, core.memory.size);
+    this.swap = new SwapSpace(core, area);
+    this.largest = Math.min(core.memory.size - core.userMemoryStart, LARGEST_PROCESS);
+    core.scheduler.onChange = (proc) => {
+      if (proc.state === 'ready' && !proc.loaded) this.rouse('work');
+      else if (proc.state === 'sleeping' && proc.priority >= 0) this.rouse('room');
+    };
+  }
+
+  rouse(reason: 'work' | 'room'): void {
+    if (this.awaiting !== reason) return;
+    this.awaiting = undefined;
+    this.unix.core.wakeup(this);
+  }
+
+  /** Throws unless a process could have this layout. */
+  check(layout: Layout): void {
+    const { core } = this.unix;
+    core.charge('layOut');
+    const possible = !layout.separate || core.machine.cpu.model.separateSpaces;
+    if (!possible || !fitsAddressSpace(layout) || layout.text + imageBytes(layout) > this.largest)
+      throw new Errno('ENOMEM');
+  }
+
+  /** Makes the running process's image longer or shorter, at its end. To grow, it always moves. */
+  *resize(process: Process, bytes: number): Task {
+    const { space } = process;
+    const { address, bytes: old } = space;
+    this.unix.core.charge('resize');
+    if (bytes <= old) {
+      space.bytes = bytes;
+      this.memory.free(address + bytes, old - bytes);
+      return;
+    }
+    const room = this.memory.allocate(bytes);
+    if (room === undefined) return yield* this.leaveCore(process, bytes, space.text);
+    yield* this.copy(address, room, old);
+    this.memory.free(address, old);
+    space.address = room;
+    space.bytes = bytes;
+  }
+
+  /** Changes the sizes of data and stack. The stack keeps its top, and whatever is new is cleared. */
+  *reshape(process: Process, layout: Layout): Task {
+    const { space } = process;
+    const old = space.layout;
+    const [before, after] = [imageBytes(old), imageBytes(layout)];
+    this.check(layout);
+    if (after > before) yield* this.resize(process, after);
+    yield* this.copy(space.address + before - old.stack, space.address + after - old.stack, old.stack);
+    if (after > before) yield* this.clear(space.address + USER_AREA + old.data, after - before);
+    else yield* this.resize(process, after);
+    space.layout = layout;
+  }
+
+  /** Gives the child of a fork its copy of the running process's image: in core if there is room. */
+  *duplicate({ space }: Process, child: Process): Task {
+    const room = this.memory.allocate(space.bytes);
+    Object.assign(child.space, { layout: space.layout, bytes: space.bytes, text: space.text?.share() });
+    if (room !== undefined) {
+      yield* this.copy(space.address, room, space.bytes);
+      child.space.address = room;
+      child.loaded = true;
+      return;
+    }
+    child.space.address = this.swap.allocate(space.bytes);
+    space.text?.userLeftCore();
+    space.locks++;
+    yield* this.swap.transfer(B_WRITE, child.space.address, space.address, space.bytes);
+    space.locks--;
+  }
+
+  /** The running process swaps itself out, and returns when it is back with an image of that size, and that text. */
+  *leaveCore(process: Process, bytes: number, text: SharedText | undefined): Task {
+    yield* this.swapOut(process, bytes);
+    process.space.text = text;
+    this.rouse('work');
+    yield Yield.switch;
+  }
+
+  /** The runs may overlap. */
+  *copy(from: number, to: number, bytes: number): Task {
+    const { memory } = this.unix.core;
+    memory.writeBytes(to, memory.bytes.subarray(from, from + bytes));
+    yield* this.take('copyClick', bytes);
+  }
+
+  *clear(address: number, bytes: number): Task {
+    this.unix.core.memory.toWrite(address, bytes).fill(0);
+    yield* this.take('clearClick', bytes);
+  }
+
+  /** Process 0's life. */
+  *serve(): Task {
+    const { core } = this.unix;
+    for (;;) {
+      core.charge('swapper');
+      const wanted = longestResident(this.unix.processes.filter(({ state, loaded }) => state === 'ready' && !loaded));
+      if (wanted && (yield* this.swapIn(wanted))) continue;
+      const victim = wanted && this.victimFor(wanted);
+      if (victim) {
+        victim.loaded = false;
+        yield* this.swapOut(victim, victim.space.bytes);
+      } else {
+        this.awaiting = wanted ? 'room' : 'work';
+        yield* core.sleep(this, Priority.swap, wanted ? 'room in core' : 'a process to swap in');
+      }
+    }
+  }
+
+  /** Best of all is one that waits for something slow. */
+  private victimFor(wanted: Process): Process | undefined {
+    const movable = this.unix.processes.filter(({ loaded, space }) => loaded && space.locks === 0);
+    const idle = movable.find(({ state, priority }) => state === 'stopped' || (state === 'sleeping' && priority >= 0));
+    if (idle || wanted.residence < PATIENCE_OUT) return idle;
+    return longestResident(movable.filter(({ residence }) => residence >= PATIENCE_IN));
+  }
+
+  private *swapOut(process: Process, bytesOnReturn: number): Task {
+    const { space } = process;
+    const block = this.swap.allocate(bytesOnReturn);
+    space.text?.userLeftCore();
+    space.locks++;
+    yield* this.swap.transfer(B_WRITE, block, space.address, space.bytes);
+    space.locks--;
+    this.memory.free(space.address, space.bytes);
+    space.address = block;
+    space.bytes = bytesOnReturn;
+    process.loaded = false;
+    process.residence = 0;
+  }
+
+  /** False if there is no room. */
+  private *swapIn(process: Process): Task<boolean> {
+    const { space } = process;
+    const { text } = space;
+    const textBytes = text?.usersInCore === 0 ? text.bytes : 0;
+    const room = this.memory.allocate(textBytes + space.bytes);
+    if (room === undefined) return false;
+    if (text && textBytes > 0) yield* text.bringIn(room);
+    if (text) text.usersInCore++;
+    yield* this.swap.transfer(B_READ, space.address, room + textBytes, space.bytes);
+    this.swap.free(space.address, space.bytes);
+    space.address = room + textBytes;
+    process.loaded = true;
+    process.residence = 0;
+    return true;
+  }
+
+  private *take(work: 'copyClick' | 'clearClick', bytes: number): Task {
+    const { core } = this.unix;
+    for (let left = bytes; left > 0; left -= PIECE) {
+      core.charge(work, Math.min(left, PIECE) / CLICK);
+      yield* core.breathe();
+    }
+  }
+}
+
+function longestResident(processes: readonly Process[]): Process | undefined {
+  return processes.reduce<Process | undefined>(
+    (best, each) => (best && best.residence >= each.residence ? best : each),
+    undefined,
+  );
+}

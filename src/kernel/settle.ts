@@ -1,0 +1,47 @@
+// Work that the host asks of the kernel, while the user programs stand still.
+import type { Task } from '../block/host.ts';
+import { RunFailure } from '../common/errors.ts';
+import { SECOND } from '../unibus/clock.ts';
+import type { Unix } from './unix.ts';
+
+/** More than it takes to write out the largest cache. */
+const PATIENCE = 900 * SECOND;
+
+/** Runs the machine until a new kernel process has done `job`. False if it could not finish. */
+export function runInKernel(unix: Unix, name: string, job: () => Task): boolean {
+  const { machine, processor } = unix.core;
+  const deadline = machine.bus.clock.now + PATIENCE;
+  let done = false;
+  if (processor.failure) return false;
+  unix.frozen = true;
+  unix.core.spawn(name, function* () {
+    yield* job();
+    done = true;
+    machine.interpreter.requestStop();
+  });
+  unix.core.scheduler.switchWanted = true;
+  try {
+    while (!done && machine.bus.clock.now < deadline) {
+      if (!['requested', 'breakpoint'].includes(machine.run(deadline))) break;
+    }
+  } catch (error) {
+    if (!(error instanceof RunFailure)) throw error;
+  }
+  unix.frozen = false;
+  for (const process of unix.processes) if (process.channel === unix) unix.core.scheduler.makeReady(process);
+  return done;
+}
+
+/** Lets system calls in progress finish, then syncs, and waits until the disk has it all. False if it could not. */
+export function settle(unix: Unix): boolean {
+  const { core, fs } = unix;
+  const busy = (): boolean =>
+    !core.rk.idle ||
+    unix.processes.some(({ state, priority }) => state === 'ready' || (state === 'sleeping' && priority < 0));
+  return runInKernel(unix, 'sync', function* () {
+    do yield* core.delay(1);
+    while (busy());
+    yield* fs.sync();
+    while (busy()) yield* core.delay(1);
+  });
+}

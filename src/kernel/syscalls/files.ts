@@ -1,0 +1,134 @@
+// System calls on open files.
+import { BSIZE } from '../../block/buf.ts';
+import type { Task } from '../../block/host.ts';
+import { bytesOfWords, signedWord } from '../../common/words.ts';
+import { RecordLayout } from '../../formats/record.ts';
+import { inodePlace, Mode, V6 } from '../../formats/unix-fs/layout.ts';
+import { Console } from '../drivers/console.ts';
+import type { TtyModes } from '../drivers/line-discipline.ts';
+import { Errno } from '../errno.ts';
+import { truncate } from '../fs/block-map.ts';
+import type { Inode } from '../fs/inode.ts';
+import { OFFSET_RANGE, OpenFile } from '../fs/open-file.ts';
+import { makePipe } from '../fs/pipe.ts';
+import type { Process } from '../proc/process.ts';
+
+const TTY_MODES = new RecordLayout<TtyModes>({ speeds: 2, erase: 1, kill: 1, flags: 2 });
+/** seek's `whence` from 3 up counts in blocks. */
+const Whence = { start: 0, here: 1, inBlocks: 3 } as const;
+
+export function read(process: Process, fd: number, buffer: number, count: number): Task<number> {
+  return transfer(process, 'read', fd, buffer, count);
+}
+
+export function write(process: Process, fd: number, buffer: number, count: number): Task<number> {
+  return transfer(process, 'write', fd, buffer, count);
+}
+
+function* transfer(process: Process, way: 'read' | 'write', fd: number, buffer: number, count: number): Task<number> {
+  const file = process.files.get(fd);
+  process.unix.core.charge('readWrite');
+  if (!(way === 'read' ? file.readable : file.writable)) throw new Errno('EBADF');
+  const io = process.space.io(file.offset, buffer, count);
+  yield* file[way](process, io);
+  return io.done;
+}
+
+/** `mode` is 0 to read, 1 to write and 2 for both. */
+export function* open(process: Process, path: number, mode: number): Task<number> {
+  const ip = yield* process.unix.fs.lookup(process, process.space.string(path));
+  return yield* openInode(process, ip, ((mode + 1) & 1) !== 0, ((mode + 1) & 2) !== 0, 'existing');
+}
+
+export function* creat(process: Process, path: number, mode: number): Task<number> {
+  const { fs } = process.unix;
+  const slot = yield* fs.locate(process, process.space.string(path));
+  if (slot.number !== 0) return yield* openInode(process, yield* fs.follow(slot), false, true, 'emptied');
+  const ip = yield* fs.create(process, slot, mode & Mode.permissions & ~Mode.sticky);
+  return yield* openInode(process, ip, false, true, 'new');
+}
+
+/** A file that the caller has just made may be written whatever its permissions. */
+function* openInode(
+  process: Process,
+  ip: Inode,
+  readable: boolean,
+  writable: boolean,
+  how: 'existing' | 'emptied' | 'new',
+): Task<number> {
+  const { unix, files } = process;
+  try {
+    unix.core.charge('open');
+    if (readable) ip.check('read', process);
+    if (writable && how !== 'new') ip.check('write', process);
+    if (writable && ip.kind === 'directory') throw new Errno('EISDIR');
+    if (how === 'emptied') yield* truncate(unix.core, ip);
+    ip.lock.release();
+    files.checkRoom(1);
+    const file = new OpenFile(unix, ip, readable, writable);
+    file.open(process);
+    return files.add(file);
+  } catch (thrown) {
+    yield* unix.fs.inodes.put(ip);
+    throw thrown;
+  }
+}
+
+export function close(process: Process, fd: number): Task {
+  process.unix.core.charge('close');
+  return process.files.close(fd);
+}
+
+export function* pipe({ unix, files }: Process): Task<[number, number]> {
+  files.checkRoom(2);
+  const [reader, writer] = yield* makePipe(unix);
+  return [files.add(reader), files.add(writer)];
+}
+
+/** The distance is unsigned only from the start of the file. */
+export function seek(process: Process, fd: number, distance: number, whence: number): void {
+  const file = process.files.get(fd);
+  if (!file.seekable) throw new Errno('ESPIPE');
+  const inBlocks = signedWord(whence) >= Whence.inBlocks;
+  const from = inBlocks ? whence - Whence.inBlocks : whence;
+  const origin = from === Whence.start ? 0 : from === Whence.here ? file.offset : file.inode.size;
+  const bytes = (from === Whence.start ? distance : signedWord(distance)) * (inBlocks ? BSIZE : 1);
+  file.offset = (origin + bytes + OFFSET_RANGE) % OFFSET_RANGE;
+}
+
+export function* stat(process: Process, path: number, buffer: number): Task {
+  const { fs } = process.unix;
+  const ip = yield* fs.lookup(process, process.space.string(path));
+  yield* fs.inodes.using(ip, describe(process, ip, buffer));
+}
+
+export function fstat(process: Process, fd: number, buffer: number): Task {
+  return describe(process, process.files.get(fd).inode, buffer);
+}
+
+/** Gives the device, the inode's number, and the inode. The times are only on the disk, so those are made current. */
+function* describe({ unix, space }: Process, ip: Inode, buffer: number): Task {
+  const { block, offset } = inodePlace(V6, ip.number);
+  unix.core.charge('stat');
+  yield* unix.fs.inodes.write(ip);
+  const bp = yield* ip.mount.read(block);
+  const stored = bp.b_data.slice(offset, offset + V6.inode.bytes);
+  unix.core.bio.brelse(bp);
+  V6.inode.write(stored, 0, ip);
+  space.store(buffer, Uint8Array.of(...bytesOfWords([ip.mount.dev, ip.number]), ...stored));
+}
+
+function terminal(process: Process, fd: number): Console {
+  const { driver } = process.files.get(fd);
+  if (!(driver instanceof Console)) throw new Errno(driver ? 'ENODEV' : 'ENOTTY');
+  return driver;
+}
+
+export function stty(process: Process, fd: number, buffer: number): Task {
+  return terminal(process, fd).setModes(TTY_MODES.read(process.space.view(buffer, TTY_MODES.bytes, false)));
+}
+
+export function gtty(process: Process, fd: number, buffer: number): void {
+  const { modes } = terminal(process, fd);
+  TTY_MODES.write(process.space.view(buffer, TTY_MODES.bytes, true), 0, modes);
+}

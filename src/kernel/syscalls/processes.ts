@@ -1,0 +1,99 @@
+// System calls about the process itself, other processes, and the time.
+import type { Task } from '../../block/host.ts';
+import { signedWord } from '../../common/words.ts';
+import { Priority } from '../core/proc.ts';
+import { Errno } from '../errno.ts';
+import { SUPERUSER } from '../fs/inode.ts';
+import { roundUp } from '../proc/address-space.ts';
+import { exec } from '../proc/exec.ts';
+import type { Process } from '../proc/process.ts';
+import { SIGNALS, Signal } from '../proc/signal-numbers.ts';
+import { TIMES } from '../proc/user-area.ts';
+
+const NICEST = 20;
+
+export function execute(process: Process, path: number, argv: number): Task {
+  const { space } = process;
+  function* args(): Generator<string> {
+    for (let at = argv; space.word(at) !== 0; at += 2) yield space.string(space.word(at));
+  }
+  return exec(process, space.string(path), args());
+}
+
+/** Moves the end of the data segment. */
+export function setBreak(process: Process, address: number): Task {
+  const { space, unix } = process;
+  return unix.swapper.reshape(process, { ...space.layout, data: Math.max(0, roundUp(address) - space.dataStart) });
+}
+
+export function time({ unix }: Process): [number, number] {
+  return [unix.core.clock.time >>> 16, unix.core.clock.time & 0o177777];
+}
+
+/** The low word is in R1. */
+export function stime(process: Process, high: number): void {
+  process.needSuperuser();
+  process.unix.core.clock.time = ((high << 16) | process.registers[1]) >>> 0;
+  process.unix.ringAlarms();
+}
+
+/** It counts changes of the time of day, so the first second may be short. */
+export function* sleep(process: Process, seconds: number): Task {
+  const { core } = process.unix;
+  const alarm = core.clock.time + seconds;
+  process.alarm = alarm;
+  const level = core.splbio();
+  try {
+    while (core.clock.time < alarm) yield* core.sleep(core.clock, Priority.sleep, 'the time of day');
+    core.splx(level);
+  } finally {
+    process.alarm = undefined;
+  }
+}
+
+export function times(process: Process, buffer: number): void {
+  TIMES.write(process.space.view(buffer, TIMES.bytes, true), 0, process);
+}
+
+/** A scale of 0 or 1 turns profiling off. */
+export function profil(process: Process, buffer: number, bytes: number, offset: number, scale: number): void {
+  process.profiling = scale > 1 ? { buffer: buffer & ~1, bytes, offset, scale } : undefined;
+}
+
+export function setuid(process: Process, word: number): void {
+  const uid = word & 0o377;
+  if (uid !== process.realUid) process.needSuperuser();
+  process.uid = process.realUid = uid;
+}
+
+export function setgid(process: Process, word: number): void {
+  const gid = word & 0o377;
+  if (gid !== process.realGid) process.needSuperuser();
+  process.gid = process.realGid = gid;
+}
+
+export function nice(process: Process, word: number): void {
+  const value = Math.min(signedWord(word), NICEST);
+  if (value < 0) process.needSuperuser();
+  // A negative priority would make it deaf to signals.
+  process.nice = Math.max(value, -Priority.user);
+}
+
+/** Gives the old handler. */
+export function signal(process: Process, number: number, handler: number): number {
+  if (number === 0 || number >= SIGNALS || number === Signal.kill) throw new Errno('EINVAL');
+  const old = process.handlers[number];
+  process.handlers[number] = handler;
+  if (process.signal === number) process.signal = 0;
+  return old;
+}
+
+/** A number of 0 means everybody else at the same terminal, apart from init. */
+export function kill(process: Process, pid: number, number: number): void {
+  const { processes, init } = process.unix;
+  const targets = processes
+    .filter((other) => (pid === 0 ? other !== init && other.hasConsole === process.hasConsole : other.pid === pid))
+    .filter((other) => other !== process && (process.uid === SUPERUSER || process.uid === other.uid));
+  if (targets.length === 0) throw new Errno('ESRCH');
+  for (const target of targets) target.post(number);
+}

@@ -1,0 +1,132 @@
+// The hosted kernel: V6's system calls, file system and processes, on top of the block layer. docs/kernel.md describes it.
+import { makedev } from '../block/buf.ts';
+import type { Task } from '../block/host.ts';
+import { InputError } from '../common/errors.ts';
+import type { Pack } from '../devices/pack.ts';
+import { describePack } from '../formats/identify.ts';
+import { PACK_BLOCKS } from '../formats/pack-image.ts';
+import { V6 } from '../formats/unix-fs/layout.ts';
+import { USUAL_BLOCKS } from '../formats/unix-fs/mkfs.ts';
+import { layoutOf, Volume } from '../formats/unix-fs/volume.ts';
+import type { Machine } from '../machine/machine.ts';
+import { Core } from './core/core.ts';
+import { Proc } from './core/proc.ts';
+import { Panic } from './core/processor.ts';
+import { type CharacterDevice, CharacterMajor, MemoryDevice, RawDisk } from './drivers/character.ts';
+import { Console } from './drivers/console.ts';
+import { RAM_BLOCKS, RAM_MAJOR } from './drivers/ram-disk.ts';
+import { RK_MAJOR } from './drivers/rk.ts';
+import { errorCode, errorName } from './errno.ts';
+import { FileSystem } from './fs/file-system.ts';
+import type { Inode } from './fs/inode.ts';
+import { USER_AREA } from './proc/address-space.ts';
+import { exec } from './proc/exec.ts';
+import { live } from './proc/life.ts';
+import { Process } from './proc/process.ts';
+import type { SharedText } from './proc/shared-text.ts';
+import type { SwapArea } from './proc/swap-space.ts';
+import { Swapper } from './proc/swapper.ts';
+import type { KernelSettings } from './settings.ts';
+
+const INIT = '/etc/init';
+/** With fewer blocks than this after the file system, swapping goes to the second RAM disk. */
+const LEAST_SWAP = 400;
+const RAM_SWAP: SwapArea = { dev: makedev(RAM_MAJOR, 1), firstBlock: 0, endBlock: RAM_BLOCKS };
+
+export class Unix {
+  readonly core: Core;
+  readonly fs: FileSystem;
+  readonly swapper: Swapper;
+  readonly console: Console;
+  /** The character device switch, by major number. */
+  readonly cdevsw: Readonly<Record<number, CharacterDevice | undefined>>;
+  readonly texts: Map<Inode, SharedText> = new Map();
+  /** The processes that are in the middle of an exec. */
+  readonly execs: Set<Process> = new Set();
+  init: Process | undefined = undefined;
+  /** While set, no process returns to its program. */
+  frozen = false;
+
+  /** Takes the machine over, ready to start from the pack in drive `unit`. If that cannot work, it touches nothing. */
+  constructor(machine: Machine, unit: number, settings: Partial<KernelSettings> = {}) {
+    const { fsize } = checkRoot(machine.packToBoot(unit)).superBlock;
+    if (!machine.bus.isAttached(machine.lineClock)) throw new InputError('the hosted kernel needs the line clock');
+    const core = new Core(machine, settings);
+    const dev = makedev(RK_MAJOR, unit);
+    const readOnly = core.rk.isWriteLocked(unit);
+    const area = { dev, firstBlock: Math.max(fsize, USUAL_BLOCKS), endBlock: PACK_BLOCKS };
+    this.core = core;
+    this.fs = new FileSystem(core);
+    this.swapper = new Swapper(this, readOnly || area.endBlock - area.firstBlock < LEAST_SWAP ? RAM_SWAP : area);
+    this.console = new Console(core, (signal) => {
+      for (const process of this.processes) if (process.hasConsole) process.post(signal);
+    });
+    this.cdevsw = {
+      [CharacterMajor.console]: this.console,
+      [CharacterMajor.memory]: new MemoryDevice(core),
+      [CharacterMajor.rk]: new RawDisk(core, RK_MAJOR),
+      [CharacterMajor.ram]: new RawDisk(core, RAM_MAJOR),
+    };
+    core.clock.onSecond = () => {
+      this.ringAlarms();
+      this.swapper.rouse('room');
+    };
+    core.scheduler.add(new Proc(0, 'swapper', true), this.start(dev, readOnly));
+  }
+
+  /** Those with a user program, zombies too, in the order of their slots. */
+  get processes(): Process[] {
+    return this.core.scheduler.table.filter((proc) => proc instanceof Process);
+  }
+
+  /** Only a key can make anything happen. */
+  get dormant(): boolean {
+    return this.core.quiet && this.processes.every(({ alarm }) => alarm === undefined);
+  }
+
+  ringAlarms(): void {
+    const { clock, scheduler } = this.core;
+    for (const process of this.processes) {
+      if (process.channel === clock && (process.alarm ?? 0) <= clock.time) scheduler.setrun(process);
+    }
+  }
+
+  /** Process 0 mounts the root, makes process 1, and becomes the swapper. */
+  private *start(dev: number, readOnly: boolean): Task {
+    const { core, fs, swapper } = this;
+    const root = yield* orPanic('cannot read the root', fs.mountRoot(dev, readOnly));
+    core.clock.time = fs.root.superBlock.time;
+    const init = new Process(this, 'init', root);
+    init.space.address = swapper.memory.allocate(USER_AREA) ?? 0;
+    this.init = init;
+    core.scheduler.add(init, live(init, orPanic(`cannot run ${INIT}`, exec(init, INIT, [INIT]))));
+    yield* swapper.serve();
+  }
+}
+
+function* orPanic<Result>(what: string, task: Task<Result>): Task<Result> {
+  try {
+    return yield* task;
+  } catch (thrown) {
+    throw new Panic(`${what}: ${errorName(errorCode(thrown))}`);
+  }
+}
+
+/** A look at the pack before the boot, so that a wrong one gets advice and not a panic. */
+function checkRoot({ name, bytes }: Pack): Volume {
+  const refuse = (lack: string): never => {
+    const advice = 'if it boots by itself, try the native kernel';
+    throw new InputError(
+      `${name}: the hosted kernel needs ${lack}, and this seems to be ${describePack(bytes)}; ${advice}`,
+    );
+  };
+  if (layoutOf(bytes) !== V6) refuse('a V6 file system');
+  const volume = new Volume(bytes, V6);
+  try {
+    if (volume.find(INIT)?.kind === 'file') return volume;
+  } catch (error) {
+    if (error instanceof InputError) throw new InputError(`${name}: ${error.message}`);
+    throw error;
+  }
+  return refuse(`a pack with ${INIT}`);
+}

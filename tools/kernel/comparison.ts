@@ -1,0 +1,64 @@
+// The same commands under the real kernel and the hosted one, and how alike the data drive's traffic is.
+import { SECOND } from '../../src/unibus/clock.ts';
+import { bootV6 } from './v6.ts';
+
+export interface Comparison {
+  /** On the data drive, under the real kernel. */
+  readonly commands: number;
+  /** The longest run of commands, in order but with gaps, that both gave, over the larger number given. */
+  readonly alike: number;
+  readonly nativeSeconds: number;
+  readonly hostedSeconds: number;
+}
+
+/** The data drive holds V6's sources, on /mnt. None of these was used for fitting the times. */
+export const WORKLOADS: Readonly<Record<string, string>> = {
+  'sequential read': 'cat /mnt/s1/[a-d]* >/dev/null',
+  'block device': 'dd if=/dev/rk1 of=/dev/null bs=2048 skip=300 count=200',
+  copy: 'cat /mnt/c/*.c >/mnt/all; cp /mnt/all /mnt/again',
+  'many small files': 'mkdir /mnt/d; chdir /mnt/d; split -12 /mnt/s1/ed.c; cat x* >/dev/null; rm x*',
+  'raw I/O': 'dd if=/dev/rrk1 of=/dev/null bs=4096 count=200; icheck /dev/rrk1',
+  compile: 'chdir /mnt/s1; cc -O ls.c',
+  'two readers': 'sum /mnt/s1/[e-g]* >/dev/null & sum /mnt/s2/[m-p]* >/dev/null; wait',
+};
+
+const DATA_DRIVE = 1;
+
+function run(kernel: 'native' | 'hosted', line: string, model: string): { commands: string[]; seconds: number } {
+  const session = bootV6(kernel, { model });
+  session.command('/etc/mount /dev/rk1 /mnt');
+  const commands: string[] = [];
+  session.machine.bus.trace.listen((event) => {
+    if (event.type === 'rk.command' && event.drive === DATA_DRIVE) {
+      commands.push(`${event.function} ${event.block} ${event.words}`);
+    }
+  });
+  session.type(`${line}; sync\r`).until('\n');
+  const began = session.now;
+  session.until('# ');
+  const seconds = (session.now - began) / SECOND;
+  session.wait(2);
+  return { commands, seconds };
+}
+
+function inCommon(first: readonly string[], second: readonly string[]): number {
+  let above = new Uint32Array(second.length + 1);
+  for (const command of first) {
+    const row = new Uint32Array(above.length);
+    for (const [index, other] of second.entries()) {
+      row[index + 1] = command === other ? above[index] + 1 : Math.max(row[index], above[index + 1]);
+    }
+    above = row;
+  }
+  return above[second.length];
+}
+
+export function compare(line: string, model: string): Comparison {
+  const [native, hosted] = [run('native', line, model), run('hosted', line, model)];
+  return {
+    commands: native.commands.length,
+    alike: inCommon(native.commands, hosted.commands) / Math.max(native.commands.length, hosted.commands.length),
+    nativeSeconds: native.seconds,
+    hostedSeconds: hosted.seconds,
+  };
+}
