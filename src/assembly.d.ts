@@ -1,7 +1,12 @@
-/** The build assembles an imported `.s` file. */
+// The build assembles what is imported from these (tools/assembly-plugin.ts).
+
 declare module '*.s' {
-  /** The lowest address that the program fills. */
+  /** The address of the first byte. */
   export const origin: number;
-  /** Memory from there on. */
   export const bytes: Uint8Array;
+}
+
+/** A Unix executable for each source in disks/starter/bin, by name. */
+declare module 'virtual:starter-programs' {
+  export const programs: Readonly<Record<string, Uint8Array>>;
 }

@@ -37,11 +37,10 @@ async function visit() {
 }
 
 test('the page boots its own pack, takes keys and shows the registers change', async () => {
-  const { page, sees, type, register } = await visit();
-  await sees(/cylinder\?$/);
-  await type('200\n', /200 read/);
-  await expect.poll(() => register('RKDA')).toBe('014440');
-  expect(await page.locator('[data-field=CYL] .number').innerText()).toBe('201');
+  const { sees, type, register } = await visit();
+  await sees(/#$/);
+  await type('dd if=/dev/rrk0 of=/dev/null skip=4800 count=1\n', /records out\n#$/);
+  await expect.poll(() => register('RKDA')).not.toBe('000000');
 });
 
 test('a file that is no pack is refused, and its name stays text', async () => {

@@ -1,25 +1,44 @@
-// Lets TypeScript import a `.s` file: the build assembles it. src/assembly.d.ts gives the module's shape.
-import { readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+// Lets TypeScript import assembly source, which the build assembles. src/assembly.d.ts gives the modules' shapes.
+import { readdirSync, readFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import type { Plugin } from 'vite';
 import { flatten } from '../src/common/program.ts';
-import { assemble } from '../src/isa/assemble.ts';
+import { executable } from '../src/formats/a-out.ts';
+import { assemble, type Program } from '../src/isa/assemble.ts';
 import type { SourceFile } from '../src/isa/source-lines.ts';
 
+const STARTER = 'virtual:starter-programs';
+const STARTER_SOURCES = fileURLToPath(new URL('../disks/starter/bin', import.meta.url));
+
 const source = (name: string): SourceFile => ({ name, text: readFileSync(name, 'utf8') });
+const literal = (bytes: Uint8Array): string => `new Uint8Array([${bytes.join()}])`;
+
+function assembleFile(path: string): Program {
+  return assemble(source(path).text, { name: path, include: (name, from) => source(join(dirname(from), name)) });
+}
+
+function starterPrograms(): string {
+  const entries = readdirSync(STARTER_SOURCES)
+    .sort()
+    .map((name) => {
+      const program = assembleFile(join(STARTER_SOURCES, name));
+      const symbols = program.symbols.filter(({ section }) => section !== 'absolute');
+      return `${basename(name, '.s')}: ${literal(executable({ ...program, symbols }))}`;
+    });
+  return `export const programs = {${entries.join()}};\n`;
+}
 
 export function assembly(): Plugin {
   return {
     name: 'pdp11-assembly',
+    resolveId: (id: string): string | undefined => (id === STARTER ? `\0${id}` : undefined),
     load(id: string): string | undefined {
+      if (id === `\0${STARTER}`) return starterPrograms();
       if (!id.endsWith('.s')) return undefined;
-      const { segments, ends } = assemble(source(id).text, {
-        name: id,
-        include: (name, from) => source(join(dirname(from), name)),
-      });
+      const { segments, ends } = assembleFile(id);
       const origin = Math.min(...segments.map(({ address }) => address));
-      const bytes = flatten(segments, origin, ends.data);
-      return `export const origin = ${origin};\nexport const bytes = new Uint8Array([${bytes.join()}]);\n`;
+      return `export const origin = ${origin};\nexport const bytes = ${literal(flatten(segments, origin, ends.data))};\n`;
     },
   };
 }

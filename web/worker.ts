@@ -1,8 +1,8 @@
 // The machine, off the page's thread.
 import { expose } from 'comlink';
-import * as demo from '../disks/demo.s';
 import { blaming, InputError } from '../src/common/errors.ts';
 import { Pack } from '../src/devices/pack.ts';
+import { STARTER_NAME, starterPack } from '../src/kernel/starter-pack.ts';
 import { Machine } from '../src/machine/machine.ts';
 import type { MonitorHost } from '../src/monitor/host.ts';
 import { Monitor } from '../src/monitor/monitor.ts';
@@ -68,7 +68,8 @@ const service: MachineService = {
     listener = newListener;
   },
 
-  attach(unit, { name, image } = { name: 'demonstration pack', image: demo.bytes }) {
+  attach(unit, { name, image } = { name: STARTER_NAME, image: starterPack() }) {
+    if (unit === 0) monitor.kernel.choice = name === STARTER_NAME ? 'hosted' : 'native';
     const pack: Pack = blaming(
       name,
       () => new Pack(image, { name, written: () => unsaved.add(pack), unloaded: () => unsaved.delete(pack) }),
@@ -92,6 +93,7 @@ const service: MachineService = {
 
   async boot(model) {
     await service.pause();
+    monitor.kernel.shutDown();
     machine.setModel(model);
     monitor.boot(0);
     monitor.endLine();

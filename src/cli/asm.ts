@@ -1,10 +1,9 @@
 // The `asm` command.
 import { basename, dirname, extname, isAbsolute, join } from 'node:path';
 import { InputError } from '../common/errors.ts';
-import { flatten } from '../common/program.ts';
-import { writeAOut } from '../formats/a-out.ts';
+import { executable } from '../formats/a-out.ts';
 import { writeAbsoluteLoader } from '../formats/absolute-loader.ts';
-import { assemble, type Program } from '../isa/assemble.ts';
+import { assemble } from '../isa/assemble.ts';
 import type { SourceFile } from '../isa/source-lines.ts';
 import { fileIdentity, readText, writeWhole } from './files.ts';
 
@@ -16,17 +15,6 @@ export interface AsmOptions {
 }
 
 const LOADER_EXTENSIONS = ['.lda', '.bin', '.ptap'];
-
-function executable({ segments, ends, start, symbols }: Program): Uint8Array {
-  if (ends.bss > 0o177776) throw new InputError('the program is too large for an a.out file');
-  return writeAOut({
-    text: flatten(segments, 0, ends.text),
-    data: flatten(segments, ends.text, ends.data),
-    bssBytes: ends.bss - ends.data,
-    entry: start ?? 0,
-    symbols,
-  });
-}
 
 export function assembleFile(path: string, options: AsmOptions): void {
   const loaderNamed = LOADER_EXTENSIONS.includes(extname(options.output ?? '').toLowerCase());

@@ -1,10 +1,13 @@
 // Host files, with every failure turned into one line that names the file.
 import {
+  accessSync,
+  chmodSync,
   closeSync,
   constants,
   fstatSync,
   openSync,
   readSync,
+  realpathSync,
   renameSync,
   rmSync,
   statSync,
@@ -71,15 +74,22 @@ export function readText(path: string): string {
   return text;
 }
 
-/** The file is replaced whole or left as it was. */
-export function writeWhole(path: string, bytes: Uint8Array): void {
+/** The file is replaced whole or left as it was. It may not be any of the `inputs`. */
+export function writeWhole(path: string, bytes: Uint8Array, inputs: readonly string[] = []): void {
+  const identity = fileIdentity(path);
   onFile(path, () => {
+    if (identity && inputs.some((input) => fileIdentity(input) === identity)) {
+      throw new InputError('the output would be written over the input');
+    }
     const existing = statSync(path, { throwIfNoEntry: false });
     if (existing && !existing.isFile()) return writeFileSync(path, bytes);
-    const temporary = `${path}.${process.pid}.part`;
+    // A symbolic link stays one.
+    const real = existing ? realpathSync(path) : path;
+    const temporary = `${real}.${process.pid}.part`;
     try {
-      writeFileSync(temporary, bytes, { mode: existing?.mode });
-      renameSync(temporary, path);
+      writeFileSync(temporary, bytes);
+      if (existing) chmodSync(temporary, existing.mode);
+      renameSync(temporary, real);
     } finally {
       rmSync(temporary, { force: true });
     }
@@ -90,4 +100,16 @@ export function writeWhole(path: string, bytes: Uint8Array): void {
 export function fileIdentity(path: string): string | undefined {
   const found = onFile(path, () => statSync(path, { bigint: true, throwIfNoEntry: false }));
   return found?.isFile() ? `${found.dev}:${found.ino}` : undefined;
+}
+
+const ANY_WRITE_PERMISSION = 0o222;
+
+/** Permission bits count even for the superuser: they say what the file's owner wants. */
+export function mayWrite(path: string): boolean {
+  try {
+    accessSync(path, constants.W_OK);
+    return (statSync(path).mode & ANY_WRITE_PERMISSION) !== 0;
+  } catch {
+    return false;
+  }
 }

@@ -1,29 +1,16 @@
 #!/usr/bin/env node
-import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { Command, CommanderError, Option } from 'commander';
 import { description, version } from '../../package.json';
 import { MODEL_NAMES } from '../cpu/models.ts';
+import { SETTINGS } from '../kernel/settings.ts';
 import { DEFAULT_MODEL } from '../machine/machine.ts';
+import { KERNELS } from '../monitor/kernel-control.ts';
 import { assembleFile, OUTPUT_FORMATS } from './asm.ts';
+import { addDiskCommands } from './disk.ts';
+import { port, seconds } from './options.ts';
 import { complain, report, Status } from './report.ts';
 import { type BootOptions, bootPacks, runScript } from './run.ts';
 import type { TerminalOptions } from './terminal.ts';
-
-const LARGEST_PORT = 65535;
-/** Timers count milliseconds in 31 bits. */
-const LONGEST_TIMEOUT = 2_000_000;
-
-function port(text: string): number {
-  if (!/^\d+$/.test(text) || Number(text) > LARGEST_PORT)
-    throw new InvalidArgumentError(`A port is 0 to ${LARGEST_PORT}.`);
-  return Number(text);
-}
-
-function seconds(text: string): number {
-  const value = Number(text);
-  if (!(value > 0 && value <= LONGEST_TIMEOUT))
-    throw new InvalidArgumentError(`Give seconds, above 0 and up to ${LONGEST_TIMEOUT}.`);
-  return value;
-}
 
 const program = new Command('pdp11-lab')
   .description(description)
@@ -53,15 +40,24 @@ program
   .option('--port <n>', 'the port, or 0 for any free one', port)
   .action(async (options: { port?: number }) => (await import('./serve.ts')).serve(options.port));
 
-machineCommand('boot')
+const boot = machineCommand('boot')
   .description('boot in this terminal; Ctrl-E opens the monitor')
-  .argument('[image...]', 'RK05 packs for drives 0 upward')
+  .argument('[image...]', 'RK05 packs for drives 0 upward (default: the starter pack)')
   .addOption(new Option('--model <name>', 'the processor').choices(MODEL_NAMES).default(DEFAULT_MODEL))
   .option('--memory <size>', 'such as 64k or 2m (default: 256k)')
   .addOption(new Option('--pace <pace>', 'real is 1975 speed').choices(['fast', 'real']).default('fast'))
+  .addOption(
+    new Option('--kernel <kernel>', "the pack's own, or ours (default: native; hosted for the starter pack)").choices(
+      KERNELS,
+    ),
+  )
   .action(async (images: string[], options: BootOptions) => {
     process.exitCode = await bootPacks(images, options);
   });
+
+for (const [name, { meaning, choices }] of Object.entries(SETTINGS)) {
+  boot.option(`--${name} <${choices?.join('|') ?? 'n'}>`, `hosted kernel: ${meaning}`);
+}
 
 machineCommand('do')
   .description('run a monitor script, flat out')
@@ -69,6 +65,8 @@ machineCommand('do')
   .action(async (script: string, options: TerminalOptions) => {
     process.exitCode = await runScript(script, options);
   });
+
+addDiskCommands(program.command('disk').description("work on a pack's V6 or V7 file system without booting it"));
 
 program
   .command('asm')

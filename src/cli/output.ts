@@ -34,3 +34,15 @@ export class Output {
     }
   }
 }
+
+export const STDOUT = 1;
+
+export function printBytes(bytes: Uint8Array): void {
+  const output = new Output(() => STDOUT);
+  for (const byte of bytes) output.byte(byte);
+  output.flush();
+}
+
+export function printLines(lines: readonly string[]): void {
+  printBytes(Buffer.from(lines.map((line) => `${line}\n`).join('')));
+}

@@ -1,21 +1,9 @@
 // Packs that live in host files. Each block goes to the file before the guest hears that it is written.
-import { accessSync, closeSync, constants, openSync, statSync, writeSync } from 'node:fs';
+import { closeSync, openSync, statSync, writeSync } from 'node:fs';
 import { InputError, RunFailure } from '../common/errors.ts';
 import { Pack } from '../devices/pack.ts';
 import { BLOCK_BYTES, checkPackSize } from '../formats/pack-image.ts';
-import { fileIdentity, onFile, readUpTo, systemCause } from './files.ts';
-
-const ANY_WRITE_PERMISSION = 0o222;
-
-/** Permission bits count even for the superuser: they say what the file's owner wants. */
-function mayWrite(path: string): boolean {
-  try {
-    accessSync(path, constants.W_OK);
-    return (statSync(path).mode & ANY_WRITE_PERMISSION) !== 0;
-  } catch {
-    return false;
-  }
-}
+import { fileIdentity, mayWrite, onFile, readUpTo, systemCause } from './files.ts';
 
 export class PackFiles {
   private readonly attached = new Map<Pack, { identity: string | undefined; writing: boolean }>();

@@ -8,7 +8,7 @@ import type { MonitorHost } from '../monitor/host.ts';
 import { Monitor } from '../monitor/monitor.ts';
 import { fileIdentity, readBytes, readText } from './files.ts';
 import { Keyboard } from './keyboard.ts';
-import { Output } from './output.ts';
+import { Output, STDOUT } from './output.ts';
 import { PackFiles } from './pack-files.ts';
 import { complain } from './report.ts';
 import { TraceFile } from './trace-file.ts';
@@ -21,7 +21,6 @@ export interface TerminalOptions {
 }
 
 const PROMPT = 'pdp11> ';
-const STDOUT = 1;
 const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const SIGNALLED = 128;
 

@@ -17,3 +17,10 @@ export function table(heading: readonly string[], rows: readonly (readonly (stri
       .trimEnd(),
   );
 }
+
+/** One byte for each character. */
+export function bytesOfText(text: string): Uint8Array {
+  const bytes = new Uint8Array(text.length);
+  for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
+  return bytes;
+}

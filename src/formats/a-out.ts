@@ -1,5 +1,7 @@
 // Unix executables: a header of eight words, then text, data, relocation and symbols.
 import { Parser } from 'binary-parser';
+import { InputError } from '../common/errors.ts';
+import { flatten, type LoadImage } from '../common/program.ts';
 import { bytesOfWords } from '../common/words.ts';
 import { RecordLayout } from './record.ts';
 
@@ -46,11 +48,9 @@ export interface AOutSymbol {
   readonly value: number;
 }
 
-export interface AOut {
-  readonly text: Uint8Array;
-  readonly data: Uint8Array;
-  readonly bssBytes: number;
-  readonly entry: number;
+/** What an assembler makes: text from 0, then data, then bss. */
+export interface Linked extends LoadImage {
+  readonly ends: Readonly<Record<'text' | 'data' | 'bss', number>>;
   readonly symbols: readonly AOutSymbol[];
 }
 
@@ -78,13 +78,23 @@ export function parseSymbols(bytes: Uint8Array): AOutSymbol[] {
 }
 
 /** A plain executable with no relocation. Names are cut to eight characters. */
-export function writeAOut({ text, data, bssBytes, entry, symbols }: AOut): Uint8Array {
+export function executable({ segments, ends, start, symbols }: Linked): Uint8Array {
+  if (ends.bss > 0o177776) throw new InputError('the program is too large for an a.out file');
   const table = symbols
     .slice(0, MOST_SYMBOLS)
     .flatMap(({ name, section, value }) => [
       ...Array.from({ length: NAME_BYTES }, (_, index) => name.charCodeAt(index) || 0),
       ...bytesOfWords([SYMBOL_TYPES[section], value]),
     ]);
-  const header = bytesOfWords([Magic.plain, text.length, data.length, bssBytes, table.length, entry, 0, 1]);
-  return Uint8Array.from([...header, ...text, ...data, ...table]);
+  const header = bytesOfWords([
+    Magic.plain,
+    ends.text,
+    ends.data - ends.text,
+    ends.bss - ends.data,
+    table.length,
+    start ?? 0,
+    0,
+    1,
+  ]);
+  return Uint8Array.from([...header, ...flatten(segments, 0, ends.data), ...table]);
 }

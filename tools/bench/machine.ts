@@ -10,10 +10,12 @@ interface Workload {
   readonly script: URL;
   /** What it prints when it has done the work, and done it right. */
   readonly result: string;
+  /** SIMH cannot run it. */
+  readonly oursOnly?: boolean;
 }
 
 const PAIRS = 3;
-const SIMH_ESCAPE = '\x05';
+const ESCAPE = '\x05';
 
 const WORKLOADS: readonly Workload[] = [
   { name: 'sieve', script: new URL('sieve.ini', import.meta.url), result: '003553' },
@@ -21,6 +23,12 @@ const WORKLOADS: readonly Workload[] = [
     name: 'V6 kernel compile',
     script: new URL('../../test/dialogues/native/v6-compile-kernel.ini', import.meta.url),
     result: '54146 209',
+  },
+  {
+    name: 'V6 kernel compile, hosted',
+    script: new URL('../../test/dialogues/hosted/v6-compile-kernel.ini', import.meta.url),
+    result: '54146 209',
+    oursOnly: true,
   },
 ];
 
@@ -34,14 +42,14 @@ function forSimh(text: string, result: string): { script: string; dialogue: Exch
     else if (command) dialogue.push({ awaited: JSON.parse(literal), keys: '' });
   }
   const last = dialogue.at(-1);
-  if (last) last.keys = SIMH_ESCAPE;
+  if (last) last.keys = ESCAPE;
   return {
     script: lines.filter((line) => !/^(send|expect|go until) /.test(line)).join('\n'),
     dialogue: last ? dialogue : [{ awaited: result, keys: '' }],
   };
 }
 
-async function compare({ name, script, result }: Workload, folder: string): Promise<string> {
+async function compare({ name, script, result, oursOnly }: Workload, folder: string): Promise<string> {
   const text = readFileSync(script, 'utf8');
   const images = [...text.matchAll(/^attach \w+ (\S+)$/gm)].map(([, image]) => image);
   if (!images.every(hasMedia)) return `${name}: skipped, needs ${images.join(', ')}`;
@@ -57,7 +65,7 @@ async function compare({ name, script, result }: Workload, folder: string): Prom
     freshPacks();
     ours.push(await measureOurs(['do', 'ours.ini'], folder, [{ awaited: result, keys: '' }]));
     freshPacks();
-    if (HAS_SIMH) theirs.push((await measureSimh('simh.ini', folder, simh.dialogue)).seconds);
+    if (HAS_SIMH && !oursOnly) theirs.push((await measureSimh('simh.ini', folder, simh.dialogue)).seconds);
   }
   const seconds = ours.map((run) => run.seconds);
   const own = `${name}: ${median(seconds).toFixed(2)} s, ${Math.max(...ours.map((run) => run.megabytes)).toFixed(0)} MB`;
@@ -71,6 +79,11 @@ export async function* benchMachine(): AsyncGenerator<string> {
   const folder = mkdtempSync(join(tmpdir(), 'pdp11-lab-bench-'));
   try {
     for (const workload of WORKLOADS) yield await compare(workload, folder);
+    const starts: number[] = [];
+    for (let run = 0; run < PAIRS; run++) {
+      starts.push((await measureOurs(['boot'], folder, [{ awaited: '\n# ', keys: `${ESCAPE}quit\n` }])).seconds);
+    }
+    yield `boot, to the starter pack's prompt: ${median(starts).toFixed(2)} s`;
   } finally {
     rmSync(folder, { recursive: true });
   }

@@ -1,8 +1,12 @@
 // `npm run bench [PART...]`. docs/performance.md gives the method and the present figures.
 import { cpus } from 'node:os';
+import { benchCache } from './cache.ts';
 import { benchMachine } from './machine.ts';
 
-const PARTS: Readonly<Record<string, () => AsyncIterable<string> | Iterable<string>>> = { machine: benchMachine };
+const PARTS: Readonly<Record<string, () => AsyncIterable<string> | Iterable<string>>> = {
+  machine: benchMachine,
+  cache: benchCache,
+};
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 const unknown = chosen.find((name) => !Object.hasOwn(PARTS, name));

@@ -1,6 +1,6 @@
 // The same commands under the real kernel and the hosted one, and how alike the data drive's traffic is.
 import { SECOND } from '../../src/unibus/clock.ts';
-import { bootV6 } from './v6.ts';
+import { bootV6, stopUpdate } from './v6.ts';
 
 export interface Comparison {
   /** On the data drive, under the real kernel. */
@@ -13,8 +13,8 @@ export interface Comparison {
 
 /** The data drive holds V6's sources, on /mnt. None of these was used for fitting the times. */
 export const WORKLOADS: Readonly<Record<string, string>> = {
-  'sequential read': 'cat /mnt/s1/[a-d]* >/dev/null',
-  'block device': 'dd if=/dev/rk1 of=/dev/null bs=2048 skip=300 count=200',
+  'sequential read': 'chdir /mnt/s1; cat [a-d]* >/dev/null',
+  'block device': 'dd if=/dev/rk1 of=/dev/null bs=2048 count=100',
   copy: 'cat /mnt/c/*.c >/mnt/all; cp /mnt/all /mnt/again',
   'many small files': 'mkdir /mnt/d; chdir /mnt/d; split -12 /mnt/s1/ed.c; cat x* >/dev/null; rm x*',
   'raw I/O': 'dd if=/dev/rrk1 of=/dev/null bs=4096 count=200; icheck /dev/rrk1',
@@ -23,10 +23,19 @@ export const WORKLOADS: Readonly<Record<string, string>> = {
 };
 
 const DATA_DRIVE = 1;
+/** In seconds: no whole number of turns or of ticks. */
+const A_MOMENT = 0.31;
 
-function run(kernel: 'native' | 'hosted', line: string, model: string): { commands: string[]; seconds: number } {
+function run(
+  kernel: 'native' | 'hosted',
+  line: string,
+  model: string,
+  pause = 0,
+): { commands: string[]; seconds: number } {
   const session = bootV6(kernel, { model });
   session.command('/etc/mount /dev/rk1 /mnt');
+  stopUpdate(session);
+  session.wait(pause);
   const commands: string[] = [];
   session.machine.bus.trace.listen((event) => {
     if (event.type === 'rk.command' && event.drive === DATA_DRIVE) {
@@ -53,12 +62,20 @@ function inCommon(first: readonly string[], second: readonly string[]): number {
   return above[second.length];
 }
 
+const likeness = (first: readonly string[], second: readonly string[]): number =>
+  inCommon(first, second) / Math.max(first.length, second.length);
+
 export function compare(line: string, model: string): Comparison {
   const [native, hosted] = [run('native', line, model), run('hosted', line, model)];
   return {
     commands: native.commands.length,
-    alike: inCommon(native.commands, hosted.commands) / Math.max(native.commands.length, hosted.commands.length),
+    alike: likeness(native.commands, hosted.commands),
     nativeSeconds: native.seconds,
     hostedSeconds: hosted.seconds,
   };
+}
+
+/** How like itself the real kernel is, when the command is typed a moment later. No model of it can do better. */
+export function repeatability(line: string, model: string): number {
+  return likeness(run('native', line, model).commands, run('native', line, model, A_MOMENT).commands);
 }

@@ -5,7 +5,7 @@
 // The counts of clock ticks depend a little on the table, so after a large change run it twice.
 import { writeFileSync } from 'node:fs';
 import { MODEL_NAMES } from '../../src/cpu/models.ts';
-import { PC, USER } from '../../src/cpu/status.ts';
+import { PC, PRIORITY, PRIORITY_SHIFT, USER } from '../../src/cpu/status.ts';
 import { parseSymbols } from '../../src/formats/a-out.ts';
 import { openVolume } from '../../src/formats/identify.ts';
 import { packContents } from '../../src/formats/pack-image.ts';
@@ -14,7 +14,7 @@ import type { Session } from '../../src/lab/session.ts';
 import { readMedia, V6_ROOT } from '../media.ts';
 import { leastSquares } from './least-squares.ts';
 import { GROUPS, HELPERS } from './routines.ts';
-import { bootV6 } from './v6.ts';
+import { bootV6, stopUpdate } from './v6.ts';
 
 /** None of these is among the workloads of compare.ts. */
 const WORKLOADS = [
@@ -32,6 +32,7 @@ const WORKLOADS = [
   'mkdir /mnt/t; chdir /mnt/t; split -8 /usr/sys/user.h; rm x*',
   'cp /usr/sys/ken/malloc.c .; cc -c malloc.c; chdir /',
   'ed /etc/passwd </dev/null; dc </dev/null; sort /etc/ttys >/dev/null',
+  '/etc/umount /dev/rk1; /etc/mkfs /dev/rk1 400; /etc/mount /dev/rk1 /mnt; echo >/mnt/f',
 ];
 
 type Tally = Map<string, number>;
@@ -60,7 +61,8 @@ function profile(session: Session, groups: readonly (string | undefined)[], tall
       const address = cpu.mmu.instructionAddress;
       if (!wasUser || address !== pc) {
         group = groups[address] ?? group;
-        add(tally(), group, session.now - interpreter.waited - before);
+        const onceASecond = group.startsWith('_clock') && (cpu.psw & PRIORITY) >> PRIORITY_SHIFT === 1;
+        add(tally(), onceASecond ? 'second' : group, session.now - interpreter.waited - before);
       } else if (cpu.mode !== USER) add(tally(), GROUPS[0][0], cpu.model.timing.trapEntry);
       if (end !== 'steps') return end;
     }
@@ -79,6 +81,7 @@ function tallies(session: Session, watch: (tally: () => Tally) => void): Tally[]
 
 function fit(model: string): Map<string, number> {
   const [native, hosted] = [bootV6('native', { model }), bootV6('hosted', { model })];
+  for (const session of [native, hosted]) stopUpdate(session);
   const times = tallies(native, (tally) => profile(native, groupsByAddress(), tally));
   const counts = tallies(hosted, (tally) => {
     if (hosted.unix) hosted.unix.core.processor.meter = (work, units) => add(tally(), work, units);

@@ -4,7 +4,9 @@ import type { Work } from '../../src/kernel/core/work.ts';
 /** Routines as V6's symbol table names them, and the work whose counts should explain the time spent in them. */
 export const GROUPS: readonly (readonly [routines: string, ...work: Work[]])[] = [
   ['trap call', 'enter'],
-  ['_clock _display _timeout', 'clock', 'second'],
+  ['_clock _display _timeout', 'clock'],
+  // The part of _clock that runs at priority 1.
+  ['second', 'second'],
   ['_sleep', 'sleep'],
   ['_wakeup', 'wakeup'],
   ['_setrun', 'setrun'],
@@ -39,7 +41,7 @@ export const GROUPS: readonly (readonly [routines: string, ...work: Work[]])[] =
   ['_bmap', 'bmap', 'bmapIndirect'],
   ['_alloc', 'allocBlock'],
   ['_free', 'freeBlock'],
-  ['_ialloc _ifree _maknode _wdir', 'allocInode', 'freeInodeSlot'],
+  ['_ialloc _ifree _maknode _wdir', 'allocInode', 'inodeSlot', 'freeInodeSlot'],
   ['_iget', 'iget', 'igetSlot'],
   ['_iput', 'iput'],
   ['_iupdat', 'writeInode', 'sync'],

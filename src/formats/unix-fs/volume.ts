@@ -26,6 +26,8 @@ export interface FileInode extends DiskInode {
 
 export interface FoundFile {
   readonly path: string;
+  /** The way to it from where the walk began. In a damaged directory a name may hold a slash. */
+  readonly names: readonly string[];
   readonly inode: FileInode;
 }
 
@@ -163,17 +165,17 @@ export class Volume {
   /** Everything at and below `path`, parents first. With `onDamage` it goes on past what it cannot read. */
   *walk(path = '/', onDamage?: (problem: string) => void): Generator<FoundFile> {
     const entered = new Set<number>();
-    const pending = [{ path: `/${namesIn(path).join('/')}`, number: this.lookup(path).number }];
+    const pending = [{ path: `/${namesIn(path).join('/')}`, names: [] as string[], number: this.lookup(path).number }];
     for (let next = pending.pop(); next; next = pending.pop()) {
       try {
         const inode = this.inode(next.number);
         if (entered.has(inode.number)) throw new InputError(`damaged: directory ${inode.number} is reached twice`);
-        yield { path: next.path, inode };
+        yield { path: next.path, names: next.names, inode };
         if (inode.kind !== 'directory') continue;
         entered.add(inode.number);
         const prefix = next.path === '/' ? '' : next.path;
         for (const { name, number } of this.children(inode).reverse())
-          pending.push({ path: `${prefix}/${name}`, number });
+          pending.push({ path: `${prefix}/${name}`, names: [...next.names, name], number });
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
         const problem = `${quote(next.path)}: ${error.message}`;

@@ -44,12 +44,14 @@ export class LineClock {
 
   private tick({ userMode, priority }: Interrupted): void {
     const { processor, timeouts } = this;
-    const { current } = this.scheduler;
+    const { current, idle } = this.scheduler;
     processor.charge('clock');
     this.ticks++;
     this.ticksIntoSecond++;
-    current.tick(userMode);
-    current.recentTicks = Math.min(current.recentTicks + 1, MOST_RECENT_TICKS);
+    if (!idle) {
+      current.tick(userMode);
+      current.recentTicks = Math.min(current.recentTicks + 1, MOST_RECENT_TICKS);
+    }
     // The rest can wait for a tick that does not break into something delicate.
     if (priority > 0) return;
     processor.priority = TIMEOUT_LEVEL;

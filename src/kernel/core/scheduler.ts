@@ -32,7 +32,7 @@ export class Scheduler {
   onChange: ((proc: Proc) => void) | undefined = undefined;
   private running = false;
   private currentPriority = 0;
-  private slot = 0;
+  private slot = -1;
   private enteredAt = 0;
   private readonly trace: Trace;
 

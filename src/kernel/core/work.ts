@@ -37,6 +37,7 @@ export const WORK = [
   'allocBlock',
   'freeBlock',
   'allocInode',
+  'inodeSlot',
   'freeInodeSlot',
   'iget',
   'igetSlot',
@@ -72,5 +73,5 @@ export type Work = (typeof WORK)[number];
 /** In nanoseconds. `npm run fit` measures them on the real V6 kernel and writes the file. */
 export function workTimes(model: ModelName): Map<Work, number> {
   const times: Readonly<Record<string, Readonly<Record<string, number>>>> = fitted;
-  return new Map(WORK.map((work) => [work, times[work][model]]));
+  return new Map(WORK.map((work) => [work, times[work]?.[model] ?? 0]));
 }

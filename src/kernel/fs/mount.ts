@@ -159,6 +159,7 @@ export class Mount {
         offset < BSIZE && superBlock.ninode < INODES_REMEMBERED;
         offset += V6.inode.bytes, number++
       ) {
+        core.charge('inodeSlot');
         if (wordAt(bp.b_data, offset) !== 0) continue;
         core.charge('freeInodeSlot');
         if (!inCore(number)) superBlock.inode[superBlock.ninode++] = number;

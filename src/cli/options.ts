@@ -1,0 +1,25 @@
+// Parsers for the values of command-line options.
+import { InvalidArgumentError } from 'commander';
+
+const LARGEST_PORT = 65535;
+/** Timers count milliseconds in 31 bits. */
+const LONGEST_TIMEOUT = 2_000_000;
+
+export function wholeNumber(text: string): number {
+  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('Give a whole number.');
+  return Number(text);
+}
+
+export function port(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) > LARGEST_PORT)
+    throw new InvalidArgumentError(`A port is 0 to ${LARGEST_PORT}.`);
+  return Number(text);
+}
+
+export function seconds(text: string): number {
+  const value = Number(text);
+  if (!(value > 0 && value <= LONGEST_TIMEOUT)) {
+    throw new InvalidArgumentError(`Give seconds, above 0 and up to ${LONGEST_TIMEOUT}.`);
+  }
+  return value;
+}
