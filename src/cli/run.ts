@@ -5,7 +5,7 @@ import { RK11_DRIVES } from '../devices/rk11-registers.ts';
 import { SETTINGS, type SettingName } from '../kernel/settings.ts';
 import { STARTER_NAME, starterPack } from '../kernel/starter-pack.ts';
 import type { KernelChoice } from '../monitor/kernel-control.ts';
-import { memorySize } from '../monitor/settings.ts';
+import { memorySize, paceNamed } from '../monitor/settings.ts';
 import { Terminal, type TerminalOptions } from './terminal.ts';
 
 export interface BootOptions extends TerminalOptions, Partial<Record<SettingName, string>> {
@@ -28,11 +28,11 @@ export function bootPacks(images: readonly string[], options: BootOptions): Prom
     if (images.length === 0) machine.attach(0, new Pack(starterPack(), { name: STARTER_NAME }));
     const settings = (Object.keys(SETTINGS) as SettingName[]).filter((name) => options[name] !== undefined);
     for (const name of settings) monitor.kernel.set(name, options[name] ?? '');
-    monitor.kernel.choice = options.kernel ?? (images.length === 0 || settings.length > 0 ? 'hosted' : 'native');
+    monitor.kernel.choice = options.kernel ?? (settings.length > 0 ? 'hosted' : monitor.kernel.suitedTo(0));
     if (monitor.kernel.choice === 'native' && settings.length > 0) {
       throw new InputError(`--${settings[0]} is a setting of the hosted kernel, not of the native one`);
     }
-    monitor.pace = options.pace;
+    monitor.pace = paceNamed(options.pace);
     monitor.boot(0);
     if (process.stdin.isTTY) monitor.say(`PDP-${model}, booting rk0. Ctrl-E opens the monitor, where "quit" leaves.`);
     terminal.connectKeyboard();

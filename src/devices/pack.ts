@@ -16,6 +16,8 @@ export class Pack {
   readonly name: string;
   readonly readOnly: boolean;
   readonly bytes: Uint8Array;
+  /** Blocks written so far, by which anything worked out from the pack knows that it is stale. */
+  writes = 0;
 
   /** Throws an InputError if the image is too large. With none, the pack is blank. */
   constructor(
@@ -35,6 +37,7 @@ export class Pack {
   write(block: number, bytes: Uint8Array): void {
     this.options.written?.(block, bytes);
     this.block(block).set(bytes);
+    this.writes++;
   }
 
   unloaded(): void {

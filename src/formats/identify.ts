@@ -1,5 +1,6 @@
 // What a pack seems to hold, for messages.
 import { InputError } from '../common/errors.ts';
+import { hasText } from './bytes.ts';
 import { BLOCK_BYTES } from './pack-image.ts';
 import { VolumeEditor } from './unix-fs/editor.ts';
 import { layoutOf } from './unix-fs/volume.ts';
@@ -7,9 +8,6 @@ import { layoutOf } from './unix-fs/volume.ts';
 /** RT-11 signs its home block here. */
 const RT11_MARK = { offset: BLOCK_BYTES + 0o760, text: 'DECRT11' };
 const NOP = [0o240, 0];
-
-export const hasText = (bytes: Uint8Array, offset: number, text: string): boolean =>
-  [...text].every((character, index) => bytes[offset + index] === character.charCodeAt(0));
 
 /** "a Unix V6 file system", "an RT-11 volume"... */
 export function describePack(bytes: Uint8Array): string {

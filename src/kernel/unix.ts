@@ -113,7 +113,7 @@ function* orPanic<Result>(what: string, task: Task<Result>): Task<Result> {
 }
 
 /** A look at the pack before the boot, so that a wrong one gets advice and not a panic. */
-function checkRoot({ name, bytes }: Pack): Volume {
+function checkRoot({ name, bytes }: Pick<Pack, 'name' | 'bytes'>): Volume {
   const refuse = (lack: string): never => {
     const advice = 'if it boots by itself, try the native kernel';
     throw new InputError(
@@ -129,4 +129,13 @@ function checkRoot({ name, bytes }: Pack): Volume {
     throw error;
   }
   return refuse(`a pack with ${INIT}`);
+}
+
+export function hasInit(bytes: Uint8Array): boolean {
+  try {
+    return checkRoot({ name: '', bytes }) !== undefined;
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
 }

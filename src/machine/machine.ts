@@ -14,12 +14,16 @@ import type { Pack } from '../devices/pack.ts';
 import type { Rk05 } from '../devices/rk05.ts';
 import { Rk11 } from '../devices/rk11.ts';
 import { rom } from '../devices/rom.ts';
+import { describePack } from '../formats/identify.ts';
 import { IO_PAGE, Unibus } from '../unibus/unibus.ts';
+import { hasRootOn, kernelsOn, lacksBootProgram } from './unix-kernels.ts';
 
 export const KILOBYTE = 1024;
 export const DEFAULT_MODEL: ModelName = '11/45';
 const DEFAULT_MEMORY = 256 * KILOBYTE;
 const MEMORY_STEP = 8 * KILOBYTE;
+
+export class NoBootProgram extends InputError {}
 
 export class Machine {
   readonly bus: Unibus = new Unibus();
@@ -98,14 +102,21 @@ export class Machine {
     return pack;
   }
 
-  /** Resets the machine and points it at the bootstrap, ready to run. */
-  boot(unit: number): void {
+  /**
+   * Resets the machine and points it at the bootstrap, ready to run. From a Unix pack with no boot program, the
+   * kernel is loaded straight out of the file system, and its name is given.
+   */
+  boot(unit: number): string | undefined {
     const pack = this.packToBoot(unit);
-    if (pack.block(0).every((byte) => byte === 0))
-      throw new InputError(`${pack.name}: No boot program: block 0 is blank`);
+    const direct = lacksBootProgram(pack.bytes);
+    const kernel = direct ? kernelsOn(pack.bytes).find((each) => hasRootOn(each, unit)) : undefined;
+    if (direct && !kernel)
+      throw new NoBootProgram(`${pack.name}: No boot program; the pack seems to be ${describePack(pack.bytes)}`);
+    if (kernel) this.load({ segments: [{ address: 0, bytes: kernel.image }], start: undefined });
     this.cpu.reset();
     this.cpu.r[0] = unit;
-    this.jump(bootstrap.origin);
+    this.jump(kernel ? 0 : bootstrap.origin);
+    return kernel?.name;
   }
 
   /** Runs until emulated time reaches `deadline`, in nanoseconds, or `steps` instructions have begun. */

@@ -3,13 +3,18 @@ import type { RunEnd } from '../cpu/interpreter.ts';
 import { MILLISECOND } from '../unibus/clock.ts';
 import type { Machine } from './machine.ts';
 
-/** `real` is 1975 speed. `fast` is flat out while there is work, and real when idle. `flat` never sleeps. */
-export type Pace = 'real' | 'fast' | 'flat';
+/**
+ * A number is emulated time over wall time: 1 is 1975 speed, and less is slow motion. `fast` is flat out while there
+ * is work, and 1 when idle. `flat` never sleeps.
+ */
+export type Pace = number | 'fast' | 'flat';
+
+export const SLOWEST_PACE = 0.001;
 
 export interface WallClock {
   /** In milliseconds, from any origin. */
   now(): number;
-  /** Also lets the host attend to its other work, which is all that a sleep of 0 does. */
+  /** Also lets the host attend to its other work, which is all that a sleep of 0 does. It may end early. */
   sleep(milliseconds: number): Promise<void>;
 }
 
@@ -17,11 +22,13 @@ export interface PacedRun {
   readonly steps: number;
   /** Keys may yet be typed, so a WAIT with no event to come is no dead end. */
   readonly keyboard: boolean;
+  /** Runs the machine, as its own `run` does. */
+  advance(deadline: number, steps: number): RunEnd;
   pace(): Pace;
   /** Asked between turns. True ends the run as `requested`. */
   interrupted(): boolean;
-  /** Asked after each turn. True says that nothing more will happen, though the clock goes on interrupting. */
-  stalled(): boolean;
+  /** Called after each turn. `busy` keeps a machine that looks idle going flat out; `stalled` ends the run. */
+  afterTurn(): 'busy' | 'stalled' | undefined;
 }
 
 const TURN_MS = 20;
@@ -30,6 +37,8 @@ const TURN = TURN_MS * MILLISECOND;
 const LONGEST_LAG_MS = 250;
 /** A program that asks for a key this often in one turn is doing nothing else. */
 const IDLE_POLLS = 500;
+/** A guest that has polled for so many turns on end is run only for a tenth of the time, to keep the host cool. */
+const POLLING_TURNS = 25;
 
 export async function runPaced(machine: Machine, wall: WallClock, run: PacedRun): Promise<RunEnd> {
   const { interpreter, console, rk11 } = machine;
@@ -37,26 +46,36 @@ export async function runPaced(machine: Machine, wall: WallClock, run: PacedRun)
   const lastStep = interpreter.instructions + run.steps;
   let due = wall.now();
   let sleptAt = due;
+  let pollingTurns = 0;
   while (!run.interrupted()) {
-    const deadline = clock.now + TURN;
+    const pace = run.pace();
+    const rate = typeof pace === 'number' ? pace : 1;
+    const began = clock.now;
+    const deadline = began + TURN * rate;
     const { waited } = interpreter;
     const { emptyPolls } = console;
     const traffic = console.traffic + rk11.commands;
-    const end = machine.run(deadline, lastStep - interpreter.instructions);
+    const end = run.advance(deadline, lastStep - interpreter.instructions);
     if (end === 'stalled' && run.keyboard) clock.skipTo(deadline);
     else if (end !== 'deadline') return end;
-    else if (run.stalled()) return 'stalled';
+    const verdict = run.afterTurn();
+    if (verdict === 'stalled') return verdict;
 
-    const quiet = traffic === console.traffic + rk11.commands && rk11.ready;
-    const unoccupied = interpreter.waited - waited > TURN / 2 || console.emptyPolls - emptyPolls > IDLE_POLLS;
-    const pace = run.pace();
-    const keepsTime = pace === 'real' || end === 'stalled' || (pace === 'fast' && quiet && unoccupied);
+    const quiet = traffic === console.traffic + rk11.commands && rk11.ready && verdict !== 'busy';
+    const polling = quiet && console.emptyPolls - emptyPolls > IDLE_POLLS;
+    const idle = polling || (quiet && interpreter.waited - waited > TURN / 2);
+    // With no clock running, the guest cannot tell that it is being slowed.
+    pollingTurns = polling && pace === 'fast' && clock.pendingCount === 0 ? pollingTurns + 1 : 0;
+    const worth = ((clock.now - began) / MILLISECOND / rate) * (pollingTurns > POLLING_TURNS ? 10 : 1);
+    const keepsTime = typeof pace === 'number' || end === 'stalled' || (pace === 'fast' && idle);
     const now = wall.now();
-    due = keepsTime ? Math.max(due, now - LONGEST_LAG_MS) + TURN_MS : now;
-    if (due > now || now - sleptAt > TURN_MS) {
-      await wall.sleep(Math.max(0, due - now));
-      sleptAt = wall.now();
-    }
+    due = keepsTime ? Math.max(due, now - LONGEST_LAG_MS) + worth : now;
+    if (due <= now && now - sleptAt <= TURN_MS) continue;
+    // A key cuts the sleep short. In slow motion there may be a long way still to go after that.
+    do await wall.sleep(Math.min(Math.max(0, due - wall.now()), 10 * TURN_MS));
+    while (rate < 1 && due - wall.now() > TURN_MS && run.pace() === pace && !run.interrupted());
+    sleptAt = wall.now();
+    due = Math.min(due, sleptAt + TURN_MS);
   }
   return 'requested';
 }

@@ -3,6 +3,7 @@ import { blaming, InputError, quote } from '../common/errors.ts';
 import { parseAbsoluteLoader } from '../formats/absolute-loader.ts';
 import { MICROSECOND, SECOND } from '../unibus/clock.ts';
 import { WHOLE_WORD } from '../unibus/registers.ts';
+import { addBreakpoints, removeBreakpoints } from './breakpoints.ts';
 import { type CommandLine, decimalNumber, driveNumber, expand, octalNumber } from './command-line.ts';
 import { deposit, examine } from './examine.ts';
 import type { Monitor } from './monitor.ts';
@@ -43,10 +44,16 @@ function go(monitor: Monitor, line: CommandLine, resetFirst = false): Promise<vo
   return monitor.run({ until });
 }
 
-function step(monitor: Monitor, line: CommandLine): Promise<void> {
-  const steps = line.ended ? 1 : decimalNumber(line.word(), 1);
+async function step(monitor: Monitor, line: CommandLine): Promise<void> {
+  const word = line.word();
   line.end();
-  return monitor.run({ steps });
+  if (word !== 'rk') return monitor.run({ steps: word === '' ? 1 : decimalNumber(word, 1) });
+  monitor.diskBreakpoints.stepping = true;
+  try {
+    await monitor.run({});
+  } finally {
+    monitor.diskBreakpoints.stepping = false;
+  }
 }
 
 function boot(monitor: Monitor, line: CommandLine): Promise<void> {
@@ -93,19 +100,6 @@ function reset(monitor: Monitor, line: CommandLine): void {
   monitor.reset();
 }
 
-function addBreakpoints({ machine }: Monitor, line: CommandLine): void {
-  line.switches('e');
-  const addresses = [line.required('the address'), ...line.words()].map((word) => octalNumber(word, WHOLE_WORD));
-  for (const address of addresses) machine.interpreter.breakpoints.add(address);
-}
-
-function removeBreakpoints({ machine }: Monitor, line: CommandLine): void {
-  const { breakpoints } = machine.interpreter;
-  const words = line.words();
-  if (words.length === 0 || words[0] === 'all') breakpoints.clear();
-  else for (const word of words) breakpoints.delete(octalNumber(word, WHOLE_WORD));
-}
-
 function quit(monitor: Monitor, line: CommandLine): void {
   const status = line.ended ? 0 : decimalNumber(line.word(), 0, LARGEST_STATUS);
   line.end();
@@ -124,11 +118,16 @@ const COMMANDS: readonly Command[] = [
   { name: 'deposit', usage: '[-bv] PLACE VALUE', summary: 'store an octal value or an instruction', run: deposit },
   { name: 'run', usage: '[ADDR]', summary: 'reset, then go', run: (monitor, line) => go(monitor, line, true) },
   { name: 'go', usage: '[ADDR] [until "TEXT"]', summary: 'run until something stops the machine', run: go },
-  { name: 'step', usage: '[N]', summary: 'run N instructions', run: step },
+  { name: 'step', usage: '[N|rk]', summary: 'run N instructions, or to the next disk event', run: step },
   { name: 'continue', usage: '', summary: 'go on from where it stopped', run: go },
   { name: 'boot', usage: 'rkN', summary: 'start the system on a pack', run: boot },
-  { name: 'break', usage: 'ADDR', summary: 'stop before the instruction at an address', run: addBreakpoints },
-  { name: 'nobreak', usage: '[ADDR]', summary: 'remove one breakpoint, or all', run: removeBreakpoints },
+  {
+    name: 'break',
+    usage: 'ADDR|rk [FUNCTION [BLOCK]]',
+    summary: 'stop at an instruction or a disk command',
+    run: addBreakpoints,
+  },
+  { name: 'nobreak', usage: '[ADDR|rk ...]', summary: 'remove one breakpoint, or all', run: removeBreakpoints },
   { name: 'attach', usage: '[-r] rkN FILE', summary: 'put a pack in a drive; -r for read-only', run: attach },
   { name: 'detach', usage: 'rkN', summary: 'take it out', run: detach },
   { name: 'load', usage: 'FILE', summary: 'load an absolute-loader file', run: load },

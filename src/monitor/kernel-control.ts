@@ -1,19 +1,29 @@
 // Which kernel `boot` starts, with what settings, and the hosted one while it runs.
 import { makedev } from '../block/buf.ts';
 import type { Core } from '../kernel/core/core.ts';
+import { initialModes } from '../kernel/drivers/line-discipline.ts';
 import { RK_MAJOR } from '../kernel/drivers/rk.ts';
 import { checkSettings, DEFAULT_SETTINGS, type KernelSettings, withSetting } from '../kernel/settings.ts';
 import { settle } from '../kernel/settle.ts';
-import { Unix } from '../kernel/unix.ts';
+import { hasInit, Unix } from '../kernel/unix.ts';
 import type { Machine } from '../machine/machine.ts';
-import { type CacheView, hostedCacheView } from './cache-view.ts';
+import { hasRootOn, type KernelFile, kernelsOn, lacksBootProgram } from '../machine/unix-kernels.ts';
+import { type CacheView, hostedCacheView, hostedQueue, type RequestView } from './cache-view.ts';
+import { NativeUnix } from './native-unix.ts';
+import type { GuestTty } from './typist.ts';
 
 export const KERNELS = ['native', 'hosted'] as const;
 export type KernelChoice = (typeof KERNELS)[number];
 
+/** A console that nobody has opened yet. */
+const UNOPENED: GuestTty = { ...initialModes(), typedAhead: 0, unprinted: 0, reading: false };
+
 export class KernelControl {
   choice: KernelChoice = 'native';
   settings: KernelSettings = DEFAULT_SETTINGS;
+  /** The kernel files on the pack that was booted natively. */
+  private files: readonly KernelFile[] = [];
+  private recognised: NativeUnix | undefined = undefined;
   private booted: Unix | undefined = undefined;
 
   constructor(private readonly machine: Machine) {}
@@ -27,6 +37,25 @@ export class KernelControl {
     return this.unix?.core;
   }
 
+  /** The pack's own kernel, if it is a V5 or V6 with a symbol table, and has started. */
+  get native(): NativeUnix | undefined {
+    if (!this.machine.cpu.mmu.relocating) return undefined;
+    if (!this.recognised?.present) this.recognised = NativeUnix.find(this.machine.bus.memory, this.files);
+    return this.recognised;
+  }
+
+  get tty(): GuestTty | undefined {
+    const { unix } = this;
+    if (!unix) return this.native && (this.native.tty ?? UNOPENED);
+    const { modes, typedAhead, unprinted } = unix.console;
+    return { ...modes, typedAhead, unprinted, reading: unix.processes.some(({ channel }) => channel === unix.console) };
+  }
+
+  /** Blocks that a native Unix has changed in its cache and not yet written. */
+  get dirtyNativeBuffers(): number {
+    return this.native?.buffers.filter(({ flags }) => flags.includes('B_DELWRI')).length ?? 0;
+  }
+
   /** `nbuf` waits for the next boot. The others also change the kernel that is running. */
   set(name: string, text: string): void {
     const settings = withSetting(this.settings, name, text);
@@ -36,10 +65,22 @@ export class KernelControl {
     this.core?.configure(settings);
   }
 
-  boot(unit: number): void {
+  /** Gives the name of a kernel that was loaded straight from the file system. */
+  boot(unit: number): string | undefined {
+    const { machine } = this;
     this.sync();
-    if (this.choice === 'native') this.machine.boot(unit);
-    else this.booted = new Unix(this.machine, unit, this.settings);
+    if (this.choice === 'hosted') this.booted = new Unix(machine, unit, this.settings);
+    const loaded = this.choice === 'native' ? machine.boot(unit) : undefined;
+    this.files = this.choice === 'native' ? kernelsOn(machine.packToBoot(unit).bytes) : [];
+    this.recognised = undefined;
+    return loaded;
+  }
+
+  /** The hosted kernel for a pack that has an init and no way to start by itself, and else the native one. */
+  suitedTo(unit: number): KernelChoice {
+    const { bytes } = this.machine.packToBoot(unit);
+    const selfStarting = !lacksBootProgram(bytes) || kernelsOn(bytes).some((file) => hasRootOn(file, unit));
+    return !selfStarting && hasInit(bytes) ? 'hosted' : 'native';
   }
 
   /** Brings the packs up to date with the hosted kernel, if that is running. False if that could not be done. */
@@ -59,6 +100,10 @@ export class KernelControl {
   }
 
   cacheView(): CacheView | undefined {
-    return this.core && hostedCacheView(this.core);
+    return this.core ? hostedCacheView(this.core) : this.native?.cacheView();
+  }
+
+  queue(): readonly RequestView[] {
+    return this.core ? hostedQueue(this.core) : (this.native?.queue ?? []);
   }
 }

@@ -9,10 +9,13 @@ import type { Machine } from '../machine/machine.ts';
 import { type Pace, runPaced } from '../machine/pacing.ts';
 import { asLiteral, CommandLine } from './command-line.ts';
 import { commandNamed } from './commands.ts';
+import { DiskBreakpoints } from './disk-breakpoints.ts';
 import { type Expectation, Expectations } from './expectations.ts';
 import type { MonitorHost } from './host.ts';
 import { KernelControl } from './kernel-control.ts';
 import { instructionAt } from './places.ts';
+import { SymbolFinder } from './symbols.ts';
+import { Typist } from './typist.ts';
 
 const STOPS: Readonly<Record<RunEnd, string>> = {
   halt: 'HALT instruction',
@@ -30,6 +33,9 @@ const NEWLINE = 0o12;
 export class Monitor {
   readonly expectations: Expectations = new Expectations();
   readonly kernel: KernelControl;
+  readonly typist: Typist;
+  readonly diskBreakpoints: DiskBreakpoints;
+  readonly symbols: SymbolFinder;
   /** Until it is set, a run that a person is typing at goes `fast` and any other flat out. */
   pace: Pace | undefined = undefined;
   /** Set by `quit`. No command runs after it. */
@@ -50,6 +56,9 @@ export class Monitor {
     readonly host: MonitorHost,
   ) {
     this.kernel = new KernelControl(machine);
+    this.typist = new Typist(machine.console, () => this.kernel.tty);
+    this.diskBreakpoints = new DiskBreakpoints(machine);
+    this.symbols = new SymbolFinder(machine);
     machine.console.listen((byte) => {
       this.unheard.push(byte);
       this.hear();
@@ -120,7 +129,10 @@ export class Monitor {
   }
 
   boot(unit: number): void {
-    this.kernel.boot(unit);
+    const loaded = this.kernel.boot(unit);
+    if (loaded)
+      this.host.notice(`the pack has no boot program, so /${printable(loaded)} is loaded from its file system`);
+    this.typist.forget();
     this.unheard.length = 0;
   }
 
@@ -150,17 +162,23 @@ export class Monitor {
       keyboard: host.keyboard && !stepping,
       pace: () => this.pace ?? (attended ? 'fast' : 'flat'),
       interrupted: () => this.interrupted || this.failure !== undefined || this.met.length > 0,
-      stalled: dormant,
+      advance: (deadline, most) => machine.run(deadline, most),
+      afterTurn: () => {
+        this.typist.turn();
+        return dormant() ? 'stalled' : this.typist.busy ? 'busy' : undefined;
+      },
     });
     const { met, failure } = this;
+    const { hit } = this.diskBreakpoints;
+    this.diskBreakpoints.hit = undefined;
     const awaited = expectations.all.map(({ text }) => asLiteral(text)).join(' or ');
     this.failure = undefined;
     if (until !== undefined) expectations.remove(until);
     if (failure) throw awaited ? new RunFailure(`${failure.message}, waiting for ${awaited}`) : failure;
     // A step that could never end is over at once.
-    const reason =
-      end === 'stalled' && stepping ? STOPS.steps : end === 'stalled' && dormant() ? this.sleepers() : STOPS[end];
-    if (end !== 'requested' || (this.interrupted && !this.quiet)) this.reportStop(reason);
+    const stall = stepping ? STOPS.steps : dormant() ? this.sleepers() : STOPS.stalled;
+    const reason = hit ?? (end === 'stalled' ? stall : STOPS[end]);
+    if (hit || end !== 'requested' || (this.interrupted && !this.quiet)) this.reportStop(reason);
     if (this.interrupted) return;
     if (until !== undefined && !met.some(({ text }) => text === until)) {
       const cause = met.length > 0 ? `it printed ${asLiteral(met[0].text)}` : reason;
@@ -178,7 +196,7 @@ export class Monitor {
   private hear(): void {
     while (this.met.length === 0 && this.unheard.length > 0) {
       const byte = this.unheard.shift() ?? 0;
-      this.host.printByte(byte);
+      for (const shown of this.typist.shown(byte)) this.host.printByte(shown);
       if (byte >= 0o40 || byte === NEWLINE) this.atLineStart = byte === NEWLINE;
       this.met = this.expectations.hear(byte);
       if (this.met.length > 0) this.machine.interpreter.requestStop();

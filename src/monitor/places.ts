@@ -75,7 +75,7 @@ function physicalPlace(machine: Machine, name: string, physical: number): Place 
 }
 
 /** A virtual address is one of the present mode's instruction space. */
-function findAddress(machine: Machine, address: number, virtual: boolean): Place | undefined {
+export function findAddress(machine: Machine, address: number, virtual: boolean): Place | undefined {
   const { cpu } = machine;
   const physical = virtual ? cpu.mmu.locate(cpu.codeSpace | (address & WHOLE_WORD)) : address;
   return physical === undefined ? undefined : physicalPlace(machine, octal(address, 1), physical);

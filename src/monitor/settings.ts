@@ -3,6 +3,7 @@ import { alternatives, InputError, quote } from '../common/errors.ts';
 import { DRIVE_FAULTS, type Rk05, SECTOR_FAULTS } from '../devices/rk05.ts';
 import { PACK_BLOCKS } from '../formats/pack-image.ts';
 import { KILOBYTE, type Machine } from '../machine/machine.ts';
+import { type Pace, SLOWEST_PACE } from '../machine/pacing.ts';
 import type { Device } from '../unibus/registers.ts';
 import { type CommandLine, decimalNumber, driveNumber, expand } from './command-line.ts';
 import { KERNELS, type KernelChoice } from './kernel-control.ts';
@@ -20,6 +21,12 @@ export function memorySize(word: string): number {
   const found = /^(\d+)([km])$/i.exec(word);
   if (!found) throw new InputError(`${quote(word)} is not a memory size such as 256k or 2m`);
   return Number(found[1]) * (found[2].toLowerCase() === 'k' ? KILOBYTE : KILOBYTE * KILOBYTE);
+}
+
+/** `real`, `fast`, or slow motion such as `1/100`. */
+export function paceNamed(word: string): Pace {
+  if (word.startsWith('1/')) return 1 / decimalNumber(word.slice(2), 1, 1 / SLOWEST_PACE);
+  return choose('the pace', word, ['real', 'fast', '1/N']) === 'real' ? 1 : 'fast';
 }
 
 /** SIMH options that describe this machine as it always is. */
@@ -77,7 +84,8 @@ function setOption(monitor: Monitor, device: string, option: string): void {
   const { machine } = monitor;
   if (device === 'cpu') setCpu(monitor, option);
   else if (device === 'kernel') setKernel(monitor, option);
-  else if (device === 'pace') monitor.pace = choose('set pace', option, ['real', 'fast']);
+  else if (device === 'pace') monitor.pace = paceNamed(option);
+  else if (device === 'keys') monitor.typist.raw = choose('set keys', option, ['modern', 'raw']) === 'raw';
   else if (device === 'rk') setController(machine, option);
   else if (/^rk\d/.test(device)) setDrive(machine.drive(driveNumber(device)), option);
   else if (device === 'clk') connect(machine, machine.lineClock, choose('set clk', option, ['enabled', 'disabled']));
@@ -86,7 +94,7 @@ function setOption(monitor: Monitor, device: string, option: string): void {
     machine.console.outputMask = choose('set tto', option, ['7b', '8b']) === '7b' ? 0o177 : 0o377;
   else
     throw new InputError(
-      `this machine has no ${quote(device)}; there is cpu, rk, rk0 to rk7, tto, clk, pace and kernel`,
+      `this machine has no ${quote(device)}; there is cpu, rk, rk0 to rk7, tto, clk, pace, keys and kernel`,
     );
 }
 

@@ -5,6 +5,7 @@ import { REGISTER_NAMES } from '../isa/instructions.ts';
 import { KILOBYTE } from '../machine/machine.ts';
 import { SECOND } from '../unibus/clock.ts';
 import { decodeRegister } from '../unibus/registers.ts';
+import { listBreakpoints } from './breakpoints.ts';
 import { asLiteral, type CommandLine } from './command-line.ts';
 import type { Monitor } from './monitor.ts';
 import { type DriveView, rkView } from './rk-view.ts';
@@ -59,11 +60,7 @@ const VIEWS: Readonly<Record<string, (monitor: Monitor) => string[]>> = {
   kernel: showKernel,
   cpu: showCpu,
   time: showTime,
-  breakpoints: ({ machine }) =>
-    orNone(
-      [...machine.interpreter.breakpoints].sort((a, b) => a - b).map((address) => octal(address)),
-      'No breakpoints.',
-    ),
+  breakpoints: (monitor) => orNone(listBreakpoints(monitor), 'No breakpoints.'),
   expect: ({ expectations }) =>
     orNone(
       expectations.all.map(({ text }) => asLiteral(text)),

@@ -13,6 +13,8 @@ declare module '../../unibus/trace.ts' {
     'proc.run': { pid: number; name: string };
     'proc.sleep': { pid: number; on: string };
     'proc.wakeup': { pid: number };
+    'proc.exec': { pid: number; name: string };
+    'proc.exit': { pid: number; status: number };
   }
 }
 
@@ -150,7 +152,10 @@ export class Scheduler {
       const step = proc.task?.next();
       if (processor.failure) throw processor.failure;
       if (step?.value === Yield.user && !step.done) return;
-      if (step?.done && proc.state !== 'zombie') this.remove(proc);
+      if (step?.done && proc.state !== 'zombie') {
+        this.remove(proc);
+        if (this.trace.active) this.trace.emit('proc.exit', { pid: proc.pid, status: 0 });
+      }
       if (step?.done || step?.value !== Yield.breathe) this.running = false;
       if (this.outOfBreath) {
         processor.park('resume');

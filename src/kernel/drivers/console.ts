@@ -45,6 +45,10 @@ export class Console implements CharacterDevice {
     return this.typed.reduce((count, line) => count + line.length + 1, -1);
   }
 
+  get unprinted(): number {
+    return this.output.length;
+  }
+
   open(unit: number, process: Process): void {
     if (unit !== 0) throw new Errno('ENXIO');
     process.hasConsole = true;

@@ -44,6 +44,7 @@ export function* exec(process: Process, path: string, args: Iterable<string>): T
   try {
     yield* fs.inodes.using(ip, replace(process, ip, bp, args));
     process.name = path.slice(path.lastIndexOf('/') + 1);
+    if (core.trace.active) core.trace.emit('proc.exec', { pid: process.pid, name: process.name });
   } finally {
     core.bio.brelse(bp);
     execs.delete(process);

@@ -43,6 +43,7 @@ export function* exit(process: Process, status: number): Task {
     if (orphan.state === 'stopped') core.scheduler.setrun(orphan);
   }
   for (const waiter of [init, process.parent]) if (waiter) core.wakeup(waiter);
+  if (core.trace.active) core.trace.emit('proc.exit', { pid: process.pid, status });
 }
 
 export function* dropText({ space }: Process): Task {

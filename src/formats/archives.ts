@@ -1,0 +1,129 @@
+// Unpacks gzip, zip and zstd, known by their first bytes. Nothing is unpacked past a limit.
+import { Gunzip, Unzip, UnzipInflate, unzipSync } from 'fflate';
+import { Decompress } from 'fzstd';
+import { InputError, quote } from '../common/errors.ts';
+import { hasText, MEGABYTE } from './bytes.ts';
+import { crc32 } from './crc32.ts';
+import { BLOCK_BYTES } from './pack-image.ts';
+
+export type Packing = 'gzip' | 'zip' | 'zstd';
+
+const MARKS: Readonly<Record<Packing, readonly string[]>> = {
+  gzip: ['\x1f\x8b\x08'],
+  zip: ['PK\x03\x04', 'PK\x05\x06'],
+  zstd: ['\x28\xb5\x2f\xfd'],
+};
+
+/** A piece this small cannot unpack to more than a few megabytes, so a limit is never far overshot. */
+const PIECE = 4096;
+const LARGEST_ZSTD_WINDOW = 32 * MEGABYTE;
+/** Among several files in a zip, a smaller one is taken for a README. */
+const SMALLEST_LIKELY_PACK = 100 * BLOCK_BYTES;
+
+export function packingOf(file: Uint8Array): Packing | undefined {
+  return (Object.keys(MARKS) as Packing[]).find((name) => MARKS[name].some((mark) => hasText(file, 0, mark)));
+}
+
+class Collector {
+  length = 0;
+  private readonly chunks: Uint8Array[] = [];
+
+  constructor(readonly most: number) {}
+
+  readonly add = (chunk: Uint8Array): void => {
+    this.length += chunk.length;
+    if (this.length > this.most) throw this.tooLarge();
+    this.chunks.push(chunk.slice());
+  };
+
+  tooLarge(): InputError {
+    return new InputError(`it unpacks to more than ${Math.floor(this.most / MEGABYTE)} MB, which is too large`);
+  }
+
+  joined(): Uint8Array {
+    const all = new Uint8Array(this.length);
+    let at = 0;
+    for (const chunk of this.chunks) {
+      all.set(chunk, at);
+      at += chunk.length;
+    }
+    return all;
+  }
+}
+
+function feed(file: Uint8Array, stream: { push(chunk: Uint8Array, final: boolean): unknown }): void {
+  for (let at = 0; at < file.length; at += PIECE) stream.push(file.subarray(at, at + PIECE), at + PIECE >= file.length);
+}
+
+const longAt = (file: Uint8Array, offset: number): number =>
+  new DataView(file.buffer, file.byteOffset, file.length).getUint32(offset, true);
+
+function gunzip(file: Uint8Array, output: Collector): Uint8Array {
+  const stream = new Gunzip(output.add);
+  let lastMember = 0;
+  stream.onmember = () => {
+    lastMember = output.length;
+  };
+  feed(file, stream);
+  const bytes = output.joined();
+  const member = bytes.subarray(lastMember);
+  const whole = longAt(file, file.length - 8) === crc32(member) && longAt(file, file.length - 4) === member.length;
+  if (!whole) throw new Error('wrong checksum');
+  return bytes;
+}
+
+function unzip(file: Uint8Array, output: Collector): Uint8Array {
+  const entries: { name: string; originalSize: number }[] = [];
+  unzipSync(file, { filter: (entry) => entries.push(entry) < 0 });
+  const files = entries.filter(({ name }) => !name.endsWith('/') && !name.startsWith('__MACOSX/'));
+  const likely = files.filter(
+    ({ originalSize: size }) => files.length === 1 || (size >= SMALLEST_LIKELY_PACK && size % BLOCK_BYTES === 0),
+  );
+  if (likely.length !== 1) {
+    const names = (likely.length > 0 ? likely : files).slice(0, 8).map(({ name }) => quote(name));
+    throw new InputError(
+      `a zip must hold one pack, and this holds ${names.join(', ') || 'nothing'}; unpack it and choose`,
+    );
+  }
+  if (likely[0].originalSize > output.most) throw output.tooLarge();
+  const stream = new Unzip((entry) => {
+    if (entry.name !== likely[0].name) return;
+    entry.ondata = (error, chunk) => {
+      if (error) throw error;
+      output.add(chunk);
+    };
+    entry.start();
+  });
+  stream.register(UnzipInflate);
+  feed(file, stream);
+  const bytes = output.joined();
+  const crc = crc32(bytes);
+  for (let at = file.length - 20; at >= 0; at--) {
+    if (file[at] === 0x50 && hasText(file, at, 'PK\x01\x02') && longAt(file, at + 16) === crc) return bytes;
+  }
+  throw new Error('wrong checksum');
+}
+
+/** The decoder sets a whole window aside before it begins, so the header is looked at first. */
+function zstdWindow(file: Uint8Array): number {
+  const singleSegment = file[4] & 0x20;
+  if (!singleSegment) return 2 ** (10 + (file[5] >> 3));
+  const start = 5 + [0, 1, 2, 4][file[4] & 3];
+  return file.subarray(start, start + 2 ** (file[4] >> 6)).reduceRight((size, byte) => size * 256 + byte, 0);
+}
+
+function unzstd(file: Uint8Array, output: Collector): Uint8Array {
+  if (zstdWindow(file) > LARGEST_ZSTD_WINDOW) throw output.tooLarge();
+  feed(file, new Decompress(output.add));
+  return output.joined();
+}
+
+/** Throws an InputError if the archive is cut short or damaged, or holds more than `most` bytes. */
+export function unpack(file: Uint8Array, packing: Packing, most: number): Uint8Array {
+  try {
+    return { gzip: gunzip, zip: unzip, zstd: unzstd }[packing](file, new Collector(most));
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    throw new InputError(`the ${packing} archive is cut short or damaged (${(error as Error).message})`);
+  }
+}

@@ -1,0 +1,7 @@
+export const MEGABYTE: number = 1024 * 1024;
+
+/** Whether the bytes at `offset` are those of the text, one for each character. */
+export function hasText(bytes: Uint8Array, offset: number, text: string): boolean {
+  for (let index = 0; index < text.length; index++) if (bytes[offset + index] !== text.charCodeAt(index)) return false;
+  return true;
+}

@@ -1,0 +1,83 @@
+// The one way in for a disk image, on the command line and in the page. A file is known by what is in it, not by its name.
+import { InputError } from '../common/errors.ts';
+import { wordAt } from '../common/words.ts';
+import { type Packing, packingOf, unpack } from './archives.ts';
+import { hasText, MEGABYTE } from './bytes.ts';
+import { BLOCK_BYTES, checkPackSize, PACK_BYTES, packContents } from './pack-image.ts';
+
+/** Room for the disks that people most often bring by mistake, so that they can be told what those are. */
+export const LARGEST_IMAGE_FILE: number = 16 * MEGABYTE;
+
+export interface Image {
+  /** As the file has it: perhaps short, perhaps with SIMH's footer. */
+  readonly bytes: Uint8Array;
+  /** Set if it came out of an archive, to which it cannot be written back. */
+  readonly packing: Packing | undefined;
+}
+
+const OTHER_DISKS: Readonly<Record<number, string>> = {
+  5242880: 'an RL01',
+  10485760: 'an RL02',
+  13888512: 'an RK06',
+  27540480: 'an RK07',
+  87960576: 'an RP04',
+  174423040: 'an RP06',
+};
+
+const SIGNATURES: readonly (readonly [offset: number, mark: string, what: string])[] = [
+  [0, 'version https://git-lfs', 'a Git LFS pointer, and not the file that it stands for'],
+  [0, '%PDF-', 'a PDF document'],
+  [0, '\x89PNG', 'a PNG picture'],
+  [0, '\xff\xd8\xff\xe0', 'a JPEG picture'],
+  [0, '\x7fELF', 'a program for another computer'],
+  [0, 'pdp11-lab ', 'a snapshot or a recording'],
+  [0, 'BZh9', 'a bzip2 archive; unpack it first'],
+  [0, '\xfd7zXZ', 'an xz archive; unpack it first'],
+  [0, '7z\xbc\xaf', 'a 7-Zip archive; unpack it first'],
+  [0, 'Rar!', 'a RAR archive; unpack it first'],
+  [257, 'ustar', 'a tar archive; unpack it first'],
+];
+
+/** In SIMH's tapes each record has its length before and after it. */
+function isTape(bytes: Uint8Array): boolean {
+  const length = wordAt(bytes, 0);
+  const after = 4 + length + (length & 1);
+  const framed =
+    length >= 14 && wordAt(bytes, 2) === 0 && wordAt(bytes, after) === length && wordAt(bytes, after + 2) === 0;
+  return framed && (bytes.length % BLOCK_BYTES !== 0 || wordAt(bytes, after + 4) === length);
+}
+
+function otherKind(bytes: Uint8Array): string | undefined {
+  const opening = String.fromCharCode(...bytes.subarray(0, 200));
+  if (/^(\xef\xbb\xbf)?\s*<(!doctype|html|head|body|\?xml)/i.test(opening))
+    return 'a web page, as a failed download leaves';
+  if (isTape(bytes)) return 'a SIMH tape image';
+  if (packingOf(bytes)) return 'an archive inside an archive';
+  return SIGNATURES.find(([offset, mark]) => hasText(bytes, offset, mark))?.[2];
+}
+
+function checkDiskSize(size: number): void {
+  const disk = OTHER_DISKS[size] ?? OTHER_DISKS[size - BLOCK_BYTES];
+  if (disk)
+    throw new InputError(
+      `by its size this is ${disk} disk, and the machine has only RK05 drives, of ${PACK_BYTES} bytes`,
+    );
+  checkPackSize(size);
+}
+
+/** Refuses a file by its size alone, so that a huge one need not be read. */
+export function checkImageFileSize(size: number): void {
+  if (size > LARGEST_IMAGE_FILE) checkDiskSize(size);
+}
+
+/** Throws an InputError that says what the file seems to be, unless it is an RK05 pack or an archive of one. */
+export function takeImage(file: Uint8Array): Image {
+  checkImageFileSize(file.length);
+  const packing = packingOf(file);
+  const bytes = packing ? unpack(file, packing, LARGEST_IMAGE_FILE) : file;
+  const kind = otherKind(bytes);
+  if (kind) throw new InputError(`not an RK05 pack: it seems to be ${kind}`);
+  checkDiskSize(bytes.length);
+  packContents(bytes);
+  return { bytes, packing };
+}

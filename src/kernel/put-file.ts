@@ -1,0 +1,42 @@
+// Puts a file on a mounted file system by way of the kernel, whose cache and free list stay true that way.
+import type { Task } from '../block/host.ts';
+import { InputError, quote } from '../common/errors.ts';
+import { Errno, errorCode, errorName } from './errno.ts';
+import { truncate } from './fs/block-map.ts';
+import { type Inode, SUPERUSER } from './fs/inode.ts';
+import { Io } from './fs/io.ts';
+import type { Mount } from './fs/mount.ts';
+import { writei } from './fs/read-write.ts';
+import { runInKernel, settle } from './settle.ts';
+import type { Unix } from './unix.ts';
+
+/** `path` is from that file system's own root. The caller has seen to it that there is room. */
+export function putFile(unix: Unix, mount: Mount, path: string, contents: Uint8Array, permissions: number): void {
+  const { fs, core } = unix;
+  let error = 0;
+  function* store(root: Inode): Task {
+    const seeker = { uid: SUPERUSER, gid: 0, directory: root };
+    root.lock.release();
+    const slot = yield* fs.locate(seeker, path.replace(/^\/+/, ''));
+    const ip = yield* slot.number === 0 ? fs.create(seeker, slot, permissions) : fs.follow(slot);
+    yield* fs.inodes.using(ip, fill(ip));
+  }
+  function* fill(ip: Inode): Task {
+    if (ip.kind !== 'file') throw new Errno('EISDIR');
+    ip.check('write', { uid: SUPERUSER, gid: 0 });
+    yield* truncate(core, ip);
+    yield* writei(core, ip, Io.of(core, 0, contents));
+  }
+  const finished = runInKernel(unix, 'put', function* () {
+    try {
+      const root = yield* fs.inodes.get(mount, 1);
+      yield* fs.inodes.using(root, store(root));
+      error = core.curproc.u_error;
+    } catch (thrown) {
+      error = errorCode(thrown);
+    }
+  });
+  if (!finished || !settle(unix) || error) {
+    throw new InputError(`${quote(path)}: the kernel could not write it${error ? ` (${errorName(error)})` : ''}`);
+  }
+}

@@ -1,0 +1,84 @@
+// Running summaries of the trace, for the page: the latest commands, the blocks touched, and what each program's I/O came to.
+import { RK11_DRIVES } from '../devices/rk11-registers.ts';
+import { BLOCK_BYTES, PACK_BLOCKS } from '../formats/pack-image.ts';
+import type { TraceEvent } from '../unibus/trace.ts';
+
+export type CommandRecord = Extract<TraceEvent, { type: 'rk.done' }>;
+
+/** Only what its own reads, writes and syncs caused, and not the loading of the program or the search for its files. */
+export interface ProgramRecord {
+  /** Counts the programs that have ended. */
+  serial: number;
+  readonly name: string;
+  /** From its first such call to the end of its last. */
+  milliseconds: number;
+  hits: number;
+  misses: number;
+  readAheads: number;
+  delayed: number;
+  written: number;
+  raw: number;
+}
+
+export const Touch = { read: 1, written: 2 } as const;
+
+const COMMANDS_KEPT = 8;
+const COUNTED_CALLS = ['read', 'write', 'sync'];
+const TALLIES = {
+  'bio.hit': 'hits',
+  'bio.miss': 'misses',
+  'bio.readahead': 'readAheads',
+  'bio.delay': 'delayed',
+} as const;
+
+export class Activity {
+  /** The latest last. */
+  commands: CommandRecord[] = [];
+  /** Touch bits, by drive and block. */
+  readonly touched: Uint8Array[] = Array.from({ length: RK11_DRIVES }, () => new Uint8Array(PACK_BLOCKS));
+  lastProgram: ProgramRecord | undefined = undefined;
+  private readonly programs = new Map<number, { record: ProgramRecord; began?: number; inCall: boolean }>();
+  private ended = 0;
+
+  readonly add = (event: TraceEvent): void => {
+    if (event.type === 'rk.done') this.commands = [...this.commands.slice(1 - COMMANDS_KEPT), event];
+    else if (event.type === 'rk.command') this.touch(event);
+    else if ('pid' in event) this.tally(event);
+  };
+
+  clear(): void {
+    this.commands = [];
+    this.programs.clear();
+    this.lastProgram = undefined;
+    for (const blocks of this.touched) blocks.fill(0);
+  }
+
+  private touch({ drive, block, words, function: name }: Extract<TraceEvent, { type: 'rk.command' }>): void {
+    const end = Math.min(block + Math.ceil((2 * words) / BLOCK_BYTES), PACK_BLOCKS);
+    for (let each = block; each < end; each++)
+      this.touched[drive][each] |= name === 'write' ? Touch.written : Touch.read;
+  }
+
+  private tally(event: Extract<TraceEvent, { pid: number }>): void {
+    if (event.type === 'proc.exec') {
+      const counts = { hits: 0, misses: 0, readAheads: 0, delayed: 0, written: 0, raw: 0 };
+      this.programs.set(event.pid, {
+        record: { serial: 0, name: event.name, milliseconds: 0, ...counts },
+        inCall: false,
+      });
+    }
+    const program = this.programs.get(event.pid);
+    if (!program) return;
+    const { record } = program;
+    if (event.type === 'proc.exit') {
+      this.lastProgram = { ...record, serial: ++this.ended };
+      this.programs.delete(event.pid);
+    } else if (event.type === 'sys.call') {
+      program.inCall = COUNTED_CALLS.includes(event.name);
+      if (program.inCall) program.began ??= event.t;
+    } else if (!program.inCall) return;
+    else if (event.type === 'sys.return') record.milliseconds = (event.t - (program.began ?? event.t)) / 1000;
+    else if (event.type === 'bio.queue' && (event.phys || !event.read)) record[event.phys ? 'raw' : 'written']++;
+    else if (event.type in TALLIES) record[TALLIES[event.type as keyof typeof TALLIES]]++;
+  }
+}

@@ -1,0 +1,194 @@
+// Trace events put together as spans of time in lanes, with each disk request's path picked out.
+// All times are in microseconds.
+import type { TraceEvent } from '../unibus/trace.ts';
+
+export const LANES = ['process', 'call', 'cache', 'queue', 'seek', 'rotation', 'transfer', 'interrupt'] as const;
+export type Lane = (typeof LANES)[number];
+
+export interface Span {
+  readonly lane: Lane;
+  readonly start: number;
+  /** The same as `start` for something that takes no time. */
+  end: number;
+  readonly label: string;
+  /** The ids of the requests whose path it is on. */
+  readonly requests: number[];
+}
+
+export interface Request {
+  /** When it was queued, or if that is not known when the controller got it. No two are alike. */
+  readonly id: number;
+  label: string;
+  /** When the controller was first given a command for it, and when that was over. */
+  commandAt?: number;
+  doneAt?: number;
+  readonly spent: { queue: number; seek: number; rotation: number; transfer: number; completion: number };
+  failed?: boolean;
+}
+
+export interface Timeline {
+  readonly spans: Span[];
+  readonly requests: Request[];
+}
+
+type Of<Type> = Extract<TraceEvent, { type: Type }>;
+
+const CACHE_LABELS: Readonly<Record<string, string>> = {
+  'bio.hit': 'hit',
+  'bio.miss': 'miss',
+  'bio.readahead': 'read-ahead',
+  'bio.evict': 'evicted',
+  'bio.delay': 'left dirty',
+};
+
+class Builder implements Timeline {
+  readonly spans: Span[] = [];
+  readonly requests: Request[] = [];
+  /** Spans that have begun and not ended, by what will end them. */
+  private readonly open = new Map<string, Span>();
+  private readonly names = new Map<number, string>();
+  private readonly queued = new Map<number, Request>();
+  /** The request that each drive's command is for, and the one that the next command or interrupt will be. */
+  private readonly commands = new Map<number, Request>();
+  private starting: Request | undefined = undefined;
+  private ended: Request | undefined = undefined;
+  private lastOfCache: Span | undefined = undefined;
+
+  constructor(private readonly now: number) {}
+
+  add(event: TraceEvent): void {
+    const { t } = event;
+    if (event.type === 'proc.run') {
+      this.names.set(event.pid, event.name);
+      this.begin('running', 'process', t, this.who(event.pid));
+    } else if (event.type === 'proc.sleep') this.end('running', t);
+    else if (event.type === 'sys.call') this.begin(`call ${event.pid}`, 'call', t, event.text);
+    else if (event.type === 'sys.return') this.end(`call ${event.pid}`, t);
+    else if (event.type === 'proc.exec') {
+      this.names.set(event.pid, event.name);
+      this.begin('running', 'process', t, this.who(event.pid));
+    } else if (event.type === 'proc.exit') for (const key of ['running', `call ${event.pid}`]) this.end(key, t);
+    else if (event.type === 'bio.queue') this.queue(event);
+    else if (event.type === 'bio.start') this.starting = this.queued.get(event.request);
+    else if (event.type === 'rk.command') this.command(event);
+    else if (event.type === 'rk.done') this.done(event);
+    else if (event.type === 'rk.interrupt') this.span('interrupt', t, t, `RK11: ${event.cause}`, this.ended);
+    else if (event.type === 'bio.done') this.complete(event);
+    else if ('buffer' in event)
+      this.lastOfCache = this.span('cache', t, t, `${CACHE_LABELS[event.type]} ${event.block}`);
+  }
+
+  private who(pid: number): string {
+    return `${this.names.get(pid) ?? 'process'} ${pid}`;
+  }
+
+  private span(lane: Lane, start: number, end: number, label: string, request?: Request): Span {
+    const span = { lane, start, end, label, requests: request ? [request.id] : [] };
+    this.spans.push(span);
+    return span;
+  }
+
+  private begin(key: string, lane: Lane, t: number, label: string, request?: Request): void {
+    this.end(key, t);
+    this.open.set(key, this.span(lane, t, this.now, label, request));
+  }
+
+  private end(key: string, t: number): void {
+    const span = this.open.get(key);
+    if (span) span.end = t;
+    this.open.delete(key);
+  }
+
+  private request(id: number, label: string): Request {
+    const request = { id, label, spent: { queue: 0, seek: 0, rotation: 0, transfer: 0, completion: 0 } };
+    this.requests.push(request);
+    return request;
+  }
+
+  private queue({ t, request: number, read, async, phys, block, bytes, pid }: Of<'bio.queue'>): void {
+    const kind = phys
+      ? `raw ${read ? 'read' : 'write'}`
+      : read
+        ? async
+          ? 'read-ahead'
+          : 'read'
+        : async
+          ? 'asynchronous write'
+          : 'write';
+    const request = this.request(t, `${kind} of ${blocks(block, bytes)} for ${this.who(pid)}`);
+    this.queued.set(number, request);
+    this.begin(`queue ${t}`, 'queue', t, `${block}`, request);
+    const cause = read && this.lastOfCache?.label.endsWith(` ${block}`) ? this.lastOfCache : undefined;
+    for (const span of [this.open.get('running'), this.open.get(`call ${pid}`), cause]) span?.requests.push(t);
+  }
+
+  private command(event: Of<'rk.command'>): void {
+    const { t, drive, block, words } = event;
+    const request =
+      this.starting ?? this.request(t, `${event.function}${words > 0 ? ` of ${blocks(block, 2 * words)}` : ''}`);
+    this.starting = undefined;
+    this.commands.set(drive, request);
+    if (request.commandAt !== undefined) return;
+    request.label += ` on rk${drive}`;
+    request.commandAt = t;
+    request.spent.queue = t - request.id;
+    this.end(`queue ${request.id}`, t);
+  }
+
+  /** A transfer that crosses cylinders seeks and waits more than once. Each total is drawn in one piece. */
+  private done({ t, drive, block, cylinders, seek, rotate, transfer, error }: Of<'rk.done'>): void {
+    const request = this.commands.get(drive);
+    const parts = [
+      ['seek', seek, `${cylinders} cyl`],
+      ['rotation', rotate, `${(rotate / 1000).toFixed(1)} ms`],
+      ['transfer', transfer, `${block}`],
+    ] as const;
+    let start = t - seek - rotate - transfer;
+    for (const [lane, time, label] of parts) {
+      if (time > 0) this.span(lane, start, start + time, label, request);
+      if (request) request.spent[lane] += time;
+      start += time;
+    }
+    if (request) Object.assign(request, { doneAt: t, failed: error !== 0 });
+    this.ended = request;
+  }
+
+  private complete({ t, request: number, error }: Of<'bio.done'>): void {
+    const request = this.queued.get(number);
+    if (!request) return;
+    this.end(`queue ${request.id}`, t);
+    request.spent.completion = t - (request.doneAt ?? request.id);
+    request.doneAt ??= t;
+    request.failed = error !== 0;
+  }
+}
+
+function blocks(first: number, bytes: number): string {
+  return bytes > 512 ? `blocks ${first} to ${first + Math.ceil(bytes / 512) - 1}` : `block ${first}`;
+}
+
+/** What has not ended is taken to last until `now`. */
+export function timelineOf(events: readonly TraceEvent[], now: number): Timeline {
+  const builder = new Builder(now);
+  for (const event of events) builder.add(event);
+  return { spans: builder.spans, requests: builder.requests };
+}
+
+export function asJsonLines(events: readonly TraceEvent[]): string {
+  return events.map((event) => `${JSON.stringify(event)}\n`).join('');
+}
+
+/** For Perfetto and chrome://tracing. Spans in a lane may overlap, so those are of the asynchronous kind. */
+export function asChromeTrace({ spans }: Timeline): string {
+  const traceEvents = spans.flatMap(({ lane, start, end, label, requests }, id): object[] => {
+    const common = { name: label, cat: lane, pid: LANES.indexOf(lane) + 1, tid: 1, ts: start, args: { requests } };
+    if (end === start) return [{ ...common, ph: 'i' }];
+    if (lane !== 'call' && lane !== 'queue' && lane !== 'seek') return [{ ...common, ph: 'X', dur: end - start }];
+    return [
+      { ...common, ph: 'b', id },
+      { ...common, ph: 'e', id, ts: end },
+    ];
+  });
+  const names = LANES.map((name, index) => ({ name: 'process_name', ph: 'M', pid: index + 1, args: { name } }));
+  return JSON.stringify({ displayTimeUnit: 'ms', traceEvents: [...names, ...traceEvents] });
+}
