@@ -1,78 +1,108 @@
-import { useSignal } from '@preact/signals';
-import type { VNode } from 'preact';
-import { useLayoutEffect, useRef } from 'preact/hooks';
-import { Controls } from './controls.tsx';
-import { Drives } from './drives.tsx';
-import { Registers } from './registers.tsx';
-import { builtIn, openPacks, problem } from './store.ts';
-import { mountTerminal } from './terminal.ts';
+import { type Signal, useComputed, useSignal } from '@preact/signals';
+import type { ComponentType, VNode } from 'preact';
+import { useEffect } from 'preact/hooks';
+import { Cache } from './panels/cache.tsx';
+import { Console } from './panels/console.tsx';
+import { Controller } from './panels/controller.tsx';
+import { Debugger } from './panels/debugger.tsx';
+import { DriveCard } from './panels/drive-card.tsx';
+import { Drives } from './panels/drives.tsx';
+import { Files } from './panels/files.tsx';
+import { Header, TimeControls } from './panels/header.tsx';
+import { Timeline } from './panels/timeline.tsx';
+import { Button, useDrop } from './panels/widgets.tsx';
+import { change, link, TABS } from './state/link.ts';
+import { attempt, problem, warning } from './state/notices.ts';
+import { openPacks } from './state/systems.ts';
 
-function Console(): VNode {
-  const screen = useRef<HTMLDivElement>(null);
-  useLayoutEffect(() => {
-    if (screen.current) mountTerminal(screen.current);
-  }, []);
+type Tab = (typeof TABS)[number];
+
+/** The Lab and its charts are fetched only when they are wanted. */
+function LazyLab(): VNode {
+  const loaded = useSignal<{ Lab: ComponentType } | undefined>(undefined);
+  useEffect(() => {
+    attempt(async () => {
+      loaded.value = await import('./panels/lab.tsx');
+    });
+  }, [loaded]);
+  return loaded.value ? <loaded.value.Lab /> : <p class="faint">Loading…</p>;
+}
+
+const PANELS: Readonly<Record<Tab, ComponentType>> = {
+  controller: Controller,
+  cache: Cache,
+  timeline: Timeline,
+  drives: Drives,
+  files: Files,
+  debugger: Debugger,
+  lab: LazyLab,
+};
+
+function Tabs(): VNode {
+  const open = useComputed(() => link.value.tab as Tab).value;
+  const Panel = PANELS[open];
+  const move = ({ key }: KeyboardEvent): void => {
+    const index = TABS.indexOf(open);
+    const next = { ArrowLeft: index - 1, ArrowRight: (index + 1) % TABS.length, Home: 0, End: -1 }[key];
+    const tab = next === undefined ? undefined : TABS.at(next);
+    if (tab) change({ tab });
+    if (tab) document.getElementById(`tab-${tab}`)?.focus();
+  };
   return (
-    <section class="console" aria-label="Console">
-      <div class="screen" ref={screen} />
+    <section class="card tabbed" aria-label="Panels">
+      <div role="tablist" onKeyDown={move}>
+        {TABS.map((tab) => (
+          <button
+            key={tab}
+            type="button"
+            role="tab"
+            id={`tab-${tab}`}
+            aria-selected={tab === open}
+            aria-controls="panel"
+            tabIndex={tab === open ? 0 : -1}
+            onClick={() => change({ tab })}
+          >
+            {tab[0].toUpperCase() + tab.slice(1)}
+          </button>
+        ))}
+      </div>
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must reach it */}
+      <div key={open} id="panel" class="stack" role="tabpanel" aria-labelledby={`tab-${open}`} tabIndex={0}>
+        <Panel />
+      </div>
     </section>
   );
 }
 
-function Hint(): VNode {
-  if (builtIn.value) {
-    return (
-      <p class="hint">
-        Type <kbd>200</kbd> and Return, and watch the registers. To run Unix, RT-11 or RSTS, open an RK05 pack or drop
-        one anywhere on this page.
-      </p>
-    );
-  }
+function Notice({ text, kind }: { text: Signal<string>; kind: string }): VNode | null {
+  const dismiss = (): void => {
+    text.value = '';
+  };
+  if (!text.value) return null;
   return (
-    <p class="hint">
-      On Unix V6, answer <kbd>@</kbd> with <kbd>rkunix</kbd> or <kbd>unix</kbd>, log in as <kbd>root</kbd>, then type{' '}
-      <kbd>stty -lcase</kbd>. There <kbd>#</kbd> erases, <kbd>@</kbd> kills the line, Backspace interrupts, and cd is{' '}
-      <kbd>chdir</kbd>.
-    </p>
+    <div class={`row notice ${kind}`} role="alert">
+      <p>{text.value}</p>
+      <Button class="plain" onClick={dismiss}>
+        Dismiss
+      </Button>
+    </div>
   );
 }
 
 export function App(): VNode {
-  const dragging = useSignal(false);
-  useLayoutEffect(() => {
-    addEventListener('dragover', (event) => {
-      event.preventDefault();
-      dragging.value = event.dataTransfer?.types.includes('Files') ?? false;
-    });
-    addEventListener('dragleave', (event) => {
-      if (!event.relatedTarget) dragging.value = false;
-    });
-    addEventListener('drop', (event) => {
-      event.preventDefault();
-      dragging.value = false;
-      openPacks([...(event.dataTransfer?.files ?? [])], 0);
-    });
-  }, []);
   return (
-    <>
-      <header>
-        <h1>pdp11-lab</h1>
-        <Controls />
-      </header>
+    <div class="app" ref={useDrop<HTMLDivElement>((files) => openPacks(files, 0))}>
+      <Header />
       <main>
-        <div class="machine">
-          {problem.value && (
-            <p class="problem" role="alert">
-              {problem.value}
-            </p>
-          )}
+        <div class="stack machine">
+          <Notice text={warning} kind="warning" />
+          <Notice text={problem} kind="problem" />
+          <TimeControls />
           <Console />
-          <Hint />
-          <Drives />
+          <DriveCard />
         </div>
-        <Registers />
+        <Tabs />
       </main>
-      {dragging.value && <div class="drop">Drop a pack to boot it. More packs go in drives 1 to 7.</div>}
-    </>
+    </div>
   );
 }

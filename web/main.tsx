@@ -1,9 +1,14 @@
 import '@xterm/xterm/css/xterm.css';
-import './style.css';
+import './styles/base.css';
+import './styles/layout.css';
+import './styles/panels.css';
 import { render } from 'preact';
 import { App } from './app.tsx';
-import { start } from './store.ts';
+import { startTour } from './panels/tour.tsx';
+import { link } from './state/link.ts';
+import { start } from './state/systems.ts';
 
 const root = document.getElementById('app');
 if (root) render(<App />, root);
-await start();
+if (link.value.tour === 'on') startTour();
+else start();

@@ -1,34 +1,90 @@
 // What the page and the machine's worker say to each other.
+import type { CommandRecord, ProgramRecord } from '../src/monitor/activity.ts';
+import type { CacheView, RequestView } from '../src/monitor/cache-view.ts';
+import type { CodeLine, CpuView } from '../src/monitor/cpu-view.ts';
+import type { KernelChoice } from '../src/monitor/kernel-control.ts';
 import type { RkView } from '../src/monitor/rk-view.ts';
+import type { Timeline, TimelineQuery } from '../src/monitor/timeline.ts';
 
-export type PagePace = 'real' | 'fast';
+export interface BootRequest {
+  readonly model: string;
+  /** With none, whichever suits the pack. */
+  readonly kernel: KernelChoice | undefined;
+  readonly settings: Readonly<Record<string, string>>;
+  /** Its name in the catalogue, if it is to be logged in to. */
+  readonly system: string;
+}
+
+/** What the open panels need. Nothing else is worked out. */
+export interface Watch {
+  readonly cache?: boolean;
+  readonly touched?: number;
+  readonly debug?: { readonly codeFrom: number | undefined; readonly memoryFrom: number; readonly virtual: boolean };
+}
+
+export interface DebugView extends CpuView {
+  /** The file that the symbols come from, and where PC is in its terms. */
+  readonly program: string | undefined;
+  readonly place: string | undefined;
+  readonly code: readonly CodeLine[];
+  readonly memory: readonly (number | undefined)[];
+  readonly breakpoints: readonly string[];
+}
 
 export interface MachineView {
   readonly running: boolean;
-  /** Emulated seconds since power-on. */
-  readonly seconds: number;
+  /** Emulated microseconds since power-on. */
+  readonly now: number;
+  readonly kernel: KernelChoice;
+  readonly settings: Readonly<Record<string, string>>;
   readonly rk: RkView;
-  /** The drives whose packs have been written to since they were loaded or saved. */
-  readonly unsaved: readonly number[];
+  readonly queue: readonly RequestView[];
+  readonly commands: readonly CommandRecord[];
+  readonly lastProgram: ProgramRecord | undefined;
+  readonly paste: { readonly left: number; readonly total: number };
+  /** The times of the oldest and newest events that the trace still has. */
+  readonly traced: { readonly from: number; readonly to: number };
+  readonly cache?: CacheView;
+  readonly touched?: Uint8Array;
+  readonly debug?: DebugView;
+}
+
+export interface WrittenBlock {
+  readonly unit: number;
+  readonly block: number;
+  readonly bytes: Uint8Array;
 }
 
 /** What has happened since the last report. */
 export interface Report {
   readonly output: Uint8Array;
+  /** The monitor's own output. */
+  readonly said: string;
+  /** Something that the user should be told, whichever panel is open. */
+  readonly notice: string | undefined;
+  /** A defect of ours has stopped the machine for good. */
+  readonly crash: string | undefined;
+  readonly written: readonly WrittenBlock[];
   readonly view: MachineView;
 }
 
 /** A method that is given bad input rejects with a message for the user. */
 export interface MachineService {
-  /** The machine goes no further than the page can draw: it waits for each report to be taken. */
+  /** The machine goes no further than the page can follow: it waits for each report to be taken. */
   connect(listener: (report: Report) => Promise<void>): void;
-  /** With no image, the built-in pack. */
-  attach(unit: number, pack?: { name: string; image: Uint8Array }): void;
-  detach(unit: number): void;
-  savePack(unit: number): Uint8Array;
-  boot(model: string): Promise<void>;
+  watch(watch: Watch): void;
+  /** Stops the system, and gives it these packs by drive. */
+  replacePacks(packs: readonly ({ name: string; image: Uint8Array } | undefined)[]): Promise<void>;
+  attach(unit: number, pack: { name: string; image: Uint8Array } | undefined): Promise<void>;
+  boot(request: BootRequest): Promise<void>;
   pause(): Promise<void>;
-  resume(): void;
-  setPace(pace: PagePace): void;
-  type(bytes: Uint8Array): void;
+  /** A line of the monitor's language. One that sets the machine going returns once it has. */
+  command(line: string): Promise<void>;
+  press(keys: Uint8Array): void;
+  paste(text: Uint8Array): void;
+  cancelPaste(): void;
+  timeline(query: TimelineQuery): Timeline;
+  exportTrace(format: 'jsonl' | 'chrome'): string;
+  /** False if a native system has the pack mounted. With `stopping`, that system is stopped first. */
+  putFile(unit: number, path: string, contents: Uint8Array, stopping: boolean): Promise<boolean>;
 }

@@ -6,11 +6,14 @@ export const SWITCH_REGISTER = 0o777570;
 export class FrontPanel implements Device {
   switches = 0;
   display = 0;
+  /** Hears a program read the switches. */
+  onRead: (() => void) | undefined = undefined;
 
   readonly registers: readonly IoRegister[] = [
     {
       address: SWITCH_REGISTER,
       peek: () => this.switches,
+      afterRead: () => this.onRead?.(),
       write: (value, lanes) => {
         this.display = merge(this.display, value, lanes);
       },

@@ -46,6 +46,8 @@ export class Rk05 {
   cylinder = 0;
   /** When it gets there. */
   settlesAt = 0;
+  /** Where the arm's latest move began, and when. */
+  private departure = { cylinder: 0, at: 0 };
   fault: DriveFault | undefined = undefined;
   /** By block. `times` is how many more transfers will meet the fault. */
   readonly sectorFaults: Map<number, { fault: SectorFault; times: number }> = new Map();
@@ -74,9 +76,22 @@ export class Rk05 {
 
   /** Sends the arm off, once any earlier move is over. Gives the time when it will have settled. */
   seek(cylinder: number, now: number): number {
+    if (cylinder !== this.cylinder) this.departure = { cylinder: this.cylinder, at: Math.max(now, this.settlesAt) };
     this.settlesAt = Math.max(now, this.settlesAt) + seekTime(Math.abs(cylinder - this.cylinder));
     this.cylinder = cylinder;
     return this.settlesAt;
+  }
+
+  /** Where the arm is, in cylinders and parts of one. It is for pictures, and assumes an even speed. */
+  armAt(time: number): number {
+    const { cylinder, at } = this.departure;
+    if (time >= this.settlesAt) return this.cylinder;
+    return cylinder + (this.cylinder - cylinder) * Math.max(0, (time - at) / (this.settlesAt - at));
+  }
+
+  /** How far the platter is through its turn, from 0 at the start of sector 0 up to 1. */
+  angleAt(time: number): number {
+    return ((time + this.phase) % TURN) / TURN;
   }
 
   /** The sector under the heads. */

@@ -13,9 +13,9 @@ export const STARTER_NAME = 'starter.rk05';
 
 const GREETING = `pdp11-lab: a small Unix on a PDP-11, with a disk that really turns. Try:
 
-  time sum big       400 blocks through the buffer cache, with read-ahead
-  time dd if=/dev/rrk0 of=/dev/null bs=24b count=17       as many, raw
-  help               the other commands
+  time sum big                  400 blocks through the buffer cache
+  time dd if=/dev/rrk0 of=/dev/null bs=24b count=17    as many, raw
+  help                                           the other commands
 
 `;
 

@@ -80,16 +80,30 @@ export class Session {
         .filter((text) => this.printed.includes(text))
         .map((text) => this.printed.indexOf(text) + text.length);
       if (ends.length > 0) return this.take(Math.min(...ends));
-      const waiting = `waiting for ${quote(texts[0])} after ${quote(this.printed.slice(-50))}`;
-      if (this.now >= this.limit) throw new OutOfTime(`out of emulated time, ${waiting}`);
-      const end = this.advance(this.limit);
-      if (end !== 'requested' && end !== 'deadline') throw new RunFailure(`the machine stopped (${end}), ${waiting}`);
+      this.runOn(`waiting for ${quote(texts[0])} after ${quote(this.printed.slice(-50))}`);
     }
+  }
+
+  /** Runs until `done` says so. Whatever makes that true must also ask the interpreter to stop. */
+  runUntil(done: () => boolean): void {
+    this.awaited = [];
+    while (!done()) this.runOn(`after ${quote(this.printed.slice(-50))}`);
+  }
+
+  /** What has been printed and not yet asked for. */
+  takePrinted(): string {
+    return this.take(this.printed.length);
   }
 
   wait(seconds: number): void {
     this.awaited = [];
     this.advance(this.now + seconds * SECOND);
+  }
+
+  private runOn(where: string): void {
+    if (this.now >= this.limit) throw new OutOfTime(`out of emulated time, ${where}`);
+    const end = this.advance(this.limit);
+    if (end !== 'requested' && end !== 'deadline') throw new RunFailure(`the machine stopped (${end}), ${where}`);
   }
 
   private take(length: number): string {

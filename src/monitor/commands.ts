@@ -4,7 +4,7 @@ import { parseAbsoluteLoader } from '../formats/absolute-loader.ts';
 import { MICROSECOND, SECOND } from '../unibus/clock.ts';
 import { WHOLE_WORD } from '../unibus/registers.ts';
 import { addBreakpoints, removeBreakpoints } from './breakpoints.ts';
-import { type CommandLine, decimalNumber, driveNumber, expand, octalNumber } from './command-line.ts';
+import { CommandLine, decimalNumber, driveNumber, expand, octalNumber } from './command-line.ts';
 import { deposit, examine } from './examine.ts';
 import type { Monitor } from './monitor.ts';
 import { fault, set } from './settings.ts';
@@ -161,6 +161,13 @@ const COMMANDS: readonly Command[] = [
 ];
 
 const NAMES = COMMANDS.map(({ name }) => name);
+
+const RUNNING = ['run', 'go', 'step', 'continue', 'boot', 'do'];
+
+/** Whether the command on this line sets the machine going. */
+export function startsMachine(text: string): boolean {
+  return RUNNING.includes(expand(new CommandLine(text).word(), NAMES) ?? '');
+}
 
 export function commandNamed(word: string): Command {
   const name = expand(word, NAMES);

@@ -1,5 +1,6 @@
 // The RK11 and its drives as plain data, for `show rk` and the page. Looking has no side effect.
-import { blockAt, RK11_REGISTERS } from '../devices/rk11-registers.ts';
+import type { Activity } from '../devices/rk11-command.ts';
+import { blockAt, RK11_REGISTERS, type RkFunction } from '../devices/rk11-registers.ts';
 import type { Machine } from '../machine/machine.ts';
 
 export interface DriveView {
@@ -8,6 +9,11 @@ export interface DriveView {
   readonly cylinder: number;
   readonly sector: number;
   readonly seeking: boolean;
+  readonly arm: number;
+  readonly angle: number;
+  readonly ready: boolean;
+  /** What it is doing for the controller. */
+  readonly job: { readonly name: RkFunction; readonly activity: Activity | undefined } | undefined;
   readonly locked: boolean;
   readonly faults: readonly string[];
 }
@@ -46,6 +52,10 @@ export function rkView({ rk11, bus }: Machine): RkView {
             cylinder: drive.cylinder,
             sector: drive.sectorAt(now),
             seeking: now < drive.settlesAt,
+            arm: drive.armAt(now),
+            angle: drive.angleAt(now),
+            ready: drive.ready,
+            job: command?.drive === drive.unit ? { name: command.name, activity: command.activity } : undefined,
             locked: drive.writeProtected,
             faults: [
               ...(drive.fault ? [drive.fault] : []),

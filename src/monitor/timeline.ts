@@ -1,6 +1,7 @@
 // Trace events put together as spans of time in lanes, with each disk request's path picked out.
 // All times are in microseconds.
 import type { TraceEvent } from '../unibus/trace.ts';
+import type { TraceRing } from './trace-ring.ts';
 
 export const LANES = ['process', 'call', 'cache', 'queue', 'seek', 'rotation', 'transfer', 'interrupt'] as const;
 export type Lane = (typeof LANES)[number];
@@ -79,7 +80,7 @@ class Builder implements Timeline {
   }
 
   private who(pid: number): string {
-    return `${this.names.get(pid) ?? 'process'} ${pid}`;
+    return `${this.names.get(pid) ?? 'process'} (${pid})`;
   }
 
   private span(lane: Lane, start: number, end: number, label: string, request?: Request): Span {
@@ -174,12 +175,12 @@ export function timelineOf(events: readonly TraceEvent[], now: number): Timeline
   return { spans: builder.spans, requests: builder.requests };
 }
 
-export function asJsonLines(events: readonly TraceEvent[]): string {
+function asJsonLines(events: readonly TraceEvent[]): string {
   return events.map((event) => `${JSON.stringify(event)}\n`).join('');
 }
 
 /** For Perfetto and chrome://tracing. Spans in a lane may overlap, so those are of the asynchronous kind. */
-export function asChromeTrace({ spans }: Timeline): string {
+function asChromeTrace({ spans }: Timeline): string {
   const traceEvents = spans.flatMap(({ lane, start, end, label, requests }, id): object[] => {
     const common = { name: label, cat: lane, pid: LANES.indexOf(lane) + 1, tid: 1, ts: start, args: { requests } };
     if (end === start) return [{ ...common, ph: 'i' }];
@@ -191,4 +192,37 @@ export function asChromeTrace({ spans }: Timeline): string {
   });
   const names = LANES.map((name, index) => ({ name: 'process_name', ph: 'M', pid: index + 1, args: { name } }));
   return JSON.stringify({ displayTimeUnit: 'ms', traceEvents: [...names, ...traceEvents] });
+}
+
+/** Something that is under way in a window is looked for this far outside it. */
+const MARGIN = 3e6;
+const MOST_REQUESTS = 300;
+
+export interface TimelineQuery {
+  readonly from: number;
+  readonly to: number;
+  readonly pixels: number;
+  readonly chosen: number | undefined;
+}
+
+/** Spans too narrow to be told apart in so many pixels are left out, unless they are the chosen request's. */
+export function timelineWindow(ring: TraceRing, now: number, { from, to, pixels, chosen }: TimelineQuery): Timeline {
+    const { spans, requests } = timelineOf(ring.between(from - MARGIN, to + MARGIN), now);
+    const pixel = (to - from) / pixels;
+    const drawnTo = new Map<Lane, number>();
+    const shown = spans.filter(({ lane, start, end, requests: ids }) => {
+      const lost = end - start < pixel && Math.abs(start - (drawnTo.get(lane) ?? Number.NEGATIVE_INFINITY)) < pixel;
+      if (end < from || start > to || (lost && !ids.some((id) => id === chosen))) return false;
+      drawnTo.set(lane, start);
+      return true;
+    });
+    const inView = requests.filter(({ id, doneAt = to }) => id <= to && doneAt >= from);
+    const stride = Math.ceil(inView.length / MOST_REQUESTS);
+    const kept = new Set(inView.filter((_, index) => index % stride === 0));
+    return { spans: shown, requests: requests.filter((request) => kept.has(request) || request.id === chosen) };
+}
+
+export function exportTrace(ring: TraceRing, now: number, format: 'jsonl' | 'chrome'): string {
+  const events = ring.between(0, Number.POSITIVE_INFINITY);
+  return format === 'jsonl' ? asJsonLines(events) : asChromeTrace(timelineOf(events, now));
 }

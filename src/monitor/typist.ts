@@ -1,8 +1,11 @@
 // Stands between a modern keyboard and the console. For a Unix guest it turns Backspace, Ctrl-C and Ctrl-U into
 // that terminal's own keys, makes its erase and kill characters plain, and mends their echo. For any guest it
 // feeds a paste no faster than it can be taken.
+
+import { bytesOfText } from '../common/text.ts';
 import type { Dl11 } from '../devices/dl11.ts';
 import { Key, TtyFlag } from '../kernel/drivers/line-discipline.ts';
+import type { Reply } from './catalogue.ts';
 
 /** What is known of a Unix guest's console. */
 export interface GuestTty {
@@ -39,6 +42,10 @@ const endsLine = (key: number): boolean => key === Key.return || key === Key.new
 export class Typist {
   /** Keys go to the guest as they are, as in 1975. */
   raw = false;
+  /** Answers still to be given for the user, in order. Pastes wait for them. */
+  replies: readonly Reply[] = [];
+  private heard = '';
+  private replyIn = 0;
   private pasted: Uint8Array = new Uint8Array();
   private sent = 0;
   /** The line so far: for each character on the screen, the keys that the guest was given for it. */
@@ -68,7 +75,7 @@ export class Typist {
 
   /** Everything has been typed and read, and a Unix guest is waiting for more. */
   get drained(): boolean {
-    const tty = this.progress.left + this.console.keysWaiting === 0 ? this.guest() : undefined;
+    const tty = this.progress.left + this.console.keysWaiting + this.replies.length === 0 ? this.guest() : undefined;
     return tty?.reading === true && tty.unprinted === 0;
   }
 
@@ -103,6 +110,8 @@ export class Typist {
     this.line = [];
     this.echoes = [];
     this.midLine = false;
+    this.replies = [];
+    this.replyIn = 0;
   }
 
   /** Called between turns of the machine, which are 20 ms of its time. */
@@ -111,7 +120,8 @@ export class Typist {
     if (this.echoes.length > 0 && ++this.echoTurns > ECHO_TURNS) this.echoes = [];
     this.quietTurns = console.traffic === this.traffic ? this.quietTurns + 1 : 0;
     this.traffic = console.traffic;
-    if (this.progress.left === 0 || console.keysWaiting > 0) return;
+    if (this.replyIn > 0 && --this.replyIn === 0) this.reply();
+    if (this.progress.left === 0 || console.keysWaiting > 0 || this.replies.length > 0) return;
     const tty = this.guest();
     if (tty ? !tty.reading || tty.unprinted > MOST_UNPRINTED : !this.midLine && this.quietTurns < QUIET_TURNS) return;
     // A program in raw mode gets one key for each read.
@@ -126,8 +136,18 @@ export class Typist {
 
   /** What to show for a character that the guest has printed. */
   shown(byte: number): readonly number[] {
+    if (this.replies.length > 0) {
+      const [{ after }] = this.replies;
+      this.heard = (this.heard + String.fromCharCode(byte)).slice(-after.length);
+      if (this.heard === after) this.replyIn = QUIET_TURNS;
+    }
     if (this.echoes.length === 0 || (this.echoes[0].key | SPACE) !== (byte | SPACE)) return [byte];
     return this.echoes.shift()?.shown ?? [];
+  }
+
+  private reply(): void {
+    this.console.type(bytesOfText(this.replies[0]?.keys ?? ''));
+    this.replies = this.replies.slice(1);
   }
 
   private get lastKey(): number | undefined {

@@ -1,31 +1,86 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
-import { chromium } from 'playwright-core';
+import type { Page } from 'playwright-core';
+import { afterAll, beforeAll, beforeEach, expect, onTestFinished } from 'vitest';
+import { CHROMIUM, launchChromium } from '../../tools/chromium.ts';
 import { CLI } from './command.ts';
 
-const FLAGS = ['gpu', 'quic', 'background-networking', 'component-update', 'sync'].map((name) => `--disable-${name}`);
+const PATIENCE = 30_000;
 
-export const CHROMIUM = ['chromium', 'chromium-browser', 'google-chrome']
-  .flatMap((name) => (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, name)))
-  .find(existsSync);
-
-/** `pdp11-lab serve`, and a browser to look at it with. */
-export async function serveAndBrowse() {
-  const browser = await chromium.launch({ executablePath: CHROMIUM, args: FLAGS });
-  const server = spawn(process.execPath, [CLI, 'serve', '--port', '0']);
-  const address = /http\S+/.exec(String(await once(server.stdout, 'data')))[0];
+/** What a visitor can do and see. */
+export function visitor(page: Page) {
+  const screen = async () =>
+    (await page.locator('.xterm-rows').innerText()).replaceAll('\xa0', ' ').replace(/ +$/gm, '').trimEnd();
+  const sees = (pattern: RegExp) => expect.poll(screen, { timeout: PATIENCE }).toMatch(pattern);
+  const click = (name: string | RegExp) => page.getByRole('button', { name, exact: true }).click();
   return {
-    async open() {
-      const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
-      page.setDefaultTimeout(60_000);
-      await page.goto(address);
-      return page;
+    page,
+    screen,
+    sees,
+    click,
+    tab: (name: string) => page.getByRole('tab', { name }).click(),
+    shows: (selector: string, text: string | RegExp) =>
+      expect
+        .poll(
+          () =>
+            page
+              .locator(selector)
+              .allInnerTexts()
+              .then((all) => all.join('\n')),
+          { timeout: PATIENCE },
+        )
+        .toMatch(text),
+    enter: async (label: string, text: string) => {
+      await page.getByRole('textbox', { name: label, exact: true }).fill(text);
+      await page.keyboard.press('Enter');
     },
-    async close() {
-      server.kill();
-      await browser.close();
+    type: async (keys: string, answer = /\n#$/) => {
+      await page.locator('.xterm-helper-textarea').focus();
+      await page.keyboard.type(keys, { delay: 15 });
+      await sees(answer);
     },
+    drop: async (selector: string, name: string, bytes: Uint8Array) => {
+      const dataTransfer = await page.evaluateHandle(
+        ([name, text]) => {
+          const transfer = new DataTransfer();
+          transfer.items.add(new File([Uint8Array.from(atob(text), (c) => c.charCodeAt(0))], name));
+          return transfer;
+        },
+        [name, Buffer.from(bytes).toString('base64')],
+      );
+      await page.dispatchEvent(selector, 'drop', { dataTransfer });
+    },
+    downloaded: async (name: string | RegExp) => {
+      const [download] = await Promise.all([page.waitForEvent('download'), click(name)]);
+      return Buffer.concat(await (await download.createReadStream()).toArray());
+    },
+  };
+}
+
+/** Runs `pdp11-lab serve` and a browser for the tests of a file. Gives the function that opens the page, in a new profile. */
+export function useSite() {
+  let browser: Awaited<ReturnType<typeof launchChromium>>;
+  let server: ReturnType<typeof spawn>;
+  let address: string;
+  beforeAll(async () => {
+    if (!CHROMIUM) return;
+    browser = await launchChromium();
+    server = spawn(process.execPath, [CLI, 'serve', '--port', '0']);
+    address = /http\S+/.exec(String(await once(server.stdout, 'data')))[0];
+  });
+  beforeEach((context) => context.skip(!CHROMIUM, 'needs Chromium on the PATH'));
+  afterAll(() => Promise.all([server?.kill(), browser?.close()]));
+
+  return async (hash = '', { prepare = async (_: Page) => {}, at = '', ...options } = {}) => {
+    const context = await browser.newContext({ viewport: { width: 1440, height: 900 }, ...options });
+    const errors: string[] = [];
+    context.setDefaultTimeout(PATIENCE);
+    context.on('dialog', (dialog) => dialog.accept());
+    context.on('weberror', (error) => errors.push(String(error.error().stack)));
+    onTestFinished(() => context.close());
+    const page = await context.newPage();
+    await prepare(page);
+    await page.goto((at || address) + hash);
+    return { ...visitor(page), errors };
   };
 }

@@ -38,6 +38,8 @@ export class Core implements BlockHost {
   readonly rk: RkDriver;
   /** Memory from here up is the processes'. */
   readonly userMemoryStart: number;
+  /** For experiments: how every write of data is done, in place of what the profile says. */
+  writePolicy: 'bwrite' | 'bawrite' | 'bdwrite' | undefined = undefined;
   private chosen: KernelSettings;
   private lastPid = 0;
 

@@ -40,7 +40,7 @@ export function* readi(core: Core, ip: Inode, io: Io): Task {
   }
 }
 
-/** A block that is only partly written will probably be written again soon, so its write is always delayed. */
+/** A block that is only partly written will probably be written again soon, so every profile delays its write. */
 export function* writei(core: Core, ip: Inode, io: Io): Task {
   const { bio, curproc } = core;
   const onDevice = ip.kind === 'block';
@@ -57,8 +57,9 @@ export function* writei(core: Core, ip: Inode, io: Io): Task {
     const bp = length === BSIZE ? yield* bio.getblk(dev, block) : sound(core, yield* bio.bread(dev, block));
     bp.b_lblkno = lblkno;
     fill(core, bp, bp.b_data.subarray(within, within + length), io);
-    if (within + length === BSIZE && bio.profile.fullBlockWrite === 'bawrite') bio.bawrite(bp);
-    else bio.bdwrite(bp);
+    const how = core.writePolicy ?? (within + length === BSIZE ? bio.profile.fullBlockWrite : 'bdwrite');
+    if (how === 'bwrite') yield* bio.bwrite(bp);
+    else bio[how](bp);
     if (!onDevice) ip.size = Math.max(ip.size, io.offset);
     yield* core.breathe();
   }

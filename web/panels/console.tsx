@@ -1,0 +1,106 @@
+import { useComputed } from '@preact/signals';
+import type { VNode } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
+import { UNIX_HINT } from '../../src/monitor/catalogue.ts';
+import { change, link } from '../state/link.ts';
+import { command, machine, press, view } from '../state/machine.ts';
+import { toDownload } from '../state/systems.ts';
+import { mountTerminal, terminal } from '../state/terminal.ts';
+import { GetSystem } from './get-system.tsx';
+import { Tour } from './tour.tsx';
+import { Button } from './widgets.tsx';
+
+const KEYS = {
+  Esc: '\x1b',
+  Tab: '\t',
+  'Ctrl-C': '\x03',
+  'Ctrl-D': '\x04',
+  'Ctrl-U': '\x15',
+  '|': '|',
+  '/': '/',
+  '>': '>',
+};
+
+function PasteProgress(): VNode | null {
+  const left = useComputed(() => view.value?.paste.left ?? 0).value;
+  const total = view.peek()?.paste.total ?? 0;
+  if (left === 0 || total < 100) return null;
+  return (
+    <div class="row pasting">
+      <progress aria-label="Paste" max={total} value={total - left} />
+      <span>Pasting: {left} characters to go</span>
+      <Button onClick={() => machine.cancelPaste()}>Cancel</Button>
+    </div>
+  );
+}
+
+function Hint(): VNode {
+  const { system, keys } = link.value;
+  const setRaw = (raw: boolean): void => {
+    change({ keys: raw ? 'raw' : 'modern' });
+    command(`set keys ${raw ? 'raw' : 'modern'}`);
+  };
+  return (
+    <div class="row hint">
+      {system === 'starter' && (
+        <p>
+          Type <kbd>time sum big</kbd> and watch the arm. Then set a slower speed and try <kbd>cat small</kbd>.
+        </p>
+      )}
+      {system === 'own' && (
+        <p>
+          On Unix, answer <kbd>@</kbd> with <kbd>rkunix</kbd> or <kbd>unix</kbd>, and log in as <kbd>root</kbd>.{' '}
+          {UNIX_HINT}
+        </p>
+      )}
+      {system !== 'starter' && system !== 'own' && (
+        <p>
+          Try <kbd>ls -l /usr/sys/ken</kbd>. {UNIX_HINT}
+        </p>
+      )}
+      <label class="check" title="Backspace and Ctrl-C are sent as they are; # erases and @ kills the line">
+        <input
+          type="checkbox"
+          checked={keys === 'raw'}
+          onChange={({ currentTarget }) => setRaw(currentTarget.checked)}
+        />{' '}
+        1975 keys
+      </label>
+    </div>
+  );
+}
+
+export function Console(): VNode {
+  const screen = useRef<HTMLDivElement>(null);
+  useLayoutEffect(() => {
+    if (screen.current) mountTerminal(screen.current);
+  }, []);
+  const readAloud = (on: boolean): void => {
+    terminal.options.screenReaderMode = on;
+  };
+  return (
+    <>
+      <section class="console" aria-label="Console. Shift-Tab leaves it.">
+        <div class="screen" ref={screen} />
+        {toDownload.value && <GetSystem key={toDownload.value} name={toDownload.value} />}
+      </section>
+      <div class="row keys">
+        {Object.entries(KEYS).map(([name, key]) => (
+          <Button key={name} onClick={() => [press(key), terminal.focus()]}>
+            {name}
+          </Button>
+        ))}
+        <label class="check">
+          <input
+            type="checkbox"
+            defaultChecked={terminal.options.screenReaderMode}
+            onChange={({ currentTarget }) => readAloud(currentTarget.checked)}
+          />{' '}
+          Screen reader
+        </label>
+      </div>
+      <PasteProgress />
+      {link.value.tour === 'on' ? <Tour /> : <Hint />}
+    </>
+  );
+}

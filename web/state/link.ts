@@ -1,0 +1,88 @@
+// The system and its settings, which live in the page's address so that they can be handed out as a link.
+import { effect, type Signal, signal } from '@preact/signals';
+import { checkChoice } from '../../src/block/settings.ts';
+import { InputError, quote } from '../../src/common/errors.ts';
+import { MODEL_NAMES } from '../../src/cpu/models.ts';
+import { checkSettings, DEFAULT_SETTINGS, SETTINGS, settingText, withSetting } from '../../src/kernel/settings.ts';
+import { DEFAULT_MIRROR, SYSTEMS } from '../../src/monitor/catalogue.ts';
+import { IO_PAGE } from '../../src/unibus/unibus.ts';
+import { messageOf, problem } from './notices.ts';
+
+export const TABS = ['controller', 'cache', 'timeline', 'drives', 'files', 'debugger', 'lab'] as const;
+export const SPEEDS = {
+  '1/1000': '1000 times slower',
+  '1/100': '100 times slower',
+  '1/10': '10 times slower',
+  real: 'As in 1975',
+  fast: 'Flat out',
+} as const;
+
+const DEFAULTS = {
+  system: 'starter',
+  model: '11/45',
+  kernel: 'auto',
+  speed: 'fast',
+  keys: 'modern',
+  tab: 'controller',
+  tour: 'off',
+  mirror: DEFAULT_MIRROR,
+  /** The Lab's experiment, and its parameters as `--set` takes them, joined by semicolons. */
+  experiment: '',
+  set: '',
+  ...Object.fromEntries(Object.keys(SETTINGS).map((name) => [name, settingText(DEFAULT_SETTINGS, name)])),
+};
+
+export type Link = typeof DEFAULTS & Readonly<Record<string, string>>;
+
+const CHOICES: Readonly<Record<string, readonly string[]>> = {
+  system: ['starter', ...SYSTEMS.map(({ name }) => name), 'own'],
+  model: MODEL_NAMES,
+  kernel: ['auto', 'native', 'hosted'],
+  speed: Object.keys(SPEEDS),
+  keys: ['modern', 'raw'],
+  tab: TABS,
+  tour: ['off', 'on'],
+};
+
+function checkValue(name: string, value: string): void {
+  if (!Object.hasOwn(DEFAULTS, name)) throw new InputError(`there is no setting ${quote(name)}`);
+  if (Object.hasOwn(CHOICES, name)) checkChoice(name, value, CHOICES[name]);
+  if (Object.hasOwn(SETTINGS, name)) checkSettings(withSetting(DEFAULT_SETTINGS, name, value), IO_PAGE);
+  if (name === 'mirror' && !/^https?:\/\/[^\s]+$/.test(value)) throw new InputError('mirror is a web address');
+}
+
+/** What is wrong in the address is said, and left at its default. */
+function readAddress(): Link {
+  const faults: string[] = [];
+  const given = [...new URLSearchParams(location.hash.slice(1))].filter(([name, value]) => {
+    try {
+      checkValue(name, value);
+      return true;
+    } catch (error) {
+      faults.push(messageOf(error));
+      return false;
+    }
+  });
+  if (faults.length > 0) problem.value = `Part of this link was passed over: ${faults.slice(0, 3).join('; ')}.`;
+  return { ...DEFAULTS, ...Object.fromEntries(given) };
+}
+
+export const link: Signal<Link> = signal(readAddress());
+
+export function change(changes: Readonly<Record<string, string>>): void {
+  if (Object.entries(changes).some(([name, value]) => link.peek()[name] !== value))
+    link.value = { ...link.peek(), ...changes };
+}
+
+export const kernelSettings = (of: Link): Record<string, string> =>
+  Object.fromEntries(Object.keys(SETTINGS).map((name) => [name, of[name]]));
+export const DEFAULT_KERNEL_SETTINGS: Readonly<Record<string, string>> = kernelSettings(DEFAULTS);
+
+effect(() => {
+  const changed = Object.entries(link.value).filter(([name, value]) => value !== (DEFAULTS as Link)[name]);
+  const hash = new URLSearchParams(changed).toString().replace(/%(2F|3A|2C|3D)/g, (code) => decodeURIComponent(code));
+  history.replaceState(undefined, '', hash ? `#${hash}` : location.pathname + location.search);
+});
+
+// A link that is opened in this very tab changes only the part after the #.
+addEventListener('hashchange', () => location.reload());
