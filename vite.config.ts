@@ -14,7 +14,13 @@ const node: ViteUserConfig = {
     outDir: 'dist/node',
     target: 'node20',
     rolldownOptions: {
-      input: { cli: 'src/cli/main.ts', index: 'src/index.ts', block: 'src/block/index.ts', lab: 'src/lab/index.ts', 'lab-worker': 'src/cli/lab-worker.ts' },
+      input: {
+        cli: 'src/cli/main.ts',
+        index: 'src/index.ts',
+        block: 'src/block/index.ts',
+        lab: 'src/lab/index.ts',
+        'lab-worker': 'src/cli/lab-worker.ts',
+      },
       output: { chunkFileNames: '[name]-[hash].js', topLevelVar: false },
     },
   },

@@ -13,10 +13,12 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
+import { dirname } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
 import { blaming, InputError } from '../common/errors.ts';
+import { MEGABYTE } from '../formats/bytes.ts';
+import { decodeText } from '../formats/text.ts';
 
-const MEGABYTE = 1024 * 1024;
 const LARGEST_INPUT = 64 * MEGABYTE;
 
 /** The system's own words for a failed call, or undefined for an error of any other kind. */
@@ -65,22 +67,27 @@ export function readBytes(path: string): Buffer {
   });
 }
 
-/** UTF-8, or UTF-16 if it has a byte-order mark. */
 export function readText(path: string): string {
   const bytes = readBytes(path);
-  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
-  const text = new TextDecoder(encoding).decode(bytes);
-  if (text.includes('\0')) throw new InputError(`${path}: not a text file`);
-  return text;
+  return blaming(path, () => decodeText(bytes));
+}
+
+/** Throws now if writing the file later is sure to fail, or would write over one of the `inputs`. */
+export function checkWritable(path: string, inputs: readonly string[] = []): void {
+  const identity = fileIdentity(path);
+  onFile(path, () => {
+    const existing = statSync(path, { throwIfNoEntry: false });
+    if (existing?.isDirectory()) throw new InputError('is a directory');
+    if (identity && inputs.some((input) => fileIdentity(input) === identity))
+      throw new InputError('the output would be written over the input');
+    accessSync(existing ? path : dirname(path), constants.W_OK);
+  });
 }
 
 /** The file is replaced whole or left as it was. It may not be any of the `inputs`. */
 export function writeWhole(path: string, bytes: Uint8Array, inputs: readonly string[] = []): void {
-  const identity = fileIdentity(path);
+  checkWritable(path, inputs);
   onFile(path, () => {
-    if (identity && inputs.some((input) => fileIdentity(input) === identity)) {
-      throw new InputError('the output would be written over the input');
-    }
     const existing = statSync(path, { throwIfNoEntry: false });
     if (existing && !existing.isFile()) return writeFileSync(path, bytes);
     // A symbolic link stays one.

@@ -7,7 +7,8 @@ import { DEFAULT_MODEL } from '../machine/machine.ts';
 import { KERNELS } from '../monitor/kernel-control.ts';
 import { assembleFile, OUTPUT_FORMATS } from './asm.ts';
 import { addDiskCommands } from './disk.ts';
-import { port, seconds } from './options.ts';
+import type { ExperimentOptions } from './experiment.ts';
+import { port, seconds, wholeNumber } from './options.ts';
 import { complain, report, Status } from './report.ts';
 import { type BootOptions, bootPacks, runScript } from './run.ts';
 import type { TerminalOptions } from './terminal.ts';
@@ -64,6 +65,22 @@ machineCommand('do')
   .argument('<script>', 'a file of monitor commands')
   .action(async (script: string, options: TerminalOptions) => {
     process.exitCode = await runScript(script, options);
+  });
+
+program
+  .command('experiment')
+  .description('list the experiments, or run one')
+  .argument('[name-or-file]', 'a built-in experiment, or a JSON file of your own')
+  .option(
+    '--set <key=value>',
+    'fix a parameter, or sweep it: nbuf=20, work=0,5,10, nbuf=10..50:10',
+    (item: string, items: string[] = []) => [...items, item],
+  )
+  .addOption(new Option('--format <format>', 'how to print it').choices(['table', 'json', 'csv']).default('table'))
+  .option('--report <file>', 'also write a report with a chart, as one HTML file')
+  .option('--workers <n>', 'threads to spread the points over (default: one a core, up to 4)', wholeNumber)
+  .action(async (name: string | undefined, options: ExperimentOptions) => {
+    process.exitCode = await (await import('./experiment.ts')).experiment(name, options);
   });
 
 addDiskCommands(program.command('disk').description("work on a pack's V6 or V7 file system without booting it"));

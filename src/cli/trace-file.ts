@@ -1,8 +1,7 @@
-import { accessSync, closeSync, constants, existsSync, openSync, statSync } from 'node:fs';
-import { dirname } from 'node:path';
-import { InputError, RunFailure } from '../common/errors.ts';
+import { closeSync, openSync } from 'node:fs';
+import { RunFailure } from '../common/errors.ts';
 import type { Trace } from '../unibus/trace.ts';
-import { onFile, systemCause } from './files.ts';
+import { checkWritable, systemCause } from './files.ts';
 import { Output } from './output.ts';
 
 /** The trace as JSON Lines. The file is not touched until there is an event, so bad input leaves it as it was. */
@@ -14,11 +13,7 @@ export class TraceFile {
     readonly path: string,
     trace: Trace,
   ) {
-    onFile(path, () => {
-      const exists = existsSync(path);
-      if (exists && statSync(path).isDirectory()) throw new InputError('is a directory');
-      accessSync(exists ? path : dirname(path), constants.W_OK);
-    });
+    checkWritable(path);
     trace.listen((event) => this.guard(() => this.output.text(`${JSON.stringify(event)}\n`)));
   }
 

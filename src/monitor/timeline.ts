@@ -207,19 +207,19 @@ export interface TimelineQuery {
 
 /** Spans too narrow to be told apart in so many pixels are left out, unless they are the chosen request's. */
 export function timelineWindow(ring: TraceRing, now: number, { from, to, pixels, chosen }: TimelineQuery): Timeline {
-    const { spans, requests } = timelineOf(ring.between(from - MARGIN, to + MARGIN), now);
-    const pixel = (to - from) / pixels;
-    const drawnTo = new Map<Lane, number>();
-    const shown = spans.filter(({ lane, start, end, requests: ids }) => {
-      const lost = end - start < pixel && Math.abs(start - (drawnTo.get(lane) ?? Number.NEGATIVE_INFINITY)) < pixel;
-      if (end < from || start > to || (lost && !ids.some((id) => id === chosen))) return false;
-      drawnTo.set(lane, start);
-      return true;
-    });
-    const inView = requests.filter(({ id, doneAt = to }) => id <= to && doneAt >= from);
-    const stride = Math.ceil(inView.length / MOST_REQUESTS);
-    const kept = new Set(inView.filter((_, index) => index % stride === 0));
-    return { spans: shown, requests: requests.filter((request) => kept.has(request) || request.id === chosen) };
+  const { spans, requests } = timelineOf(ring.between(from - MARGIN, to + MARGIN), now);
+  const pixel = (to - from) / pixels;
+  const drawnTo = new Map<Lane, number>();
+  const shown = spans.filter(({ lane, start, end, requests: ids }) => {
+    const lost = end - start < pixel && Math.abs(start - (drawnTo.get(lane) ?? Number.NEGATIVE_INFINITY)) < pixel;
+    if (end < from || start > to || (lost && !ids.some((id) => id === chosen))) return false;
+    drawnTo.set(lane, start);
+    return true;
+  });
+  const inView = requests.filter(({ id, doneAt = to }) => id <= to && doneAt >= from);
+  const stride = Math.ceil(inView.length / MOST_REQUESTS);
+  const kept = new Set(inView.filter((_, index) => index % stride === 0));
+  return { spans: shown, requests: requests.filter((request) => kept.has(request) || request.id === chosen) };
 }
 
 export function exportTrace(ring: TraceRing, now: number, format: 'jsonl' | 'chrome'): string {

@@ -1,11 +1,15 @@
 // `npm run bench [PART...]`. docs/performance.md gives the method and the present figures.
 import { cpus } from 'node:os';
 import { benchCache } from './cache.ts';
+import { benchLab } from './lab.ts';
 import { benchMachine } from './machine.ts';
+import { benchPage } from './page.ts';
 
 const PARTS: Readonly<Record<string, () => AsyncIterable<string> | Iterable<string>>> = {
   machine: benchMachine,
   cache: benchCache,
+  lab: benchLab,
+  page: benchPage,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);

@@ -14,7 +14,7 @@ export interface Exchange {
   readonly keys: string;
 }
 
-const CLI = fileURLToPath(new URL('../../dist/node/cli.js', import.meta.url));
+export const CLI: string = fileURLToPath(new URL('../../dist/node/cli.js', import.meta.url));
 const REPORT_MEMORY =
   'data:text/javascript,process.on("exit",()=>console.error("maxRSS",process.resourceUsage().maxRSS))';
 const LONGEST_RUN_MS = 600_000;

@@ -183,8 +183,11 @@ export function Debugger(): VNode | null {
       <h2>Processor</h2>
       <Registers {...debug} />
       {view.value?.kernel === 'hosted' && debug.psw >> 14 === 0 && (
-<p class="faint">The hosted kernel is not PDP-11 code, so the CPU is parked. A breakpoint at 0 stops the next program as it starts.</p>
-)}
+        <p class="faint">
+          The hosted kernel is not PDP-11 code, so the CPU is parked. A breakpoint at 0 stops the next program as it
+          starts.
+        </p>
+      )}
       <div class="columns">
         <Code {...debug} />
         <Memory {...debug} />

@@ -75,6 +75,14 @@ export class VolumeEditor extends Volume {
     superBlock.free[superBlock.nfree++] = block;
   }
 
+  /** Takes every block off the free list, and gives them in the order in which they came. */
+  drainFreeList(): number[] {
+    const blocks: number[] = [];
+    while (this.superBlock.nfree > 0 && this.superBlock.free[this.superBlock.nfree - 1] !== 0)
+      blocks.push(this.allocateBlock());
+    return blocks;
+  }
+
   saveSuperBlock(): void {
     this.layout.superBlock.write(this.block(1), 0, this.superBlock);
   }

@@ -1,0 +1,28 @@
+// Where downloaded systems live: each has its pristine packs, and apart from those the copies that are booted.
+import { existsSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import type { Media } from '../lab/workloads/bench.ts';
+import { type CatalogueSystem, systemNamed } from '../monitor/catalogue.ts';
+import { readPackFile } from './pack-editing.ts';
+
+export function dataFolder(): string {
+  const { PDP11_LAB_HOME, XDG_DATA_HOME } = process.env;
+  return PDP11_LAB_HOME || join(XDG_DATA_HOME || join(homedir(), '.local', 'share'), 'pdp11-lab');
+}
+
+export const pristinePaths = ({ name, packs }: CatalogueSystem): string[] =>
+  packs.map((pack) => join(dataFolder(), name, 'pristine', pack.name));
+export const workingPaths = ({ name, packs }: CatalogueSystem): string[] =>
+  packs.map((pack) => join(dataFolder(), name, pack.name));
+
+/** From `get v6`, or else from the folder of images that the tests use. */
+export function pristineV6(): Media {
+  const system = systemNamed('v6');
+  const folder = process.env.PDP11_LAB_MEDIA || join(homedir(), '.cache', 'pdp11-lab-media');
+  const [v6Root, v6Sources] = ['unix-v6-root.rk05', 'unix-v6-src.rk05'].map((name, unit) => {
+    const path = [system ? pristinePaths(system)[unit] : '', join(folder, name)].find(existsSync);
+    return path ? readPackFile(path) : undefined;
+  });
+  return { v6Root, v6Sources };
+}

@@ -1,0 +1,34 @@
+// The one way in for text: monitor scripts, assembly source and experiment files.
+import { strFromU8 } from 'fflate';
+import { InputError } from '../common/errors.ts';
+import { hasText } from './bytes.ts';
+
+const SAMPLE = 200;
+const PIECE = 8192;
+
+/** Which byte of each pair is the high one, if this is UTF-16. With no byte-order mark, its zeros give it away. */
+function highByte(bytes: Uint8Array): 0 | 1 | undefined {
+  if (hasText(bytes, 0, '\xff\xfe')) return 1;
+  if (hasText(bytes, 0, '\xfe\xff')) return 0;
+  const sample = bytes.subarray(0, SAMPLE);
+  const zeros = [0, 1].map((half) => sample.filter((byte, index) => byte === 0 && index % 2 === half).length);
+  return ([0, 1] as const).find((half) => zeros[half] > sample.length / 4 && zeros[1 - half] === 0);
+}
+
+function fromUtf16(bytes: Uint8Array, high: 0 | 1): string {
+  const units = new Uint16Array(bytes.length >> 1).map(
+    (_, index) => (bytes[2 * index + high] << 8) | bytes[2 * index + 1 - high],
+  );
+  let text = '';
+  for (let at = 0; at < units.length; at += PIECE) text += String.fromCharCode(...units.subarray(at, at + PIECE));
+  return text;
+}
+
+/** UTF-8 or UTF-16, with or without a byte-order mark. Every line ending becomes a line feed, and DOS's closing Ctrl-Z goes. */
+export function decodeText(bytes: Uint8Array): string {
+  const high = highByte(bytes);
+  const text = high === undefined ? strFromU8(bytes) : fromUtf16(bytes, high);
+  if (text.includes('\0')) throw new InputError('not a text file');
+  const end = text.endsWith('\x1a') ? -1 : undefined;
+  return text.slice(text.startsWith('\ufeff') ? 1 : 0, end).replace(/\r+\n|\r/g, '\n');
+}

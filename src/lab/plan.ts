@@ -1,0 +1,210 @@
+// From an experiment to the points that it comes to. Everything that can be refused is refused here, before any run.
+import type { Discipline } from '../block/disciplines.ts';
+import { alternatives, blaming, InputError, quote } from '../common/errors.ts';
+import { MODELS, type ModelName } from '../cpu/models.ts';
+import { checkSettings } from '../kernel/settings.ts';
+import { KILOBYTE } from '../machine/machine.ts';
+import type { ChartSpec, Experiment } from './experiment.ts';
+import { MEASURES, type Measure, type MeasureName } from './measures.ts';
+import {
+  checkedValue,
+  INITIAL_POINT,
+  PARAMETERS,
+  type ParameterName,
+  type Point,
+  parameterNamed,
+  SECTIONS,
+  type Value,
+} from './parameters.ts';
+import { checkAccess } from './workloads/access.ts';
+import { type Job, type Media, NEEDS_V6, settingsOf } from './workloads/bench.ts';
+
+export const MOST_POINTS = 2000;
+
+/** Values in place of the experiment's: one to fix a parameter, several to sweep it. `case` chooses among the cases. */
+export type Overrides = Readonly<Record<string, Value | readonly Value[]>>;
+
+export interface PlannedJob extends Job {
+  /** The values that tell its row from the others. */
+  readonly key: Readonly<Record<string, Value>>;
+}
+
+export interface Plan {
+  readonly experiment: Experiment;
+  /** What was set, and what was swept. */
+  readonly parameters: Readonly<Record<string, Value | readonly Value[]>>;
+  readonly keys: readonly string[];
+  readonly measures: readonly MeasureName[];
+  readonly chart: ChartSpec | undefined;
+  readonly jobs: readonly PlannedJob[];
+  /** Points for the real kernel that were left out because V6 is not here. */
+  readonly withoutV6: number;
+}
+
+/** `work=0,2,4`, `nbuf=10..50` or `nbuf=10..50:5`. */
+export function parseOverride(text: string): [string, Value[]] {
+  const [, name, list] = /^\s*([^=]*?)\s*=(.*)$/s.exec(text) ?? [];
+  if (!name) throw new InputError(`${quote(text)} is not KEY=VALUE`);
+  const values = list.split(',').flatMap((item): Value[] => {
+    const range = /^\s*(\d+(?:\.\d+)?)\.\.(\d+(?:\.\d+)?)(?::(\d+(?:\.\d+)?))?\s*$/.exec(item);
+    if (!range) return [item.trim()];
+    const [from, to, step] = [range[1], range[2], range[3] ?? 1].map(Number);
+    const count = Math.floor((to - from) / step + 1e-9) + 1;
+    if (!(count >= 1 && count <= MOST_POINTS))
+      throw new InputError(`${name}: a range has 1 to ${MOST_POINTS} values, from low to high`);
+    return Array.from({ length: count }, (_, index) => Number((from + index * step).toFixed(6)));
+  });
+  return [name, values];
+}
+
+/** The real kernel is what it is, and only some workloads can tell how it did. */
+function realKernelCanRun(point: Point): boolean {
+  const names = Object.keys(PARAMETERS) as ParameterName[];
+  const stock = names.every(
+    (name) => name === 'kernel' || PARAMETERS[name].section !== 'kernel' || point[name] === INITIAL_POINT[name],
+  );
+  return stock && point.type !== 'fault';
+}
+
+function checkPoint(point: Point, experiment: Experiment, queues: readonly Discipline[]): void {
+  const { largestMemory } = MODELS[point.model as ModelName];
+  const most = 2 ** Math.ceil(Math.log2(largestMemory)) / KILOBYTE;
+  if (point.memory > most) throw new InputError(`memory is at most ${most} on an ${point.model}`);
+  checkSettings(settingsOf(point, queues), Math.min(point.memory * KILOBYTE, largestMemory));
+  if (point.type === 'access') checkAccess(point);
+  if (point.type === 'shell' && !experiment.workload?.commands?.length)
+    throw new InputError('a shell workload needs "commands"');
+}
+
+function axesOf(experiment: Experiment, overrides: Overrides, queues: readonly string[]): Map<string, Value[]> {
+  const { image: _image, ...pack } = experiment.pack ?? {};
+  const { commands, ...workload } = experiment.workload ?? {};
+  const sections = { ...experiment, pack, workload: { ...(commands && { type: 'shell' }), ...workload } };
+  const { case: _case, ...set } = overrides;
+  const axes = new Map<string, Value[]>();
+  // A swept parameter keeps its place in the order of the columns when it is set.
+  for (const source of [...SECTIONS.map((section) => sections[section]), experiment.sweep, set]) {
+    for (const [name, given] of Object.entries(source ?? {})) {
+      const values = [given].flat();
+      if (values.length > MOST_POINTS) throw tooMany(values.length);
+      if (source === experiment.sweep) axes.delete(name);
+      axes.set(name, [...new Set(values.map((each) => checkedValue(name, each, queues)))]);
+    }
+  }
+  return axes;
+}
+
+function casesOf(
+  { cases = {} }: Experiment,
+  overrides: Overrides,
+  queues: readonly string[],
+): [string, Record<string, Value>][] {
+  const names = Object.keys(cases);
+  const chosen = overrides.case === undefined ? names : [overrides.case].flat().map(String);
+  return chosen.map((name) => {
+    if (!names.includes(name))
+      throw new InputError(
+        `there is no case ${quote(name)}${names.length > 0 ? `; there is ${alternatives(names)}` : ''}`,
+      );
+    const entries = Object.entries(cases[name]).map(([key, value]) => {
+      if (Object.hasOwn(overrides, key))
+        throw new InputError(`${key} is what the cases differ in; choose among them with case=NAME`);
+      return [key, blaming(`case ${quote(name)}`, () => checkedValue(key, value, queues))];
+    });
+    return [name, Object.fromEntries(entries)];
+  });
+}
+
+const tooMany = (count: number): InputError =>
+  new InputError(`the sweep has ${count} points, and the most is ${MOST_POINTS}`);
+
+function measuresOf({ measures }: Experiment, jobs: readonly Job[]): MeasureName[] {
+  const types = new Set(jobs.map(({ point }) => point.type));
+  const available = (Object.keys(MEASURES) as MeasureName[]).filter((name) =>
+    (MEASURES[name] as Measure).of.some((type) => types.has(type)),
+  );
+  const unavailable = measures?.find((name) => !available.includes(name as MeasureName));
+  if (unavailable)
+    throw new InputError(`this workload does not give ${unavailable}; it gives ${alternatives(available)}`);
+  return measures?.length ? [...new Set(measures as MeasureName[])] : available;
+}
+
+/** The experiment's own if its columns are all there, with whatever else varies added to the series. */
+function chartOf(
+  experiment: Experiment,
+  keys: readonly string[],
+  measures: readonly string[],
+  varying: readonly string[],
+): ChartSpec | undefined {
+  const own = experiment.chart;
+  const unknown = own && [own.y, ...(own.parts ?? [])].find((name) => !measures.includes(name));
+  if (unknown) throw new InputError(`the chart uses ${quote(unknown)}, which is not among the measures`);
+  if (own && own.x !== 'case') blaming('the chart', () => parameterNamed(own.x));
+  const x =
+    own && varying.includes(own.x)
+      ? own.x
+      : (varying.find((name) => name !== 'case' && name !== 'kernel') ?? varying[0] ?? keys[0]);
+  if (x === undefined) return undefined;
+  const series = [...new Set([...(own?.series ?? []), ...varying])].filter(
+    (name) => name !== x && varying.includes(name),
+  );
+  return { ...own, x, y: own?.y ?? measures[0], series, logX: own?.logX && own.x === x };
+}
+
+export function plan(
+  experiment: Experiment,
+  overrides: Overrides = {},
+  media: Media = {},
+  queues: readonly Discipline[] = [],
+): Plan {
+  const queueNames = queues.map(({ name }) => name);
+  const axes = axesOf(experiment, overrides, queueNames);
+  const cases = casesOf(experiment, overrides, queueNames);
+  const size = [...axes.values()].reduce((product, values) => product * values.length, Math.max(1, cases.length));
+  if (size > MOST_POINTS) throw tooMany(size);
+  const swept = [...axes]
+    .filter(([name, values]) => values.length > 1 || Object.hasOwn(experiment.sweep ?? {}, name))
+    .map(([name]) => name);
+  const keys = [...(cases.length > 0 ? ['case'] : []), ...swept];
+
+  let combinations: Record<string, Value>[] = cases.length > 0 ? cases.map(([name]) => ({ case: name })) : [{}];
+  for (const [name, values] of axes)
+    combinations = combinations.flatMap((so) => values.map((value) => ({ ...so, [name]: value })));
+  const all = combinations.map((values): PlannedJob => {
+    const point = { ...INITIAL_POINT, ...values, ...cases.find(([name]) => name === values.case)?.[1] } as Point;
+    checkPoint(point, experiment, queues);
+    return {
+      point,
+      commands: experiment.workload?.commands,
+      key: Object.fromEntries(keys.map((name) => [name, values[name]])),
+    };
+  });
+  const possible = all.filter(({ point }) => point.kernel === 'hosted' || realKernelCanRun(point));
+  const needsV6 = ({ type, kernel }: Point): boolean =>
+    (type === 'assembly' && !media.v6Sources) ||
+    (kernel === 'native' && !(type === 'shell' && media.image) && !media.v6Root);
+  const jobs = possible.filter(({ point }) => !needsV6(point));
+  if (jobs.length === 0)
+    throw new InputError(
+      possible.length > 0 ? NEEDS_V6 : 'the real kernel runs only with the settings of V6 as distributed',
+    );
+
+  const measures = measuresOf(experiment, jobs);
+  const varying = keys.filter((name) => new Set(jobs.map(({ key }) => key[name])).size > 1);
+  const parameters = Object.fromEntries(
+    [...axes].map(([name, values]) => [name, swept.includes(name) ? values : values[0]]),
+  );
+  // A finding explains its figures, and the explanation may not hold once something else has been changed.
+  const asMeant = Object.keys(overrides).every(
+    (name) => name === 'case' || Object.hasOwn(experiment.sweep ?? {}, name),
+  );
+  return {
+    experiment: asMeant ? experiment : { ...experiment, finding: undefined },
+    parameters: cases.length > 0 ? { case: cases.map(([name]) => name), ...parameters } : parameters,
+    keys,
+    measures,
+    chart: chartOf(experiment, keys, measures, varying),
+    jobs,
+    withoutV6: possible.length - jobs.length,
+  };
+}

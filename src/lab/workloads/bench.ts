@@ -1,0 +1,134 @@
+// Sets a machine up for one point, with a program of the workload's own making.
+//
+// The program is PDP-11 code that makes V6 system calls, so the real kernel can run it too. It marks moments for the
+// meter by reading the console switches, which both kernels allow and neither does by itself.
+import { makedev } from '../../block/buf.ts';
+import type { Discipline } from '../../block/disciplines.ts';
+import { InputError } from '../../common/errors.ts';
+import type { NextSector } from '../../devices/rk11-transfer.ts';
+import { executable } from '../../formats/a-out.ts';
+import { openVolume } from '../../formats/identify.ts';
+import { packContents } from '../../formats/pack-image.ts';
+import type { VolumeEditor } from '../../formats/unix-fs/editor.ts';
+import { assemble } from '../../isa/assemble.ts';
+import { CharacterMajor } from '../../kernel/drivers/character.ts';
+import { RK_MAJOR } from '../../kernel/drivers/rk.ts';
+import type { KernelSettings } from '../../kernel/settings.ts';
+import { starterPack } from '../../kernel/starter-pack.ts';
+import { SYSTEM_CALLS } from '../../kernel/syscalls/table.ts';
+import { KILOBYTE } from '../../machine/machine.ts';
+import { MICROSECOND, SECOND } from '../../unibus/clock.ts';
+import type { TraceListener } from '../../unibus/trace.ts';
+import type { Point } from '../parameters.ts';
+import { Session } from '../session.ts';
+
+/** One run: a point, and whatever of the experiment is not a parameter. */
+export interface Job {
+  readonly point: Point;
+  readonly commands?: readonly string[];
+}
+
+/** The packs that points may need. They are never written. */
+export interface Media {
+  /** The experiment's own, for a shell workload. */
+  readonly image?: Uint8Array;
+  readonly v6Root?: Uint8Array;
+  readonly v6Sources?: Uint8Array;
+}
+
+export interface RunContext extends Media {
+  readonly queues?: readonly Discipline[];
+  /** Hears the trace from when the workload is started. */
+  readonly listener?: TraceListener;
+}
+
+const WRITE_POLICIES = { synchronous: 'bwrite', asynchronous: 'bawrite', delayed: 'bdwrite' } as const;
+const TICKS_IN_SECOND = 60;
+/** Blocks are dealt in turn to drives 0 and 1. */
+export const STRIPED_MINOR = 9;
+
+/** `$READ` and so on, and `mark`. */
+const PRELUDE = `${Object.entries(SYSTEM_CALLS)
+  .map(([number, call]) => `$${call?.name} = ${number}.`)
+  .join('\n')}\nmark. = sys+$getcsw\n`;
+
+export const NEEDS_V6 = 'this needs the real V6: run "pdp11-lab get v6", or in the page choose the system Unix V6';
+
+let starter: Uint8Array | undefined;
+
+/** A copy of the root pack that the point's kernel needs. */
+export function rootFor({ kernel }: Point, context: RunContext): VolumeEditor {
+  starter ??= starterPack();
+  const image = kernel === 'native' ? context.v6Root : starter;
+  if (!image) throw new InputError(NEEDS_V6);
+  const root = openVolume(packContents(image));
+  // Without /etc/update, which would sync in the middle of things.
+  if (root.find('/etc/rc')) root.writeFile('/etc/rc', new Uint8Array());
+  for (const minor of [1, 2, STRIPED_MINOR]) {
+    if (!root.find(`/dev/rk${minor}`)) root.makeDevice(`/dev/rk${minor}`, 'block', makedev(RK_MAJOR, minor));
+    if (!root.find(`/dev/rrk${minor}`))
+      root.makeDevice(`/dev/rrk${minor}`, 'character', makedev(CharacterMajor.rk, minor));
+  }
+  return root;
+}
+
+export function settingsOf(point: Point, queues: readonly Discipline[] = []): KernelSettings {
+  const { raflg, nbuf, overlap, maxphys, profile } = point;
+  const queue = queues.find(({ name }) => name === point.queue) ?? point.queue;
+  return { raflg, nbuf, overlap, maxphys, profile, queue } as KernelSettings;
+}
+
+/** A shell prompt on the point's machine, with the time limit counted from there. */
+export function boot(point: Point, context: RunContext, packs: readonly Uint8Array[]): Session {
+  const { model, memory, nextSector, writes, sync, limit } = point;
+  const kernel = point.kernel as 'native' | 'hosted';
+  const session = new Session({
+    model,
+    memory: memory * KILOBYTE,
+    kernel,
+    settings: settingsOf(point, context.queues),
+    packs,
+  });
+  session.machine.rk11.transfer.nextSector = nextSector as NextSector;
+  session.limit = limit * SECOND + 120 * SECOND;
+  session.logIn();
+  session.limit = session.now + limit * SECOND;
+  const { unix } = session;
+  if (unix) unix.core.writePolicy = WRITE_POLICIES[writes as keyof typeof WRITE_POLICIES];
+  if (unix && sync > 0) {
+    unix.core.spawn('update', function* () {
+      for (;;) {
+        yield* unix.core.delay(sync * TICKS_IN_SECOND);
+        yield* unix.fs.sync();
+      }
+    });
+  }
+  if (context.listener) session.machine.bus.trace.listen(context.listener);
+  return session;
+}
+
+/** Boots with the program on the root and `data` in drives 1 upward, and types its name. */
+export function startProgram(point: Point, context: RunContext, source: string, data: readonly Uint8Array[]): Session {
+  const root = rootFor(point, context);
+  root.writeFile('/bin/workload', executable(assemble(PRELUDE + source, { name: 'the workload' })), 0o755);
+  return boot(point, context, [root.bytes, ...data]).type('workload\r');
+}
+
+/** Runs until the program has made so many marks. `onMark` hears each, with its number and the time in microseconds. */
+export function runToMarks(session: Session, count: number, onMark: (index: number, now: number) => void): void {
+  const { panel, interpreter } = session.machine;
+  let marks = 0;
+  panel.onRead = () => {
+    onMark(marks++, session.now / MICROSECOND);
+    if (marks === count) interpreter.requestStop();
+  };
+  session.runUntil(() => marks >= count);
+  panel.onRead = undefined;
+}
+
+/** Runs until the disk has had nothing to do for a while. */
+export function untilQuiet(session: Session): void {
+  const { rk11 } = session.machine;
+  for (let before = -1; before !== rk11.commands && session.now < session.limit; session.wait(0.5))
+    before = rk11.commands;
+}

@@ -1,0 +1,35 @@
+import { expect, test } from 'vitest';
+import { runExperiment } from '../../src/lab/index.ts';
+import { useSite } from '../support/browser.ts';
+
+const visit = useSite();
+
+test("the Lab runs a link's experiment as the library does, compares with the last run, and opens a point's timeline", async () => {
+  const { page, click, shows, enter, downloaded, errors } = await visit('#tab=lab&experiment=aging&set=age=0,1000');
+  await click('Run');
+  await shows('.finding', 'A fresh pack gives');
+  expect(JSON.parse(String(await downloaded('JSON')))).toEqual(
+    await runExperiment('aging', { set: { age: [0, 1000] } }),
+  );
+  await page.getByText('More parameters').click();
+  await enter('Interleave (blocks apart)', '1');
+  await click('Run');
+  await shows('.rows', /Last run.*\n0\s+11\.\d\d.*43\.\d\d/s);
+  expect(page.url()).toContain('interleave=1');
+  await click('Timeline of row 2');
+  await shows('[role=tabpanel] h2', 'aging: age=1000');
+  await click('Next request');
+  await shows('.story', 'took');
+  expect(errors).toEqual([]);
+});
+
+test('a value out of range is named, and a run can be cancelled', async () => {
+  const { click, shows, enter } = await visit('#tab=lab&experiment=power-cut');
+  await enter('Time between syncs (s)', '-1');
+  await click('Run');
+  await shows('[role=alert]', 'sync is 0 to 3600');
+  await enter('Time between syncs (s)', '1..500');
+  await click('Run');
+  await click('Cancel');
+  await shows('.pasting', 'Run');
+});

@@ -1,0 +1,123 @@
+// The page in Chromium: what it costs to start, how it answers during a compile, and whether its memory stays level.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
+import type { Browser, Page } from 'playwright-core';
+import { CHROMIUM, launchChromium } from '../chromium.ts';
+import { hasMedia, mediaPath, V6_ROOT } from '../media.ts';
+import { CLI, median } from './measure.ts';
+
+const FRAME_TEST_MS = 1200;
+const EMULATED_MINUTES = 10;
+
+function sees(page: Page, pattern: RegExp): Promise<unknown> {
+  const shown = (source: string): boolean =>
+    new RegExp(source).test(document.querySelector('.xterm-rows')?.textContent?.trimEnd() ?? '');
+  return page.waitForFunction(shown, pattern.source, { timeout: 300_000, polling: 10 });
+}
+
+async function type(page: Page, keys: string, answer: RegExp): Promise<void> {
+  await page.locator('.xterm-helper-textarea').focus();
+  await page.keyboard.type(keys, { delay: 20 });
+  await sees(page, answer);
+}
+
+/** From a key's going down to its echo's being in the DOM. */
+async function echoTime(page: Page): Promise<number> {
+  await page.locator('.xterm-helper-textarea').focus();
+  const times: number[] = [];
+  for (const key of 'qqqqqqqqq') {
+    await page.evaluate(`window.echo = new Promise((resolve) => addEventListener('keydown', ({ timeStamp }) => {
+      const rows = document.querySelector('.xterm-rows');
+      const count = () => rows.textContent.split('q').length;
+      const before = count();
+      new MutationObserver(() => count() > before && resolve(performance.now() - timeStamp)).observe(rows, { childList: true, subtree: true });
+    }, { once: true, capture: true })); 0`);
+    await page.keyboard.press(key);
+    times.push(Number(await page.evaluate('window.echo')));
+  }
+  await page.keyboard.press('Control+u');
+  return median(times);
+}
+
+async function frameRate(page: Page): Promise<number> {
+  const frames = await page.evaluate(`new Promise((resolve) => {
+    const end = performance.now() + ${FRAME_TEST_MS};
+    let frames = 0;
+    requestAnimationFrame(function frame(now) { frames++; now < end ? requestAnimationFrame(frame) : resolve(frames); });
+  })`);
+  return (1000 * Number(frames)) / FRAME_TEST_MS;
+}
+
+/** Of all of the browser's renderer processes. Linux only. */
+async function megabytes(browser: Browser): Promise<string> {
+  const { processInfo } = await (await browser.newBrowserCDPSession()).send('SystemInfo.getProcessInfo');
+  const pages = processInfo
+    .filter(({ type: kind }) => kind === 'renderer')
+    .map(({ id }) => Number(readFileSync(`/proc/${id}/statm`, 'utf8').split(' ')[1]));
+  return `${(Math.max(...pages) / 256).toFixed(0)} MB`;
+}
+
+async function* starter(browser: Browser, address: string): AsyncGenerator<string> {
+  const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
+  const fetched = new Set<string>();
+  page.context().on('request', (request) => fetched.add(new URL(request.url()).pathname));
+  const began = performance.now();
+  await page.goto(`${address}#tab=timeline`);
+  await sees(page, /#$/);
+  const seconds = (performance.now() - began) / 1000;
+  const bytes = [...fetched].reduce(
+    (sum, path) => sum + gzipSync(readFileSync(`dist/web/${path === '/' ? 'index.html' : path}`)).length,
+    0,
+  );
+  yield `page: prompt after ${seconds.toFixed(2)} s and ${(bytes / 1000).toFixed(0)} KB gzipped; a key echoes in ${(await echoTime(page)).toFixed(0)} ms`;
+  if (process.platform !== 'linux') return;
+  await type(page, `echo '${'cp big a; '.repeat(18)}' >s\n`, />s\s*#$/);
+  const sizes: string[] = [];
+  // Each round is a little over ten emulated minutes of copying.
+  for (let round = 1; round <= 4; round++) {
+    await type(page, `sh s; echo round${round}\n`, new RegExp(`round${round}\\s*#$`));
+    sizes.push(await megabytes(browser));
+  }
+  yield `page: memory after each ${EMULATED_MINUTES} emulated minutes of disk work: ${sizes.join(', ')}`;
+  await page.close();
+}
+
+async function* compiling(browser: Browser, address: string): AsyncGenerator<string> {
+  const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
+  await page.goto(address);
+  await sees(page, /#$/);
+  await page.locator('input[type=file]').first().setInputFiles(mediaPath(V6_ROOT));
+  await sees(page, /^\s*@$/);
+  await type(page, 'rkunix\n', /login:$/);
+  await type(page, 'root\n', /#$/);
+  await type(page, 'chdir /usr/sys/ken; cc -c -O *.c; chdir ../dmr; cc -c -O *.c', /\*\.c$/);
+  const began = performance.now();
+  await type(page, '\n', /vt\.c:\s*#$/);
+  yield `page: real V6 compiles its kernel in ${((performance.now() - began) / 1000).toFixed(2)} s`;
+  await type(page, `${'cc -c -O *.c; '.repeat(10)}\n`, /bio\.c:/);
+  const rates: string[] = [];
+  for (const name of ['Controller', 'Cache', 'Timeline', 'Drives', 'Files', 'Debugger']) {
+    await page.getByRole('tab', { name }).click();
+    rates.push(`${name} ${(await frameRate(page)).toFixed(0)}`);
+  }
+  yield `page, during a compile: a key echoes in ${(await echoTime(page)).toFixed(0)} ms; frames a second: ${rates.join(', ')}`;
+}
+
+export async function* benchPage(): AsyncGenerator<string> {
+  if (!CHROMIUM) {
+    yield 'page: skipped, needs Chromium';
+    return;
+  }
+  const server = spawn(process.execPath, [CLI, 'serve', '--port', '0']);
+  const address = /http\S+/.exec(String(await once(server.stdout, 'data')))?.[0] ?? '';
+  const browser = await launchChromium();
+  try {
+    yield* starter(browser, address);
+    if (hasMedia(V6_ROOT)) yield* compiling(browser, address);
+  } finally {
+    server.kill();
+    await browser.close();
+  }
+}
