@@ -11,11 +11,14 @@ import { RK_MAJOR } from './drivers/rk.ts';
 
 export const STARTER_NAME = 'starter.rk05';
 
-const GREETING = `pdp11-lab: a small Unix on a PDP-11, with a disk that really turns. Try:
+const GREETING = `pdp11-lab: a small Unix on a PDP-11,
+with a disk that really turns.
 
-  time sum big                  400 blocks through the buffer cache
-  time dd if=/dev/rrk0 of=/dev/null bs=24b count=17    as many, raw
-  help                                           the other commands
+Read 400 blocks through the buffer cache:
+  time sum big
+Read as many raw:
+  time dd if=/dev/rrk0 of=/dev/null bs=24b count=17
+Type help for the other commands
 
 `;
 

@@ -45,7 +45,7 @@ export function Header(): VNode {
     change(changes);
     attempt(boot);
   };
-  const kernels = { auto: `Automatic (${running.value})`, hosted: 'Hosted: ours', native: "Native: the pack's" };
+  const kernels = { auto: `Auto: ${running.value} kernel`, hosted: 'Hosted: our kernel', native: "Native: the pack's" };
   return (
     <header>
       <h1>pdp11-lab</h1>
