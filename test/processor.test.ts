@@ -53,8 +53,10 @@ describe('traps', () => {
   });
 
   test('a programmed interrupt waits until the priority falls below it', () => {
-    const rig = ran('spl 4 | mov #10000, @#177772 | inc r0 | spl 3 | inc r0 | inc r0');
-    expect([rig.trapped, rig.get('R0')]).toEqual([0o240, 2]);
+    const rig = ran(
+      'mov #340, @#242 | mov #244, @#240 | clr @#244 | spl 4 | mov #10000, @#177772 | inc r0 | spl 3 | inc r0 | inc r0',
+    );
+    expect([rig.trapped, rig.get('R0')]).toEqual([0o242, 2]);
   });
 });
 
@@ -114,8 +116,8 @@ describe('a wild guest', () => {
     for (let vector = 4; vector < 0o300; vector += 4) rig.poke(vector, 0o2000, 0);
     rig.poke(0o1000, ...pieces.flat(), 0o000137, 0o1000);
     for (let done = 0; done < 6000; done = rig.machine.interpreter.instructions) {
-      const end = rig.machine.run(Number.POSITIVE_INFINITY, Math.min(stride, 6000 - done));
-      if (end === 'stalled' || end === 'double-error') break;
+      const end = rig.machine.run(1000 * MILLISECOND, Math.min(stride, 6000 - done));
+      if (end === 'deadline' || end === 'stalled' || end === 'double-error') break;
     }
     return [
       rig.bus.clock.now,

@@ -88,7 +88,6 @@ describe('errors', () => {
     ['NXS', 'read', { RKDA: 0o14 }, []],
     ['NXC', 'seek', { RKDA: 203 << 5 }, []],
     ['NXD', 'read', { drive: 5 }, ['set rk5 disabled']],
-    ['DRE', 'read', { drive: 5 }, []],
     ['DRE', 'read', {}, ['fault rk0 offline']],
     ['WLO', 'write', {}, ['set rk0 locked']],
     ['PGE', 'seek', { bits: Rkcs.FMT }, []],
@@ -104,6 +103,19 @@ describe('errors', () => {
     expect([rk.get('RKER'), rk.get('RKCS') & (Rkcs.ERR | Rkcs.HE)]).toEqual([Rker[error], Rkcs.ERR | Rkcs.HE]);
     rk.perform('control-reset');
     expect([rk.get('RKER'), rk.get('RKCS')]).toEqual([0, Rkcs.RDY]);
+  });
+
+  test('a drive with no pack is one that does not exist', () => {
+    const rk = new Controller();
+    rk.perform('drive-reset', { drive: 5 });
+    expect(rk.get('RKER')).toBe(Rker.NXD | Rker.DRE);
+  });
+
+  test('the zeros that fill out a short write are left in RKDB', () => {
+    const rk = new Controller();
+    rk.poke(0o2000, 0o123);
+    rk.perform('write', { RKBA: 0o2000, words: 1 });
+    expect(rk.get('RKDB')).toBe(0);
   });
 
   test('a transfer that stops part way shows how far it got', async () => {

@@ -11,6 +11,7 @@ import {
   CpuError,
   FLAGS,
   KERNEL,
+  MANAGEMENT_ABORT,
   MODE_SHIFT,
   PC,
   PREVIOUS_MODE,
@@ -32,6 +33,8 @@ export type HaltCause = 'halt' | 'double-error';
 /** The kernel's stack is in its yellow zone below this address, and in its red zone 16 words lower. */
 const YELLOW_ZONE = 0o400;
 const RED_ZONE = 0o340;
+/** No model forbids the stack anything between the yellow zone and this. */
+const HIGH_STACK = 0o177570;
 /** A trap that cannot use the kernel's stack saves PSW and PC in words 2 and 0. */
 const EMERGENCY_STACK = 0o4;
 const KERNEL_DATA = (KERNEL << MODE_SPACE_SHIFT) | DATA_SPACE;
@@ -62,7 +65,7 @@ export class Cpu implements MmuListener {
   traceDue = false;
   /** The last instruction was RTT or ended in a trap, after which the T bit lets one more run. */
   traceDeferred = false;
-  /** The last instruction was SPL, after which one more runs before any interrupt. */
+  /** One more instruction runs before any interrupt, as after SPL. */
   interruptsHeld = false;
   waiting = false;
   /** Set to end the run; whoever runs the processor clears it. */
@@ -72,9 +75,6 @@ export class Cpu implements MmuListener {
   target = 0;
   /** The instruction's own write has reached the PSW, so its condition codes are not to be set over it. */
   flagsLoaded = false;
-  /** In whose space the last trap sequence was working. */
-  private faultedMode = KERNEL;
-
   /**
    * If set, it receives each trap and interrupt in place of the vector fetch, with every register as the program left
    * it, and says what runs next by setting them. A reset removes it.
@@ -100,6 +100,7 @@ export class Cpu implements MmuListener {
     if (this.device) bus.detach(this.device);
     this.model = model;
     this.floatFitted = model.floatFittedByDefault;
+    this.fp11.unit = model.floatUnit;
     mmu.model = model;
     mmu.par.fill(0);
     mmu.pdr.fill(0);
@@ -160,20 +161,24 @@ export class Cpu implements MmuListener {
     const address = (this.r[SP] - 2) & 0o177777;
     this.r[SP] = address;
     this.mmu.noteChange(SP, -2);
-    if (this.mode === KERNEL) this.checkStack(address);
-    this.mmu.writeWord(this.dataSpace | address, word);
+    this.saveOnStack(address, word, true);
   }
 
   pop(): number {
-    const word = this.mmu.readWord(this.dataSpace | this.r[SP]);
-    this.r[SP] += 2;
-    return word;
+    const address = this.r[SP];
+    this.r[SP] = address + 2;
+    this.mmu.noteChange(SP, 2);
+    return this.mmu.readWord(this.dataSpace | address);
   }
 
-  /** Holds a write through the kernel's SP to the stack limit. */
-  checkStack(address: number): void {
+  /** Holds a write through the kernel's SP to the stack limit. A stack that gives a bus error is not trusted with the trap. */
+  checkStack(address: number, wholeWord = true): void {
+    const error = this.mmu.busErrorAt(this.dataSpace | address, wholeWord);
+    this.errors |= error?.cpuError ?? 0;
+    if (error) throw RED_STACK;
+    if (address >= HIGH_STACK && this.model.forbiddenToStack.includes(address & ~1)) throw RED_STACK;
     if (address >= this.stackLimit + YELLOW_ZONE) return;
-    if (this.model.stackLimitRegister && address < this.stackLimit + RED_ZONE) throw RED_STACK;
+    if (address < this.stackLimit + RED_ZONE) throw RED_STACK;
     this.errors |= CpuError.yellowStack;
     this.requestTrap(Pending.yellowStack);
   }
@@ -190,6 +195,10 @@ export class Cpu implements MmuListener {
 
   managementTrap(): void {
     this.requestTrap(Pending.management);
+  }
+
+  requestRaised(): void {
+    if (this.model.earlyRequestSampling) this.interruptsHeld = true;
   }
 
   relocationChanged(): void {
@@ -215,28 +224,31 @@ export class Cpu implements MmuListener {
     this.errors |= abort.cpuError;
     this.pendingTraps &= Pending.floating;
     if (abort === RED_STACK) this.trapOnEmergencyStack();
-    else this.trap(abort.vector);
+    else this.trapUnasked(abort.vector);
   }
 
   /** Saves PSW and PC on the stack and loads new ones from the vector. */
   trap(vector: number): void {
-    const abort = this.enter(vector, true);
-    if (!abort) return;
-    this.errors |= abort.cpuError;
-    // A fault on another mode's stack is an ordinary one, which the kernel's stack can take.
-    if (abort === RED_STACK || this.faultedMode === KERNEL || this.enter(abort.vector, true)) {
-      this.trapOnEmergencyStack();
-    }
+    let failure = this.enter(vector, true);
+    // A fault elsewhere than on the kernel's stack is an ordinary one, and has its own trap.
+    if (failure && !failure.onKernelStack) failure = this.enter(failure.abort.vector, true);
+    if (failure) this.trapOnEmergencyStack();
   }
 
   /** Takes the most urgent trap or interrupt that is due between instructions. False if none is. */
   takeDue(): boolean {
-    if (this.traceDue && this.model.traceBeforeInterrupts) this.trap(Vector.trace);
+    if (this.traceDue && this.model.traceBeforeInterrupts) this.trapUnasked(Vector.trace);
     else if (this.pendingTraps) this.takePendingTrap();
     else if (this.interruptWanted && !this.interruptsHeld) this.takeInterrupt();
-    else if (this.traceDue && !this.waiting) this.trap(Vector.trace);
+    else if (this.traceDue && !this.waiting) this.trapUnasked(Vector.trace);
     else return false;
     return true;
+  }
+
+  /** Whether an interrupt has become due in the time that the present instruction has taken. */
+  interruptedMeanwhile(): boolean {
+    if (this.clock.nextEvent <= this.clock.now) this.clock.fireDue();
+    return this.interruptWanted;
   }
 
   private get interruptWanted(): boolean {
@@ -244,9 +256,16 @@ export class Cpu implements MmuListener {
     return this.bus.interrupts.level > priority || this.programmedLevel > priority;
   }
 
+  /** A trap or interrupt that is no part of an instruction. */
+  private trapUnasked(vector: number): void {
+    this.mmu.beginTrap(vector);
+    this.trap(vector);
+    this.mmu.endTrap();
+  }
+
   private takeInterrupt(): void {
     const { interrupts } = this.bus;
-    this.trap(this.programmedLevel >= interrupts.level ? Vector.programmed : interrupts.grant());
+    this.trapUnasked(this.programmedLevel >= interrupts.level ? Vector.programmed : interrupts.grant());
   }
 
   private takePendingTrap(): void {
@@ -254,9 +273,9 @@ export class Cpu implements MmuListener {
     this.pendingTraps &= ~first;
     if (first === Pending.yellowStack) {
       // Its own pushes are in the yellow zone as well, and must not ask for it again.
-      this.trap(Vector.busError);
+      this.trapUnasked(Vector.busError);
       this.pendingTraps &= ~first;
-    } else this.trap(first === Pending.management ? Vector.management : Vector.floating);
+    } else this.trapUnasked(first === Pending.management ? Vector.management : Vector.floating);
   }
 
   private trapOnEmergencyStack(): void {
@@ -266,9 +285,10 @@ export class Cpu implements MmuListener {
     if (this.enter(Vector.busError, false)) this.halt('double-error');
   }
 
-  /** The trap sequence. If it faults, PSW and PC are as they were and the fault is returned. */
-  private enter(vector: number, limitStack: boolean): Abort | undefined {
+  /** The trap sequence. Gives its fault, if it meets one. */
+  private enter(vector: number, limitStack: boolean): { abort: Abort; onKernelStack: boolean } | undefined {
     const { mmu, r, psw } = this;
+    const pc = r[PC];
     this.waiting = false;
     this.traceDue = false;
     this.traceDeferred = true;
@@ -278,28 +298,36 @@ export class Cpu implements MmuListener {
       return undefined;
     }
     this.spend(this.model.timing.trapEntry);
-    this.faultedMode = KERNEL;
+    let pushing = false;
     try {
       const newPc = mmu.readWord(KERNEL_DATA | vector);
       const newPsw = mmu.readWord(KERNEL_DATA | (vector + 2));
       this.psw = (newPsw & ~PREVIOUS_MODE) | (this.mode << PREVIOUS_MODE_SHIFT);
-      this.faultedMode = this.mode;
-      mmu.registerChanges = 0;
-      if (limitStack) {
-        this.push(psw);
-        this.push(r[PC]);
-      } else {
-        r[SP] -= 4;
-        mmu.writeWord(this.dataSpace | ((r[SP] + 2) & 0o177777), psw);
-        mmu.writeWord(this.dataSpace | r[SP], r[PC]);
-      }
       r[PC] = newPc;
+      pushing = true;
+      const top = r[SP];
+      r[SP] -= this.model.trapLoadsFirst ? 4 : 2;
+      mmu.noteChange(SP, -2);
+      mmu.noteChange(SP, -2);
+      this.saveOnStack((top - 2) & 0o177777, psw, limitStack);
+      r[SP] = top - 4;
+      this.saveOnStack(r[SP], pc, limitStack);
       return undefined;
-    } catch (thrown) {
-      if (!(thrown instanceof Abort)) throw thrown;
-      this.psw = psw;
-      return thrown;
+    } catch (abort) {
+      if (!(abort instanceof Abort)) throw abort;
+      const onKernelStack = pushing && this.mode === KERNEL;
+      this.errors |= abort.cpuError;
+      if (!this.model.trapLoadsFirst || abort === MANAGEMENT_ABORT) {
+        this.psw = psw;
+        r[PC] = pc;
+      }
+      return { abort, onKernelStack };
     }
+  }
+
+  private saveOnStack(address: number, word: number, limitStack: boolean): void {
+    if (limitStack && this.mode === KERNEL) this.checkStack(address);
+    this.mmu.writeWord(this.dataSpace | address, word);
   }
 
   private swapRegisterSets(): void {

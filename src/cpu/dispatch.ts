@@ -5,6 +5,7 @@ import type { Cpu } from './cpu.ts';
 import { arithmeticOn } from './execute/arithmetic.ts';
 import { extendedOn } from './execute/extended.ts';
 import { fisOn } from './execute/fis.ts';
+import { refuseOpcode } from './execute/float-operands.ts';
 import { floatingOn } from './execute/floating.ts';
 import { BRANCHES, flowOn } from './execute/flow.ts';
 import type { Handler } from './execute/operands.ts';
@@ -12,6 +13,9 @@ import { systemOn } from './execute/system.ts';
 import type { Model } from './models.ts';
 import { Vector } from './status.ts';
 import { instructionTimes } from './timing.ts';
+
+/** Every word from here up is the FP11's to judge. */
+const FIRST_FLOATING = 0o170000;
 
 export class Dispatch {
   /** By the word's high byte: its row of BRANCHES, or 0. Branches are common enough to be worth saving a call. */
@@ -49,6 +53,7 @@ export class Dispatch {
     };
     const present = INSTRUCTIONS.filter(({ feature }) => has(feature));
     this.handlers.fill(() => cpu.trap(Vector.reserved));
+    if (has('fpp')) this.handlers.fill((word) => refuseOpcode(cpu, word), FIRST_FLOATING);
     for (const instruction of present) {
       const { name, opcode } = instruction;
       const meaning = this.meanings[name];

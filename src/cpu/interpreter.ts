@@ -23,14 +23,14 @@ function burstOn(cpu: Cpu, { branches, handlers, plainTimes, relocatedTimes }: D
   const { clock, mmu, r } = cpu;
   return (most) => {
     const times = mmu.relocating ? relocatedTimes : plainTimes;
+    const { pcStepsFirst } = cpu.model;
     let left = most | 0;
     try {
       do {
         left--;
         const pc = r[PC];
-        mmu.instructionAddress = pc;
-        mmu.registerChanges = 0;
-        const word = mmu.readWord(cpu.codeSpace | pc);
+        if (pcStepsFirst) r[PC] = pc + 2;
+        const word = mmu.fetch(cpu.codeSpace | pc);
         r[PC] = pc + 2;
         clock.remaining -= times[word];
         const table = branches[word >> 8];
@@ -53,6 +53,8 @@ export class Interpreter {
   waited = 0;
   /** Virtual addresses at which to stop, before the instruction. */
   readonly breakpoints: Set<number> = new Set();
+  /** While it is set, it is called before each instruction. */
+  beforeInstruction: (() => void) | undefined = undefined;
   private stopRequested = false;
   /** The instruction count and PC at the last breakpoint, which is passed when the run goes on. */
   private brokeAt = '';
@@ -100,7 +102,8 @@ export class Interpreter {
       }
       const watching = this.breakpoints.size > 0;
       if (watching && this.atNewBreakpoint()) return 'breakpoint';
-      const singly = watching || cpu.tracing || cpu.interruptsHeld;
+      this.beforeInstruction?.();
+      const singly = watching || this.beforeInstruction || cpu.tracing || cpu.interruptsHeld;
       cpu.interruptsHeld = false;
       cpu.traceDeferred = false;
       clock.beginSlice(deadline);

@@ -26,6 +26,14 @@ export function processorRegisters(cpu: Cpu): IoRegister[] {
         if (lanes & LOW_BYTE) cpu.flagsLoaded = true;
       },
     },
+    {
+      name: 'STKLIM',
+      address: 0o777774,
+      peek: () => cpu.stackLimit,
+      write: (value, lanes) => {
+        cpu.stackLimit = merge(cpu.stackLimit, value, lanes & STACK_LIMIT_BITS);
+      },
+    },
     ...managementRegisters(cpu.mmu),
   ];
   if (model.programmedInterrupts) {
@@ -42,16 +50,6 @@ export function processorRegisters(cpu: Cpu): IoRegister[] {
       },
       latch(cpu, 'MBRK', 0o777770, LOW_BYTE),
     );
-  }
-  if (model.stackLimitRegister) {
-    registers.push({
-      name: 'STKLIM',
-      address: 0o777774,
-      peek: () => cpu.stackLimit,
-      write: (value, lanes) => {
-        cpu.stackLimit = merge(cpu.stackLimit, value, lanes & STACK_LIMIT_BITS);
-      },
-    });
   }
   return model.systemRegisters ? [...registers, ...systemRegisters(cpu)] : registers;
 }
@@ -105,8 +103,9 @@ function managementRegisters(mmu: Mmu): IoRegister[] {
 function systemRegisters(cpu: Cpu): IoRegister[] {
   const constant = (name: string, address: number, value: number): IoRegister => ({ name, address, peek: () => value });
   return [
-    constant('LOWERR', 0o777740, 0),
-    constant('HIGHERR', 0o777742, 0),
+    // With no error to hold, the address registers follow the bus, and so show their own address.
+    constant('LOWERR', 0o777740, 0o177740),
+    constant('HIGHERR', 0o777742, 0o3),
     constant('MEMERR', 0o777744, 0),
     latch(cpu, 'CCR', 0o777746, 0o77),
     latch(cpu, 'MAINT', 0o777750, 0o177776),

@@ -7,10 +7,12 @@
 import { HIGH_BYTE, LOW_BYTE, WHOLE_WORD } from '../unibus/registers.ts';
 import { IO_PAGE, TIMEOUT, UNIBUS_ADDRESS, type Unibus } from '../unibus/unibus.ts';
 import { MODELS, type Model } from './models.ts';
-import { BUS_TIMEOUT, MANAGEMENT_ABORT, NO_MEMORY, ODD_ADDRESS } from './status.ts';
+import { type Abort, BUS_TIMEOUT, MANAGEMENT_ABORT, NO_MEMORY, ODD_ADDRESS } from './status.ts';
 
 export const MODE_SPACE_SHIFT = 17;
 export const DATA_SPACE = 0o200000;
+/** Marks a destination operand's address in maintenance mode, which relocates those and no others. */
+const DESTINATION = 1 << 19;
 /** In 22-bit physical addresses the Unibus is the top 256 KB. */
 export const UNIBUS_WINDOW = 0o17000000;
 
@@ -21,6 +23,7 @@ export const Mmr0 = {
   aborts: 0o160000,
   trapped: 0o010000,
   trapEnable: 0o001000,
+  maintenance: 0o000400,
   complete: 0o000200,
   page: 0o000176,
   enable: 0o000001,
@@ -51,10 +54,25 @@ const ON_WRITE = [ABSENT, REFUSE, REFUSE, ABSENT, TRAP, TRAP, ALLOW, ABSENT] as 
 /** Without bit 0 of the key, as on the 11/40, there are no traps and key 4 is unused. */
 const UNUSED_SHORT_KEY = 4;
 
+/** The supervisor's and kernel's page registers, MMR3, and MMR0 to the user's page registers. */
+const OWN_REGISTERS = [
+  [0o772200, 0o772377],
+  [0o772516, 0o772517],
+  [0o777572, 0o777677],
+] as const;
+
+/** An access to one of those sets no accessed or written bit, and asks for no trap. */
+function isManagementRegister(physical: number): boolean {
+  const address = physical - UNIBUS_WINDOW;
+  return address > 0 && OWN_REGISTERS.some(([first, last]) => address >= first && address <= last);
+}
+
 export interface MmuListener {
   /** An access has completed that asks for a trap at the end of the instruction. */
   managementTrap(): void;
   relocationChanged(): void;
+  /** The processor's own write has made a device ask for an interrupt. */
+  requestRaised(): void;
 }
 
 export class Mmu {
@@ -66,13 +84,20 @@ export class Mmu {
   /** MMR1 and MMR2 as they run. The processor keeps them up whether or not they are frozen. */
   registerChanges = 0;
   instructionAddress = 0;
+  /** What to add to the address of a destination operand. */
+  destination = 0;
+  /** MMR0's page field is worked out from this when it can be seen. */
+  private lastRead = 0;
+  /** Hears of accesses, and says whether it wants to hear of more in the same 64 bytes. Call `forgetAll` after a change. */
+  watcher: ((virtual: number, physical: number, writing: boolean) => boolean) | undefined = undefined;
+  private trapVector: number | undefined = undefined;
   private frozenChanges = 0;
   private frozenAddress = 0;
 
   private readonly words: Uint16Array;
   private readonly bytes: Uint8Array;
-  private readonly readable = new Int32Array(PAGES * BLOCKS_IN_PAGE).fill(UNKNOWN);
-  private readonly writable = new Int32Array(PAGES * BLOCKS_IN_PAGE).fill(UNKNOWN);
+  private readonly readable = new Int32Array((2 * DESTINATION) >> BLOCK_SHIFT).fill(UNKNOWN);
+  private readonly writable = new Int32Array((2 * DESTINATION) >> BLOCK_SHIFT).fill(UNKNOWN);
   /** Which pages have entries in those tables, so that forgetting the others is free. */
   private readonly remembered = new Uint8Array(PAGES);
 
@@ -84,15 +109,38 @@ export class Mmu {
     this.bytes = bus.memory.bytes;
   }
 
+  /** Begins an instruction, and reads its first word. */
+  fetch(virtual: number): number {
+    this.registerChanges = 0;
+    if (this.model.fullRestart) this.instructionAddress = virtual & 0o177777;
+    const word = this.readWord(virtual);
+    this.instructionAddress = virtual & 0o177777;
+    return word;
+  }
+
+  /** Until `endTrap`, an abort has no instruction to restart, and MMR0 to MMR2 say so. */
+  beginTrap(vector: number): void {
+    if (!this.model.fullRestart) return;
+    this.registerChanges = 0;
+    this.trapVector = vector;
+  }
+
+  endTrap(): void {
+    this.trapVector = undefined;
+  }
+
   readWord(virtual: number): number {
     const block = this.readable[virtual >> BLOCK_SHIFT];
     if (block < 0 || virtual & 1) return this.readSlowly(virtual, true, false);
+    this.lastRead = virtual;
     return this.words[(block | (virtual & WITHIN_BLOCK)) >> 1];
   }
 
   readByte(virtual: number): number {
     const block = this.readable[virtual >> BLOCK_SHIFT];
-    return block < 0 ? this.readSlowly(virtual, false, false) : this.bytes[block | (virtual & WITHIN_BLOCK)];
+    if (block < 0) return this.readSlowly(virtual, false, false);
+    this.lastRead = virtual;
+    return this.bytes[block | (virtual & WITHIN_BLOCK)];
   }
 
   /** The read of a read-modify-write, which faults if the write would. */
@@ -140,10 +188,11 @@ export class Mmu {
   setMmr0(value: number): void {
     if (!this.frozen) {
       this.frozenChanges = this.registerChanges;
-      this.frozenAddress = this.instructionAddress;
+      this.frozenAddress = this.trapVector ?? this.instructionAddress;
     }
     const toggled = (this.mmr0 ^ value) & Mmr0.enable;
     this.mmr0 = value & this.model.mmr0Bits;
+    this.destination = (value & (Mmr0.maintenance | Mmr0.enable)) === Mmr0.maintenance ? DESTINATION : 0;
     if (toggled) {
       this.forgetAll();
       this.listener.relocationChanged();
@@ -174,6 +223,15 @@ export class Mmu {
     return this.physical(virtual);
   }
 
+  /** The bus error that a write would meet. Has no side effect. */
+  busErrorAt(virtual: number, wholeWord: boolean): Abort | undefined {
+    if (wholeWord && virtual & 1) return ODD_ADDRESS;
+    const physical = this.writable[virtual >> BLOCK_SHIFT] < 0 ? this.locate(virtual) : undefined;
+    if (physical === undefined || physical < this.bus.memory.size) return undefined;
+    if (physical < UNIBUS_WINDOW) return NO_MEMORY;
+    return this.bus.peek(physical & UNIBUS_ADDRESS) === TIMEOUT ? BUS_TIMEOUT : undefined;
+  }
+
   private get frozen(): boolean {
     return (this.mmr0 & Mmr0.aborts) !== 0;
   }
@@ -187,8 +245,10 @@ export class Mmu {
 
   private readSlowly(virtual: number, wholeWord: boolean, toModify: boolean): number {
     const physical = this.translate(virtual, wholeWord, toModify);
+    if (toModify) this.watcher?.(virtual, physical, false);
     const word = physical < UNIBUS_WINDOW ? this.words[physical >> 1] : this.bus.read(physical & UNIBUS_ADDRESS);
     if (word === TIMEOUT) throw BUS_TIMEOUT;
+    if (!toModify) this.lastRead = virtual;
     return wholeWord ? word : (word >> (8 * (virtual & 1))) & LOW_BYTE;
   }
 
@@ -197,7 +257,9 @@ export class Mmu {
     if (physical >= UNIBUS_WINDOW) {
       const byteLane = virtual & 1 ? HIGH_BYTE : LOW_BYTE;
       const word = wholeWord ? value & WHOLE_WORD : (value << (8 * (virtual & 1))) & byteLane;
+      const { level } = this.bus.interrupts;
       if (!this.bus.write(physical & UNIBUS_ADDRESS, word, wholeWord ? WHOLE_WORD : byteLane)) throw BUS_TIMEOUT;
+      if (this.bus.interrupts.level > level) this.listener.requestRaised();
     } else if (wholeWord) this.words[physical >> 1] = value;
     else this.bytes[physical] = value;
   }
@@ -205,15 +267,18 @@ export class Mmu {
   /** The physical address of an access, with all that the hardware records about it. Throws its Abort. */
   private translate(virtual: number, wholeWord: boolean, writing: boolean): number {
     if (wholeWord && virtual & 1) throw ODD_ADDRESS;
-    const plain = !this.relocating || this.check(virtual, writing);
+    const relocated = this.relocates(virtual);
     const physical = this.physical(virtual);
+    const plain = !relocated || this.check(virtual, writing, isManagementRegister(physical));
+    const watched = this.watcher?.(virtual, physical, writing);
     if (physical >= UNIBUS_WINDOW) {
+      if (relocated) this.notePage(this.model.fullRestart ? this.lastRead : virtual, 0);
       // Devices catch up first, so that a register is seen as it is at this very moment.
       const { clock } = this.bus;
       if (clock.nextEvent <= clock.now) clock.fireDue();
     } else if (physical >= this.bus.memory.size) {
       throw NO_MEMORY;
-    } else if (plain) {
+    } else if (plain && !watched && virtual < DESTINATION) {
       (writing ? this.writable : this.readable)[virtual >> BLOCK_SHIFT] = physical & ~WITHIN_BLOCK;
       this.remembered[virtual >> PAGE_SHIFT] = 1;
     }
@@ -221,11 +286,14 @@ export class Mmu {
   }
 
   /** Holds an access to its page's descriptor. True if a second access like it would change nothing. */
-  private check(virtual: number, writing: boolean): boolean {
+  private check(virtual: number, writing: boolean, ownRegister: boolean): boolean {
     const page = this.pageOf(virtual);
     const verdict = this.verdict(virtual, writing);
-    if (!this.frozen) this.setMmr0((this.mmr0 & ~Mmr0.page) | (page << 1) | (verdict & Mmr0.aborts));
-    if (verdict & Mmr0.aborts) throw MANAGEMENT_ABORT;
+    if (verdict & Mmr0.aborts) {
+      this.notePage(virtual, verdict & Mmr0.aborts);
+      throw MANAGEMENT_ABORT;
+    }
+    if (ownRegister) return false;
     if (writing) this.pdr[page] |= Pdr.written;
     if (verdict === ALLOW) return true;
     this.pdr[page] |= Pdr.accessed;
@@ -234,9 +302,21 @@ export class Mmu {
     return false;
   }
 
+  private notePage(virtual: number, aborts: number): void {
+    if (this.frozen) return;
+    const complete = aborts && this.trapVector !== undefined ? Mmr0.complete : 0;
+    this.setMmr0((this.mmr0 & ~(Mmr0.page | Mmr0.complete)) | (this.pageOf(virtual) << 1) | aborts | complete);
+  }
+
+  private relocates(virtual: number): boolean {
+    return this.relocating || virtual >= DESTINATION;
+  }
+
   /** The MMR0 bits that an access would set. */
   private verdict(virtual: number, writing: boolean): number {
-    const pdr = this.pdr[this.pageOf(virtual)];
+    const page = this.pageOf(virtual);
+    if (!this.model.fullRestart && !this.model.modes.includes(page >> 4)) return ABSENT;
+    const pdr = this.pdr[page];
     const key = pdr & Pdr.access;
     const block = (virtual >> BLOCK_SHIFT) & (BLOCKS_IN_PAGE - 1);
     const limit = (pdr >> 8) & (BLOCKS_IN_PAGE - 1);
@@ -246,13 +326,13 @@ export class Mmu {
   }
 
   private pageOf(virtual: number): number {
-    const page = virtual >> PAGE_SHIFT;
-    return this.mmr3 & DATA_SPACE_ENABLE[virtual >> MODE_SPACE_SHIFT] ? page : page & ~DATA_PAGE;
+    const page = (virtual >> PAGE_SHIFT) & (PAGES - 1);
+    return this.mmr3 & DATA_SPACE_ENABLE[page >> 4] ? page : page & ~DATA_PAGE;
   }
 
   /** In 22 bits. With fewer in use, their top 8 KB are the I/O page. */
   private physical(virtual: number): number {
-    if (!this.relocating) {
+    if (!this.relocates(virtual)) {
       const address = virtual & 0o177777;
       return address >= 0o160000 ? address | UNIBUS_WINDOW | IO_PAGE : address;
     }

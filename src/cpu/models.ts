@@ -1,6 +1,7 @@
 // What a program can tell the three processors apart by.
 import { LARGEST_MEMORY } from '../unibus/memory.ts';
 import { IO_PAGE } from '../unibus/unibus.ts';
+import type { FloatUnit } from './float/fp11.ts';
 import { KERNEL, SUPERVISOR, USER, Vector } from './status.ts';
 import { TIMING_11_40, TIMING_11_45, TIMING_11_70, type Timing } from './timing-tables.ts';
 
@@ -17,30 +18,45 @@ export interface Model {
   readonly floatFittedByDefault: boolean;
   /** SPL and the programmed interrupt register. */
   readonly programmedInterrupts: boolean;
-  readonly stackLimitRegister: boolean;
   /** The Unibus map, and the CPU error, memory size and cache registers. */
   readonly systemRegisters: boolean;
   readonly modes: readonly number[];
   /** Data space, MMR1 and MMR3. */
   readonly separateSpaces: boolean;
+  /**
+   * The 11/45's way of keeping MMR0 and MMR2, made for restarting anything: MMR2 takes an address before it is
+   * fetched, and the vector of a trap that no instruction asked for; the page field ignores the MMU's own registers.
+   */
+  readonly fullRestart: boolean;
+  /**
+   * A trap loads the new PC and PSW, and makes room for both old ones, before it pushes. Only a memory-management abort
+   * then brings the old ones back.
+   */
+  readonly trapLoadsFirst: boolean;
+  /** PC has moved on even if the fetch of an instruction aborts. */
+  readonly pcStepsFirst: boolean;
   /** The bits that exist in each register. */
   readonly pswBits: number;
   readonly parBits: number;
   readonly pdrBits: number;
   readonly mmr0Bits: number;
   readonly mmr3Bits: number;
-  /** A bit for each addressing mode in which a write through the kernel's SP is held to the stack limit. */
-  readonly stackCheckedModes: number;
+  /** Besides the red zone, a kernel stack may not reach these, which are the processor's own registers. */
+  readonly forbiddenToStack: readonly number[];
   /** Where HALT traps outside kernel mode. */
   readonly illegalHaltVector: number;
   /** Where JMP and JSR to a register trap. */
   readonly illegalJumpVector: number;
   /** A source register is read after the destination's address is formed, so MOV R0,-(R0) stores the new R0. */
   readonly lateRegisterSource: boolean;
+  /** DIV negates a negative dividend in its registers, and leaves it so if the quotient is plainly too large. */
+  readonly dividesInPlace: boolean;
   readonly traceBeforeInterrupts: boolean;
+  /** Requests are sampled before each bus cycle, so an interrupt that a write brings about waits one more instruction. */
+  readonly earlyRequestSampling: boolean;
+  /** The FP11 that `set cpu fpp` fits. */
+  readonly floatUnit: FloatUnit;
 }
-
-const modeBits = (...modes: number[]): number => modes.reduce((bits, mode) => bits | (1 << mode), 0);
 
 const PDP_11_40: Model = {
   name: '11/40',
@@ -49,20 +65,25 @@ const PDP_11_40: Model = {
   floatOption: 'fis',
   floatFittedByDefault: false,
   programmedInterrupts: false,
-  stackLimitRegister: false,
   systemRegisters: false,
   modes: [KERNEL, USER],
   separateSpaces: false,
+  fullRestart: false,
+  trapLoadsFirst: false,
+  pcStepsFirst: false,
   pswBits: 0o170377,
   parBits: 0o007777,
   pdrBits: 0o077516,
   mmr0Bits: 0o160557,
   mmr3Bits: 0,
-  stackCheckedModes: modeBits(4, 5),
+  forbiddenToStack: [0o177570, 0o177774, 0o177776],
   illegalHaltVector: Vector.reserved,
   illegalJumpVector: Vector.busError,
   lateRegisterSource: true,
+  dividesInPlace: false,
   traceBeforeInterrupts: true,
+  earlyRequestSampling: true,
+  floatUnit: 'fp11b',
 };
 
 const PDP_11_45: Model = {
@@ -72,20 +93,25 @@ const PDP_11_45: Model = {
   floatOption: 'fpp',
   floatFittedByDefault: true,
   programmedInterrupts: true,
-  stackLimitRegister: true,
   systemRegisters: false,
   modes: [KERNEL, SUPERVISOR, USER],
   separateSpaces: true,
+  fullRestart: true,
+  trapLoadsFirst: true,
+  pcStepsFirst: true,
   pswBits: 0o174377,
   parBits: 0o007777,
   pdrBits: 0o077717,
-  mmr0Bits: 0o171777,
+  mmr0Bits: 0o175777,
   mmr3Bits: 0o007,
-  stackCheckedModes: modeBits(1, 2, 4, 6),
+  forbiddenToStack: [0o177776],
   illegalHaltVector: Vector.busError,
   illegalJumpVector: Vector.reserved,
   lateRegisterSource: false,
+  dividesInPlace: true,
   traceBeforeInterrupts: false,
+  earlyRequestSampling: false,
+  floatUnit: 'fp11b',
 };
 
 const PDP_11_70: Model = {
@@ -94,6 +120,8 @@ const PDP_11_70: Model = {
   timing: TIMING_11_70,
   largestMemory: LARGEST_MEMORY,
   systemRegisters: true,
+  floatUnit: 'fp11c',
+  mmr0Bits: 0o171777,
   parBits: 0o177777,
   mmr3Bits: 0o067,
 };

@@ -7,7 +7,7 @@ import type { Unibus } from '../unibus/unibus.ts';
 export const DlAddress = { RCSR: 0o777560, RBUF: 0o777562, XCSR: 0o777564, XBUF: 0o777566 } as const;
 export const DlVector = { receiver: 0o60, transmitter: 0o64 } as const;
 export const DL11_LEVEL = 4;
-export const DlStatus = { done: 0o200, enable: 0o100 } as const;
+export const DlStatus = { done: 0o200, enable: 0o100, maintenance: 0o4 } as const;
 
 /** Ten bits at 9600 baud. */
 export const CHARACTER_TIME: number = Math.round((10 * SECOND) / 9600);
@@ -60,6 +60,11 @@ export class Dl11 implements Device {
   private keys: number[] = [];
   private nextKey = 0;
   private received = 0;
+  /** XCSR's maintenance bit, which wires the transmitter to the receiver. */
+  private loopback = false;
+  private sending = 0;
+  /** RBUF holds the next of `keys`, and not a character that came round the loop. */
+  private keyOffered = false;
   private readonly keyTimer: Timer;
   private readonly printTimer: Timer;
 
@@ -77,15 +82,18 @@ export class Dl11 implements Device {
     {
       name: 'XCSR',
       address: DlAddress.XCSR,
-      peek: () => this.transmitter.status,
-      write: (value, lanes) => this.transmitter.writeStatus(value, lanes),
+      peek: () => this.transmitter.status | (this.loopback ? DlStatus.maintenance : 0),
+      write: (value, lanes) => {
+        if (lanes & LOW_BYTE) this.loopback = (value & DlStatus.maintenance) !== 0;
+        this.transmitter.writeStatus(value, lanes);
+      },
     },
     {
       name: 'XBUF',
       address: DlAddress.XBUF,
       peek: () => 0,
       write: (value, lanes) => {
-        if (lanes & LOW_BYTE) this.print(value & this.outputMask);
+        if (lanes & LOW_BYTE) this.print(value & LOW_BYTE);
       },
     },
   ];
@@ -93,17 +101,18 @@ export class Dl11 implements Device {
   constructor(private readonly bus: Unibus) {
     this.receiver = new Channel(bus, 'tti', DlVector.receiver);
     this.transmitter = new Channel(bus, 'tto', DlVector.transmitter);
-    this.keyTimer = bus.clock.timer('tti.key', () => {
-      this.received = this.keys[this.nextKey];
-      this.receiver.set(true);
+    this.keyTimer = bus.clock.timer('tti.key', () => this.receive(this.keys[this.nextKey], true));
+    this.printTimer = bus.clock.timer('tto.done', () => {
+      this.transmitter.set(true);
+      if (this.loopback) this.receive(this.sending, false);
     });
-    this.printTimer = bus.clock.timer('tto.done', () => this.transmitter.set(true));
     this.init();
   }
 
   /** A key that the guest had not read is offered again. */
   init(): void {
     this.bus.clock.cancel(this.printTimer);
+    this.loopback = false;
     this.transmitter.set(true, false);
     this.receiver.set(false, false);
     this.offerKey();
@@ -133,11 +142,17 @@ export class Dl11 implements Device {
     clock.schedule(this.keyTimer, clock.now + Math.max(this.keyDelay, CHARACTER_TIME));
   }
 
+  private receive(byte: number, isKey: boolean): void {
+    this.received = byte;
+    this.keyOffered = isKey;
+    this.receiver.set(true);
+  }
+
   private takeKey(): void {
     if (!this.receiver.done) return;
     this.receiver.set(false);
     this.traffic++;
-    if (++this.nextKey === this.keys.length) {
+    if (this.keyOffered && ++this.nextKey === this.keys.length) {
       this.keys = [];
       this.nextKey = 0;
     }
@@ -146,9 +161,10 @@ export class Dl11 implements Device {
 
   private print(byte: number): void {
     const { clock } = this.bus;
+    this.sending = byte;
     this.transmitter.set(false);
     this.traffic++;
     clock.schedule(this.printTimer, clock.now + CHARACTER_TIME);
-    for (const listener of this.listeners) listener(byte);
+    for (const listener of this.listeners) listener(byte & this.outputMask);
   }
 }

@@ -182,6 +182,8 @@ export class Transfer {
       this.stop(refusal);
       return;
     }
+    // The zeros that fill out a short write pass through the buffer too.
+    if (command.name === 'write' && this.wordsDone < SECTOR_WORDS) registers.rkdb = 0;
     registers.rker |= this.errorsDue;
     registers.rkda = diskAddress(command.drive, blockAt(registers.rkda) + 1);
     if (registers.rkwc === 0 || (registers.rkcs & Rkcs.SSE && registers.rker & SOFT_ERRORS)) this.stop(0);

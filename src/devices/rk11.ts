@@ -173,6 +173,8 @@ export class Rk11 implements Device, TransferRegisters {
   private refusal(name: RkFunction): number {
     const drive = this.selected;
     if (!drive.present) return Rker.NXD;
+    // With no pack a drive gives no sign of itself, and the controller cannot tell that it is there.
+    if (!drive.pack) return Rker.NXD | Rker.DRE;
     if (!drive.ready || (drive.fault && name !== 'drive-reset')) return Rker.DRE;
     if (this.rkcs & Rkcs.FMT && name !== 'read' && name !== 'write') return Rker.PGE;
     if (name === 'write' && drive.writeProtected) return Rker.WLO;

@@ -6,7 +6,12 @@ import { WHOLE_WORD } from '../unibus/registers.ts';
 import { type CommandLine, decimalNumber, octalNumber } from './command-line.ts';
 import { type DiskBreakpoint, describeDiskBreakpoint } from './disk-breakpoints.ts';
 import type { Monitor } from './monitor.ts';
+import { LAST_ADDRESS } from './places.ts';
 import { choose } from './settings.ts';
+import { describeWatchpoint, WATCHES, type Watchpoint } from './watchpoints.ts';
+
+/** `e` is for an instruction's being executed. */
+const SWITCHES = `e${Object.keys(WATCHES).join('')}`;
 
 /** An octal number, or a symbol of the program that is running. */
 export function codeAddress({ symbols }: Monitor, word: string): number {
@@ -20,31 +25,58 @@ function diskBreakpoint(line: CommandLine): DiskBreakpoint {
   return { function: name === 'any' ? undefined : name, block };
 }
 
+/** One for each of the switches and each address on the rest of the line. */
+function watchpointsOn(monitor: Monitor, switches: string, words: readonly string[]): Watchpoint[] {
+  const kinds = (Object.keys(WATCHES) as Watchpoint['kind'][]).filter((kind) => switches.includes(kind));
+  return kinds.flatMap((kind) =>
+    words.map((word) => {
+      const address = WATCHES[kind].physical
+        ? monitor.watchpoints.physical(octalNumber(word, LAST_ADDRESS))
+        : codeAddress(monitor, word);
+      return { kind, address: address & ~1 };
+    }),
+  );
+}
+
 export function addBreakpoints(monitor: Monitor, line: CommandLine): void {
-  const { machine, diskBreakpoints } = monitor;
-  line.switches('e');
+  const { machine, diskBreakpoints, watchpoints } = monitor;
+  const switches = line.switches(SWITCHES) || 'e';
   const first = line.required('the address');
-  if (first === 'rk') diskBreakpoints.all = [...diskBreakpoints.all, diskBreakpoint(line)];
-  else
-    for (const address of [first, ...line.words()].map((word) => codeAddress(monitor, word)))
-      machine.interpreter.breakpoints.add(address);
+  if (first === 'rk') {
+    diskBreakpoints.all = [...diskBreakpoints.all, diskBreakpoint(line)];
+    return;
+  }
+  const words = [first, ...line.words()];
+  const addresses = switches.includes('e') ? words.map((word) => codeAddress(monitor, word)) : [];
+  watchpoints.all = [...watchpoints.all, ...watchpointsOn(monitor, switches, words)];
+  for (const address of addresses) machine.interpreter.breakpoints.add(address);
 }
 
 export function removeBreakpoints(monitor: Monitor, line: CommandLine): void {
   const { breakpoints } = monitor.machine.interpreter;
-  const { diskBreakpoints } = monitor;
+  const { diskBreakpoints, watchpoints } = monitor;
+  const switches = line.switches(SWITCHES) || 'e';
   const first = line.word();
   if (first === '' || first === 'all') {
     breakpoints.clear();
-    diskBreakpoints.all = [];
+    diskBreakpoints.all = watchpoints.all = [];
   } else if (first === 'rk') {
     const chosen = line.ended ? undefined : describeDiskBreakpoint(diskBreakpoint(line));
     diskBreakpoints.all = diskBreakpoints.all.filter((each) => chosen && describeDiskBreakpoint(each) !== chosen);
-  } else for (const word of [first, ...line.words()]) breakpoints.delete(codeAddress(monitor, word));
+  } else {
+    const words = [first, ...line.words()];
+    const chosen = watchpointsOn(monitor, switches, words).map(describeWatchpoint);
+    watchpoints.all = watchpoints.all.filter((each) => !chosen.includes(describeWatchpoint(each)));
+    if (switches.includes('e')) for (const word of words) breakpoints.delete(codeAddress(monitor, word));
+  }
 }
 
 /** Each as `nobreak` takes it. */
-export function listBreakpoints({ machine, diskBreakpoints }: Monitor): string[] {
+export function listBreakpoints({ machine, diskBreakpoints, watchpoints }: Monitor): string[] {
   const addresses = [...machine.interpreter.breakpoints].sort((a, b) => a - b);
-  return [...addresses.map((address) => octal(address)), ...diskBreakpoints.all.map(describeDiskBreakpoint)];
+  return [
+    ...addresses.map((address) => octal(address)),
+    ...watchpoints.all.map(describeWatchpoint),
+    ...diskBreakpoints.all.map(describeDiskBreakpoint),
+  ];
 }

@@ -1,5 +1,6 @@
 // The monitor's commands. An abbreviation means the first that it begins, so the order is SIMH's.
 import { blaming, InputError, quote } from '../common/errors.ts';
+import { SP } from '../cpu/status.ts';
 import { parseAbsoluteLoader } from '../formats/absolute-loader.ts';
 import { MICROSECOND, SECOND } from '../unibus/clock.ts';
 import { WHOLE_WORD } from '../unibus/registers.ts';
@@ -20,6 +21,9 @@ interface Command {
 
 const LONGEST_KEY_DELAY = (3600 * SECOND) / MICROSECOND;
 const LARGEST_STATUS = 255;
+/** DEC's Absolute Loader sits at the top of the memory that needs no mapping, and leaves its stack just below. */
+const UNMAPPED_MEMORY = 0o160000;
+const LOADER_BYTES = 0o300;
 
 /** A string of the console's characters. */
 function consoleText(line: CommandLine): string {
@@ -92,6 +96,7 @@ function load({ machine, host }: Monitor, line: CommandLine): void {
   const path = line.path();
   const bytes = host.readBytes(path);
   blaming(path, () => machine.load(parseAbsoluteLoader(bytes)));
+  machine.cpu.r[SP] ||= Math.min(machine.bus.memory.size, UNMAPPED_MEMORY) - LOADER_BYTES;
 }
 
 function reset(monitor: Monitor, line: CommandLine): void {
@@ -123,8 +128,8 @@ const COMMANDS: readonly Command[] = [
   { name: 'boot', usage: 'rkN', summary: 'start the system on a pack', run: boot },
   {
     name: 'break',
-    usage: 'ADDR|rk [FUNCTION [BLOCK]]',
-    summary: 'stop at an instruction or a disk command',
+    usage: '[-rwsx] ADDR|rk ...',
+    summary: 'stop at an instruction, a read or write, or a disk command',
     run: addBreakpoints,
   },
   { name: 'nobreak', usage: '[ADDR|rk ...]', summary: 'remove one breakpoint, or all', run: removeBreakpoints },

@@ -11,11 +11,13 @@ import { asLiteral, CommandLine } from './command-line.ts';
 import { commandNamed } from './commands.ts';
 import { DiskBreakpoints } from './disk-breakpoints.ts';
 import { type Expectation, Expectations } from './expectations.ts';
+import { History } from './history.ts';
 import type { MonitorHost } from './host.ts';
 import { KernelControl } from './kernel-control.ts';
 import { instructionAt } from './places.ts';
 import { SymbolFinder } from './symbols.ts';
 import { Typist } from './typist.ts';
+import { Watchpoints } from './watchpoints.ts';
 
 const STOPS: Readonly<Record<RunEnd, string>> = {
   halt: 'HALT instruction',
@@ -35,6 +37,8 @@ export class Monitor {
   readonly kernel: KernelControl;
   readonly typist: Typist;
   readonly diskBreakpoints: DiskBreakpoints;
+  readonly watchpoints: Watchpoints;
+  readonly history: History;
   readonly symbols: SymbolFinder;
   /** Until it is set, a run that a person is typing at goes `fast` and any other flat out. */
   pace: Pace | undefined = undefined;
@@ -58,6 +62,8 @@ export class Monitor {
     this.kernel = new KernelControl(machine);
     this.typist = new Typist(machine.console, () => this.kernel.tty);
     this.diskBreakpoints = new DiskBreakpoints(machine);
+    this.watchpoints = new Watchpoints(machine);
+    this.history = new History(machine);
     this.symbols = new SymbolFinder(machine);
     machine.console.listen((byte) => {
       this.unheard.push(byte);
@@ -169,8 +175,8 @@ export class Monitor {
       },
     });
     const { met, failure } = this;
-    const { hit } = this.diskBreakpoints;
-    this.diskBreakpoints.hit = undefined;
+    const hit = this.diskBreakpoints.hit ?? this.watchpoints.hit;
+    this.diskBreakpoints.hit = this.watchpoints.hit = undefined;
     const awaited = expectations.all.map(({ text }) => asLiteral(text)).join(' or ');
     this.failure = undefined;
     if (until !== undefined) expectations.remove(until);

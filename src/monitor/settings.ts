@@ -6,6 +6,7 @@ import { KILOBYTE, type Machine } from '../machine/machine.ts';
 import { type Pace, SLOWEST_PACE } from '../machine/pacing.ts';
 import type { Device } from '../unibus/registers.ts';
 import { type CommandLine, decimalNumber, driveNumber, expand } from './command-line.ts';
+import { LONGEST_HISTORY } from './history.ts';
 import { KERNELS, type KernelChoice } from './kernel-control.ts';
 import type { Monitor } from './monitor.ts';
 
@@ -32,7 +33,7 @@ export function paceNamed(word: string): Pace {
 /** SIMH options that describe this machine as it always is. */
 const ALWAYS_SO = ['eis', 'mmu', 'nocis', 'u18', 'idle', 'noidle', 'engine=interpret'];
 
-function setCpu({ machine, host, kernel }: Monitor, option: string): void {
+function setCpu({ machine, host, kernel, history }: Monitor, option: string): void {
   const { cpu } = machine;
   const float = /^(no)?(fis|fpp)$/.exec(option);
   if (/^\d/.test(option)) {
@@ -44,6 +45,13 @@ function setCpu({ machine, host, kernel }: Monitor, option: string): void {
     const [, without, name] = float;
     if (name === cpu.model.floatOption) cpu.floatFitted = !without;
     else if (!without) throw new InputError(`an ${cpu.model.name} can have ${cpu.model.floatOption}, not ${name}`);
+  } else if (option === 'fp11b' || option === 'fp11c') {
+    if (cpu.model.floatOption !== 'fpp') throw new InputError(`an ${cpu.model.name} cannot have an FP11`);
+    cpu.floatFitted = true;
+    cpu.fp11.unit = option;
+  } else if (/^hist(ory)?\b/.test(option)) {
+    const [, length] = option.split('=');
+    history.length = length === undefined ? history.length : decimalNumber(length, 0, LONGEST_HISTORY);
   } else if (option === 'engine=translate') host.notice('there is no translator: the interpreter runs everything');
   else if (!ALWAYS_SO.includes(option)) {
     throw new InputError(`set cpu takes a model, a memory size, fis, nofis, fpp or nofpp, not ${quote(option)}`);

@@ -1,4 +1,5 @@
 // The `show` command.
+import { InputError } from '../common/errors.ts';
 import { octal } from '../common/words.ts';
 import { RK11_REGISTERS } from '../devices/rk11-registers.ts';
 import { REGISTER_NAMES } from '../isa/instructions.ts';
@@ -6,7 +7,7 @@ import { KILOBYTE } from '../machine/machine.ts';
 import { SECOND } from '../unibus/clock.ts';
 import { decodeRegister } from '../unibus/registers.ts';
 import { listBreakpoints } from './breakpoints.ts';
-import { asLiteral, type CommandLine } from './command-line.ts';
+import { asLiteral, type CommandLine, decimalNumber } from './command-line.ts';
 import type { Monitor } from './monitor.ts';
 import { type DriveView, rkView } from './rk-view.ts';
 import { choose } from './settings.ts';
@@ -32,7 +33,16 @@ function showRk({ machine }: Monitor): string[] {
   ];
 }
 
-function showCpu({ machine: { cpu, bus } }: Monitor): string[] {
+function showHistory({ history }: Monitor, word: string): string[] {
+  const [name, most] = word.split('=');
+  choose('show cpu', name, ['history']);
+  if (history.length === 0) throw new InputError('no history is kept; begin with set cpu history=1000');
+  return history.lines(most === undefined ? history.length : decimalNumber(most, 1));
+}
+
+function showCpu(monitor: Monitor, line: CommandLine): string[] {
+  if (!line.ended) return showHistory(monitor, line.word());
+  const { cpu, bus } = monitor.machine;
   const { name, floatOption } = cpu.model;
   return [
     `${name}, ${bus.memory.size / KILOBYTE} KB, ${cpu.floatFitted ? '' : 'no'}${floatOption}`,
@@ -52,7 +62,7 @@ function showTime({ machine: { bus, interpreter } }: Monitor): string[] {
 
 const orNone = (lines: string[], none: string): string[] => (lines.length > 0 ? lines : [none]);
 
-const VIEWS: Readonly<Record<string, (monitor: Monitor) => string[]>> = {
+const VIEWS: Readonly<Record<string, (monitor: Monitor, line: CommandLine) => string[]>> = {
   rk: showRk,
   buffers: showBuffers,
   queue: showQueue,
@@ -72,6 +82,7 @@ export const VIEW_NAMES: readonly string[] = Object.keys(VIEWS);
 
 export function show(monitor: Monitor, line: CommandLine): void {
   const name = choose('show', line.required('what to show').replace(/^rk[0-7]$/, 'rk'), VIEW_NAMES);
+  const lines = VIEWS[name](monitor, line);
   line.end();
-  for (const text of VIEWS[name](monitor)) monitor.say(text);
+  for (const text of lines) monitor.say(text);
 }

@@ -58,6 +58,8 @@ export function merge(old: number, value: number, mask: number): number {
 
 /** One word of the I/O page. */
 export interface IoRegister {
+  /** It does not answer a write at all. */
+  readonly refusesWrites?: boolean;
   /** The 18-bit Unibus address. */
   readonly address: number;
   /** What the monitor calls it. */

@@ -70,7 +70,7 @@ export class Unibus {
     if (address >= IO_PAGE) {
       const register = this.registerAt(address);
       register?.write?.(word, lanes);
-      return register !== undefined;
+      return register !== undefined && !register.refusesWrites;
     }
     const { memory } = this;
     const physical = this.map.toPhysical(address);

@@ -4,6 +4,8 @@ import type { Cpu } from '../cpu.ts';
 import { C, N, V, Z } from '../status.ts';
 import { type Handler, read, WORD } from './operands.ts';
 
+const MOST_NEGATIVE = -(2 ** 31);
+
 const signAndZeroOf = (value: number): number => (value < 0 ? N : 0) | (value === 0 ? Z : 0);
 
 /** A register and the next, as 32 signed bits. An odd register is both halves. */
@@ -36,6 +38,15 @@ function shift(cpu: Cpu, value: number, width: number, count: number): number {
   return result;
 }
 
+/** DEC's handbooks leave the registers, N and Z unspecified. The 11/70's diagnostic does not. */
+function overflow(cpu: Cpu, register: number, dividend: number, divisor: number): void {
+  cpu.flags = V | (dividend < 0 !== divisor < 0 ? N : 0);
+  if (!cpu.model.dividesInPlace) return;
+  if (dividend === MOST_NEGATIVE) cpu.flags = N | Z | V;
+  else if (Math.abs(dividend) >> 16 < Math.abs(divisor)) cpu.flags = V;
+  else setPair(cpu, register, Math.abs(dividend));
+}
+
 export const extendedOn = (cpu: Cpu) =>
   ({
     MUL: (word) => {
@@ -54,8 +65,7 @@ export const extendedOn = (cpu: Cpu) =>
       }
       const quotient = Math.trunc(dividend / divisor);
       if (quotient > 0o77777 || quotient < -0o100000) {
-        // The registers keep the dividend. DEC leaves N and Z unspecified.
-        cpu.flags = V | (quotient < 0 ? N : 0);
+        overflow(cpu, register, dividend, divisor);
         return;
       }
       cpu.r[register] = quotient;

@@ -1,14 +1,14 @@
 // The 11/40's floating instruction set. A register points at B, with A above it; A op B replaces both.
-import { type Cpu, Pending } from '../cpu.ts';
+import type { Cpu } from '../cpu.ts';
 import * as real from '../float/real.ts';
-import { C, N, V } from '../status.ts';
+import { C, KERNEL, N, PC, SP, V, Vector } from '../status.ts';
 import { flagsOf, readWords, wordsOn, writeWords } from './float-operands.ts';
 import type { Handler } from './operands.ts';
 
 /** An error leaves the operands and the register alone, and tells its cause in the condition codes. */
 function fail(cpu: Cpu, cause: number): void {
   cpu.flags = cause;
-  cpu.requestTrap(Pending.floating);
+  cpu.trap(Vector.floating);
 }
 
 const OVERFLOW = V;
@@ -17,6 +17,12 @@ const DIVIDE_BY_ZERO = N | V | C;
 
 function onStack(cpu: Cpu, operation: (a: real.Real, b: real.Real) => real.Real | undefined): Handler {
   return (word) => {
+    if (cpu.interruptedMeanwhile()) {
+      // These take so long that they give way, and begin again afterwards.
+      cpu.r[PC] -= 2;
+      cpu.traceDeferred = true;
+      return;
+    }
     const top = cpu.dataSpace | cpu.r[word & 7];
     const b = real.unpack(readWords(cpu, top, 2));
     const exact = operation(real.unpack(readWords(cpu, wordsOn(top, 2), 2)), b);
@@ -26,6 +32,7 @@ function onStack(cpu: Cpu, operation: (a: real.Real, b: real.Real) => real.Real 
     else if (result.exponent <= 0 && result !== real.ZERO) fail(cpu, UNDERFLOW);
     else {
       const bits = real.pack(result);
+      if ((word & 7) === SP && cpu.mode === KERNEL) cpu.checkStack(wordsOn(top, 2) & 0o177777);
       writeWords(cpu, wordsOn(top, 2), 2, bits);
       cpu.r[word & 7] += 4;
       cpu.flags = flagsOf(bits);

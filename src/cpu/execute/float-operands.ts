@@ -42,6 +42,22 @@ export function reportsUndefined(cpu: Cpu, word: number, bits: bigint): boolean 
   return minusZero && (word & MODE_BITS) !== 0 && report(cpu, FloatErrors.undefinedVariable);
 }
 
+/** The same for an instruction that only moves its operand. An FP11-B has set the condition codes by then. */
+export function reportsUndefinedMove(cpu: Cpu, word: number, bits: bigint): boolean {
+  const reported = reportsUndefined(cpu, word, bits);
+  if (reported && cpu.fp11.unit === 'fp11b') setFloatFlags(cpu, N | Z);
+  return reported;
+}
+
+/** Words that end as SETF and SETI do are given a length of 4 bytes, and the others none. */
+const SETS_A_LENGTH: readonly number[] = [1, 2];
+
+/** A word that is no instruction of the FP11's. The processor has formed an address for it all the same. */
+export function refuseOpcode(cpu: Cpu, word: number): void {
+  if (word & MODE_BITS) address(cpu, word, SETS_A_LENGTH.includes(word & 7) ? 4 : 0);
+  report(cpu, FloatErrors.opcode);
+}
+
 export function setFloatFlags(cpu: Cpu, flags: number): void {
   cpu.fp11.status = (cpu.fp11.status & ~FLAGS) | flags;
 }
@@ -87,7 +103,7 @@ export interface Place {
 
 /** An immediate operand is the first word alone. */
 function inMemory(cpu: Cpu, word: number, words: number, toWrite: boolean): Place {
-  const virtual = (toWrite ? addressToWrite : address)(cpu, word, 2 * words);
+  const virtual = (toWrite ? addressToWrite : address)(cpu, word, 2 * words) | cpu.mmu.destination;
   const count = (word & 0o77) === IMMEDIATE ? 1 : words;
   return { read: () => readWords(cpu, virtual, count), write: (bits) => writeWords(cpu, virtual, count, bits) };
 }
@@ -118,9 +134,14 @@ export function integerPlace(cpu: Cpu, word: number, words: number, toWrite: boo
 }
 
 /** The source operand, or undefined if an error has ended the instruction. */
-export function floatSource(cpu: Cpu, word: number, precision: Precision): bigint | undefined {
+export function floatSource(
+  cpu: Cpu,
+  word: number,
+  precision: Precision,
+  reports: typeof reportsUndefined = reportsUndefined,
+): bigint | undefined {
   const bits = floatPlace(cpu, word, precision, false)?.read();
-  return bits === undefined || reportsUndefined(cpu, word, bits) ? undefined : bits;
+  return bits === undefined || reports(cpu, word, bits) ? undefined : bits;
 }
 
 /**
@@ -132,7 +153,7 @@ export function finish(cpu: Cpu, exact: Real, precision: Precision): bigint {
   const overflow = result.exponent > LARGEST_EXPONENT;
   const underflow = result.exponent <= 0 && result.fraction !== 0n;
   const kept = !(overflow || underflow) || report(cpu, overflow ? FloatErrors.overflow : FloatErrors.underflow);
-  const bits = kept ? pack(result) : 0n;
+  const bits = kept || (overflow && cpu.fp11.unit === 'fp11b') ? pack(result) : 0n;
   setFloatFlags(cpu, flagsOf(bits) | (overflow ? V : 0));
   return bits;
 }

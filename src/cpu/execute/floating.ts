@@ -14,6 +14,7 @@ import {
   precisionOf,
   report,
   reportsUndefined,
+  reportsUndefinedMove,
   setAccumulator,
   setFloatFlags,
 } from './float-operands.ts';
@@ -42,12 +43,13 @@ function arithmetic(cpu: Cpu, operation: (a: real.Real, b: real.Real) => real.Re
   return withSource(cpu, (word, source) => deliver(cpu, word, operation(acValue(cpu, word), source)));
 }
 
-/** ABSF and NEGF, which do their work even on the undefined variable. */
+/** ABSF and NEGF, which an FP11-C carries out even on the undefined variable. */
 function changeSign(cpu: Cpu, change: (bits: bigint) => bigint): Handler {
   return (word) => {
     const place = floatPlace(cpu, word, precisionOf(cpu), true);
     if (!place) return;
     const bits = place.read();
+    if (cpu.fp11.unit === 'fp11b' && reportsUndefinedMove(cpu, word, bits)) return;
     const result = real.exponentOf(bits) === 0 ? 0n : change(bits);
     place.write(result);
     setFloatFlags(cpu, flagsOf(result));
@@ -104,7 +106,7 @@ export const floatingOn = (cpu: Cpu) =>
     ABSF: changeSign(cpu, (bits) => bits & ~real.SIGN_BIT),
     NEGF: changeSign(cpu, (bits) => bits ^ real.SIGN_BIT),
     LDF: (word) => {
-      const bits = floatSource(cpu, word, precisionOf(cpu));
+      const bits = floatSource(cpu, word, precisionOf(cpu), reportsUndefinedMove);
       if (bits === undefined) return;
       setAccumulator(cpu, acNumber(word), precisionOf(cpu), bits);
       setFloatFlags(cpu, flagsOf(bits));
@@ -135,7 +137,7 @@ export const floatingOn = (cpu: Cpu) =>
     }),
 
     LDCDF: (word) => {
-      const bits = floatSource(cpu, word, otherPrecision(cpu));
+      const bits = floatSource(cpu, word, otherPrecision(cpu), reportsUndefinedMove);
       if (bits !== undefined) deliver(cpu, word, real.unpack(bits));
     },
     STCFD: (word) => {

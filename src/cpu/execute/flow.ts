@@ -73,8 +73,10 @@ export const flowOn = (cpu: Cpu) =>
     },
     MARK: (word) => {
       const { r } = cpu;
-      r[SP] = r[PC] + 2 * (word & 0o77);
+      const top = (r[PC] + 2 * (word & 0o77)) & 0o177777;
+      const saved = cpu.mmu.readWord(cpu.dataSpace | top);
+      r[SP] = top + 2;
       r[PC] = r[5];
-      r[5] = cpu.pop();
+      r[5] = saved;
     },
   }) satisfies Record<string, Handler>;

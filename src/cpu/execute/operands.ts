@@ -13,6 +13,8 @@ export const BYTE = 8;
 export const MODE_BITS = 0o70;
 const SPECIFIER = 0o77;
 export const IMMEDIATE = 0o27;
+/** The modes in which SP itself gives the operand's address. */
+export const STACK_CHECKED_MODES: readonly number[] = [1, 2, 4, 6];
 
 /** N and Z for a result that has been cut to its width. */
 export function signAndZero(result: number, width: number): number {
@@ -64,40 +66,45 @@ export function address(cpu: Cpu, specifier: number, bytes: number): number {
 
 /** The same for an operand that will be written, which the stack limit watches. */
 export function addressToWrite(cpu: Cpu, specifier: number, bytes: number): number {
-  const virtual = address(cpu, specifier, bytes);
-  if ((specifier & 7) === SP && cpu.mode === KERNEL) watchStack(cpu, (specifier >> 3) & 7, virtual);
+  const virtual = address(cpu, specifier, bytes) | cpu.mmu.destination;
+  if ((specifier & 7) === SP && cpu.mode === KERNEL) watchStack(cpu, (specifier >> 3) & 7, virtual, bytes);
   return virtual;
 }
 
-function watchStack(cpu: Cpu, mode: number, virtual: number): void {
-  if ((cpu.model.stackCheckedModes >> mode) & 1) cpu.checkStack(mode === 5 ? cpu.r[SP] : virtual & 0o177777);
+function watchStack(cpu: Cpu, mode: number, virtual: number, bytes: number): void {
+  if (STACK_CHECKED_MODES.includes(mode)) cpu.checkStack(virtual & 0o177777, bytes > 1);
 }
 
-export function read(cpu: Cpu, specifier: number, width: number): number {
+function readOperand(cpu: Cpu, specifier: number, width: number, tag: number): number {
   if ((specifier & MODE_BITS) === 0) return cpu.r[specifier & 7] & ((1 << width) - 1);
-  if ((specifier & SPECIFIER) === IMMEDIATE && width === WORD) return immediateWord(cpu);
-  return width === WORD ? readMemoryWord(cpu, specifier) : readMemoryByte(cpu, specifier);
+  if ((specifier & SPECIFIER) === IMMEDIATE && width === WORD) return immediateWord(cpu, tag);
+  return width === WORD ? readMemoryWord(cpu, specifier, tag) : readMemoryByte(cpu, specifier, tag);
 }
 
 /** The commonest operand in memory, by a shorter way. */
-function immediateWord(cpu: Cpu): number {
+function immediateWord(cpu: Cpu, tag: number): number {
   const pc = cpu.r[PC];
   step(cpu, PC, 2);
-  return cpu.mmu.readWord(cpu.codeSpace | pc);
+  return cpu.mmu.readWord(cpu.codeSpace | pc | tag);
 }
 
-function readMemoryWord(cpu: Cpu, specifier: number): number {
-  return cpu.mmu.readWord(address(cpu, specifier, 2));
+function readMemoryWord(cpu: Cpu, specifier: number, tag: number): number {
+  return cpu.mmu.readWord(address(cpu, specifier, 2) | tag);
 }
 
-function readMemoryByte(cpu: Cpu, specifier: number): number {
-  return cpu.mmu.readByte(address(cpu, specifier, 1));
+function readMemoryByte(cpu: Cpu, specifier: number, tag: number): number {
+  return cpu.mmu.readByte(address(cpu, specifier, 1) | tag);
+}
+
+/** The operand in the low six bits, of an instruction that does not change it. */
+export function read(cpu: Cpu, word: number, width: number): number {
+  return readOperand(cpu, word, width, cpu.mmu.destination);
 }
 
 /** The first operand of a double-operand instruction. */
 export function readSource(cpu: Cpu, word: number, width: number): number {
   const sameRegister = (word & 0o7700) === (word & 7) << 6;
-  return sameRegister ? sourceRegister(cpu, word, width) : read(cpu, word >> 6, width);
+  return sameRegister ? sourceRegister(cpu, word, width) : readOperand(cpu, word >> 6, width, 0);
 }
 
 /** The register in bits 8-6, as this model sees it when the destination steps that same register. */

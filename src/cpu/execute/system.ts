@@ -2,7 +2,7 @@
 import type { Cpu } from '../cpu.ts';
 import { DATA_SPACE, MODE_SPACE_SHIFT } from '../mmu.ts';
 import { C, CpuError, FLAGS, KERNEL, PC, PRIORITY, PRIORITY_SHIFT, SP, USER, Vector } from '../status.ts';
-import { address, addressToWrite, type Handler, MODE_BITS, signAndZero, storeMemory, WORD } from './operands.ts';
+import { address, addressToWrite, type Handler, MODE_BITS, signAndZero, WORD } from './operands.ts';
 
 const PRIVILEGE = 0o174000;
 
@@ -15,7 +15,7 @@ function returnFromTrap(cpu: Cpu): void {
 }
 
 function inPreviousSpace(cpu: Cpu, virtual: number, space: number): number {
-  return (cpu.previousMode << MODE_SPACE_SHIFT) | space | (virtual & 0o177777);
+  return (cpu.previousMode << MODE_SPACE_SHIFT) | space | (virtual & 0o177777) | cpu.mmu.destination;
 }
 
 function moveFromPrevious(cpu: Cpu, word: number, space: number): void {
@@ -23,21 +23,18 @@ function moveFromPrevious(cpu: Cpu, word: number, space: number): void {
   let value: number;
   if (word & MODE_BITS) value = cpu.mmu.readWord(inPreviousSpace(cpu, address(cpu, word, 2), space));
   else value = register === SP ? cpu.stackPointer(cpu.previousMode) : cpu.r[register];
-  cpu.push(value);
   cpu.flags = signAndZero(value, WORD) | (cpu.flags & C);
+  cpu.push(value);
 }
 
 function moveToPrevious(cpu: Cpu, word: number, space: number): void {
   const value = cpu.pop();
-  cpu.mmu.noteChange(SP, 2);
-  const flags = signAndZero(value, WORD) | (cpu.flags & C);
-  if (word & MODE_BITS) {
-    storeMemory(cpu, inPreviousSpace(cpu, addressToWrite(cpu, word, 2), space), WORD, value, flags);
-    return;
-  }
-  if ((word & 7) === SP) cpu.setStackPointer(cpu.previousMode, value);
+  const target = word & MODE_BITS ? inPreviousSpace(cpu, addressToWrite(cpu, word, 2), space) : undefined;
+  // An odd address is found before the condition codes are set, and any other fault after.
+  if (target === undefined || (target & 1) === 0) cpu.flags = signAndZero(value, WORD) | (cpu.flags & C);
+  if (target !== undefined) cpu.mmu.writeWord(target, value);
+  else if ((word & 7) === SP) cpu.setStackPointer(cpu.previousMode, value);
   else cpu.r[word & 7] = value;
-  cpu.flags = flags;
 }
 
 export const systemOn = (cpu: Cpu) =>
@@ -62,7 +59,7 @@ export const systemOn = (cpu: Cpu) =>
     SPL: (word) => {
       if (cpu.mode !== KERNEL) return;
       cpu.psw = (cpu.psw & ~PRIORITY) | ((word & 7) << PRIORITY_SHIFT);
-      cpu.interruptsHeld = true;
+      cpu.interruptsHeld = cpu.traceDeferred = true;
       cpu.clock.endSlice();
     },
     CCC: (word) => {

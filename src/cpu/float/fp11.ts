@@ -30,9 +30,16 @@ export const FloatErrors = {
   undefinedVariable: { code: 0o14, enable: Fps.onUndefined },
 } as const satisfies Record<string, FloatError>;
 
+/**
+ * The FP11-B came with the 11/45, and the FP11-C later. On an overflow that is not reported, the B keeps the fraction
+ * under a wrapped exponent, where the C gives zero. The B stops for the undefined variable as soon as it has read it.
+ */
+export type FloatUnit = 'fp11b' | 'fp11c';
+
 export const ACCUMULATORS = 6;
 
 export class Fp11 {
+  unit: FloatUnit = 'fp11b';
   /** Packed, as in memory. */
   readonly accumulators: BigUint64Array = new BigUint64Array(ACCUMULATORS);
   status = 0;

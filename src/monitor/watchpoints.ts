@@ -1,0 +1,61 @@
+// Stops the machine after an instruction that reads or writes a word.
+import { octal } from '../common/words.ts';
+import { UNIBUS_WINDOW } from '../cpu/mmu.ts';
+import type { Machine } from '../machine/machine.ts';
+
+/** By SIMH's switch for each. */
+export const WATCHES = {
+  r: { writing: false, physical: false },
+  w: { writing: true, physical: false },
+  s: { writing: false, physical: true },
+  x: { writing: true, physical: true },
+} as const;
+
+export interface Watchpoint {
+  readonly kind: keyof typeof WATCHES;
+  /** Even. A physical one in the I/O page has 22 bits. */
+  readonly address: number;
+}
+
+export const describeWatchpoint = ({ kind, address }: Watchpoint): string => `-${kind} ${octal(address)}`;
+
+const WITHIN_BLOCK = 0o77;
+
+export class Watchpoints {
+  /** What stopped the machine. Whoever runs it clears this. */
+  hit: string | undefined = undefined;
+  private list: readonly Watchpoint[] = [];
+
+  constructor(private readonly machine: Machine) {}
+
+  get all(): readonly Watchpoint[] {
+    return this.list;
+  }
+
+  set all(list: readonly Watchpoint[]) {
+    const { mmu } = this.machine.cpu;
+    this.list = [...new Map(list.map((each) => [describeWatchpoint(each), each])).values()];
+    mmu.watcher = list.length > 0 ? (virtual, physical, writing) => this.hear(virtual, physical, writing) : undefined;
+    mmu.forgetAll();
+  }
+
+  /** The 22-bit form of a physical address, which may name the I/O page in 16 or 18 bits if memory ends below it. */
+  physical(address: number): number {
+    const inIoPage = address >= this.machine.bus.memory.size && (address & 0o160000) === 0o160000;
+    return inIoPage ? address | UNIBUS_WINDOW | 0o760000 : address;
+  }
+
+  private hear(virtual: number, physical: number, writing: boolean): boolean {
+    let near = false;
+    for (const { kind, address } of this.list) {
+      const watch = WATCHES[kind];
+      const difference = address ^ (watch.physical ? physical : virtual & 0o177777);
+      near ||= difference <= WITHIN_BLOCK;
+      if (difference > 1 || watch.writing !== writing) continue;
+      const { instructionAddress } = this.machine.cpu.mmu;
+      this.hit ??= `Breakpoint: ${octal(instructionAddress)} ${writing ? 'wrote' : 'read'} ${octal(address)}`;
+      this.machine.interpreter.requestStop();
+    }
+    return near;
+  }
+}
