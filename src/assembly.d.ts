@@ -8,5 +8,5 @@ declare module '*.s' {
 
 /** A Unix executable for each source in disks/starter/bin, by name. */
 declare module 'virtual:starter-programs' {
-  export const programs: Readonly<Record<string, Uint8Array>>;
+  export function programs(): Readonly<Record<string, Uint8Array>>;
 }

@@ -12,7 +12,14 @@ const STARTER = 'virtual:starter-programs';
 const STARTER_SOURCES = fileURLToPath(new URL('../disks/starter/bin', import.meta.url));
 
 const source = (name: string): SourceFile => ({ name, text: readFileSync(name, 'utf8') });
-const literal = (bytes: Uint8Array): string => `new Uint8Array([${bytes.join()}])`;
+/** As a string, which is read far more quickly than a list of numbers. */
+const literal = (bytes: Uint8Array): string => `bytesOf(${JSON.stringify(Buffer.from(bytes).toString('base64'))})`;
+const DECODER = `function bytesOf(base64) {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
+  return bytes;
+}\n`;
 
 function assembleFile(path: string): Program {
   return assemble(source(path).text, { name: path, include: (name, from) => source(join(dirname(from), name)) });
@@ -26,7 +33,7 @@ function starterPrograms(): string {
       const symbols = program.symbols.filter(({ section }) => section !== 'absolute');
       return `${basename(name, '.s')}: ${literal(executable({ ...program, symbols }))}`;
     });
-  return `export const programs = {${entries.join()}};\n`;
+  return `${DECODER}export const programs = () => ({${entries.join()}});\n`;
 }
 
 export function assembly(): Plugin {
@@ -38,7 +45,7 @@ export function assembly(): Plugin {
       if (!id.endsWith('.s')) return undefined;
       const { segments, ends } = assembleFile(id);
       const origin = Math.min(...segments.map(({ address }) => address));
-      return `export const origin = ${origin};\nexport const bytes = ${literal(flatten(segments, origin, ends.data))};\n`;
+      return `${DECODER}export const origin = ${origin};\nexport const bytes = ${literal(flatten(segments, origin, ends.data))};\n`;
     },
   };
 }

@@ -6,6 +6,7 @@ import { SETTINGS } from '../kernel/settings.ts';
 import { DEFAULT_MODEL } from '../machine/machine.ts';
 import { KERNELS } from '../monitor/kernel-control.ts';
 import { assembleFile, OUTPUT_FORMATS } from './asm.ts';
+import { favourMainThread } from './background.ts';
 import { addDiskCommands } from './disk.ts';
 import type { ExperimentOptions } from './experiment.ts';
 import { port, seconds, wholeNumber } from './options.ts';
@@ -30,6 +31,7 @@ const program = new Command('pdp11-lab')
 function machineCommand(name: string): Command {
   return program
     .command(name)
+    .hook('preAction', favourMainThread)
     .option('--discard', 'keep writes in memory, and leave the files as they are')
     .option('--trace <file>', 'write every event to a file, as JSON Lines')
     .option('--timeout <seconds>', 'give up after this much wall time', seconds);

@@ -34,14 +34,14 @@ export type HaltCause = 'halt' | 'double-error';
 const YELLOW_ZONE = 0o400;
 const RED_ZONE = 0o340;
 /** No model forbids the stack anything between the yellow zone and this. */
-const HIGH_STACK = 0o177570;
+export const HIGH_STACK = 0o177570;
 /** A trap that cannot use the kernel's stack saves PSW and PC in words 2 and 0. */
 const EMERGENCY_STACK = 0o4;
 const KERNEL_DATA = (KERNEL << MODE_SPACE_SHIFT) | DATA_SPACE;
 
 export class Cpu implements MmuListener {
   /** R0 to R5 of the set in use, the present mode's SP, and PC. */
-  readonly r: Uint16Array = new Uint16Array(8);
+  readonly r: Uint16Array;
   private readonly otherSet = new Uint16Array(6);
   /** Each mode's SP while another mode runs. */
   private readonly stackPointers = new Uint16Array(4);
@@ -90,6 +90,7 @@ export class Cpu implements MmuListener {
   private device: Device | undefined = undefined;
 
   constructor(readonly bus: Unibus) {
+    this.r = bus.memory.arena.allocate(Uint16Array, 8);
     this.clock = bus.clock;
     this.mmu = new Mmu(bus, this);
   }
@@ -139,6 +140,11 @@ export class Cpu implements MmuListener {
     return (this.status & TRACE_BIT) !== 0;
   }
 
+  /** The kernel's stack is safe from this address up. */
+  get yellowZone(): number {
+    return this.stackLimit + YELLOW_ZONE;
+  }
+
   get programmedLevel(): number {
     return this.programmedRequests === 0 ? 0 : 31 - Math.clz32(this.programmedRequests) - 8;
   }
@@ -177,7 +183,7 @@ export class Cpu implements MmuListener {
     this.errors |= error?.cpuError ?? 0;
     if (error) throw RED_STACK;
     if (address >= HIGH_STACK && this.model.forbiddenToStack.includes(address & ~1)) throw RED_STACK;
-    if (address >= this.stackLimit + YELLOW_ZONE) return;
+    if (address >= this.yellowZone) return;
     if (address < this.stackLimit + RED_ZONE) throw RED_STACK;
     this.errors |= CpuError.yellowStack;
     this.requestTrap(Pending.yellowStack);
@@ -251,9 +257,13 @@ export class Cpu implements MmuListener {
     return this.interruptWanted;
   }
 
+  /** The highest level that is asking for an interrupt. */
+  get requestedLevel(): number {
+    return Math.max(this.bus.interrupts.level, this.programmedLevel);
+  }
+
   private get interruptWanted(): boolean {
-    const priority = (this.status & PRIORITY) >> PRIORITY_SHIFT;
-    return this.bus.interrupts.level > priority || this.programmedLevel > priority;
+    return this.requestedLevel > (this.status & PRIORITY) >> PRIORITY_SHIFT;
   }
 
   /** A trap or interrupt that is no part of an instruction. */
@@ -294,6 +304,7 @@ export class Cpu implements MmuListener {
     this.traceDeferred = true;
     if (this.door) {
       this.clock.endSlice();
+      this.bus.memory.deferred?.catchUp();
       this.door(vector);
       return undefined;
     }

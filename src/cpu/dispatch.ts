@@ -40,11 +40,11 @@ export class Dispatch {
     };
   }
 
-  /** Fills the tables again if the processor's model or options have changed. */
-  refresh(): void {
+  /** Fills the tables again if the processor's model or options have changed, and says whether they had. */
+  refresh(): boolean {
     const { cpu } = this;
     const { model, floatFitted } = cpu;
-    if (model === this.model && floatFitted === this.floatFitted) return;
+    if (model === this.model && floatFitted === this.floatFitted) return false;
     this.model = model;
     this.floatFitted = floatFitted;
     const has = (feature: Feature): boolean => {
@@ -62,5 +62,6 @@ export class Dispatch {
     }
     this.plainTimes.set(instructionTimes(present, model.timing, false));
     this.relocatedTimes.set(instructionTimes(present, model.timing, true));
+    return true;
   }
 }

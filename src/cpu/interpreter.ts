@@ -3,6 +3,7 @@ import type { Cpu } from './cpu.ts';
 import { Dispatch } from './dispatch.ts';
 import { branch } from './execute/flow.ts';
 import { Abort, PC } from './status.ts';
+import { Translator } from './translate/translator.ts';
 
 /** Why `run` came back. */
 export type RunEnd =
@@ -17,21 +18,26 @@ export type RunEnd =
 const LONGEST_BURST = 1 << 29;
 
 /** Runs up to `most` instructions, to the end of the slice, and gives how many it began. */
-type Burst = (most: number) => number;
+type Burst = (most: number, translator: Translator | undefined) => number;
+
+export const ENGINES = ['interpret', 'translate'] as const;
+export type Engine = (typeof ENGINES)[number];
 
 function burstOn(cpu: Cpu, { branches, handlers, plainTimes, relocatedTimes }: Dispatch): Burst {
   const { clock, mmu, r } = cpu;
-  return (most) => {
+  return (most, translator) => {
     const times = mmu.relocating ? relocatedTimes : plainTimes;
     const { pcStepsFirst } = cpu.model;
     let left = most | 0;
     try {
       do {
+        if (translator) left -= translator.advance(left);
         left--;
         const pc = r[PC];
         if (pcStepsFirst) r[PC] = pc + 2;
         const word = mmu.fetch(cpu.codeSpace | pc);
         r[PC] = pc + 2;
+        translator?.note(pc, word);
         clock.remaining -= times[word];
         const table = branches[word >> 8];
         if (table === 0) handlers[word](word);
@@ -46,6 +52,15 @@ function burstOn(cpu: Cpu, { branches, handlers, plainTimes, relocatedTimes }: D
   };
 }
 
+function translatorFor(cpu: Cpu, dispatch: Dispatch): Translator | undefined {
+  const { shared } = cpu.bus.memory.arena;
+  try {
+    return shared && new Translator(cpu, dispatch, shared);
+  } catch {
+    return undefined;
+  }
+}
+
 export class Interpreter {
   /** Begun since power-on. */
   instructions = 0;
@@ -55,6 +70,10 @@ export class Interpreter {
   readonly breakpoints: Set<number> = new Set();
   /** While it is set, it is called before each instruction. */
   beforeInstruction: (() => void) | undefined = undefined;
+  /** Undefined where the host does not let code be generated. */
+  readonly translator: Translator | undefined;
+  /** Both give the same results. */
+  engine: Engine = 'translate';
   private stopRequested = false;
   /** The instruction count and PC at the last breakpoint, which is passed when the run goes on. */
   private brokeAt = '';
@@ -64,6 +83,7 @@ export class Interpreter {
   constructor(private readonly cpu: Cpu) {
     this.dispatch = new Dispatch(cpu);
     this.burst = burstOn(cpu, this.dispatch);
+    this.translator = translatorFor(cpu, this.dispatch);
   }
 
   /** Ends the run after the present instruction. For listeners that are called from within it. */
@@ -79,7 +99,7 @@ export class Interpreter {
   run(deadline: number, steps: number): RunEnd {
     const { cpu } = this;
     const { clock } = cpu;
-    this.dispatch.refresh();
+    if (this.dispatch.refresh()) this.translator?.forget();
     const lastStep = this.instructions + steps;
     this.stopRequested = false;
     for (;;) {
@@ -107,7 +127,11 @@ export class Interpreter {
       cpu.interruptsHeld = false;
       cpu.traceDeferred = false;
       clock.beginSlice(deadline);
-      this.instructions += this.burst(singly ? 1 : Math.min(lastStep - this.instructions, LONGEST_BURST));
+      const translator = singly || this.engine === 'interpret' ? undefined : this.translator;
+      const most = singly ? 1 : Math.min(lastStep - this.instructions, LONGEST_BURST);
+      const begun = this.burst(most, translator?.willing ? translator : undefined);
+      translator?.endBurst(begun);
+      this.instructions += begun;
     }
   }
 

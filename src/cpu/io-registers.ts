@@ -1,16 +1,10 @@
 // The processor's own registers in the I/O page. Which exist depends on the model.
 import { type IoRegister, LOW_BYTE, merge } from '../unibus/registers.ts';
 import type { Cpu } from './cpu.ts';
-import { Mmr0, type Mmu } from './mmu.ts';
-import { KERNEL, SUPERVISOR, TRACE_BIT, USER } from './status.ts';
+import type { Mmu } from './mmu.ts';
+import { MMR0_ADDRESS, Mmr0, PAGE_REGISTERS, PAR_OFFSET } from './mmu-registers.ts';
+import { TRACE_BIT } from './status.ts';
 
-/** Each mode has 16 descriptors and then 16 address registers, instruction space first. */
-const PAGE_REGISTERS: Readonly<Record<number, { address: number; letter: string }>> = {
-  [KERNEL]: { address: 0o772300, letter: 'K' },
-  [SUPERVISOR]: { address: 0o772200, letter: 'S' },
-  [USER]: { address: 0o777600, letter: 'U' },
-};
-const PAR_OFFSET = 0o40;
 const PIRQ_REQUESTS = 0o177000;
 const STACK_LIMIT_BITS = 0o177400;
 
@@ -59,7 +53,7 @@ function managementRegisters(mmu: Mmu): IoRegister[] {
   const registers: IoRegister[] = [
     {
       name: 'MMR0',
-      address: 0o777572,
+      address: MMR0_ADDRESS,
       peek: () => mmu.mmr0,
       write: (value, lanes) => mmu.setMmr0(merge(mmu.mmr0, value, lanes & ~Mmr0.page & ~Mmr0.complete)),
     },
@@ -71,6 +65,7 @@ function managementRegisters(mmu: Mmu): IoRegister[] {
     registers.push({
       name: 'MMR3',
       address: 0o772516,
+      steersDma: true,
       peek: () => mmu.mmr3,
       write: (value, lanes) => mmu.setMmr3(merge(mmu.mmr3, value, lanes)),
     });
@@ -84,12 +79,14 @@ function managementRegisters(mmu: Mmu): IoRegister[] {
         {
           name: name('PDR'),
           address: address + 2 * index,
+          steady: true,
           peek: () => mmu.pdr[page],
           write: (value, lanes) => mmu.setPage(page, mmu.par[page], merge(mmu.pdr[page], value, lanes)),
         },
         {
           name: name('PAR'),
           address: address + PAR_OFFSET + 2 * index,
+          steady: true,
           peek: () => mmu.par[page],
           write: (value, lanes) => mmu.setPage(page, merge(mmu.par[page], value, lanes), mmu.pdr[page]),
         },

@@ -1,71 +1,46 @@
 // Memory management (KT11), and with it every memory access that the processor makes.
 //
 // A virtual address here has 19 bits: the mode (2), whether it is data space (1) and the program's
-// own 16. Two tables remember, for each 64-byte block of that space, where a plain read or a plain
-// write lands in memory. An access that needs more (a fault, a status bit, the I/O page) is never
-// remembered, and takes the slow way each time.
-import { HIGH_BYTE, LOW_BYTE, WHOLE_WORD } from '../unibus/registers.ts';
+// own 16.
+
+import type { Memory } from '../unibus/memory.ts';
+import { HIGH_BYTE, LOW_BYTE, merge, WHOLE_WORD } from '../unibus/registers.ts';
 import { IO_PAGE, TIMEOUT, UNIBUS_ADDRESS, type Unibus } from '../unibus/unibus.ts';
+import {
+  ALLOW,
+  DATA_SPACE_ENABLE,
+  isManagementRegister,
+  MMR0_ADDRESS,
+  Mmr0,
+  Mmr3,
+  ON_READ,
+  ON_WRITE,
+  Pdr,
+  UNIBUS_WINDOW,
+  UNUSED_SHORT_KEY,
+} from './mmu-registers.ts';
 import { MODELS, type Model } from './models.ts';
+import {
+  BLOCK_BYTES,
+  BLOCK_SHIFT,
+  BLOCKS_IN_PAGE,
+  PAGE_SHIFT,
+  PAGES,
+  PSW_BLOCK,
+  ShortCuts,
+  WITHIN_BLOCK,
+} from './short-cuts.ts';
 import { type Abort, BUS_TIMEOUT, MANAGEMENT_ABORT, NO_MEMORY, ODD_ADDRESS } from './status.ts';
 
 export const MODE_SPACE_SHIFT = 17;
 export const DATA_SPACE = 0o200000;
 /** Marks a destination operand's address in maintenance mode, which relocates those and no others. */
 const DESTINATION = 1 << 19;
-/** In 22-bit physical addresses the Unibus is the top 256 KB. */
-export const UNIBUS_WINDOW = 0o17000000;
 
-export const Mmr0 = {
-  nonResident: 0o100000,
-  pageLength: 0o040000,
-  readOnly: 0o020000,
-  aborts: 0o160000,
-  trapped: 0o010000,
-  trapEnable: 0o001000,
-  maintenance: 0o000400,
-  complete: 0o000200,
-  page: 0o000176,
-  enable: 0o000001,
-} as const;
-
-export const Mmr3 = { unibusMap: 0o40, wide: 0o20 } as const;
-
-export const Pdr = { accessed: 0o200, written: 0o100, downward: 0o10, access: 0o7 } as const;
-
-/** MMR3's data-space enable for each mode. */
-const DATA_SPACE_ENABLE = [0o4, 0o2, 0, 0o1] as const;
-
-const PAGES = 64;
-const PAGE_SHIFT = 13;
 /** In a page's number: mode, data space, page. */
 const DATA_PAGE = 0o10;
-const BLOCK_SHIFT = 6;
-const BLOCKS_IN_PAGE = 128;
-const WITHIN_BLOCK = 0o77;
-const UNKNOWN = -1;
-
-/** What each access key does: abort with this MMR0 bit, allow, or allow and trap afterwards. */
-const ALLOW = 0;
-const TRAP = Mmr0.trapped;
-const { nonResident: ABSENT, readOnly: REFUSE } = Mmr0;
-const ON_READ = [ABSENT, TRAP, ALLOW, ABSENT, TRAP, ALLOW, ALLOW, ABSENT] as const;
-const ON_WRITE = [ABSENT, REFUSE, REFUSE, ABSENT, TRAP, TRAP, ALLOW, ABSENT] as const;
-/** Without bit 0 of the key, as on the 11/40, there are no traps and key 4 is unused. */
-const UNUSED_SHORT_KEY = 4;
-
-/** The supervisor's and kernel's page registers, MMR3, and MMR0 to the user's page registers. */
-const OWN_REGISTERS = [
-  [0o772200, 0o772377],
-  [0o772516, 0o772517],
-  [0o777572, 0o777677],
-] as const;
-
-/** An access to one of those sets no accessed or written bit, and asks for no trap. */
-function isManagementRegister(physical: number): boolean {
-  const address = physical - UNIBUS_WINDOW;
-  return address > 0 && OWN_REGISTERS.some(([first, last]) => address >= first && address <= last);
-}
+const WHOLE_PAGE = 0o77400;
+const PSW_ADDRESS = UNIBUS_WINDOW | 0o777776;
 
 export interface MmuListener {
   /** An access has completed that asks for a trap at the end of the instruction. */
@@ -84,6 +59,8 @@ export class Mmu {
   /** MMR1 and MMR2 as they run. The processor keeps them up whether or not they are frozen. */
   registerChanges = 0;
   instructionAddress = 0;
+  /** Accesses to the I/O page, other than to the PSW. */
+  deviceAccesses = 0;
   /** What to add to the address of a destination operand. */
   destination = 0;
   /** MMR0's page field is worked out from this when it can be seen. */
@@ -94,19 +71,39 @@ export class Mmu {
   private frozenChanges = 0;
   private frozenAddress = 0;
 
+  /** Hears that the instructions in a page may no longer be the same ones. */
+  onRemap: ((page: number) => void) | undefined = undefined;
+  /** Hears that all of them may not be. */
+  onRemapAll: (() => void) | undefined = undefined;
+
+  readonly reads: ShortCuts;
+  readonly writes: ShortCuts;
+  private readonly memory: Memory;
   private readonly words: Uint16Array;
   private readonly bytes: Uint8Array;
-  private readonly readable = new Int32Array((2 * DESTINATION) >> BLOCK_SHIFT).fill(UNKNOWN);
-  private readonly writable = new Int32Array((2 * DESTINATION) >> BLOCK_SHIFT).fill(UNKNOWN);
-  /** Which pages have entries in those tables, so that forgetting the others is free. */
-  private readonly remembered = new Uint8Array(PAGES);
+  private readonly code: Uint8Array;
+  private readonly readable: Int32Array;
+  private readonly writable: Int32Array;
 
   constructor(
     private readonly bus: Unibus,
     private readonly listener: MmuListener,
   ) {
-    this.words = bus.memory.words;
-    this.bytes = bus.memory.bytes;
+    const { memory } = bus;
+    this.memory = memory;
+    this.words = memory.words;
+    this.bytes = memory.bytes;
+    this.code = memory.code;
+    this.reads = new ShortCuts(memory.arena);
+    this.writes = new ShortCuts(memory.arena);
+    this.readable = this.reads.entries;
+    this.writable = this.writes.entries;
+    memory.onDeferred = ({ start, end }) => {
+      for (let page = 0; page < PAGES; page++) {
+        this.reads.forgetPhysical(page, start, end);
+        this.writes.forgetPhysical(page, start, end);
+      }
+    };
   }
 
   /** Begins an instruction, and reads its first word. */
@@ -156,15 +153,15 @@ export class Mmu {
   }
 
   writeWord(virtual: number, word: number): void {
-    const block = this.writable[virtual >> BLOCK_SHIFT];
-    if (block < 0 || virtual & 1) this.writeSlowly(virtual, word, true);
-    else this.words[(block | (virtual & WITHIN_BLOCK)) >> 1] = word;
+    const physical = this.writable[virtual >> BLOCK_SHIFT] | (virtual & WITHIN_BLOCK);
+    if (physical < 0 || virtual & 1 || this.code[physical >> 1]) this.writeSlowly(virtual, word, true);
+    else this.words[physical >> 1] = word;
   }
 
   writeByte(virtual: number, byte: number): void {
-    const block = this.writable[virtual >> BLOCK_SHIFT];
-    if (block < 0) this.writeSlowly(virtual, byte, false);
-    else this.bytes[block | (virtual & WITHIN_BLOCK)] = byte;
+    const physical = this.writable[virtual >> BLOCK_SHIFT] | (virtual & WITHIN_BLOCK);
+    if (physical < 0 || this.code[physical >> 1]) this.writeSlowly(virtual, byte, false);
+    else this.bytes[physical] = byte;
   }
 
   /** Notes an autoincrement or autodecrement for MMR1, which has room for two. */
@@ -190,7 +187,7 @@ export class Mmu {
       this.frozenChanges = this.registerChanges;
       this.frozenAddress = this.trapVector ?? this.instructionAddress;
     }
-    const toggled = (this.mmr0 ^ value) & Mmr0.enable;
+    const toggled = (this.mmr0 ^ value) & (Mmr0.enable | Mmr0.maintenance);
     this.mmr0 = value & this.model.mmr0Bits;
     this.destination = (value & (Mmr0.maintenance | Mmr0.enable)) === Mmr0.maintenance ? DESTINATION : 0;
     if (toggled) {
@@ -207,14 +204,34 @@ export class Mmu {
 
   /** Loading either register of a page clears its accessed and written bits. */
   setPage(page: number, par: number, pdr: number): void {
+    const oldPar = this.par[page];
+    const oldPdr = this.pdr[page] & ~(Pdr.accessed | Pdr.written);
     this.par[page] = par & this.model.parBits;
     this.pdr[page] = pdr & this.model.pdrBits & ~(Pdr.accessed | Pdr.written);
-    this.forget(page);
-    this.forget(page | DATA_PAGE);
+    this.writes.forget(page);
+    this.writes.forget(page | DATA_PAGE);
+    // A kernel often loads what was there already.
+    if (this.par[page] === oldPar && this.pdr[page] === oldPdr) return;
+    this.reads.forget(page);
+    this.reads.forget(page | DATA_PAGE);
+    this.onRemap?.(page);
   }
 
   forgetAll(): void {
-    for (let page = 0; page < PAGES; page++) this.forget(page);
+    for (let page = 0; page < PAGES; page++) {
+      this.reads.forget(page);
+      this.writes.forget(page);
+    }
+    this.onRemapAll?.();
+  }
+
+  /** Where in memory a read would land, if it would have no other effect; else negative. Has no side effect. */
+  plainly(virtual: number): number {
+    if (this.relocating && this.verdict(virtual, false) !== ALLOW) return -1;
+    const physical = this.physical(virtual);
+    return physical < this.memory.size && !this.memory.isDeferred(physical & ~WITHIN_BLOCK, BLOCK_BYTES)
+      ? physical
+      : -1;
   }
 
   /** The physical address that a read would reach, or undefined if it would abort. Has no side effect. */
@@ -223,11 +240,18 @@ export class Mmu {
     return this.physical(virtual);
   }
 
+  /** The Unibus address of a device register that an access would reach with no fault or trap; else negative. */
+  deviceAt(virtual: number, writing: boolean): number {
+    if (this.relocating && this.verdict(virtual, writing) !== ALLOW) return -1;
+    const address = this.physical(virtual) - UNIBUS_WINDOW;
+    return address >= IO_PAGE ? address : -1;
+  }
+
   /** The bus error that a write would meet. Has no side effect. */
   busErrorAt(virtual: number, wholeWord: boolean): Abort | undefined {
     if (wholeWord && virtual & 1) return ODD_ADDRESS;
     const physical = this.writable[virtual >> BLOCK_SHIFT] < 0 ? this.locate(virtual) : undefined;
-    if (physical === undefined || physical < this.bus.memory.size) return undefined;
+    if (physical === undefined || physical < this.memory.size) return undefined;
     if (physical < UNIBUS_WINDOW) return NO_MEMORY;
     return this.bus.peek(physical & UNIBUS_ADDRESS) === TIMEOUT ? BUS_TIMEOUT : undefined;
   }
@@ -236,17 +260,10 @@ export class Mmu {
     return (this.mmr0 & Mmr0.aborts) !== 0;
   }
 
-  private forget(page: number): void {
-    if (!this.remembered[page]) return;
-    this.remembered[page] = 0;
-    this.readable.fill(UNKNOWN, page * BLOCKS_IN_PAGE, (page + 1) * BLOCKS_IN_PAGE);
-    this.writable.fill(UNKNOWN, page * BLOCKS_IN_PAGE, (page + 1) * BLOCKS_IN_PAGE);
-  }
-
   private readSlowly(virtual: number, wholeWord: boolean, toModify: boolean): number {
     const physical = this.translate(virtual, wholeWord, toModify);
     if (toModify) this.watcher?.(virtual, physical, false);
-    const word = physical < UNIBUS_WINDOW ? this.words[physical >> 1] : this.bus.read(physical & UNIBUS_ADDRESS);
+    const word = physical < UNIBUS_WINDOW ? this.memory.readWord(physical) : this.bus.read(physical & UNIBUS_ADDRESS);
     if (word === TIMEOUT) throw BUS_TIMEOUT;
     if (!toModify) this.lastRead = virtual;
     return wholeWord ? word : (word >> (8 * (virtual & 1))) & LOW_BYTE;
@@ -254,14 +271,15 @@ export class Mmu {
 
   private writeSlowly(virtual: number, value: number, wholeWord: boolean): void {
     const physical = this.translate(virtual, wholeWord, true);
-    if (physical >= UNIBUS_WINDOW) {
-      const byteLane = virtual & 1 ? HIGH_BYTE : LOW_BYTE;
-      const word = wholeWord ? value & WHOLE_WORD : (value << (8 * (virtual & 1))) & byteLane;
-      const { level } = this.bus.interrupts;
-      if (!this.bus.write(physical & UNIBUS_ADDRESS, word, wholeWord ? WHOLE_WORD : byteLane)) throw BUS_TIMEOUT;
-      if (this.bus.interrupts.level > level) this.listener.requestRaised();
-    } else if (wholeWord) this.words[physical >> 1] = value;
-    else this.bytes[physical] = value;
+    const lanes = wholeWord ? WHOLE_WORD : virtual & 1 ? HIGH_BYTE : LOW_BYTE;
+    const word = (value << (8 * (virtual & 1))) & lanes;
+    if (physical < UNIBUS_WINDOW) {
+      this.memory.writeWord(physical, merge(this.memory.readWord(physical), word, lanes));
+      return;
+    }
+    const { level } = this.bus.interrupts;
+    if (!this.bus.write(physical & UNIBUS_ADDRESS, word, lanes)) throw BUS_TIMEOUT;
+    if (this.bus.interrupts.level > level) this.listener.requestRaised();
   }
 
   /** The physical address of an access, with all that the hardware records about it. Throws its Abort. */
@@ -269,20 +287,41 @@ export class Mmu {
     if (wholeWord && virtual & 1) throw ODD_ADDRESS;
     const relocated = this.relocates(virtual);
     const physical = this.physical(virtual);
-    const plain = !relocated || this.check(virtual, writing, isManagementRegister(physical));
+    const own = isManagementRegister(physical);
+    const plain = !relocated || this.check(virtual, writing, own);
     const watched = this.watcher?.(virtual, physical, writing);
     if (physical >= UNIBUS_WINDOW) {
-      if (relocated) this.notePage(this.model.fullRestart ? this.lastRead : virtual, 0);
+      if (relocated && (physical & ~1) === (UNIBUS_WINDOW | MMR0_ADDRESS))
+        this.notePage(this.model.fullRestart ? this.lastRead : virtual, 0);
+      if (physical !== PSW_ADDRESS) this.deviceAccesses++;
       // Devices catch up first, so that a register is seen as it is at this very moment.
       const { clock } = this.bus;
       if (clock.nextEvent <= clock.now) clock.fireDue();
-    } else if (physical >= this.bus.memory.size) {
-      throw NO_MEMORY;
-    } else if (plain && !watched && virtual < DESTINATION) {
-      (writing ? this.writable : this.readable)[virtual >> BLOCK_SHIFT] = physical & ~WITHIN_BLOCK;
-      this.remembered[virtual >> PAGE_SHIFT] = 1;
-    }
+    } else if (physical >= this.memory.size) throw NO_MEMORY;
+    if (plain && !watched && virtual < DESTINATION)
+      this.remember(virtual, physical, writing ? this.writes : this.reads);
     return physical;
+  }
+
+  /** Makes a short cut for the whole of the page that a plain access has reached, as far as it is in memory. */
+  private remember(virtual: number, physical: number, table: ShortCuts): void {
+    const { memory } = this;
+    const page = virtual >> PAGE_SHIFT;
+    const block = (virtual >> BLOCK_SHIFT) & (BLOCKS_IN_PAGE - 1);
+    const start = physical & ~WITHIN_BLOCK;
+    const base = start - (block << BLOCK_SHIFT);
+    if (table.entries[virtual >> BLOCK_SHIFT] >= 0 || memory.isDeferred(start, BLOCK_BYTES)) return;
+    if (physical === PSW_ADDRESS) table.remember(page, PSW_BLOCK - (block << BLOCK_SHIFT), block, block + 1);
+    else if (physical >= UNIBUS_WINDOW) return;
+    else if (this.watcher) table.remember(page, base, block, block + 1);
+    else {
+      const pdr = this.relocating ? this.pdr[this.pageOf(virtual)] : WHOLE_PAGE;
+      const limit = (pdr >> 8) & (BLOCKS_IN_PAGE - 1);
+      const first = Math.max(pdr & Pdr.downward ? limit : 0, -base >> BLOCK_SHIFT);
+      const end = Math.min(pdr & Pdr.downward ? BLOCKS_IN_PAGE : limit + 1, (memory.size - base) >> BLOCK_SHIFT);
+      table.remember(page, base, first, end);
+      if (memory.deferred) table.forgetPhysical(page, memory.deferred.start, memory.deferred.end);
+    }
   }
 
   /** Holds an access to its page's descriptor. True if a second access like it would change nothing. */
@@ -315,14 +354,14 @@ export class Mmu {
   /** The MMR0 bits that an access would set. */
   private verdict(virtual: number, writing: boolean): number {
     const page = this.pageOf(virtual);
-    if (!this.model.fullRestart && !this.model.modes.includes(page >> 4)) return ABSENT;
+    if (!this.model.fullRestart && !this.model.modes.includes(page >> 4)) return Mmr0.nonResident;
     const pdr = this.pdr[page];
     const key = pdr & Pdr.access;
     const block = (virtual >> BLOCK_SHIFT) & (BLOCKS_IN_PAGE - 1);
     const limit = (pdr >> 8) & (BLOCKS_IN_PAGE - 1);
     const outside = pdr & Pdr.downward ? block < limit : block > limit;
     const unused = key === UNUSED_SHORT_KEY && (this.model.pdrBits & 1) === 0;
-    return (outside ? Mmr0.pageLength : 0) | (unused ? ABSENT : (writing ? ON_WRITE : ON_READ)[key]);
+    return (outside ? Mmr0.pageLength : 0) | (unused ? Mmr0.nonResident : (writing ? ON_WRITE : ON_READ)[key]);
   }
 
   private pageOf(virtual: number): number {

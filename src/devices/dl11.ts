@@ -72,6 +72,7 @@ export class Dl11 implements Device {
     {
       name: 'RCSR',
       address: DlAddress.RCSR,
+      steady: true,
       peek: () => this.receiver.status,
       afterRead: () => {
         if (!this.receiver.done) this.emptyPolls++;
@@ -82,6 +83,7 @@ export class Dl11 implements Device {
     {
       name: 'XCSR',
       address: DlAddress.XCSR,
+      steady: true,
       peek: () => this.transmitter.status | (this.loopback ? DlStatus.maintenance : 0),
       write: (value, lanes) => {
         if (lanes & LOW_BYTE) this.loopback = (value & DlStatus.maintenance) !== 0;

@@ -2,7 +2,7 @@
 // every 11.1 microseconds. It works on the controller's live registers, so they show its progress.
 import { MICROSECOND, type Timer } from '../unibus/clock.ts';
 import { merge } from '../unibus/registers.ts';
-import { TIMEOUT, type Unibus } from '../unibus/unibus.ts';
+import { IO_PAGE, TIMEOUT, type Unibus } from '../unibus/unibus.ts';
 import { CYLINDERS, type Rk05, SECTOR_WORDS, type SectorFault, WORD_TIME } from './rk05.ts';
 import type { RkCommand } from './rk11-command.ts';
 import { blockAt, CYLINDER_SHIFT, diskAddress, MEX_SHIFT, Rkcs, Rkda, Rker, SOFT_ERRORS } from './rk11-registers.ts';
@@ -42,6 +42,7 @@ export class Transfer {
   private stage: Stage = 'arm';
   private sectorEnd = 0;
   private wordsDone = 0;
+  private nextWordAt = 0;
   /** Errors that show when the sector has gone by. */
   private errorsDue = 0;
   private readonly words = new Uint16Array(SECTOR_WORDS);
@@ -65,14 +66,32 @@ export class Transfer {
 
   /** A sector that was being written keeps its old contents. */
   abandon(): void {
+    this.bus.memory.deferred?.stopDeferring();
     this.command = undefined;
     this.bus.clock.cancel(this.timer);
+  }
+
+  /** Moves the words whose time has come. */
+  catchUp(): void {
+    const { clock, memory } = this.bus;
+    const { registers, command } = this;
+    if (!memory.deferred || !command || this.nextWordAt > clock.now) return;
+    const count = Math.min(this.wordsLeft, Math.floor((clock.now - this.nextWordAt) / WORD_TIME) + 1);
+    if (command.name !== 'read-check') {
+      const first = (memory.deferred.start >> 1) + this.wordsDone;
+      if (command.name === 'read') memory.words.set(this.words.subarray(this.wordsDone, this.wordsDone + count), first);
+      else this.words.set(memory.words.subarray(first, first + count), this.wordsDone);
+      registers.rkdb = this.words[this.wordsDone + count - 1];
+      registers.rkba += 2 * count;
+    }
+    this.countWords(count, false);
   }
 
   private advance(): void {
     const { command } = this;
     if (!command) return;
-    if (this.stage === 'word') this.moveWord(command);
+    if (this.bus.memory.deferred) this.catchUp();
+    else if (this.stage === 'word') this.moveWord(command);
     else if (this.stage === 'sector') this.beginSector(command);
     else if (this.stage === 'sector-end') this.endSector(command);
     else {
@@ -124,11 +143,52 @@ export class Transfer {
     else this.bytes.set(drive.pack.block(block));
     this.wordsDone = 0;
     this.sectorEnd = now + (WORDS_BEFORE_DATA + SECTOR_WORDS + WORDS_AFTER_DATA) * WORD_TIME;
-    this.wait('word', now + (WORDS_BEFORE_DATA + 1) * WORD_TIME);
+    this.nextWordAt = now + (WORDS_BEFORE_DATA + 1) * WORD_TIME;
+    this.wait(
+      'word',
+      this.nextWordAt + (command.name !== 'write-check' && this.defer() ? (this.wordsLeft - 1) * WORD_TIME : 0),
+    );
+  }
+
+  private get wordsLeft(): number {
+    return Math.min(SECTOR_WORDS - this.wordsDone, 0o200000 - this.registers.rkwc);
+  }
+
+  private get busAddress(): number {
+    return (((this.registers.rkcs & Rkcs.MEX) << MEX_SHIFT) | this.registers.rkba) & ~1;
+  }
+
+  /**
+   * If the sector goes to or from one stretch of memory, it needs an event only for its last word. RKCS must not change
+   * without an event, which rules out a write check and a carry into MEX.
+   */
+  private defer(): boolean {
+    const { memory, map } = this.bus;
+    const { busAddress } = this;
+    const span = 2 * (this.wordsLeft - 1);
+    const start = map.toPhysical(busAddress);
+    const inOneStretch =
+      busAddress + span < IO_PAGE &&
+      this.registers.rkba + span < 0o177776 &&
+      map.toPhysical(busAddress + span) === start + span;
+    if (!inOneStretch || start + span >= memory.size || this.registers.rkcs & (Rkcs.IBA | Rkcs.FMT)) return false;
+    memory.defer({
+      start,
+      end: start + span + 2,
+      catchUp: () => this.catchUp(),
+      stopDeferring: () => this.stopDeferring(),
+    });
+    return true;
+  }
+
+  private stopDeferring(): void {
+    this.catchUp();
+    if (this.bus.memory.deferred) this.wait('word', this.nextWordAt);
+    this.bus.memory.deferred = undefined;
   }
 
   private moveWord(command: RkCommand): void {
-    const { registers, bus } = this;
+    const { registers } = this;
     const headerOnly = command.name === 'read' && (registers.rkcs & Rkcs.FMT) !== 0;
     const word = headerOnly ? registers.rkda & Rkda.CYL : this.words[this.wordsDone];
     const answered = command.name === 'read-check' || this.useMemory(command, word);
@@ -139,10 +199,19 @@ export class Transfer {
       this.stop(Rker.NXM);
       return;
     }
-    registers.rkwc = (registers.rkwc + 1) & 0o177777;
-    const more = ++this.wordsDone < SECTOR_WORDS && registers.rkwc !== 0 && !headerOnly;
-    if (more) this.wait('word', bus.clock.now + WORD_TIME);
-    else this.wait('sector-end', this.sectorEnd);
+    this.countWords(1, headerOnly);
+  }
+
+  private countWords(count: number, headerOnly: boolean): void {
+    const { registers, bus } = this;
+    registers.rkwc = (registers.rkwc + count) & 0o177777;
+    this.wordsDone += count;
+    this.nextWordAt += count * WORD_TIME;
+    const more = this.wordsDone < SECTOR_WORDS && registers.rkwc !== 0 && !headerOnly;
+    if (!more) {
+      bus.memory.deferred = undefined;
+      this.wait('sector-end', this.sectorEnd);
+    } else if (!bus.memory.deferred) this.wait('word', this.nextWordAt);
   }
 
   /** One DMA cycle. False if nothing answers. */

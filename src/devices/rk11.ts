@@ -63,15 +63,16 @@ export class Rk11 implements Device, TransferRegisters {
     {
       name: 'RKCS',
       address: RkAddress.RKCS,
+      steady: true,
       peek: () => this.rkcs | (this.rker ? Rkcs.ERR : 0) | (this.rker & ~SOFT_ERRORS ? Rkcs.HE : 0),
-      write: (value, lanes) => this.writeControl(value, lanes),
+      write: (value: number, lanes: number) => this.writeControl(value, lanes),
     },
     this.counter('rkwc', RkAddress.RKWC, () => true),
     this.counter('rkba', RkAddress.RKBA, () => true),
     this.counter('rkda', RkAddress.RKDA, () => this.ready),
     { address: RkAddress.RKMR, peek: () => 0 },
     { name: 'RKDB', address: RkAddress.RKDB, peek: () => this.rkdb },
-  ];
+  ].map((register) => this.keptUpToDate(register));
 
   constructor(private readonly bus: Unibus) {
     const { clock, interrupts } = bus;
@@ -93,14 +94,22 @@ export class Rk11 implements Device, TransferRegisters {
   /** INIT and control reset. Arms that are moving go on, unwatched. */
   init(): void {
     const { clock, trace } = this.bus;
+    this.transfer.abandon();
     this.command?.end(trace, clock.now, this.rker, true);
     this.command = undefined;
-    this.transfer.abandon();
     clock.cancel(this.acceptTimer);
     this.rkcs = Rkcs.RDY;
     this.rker = this.rkwc = this.rkba = this.rkda = this.rkdb = 0;
     this.polledDrive = this.seeksWatched = 0;
     this.updateInterrupt();
+  }
+
+  private keptUpToDate(register: IoRegister): IoRegister {
+    const peek = (): number => {
+      this.transfer.catchUp();
+      return register.peek();
+    };
+    return { ...register, steersDma: true, peek };
   }
 
   private counter(field: 'rkwc' | 'rkba' | 'rkda', address: number, writable: () => boolean): IoRegister {

@@ -1,5 +1,4 @@
 // Unix executables: a header of eight words, then text, data, relocation and symbols.
-import { Parser } from 'binary-parser';
 import { InputError } from '../common/errors.ts';
 import { flatten, type LoadImage } from '../common/program.ts';
 import { bytesOfWords } from '../common/words.ts';
@@ -20,15 +19,16 @@ export interface AOutHeader {
   readonly relocationStripped: number;
 }
 
-const HEADER = new Parser()
-  .uint16le('magic')
-  .uint16le('textBytes')
-  .uint16le('dataBytes')
-  .uint16le('bssBytes')
-  .uint16le('symbolBytes')
-  .uint16le('entry')
-  .uint16le('unused')
-  .uint16le('relocationStripped');
+const HEADER = new RecordLayout<AOutHeader & { unused: number }>({
+  magic: 2,
+  textBytes: 2,
+  dataBytes: 2,
+  bssBytes: 2,
+  symbolBytes: 2,
+  entry: 2,
+  unused: 2,
+  relocationStripped: 2,
+});
 
 const SYMBOL_TYPES = { absolute: 1, text: 2, data: 3, bss: 4 } as const;
 const NAME_BYTES = 8;
@@ -57,7 +57,7 @@ export interface Linked extends LoadImage {
 /** Undefined if the bytes do not begin as an executable does. */
 export function parseAOutHeader(bytes: Uint8Array): AOutHeader | undefined {
   if (bytes.length < A_OUT_HEADER_BYTES) return undefined;
-  const header: AOutHeader = HEADER.parse(bytes);
+  const header: AOutHeader = HEADER.read(bytes);
   return Object.values<number>(Magic).includes(header.magic) ? header : undefined;
 }
 

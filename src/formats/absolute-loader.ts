@@ -1,9 +1,9 @@
 // DEC's paper-tape format: blocks of 1, 0, length, address, data and a checksum, with blank tape
 // between them. A block with no data ends the tape and gives the start address, odd for none.
-import { Parser } from 'binary-parser';
 import { InputError } from '../common/errors.ts';
 import type { LoadImage, Segment } from '../common/program.ts';
 import { bytesOfWords } from '../common/words.ts';
+import { RecordLayout } from './record.ts';
 
 const BLOCK_MARK = 1;
 const HEADER_BYTES = 6;
@@ -17,7 +17,7 @@ interface BlockHeader {
   readonly address: number;
 }
 
-const HEADER = new Parser().uint16le('mark').uint16le('length').uint16le('address');
+const HEADER = new RecordLayout<BlockHeader>({ mark: 2, length: 2, address: 2 });
 
 const sum = (bytes: Uint8Array | readonly number[]): number => [...bytes].reduce((a, b) => a + b, 0) & 0o377;
 
@@ -32,7 +32,7 @@ export function parseAbsoluteLoader(tape: Uint8Array): LoadImage {
       throw segments.length > 0 ? fault('does not begin with 1, 0') : new InputError('not an absolute-loader file');
     }
     if (at + HEADER_BYTES > tape.length) throw fault('is cut short');
-    const { length, address }: BlockHeader = HEADER.parse(tape.subarray(at, at + HEADER_BYTES));
+    const { length, address }: BlockHeader = HEADER.read(tape.subarray(at, at + HEADER_BYTES));
     if (length < HEADER_BYTES) throw fault('is shorter than its own header');
     if (at + length >= tape.length) throw fault('is cut short');
     if (sum(tape.subarray(at, at + length + 1)) !== 0) throw fault('has a wrong checksum');

@@ -1,6 +1,6 @@
 // A fixed layout of numbers, written down once, from which come both its parser and its writer.
 import { Parser } from 'binary-parser';
-import { setWordAt } from '../common/words.ts';
+import { setWordAt, wordAt } from '../common/words.ts';
 
 /** A number's size in bytes. Above 16 bits the PDP-11 stores the high part first, and then the low word. */
 export type Width = 1 | 2 | 3 | 4;
@@ -23,6 +23,20 @@ type Element = number | { high: number; low: number };
 const join = (element: Element): number =>
   typeof element === 'number' ? element : element.high * WORD_RANGE + element.low;
 
+/** binary-parser compiles each parser, and some hosts forbid that. */
+const CAN_COMPILE = ((): boolean => {
+  try {
+    return new Parser().uint8('one').parse(Uint8Array.of(1)).one === 1;
+  } catch {
+    return false;
+  }
+})();
+
+function numberAt(bytes: Uint8Array, offset: number, width: Width): number {
+  if (width <= 2) return width === 1 ? bytes[offset] : wordAt(bytes, offset);
+  return (width === 3 ? bytes[offset] : wordAt(bytes, offset)) * WORD_RANGE + wordAt(bytes, offset + width - 2);
+}
+
 export function setNumberAt(bytes: Uint8Array, offset: number, width: Width, value: number): void {
   const high = Math.floor(value / WORD_RANGE);
   if (width % 2 === 1) bytes[offset] = width === 1 ? value : high;
@@ -33,20 +47,36 @@ export function setNumberAt(bytes: Uint8Array, offset: number, width: Width, val
 export class RecordLayout<Value> {
   readonly bytes: number = 0;
   private readonly parser = new Parser();
-  private readonly fields: { name: keyof Value; offset: number; width: Width; count: number }[] = [];
+  private readonly fields: { name: keyof Value; offset: number; width: Width; count: number; single: boolean }[] = [];
 
   constructor(fields: Fields<Value>) {
     for (const [name, field] of Object.entries<Width | readonly [Width, number]>(fields)) {
       const [width, length] = typeof field === 'number' ? [field, 1] : field;
       const formatter = typeof field === 'number' ? ([one]: Element[]) => join(one) : (all: Element[]) => all.map(join);
       this.parser.array(name, { type: ELEMENTS[width], length, formatter });
-      this.fields.push({ name: name as keyof Value, offset: this.bytes, width, count: length });
+      this.fields.push({
+        name: name as keyof Value,
+        offset: this.bytes,
+        width,
+        count: length,
+        single: typeof field === 'number',
+      });
       this.bytes += width * length;
     }
   }
 
   read(bytes: Uint8Array, offset = 0): Value {
-    return this.parser.parse(bytes.subarray(offset, offset + this.bytes));
+    const own = bytes.subarray(offset, offset + this.bytes);
+    return CAN_COMPILE ? this.parser.parse(own) : this.readPlainly(own);
+  }
+
+  private readPlainly(bytes: Uint8Array): Value {
+    if (bytes.length < this.bytes) throw new RangeError('a record is cut short');
+    const entries = this.fields.map(({ name, offset, width, count, single }) => {
+      const numbers = Array.from({ length: count }, (_, index) => numberAt(bytes, offset + index * width, width));
+      return [name, single ? numbers[0] : numbers];
+    });
+    return Object.fromEntries(entries);
   }
 
   /** Fields that `value` lacks keep their bytes. A short list is filled up with zeros. */

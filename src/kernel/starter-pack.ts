@@ -41,7 +41,7 @@ function sample(name: string, blocks: number): Uint8Array {
 export function starterPack(): Uint8Array {
   const volume = mkfs({ time: MADE_AT, inodes: 512 });
   for (const name of ['bin', 'dev', 'etc', 'mnt', 'tmp']) volume.makeDirectory(name);
-  for (const [name, bytes] of Object.entries(programs)) {
+  for (const [name, bytes] of Object.entries(programs())) {
     volume.writeFile(name === 'init' ? '/etc/init' : `/bin/${name}`, bytes, 0o755);
   }
   volume.writeFile('/etc/motd', bytesOfText(GREETING));

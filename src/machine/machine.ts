@@ -121,6 +121,8 @@ export class Machine {
 
   /** Runs until emulated time reaches `deadline`, in nanoseconds, or `steps` instructions have begun. */
   run(deadline: number = Number.POSITIVE_INFINITY, steps: number = Number.POSITIVE_INFINITY): RunEnd {
-    return this.interpreter.run(deadline, steps);
+    const end = this.interpreter.run(deadline, steps);
+    this.bus.memory.deferred?.catchUp();
+    return end;
   }
 }

@@ -1,5 +1,6 @@
 // The processor as plain data, for the page's debugger. Looking has no side effect.
-import { Mmr3, MODE_SPACE_SHIFT, Pdr } from '../cpu/mmu.ts';
+import { MODE_SPACE_SHIFT } from '../cpu/mmu.ts';
+import { Mmr3, Pdr } from '../cpu/mmu-registers.ts';
 import { PC } from '../cpu/status.ts';
 import type { Machine } from '../machine/machine.ts';
 import { findAddress, instructionAt } from './places.ts';

@@ -1,7 +1,7 @@
 // What `examine` and `deposit` can reach: registers by name, and memory and the I/O page by address.
 import { InputError, quote } from '../common/errors.ts';
 import { octal } from '../common/words.ts';
-import { UNIBUS_WINDOW } from '../cpu/mmu.ts';
+import { UNIBUS_WINDOW } from '../cpu/mmu-registers.ts';
 import { KERNEL, PC, SUPERVISOR, USER } from '../cpu/status.ts';
 import { type Disassembly, disassemble } from '../isa/disassemble.ts';
 import { REGISTER_NAMES } from '../isa/instructions.ts';
@@ -55,7 +55,7 @@ export function namedPlace(machine: Machine, word: string): Place {
   }
   const register = bus.registerNamed(name);
   if (!register) throw new InputError(`${quote(word)} is not an address or a register of this machine`);
-  return { name, get: () => register.peek(), set: (value, lanes) => register.write?.(value, lanes) };
+  return { name, get: () => register.peek(), set: (value, lanes) => bus.write(register.address, value, lanes) };
 }
 
 /** The word at a physical address. Beyond the end of memory, the I/O page answers at all three of its places. */

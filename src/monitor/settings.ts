@@ -1,5 +1,6 @@
 // The `set` and `fault` commands.
 import { alternatives, InputError, quote } from '../common/errors.ts';
+import { ENGINES } from '../cpu/interpreter.ts';
 import { DRIVE_FAULTS, type Rk05, SECTOR_FAULTS } from '../devices/rk05.ts';
 import { PACK_BLOCKS } from '../formats/pack-image.ts';
 import { KILOBYTE, type Machine } from '../machine/machine.ts';
@@ -31,7 +32,7 @@ export function paceNamed(word: string): Pace {
 }
 
 /** SIMH options that describe this machine as it always is. */
-const ALWAYS_SO = ['eis', 'mmu', 'nocis', 'u18', 'idle', 'noidle', 'engine=interpret'];
+const ALWAYS_SO = ['eis', 'mmu', 'nocis', 'u18', 'idle', 'noidle'];
 
 function setCpu({ machine, host, kernel, history }: Monitor, option: string): void {
   const { cpu } = machine;
@@ -52,8 +53,11 @@ function setCpu({ machine, host, kernel, history }: Monitor, option: string): vo
   } else if (/^hist(ory)?\b/.test(option)) {
     const [, length] = option.split('=');
     history.length = length === undefined ? history.length : decimalNumber(length, 0, LONGEST_HISTORY);
-  } else if (option === 'engine=translate') host.notice('there is no translator: the interpreter runs everything');
-  else if (!ALWAYS_SO.includes(option)) {
+  } else if (option.startsWith('engine=')) {
+    machine.interpreter.engine = choose('the engine', option.slice('engine='.length), ENGINES);
+    if (machine.interpreter.engine === 'translate' && !machine.interpreter.translator)
+      host.notice('this host does not let code be generated, so the interpreter runs everything');
+  } else if (!ALWAYS_SO.includes(option)) {
     throw new InputError(`set cpu takes a model, a memory size, fis, nofis, fpp or nofpp, not ${quote(option)}`);
   }
 }

@@ -1,6 +1,6 @@
 // Stops the machine after an instruction that reads or writes a word.
 import { octal } from '../common/words.ts';
-import { UNIBUS_WINDOW } from '../cpu/mmu.ts';
+import { UNIBUS_WINDOW } from '../cpu/mmu-registers.ts';
 import type { Machine } from '../machine/machine.ts';
 
 /** By SIMH's switch for each. */

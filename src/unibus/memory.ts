@@ -1,30 +1,60 @@
+import { Arena } from './arena.ts';
+
 /** The 11/70 leaves the top 256 KB of its 4 MB to the Unibus. */
 export const LARGEST_MEMORY = 0o17000000;
+/** Code is seldom overwritten a word at a time, so this many marks around a write are dropped at once. */
+const MARKS_DROPPED = 1024;
+
+/**
+ * DMA that is worked out only when someone could tell. While it lasts, no access to its bytes may take a short cut, and
+ * none of them is marked as code.
+ * The result is that of moving every word at its own moment, without an event for each.
+ */
+export interface DeferredDma {
+  readonly start: number;
+  readonly end: number;
+  /** Moves the words that are due by now. */
+  catchUp(): void;
+  /** Catches up, and moves the rest one at a time: whatever steers it is about to change. */
+  stopDeferring(): void;
+}
 
 /**
  * Main memory, by physical byte address. Callers keep below `size`.
  *
- * There are two ways in for a write: the methods here, and the MMU's cache of writable blocks,
- * which is filled in one place. Whatever has to hear of writes hooks those two.
+ * A write that does not come through the methods here must first see that `code` has no mark for its word.
  */
 export class Memory {
-  readonly words: Uint16Array = new Uint16Array(LARGEST_MEMORY / 2);
+  readonly arena: Arena = new Arena();
+  /** First in the arena, so that a physical address is also an address to translated code. */
+  readonly words: Uint16Array = this.arena.allocate(Uint16Array, LARGEST_MEMORY / 2);
   /** The same storage, low byte first as on the PDP-11 and on every host that runs JavaScript. */
-  readonly bytes: Uint8Array = new Uint8Array(this.words.buffer);
+  readonly bytes: Uint8Array = new Uint8Array(this.words.buffer, 0, LARGEST_MEMORY);
+  /** For each word, a bit for each mode whose translated code was made from it. */
+  readonly code: Uint8Array = this.arena.allocate(Uint8Array, LARGEST_MEMORY / 2);
   size = 0;
+  deferred: DeferredDma | undefined = undefined;
+  /** Hears that words with these bits may have changed, and have lost their marks. */
+  onCodeChanged: ((modes: number) => void) | undefined = undefined;
+  onDeferred: ((dma: DeferredDma) => void) | undefined = undefined;
 
   /** What stays within the new size keeps its contents. */
   resize(size: number): void {
-    if (size < this.size) this.bytes.fill(0, size, this.size);
+    this.deferred?.stopDeferring();
+    if (size < this.size) this.toWrite(size, this.size - size).fill(0);
     this.size = size;
   }
 
   readWord(address: number): number {
+    if (this.isDeferred(address, 1)) this.deferred?.catchUp();
     return this.words[address >> 1];
   }
 
   writeWord(address: number, word: number): void {
-    this.words[address >> 1] = word;
+    if (this.readWord(address) === (word & 0o177777)) return;
+    const index = address >> 1;
+    this.words[index] = word;
+    if (this.code[index]) this.dropMarks(index & -MARKS_DROPPED, (index & -MARKS_DROPPED) + MARKS_DROPPED);
   }
 
   writeBytes(address: number, bytes: Uint8Array): void {
@@ -33,6 +63,28 @@ export class Memory {
 
   /** A view of bytes that the caller is about to change, before the processor next runs. */
   toWrite(address: number, length: number): Uint8Array {
+    if (this.isDeferred(address, length)) this.deferred?.catchUp();
+    this.dropMarks(address >> 1, (address + length + 1) >> 1);
     return this.bytes.subarray(address, address + length);
+  }
+
+  defer(dma: DeferredDma): void {
+    this.toWrite(dma.start, dma.end - dma.start);
+    this.deferred = dma;
+    this.onDeferred?.(dma);
+  }
+
+  isDeferred(address: number, length: number): boolean {
+    const { deferred } = this;
+    return deferred !== undefined && address < deferred.end && address + length > deferred.start;
+  }
+
+  private dropMarks(first: number, end: number): void {
+    const { code } = this;
+    let modes = 0;
+    for (let index = first; index < end; index++) modes |= code[index];
+    if (modes === 0) return;
+    code.fill(0, first, end);
+    this.onCodeChanged?.(modes);
   }
 }

@@ -58,6 +58,10 @@ export function merge(old: number, value: number, mask: number): number {
 
 /** One word of the I/O page. */
 export interface IoRegister {
+  /** Reading it changes nothing that a guest can see, and only an event or a write changes its value. */
+  readonly steady?: boolean;
+  /** A write to it could change where DMA goes. */
+  readonly steersDma?: boolean;
   /** It does not answer a write at all. */
   readonly refusesWrites?: boolean;
   /** The 18-bit Unibus address. */

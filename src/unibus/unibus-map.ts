@@ -19,6 +19,7 @@ export class UnibusMap implements Device {
     const shift = index & 1 ? 16 : 0;
     return {
       address: MAP_REGISTERS + 2 * index,
+      steersDma: true,
       peek: () => (this.bases[page] >> shift) & 0o177777,
       write: (value, lanes) => {
         this.bases[page] = merge(this.bases[page], value << shift, (lanes << shift) & PHYSICAL_ADDRESS);

@@ -27,7 +27,27 @@ export class Unibus {
     if (this.devices.has(device)) return;
     for (const register of device.registers) {
       if (this.registerAt(register.address)) throw new Error(`two devices answer at ${register.address.toString(8)}`);
-      this.ioPage[(register.address - IO_PAGE) >> 1] = register;
+      // Copies of one shape are much quicker for a JavaScript engine to call through.
+      const {
+        address,
+        name,
+        peek,
+        afterRead,
+        write,
+        steady = false,
+        steersDma = false,
+        refusesWrites = false,
+      } = register;
+      this.ioPage[(address - IO_PAGE) >> 1] = {
+        address,
+        name,
+        peek,
+        afterRead,
+        write,
+        steady,
+        steersDma,
+        refusesWrites,
+      };
     }
     this.devices.add(device);
   }
@@ -48,6 +68,7 @@ export class Unibus {
 
   /** Asserts INIT. */
   init(): void {
+    this.memory.deferred?.stopDeferring();
     for (const device of this.devices) device.init();
   }
 
@@ -69,6 +90,7 @@ export class Unibus {
   write(address: number, word: number, lanes = WHOLE_WORD): boolean {
     if (address >= IO_PAGE) {
       const register = this.registerAt(address);
+      if (register?.steersDma) this.memory.deferred?.stopDeferring();
       register?.write?.(word, lanes);
       return register !== undefined && !register.refusesWrites;
     }
@@ -79,7 +101,7 @@ export class Unibus {
     return true;
   }
 
-  private registerAt(address: number): IoRegister | undefined {
+  registerAt(address: number): IoRegister | undefined {
     return this.ioPage[(address - IO_PAGE) >> 1];
   }
 }

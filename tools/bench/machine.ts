@@ -2,12 +2,12 @@
 import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { hasMedia, mediaPath } from '../media.ts';
+import { hasMedia, mediaPath, V6_SOURCES } from '../media.ts';
 import { type Exchange, HAS_SIMH, type Measure, measureOurs, measureSimh, median } from './measure.ts';
 
 interface Workload {
   readonly name: string;
-  readonly script: URL;
+  readonly script: string;
   /** What it prints when it has done the work, and done it right. */
   readonly result: string;
   /** SIMH cannot run it. */
@@ -17,20 +17,94 @@ interface Workload {
 const PAIRS = 3;
 const ESCAPE = '\x05';
 
+const file = (path: string): string => readFileSync(new URL(path, import.meta.url), 'utf8');
+const COMPILE = file('../../test/dialogues/native/v6-compile-kernel.ini');
+const COMPILED = '54146 209';
+
+/** Boots V6 with its sources mounted, and types one line. */
+function onV6(name: string, line: string, result: string): Workload {
+  const boot = COMPILE.slice(0, COMPILE.indexOf('send "chdir')).replace(
+    'boot rk0',
+    `attach rk1 ${V6_SOURCES}\nboot rk0`,
+  );
+  const mount = '/etc/mknod /dev/rk1 b 0 1; /etc/mount /dev/rk1 /usr/source; chdir /tmp';
+  const typed = [mount, line].map((each) => `send ${JSON.stringify(`${each}\r`)}\n`).join('go until "# "\n');
+  return { name: `V6 ${name}`, script: `${boot}${typed}go until "${result}"\ngo until "# "\nquit\n`, result };
+}
+
 const WORKLOADS: readonly Workload[] = [
-  { name: 'sieve', script: new URL('sieve.ini', import.meta.url), result: '003553' },
-  {
-    name: 'V6 kernel compile',
-    script: new URL('../../test/dialogues/native/v6-compile-kernel.ini', import.meta.url),
-    result: '54146 209',
-  },
+  { name: 'sieve', script: file('sieve.ini'), result: '003553' },
+  { name: 'V6 kernel compile', script: COMPILE, result: COMPILED },
+  onV6('nroff', 'chdir /usr/sys/ken; cat *.c >/tmp/a; chdir /tmp; nroff a a a a a a >b; sum b', '61007 861'),
+  onV6(
+    'sort',
+    'chdir /usr/sys/ken; cat *.c >/tmp/a; chdir /tmp; sort a >b; sort -d a >b; sort -f a >b; sort -r a >b; sort -df a >b; sum b',
+    'Command line overflow',
+  ),
+  onV6('yacc', `cp /usr/source/s1/bc.y .; ${'yacc bc.y; '.repeat(8)}sum y.tab.c`, 'Command line overflow'),
+  onV6('dc', "echo '2 9000^p 1200k2vpq' >a; dc <a >b; sum b", '15188 6'),
   {
     name: 'V6 kernel compile, hosted',
-    script: new URL('../../test/dialogues/hosted/v6-compile-kernel.ini', import.meta.url),
-    result: '54146 209',
+    script: file('../../test/dialogues/hosted/v6-compile-kernel.ini'),
+    result: COMPILED,
+    oursOnly: true,
+  },
+  {
+    name: 'V6 kernel compile, interpreted',
+    script: `set cpu engine=interpret\n${COMPILE}`,
+    result: COMPILED,
+    oursOnly: true,
+  },
+  {
+    name: 'V6 kernel compile, ten times',
+    script: COMPILE.replace(/send "chdir.*?(?=send "cat)/s, (once) => once.repeat(10)),
+    result: COMPILED,
     oursOnly: true,
   },
 ];
+
+const deposits = (words: readonly number[]): string =>
+  words.map((word, index) => `deposit ${(0o1000 + 2 * index).toString(8)} ${word.toString(8)}\n`).join('');
+const stepping = (name: string, words: readonly number[], steps: number): Workload => ({
+  name,
+  script: `${deposits(words)}deposit pc 1000\nstep ${steps}\nquit\n`,
+  result: 'Step expired',
+});
+
+/** Where translation might do harm. These are timed against the interpreter. */
+const AWKWARD: readonly Workload[] = [
+  { name: 'V6 boot', script: `${COMPILE.slice(0, COMPILE.indexOf('send "root'))}quit\n`, result: 'login: ' },
+  // ADD #0,R0, and a loop that adds 1 to that 0: each time round, or after 4,000 times.
+  stepping('code that changes every time', [0o62700, 0, 0o5237, 0o1002, 0o773], 60e6),
+  stepping('code that changes once it is hot', [0o62700, 0, 0o77103, 0o12701, 0o7640, 0o5237, 0o1002, 0o770], 60e6),
+  // Makes a word from R0 that is a double-operand instruction on R2 and R3, puts it at the end, and runs it.
+  stepping(
+    'random words',
+    [0o70027, 0o2731, 0o10100, 0o5200, 0o42701, 0o117777, 0o52701, 0o10203, 0o10137, 0o1024, 0o240, 0o764],
+    60e6,
+  ),
+];
+
+async function againstInterpreter({ name, script, result }: Workload, folder: string): Promise<string> {
+  if (!imagesOf(script).every(hasMedia)) return `${name}: skipped, needs ${imagesOf(script).join(', ')}`;
+  const ratios: number[] = [];
+  for (let pair = 0; pair < PAIRS; pair++) {
+    const seconds: number[] = [];
+    for (const engine of ['interpret', 'translate']) {
+      copyPacks(script, folder);
+      writeFileSync(join(folder, 'ours.ini'), `set cpu engine=${engine}\n${script}`);
+      seconds.push((await measureOurs(['do', 'ours.ini'], folder, [{ awaited: result, keys: '' }])).seconds);
+    }
+    ratios.push(seconds[0] / seconds[1]);
+  }
+  return `${name}: ${median(ratios).toFixed(2)} times the interpreter's speed`;
+}
+
+const imagesOf = (script: string): string[] => [...script.matchAll(/^attach \w+ (\S+)$/gm)].map(([, image]) => image);
+
+function copyPacks(script: string, folder: string): void {
+  for (const image of imagesOf(script)) copyFileSync(mediaPath(image), join(folder, image));
+}
 
 /** SIMH 3.8 has no `send` or `expect`, so their part of a script is played from outside. */
 function forSimh(text: string, result: string): { script: string; dialogue: Exchange[] } {
@@ -49,22 +123,18 @@ function forSimh(text: string, result: string): { script: string; dialogue: Exch
   };
 }
 
-async function compare({ name, script, result, oursOnly }: Workload, folder: string): Promise<string> {
-  const text = readFileSync(script, 'utf8');
-  const images = [...text.matchAll(/^attach \w+ (\S+)$/gm)].map(([, image]) => image);
+async function compare({ name, script: text, result, oursOnly }: Workload, folder: string): Promise<string> {
+  const images = imagesOf(text);
   if (!images.every(hasMedia)) return `${name}: skipped, needs ${images.join(', ')}`;
-  const freshPacks = (): void => {
-    for (const image of images) copyFileSync(mediaPath(image), join(folder, image));
-  };
   const simh = forSimh(text, result);
   writeFileSync(join(folder, 'ours.ini'), text);
   writeFileSync(join(folder, 'simh.ini'), simh.script);
   const ours: Measure[] = [];
   const theirs: number[] = [];
-  for (let pair = 0; pair < PAIRS; pair++) {
-    freshPacks();
+  for (let pair = 0; pair < (oursOnly ? 1 : PAIRS); pair++) {
+    copyPacks(text, folder);
     ours.push(await measureOurs(['do', 'ours.ini'], folder, [{ awaited: result, keys: '' }]));
-    freshPacks();
+    copyPacks(text, folder);
     if (HAS_SIMH && !oursOnly) theirs.push((await measureSimh('simh.ini', folder, simh.dialogue)).seconds);
   }
   const seconds = ours.map((run) => run.seconds);
@@ -79,6 +149,7 @@ export async function* benchMachine(): AsyncGenerator<string> {
   const folder = mkdtempSync(join(tmpdir(), 'pdp11-lab-bench-'));
   try {
     for (const workload of WORKLOADS) yield await compare(workload, folder);
+    for (const workload of AWKWARD) yield await againstInterpreter(workload, folder);
     const starts: number[] = [];
     for (let run = 0; run < PAIRS; run++) {
       starts.push((await measureOurs(['boot'], folder, [{ awaited: '\n# ', keys: `${ESCAPE}quit\n` }])).seconds);

@@ -4,33 +4,50 @@ import type { Cpu } from '../cpu.ts';
 import { C, FLAGS, N, PC, SP, V, Z } from '../status.ts';
 import { address, type Handler, MODE_BITS } from './operands.ts';
 
+/** What the branches test. */
+const TESTS = {
+  zero: (flags) => (flags & Z) !== 0,
+  negative: (flags) => (flags & N) !== 0,
+  overflow: (flags) => (flags & V) !== 0,
+  carry: (flags) => (flags & C) !== 0,
+  less: (flags) => ((flags & N) !== 0) !== ((flags & V) !== 0),
+} satisfies Record<string, (flags: number) => boolean>;
+
+export type BranchTest = keyof typeof TESTS;
+
+/** A branch is taken if any of its tests holds, or else if none does. */
+export const CONDITIONS = {
+  BR: ['none'],
+  BNE: ['none', 'zero'],
+  BEQ: ['any', 'zero'],
+  BGE: ['none', 'less'],
+  BLT: ['any', 'less'],
+  BGT: ['none', 'less', 'zero'],
+  BLE: ['any', 'less', 'zero'],
+  BPL: ['none', 'negative'],
+  BMI: ['any', 'negative'],
+  BHI: ['none', 'carry', 'zero'],
+  BLOS: ['any', 'carry', 'zero'],
+  BVC: ['none', 'overflow'],
+  BVS: ['any', 'overflow'],
+  BCC: ['none', 'carry'],
+  BCS: ['any', 'carry'],
+} as const satisfies Record<string, Condition>;
+
+export type Condition = readonly ['any' | 'none', ...BranchTest[]];
+
 /** A bit for each of the 16 values of the condition codes, set if the branch is taken. */
-function takenWhen(condition: (codes: Record<'n' | 'z' | 'v' | 'c', boolean>) => boolean): number {
+function truthTable([sense, ...tests]: Condition): number {
   let table = 0;
   for (let flags = 0; flags <= FLAGS; flags++) {
-    const isSet = (flag: number): boolean => (flags & flag) !== 0;
-    if (condition({ n: isSet(N), z: isSet(Z), v: isSet(V), c: isSet(C) })) table |= 1 << flags;
+    if (tests.some((test) => TESTS[test](flags)) === (sense === 'any')) table |= 1 << flags;
   }
   return table;
 }
 
-export const BRANCHES = {
-  BR: takenWhen(() => true),
-  BNE: takenWhen(({ z }) => !z),
-  BEQ: takenWhen(({ z }) => z),
-  BGE: takenWhen(({ n, v }) => n === v),
-  BLT: takenWhen(({ n, v }) => n !== v),
-  BGT: takenWhen(({ n, v, z }) => n === v && !z),
-  BLE: takenWhen(({ n, v, z }) => n !== v || z),
-  BPL: takenWhen(({ n }) => !n),
-  BMI: takenWhen(({ n }) => n),
-  BHI: takenWhen(({ c, z }) => !c && !z),
-  BLOS: takenWhen(({ c, z }) => c || z),
-  BVC: takenWhen(({ v }) => !v),
-  BVS: takenWhen(({ v }) => v),
-  BCC: takenWhen(({ c }) => !c),
-  BCS: takenWhen(({ c }) => c),
-} satisfies Record<string, number>;
+export const BRANCHES = Object.fromEntries(
+  Object.entries(CONDITIONS).map(([name, condition]) => [name, truthTable(condition)]),
+) as Record<keyof typeof CONDITIONS, number>;
 
 /** Executes a branch, given its row of BRANCHES. */
 export function branch(cpu: Cpu, word: number, table: number): void {

@@ -6,7 +6,7 @@ import { RunFailure } from '../../common/errors.ts';
 import { flatten } from '../../common/program.ts';
 import { octal } from '../../common/words.ts';
 import type { Cpu } from '../../cpu/cpu.ts';
-import { Mmr0, Mmr3 } from '../../cpu/mmu.ts';
+import { Mmr0, Mmr3 } from '../../cpu/mmu-registers.ts';
 import { PC } from '../../cpu/status.ts';
 import { assemble } from '../../isa/assemble.ts';
 import type { Clock } from '../../unibus/clock.ts';

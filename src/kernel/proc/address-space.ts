@@ -2,7 +2,8 @@
 // Shared text is a run of its own. All sizes here are in bytes, and are whole clicks.
 import type { UserSpace } from '../../block/physio.ts';
 import { wordAt } from '../../common/words.ts';
-import { Mmr3, type Mmu, Pdr } from '../../cpu/mmu.ts';
+import type { Mmu } from '../../cpu/mmu.ts';
+import { Mmr3, Pdr } from '../../cpu/mmu-registers.ts';
 import type { Core } from '../core/core.ts';
 import { Errno } from '../errno.ts';
 import { Io } from '../fs/io.ts';

@@ -2,7 +2,7 @@
 import type { Task } from '../../block/host.ts';
 import { bytesOfWords } from '../../common/words.ts';
 import { Fp11 } from '../../cpu/float/fp11.ts';
-import { Mmr0 } from '../../cpu/mmu.ts';
+import { Mmr0 } from '../../cpu/mmu-registers.ts';
 import { MODE, PC, PREVIOUS_MODE, Vector } from '../../cpu/status.ts';
 import { Proc } from '../core/proc.ts';
 import { Errno } from '../errno.ts';

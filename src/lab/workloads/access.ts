@@ -1,6 +1,6 @@
 // Processes that read or write in a pattern, and compute between one call and the next.
 import { InputError } from '../../common/errors.ts';
-import { Mmr0 } from '../../cpu/mmu.ts';
+import { Mmr0 } from '../../cpu/mmu-registers.ts';
 import { BLOCK_BYTES, PACK_BLOCKS } from '../../formats/pack-image.ts';
 import { mkfs } from '../../formats/unix-fs/mkfs.ts';
 import { assemble } from '../../isa/assemble.ts';

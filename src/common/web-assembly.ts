@@ -1,0 +1,21 @@
+// As much of WebAssembly as is used. The core has neither the DOM's types nor Node's, and the host may have none of it.
+
+export interface WasmMemory {
+  readonly buffer: ArrayBuffer;
+}
+
+export interface WasmTable {
+  set(index: number, value: WasmFunction | null): void;
+}
+
+export type WasmFunction = (argument: number) => number;
+
+interface WasmApi {
+  Memory: new (limits: { initial: number; maximum: number }) => WasmMemory;
+  Table: new (limits: { element: 'anyfunc'; initial: number }) => WasmTable;
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object, imports: object) => { readonly exports: Readonly<Record<string, WasmFunction>> };
+}
+
+export const wasm: WasmApi | undefined = (globalThis as unknown as { WebAssembly?: WasmApi }).WebAssembly;
+export const WASM_PAGE = 65_536;

@@ -1,0 +1,123 @@
+// Makes one WebAssembly function of a region's blocks. It takes the block to begin at, and gives an Outcome.
+import { PC } from '../status.ts';
+import { ControlFlow } from './control-flow.ts';
+import {
+  COUNT_SHIFT,
+  EXIT,
+  LOCALS,
+  Local,
+  OUTCOME_BITS,
+  Outcome,
+  refund,
+  type Setting,
+  Shared,
+  TIME_SHIFT,
+} from './frame.ts';
+import type { Block } from './region.ts';
+import {
+  and,
+  block,
+  type Code,
+  equal,
+  functionOf,
+  get,
+  go,
+  goIf,
+  load,
+  set,
+  shiftDown,
+  store,
+  tee,
+  when,
+  wide,
+} from './wasm.ts';
+
+const FLAG_LOCALS = ['nz', 'v', 'c'] as const;
+const UPPER_HALF = 2 ** 32;
+const FUEL = get(Local.fuel);
+
+const paid = (time: number, count: number): Code => wide.subtract(FUEL, wide.constant(time * UPPER_HALF + count));
+const ifNotDone = (address: number, owed: number): Code => [set(Local.pc, address), set(Local.refund, owed)];
+
+/** The block's own instructions, without its last transfer. */
+function straightPart({ start, instructions }: Block): Code[] {
+  let time = instructions.reduce((sum, instruction) => sum + instruction.time, 0);
+  let count = instructions.length;
+  const code: Code[] = [
+    ifNotDone(start, refund(Outcome.spent, time, count)),
+    goIf(wide.less(tee(Local.fuel, paid(time, count)), wide.constant(0)), EXIT),
+  ];
+  for (const { operands, time: own } of instructions) {
+    if (operands.mayDecline) code.push(ifNotDone(operands.address, refund(Outcome.declined, time, count)));
+    code.push(operands.code);
+    time -= own;
+    count--;
+  }
+  return code;
+}
+
+function destinations({ instructions, returnsTo }: Block): (number | undefined)[] {
+  const { transfer, operands } = instructions[instructions.length - 1];
+  return [transfer?.target, returnsTo, !transfer || transfer.condition !== undefined ? operands.pc : undefined];
+}
+
+function bodies({ cpu, shared }: Setting, blocks: readonly Block[]): Code {
+  const numbers = new Map<number | undefined, number>(blocks.map(({ start }, index) => [start, index]));
+  const flow = new ControlFlow(
+    blocks.map((each) => destinations(each).flatMap((address) => numbers.get(address) ?? [])),
+  );
+  return flow.assemble(
+    blocks.map((each, from) => {
+      const code = straightPart(each);
+      const { transfer, operands } = each.instructions[each.instructions.length - 1];
+      const goTo = (address: number | undefined, isLast: boolean): Code => {
+        const to = numbers.get(address);
+        if (to !== undefined) return flow.jump(from, to, isLast);
+        // If the next fetch aborts, an 11/40's MMR2 still holds this instruction's address.
+        const noted = cpu.model.fullRestart ? [] : store(32, shared + 4 * Shared.leftFrom, 0, operands.address);
+        return [address === undefined ? [] : set(Local.pc, address), set(Local.refund, Outcome.left), noted, go(EXIT)];
+      };
+      if (!transfer) return [code, goTo(operands.pc, true)];
+      const { target, condition, time } = transfer;
+      const taken = [time ? set(Local.fuel, paid(time, 0)) : [], goTo(target, condition === undefined)];
+      if (condition !== undefined) return [code, when(condition, taken), goTo(operands.pc, true)];
+      const { returnsTo } = each;
+      return returnsTo !== undefined && numbers.has(returnsTo)
+        ? [code, when(equal(get(Local.pc), returnsTo), goTo(returnsTo, false)), taken]
+        : [code, taken];
+    }),
+  );
+}
+
+export function compile(setting: Setting, blocks: readonly Block[]): Uint8Array {
+  const { cpu, shared } = setting;
+  let [used, changed] = [0, 0];
+  for (const { instructions } of blocks) {
+    for (const { operands } of instructions) {
+      used |= operands.used | operands.changed;
+      changed |= operands.changed;
+    }
+  }
+  const [fetched, putBack]: Code[][] = [[], []];
+  for (let number = 0; number <= PC; number++) {
+    const [local, offset] = [Local.registers + number, cpu.r.byteOffset + 2 * number];
+    if ((used >> number) & 1) fetched.push(set(local, load(16, offset)));
+    if ((changed >> number) & 1 || number === PC) putBack.push(store(16, offset, 0, get(local)));
+  }
+  for (const flag of FLAG_LOCALS) {
+    fetched.push(set(Local[flag], load(32, shared + 4 * Shared[flag])));
+    putBack.push(store(32, shared + 4 * Shared[flag], 0, get(Local[flag])));
+  }
+  const owed = get(Local.refund);
+  const timeOwed = wide.shiftLeft(wide.from(shiftDown(owed, TIME_SHIFT)), wide.constant(32));
+  const countOwed = wide.from(shiftDown(and(owed, (1 << TIME_SHIFT) - 1), COUNT_SHIFT));
+  const body = [
+    fetched,
+    set(Local.fuel, wide.load(shared)),
+    block(EXIT, bodies(setting, blocks)),
+    putBack,
+    wide.store(shared, wide.add(FUEL, wide.add(timeOwed, countOwed))),
+    and(owed, OUTCOME_BITS),
+  ];
+  return functionOf(body, LOCALS);
+}

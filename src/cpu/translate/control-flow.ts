@@ -1,0 +1,58 @@
+// Lays numbered blocks out in WebAssembly's nested blocks and loops, so that any can go to any.
+//
+// Each backward jump makes a loop. A jump to the middle of a loop from outside goes to its head with the block that is
+// wanted in a local, and a table there sends it on. That is also how the function is entered.
+import { Local } from './frame.ts';
+import { block, type Code, get, go, goBy, type Label, loop, set, subtract, when } from './wasm.ts';
+
+export class ControlFlow {
+  /** By the loop's first block: its last. Negative where none begins. */
+  private readonly loopEnds: number[];
+  /** Just before each block, and outside the loop that it heads. */
+  private readonly before: Label[];
+  private readonly heads: Label[];
+
+  /** `successors` lists where each block can go. */
+  constructor(successors: readonly (readonly number[])[]) {
+    const ends = successors.map(() => -1);
+    for (const [from, targets] of successors.entries()) for (const to of targets) if (to <= from) ends[to] = from;
+    // A loop that begins inside another ends inside it.
+    for (let head = ends.length - 1; head >= 0; head--) {
+      for (let inner = head + 1; inner <= ends[head]; inner++) ends[head] = Math.max(ends[head], ends[inner]);
+    }
+    this.loopEnds = ends;
+    this.before = ends.map(() => ({}));
+    this.heads = ends.map(() => ({}));
+  }
+
+  /** `isLast` says that nothing more of block `from` follows. */
+  jump(from: number, to: number, isLast: boolean): Code {
+    if (to <= from) return go(this.heads[to]);
+    for (let head = from + 1; head < to; head++) {
+      if (this.loopEnds[head] >= to) return [set(Local.wanted, to + 1), go(this.before[head])];
+    }
+    return isLast && to === from + 1 ? [] : go(this.before[to]);
+  }
+
+  assemble(bodies: readonly Code[]): Code {
+    return this.level(bodies, 0, bodies.length - 1, false);
+  }
+
+  private level(bodies: readonly Code[], first: number, last: number, inLoop: boolean): Code {
+    const opening: Label = {};
+    const table: Label[] = [];
+    const items: { label: Label; code: Code }[] = [];
+    for (let index = first; index <= last; ) {
+      const end = inLoop && index === first ? -1 : this.loopEnds[index];
+      const label = index === first ? opening : this.before[index];
+      const code =
+        end < 0 ? [set(Local.wanted, 0), bodies[index]] : loop(this.heads[index], this.level(bodies, index, end, true));
+      items.push({ label, code });
+      for (const next = Math.max(end, index) + 1; index < next; index++) table.push(label);
+    }
+    const wanted = get(Local.wanted);
+    const sendOn = goBy(subtract(wanted, first + 1), table);
+    const start: Code = items.length === 1 ? [] : inLoop ? when(wanted, sendOn) : sendOn;
+    return items.reduce<Code>((earlier, { label, code }) => [block(label, earlier), code], start);
+  }
+}

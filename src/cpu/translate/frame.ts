@@ -1,0 +1,99 @@
+// What translated code keeps in its locals, and what it shares with the interpreter through memory.
+//
+// The condition codes are three numbers, each cheap to make from a result: NZ is negative for N and has a low word of
+// zero for Z, V is negative when set, and C is 0 or 1.
+import type { Cpu } from '../cpu.ts';
+import { C, N, V, Z } from '../status.ts';
+import { and, type Code, get, I32, I64, isZero, type Label, or, set, shiftDown, shiftLeft, xor } from './wasm.ts';
+
+/** R0 to SP are the locals from `registers` on. */
+export const Local = {
+  /** The argument: one more than the number of the block to go to, and 0 once it has been reached. */
+  wanted: 0,
+  registers: 1,
+  pc: 8,
+  nz: 9,
+  v: 10,
+  c: 11,
+  /** How the code left, and what it had paid in advance. See `refund`. */
+  refund: 12,
+  source: 13,
+  destination: 14,
+  result: 15,
+  physical: 16,
+  /** Nanoseconds left in the upper half, and a count of instructions that runs down in the lower. */
+  fuel: 17,
+} as const;
+
+export const LOCALS = [
+  [Local.fuel - 1, I32],
+  [1, I64],
+] as const;
+
+/** Indexes of the shared 32-bit words. */
+export const Shared = {
+  countdown: 0,
+  timeLeft: 1,
+  nz: 2,
+  v: 3,
+  c: 4,
+  /** The PSW without its condition codes. */
+  status: 5,
+  /** The lowest priority, as PSW bits, that lets no interrupt in. */
+  lowestPriority: 6,
+  yellowZone: 7,
+  /** The address of the instruction that last left a region. */
+  leftFrom: 8,
+  length: 9,
+} as const;
+
+export const Outcome = {
+  /** PC is outside the region. */
+  left: 0,
+  /** The instruction at PC needs the interpreter this time, and has had no effect. */
+  declined: 1,
+  /** There is not the time for the block at PC. */
+  spent: 2,
+} as const;
+
+export const OUTCOME_BITS = 0o3;
+export const COUNT_SHIFT = 2;
+export const TIME_SHIFT = 10;
+
+/** A block pays for all of its instructions as it begins, and is given back the price of those that do not run. */
+export const refund = (outcome: number, time: number, count: number): number =>
+  (time << TIME_SHIFT) | (count << COUNT_SHIFT) | outcome;
+
+/** Where every way out of a region leads. */
+export const EXIT: Label = {};
+
+/** What the translation of an instruction depends on, besides its words. */
+export interface Setting {
+  readonly cpu: Cpu;
+  readonly mode: number;
+  /** By instruction word. */
+  readonly times: Uint16Array;
+  /** The address of the shared words. */
+  readonly shared: number;
+}
+
+export const Flag = {
+  n: shiftDown(get(Local.nz), 31),
+  z: isZero(and(get(Local.nz), 0o177777)),
+  v: shiftDown(get(Local.v), 31),
+  c: get(Local.c),
+} as const;
+
+/** As the PSW has them. */
+export const PACKED_FLAGS: Code = or(or(shiftLeft(Flag.n, 3), shiftLeft(Flag.z, 2)), or(shiftLeft(Flag.v, 1), Flag.c));
+
+/** These three work on numbers too, and then give numbers. */
+export const nzOf = (flags: Code): Code => or(shiftLeft(and(flags, N), 28), xor(and(flags, Z), Z));
+export const vOf = (flags: Code): Code => shiftLeft(and(flags, V), 30);
+export const cOf = (flags: Code): Code => and(flags, C);
+
+export const unpackFlags = (flags: Code): Code => [
+  set(Local.nz, nzOf(flags)),
+  set(Local.v, vOf(flags)),
+  set(Local.c, cOf(flags)),
+];

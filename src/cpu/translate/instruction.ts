@@ -1,0 +1,164 @@
+// Translates one instruction. Its fields and its time come from the same tables as the interpreter's.
+import { signedByte } from '../../common/words.ts';
+import { decode, fieldValue } from '../../isa/decode.ts';
+import type { Mnemonic } from '../../isa/instructions.ts';
+import { type BranchTest, CONDITIONS, type Condition } from '../execute/flow.ts';
+import { MODE_BITS, WORD } from '../execute/operands.ts';
+import { DATA_SPACE, MODE_SPACE_SHIFT } from '../mmu.ts';
+import { KERNEL, PC, PREVIOUS_MODE, PREVIOUS_MODE_SHIFT, SP } from '../status.ts';
+import { emitArithmetic } from './arithmetic.ts';
+import { emitDivide, emitMultiply, emitShift } from './extended.ts';
+import { Flag, Local, PACKED_FLAGS, Shared, unpackFlags } from './frame.ts';
+import { type Operands, PHYSICAL, type Space, UNUSUAL } from './operands.ts';
+import { and, type Code, get, isZero, less, or, set, shiftLeft, signedWord, store, xor } from './wasm.ts';
+
+/** Where an instruction may go, other than to the next. */
+export interface Transfer {
+  /** Undefined if it is worked out as the code runs, and left in the local PC. */
+  readonly target: number | undefined;
+  /** Undefined if it always goes. */
+  readonly condition?: Code;
+  /** What going adds to its time. */
+  readonly time?: number;
+  readonly isCall?: boolean;
+}
+
+export interface Translation {
+  readonly operands: Operands;
+  /** What is paid whether it goes or not. */
+  readonly time: number;
+  readonly transfer: Transfer | undefined;
+}
+
+/** Gives a transfer, or time to be added, or nothing. */
+type Emitter = (operands: Operands, fields: readonly number[]) => Transfer | number | undefined;
+
+const WORD_BITS = 0o177777;
+const TESTS: Readonly<Record<BranchTest, Code>> = {
+  zero: Flag.z,
+  negative: less(get(Local.nz), 0),
+  overflow: less(get(Local.v), 0),
+  carry: Flag.c,
+  less: less(xor(get(Local.nz), get(Local.v)), 0),
+};
+
+function branch([sense, ...tests]: Condition): Emitter {
+  const any = tests.length > 0 ? tests.map((test) => TESTS[test]).reduce((a, b) => or(a, b)) : undefined;
+  const condition = any && sense === 'none' ? isZero(any) : any;
+  return ({ pc, setting }, [offset]) => ({
+    target: (pc + 2 * signedByte(offset)) & WORD_BITS,
+    condition,
+    time: setting.cpu.model.timing.branchTaken,
+  });
+}
+
+function jumpTo(operands: Operands, target: Code, isCall = false): Transfer {
+  if (typeof target === 'number') return { target, isCall };
+  operands.code.push(set(Local.pc, target));
+  return { target: undefined, isCall };
+}
+
+function jumpAddress(operands: Operands, specifier: number): Code {
+  if ((specifier & MODE_BITS) === 0) throw UNUSUAL;
+  return operands.hold(Local.destination, operands.addressOf(specifier, WORD));
+}
+
+function previousSpace(operands: Operands, specifier: number, space: number): Space {
+  if (operands.setting.mode !== KERNEL || (specifier & MODE_BITS) === 0) throw UNUSUAL;
+  return {
+    fixed: space,
+    added: shiftLeft(and(operands.shared(Shared.status), PREVIOUS_MODE), MODE_SPACE_SHIFT - PREVIOUS_MODE_SHIFT),
+  };
+}
+
+function storeMoved(operands: Operands, value: Code): undefined {
+  operands.commit();
+  operands.code.push(store(WORD, 0, PHYSICAL, value), set(Local.nz, signedWord(value)), set(Local.v, 0));
+}
+
+const moveFrom =
+  (space: number): Emitter =>
+  (operands, [specifier]) => {
+    const previous = previousSpace(operands, specifier, space);
+    const value = operands.hold(Local.source, operands.readMemory(operands.addressOf(specifier, WORD), WORD, previous));
+    operands.locatePush();
+    return storeMoved(operands, value);
+  };
+
+const moveTo =
+  (space: number): Emitter =>
+  (operands, [specifier]) => {
+    const previous = previousSpace(operands, specifier, space);
+    const value = operands.hold(Local.source, operands.pop());
+    operands.locateToWrite(operands.addressToWrite(specifier, WORD), WORD, previous);
+    return storeMoved(operands, value);
+  };
+
+const changeFlags =
+  (change: (flags: Code, bits: number) => Code): Emitter =>
+  (operands, [bits]) => {
+    if (bits) operands.code.push(unpackFlags(operands.hold(Local.result, change(PACKED_FLAGS, bits))));
+    return undefined;
+  };
+
+const EMITTERS: Partial<Record<Mnemonic, Emitter>> = {
+  ...Object.fromEntries(Object.entries(CONDITIONS).map(([name, condition]) => [name, branch(condition)])),
+  SOB: (operands, [number, offset]) => {
+    if (number === PC) throw UNUSUAL;
+    operands.step(number, -1);
+    operands.commit();
+    const { loopTaken } = operands.setting.cpu.model.timing;
+    return { target: (operands.pc - 2 * offset) & WORD_BITS, condition: operands.register(number), time: loopTaken };
+  },
+  JMP: (operands, [specifier]) => {
+    const target = jumpAddress(operands, specifier);
+    operands.commit();
+    return jumpTo(operands, target);
+  },
+  JSR: (operands, [link, specifier]) => {
+    const target = jumpAddress(operands, specifier);
+    const saved = operands.hold(Local.source, operands.register(link));
+    operands.locatePush();
+    operands.commit();
+    operands.code.push(store(WORD, 0, PHYSICAL, saved));
+    if (link !== PC) operands.setRegister(link, operands.pc);
+    return jumpTo(operands, target, true);
+  },
+  RTS: (operands, [link]) => {
+    if (link === SP) throw UNUSUAL;
+    const saved = operands.hold(Local.source, operands.pop());
+    operands.commit();
+    const transfer = jumpTo(operands, link === PC ? saved : operands.register(link));
+    if (link !== PC) operands.setRegister(link, saved);
+    return transfer;
+  },
+  CCC: changeFlags((flags, bits) => and(flags, ~bits)),
+  SCC: changeFlags(or),
+  MFPI: moveFrom(0),
+  MFPD: moveFrom(DATA_SPACE),
+  MTPI: moveTo(0),
+  MTPD: moveTo(DATA_SPACE),
+  MUL: (operands, fields) => void emitMultiply(operands, fields),
+  DIV: (operands, fields) => void emitDivide(operands, fields),
+  ASH: (operands, fields) => emitShift(operands, fields, 16),
+  ASHC: (operands, fields) => emitShift(operands, fields, 32),
+};
+
+/** Undefined if the instruction is always the interpreter's. */
+export function translate(operands: Operands): Translation | undefined {
+  const { setting } = operands;
+  try {
+    const word = operands.nextWord();
+    const instruction = decode(word);
+    if (!instruction) return undefined;
+    const fields = instruction.operands.map((field) => fieldValue(word, field));
+    const emitter = EMITTERS[instruction.name];
+    if (!emitter && !emitArithmetic(operands, instruction.name, fields)) return undefined;
+    const given = emitter?.(operands, fields);
+    const time = setting.times[word] + (typeof given === 'number' ? given : 0);
+    return { operands, time, transfer: typeof given === 'object' ? given : undefined };
+  } catch (thrown) {
+    if (thrown !== UNUSUAL) throw thrown;
+    return undefined;
+  }
+}

@@ -1,0 +1,198 @@
+// The code that reaches one instruction's operands.
+//
+// Every check comes before any effect: registers are stepped by `commit`, and memory is written last. So an instruction
+// that meets anything unusual can decline, and the interpreter does the whole of it.
+import { HIGH_STACK } from '../cpu.ts';
+import { STACK_CHECKED_MODES, WORD } from '../execute/operands.ts';
+import { DATA_SPACE, MODE_SPACE_SHIFT } from '../mmu.ts';
+import { BLOCK_SHIFT, PSW_BLOCK, type ShortCuts, WITHIN_BLOCK } from '../short-cuts.ts';
+import { KERNEL, PC, SP } from '../status.ts';
+import { EXIT, Local, type Setting, Shared } from './frame.ts';
+import {
+  add,
+  and,
+  type Code,
+  callOut,
+  get,
+  goIf,
+  less,
+  load,
+  or,
+  set,
+  shiftDown,
+  shiftLeft,
+  tee,
+  unequal,
+} from './wasm.ts';
+
+export type Width = 8 | 16;
+
+/** Thrown for a form of an instruction that is left to the interpreter. */
+export const UNUSUAL: object = {};
+
+const WORD_BITS = 0o177777;
+const PSW_ADDRESS = 0o177776;
+const SIGN = 1 << 31;
+const REGISTERS: readonly Code[] = Array.from({ length: PC }, (_, number) => get(Local.registers + number));
+export const PHYSICAL: Code = get(Local.physical);
+
+/** Where an address is looked up: a fixed space, or one that is worked out as the code runs. */
+export interface Space {
+  readonly fixed: number;
+  readonly added?: Code;
+}
+
+export class Operands {
+  readonly code: Code[] = [];
+  /** The instruction's own, as far as they have been used. */
+  readonly words: number[] = [];
+  mayDecline = false;
+  /** A bit for each register. */
+  used = 0;
+  changed = 0;
+  readonly data: Space;
+  private readonly steps = [0, 0, 0, 0, 0, 0, 0];
+
+  constructor(
+    readonly setting: Setting,
+    readonly address: number,
+    /** The word at an address of instruction space; negative if it cannot simply be read. */
+    private readonly wordAt: (address: number) => number,
+    /** Its operands go through the host, because it has been seen to reach a device. */
+    readonly callsOut: boolean,
+  ) {
+    this.data = { fixed: (setting.mode << MODE_SPACE_SHIFT) | DATA_SPACE };
+  }
+
+  /** As it stands at this point of the instruction. */
+  get pc(): number {
+    return (this.address + 2 * this.words.length) & WORD_BITS;
+  }
+
+  nextWord(): number {
+    const word = this.wordAt(this.pc);
+    if (word < 0) throw UNUSUAL;
+    this.words.push(word);
+    return word;
+  }
+
+  shared(index: number): Code {
+    return load(32, this.setting.shared + 4 * index);
+  }
+
+  declineIf(condition: Code): void {
+    this.mayDecline = true;
+    this.code.push(goIf(condition, EXIT));
+  }
+
+  /** Keeps a value in a local, unless it is a constant. */
+  hold(local: number, value: Code): Code {
+    if (typeof value === 'number') return value;
+    this.code.push(set(local, value));
+    return get(local);
+  }
+
+  /** With the steps so far. */
+  register(number: number): Code {
+    if (number === PC) return this.pc;
+    this.used |= 1 << number;
+    return this.steps[number] ? and(add(REGISTERS[number], this.steps[number]), WORD_BITS) : REGISTERS[number];
+  }
+
+  /** Gives the register's new value. */
+  step(number: number, amount: number): Code {
+    this.steps[number] += amount;
+    return this.register(number);
+  }
+
+  /** After `commit`. */
+  setRegister(number: number, value: Code): void {
+    if (number === PC) throw UNUSUAL;
+    this.changed |= 1 << number;
+    this.code.push(set(Local.registers + number, value));
+  }
+
+  /** The instruction can no longer decline. */
+  commit(): void {
+    for (let number = 0; number < PC; number++) {
+      if (this.steps[number]) this.setRegister(number, this.register(number));
+      this.steps[number] = 0;
+    }
+  }
+
+  /** The 16-bit address of an operand in modes 1 to 7, which is in data space. */
+  addressOf(specifier: number, width: Width): Code {
+    const mode = (specifier >> 3) & 7;
+    const number = specifier & 7;
+    if (number === PC && mode === 3) return this.nextWord();
+    if (number === PC && mode < 6) throw UNUSUAL;
+    const size = width === WORD || number === SP || mode & 1 ? 2 : 1;
+    const index = mode >= 6 ? this.nextWord() : 0;
+    if (mode === 4 || mode === 5) this.step(number, -size);
+    const address = mode >= 6 ? and(add(this.register(number), index), WORD_BITS) : this.register(number);
+    if (mode === 2 || mode === 3) this.step(number, size);
+    return mode > 1 && mode & 1 ? this.readMemory(address, WORD, this.data) : address;
+  }
+
+  /** The same for an operand that will be written. */
+  addressToWrite(specifier: number, width: Width): Code {
+    const address = this.addressOf(specifier, width);
+    if ((specifier & 7) === SP && STACK_CHECKED_MODES.includes((specifier >> 3) & 7)) this.checkStack(address);
+    return address;
+  }
+
+  /** Whether the address is the PSW's. If it is, there is a check that the PSW is what it reaches. */
+  reachesPsw(address: Code, width: Width, table: ShortCuts): boolean {
+    if (address !== PSW_ADDRESS || width !== WORD || this.setting.mode !== KERNEL) return false;
+    this.declineIf(unequal(this.entry(table, address, this.data), PSW_BLOCK));
+    return true;
+  }
+
+  /** To be used at once: the next access moves PHYSICAL. */
+  readMemory(address: Code, width: Width, space: Space): Code {
+    this.locate(this.setting.cpu.mmu.reads, address, width, space);
+    return load(width, 0, PHYSICAL);
+  }
+
+  /** Leaves the address in PHYSICAL. */
+  readThroughHost(address: Code, width: Width): Code {
+    const value = callOut('read', tee(Local.physical, or(address, this.data.fixed)), width);
+    this.declineIf(less(tee(Local.destination, value), 0));
+    return get(Local.destination);
+  }
+
+  /** Sets PHYSICAL to a place that may be written. */
+  locateToWrite(address: Code, width: Width, space: Space): void {
+    const { mmu, bus } = this.setting.cpu;
+    this.locate(mmu.writes, address, width, space);
+    this.declineIf(load(8, bus.memory.code.byteOffset, shiftDown(PHYSICAL, 1)));
+  }
+
+  locatePush(): void {
+    const address = this.step(SP, -2);
+    this.checkStack(address);
+    this.locateToWrite(address, WORD, this.data);
+  }
+
+  pop(): Code {
+    const address = this.register(SP);
+    this.step(SP, 2);
+    return this.readMemory(address, WORD, this.data);
+  }
+
+  private checkStack(address: Code): void {
+    if (this.setting.mode === KERNEL)
+      this.declineIf(or(less(address, this.shared(Shared.yellowZone)), less(HIGH_STACK - 1, address)));
+  }
+
+  private entry({ entries }: ShortCuts, address: Code, { fixed, added }: Space): Code {
+    const index = shiftDown(added ? or(address, added) : address, BLOCK_SHIFT);
+    return load(32, entries.byteOffset + 4 * (fixed >> BLOCK_SHIFT), shiftLeft(index, 2));
+  }
+
+  private locate(table: ShortCuts, virtual: Code, width: Width, space: Space): void {
+    const address = REGISTERS.includes(virtual) ? virtual : this.hold(Local.physical, virtual);
+    const physical = tee(Local.physical, or(this.entry(table, address, space), and(address, WITHIN_BLOCK)));
+    this.declineIf(and(physical, width === WORD ? SIGN | 1 : SIGN));
+  }
+}

@@ -1,0 +1,154 @@
+// Runs hot code as WebAssembly, between instructions of the interpreter's. docs/architecture.md gives the design.
+import type { WasmMemory } from '../../common/web-assembly.ts';
+import type { Cpu } from '../cpu.ts';
+import type { Dispatch } from '../dispatch.ts';
+import { MODE_SPACE_SHIFT } from '../mmu.ts';
+import { C, FLAGS, N, PC, PRIORITY_SHIFT, V, Z } from '../status.ts';
+import { type Compiled, RegionCache } from './cache.ts';
+import { compile } from './compile.ts';
+import { Outcome, Shared } from './frame.ts';
+import { HOT, Profile, slotOf, WARM } from './profile.ts';
+import { RegionFinder } from './region.ts';
+import { Cost, Thrift } from './thrift.ts';
+
+/** In nanoseconds, on any model: no instruction is quicker, and no branch adds more by being taken. */
+const SHORTEST_INSTRUCTION = 300;
+const LONGEST_EXTRA = 400;
+const COUNT_FROM = 1 << 30;
+
+export class Translator {
+  /** Instructions that translated code has run. */
+  translated = 0;
+  /** Translate everything at first sight, whatever it costs. For tests. */
+  eager = false;
+  private readonly thrift = new Thrift();
+  private readonly profile = new Profile();
+  private readonly shared: Int32Array;
+  private readonly cache: RegionCache;
+  /** The last instruction that was noted, and the MMU's count of device accesses as it began. */
+  private lastSlot = 0;
+  private deviceAccesses = 0;
+  /** Of the present burst. */
+  private entries = 0;
+  private inBurst = 0;
+  /** What is left of the slice is too short for the next block. */
+  private spent = false;
+
+  /** Throws if the host does not let code be generated. */
+  constructor(
+    private readonly cpu: Cpu,
+    private readonly dispatch: Dispatch,
+    memory: WasmMemory,
+  ) {
+    this.cache = new RegionCache(cpu, memory);
+    this.shared = cpu.bus.memory.arena.allocate(Int32Array, Shared.length);
+  }
+
+  /** Whether it is to take part in the next burst. */
+  get willing(): boolean {
+    const { watcher, destination } = this.cpu.mmu;
+    return (this.eager || this.thrift.canAfford) && !watcher && !destination;
+  }
+
+  /** The processor has become another model. */
+  forget(): void {
+    this.cache.clear();
+  }
+
+  /** A burst of so many instructions has ended, with or without its help. */
+  endBurst(instructions: number): void {
+    const { thrift, cache, inBurst } = this;
+    thrift.earn(inBurst, instructions - inBurst);
+    thrift.spend(this.entries * Cost.entry + cache.compared * Cost.comparedWord);
+    this.translated += inBurst;
+    this.entries = this.inBurst = cache.compared = 0;
+    this.deviceAccesses = this.cpu.mmu.deviceAccesses;
+    this.spent = false;
+  }
+
+  /**
+   * Runs translated code from PC, and gives how many instructions that was. It always leaves the last of `most`, and
+   * the last of the slice, to the interpreter: so whatever only the interpreter keeps is right when the burst ends.
+   */
+  advance(most: number): number {
+    const { cpu, cache } = this;
+    let done = 0;
+    while (!this.spent && cache.canEnter(cpu.mode, cpu.r[PC])) {
+      const outcome = this.enter(most - done);
+      done += COUNT_FROM - this.shared[Shared.countdown];
+      this.spent = outcome === Outcome.spent;
+      if (outcome !== Outcome.left) break;
+    }
+    this.inBurst += done;
+    return done;
+  }
+
+  /** The interpreter has fetched this word. */
+  note(address: number, word: number): void {
+    const { profile } = this;
+    const { mode, mmu } = this.cpu;
+    if (mmu.deviceAccesses !== this.deviceAccesses) profile.noteDevice(this.lastSlot);
+    this.deviceAccesses = mmu.deviceAccesses;
+    const slot = slotOf(mode, address, word);
+    this.lastSlot = slot;
+    if (this.spent || (profile.count(slot, mode, address) < HOT && !this.eager)) return;
+    if (this.willing) this.translate([...profile.takeWarm(mode), address]);
+    profile.cool(slot);
+  }
+
+  private enter(most: number): number {
+    const { cpu, shared } = this;
+    const { clock, flags } = cpu;
+    const status = cpu.psw & ~FLAGS;
+    const time = Math.min(clock.remaining - 1, (most - 1) * SHORTEST_INSTRUCTION) - LONGEST_EXTRA;
+    this.entries++;
+    shared[Shared.countdown] = COUNT_FROM;
+    shared[Shared.timeLeft] = time;
+    shared[Shared.nz] = (flags & N ? 1 << 31 : 0) | (flags & Z ? 0 : 1);
+    shared[Shared.v] = flags & V ? -1 : 0;
+    shared[Shared.c] = flags & C;
+    shared[Shared.status] = status;
+    shared[Shared.lowestPriority] = cpu.requestedLevel << PRIORITY_SHIFT;
+    shared[Shared.yellowZone] = cpu.yellowZone;
+    const outcome = this.cache.dispatch(cpu.mode);
+    const nz = shared[Shared.nz];
+    cpu.flags = (nz < 0 ? N : 0) | (nz & 0o177777 ? 0 : Z) | (shared[Shared.v] < 0 ? V : 0) | shared[Shared.c];
+    if (shared[Shared.status] !== status) cpu.psw = shared[Shared.status] | cpu.flags;
+    clock.remaining -= time - shared[Shared.timeLeft];
+    if (outcome === Outcome.left) cpu.mmu.instructionAddress = shared[Shared.leftFrom];
+    return outcome;
+  }
+
+  /** Makes a region from each address that is still warm, and is in none yet. */
+  private translate(origins: readonly number[]): void {
+    const { cpu, cache, dispatch, profile, thrift, eager } = this;
+    const { mode, mmu } = cpu;
+    const wordAt = (address: number): number => {
+      const physical = mmu.plainly((mode << MODE_SPACE_SHIFT) | address);
+      return physical < 0 ? physical : cpu.bus.memory.words[physical >> 1];
+    };
+    const slotAt = (address: number): number => slotOf(mode, address, wordAt(address));
+    const times = mmu.relocating ? dispatch.relocatedTimes : dispatch.plainTimes;
+    const setting = { cpu, mode, times, shared: this.shared.byteOffset };
+    const finder = new RegionFinder(setting, {
+      wordAt,
+      hasRun: (address) => eager || profile.heat(slotAt(address)) > 0,
+      reachesDevice: (address) => profile.reachedDevice(slotAt(address)),
+      isCovered: (address) => cache.canEnter(mode, address),
+    });
+    const regions: Compiled[] = [];
+    for (const origin of origins) {
+      if (!eager && (profile.heat(slotAt(origin)) < WARM || !thrift.canAfford)) continue;
+      profile.cool(slotAt(origin));
+      const blocks = finder.blocksFrom(origin);
+      for (const { instructions } of blocks) {
+        thrift.spend(instructions.length * Cost.instruction);
+        for (const { operands } of instructions) profile.cool(slotOf(mode, operands.address, operands.words[0]));
+      }
+      if (blocks.length > 0) regions.push({ blocks, code: compile(setting, blocks) });
+    }
+    if (regions.length === 0) return;
+    thrift.spend(Cost.module);
+    cache.add(mode, regions);
+  }
+}

@@ -1,0 +1,224 @@
+// The translator must give exactly what the interpreter gives, at the same emulated time.
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
+import { crc32 } from 'node:zlib';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { Pack } from '../src/devices/pack.ts';
+import { wordsCovered } from '../src/isa/decode.ts';
+import { INSTRUCTIONS } from '../src/isa/instructions.ts';
+import { MILLISECOND } from '../src/unibus/clock.ts';
+import { CLI, scratch } from './support/command.ts';
+import { needMedia, readMedia } from './support/media.ts';
+import { numberedPack, Rig } from './support/rig.ts';
+
+const MODELS = ['11/40', '11/45', '11/70'];
+const RUNS = Number(process.env.ENGINE_RUNS ?? 150);
+
+function stateOf({ machine, cpu, bus }: Rig) {
+  const { mmu } = cpu;
+  const { rk11, interpreter } = machine;
+  return {
+    time: [bus.clock.now, interpreter.instructions, interpreter.waited],
+    registers: [...cpu.r, cpu.psw, cpu.stackPointer(0), cpu.stackPointer(3), cpu.errors],
+    mmu: [mmu.mmr0, mmu.mmr1, mmu.mmr2, ...mmu.pdr, ...mmu.par],
+    disk: [rk11.rkcs, rk11.rkwc, rk11.rkba, rk11.rkda, rk11.rkdb],
+    memory: crc32(bus.memory.bytes.subarray(0, bus.memory.size)),
+  };
+}
+
+function rigWith(engine: 'interpret' | 'translate', model: string, eager = true) {
+  const rig = new Rig(model);
+  const { interpreter } = rig.machine;
+  interpreter.engine = engine;
+  if (interpreter.translator) interpreter.translator.eager = eager;
+  return rig;
+}
+
+const translatedShare = ({ machine: { interpreter } }: Rig) =>
+  (interpreter.translator?.translated ?? 0) / interpreter.instructions;
+
+describe('random programs', () => {
+  const edge = fc.constantFrom(0, 1, 2, 0o177, 0o200, 0o377, 0o400, 0o77777, 0o100000, 0o100001, 0o177776, 0o177777);
+  const dataAddress = fc.nat(0o77).map((index) => 0o4000 + 2 * index);
+  const codeAddress = fc.nat(0o77).map((index) => 0o1000 + 2 * index);
+  const value = fc.oneof(
+    { arbitrary: dataAddress, weight: 6 },
+    { arbitrary: edge, weight: 2 },
+    codeAddress,
+    fc.nat(0o177777),
+    fc.nat(40),
+  );
+  const rows = INSTRUCTIONS.filter(
+    ({ feature, timing }) =>
+      feature === 'basic' && !['control', 'reset', 'branch', 'returnFromTrap', 'mark'].includes(timing),
+  );
+  const any = fc
+    .tuple(
+      fc.constantFrom(...rows),
+      fc.nat(0o177777),
+      fc.constantFrom(0o177777, 0o177777, 0o170707, 0o177707, 0o170777),
+      value,
+      value,
+    )
+    .map(([row, bits, mask, ...rest]) => {
+      const word = row.opcode + ((bits & mask) % wordsCovered(row));
+      const modes = row.operands.filter(({ kind }) => kind === 'general').map(({ shift }) => (word >> shift) & 0o77);
+      return [word, ...rest.slice(0, modes.filter((mode) => mode >= 0o60 || mode === 0o27 || mode === 0o37).length)];
+    });
+  const branch = fc
+    .tuple(
+      fc.constantFrom(...INSTRUCTIONS.filter(({ timing }) => timing === 'branch')),
+      fc.integer({ min: -12, max: 12 }),
+    )
+    .map(([{ opcode }, offset]) => [opcode | (offset & 0o377)]);
+  const move = (to: fc.Arbitrary<number>, from: fc.Arbitrary<number> = value) =>
+    fc.tuple(fc.constantFrom(0o12737, 0o52737, 0o42737, 0o62737), from, to);
+  const piece = fc.oneof(
+    { arbitrary: any, weight: 24 },
+    { arbitrary: branch, weight: 5 },
+    {
+      arbitrary: fc.tuple(
+        fc.nat(5).map((register) => 0o12700 + register),
+        value,
+      ),
+      weight: 6,
+    },
+    fc.nat(0o37).map((bits) => [0o240 + bits]),
+    fc.tuple(fc.constantFrom(0o4737, 0o4537), fc.constant(0o3100)),
+    move(codeAddress),
+    move(fc.constant(0o177776), fc.constantFrom(0, 0o17, 0o340, 0o30000, 0o140000, 0o4000)),
+    move(fc.constantFrom(0o177600, 0o177640, 0o177642, 0o172342), fc.constantFrom(0, 1, 0o77406, 0o77402, 0o4006)),
+    // A read from the disk, over the data or the code.
+    fc
+      .oneof(dataAddress, codeAddress)
+      .map((to) => [0o12737, to, 0o177410, 0o12737, 0o177700, 0o177406, 0o12737, 0o105, 0o177404]),
+  );
+  const program = fc.record({
+    model: fc.constantFrom(...MODELS),
+    pieces: fc.array(piece, { minLength: 4, maxLength: 40 }),
+    data: fc.array(value, { minLength: 64, maxLength: 64 }),
+    mapped: fc.boolean(),
+    psw: fc.constantFrom(0, 0o30000, 0o170000),
+    strides: fc.array(fc.integer({ min: 1, max: 4000 }), { minLength: 12, maxLength: 12 }),
+  });
+  const image = numberedPack().bytes;
+  // After a fault the program goes on in a place that varies, with its registers made sane.
+  const FRAME = `.blkw 1000
+    fault: mov #700, sp | clr @#177572 | mov @#3200, @#177572 | add #6, @#3202 | bic #177701, @#3202
+    mov #4020, r0 | mov #4040, r3 | mov @#3204, -(sp) | mov @#3202, -(sp) | add #1000, (sp) | rti
+    tick: inc @#3206 | rti
+    . = 3100
+    inc r1 | mov r1, r2 | rts pc`;
+
+  test('run alike, with interrupts, faults, DMA and code that changes', () => {
+    let [translated, all] = [0, 0];
+    const property = fc.property(program, ({ model, pieces, data, mapped, psw, strides }) => {
+      const rigs = (['interpret', 'translate'] as const).map((engine) => {
+        const rig = rigWith(engine, model);
+        rig.machine.attach(0, new Pack(image));
+        const at = rig.load(FRAME);
+        for (let vector = 4; vector < 0o300; vector += 4)
+          rig.poke(vector, [0o100, 0o220].includes(vector) ? at.tick : at.fault, 0o340);
+        rig.poke(0o1000, ...pieces.flat(), ...Array(32).fill(0o240), 0o137, 0o1000);
+        rig.poke(0o4000, ...data);
+        rig.poke(0o3200, Number(mapped), 0, psw);
+        for (const mode of 'KU')
+          rig.set({
+            [`${mode}IPDR0`]: 0o77406,
+            [`${mode}IPDR1`]: 0o77402,
+            [`${mode}IPDR7`]: 0o77406,
+            [`${mode}IPAR7`]: model === '11/70' ? 0o177600 : 0o7600,
+          });
+        rig.set({ USP: 0o5000, PC: at.fault, LKS: 0o100 });
+        return rig;
+      });
+      for (const stride of strides) {
+        const ends = rigs.map((rig) =>
+          rig.machine.run(rig.bus.clock.now + (stride % 7) * MILLISECOND + stride, stride),
+        );
+        expect([ends[1], stateOf(rigs[1])]).toEqual([ends[0], stateOf(rigs[0])]);
+      }
+      translated += rigs[1].machine.interpreter.translator?.translated ?? 0;
+      all += rigs[1].machine.interpreter.instructions;
+    });
+    fc.assert(property, { seed: Number(process.env.ENGINE_SEED ?? 8), numRuns: RUNS, endOnFailure: true });
+    expect(translated / all).toBeGreaterThan(0.3);
+  });
+
+  test.each(MODELS)('every translated instruction gives the same registers and flags on the %s', (model) => {
+    const onRegisters = rows.filter(
+      ({ operands, timing }) => operands.length > 0 && !['jump', 'call', 'return', 'loop', 'trap'].includes(timing),
+    );
+    const values = fc.sample(fc.oneof(edge, fc.nat(0o177777), fc.nat(64)), { seed: 11, numRuns: 3000 });
+    for (const { name, opcode, operands } of onRegisters) {
+      const word = opcode | (operands.length === 2 ? 0o200 : 0) | 1;
+      const [interpreted, translated] = (['interpret', 'translate'] as const).map((engine) => {
+        const rig = rigWith(engine, model);
+        rig.poke(0o10000, ...values);
+        rig.run(`mov #10000, r4 | mov #30000, r5 | 1$: mov (r4)+, r1 | mov (r4)+, r2 | mov (r4)+, r3 | mov (r4), r0 | bic #177760, r0
+          mov r0, @#177776 | .word ${word.toString(8)} | mov @#177776, (r5)+ | mov r1, (r5)+ | mov r2, (r5)+ | mov r3, (r5)+
+          mov #1000, sp | cmp r4, #23000 | blo 1$`);
+        return rig;
+      });
+      expect(stateOf(translated), name).toEqual(stateOf(interpreted));
+      expect(translatedShare(translated), name).toBeGreaterThan(0.8);
+    }
+  });
+});
+
+describe('each dialogue gives the same output, trace and final state under both engines', () => {
+  const FOLDER = new URL('dialogues/', import.meta.url);
+  for (const name of readdirSync(FOLDER, { recursive: true, encoding: 'utf8' }).filter((file) =>
+    file.endsWith('.ini'),
+  )) {
+    test(name, async (context) => {
+      const script = readFileSync(new URL(name, FOLDER), 'utf8');
+      const images = [...script.matchAll(/^attach \w+ (\S+)$/gm)].map(([, image]) => image);
+      needMedia(context, ...images.filter((image) => image !== 'blank.rk05'));
+      const outcomes = [];
+      for (const engine of ['interpret', 'translate'] as const) {
+        const rig = rigWith(engine, '11/45', false);
+        let trace = 0;
+        rig.bus.trace.listen((event) => (trace = crc32(JSON.stringify(event), trace)));
+        rig.monitor.host.openPack = (image) => new Pack(image === 'blank.rk05' ? undefined : readMedia(image));
+        await rig.monitor.runScript(name, script);
+        outcomes.push({
+          printed: rig.printed,
+          trace,
+          ...stateOf(rig),
+          packs: rig.machine.rk11.drives.map(({ pack }) => pack && crc32(pack.bytes)),
+        });
+      }
+      expect(outcomes[1]).toEqual(outcomes[0]);
+    });
+  }
+});
+
+test('a program that is loaded again somewhere else in memory needs no new translation', () => {
+  const rig = rigWith('translate', '11/45', false);
+  const sharesAt = [0o200, 0o400].map((frame) => {
+    rig.load('mov #20000., r0 | 1$: inc r1 | sob r0, 1$ | halt');
+    rig.bus.memory.writeBytes(frame * 64, rig.bus.memory.bytes.slice(0, 0o2000));
+    rig.set({ KIPAR0: frame, KIPDR0: 0o77406, MMR0: 1 });
+    const before = rig.machine.interpreter.translator?.translated ?? 0;
+    rig.machine.run();
+    return ((rig.machine.interpreter.translator?.translated ?? 0) - before) / 40_000;
+  });
+  expect(sharesAt[0]).toBeLessThan(0.9);
+  expect(sharesAt[1]).toBeGreaterThan(0.99);
+});
+
+test('a loop that never ends is stopped by --timeout', async () => {
+  const { status, stderr } = await scratch().script('deposit 1000 777\ngo 1000', '--timeout', '0.5');
+  expect([status, stderr]).toEqual([1, expect.stringContaining('timed out')]);
+});
+
+test.each(['--jitless', '--disallow-code-generation-from-strings'])('Unix runs under node %s', (flag) => {
+  const output = execFileSync(process.execPath, [flag, CLI, 'boot'], {
+    input: 'sum small\n',
+    stdio: 'pipe',
+    timeout: 60_000,
+  });
+  expect(String(output)).toMatch(/\d+ 1\r?\n/);
+});
