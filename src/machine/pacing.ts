@@ -55,13 +55,14 @@ export async function runPaced(machine: Machine, wall: WallClock, run: PacedRun)
     const { waited } = interpreter;
     const { emptyPolls } = console;
     const traffic = console.traffic + rk11.commands;
+    const diskWasReady = rk11.ready;
     const end = run.advance(deadline, lastStep - interpreter.instructions);
     if (end === 'stalled' && run.keyboard) clock.skipTo(deadline);
     else if (end !== 'deadline') return end;
     const verdict = run.afterTurn();
     if (verdict === 'stalled') return verdict;
 
-    const quiet = traffic === console.traffic + rk11.commands && rk11.ready && verdict !== 'busy';
+    const quiet = traffic === console.traffic + rk11.commands && diskWasReady && verdict !== 'busy';
     const polling = quiet && console.emptyPolls - emptyPolls > IDLE_POLLS;
     const idle = polling || (quiet && interpreter.waited - waited > TURN / 2);
     // With no clock running, the guest cannot tell that it is being slowed.

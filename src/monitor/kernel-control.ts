@@ -1,5 +1,6 @@
 // Which kernel `boot` starts, with what settings, and the hosted one while it runs.
 import { makedev } from '../block/buf.ts';
+import type { Pack } from '../devices/pack.ts';
 import type { Core } from '../kernel/core/core.ts';
 import { initialModes } from '../kernel/drivers/line-discipline.ts';
 import { RK_MAJOR } from '../kernel/drivers/rk.ts';
@@ -21,8 +22,9 @@ const UNOPENED: GuestTty = { ...initialModes(), typedAhead: 0, unprinted: 0, rea
 export class KernelControl {
   choice: KernelChoice = 'native';
   settings: KernelSettings = DEFAULT_SETTINGS;
-  /** The kernel files on the pack that was booted natively. */
-  private files: readonly KernelFile[] = [];
+  /** The pack that was booted natively, and its kernel files, which are read when they are first wanted. */
+  private bootPack: Pack | undefined = undefined;
+  private files: readonly KernelFile[] | undefined = undefined;
   private recognised: NativeUnix | undefined = undefined;
   private booted: Unix | undefined = undefined;
 
@@ -40,6 +42,7 @@ export class KernelControl {
   /** The pack's own kernel, if it is a V5 or V6 with a symbol table, and has started. */
   get native(): NativeUnix | undefined {
     if (!this.machine.cpu.mmu.relocating) return undefined;
+    this.files ??= this.bootPack ? kernelsOn(this.bootPack.bytes) : [];
     if (!this.recognised?.present) this.recognised = NativeUnix.find(this.machine.bus.memory, this.files);
     return this.recognised;
   }
@@ -71,8 +74,8 @@ export class KernelControl {
     this.sync();
     if (this.choice === 'hosted') this.booted = new Unix(machine, unit, this.settings);
     const loaded = this.choice === 'native' ? machine.boot(unit) : undefined;
-    this.files = this.choice === 'native' ? kernelsOn(machine.packToBoot(unit).bytes) : [];
-    this.recognised = undefined;
+    this.bootPack = this.choice === 'native' ? machine.packToBoot(unit) : undefined;
+    this.files = this.recognised = undefined;
     return loaded;
   }
 

@@ -36,12 +36,8 @@ const WORKLOADS: readonly Workload[] = [
   { name: 'sieve', script: file('sieve.ini'), result: '003553' },
   { name: 'V6 kernel compile', script: COMPILE, result: COMPILED },
   onV6('nroff', 'chdir /usr/sys/ken; cat *.c >/tmp/a; chdir /tmp; nroff a a a a a a >b; sum b', '61007 861'),
-  onV6(
-    'sort',
-    'chdir /usr/sys/ken; cat *.c >/tmp/a; chdir /tmp; sort a >b; sort -d a >b; sort -f a >b; sort -r a >b; sort -df a >b; sum b',
-    'Command line overflow',
-  ),
-  onV6('yacc', `cp /usr/source/s1/bc.y .; ${'yacc bc.y; '.repeat(8)}sum y.tab.c`, 'Command line overflow'),
+  onV6('sort', 'cat /usr/sys/ken/[a-s]*.c >a; sort a >b; sort -d a >b; sort -r a >b; sort -n a >b; sum b', '31551 147'),
+  onV6('yacc', `cp /usr/source/s1/bc.y .; ${'yacc bc.y; '.repeat(6)}sum y.tab.c`, '53188 46'),
   onV6('dc', "echo '2 9000^p 1200k2vpq' >a; dc <a >b; sum b", '15188 6'),
   {
     name: 'V6 kernel compile, hosted',
