@@ -8,6 +8,8 @@ const LINE_ENDS = [0o12, 0o15];
 
 export interface KeyboardListener {
   keys(bytes: Uint8Array): void;
+  /** Whether a Ctrl-E that has come through a pipe may act yet: what came before it is typed first. */
+  readyForMonitor(): boolean;
   monitorKey(): void;
 }
 
@@ -35,6 +37,16 @@ export class Keyboard {
         this.deliver();
       });
     }
+  }
+
+  /** Nothing more will come. */
+  get exhausted(): boolean {
+    return this.ended && this.unread.length === 0;
+  }
+
+  /** Offers again what has had to wait. */
+  poll(): void {
+    if (this.reader === 'guest' && this.unread.length > 0) this.deliver();
   }
 
   giveToGuest(): void {
@@ -93,6 +105,10 @@ export class Keyboard {
     }
     this.listener.keys(stop < 0 ? unread : unread.subarray(0, stop));
     if (stop < 0) return;
+    if (!process.stdin.isTTY && !this.listener.readyForMonitor()) {
+      this.unread = unread.subarray(stop);
+      return;
+    }
     this.reader = undefined;
     this.listener.monitorKey();
   }

@@ -8,7 +8,9 @@ import { KERNELS } from '../monitor/kernel-control.ts';
 import { assembleFile, OUTPUT_FORMATS } from './asm.ts';
 import { favourMainThread } from './background.ts';
 import { addDiskCommands } from './disk.ts';
+import { addExamples } from './examples.ts';
 import type { ExperimentOptions } from './experiment.ts';
+import type { GetOptions } from './get.ts';
 import { port, seconds, wholeNumber } from './options.ts';
 import { complain, report, Status } from './report.ts';
 import { type BootOptions, bootPacks, runScript } from './run.ts';
@@ -45,9 +47,14 @@ program
 
 const boot = machineCommand('boot')
   .description('boot in this terminal; Ctrl-E opens the monitor')
-  .argument('[image...]', 'RK05 packs for drives 0 upward (default: the starter pack)')
+  .argument('[image...]', 'RK05 packs for drives 0 upward, or a system from get (default: the starter pack)')
   .addOption(new Option('--model <name>', 'the processor').choices(MODEL_NAMES).default(DEFAULT_MODEL))
   .option('--memory <size>', 'such as 64k or 2m (default: 256k)')
+  .addOption(
+    new Option('--keys <keys>', 'raw leaves Backspace, Ctrl-C, # and @ as in 1975')
+      .choices(['modern', 'raw'])
+      .default('modern'),
+  )
   .addOption(new Option('--pace <pace>', 'real is 1975 speed').choices(['fast', 'real']).default('fast'))
   .addOption(
     new Option('--kernel <kernel>', "the pack's own, or ours (default: native; hosted for the starter pack)").choices(
@@ -85,6 +92,19 @@ program
     process.exitCode = await (await import('./experiment.ts')).experiment(name, options);
   });
 
+program
+  .command('get')
+  .description('list the freely licensed systems, or download one')
+  .argument('[name]', 'such as v6')
+  .option(
+    '--from <address-or-folder>',
+    'a mirror, or a folder that holds the files (default: $PDP11_LAB_MIRROR, or GitHub)',
+  )
+  .option('--reset', 'replace your working copies with fresh ones')
+  .option('--timeout <seconds>', 'give up on a download that stands still this long', seconds, 30)
+  .addOption(new Option('--format <format>', 'how to print the list').choices(['table', 'json']).default('table'))
+  .action(async (name: string | undefined, options: GetOptions) => (await import('./get.ts')).get(name, options));
+
 addDiskCommands(program.command('disk').description("work on a pack's V6 or V7 file system without booting it"));
 
 program
@@ -94,6 +114,8 @@ program
   .option('-o, --output <file>', 'where to write it (default: a.out, or NAME.lda)')
   .addOption(new Option('--format <format>', 'lda is for the absolute loader').choices(OUTPUT_FORMATS))
   .action(assembleFile);
+
+addExamples(program);
 
 try {
   await program.parseAsync();

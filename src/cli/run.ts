@@ -4,18 +4,33 @@ import { Pack } from '../devices/pack.ts';
 import { RK11_DRIVES } from '../devices/rk11-registers.ts';
 import { SETTINGS, type SettingName } from '../kernel/settings.ts';
 import { STARTER_NAME, starterPack } from '../kernel/starter-pack.ts';
+import { type CatalogueSystem, repliesFor, systemNamed, UNIX_HINT } from '../monitor/catalogue.ts';
 import type { KernelChoice } from '../monitor/kernel-control.ts';
 import { memorySize, paceNamed } from '../monitor/settings.ts';
+import { fileIdentity } from './files.ts';
+import { isInstalled, workingPaths } from './systems.ts';
 import { Terminal, type TerminalOptions } from './terminal.ts';
 
 export interface BootOptions extends TerminalOptions, Partial<Record<SettingName, string>> {
   readonly kernel?: KernelChoice;
   readonly model: string;
   readonly memory?: string;
+  readonly keys: 'modern' | 'raw';
   readonly pace: 'real' | 'fast';
 }
 
-export function bootPacks(images: readonly string[], options: BootOptions): Promise<number> {
+/** The catalogue's system of that name, unless there is a file of that name. */
+function systemFor(name: string | undefined): CatalogueSystem | undefined {
+  const named = systemNamed(name ?? '');
+  const system = named && !fileIdentity(named.name) ? named : undefined;
+  if (system && !isInstalled(system))
+    throw new InputError(`${name}: no such file; to download that system, run pdp11-lab get ${name}`);
+  return system;
+}
+
+export function bootPacks(names: readonly string[], options: BootOptions): Promise<number> {
+  const system = systemFor(names[0]);
+  const images = system ? [...workingPaths(system), ...names.slice(1)] : names;
   if (images.length > RK11_DRIVES)
     throw new InputError(`${images.length} packs are too many for ${RK11_DRIVES} drives`);
   const terminal = new Terminal(options);
@@ -33,10 +48,14 @@ export function bootPacks(images: readonly string[], options: BootOptions): Prom
       throw new InputError(`--${settings[0]} is a setting of the hosted kernel, not of the native one`);
     }
     monitor.pace = paceNamed(options.pace);
+    monitor.typist.raw = options.keys === 'raw';
     monitor.boot(0);
+    if (system) monitor.typist.replies = repliesFor(system, !monitor.kernel.unix);
     if (process.stdin.isTTY) monitor.say(`PDP-${model}, booting rk0. Ctrl-E opens the monitor, where "quit" leaves.`);
+    const hint = system ? UNIX_HINT : process.stdin.isTTY && monitor.kernel.bootHint;
+    if (hint) monitor.say(hint);
     terminal.connectKeyboard();
-    await monitor.execute('continue');
+    await terminal.pausing(monitor.execute('continue'));
     await terminal.converse();
   });
 }
@@ -46,7 +65,7 @@ export function runScript(path: string, options: TerminalOptions): Promise<numbe
   return terminal.use(async () => {
     const script = terminal.readText(path);
     if (process.stdin.isTTY) terminal.connectKeyboard();
-    await terminal.monitor.runScript(path, script);
+    await terminal.pausing(terminal.monitor.runScript(path, script));
     if (terminal.monitor.interrupted) await terminal.converse();
   });
 }

@@ -4,17 +4,15 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import type { Media } from '../lab/workloads/bench.ts';
 import { type CatalogueSystem, systemNamed } from '../monitor/catalogue.ts';
+import { dataFolder } from './image-files.ts';
 import { readPackFile } from './pack-editing.ts';
-
-export function dataFolder(): string {
-  const { PDP11_LAB_HOME, XDG_DATA_HOME } = process.env;
-  return PDP11_LAB_HOME || join(XDG_DATA_HOME || join(homedir(), '.local', 'share'), 'pdp11-lab');
-}
 
 export const pristinePaths = ({ name, packs }: CatalogueSystem): string[] =>
   packs.map((pack) => join(dataFolder(), name, 'pristine', pack.name));
 export const workingPaths = ({ name, packs }: CatalogueSystem): string[] =>
   packs.map((pack) => join(dataFolder(), name, pack.name));
+
+export const isInstalled = (system: CatalogueSystem): boolean => workingPaths(system).every(existsSync);
 
 /** From `get v6`, or else from the folder of images that the tests use. */
 export function pristineV6(): Media {

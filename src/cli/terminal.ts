@@ -6,9 +6,11 @@ import { Machine } from '../machine/machine.ts';
 import type { WallClock } from '../machine/pacing.ts';
 import type { MonitorHost } from '../monitor/host.ts';
 import { Monitor } from '../monitor/monitor.ts';
-import { fileIdentity, readBytes, readText } from './files.ts';
+import { fileIdentity, onFile, readBytes, readText, writeWhole } from './files.ts';
+import { GuestKeys } from './guest-keys.ts';
 import { Keyboard } from './keyboard.ts';
 import { Output, STDOUT } from './output.ts';
+import { asOnlyWriter } from './pack-editing.ts';
 import { PackFiles } from './pack-files.ts';
 import { complain } from './report.ts';
 import { TraceFile } from './trace-file.ts';
@@ -30,13 +32,16 @@ export class Terminal implements MonitorHost {
   private readonly output = new Output(() => STDOUT);
   private readonly packs: PackFiles;
   private readonly trace: TraceFile | undefined;
+  private readonly guestKeys = new GuestKeys(this.monitor);
   private keys: Keyboard | undefined = undefined;
   private wake: (() => void) | undefined = undefined;
+  private warned = '';
   private timedOut: RunFailure | undefined = undefined;
 
   readonly wall: WallClock = {
     now: () => performance.now(),
     sleep: (milliseconds) => {
+      this.attendToKeys();
       this.flush();
       return new Promise((resolve) => {
         if (milliseconds === 0) setImmediate(resolve);
@@ -52,7 +57,10 @@ export class Terminal implements MonitorHost {
   };
 
   constructor(private readonly options: TerminalOptions) {
-    this.packs = new PackFiles(options.discard ?? false, (text) => this.notice(text));
+    this.packs = new PackFiles(options.discard ?? false, {
+      notice: (text) => this.notice(text),
+      failed: (failure) => this.monitor.fail(failure),
+    });
     this.trace = options.trace === undefined ? undefined : new TraceFile(options.trace, this.machine.bus.trace);
   }
 
@@ -81,6 +89,20 @@ export class Terminal implements MonitorHost {
     return readText(this.notTheTrace(path));
   }
 
+  writeBytes(path: string, bytes: Uint8Array): void {
+    if (this.packs.holds(path)) throw new InputError(`${path}: is in a drive`);
+    asOnlyWriter(path, () => writeWhole(this.notTheTrace(path), bytes));
+  }
+
+  changeFolder(path: string): void {
+    onFile(path, () => process.chdir(path));
+  }
+
+  checkReady(): void {
+    const failure = this.packs.flush();
+    if (failure) throw failure;
+  }
+
   openPack(path: string, readOnly: boolean, replacing: Pack | undefined): Pack {
     return this.packs.open(this.notTheTrace(path), readOnly, replacing);
   }
@@ -89,9 +111,10 @@ export class Terminal implements MonitorHost {
   connectKeyboard(): void {
     this.keys = new Keyboard({
       keys: (bytes) => {
-        this.machine.console.type(bytes);
+        this.guestKeys.take(bytes);
         this.wake?.();
       },
+      readyForMonitor: () => !this.guestKeys.used || this.guestKeys.finished || this.guestKeys.quiet,
       monitorKey: () => {
         this.monitor.stop();
         this.wake?.();
@@ -100,11 +123,23 @@ export class Terminal implements MonitorHost {
     this.keys.giveToGuest();
   }
 
+  /** Does `work`, which runs the machine. If a pack's file refuses a block, a user who is there gets the prompt. */
+  async pausing(work: Promise<void>): Promise<void> {
+    try {
+      await work;
+    } catch (error) {
+      if (!(error instanceof RunFailure) || !this.keys || this.keys.exhausted || !this.packs.flush()) throw error;
+      this.monitor.say(error.message);
+      this.monitor.stop();
+    }
+  }
+
   /** Takes commands at a prompt until `quit` or the end of input. */
   async converse(): Promise<void> {
     const { monitor, keys } = this;
     while (keys && monitor.exitStatus === undefined) {
       monitor.endLine();
+      this.warnOfDirtyBuffers('continue and type sync before you quit');
       this.flush();
       const line = await keys.prompt(PROMPT);
       if (this.timedOut) throw this.timedOut;
@@ -139,7 +174,6 @@ export class Terminal implements MonitorHost {
     let inputWasBad = false;
     try {
       await work();
-      return this.monitor.exitStatus ?? 0;
     } catch (error) {
       inputWasBad = error instanceof InputError;
       this.monitor.endLine();
@@ -148,6 +182,32 @@ export class Terminal implements MonitorHost {
       clearTimeout(timer);
       this.close(!inputWasBad);
     }
+    const unwritten = this.packs.flush();
+    if (unwritten) throw new RunFailure(unwritten.message.replace(/; the machine is paused.*/, ''));
+    return this.monitor.exitStatus ?? 0;
+  }
+
+  /** The end of a pipe ends the run, once the guest has dealt with all that came through it. */
+  private attendToKeys(): void {
+    const { keys, guestKeys, monitor } = this;
+    keys?.poll();
+    guestKeys.showProgress();
+    if (!keys?.exhausted || !guestKeys.used || !guestKeys.finished) return;
+    monitor.exitStatus ??= 0;
+    monitor.stop({ quietly: true });
+  }
+
+  /** Once for each run of the machine. */
+  private warnOfDirtyBuffers(advice: string): void {
+    const { now } = this.machine.bus.clock;
+    const dirty =
+      this.packs.anyWritable && this.warned !== `${now} ${advice}` ? this.monitor.kernel.dirtyNativeBuffers : 0;
+    this.warned = `${now} ${advice}`;
+    if (dirty === 0) return;
+    this.monitor.endLine();
+    this.notice(
+      `Unix has ${dirty} changed ${dirty === 1 ? 'block' : 'blocks'} in its cache that it has not written; ${advice}`,
+    );
   }
 
   private expire(seconds: number): void {
@@ -171,7 +231,9 @@ export class Terminal implements MonitorHost {
 
   private close(traceEvenIfEmpty: boolean): void {
     if (process.stdout.isTTY) this.monitor.endLine();
+    this.guestKeys.showProgress(true);
     this.keys?.close();
+    this.warnOfDirtyBuffers('next time type sync before you quit');
     this.monitor.leave();
     this.trace?.close(traceEvenIfEmpty);
     this.output.flush();

@@ -81,6 +81,9 @@ export class Cpu implements MmuListener {
    */
   door: ((vector: number) => void) | undefined = undefined;
 
+  /** Hears of each trap for a bus error, a reserved instruction or memory management. */
+  onFault: ((vector: number, pc: number) => void) | undefined = undefined;
+
   model: Model = MODELS['11/45'];
   /** Whether the model's floating-point option is fitted. */
   floatFitted = false;
@@ -235,6 +238,7 @@ export class Cpu implements MmuListener {
 
   /** Saves PSW and PC on the stack and loads new ones from the vector. */
   trap(vector: number): void {
+    if (vector <= Vector.reserved || vector === Vector.management) this.onFault?.(vector, this.r[PC]);
     let failure = this.enter(vector, true);
     // A fault elsewhere than on the kernel's stack is an ordinary one, and has its own trap.
     if (failure && !failure.onKernelStack) failure = this.enter(failure.abort.vector, true);

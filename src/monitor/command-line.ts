@@ -1,5 +1,6 @@
 // Reads the words of one monitor command.
 import { InputError, quote } from '../common/errors.ts';
+import { missingDevice } from './simh-extras.ts';
 
 const ESCAPES: Readonly<Record<string, string>> = {
   r: '\r',
@@ -143,7 +144,8 @@ export function expand<Name extends string>(word: string, names: readonly Name[]
 /** The number in `rk3`. Plain `rk` is drive 0. */
 export function driveNumber(word: string): number {
   const found = /^rk([0-7]?)$/.exec(word);
-  if (!found) throw new InputError(`${quote(word)} is not a drive of this machine, which has rk0 to rk7`);
+  if (!found)
+    throw new InputError(`${missingDevice(word)?.lack ?? `${quote(word)} is not a drive`}; its drives are rk0 to rk7`);
   return Number(found[1]);
 }
 

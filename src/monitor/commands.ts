@@ -10,6 +10,7 @@ import { deposit, examine } from './examine.ts';
 import type { Monitor } from './monitor.ts';
 import { fault, set } from './settings.ts';
 import { show, VIEW_NAMES } from './show.ts';
+import { missingDevice } from './simh-extras.ts';
 
 interface Command {
   readonly name: string;
@@ -20,6 +21,8 @@ interface Command {
 }
 
 const LONGEST_KEY_DELAY = (3600 * SECOND) / MICROSECOND;
+/** Only -r matters: a missing file is always an error. */
+const ATTACH_SWITCHES = 'reqaimn';
 const LARGEST_STATUS = 255;
 /** DEC's Absolute Loader sits at the top of the memory that needs no mapping, and leaves its stack just below. */
 const UNMAPPED_MEMORY = 0o160000;
@@ -68,9 +71,15 @@ function boot(monitor: Monitor, line: CommandLine): Promise<void> {
 }
 
 function send({ machine }: Monitor, line: CommandLine): void {
-  const delay = line.atString ? undefined : /^delay=(.*)$/.exec(line.required('the text'));
-  if (delay === null) throw new InputError('send takes "TEXT" in quotes, or delay=N');
-  const microseconds = delay && decimalNumber(delay[1], 0, LONGEST_KEY_DELAY);
+  if (line.ended) line.required('the text');
+  let microseconds: number | undefined;
+  while (!line.atString && !line.ended) {
+    const [, name, value] = /^(delay|after)=(.*)$/.exec(line.word()) ?? [];
+    if (!name) throw new InputError('send takes "TEXT" in quotes, or delay=N');
+    const number = decimalNumber(value, 0, LONGEST_KEY_DELAY);
+    // SIMH's wait before the first key is not needed: a key waits for the guest.
+    if (name === 'delay') microseconds = number;
+  }
   const text = line.ended ? '' : consoleText(line);
   line.end();
   if (microseconds !== undefined) machine.console.keyDelay = microseconds * MICROSECOND;
@@ -79,20 +88,39 @@ function send({ machine }: Monitor, line: CommandLine): void {
 
 function attach(monitor: Monitor, line: CommandLine): void {
   const { machine, host } = monitor;
-  const before = line.switches('re');
-  const unit = driveNumber(line.required('the drive'));
-  const readOnly = (before + line.switches('re')).includes('r');
+  const before = line.switches(ATTACH_SWITCHES);
+  const word = line.required('the drive');
+  const missing = missingDevice(word);
+  if (missing && !missing.isDisk) {
+    host.notice(`${missing.lack}, so nothing is attached to it`);
+    return;
+  }
+  const unit = driveNumber(word);
+  const readOnly = (before + line.switches(ATTACH_SWITCHES)).includes('r');
   monitor.attach(unit, host.openPack(line.path(), readOnly, machine.drive(unit).pack));
 }
 
 function detach(monitor: Monitor, line: CommandLine): void {
   const word = line.required('the drive');
   line.end();
+  if (missingDevice(word)) return;
   const units = word === 'all' ? monitor.machine.rk11.drives.map(({ unit }) => unit) : [driveNumber(word)];
   for (const unit of units) monitor.attach(unit, undefined);
 }
 
-function load({ machine, host }: Monitor, line: CommandLine): void {
+function exportPack({ machine, host }: Monitor, line: CommandLine): void {
+  const { pack, unit } = machine.drive(driveNumber(line.required('the drive')));
+  if (!pack) throw new InputError(`there is no pack in rk${unit}`);
+  host.writeBytes(line.path(), pack.bytes);
+}
+
+function changeFolder({ host }: Monitor, line: CommandLine): void {
+  if (!host.changeFolder) throw new InputError('there are no folders here');
+  host.changeFolder(line.path());
+}
+
+function load({ machine, host, advice }: Monitor, line: CommandLine): void {
+  advice.watching = false;
   const path = line.path();
   const bytes = host.readBytes(path);
   blaming(path, () => machine.load(parseAbsoluteLoader(bytes)));
@@ -100,6 +128,7 @@ function load({ machine, host }: Monitor, line: CommandLine): void {
 }
 
 function reset(monitor: Monitor, line: CommandLine): void {
+  line.switches('p');
   if (line.peekWord() === 'all') line.word();
   line.end();
   monitor.reset();
@@ -162,6 +191,8 @@ const COMMANDS: readonly Command[] = [
     run: ({ expectations }, line) => expectations.remove(line.ended ? undefined : line.string()),
   },
   { name: 'fault', usage: 'rkN KIND [BLOCK [TIMES]]', summary: 'make a drive or a sector fail', run: fault },
+  { name: 'export', usage: 'rkN FILE', summary: 'write a copy of a pack as it is now', run: exportPack },
+  { name: 'cd', usage: 'FOLDER', summary: 'where file names start from', run: changeFolder },
   { name: 'help', usage: '[COMMAND]', summary: 'this list', run: help },
 ];
 

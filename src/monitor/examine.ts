@@ -10,7 +10,7 @@ import type { Monitor } from './monitor.ts';
 import { addressedPlace, addressRange, instructionAt, LAST_ADDRESS, namedPlace, type Place } from './places.ts';
 
 /** SIMH lets a register be named with its device in front. */
-const DEVICES = ['cpu', 'rk', 'tti', 'tto', 'clk'];
+const DEVICES = ['cpu', 'system', 'rk', 'tti', 'tto', 'clk'];
 
 /** A place, and for a byte which half of it. */
 interface Target {

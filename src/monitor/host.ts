@@ -14,6 +14,11 @@ export interface MonitorHost {
   notice(text: string): void;
   readBytes(path: string): Uint8Array;
   readText(path: string): string;
+  /** The file is replaced whole, or left as it was. */
+  writeBytes(path: string, bytes: Uint8Array): void;
+  changeFolder?(path: string): void;
+  /** Throws a RunFailure if the machine must not run. */
+  checkReady?(): void;
   /** `replacing` is the pack that the drive holds now, which may be the same file. */
   openPack(path: string, readOnly: boolean, replacing: Pack | undefined): Pack;
 }

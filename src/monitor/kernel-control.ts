@@ -1,5 +1,6 @@
 // Which kernel `boot` starts, with what settings, and the hosted one while it runs.
 import { makedev } from '../block/buf.ts';
+import { printable } from '../common/text.ts';
 import type { Pack } from '../devices/pack.ts';
 import type { Core } from '../kernel/core/core.ts';
 import { initialModes } from '../kernel/drivers/line-discipline.ts';
@@ -10,6 +11,7 @@ import { hasInit, Unix } from '../kernel/unix.ts';
 import type { Machine } from '../machine/machine.ts';
 import { hasRootOn, type KernelFile, kernelsOn, lacksBootProgram } from '../machine/unix-kernels.ts';
 import { type CacheView, hostedCacheView, hostedQueue, type RequestView } from './cache-view.ts';
+import { UNIX_HINT } from './catalogue.ts';
 import { NativeUnix } from './native-unix.ts';
 import type { GuestTty } from './typist.ts';
 
@@ -52,6 +54,14 @@ export class KernelControl {
     if (!unix) return this.native && (this.native.tty ?? UNOPENED);
     const { modes, typedAhead, unprinted } = unix.console;
     return { ...modes, typedAhead, unprinted, reading: unix.processes.some(({ channel }) => channel === unix.console) };
+  }
+
+  /** What to type at an old Unix that has just been booted natively. */
+  get bootHint(): string | undefined {
+    const kernel = this.bootPack && kernelsOn(this.bootPack.bytes).find((file) => hasRootOn(file, 0));
+    if (!kernel || !this.bootPack) return undefined;
+    const prompt = lacksBootProgram(this.bootPack.bytes) ? 'Log' : `At @ type ${printable(kernel.name)}, then log`;
+    return `${prompt} in as root, and type stty -lcase for mixed case. ${UNIX_HINT}`;
   }
 
   /** Blocks that a native Unix has changed in its cache and not yet written. */

@@ -7,6 +7,7 @@ import { PC } from '../cpu/status.ts';
 import type { Pack } from '../devices/pack.ts';
 import type { Machine } from '../machine/machine.ts';
 import { type Pace, runPaced } from '../machine/pacing.ts';
+import { Advice } from './advice.ts';
 import { asLiteral, CommandLine } from './command-line.ts';
 import { commandNamed } from './commands.ts';
 import { DiskBreakpoints } from './disk-breakpoints.ts';
@@ -39,6 +40,7 @@ export class Monitor {
   readonly diskBreakpoints: DiskBreakpoints;
   readonly watchpoints: Watchpoints;
   readonly history: History;
+  readonly advice: Advice;
   readonly symbols: SymbolFinder;
   /** Until it is set, a run that a person is typing at goes `fast` and any other flat out. */
   pace: Pace | undefined = undefined;
@@ -64,6 +66,7 @@ export class Monitor {
     this.diskBreakpoints = new DiskBreakpoints(machine);
     this.watchpoints = new Watchpoints(machine);
     this.history = new History(machine);
+    this.advice = new Advice(machine, (text) => host.notice(text));
     this.symbols = new SymbolFinder(machine);
     machine.console.listen((byte) => {
       this.unheard.push(byte);
@@ -113,10 +116,12 @@ export class Monitor {
   async runScript(name: string, text: string): Promise<void> {
     const { actions } = this;
     const lines = text.split(/\r\n|\r|\n/);
+    const folder = name.replace(/[^/\\]*$/, '') || './';
     let index = 0;
     this.scriptDepth++;
     try {
-      for (; index < lines.length && !this.over; index++) await this.execute(lines[index]);
+      for (; index < lines.length && !this.over; index++)
+        await this.execute(lines[index].replace(/%~d?p0/g, () => folder));
       this.actions = actions;
     } catch (error) {
       const ours = error instanceof InputError || error instanceof RunFailure;
@@ -130,6 +135,7 @@ export class Monitor {
   }
 
   reset(): void {
+    this.advice.watching = false;
     this.kernel.shutDown();
     this.machine.cpu.reset();
   }
@@ -138,6 +144,7 @@ export class Monitor {
     const loaded = this.kernel.boot(unit);
     if (loaded)
       this.host.notice(`the pack has no boot program, so /${printable(loaded)} is loaded from its file system`);
+    this.advice.watching = !this.kernel.unix;
     this.typist.forget();
     this.unheard.length = 0;
   }
@@ -157,6 +164,7 @@ export class Monitor {
   /** Runs the machine to its next stop. With `until`, any stop but that text is a RunFailure. */
   async run({ steps = Number.POSITIVE_INFINITY, until }: { steps?: number; until?: string }): Promise<void> {
     const { machine, host, expectations } = this;
+    host.checkReady?.();
     if (until !== undefined) expectations.add({ text: until, actions: [] });
     const stepping = steps !== Number.POSITIVE_INFINITY;
     const attended = host.keyboard && !stepping && until === undefined;
@@ -185,6 +193,7 @@ export class Monitor {
     const stall = stepping ? STOPS.steps : dormant() ? this.sleepers() : STOPS.stalled;
     const reason = hit ?? (end === 'stalled' ? stall : STOPS[end]);
     if (hit || end !== 'requested' || (this.interrupted && !this.quiet)) this.reportStop(reason);
+    if (end === 'halt' || end === 'double-error') this.advice.halted();
     if (this.interrupted) return;
     if (until !== undefined && !met.some(({ text }) => text === until)) {
       const cause = met.length > 0 ? `it printed ${asLiteral(met[0].text)}` : reason;

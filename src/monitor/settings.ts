@@ -10,6 +10,7 @@ import { type CommandLine, decimalNumber, driveNumber, expand } from './command-
 import { LONGEST_HISTORY } from './history.ts';
 import { KERNELS, type KernelChoice } from './kernel-control.ts';
 import type { Monitor } from './monitor.ts';
+import { IDLE_OPTIONS, missingDevice, SIMULATOR_SETTINGS } from './simh-extras.ts';
 
 /** One of `choices`, perhaps abbreviated. */
 export function choose<Choice extends string>(what: string, word: string, choices: readonly Choice[]): Choice {
@@ -32,7 +33,7 @@ export function paceNamed(word: string): Pace {
 }
 
 /** SIMH options that describe this machine as it always is. */
-const ALWAYS_SO = ['eis', 'mmu', 'nocis', 'u18', 'idle', 'noidle'];
+const ALWAYS_SO = ['eis', 'mmu', 'u18'];
 
 function setCpu({ machine, host, kernel, history }: Monitor, option: string): void {
   const { cpu } = machine;
@@ -62,8 +63,21 @@ function setCpu({ machine, host, kernel, history }: Monitor, option: string): vo
   }
 }
 
+const DRIVE_SYNONYMS = new Map([
+  ['writelocked', 'locked'],
+  ['writelock', 'locked'],
+  ['ro', 'locked'],
+  ['readonly', 'locked'],
+  ['rw', 'writeenabled'],
+]);
+
 function setDrive(drive: Rk05, option: string): void {
-  const choice = choose(`set rk${drive.unit}`, option, ['locked', 'writeenabled', 'enabled', 'disabled']);
+  const choice = choose(`set rk${drive.unit}`, DRIVE_SYNONYMS.get(option) ?? option, [
+    'locked',
+    'writeenabled',
+    'enabled',
+    'disabled',
+  ]);
   if (choice === 'writeenabled' && drive.pack?.readOnly)
     throw new InputError(`${drive.pack.name} is attached read-only`);
   if (choice === 'disabled' && drive.pack) throw new InputError(`rk${drive.unit} holds a pack; detach it first`);
@@ -93,8 +107,11 @@ function setKernel({ kernel, host }: Monitor, option: string): void {
 }
 
 function setOption(monitor: Monitor, device: string, option: string): void {
-  const { machine } = monitor;
-  if (device === 'cpu') setCpu(monitor, option);
+  const { machine, host } = monitor;
+  const ours = /^(cpu|rk[0-7]?|clk|tt[io])$/.test(device);
+  if ((ours && IDLE_OPTIONS.test(option)) || (device === 'tti' && /^[78]b$/.test(option)))
+    host.notice(`set ${device} ${option} means nothing here`);
+  else if (device === 'cpu') setCpu(monitor, option);
   else if (device === 'kernel') setKernel(monitor, option);
   else if (device === 'pace') monitor.pace = paceNamed(option);
   else if (device === 'keys') monitor.typist.raw = choose('set keys', option, ['modern', 'raw']) === 'raw';
@@ -112,7 +129,11 @@ function setOption(monitor: Monitor, device: string, option: string): void {
 
 export function set(monitor: Monitor, line: CommandLine): void {
   const device = line.required('what to set');
-  for (const option of [line.required('the setting'), ...line.words()]) setOption(monitor, device, option);
+  const missing = missingDevice(device);
+  if (SIMULATOR_SETTINGS.test(device)) monitor.host.notice(`set ${device} means nothing here`);
+  else if (missing && !line.ended && !expand(line.peekWord(), ['disabled']))
+    monitor.host.notice(`${missing.lack}, so its setting is passed over`);
+  else for (const option of [line.required('the setting'), ...line.words()]) setOption(monitor, device, option);
 }
 
 export function fault({ machine }: Monitor, line: CommandLine): void {

@@ -12,6 +12,7 @@ import type { Monitor } from './monitor.ts';
 import { type DriveView, rkView } from './rk-view.ts';
 import { choose } from './settings.ts';
 import { showBuffers, showKernel, showProcesses, showQueue } from './show-kernel.ts';
+import { missingDevice, SIMULATOR_VIEWS } from './simh-extras.ts';
 
 function describeDrive({ unit, pack, cylinder, sector, seeking, locked, faults }: DriveView): string {
   const arm = seeking ? `arm moving to cylinder ${cylinder}` : `arm on cylinder ${cylinder}`;
@@ -81,6 +82,11 @@ const VIEWS: Readonly<Record<string, (monitor: Monitor, line: CommandLine) => st
 export const VIEW_NAMES: readonly string[] = Object.keys(VIEWS);
 
 export function show(monitor: Monitor, line: CommandLine): void {
+  const subject = line.peekWord();
+  if (missingDevice(subject) || SIMULATOR_VIEWS.test(subject)) {
+    monitor.host.notice(`show ${subject} means nothing here`);
+    return;
+  }
   const name = choose('show', line.required('what to show').replace(/^rk[0-7]$/, 'rk'), VIEW_NAMES);
   const lines = VIEWS[name](monitor, line);
   line.end();

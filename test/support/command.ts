@@ -1,10 +1,11 @@
 // The built command, run as a user runs it.
 import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 
 export const CLI = fileURLToPath(new URL('../../dist/node/cli.js', import.meta.url));
 
@@ -22,9 +23,32 @@ export function scratch(files: Record<string, string | Uint8Array> = {}) {
   const write = (name: string, contents: string | Uint8Array) => writeFileSync(path(name), contents);
   for (const [name, contents] of Object.entries(files)) write(name, contents);
 
-  const run = (args: string[], input = '') =>
+  const env = { ...process.env, PDP11_LAB_HOME: path('home') };
+  /** Started and left running, with its input open. It is killed when the test ends. */
+  const start = (args: string[], command = [process.execPath, CLI]) => {
+    const child = spawn(command[0], [...command.slice(1), ...args], { cwd: folder, env });
+    let output = '';
+    for (const stream of [child.stdout, child.stderr])
+      stream.setEncoding('latin1').on('data', (text) => (output += text));
+    child.stdin.on('error', () => {});
+    onTestFinished(() => void child.kill('SIGKILL'));
+    const ended = once(child, 'close');
+    const sees = async (text: string | RegExp) => {
+      await expect.poll(() => output, { timeout: 60_000, interval: 10 }).toMatch(text);
+      const seen = output;
+      output = '';
+      return seen;
+    };
+    const type = (keys: string, answer: string | RegExp = /# $/) => {
+      child.stdin.write(keys);
+      return sees(answer);
+    };
+    return { child, ended, sees, type };
+  };
+
+  const run = (args: string[], input: string | Uint8Array = '') =>
     new Promise<Outcome>((resolve) => {
-      const child = spawn(process.execPath, [CLI, ...args], { cwd: folder, timeout: 110_000 });
+      const child = spawn(process.execPath, [CLI, ...args], { cwd: folder, env, timeout: 110_000 });
       const outcome = { stdout: '', stderr: '' };
       child.stdout.setEncoding('latin1').on('data', (text) => (outcome.stdout += text));
       child.stderr.setEncoding('utf8').on('data', (text) => (outcome.stderr += text));
@@ -36,6 +60,7 @@ export function scratch(files: Record<string, string | Uint8Array> = {}) {
     path,
     write,
     run,
+    start,
     read: (name: string) => readFileSync(path(name)),
     names: () => readdirSync(folder).sort(),
     script: (text: string, ...options: string[]) => {

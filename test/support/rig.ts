@@ -28,6 +28,7 @@ export class Rig {
   cpu = this.machine.cpu;
   bus = this.machine.bus;
   printed = '';
+  files = new Map<string, Uint8Array>();
   private waitingSince = 0;
 
   private noFile = (path: string): never => {
@@ -45,7 +46,8 @@ export class Rig {
     printByte: (byte) => (this.printed += String.fromCharCode(byte)),
     print: (text) => (this.printed += text),
     notice: (text) => (this.printed += `${text}\n`),
-    readBytes: this.noFile,
+    readBytes: (path) => this.files.get(path) ?? this.noFile(path),
+    writeBytes: (path, bytes) => void this.files.set(path, bytes),
     readText: this.noFile,
     openPack: this.noFile,
   });

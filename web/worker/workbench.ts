@@ -30,6 +30,7 @@ export class Workbench implements MonitorHost {
   listener: ((report: Report) => Promise<void>) | undefined = undefined;
   readonly readBytes = noFiles;
   readonly readText = noFiles;
+  readonly writeBytes = noFiles;
   readonly openPack = noFiles;
 
   private output: number[] = [];

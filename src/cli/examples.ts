@@ -1,0 +1,28 @@
+// The examples at the end of `--help`.
+import type { Command } from 'commander';
+
+const EXAMPLES: readonly (readonly [line: string, does: string])[] = [
+  ['serve', 'the workbench, in your browser'],
+  ['boot', 'a small Unix in this terminal'],
+  ['get v6', 'download Unix V6, and then:'],
+  ['boot v6', 'boot it to a shell'],
+  ['boot v6 --kernel hosted --raflg 0', 'on our kernel, with no read-ahead'],
+  ['boot rt11.dsk.gz --model 11/40', 'a pack of your own'],
+  ['do boot.ini --trace run.jsonl', 'run a SIMH-style script, and keep its events'],
+  ['experiment interleave --report r.html', 'why did mkfs lay blocks three apart?'],
+  ['disk put pack.rk05 hello.c /tmp', 'copy a file onto a pack'],
+  ['asm hello.s -o hello.lda', 'assemble for the monitor to load'],
+];
+
+function text(name: string, examples: typeof EXAMPLES): string {
+  const width = Math.max(...examples.map(([line]) => line.length));
+  return `\nExamples:\n${examples.map(([line, does]) => `  ${name} ${line.padEnd(width)}  ${does}`).join('\n')}`;
+}
+
+export function addExamples(program: Command): void {
+  program.addHelpText('after', text(program.name(), EXAMPLES));
+  for (const command of program.commands) {
+    const own = EXAMPLES.filter(([line]) => line.split(' ')[0] === command.name());
+    if (own.length > 0) command.addHelpText('after', text(program.name(), own));
+  }
+}

@@ -1,0 +1,126 @@
+// The `get` command: lists the catalogue, or downloads a system and makes it ready to boot.
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { alternatives, InputError, quote, RunFailure } from '../common/errors.ts';
+import { table } from '../common/text.ts';
+import {
+  addressOf,
+  type CataloguePack,
+  type CatalogueSystem,
+  DEFAULT_MIRROR,
+  LICENCE,
+  receive,
+  SYSTEMS,
+  systemNamed,
+  verified,
+  workingCopies,
+} from '../monitor/catalogue.ts';
+import { onFile, readBytes, writeWhole } from './files.ts';
+import { printLines } from './output.ts';
+import { asOnlyWriter } from './pack-editing.ts';
+import { isInstalled, pristinePaths, workingPaths } from './systems.ts';
+
+export interface GetOptions {
+  readonly format: 'table' | 'json';
+  /** An address in place of the catalogue's, or a folder that holds the files. */
+  readonly from?: string;
+  readonly reset?: boolean;
+  /** Seconds that a download may stand still. */
+  readonly timeout: number;
+}
+
+const sha256 = async (bytes: Uint8Array): Promise<string> => createHash('sha256').update(bytes).digest('hex');
+const isAddress = (source: string): boolean => /^https?:\/\//i.test(source);
+const megabytes = (bytes: number): string => `${(bytes / 1e6).toFixed(1)} MB`;
+
+function list({ format }: GetOptions): void {
+  const rows = SYSTEMS.map((system) => ({
+    name: system.name,
+    title: system.title,
+    bytes: system.packs.reduce((sum, { bytes }) => sum + bytes, 0),
+    licence: LICENCE.name,
+    installed: isInstalled(system),
+  }));
+  const lines = table(
+    ['name', 'system', 'download', 'here'],
+    rows.map(({ name, title, bytes, installed }) => [name, title, megabytes(bytes), installed ? 'yes' : 'no']),
+  );
+  printLines(
+    format === 'json' ? [JSON.stringify(rows, undefined, 2)] : [...lines, '', `All are under ${LICENCE.name}.`],
+  );
+}
+
+async function download(address: string, pack: CataloguePack, seconds: number): Promise<Uint8Array> {
+  const stop = new AbortController();
+  const timer = setTimeout(() => stop.abort(new InputError(`nothing came for ${seconds} s`)), seconds * 1000);
+  const progress = (bytes: number): void => {
+    timer.refresh();
+    if (process.stderr.isTTY)
+      process.stderr.write(`${pack.name}: ${megabytes(bytes)} of ${megabytes(pack.bytes)}\x1b[K\r`);
+  };
+  try {
+    const { ok, status, body } = await fetch(address, { signal: stop.signal });
+    if (!ok || !body) throw new InputError(`the server answered ${status}`);
+    return await receive(body as AsyncIterable<Uint8Array>, pack, progress);
+  } finally {
+    clearTimeout(timer);
+    stop.abort();
+    if (process.stderr.isTTY) process.stderr.write('\x1b[K');
+  }
+}
+
+async function obtain(
+  system: CatalogueSystem,
+  pack: CataloguePack,
+  { from, timeout }: GetOptions,
+): Promise<Uint8Array> {
+  const source = from ?? (process.env.PDP11_LAB_MIRROR || DEFAULT_MIRROR);
+  const names = [basename(pack.path), pack.name].map((name) => join(source, name));
+  const place = isAddress(source) ? addressOf(system, pack, source) : (names.find(existsSync) ?? names[0]);
+  try {
+    return await verified(isAddress(source) ? await download(place, pack, timeout) : readBytes(place), pack, sha256);
+  } catch (error) {
+    const { message, cause } = error as Error & { cause?: Error };
+    const files = system.packs.map((each) => addressOf(system, each, DEFAULT_MIRROR)).join(' ');
+    const byHand = `To supply it by hand, put ${files} in a folder and run: pdp11-lab get ${system.name} --from FOLDER`;
+    throw new RunFailure(`${message.startsWith(place) ? '' : `${place}: `}${cause?.message || message}. ${byHand}`);
+  }
+}
+
+/** The pristine pack that is here already, unless it is missing or has been changed. */
+async function kept(path: string, pack: CataloguePack): Promise<Uint8Array | undefined> {
+  return existsSync(path) ? verified(readBytes(path), pack, sha256).catch(() => undefined) : undefined;
+}
+
+function store(path: string, bytes: Uint8Array): void {
+  onFile(path, () => mkdirSync(dirname(path), { recursive: true }));
+  asOnlyWriter(path, () => writeWhole(path, bytes));
+}
+
+export async function get(name: string | undefined, options: GetOptions): Promise<void> {
+  if (name === undefined) return list(options);
+  const system = systemNamed(name.toLowerCase());
+  if (!system)
+    throw new InputError(`the systems are ${alternatives(SYSTEMS.map((each) => each.name))}, not ${quote(name)}`);
+  printLines([`${system.title} is under ${LICENCE.name}.`, LICENCE.summary, LICENCE.url, '']);
+  const pristine: Uint8Array[] = [];
+  for (const [unit, path] of pristinePaths(system).entries()) {
+    const pack = system.packs[unit];
+    const here = await kept(path, pack);
+    pristine.push(here ?? (await obtain(system, pack, options)));
+    if (!here) store(path, pristine[unit]);
+    printLines([`${pack.name}: ${here ? 'here already' : megabytes(pack.bytes)}, sha256 right`]);
+  }
+  const paths = workingPaths(system);
+  const wasInstalled = isInstalled(system) && !options.reset;
+  for (const [unit, bytes] of workingCopies(system, pristine).entries()) {
+    if (options.reset || !existsSync(paths[unit])) store(paths[unit], bytes);
+  }
+  const untouched = wasInstalled ? ', and are left as they were; --reset makes them anew' : '';
+  printLines([
+    '',
+    `Your working copies are in ${dirname(paths[0])}${untouched}.`,
+    `Start it with: pdp11-lab boot ${system.name}`,
+  ]);
+}

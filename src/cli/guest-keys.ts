@@ -1,0 +1,57 @@
+// Hands standard input to the typist, and tells when a pipe's last key has been dealt with.
+import type { Monitor } from '../monitor/monitor.ts';
+import { LONGEST_PASTE } from '../monitor/typist.ts';
+
+const ESCAPE = 0o33;
+const CONTROL_C = 0o3;
+/** A paste this long has its progress shown in the window's title. */
+const LONG_PASTE = 4096;
+const Title = { push: '\x1b[22;2t', pop: '\x1b[23;2t', set: (text: string): string => `\x1b]2;${text}\x07` } as const;
+/** With nothing typed or printed for this many milliseconds, a guest that is no Unix is taken to have finished. */
+const QUIET_MS = 3000;
+
+export class GuestKeys {
+  /** Whether anything has been typed at all. */
+  used = false;
+  private percent: number | undefined = undefined;
+  private activity = { count: 0, at: 0 };
+
+  constructor(private readonly monitor: Monitor) {}
+
+  /** Keys that came together. More than one key's worth is a paste. */
+  take(keys: Uint8Array): void {
+    const { typist, host } = this.monitor;
+    if (keys.length === 0) return;
+    this.used = true;
+    this.activity.at = host.wall.now();
+    const pressed = keys.length === 1 || (process.stdin.isTTY && (keys[0] === ESCAPE || keys.includes(CONTROL_C)));
+    if (pressed && (process.stdin.isTTY || keys[0] === CONTROL_C)) typist.press(keys);
+    else if (!typist.paste(keys))
+      host.notice(`a paste may be ${LONGEST_PASTE / 2 ** 20} MB long at most; the rest is left out`);
+  }
+
+  /** The guest has taken all that was typed, and waits for more. */
+  get finished(): boolean {
+    const { typist, kernel } = this.monitor;
+    return typist.drained || (this.quiet && typist.progress.left === 0 && !kernel.tty);
+  }
+
+  /** Neither the console nor the disk has done anything of late. */
+  get quiet(): boolean {
+    const { machine, host } = this.monitor;
+    const count = machine.console.traffic + machine.rk11.commands;
+    if (count !== this.activity.count) this.activity = { count, at: host.wall.now() };
+    return host.wall.now() - this.activity.at > QUIET_MS;
+  }
+
+  showProgress(ending = false): void {
+    const { host, typist } = this.monitor;
+    const { left, total } = typist.progress;
+    const shown = left > 0 && total >= LONG_PASTE && process.stdout.isTTY && !ending;
+    const percent = shown ? Math.floor(100 - (100 * left) / total) : undefined;
+    if (percent === this.percent) return;
+    if (this.percent === undefined) host.print(Title.push);
+    host.print(percent === undefined ? Title.pop : Title.set(`Pasting: ${percent}%. Ctrl-C cancels`));
+    this.percent = percent;
+  }
+}

@@ -1,0 +1,82 @@
+// Typing at old Unix.
+import { spawnSync } from 'node:child_process';
+import { describe, expect, test } from 'vitest';
+import { bytesOfText } from '../../src/common/text.ts';
+import { Pack } from '../../src/devices/pack.ts';
+import { openVolume } from '../../src/formats/identify.ts';
+import { starterPack } from '../../src/kernel/starter-pack.ts';
+import { CLI, scratch } from '../support/command.ts';
+import { needMedia, V6_ROOT, V6_SOURCES } from '../support/media.ts';
+import { Rig } from '../support/rig.ts';
+import { bootV6 } from '../support/v6.ts';
+
+/** The text as a terminal would leave it. */
+const onScreen = (text: string) =>
+  [...text].reduce((screen, each) => (each === '\b' ? screen.slice(0, -1) : screen + each), '').replace(/[\r\0]/g, '');
+
+async function starter() {
+  const rig = new Rig();
+  rig.machine.attach(0, new Pack(starterPack()));
+  await rig.do('set kernel hosted', 'expect "# "', 'boot rk0');
+  return rig;
+}
+
+describe.each(['hosted', 'real V6'])('on the %s kernel', (kernel) => {
+  const boot = (context) => {
+    if (kernel === 'hosted') return starter();
+    needMedia(context, V6_ROOT, V6_SOURCES);
+    return bootV6();
+  };
+  const press = (rig: Rig, keys: string, until = '\\n# ') => {
+    rig.monitor.typist.press(bytesOfText(keys));
+    return rig.do(`go until "${until}"`);
+  };
+
+  test('Backspace erases, Ctrl-C interrupts, no parity bit shows, and a switch gives the raw keys', async (context) => {
+    const rig = await boot(context);
+    expect(onScreen(await press(rig, 'echo lx\x7fs\r', '# '))).toBe('echo ls\nls\n# ');
+    await press(rig, 'cat\r', '\\n');
+    await rig.do('step 200000');
+    await press(rig, '\x03', '# ');
+    await rig.do('set keys raw');
+    expect(onScreen(await press(rig, `echo lx${kernel === 'hosted' ? '\b' : '#'}s\r`, '# '))).toMatch(/^echo l(x#)?s\nls\n# $/);
+  });
+
+  test('50 KB pasted while the guest is busy arrives as it was written', async (context) => {
+    const rig = await boot(context);
+    const text = `#define A '@'\n${'x'.repeat(700)}\n${Array.from({ length: 1000 }, (_, line) => `${line} ${'abc#@\\'.repeat(8)}.\n`).join('')}`;
+    rig.monitor.typist.paste(bytesOfText(`sleep 5; cat >/tmp/f\n${text}\x04sync; ls /etc\n`));
+    await rig.do('go until "init"');
+    const volume = openVolume(rig.machine.packToBoot(0).bytes);
+    await rig.do('step 500000');
+    expect(Buffer.from(volume.contents(volume.lookup('/tmp/f'))).toString()).toBe(text);
+  });
+});
+
+test("every code can be sent to the guest, the monitor's own key included", async () => {
+  const rig = new Rig();
+  rig.load('mov #2000, r0 | 1$: tstb @#177560 | bpl 1$ | movb @#177562, (r0)+ | cmp r0, #2200 | blo 1$ | halt');
+  const codes = Array.from({ length: 0o200 }, (_, code) => code);
+  await rig.do(`send "${codes.map((code) => `\\${code.toString(8).padStart(3, '0')}`).join('')}"`, 'go');
+  expect([...rig.bus.memory.bytes.subarray(0o2000, 0o2200)]).toEqual(codes);
+});
+
+test('piped keys are all typed, and the end of the pipe ends the run', async () => {
+  const { status, stdout } = await scratch().run(['boot'], 'sleep 1\necho one\necho two\n');
+  expect([status, stdout]).toEqual([0, expect.stringMatching(/\none\r\n.*\ntwo\r\n# $/s)]);
+});
+
+describe.skipIf(spawnSync('script', ['--version']).status !== 0)('the terminal is left as it was', () => {
+  test.each([
+    ['quit', '', '\x05', 'quit\r'],
+    ['a time-out', '--timeout 1', '', ''],
+    ['a signal', '', '', ''],
+  ])('after %s', async (how, options, first, second) => {
+    const run = `${process.execPath} ${CLI} boot ${options}`;
+    const line = how === 'a signal' ? `${run} </dev/tty & p=$!; sleep 2; kill $p; wait $p` : run;
+    const shell = scratch().start(['-qec', `stty -g; ${line}; echo; echo after $(stty -g)`, '/dev/null'], ['script']);
+    const [before] = /^[\da-f:]{40,}/m.exec(await shell.sees('# ')) ?? [];
+    if (first) await shell.type(first, 'pdp11> ');
+    await shell.type(second, `after ${before}`);
+  });
+});
