@@ -6,7 +6,11 @@ const page: ViteUserConfig = {
   root: 'web',
   base: './',
   build: { outDir: '../dist/web', emptyOutDir: true, target: 'es2022', chunkSizeWarningLimit: 1000 },
-  worker: { format: 'es', plugins: () => [assembly()] },
+  worker: {
+    format: 'es',
+    plugins: () => [assembly()],
+    rolldownOptions: { checks: { ineffectiveDynamicImport: false } },
+  },
 };
 
 const node: ViteUserConfig = {

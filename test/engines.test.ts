@@ -11,21 +11,10 @@ import { MILLISECOND } from '../src/unibus/clock.ts';
 import { CLI, scratch } from './support/command.ts';
 import { needMedia, readMedia } from './support/media.ts';
 import { numberedPack, Rig } from './support/rig.ts';
+import { wholeState } from './support/state.ts';
 
 const MODELS = ['11/40', '11/45', '11/70'];
 const RUNS = Number(process.env.ENGINE_RUNS ?? 150);
-
-function stateOf({ machine, cpu, bus }: Rig) {
-  const { mmu } = cpu;
-  const { rk11, interpreter } = machine;
-  return {
-    time: [bus.clock.now, interpreter.instructions, interpreter.waited],
-    registers: [...cpu.r, cpu.psw, cpu.stackPointer(0), cpu.stackPointer(3), cpu.errors],
-    mmu: [mmu.mmr0, mmu.mmr1, mmu.mmr2, ...mmu.pdr, ...mmu.par],
-    disk: [rk11.rkcs, rk11.rkwc, rk11.rkba, rk11.rkda, rk11.rkdb],
-    memory: crc32(bus.memory.bytes.subarray(0, bus.memory.size)),
-  };
-}
 
 function rigWith(engine: 'interpret' | 'translate', model: string, eager = true) {
   const rig = new Rig(model);
@@ -137,7 +126,7 @@ describe('random programs', () => {
         const ends = rigs.map((rig) =>
           rig.machine.run(rig.bus.clock.now + (stride % 7) * MILLISECOND + stride, stride),
         );
-        expect([ends[1], stateOf(rigs[1])]).toEqual([ends[0], stateOf(rigs[0])]);
+        expect([ends[1], wholeState(rigs[1])]).toEqual([ends[0], wholeState(rigs[0])]);
       }
       translated += rigs[1].machine.interpreter.translator?.translated ?? 0;
       all += rigs[1].machine.interpreter.instructions;
@@ -161,7 +150,7 @@ describe('random programs', () => {
           mov #1000, sp | cmp r4, #23000 | blo 1$`);
         return rig;
       });
-      expect(stateOf(translated), name).toEqual(stateOf(interpreted));
+      expect(wholeState(translated), name).toEqual(wholeState(interpreted));
       expect(translatedShare(translated), name).toBeGreaterThan(0.8);
     }
   });
@@ -186,8 +175,7 @@ describe('each dialogue gives the same output, trace and final state under both 
         outcomes.push({
           printed: rig.printed,
           trace,
-          ...stateOf(rig),
-          packs: rig.machine.rk11.drives.map(({ pack }) => pack && crc32(pack.bytes)),
+          ...wholeState(rig),
         });
       }
       expect(outcomes[1]).toEqual(outcomes[0]);

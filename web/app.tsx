@@ -8,7 +8,8 @@ import { Debugger } from './panels/debugger.tsx';
 import { DriveCard } from './panels/drive-card.tsx';
 import { Drives } from './panels/drives.tsx';
 import { Files } from './panels/files.tsx';
-import { Header, TimeControls } from './panels/header.tsx';
+import { Header } from './panels/header.tsx';
+import { Past, TimeControls } from './panels/time.tsx';
 import { Timeline } from './panels/timeline.tsx';
 import { Button, useDrop } from './panels/widgets.tsx';
 import { change, link, TABS } from './state/link.ts';
@@ -98,6 +99,7 @@ export function App(): VNode {
           <Notice text={warning} kind="warning" />
           <Notice text={problem} kind="problem" />
           <TimeControls />
+          <Past />
           <Console />
           <DriveCard />
         </div>

@@ -15,6 +15,11 @@ export interface BootRequest {
   readonly system: string;
 }
 
+export interface PackImage {
+  readonly name: string;
+  readonly image: Uint8Array;
+}
+
 /** What the open panels need. Nothing else is worked out. */
 export interface Watch {
   readonly cache?: boolean;
@@ -35,6 +40,10 @@ export interface MachineView {
   readonly running: boolean;
   /** Emulated microseconds since power-on. */
   readonly now: number;
+  /** While the machine is in the past: when the present is. */
+  readonly present: number | undefined;
+  readonly recording: boolean;
+  readonly model: string;
   readonly kernel: KernelChoice;
   readonly settings: Readonly<Record<string, string>>;
   readonly rk: RkView;
@@ -57,6 +66,8 @@ export interface WrittenBlock {
 
 /** What has happened since the last report. */
 export interface Report {
+  /** If the machine is at another moment: the console as it was then. It comes before `output`. */
+  readonly screen: Uint8Array | undefined;
   readonly output: Uint8Array;
   /** The monitor's own output. */
   readonly said: string;
@@ -65,6 +76,14 @@ export interface Report {
   /** A defect of ours has stopped the machine for good. */
   readonly crash: string | undefined;
   readonly written: readonly WrittenBlock[];
+  /** Drives that hold other packs, because of a restore or a new future. */
+  readonly replaced: readonly (readonly [unit: number, pack: PackImage | undefined])[];
+  /** In the past, whenever they have changed: the packs as they were then. */
+  readonly pastPacks: readonly (PackImage | undefined)[] | undefined;
+  /** A snapshot without its packs, to be stored together with `written`. */
+  readonly resume: Uint8Array | undefined;
+  /** What the monitor has written, for the user to download. */
+  readonly files: readonly (readonly [name: string, bytes: Uint8Array])[];
   readonly view: MachineView;
 }
 
@@ -74,9 +93,15 @@ export interface MachineService {
   connect(listener: (report: Report) => Promise<void>): void;
   watch(watch: Watch): void;
   /** Stops the system, and gives it these packs by drive. */
-  replacePacks(packs: readonly ({ name: string; image: Uint8Array } | undefined)[]): Promise<void>;
-  attach(unit: number, pack: { name: string; image: Uint8Array } | undefined): Promise<void>;
+  replacePacks(packs: readonly (PackImage | undefined)[]): Promise<void>;
+  attach(unit: number, pack: PackImage | undefined): Promise<void>;
   boot(request: BootRequest): Promise<void>;
+  /** Goes on from a report's `resume`, with the packs that are in the drives. False if it does not go with them. */
+  resume(file: Uint8Array): Promise<boolean>;
+  /** Rejects unless the file is a sound snapshot or recording. */
+  checkSaved(name: string, file: Uint8Array): Promise<void>;
+  /** Goes on from a snapshot, or plays a recording. */
+  openSaved(name: string, file: Uint8Array): Promise<void>;
   pause(): Promise<void>;
   /** A line of the monitor's language. One that sets the machine going returns once it has. */
   command(line: string): Promise<void>;

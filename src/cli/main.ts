@@ -13,7 +13,7 @@ import type { ExperimentOptions } from './experiment.ts';
 import type { GetOptions } from './get.ts';
 import { port, seconds, wholeNumber } from './options.ts';
 import { complain, report, Status } from './report.ts';
-import { type BootOptions, bootPacks, runScript } from './run.ts';
+import { type BootOptions, bootPacks, resumeSaved, runScript } from './run.ts';
 import type { TerminalOptions } from './terminal.ts';
 
 const program = new Command('pdp11-lab')
@@ -29,6 +29,8 @@ const program = new Command('pdp11-lab')
           .replace(/\n/g, ' '),
       ),
   });
+
+const pace = (): Option => new Option('--pace <pace>', 'real is 1975 speed').choices(['fast', 'real']).default('fast');
 
 function machineCommand(name: string): Command {
   return program
@@ -49,13 +51,14 @@ const boot = machineCommand('boot')
   .description('boot in this terminal; Ctrl-E opens the monitor')
   .argument('[image...]', 'RK05 packs for drives 0 upward, or a system from get (default: the starter pack)')
   .addOption(new Option('--model <name>', 'the processor').choices(MODEL_NAMES).default(DEFAULT_MODEL))
+  .option('--record <file>', 'record the run, for replay')
   .option('--memory <size>', 'such as 64k or 2m (default: 256k)')
   .addOption(
     new Option('--keys <keys>', 'raw leaves Backspace, Ctrl-C, # and @ as in 1975')
       .choices(['modern', 'raw'])
       .default('modern'),
   )
-  .addOption(new Option('--pace <pace>', 'real is 1975 speed').choices(['fast', 'real']).default('fast'))
+  .addOption(pace())
   .addOption(
     new Option('--kernel <kernel>', "the pack's own, or ours (default: native; hosted for the starter pack)").choices(
       KERNELS,
@@ -75,6 +78,19 @@ machineCommand('do')
   .action(async (script: string, options: TerminalOptions) => {
     process.exitCode = await runScript(script, options);
   });
+
+for (const [name, description] of [
+  ['restore', 'go on from a snapshot'],
+  ['replay', 'play a recording'],
+]) {
+  machineCommand(name)
+    .description(description)
+    .argument('<file>', 'from the monitor or the page')
+    .addOption(pace())
+    .action(async (file: string, options: BootOptions) => {
+      process.exitCode = await resumeSaved(file, name === 'replay', options);
+    });
+}
 
 program
   .command('experiment')

@@ -7,7 +7,9 @@ import { STARTER_NAME, starterPack } from '../kernel/starter-pack.ts';
 import { type CatalogueSystem, repliesFor, systemNamed, UNIX_HINT } from '../monitor/catalogue.ts';
 import type { KernelChoice } from '../monitor/kernel-control.ts';
 import { memorySize, paceNamed } from '../monitor/settings.ts';
+import { open } from '../monitor/time/commands.ts';
 import { fileIdentity } from './files.ts';
+import { Status } from './report.ts';
 import { isInstalled, workingPaths } from './systems.ts';
 import { Terminal, type TerminalOptions } from './terminal.ts';
 
@@ -15,6 +17,7 @@ export interface BootOptions extends TerminalOptions, Partial<Record<SettingName
   readonly kernel?: KernelChoice;
   readonly model: string;
   readonly memory?: string;
+  readonly record?: string;
   readonly keys: 'modern' | 'raw';
   readonly pace: 'real' | 'fast';
 }
@@ -49,6 +52,7 @@ export function bootPacks(names: readonly string[], options: BootOptions): Promi
     }
     monitor.pace = paceNamed(options.pace);
     monitor.typist.raw = options.keys === 'raw';
+    if (options.record !== undefined) monitor.recorder.start(options.record);
     monitor.boot(0);
     if (system) monitor.typist.replies = repliesFor(system, !monitor.kernel.unix);
     if (process.stdin.isTTY) monitor.say(`PDP-${model}, booting rk0. Ctrl-E opens the monitor, where "quit" leaves.`);
@@ -56,6 +60,27 @@ export function bootPacks(names: readonly string[], options: BootOptions): Promi
     if (hint) monitor.say(hint);
     terminal.connectKeyboard();
     await terminal.pausing(monitor.execute('continue'));
+    await terminal.converse();
+  });
+}
+
+/** Goes on from a snapshot, or plays a recording, and then leaves the machine to the user. */
+export function resumeSaved(
+  path: string,
+  toPlay: boolean,
+  options: TerminalOptions & Pick<BootOptions, 'pace'>,
+): Promise<number> {
+  const terminal = new Terminal(options);
+  const { monitor } = terminal;
+  return terminal.use(async () => {
+    const attended = process.stdin.isTTY || !toPlay;
+    const exact = await open(monitor, path, toPlay);
+    if (attended) {
+      monitor.pace = paceNamed(options.pace);
+      terminal.connectKeyboard();
+    }
+    if (exact) await monitor.execute('continue');
+    else if (!process.stdin.isTTY) monitor.exitStatus = Status.runFailed;
     await terminal.converse();
   });
 }

@@ -4,9 +4,10 @@ import { InputError, RunFailure } from '../common/errors.ts';
 import type { Pack } from '../devices/pack.ts';
 import { Machine } from '../machine/machine.ts';
 import type { WallClock } from '../machine/pacing.ts';
-import type { MonitorHost } from '../monitor/host.ts';
+import type { MonitorHost, TimeChange } from '../monitor/host.ts';
 import { Monitor } from '../monitor/monitor.ts';
-import { fileIdentity, onFile, readBytes, readText, writeWhole } from './files.ts';
+import { SCREENFUL } from '../monitor/time/write-saved.ts';
+import { checkWritable, fileIdentity, onFile, readBytes, readText, writeWhole } from './files.ts';
 import { GuestKeys } from './guest-keys.ts';
 import { Keyboard } from './keyboard.ts';
 import { Output, STDOUT } from './output.ts';
@@ -22,6 +23,7 @@ export interface TerminalOptions {
   readonly discard?: boolean;
 }
 
+const CLEAR_SCREEN = '\x1b[H\x1b[2J';
 const PROMPT = 'pdp11> ';
 const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const SIGNALLED = 128;
@@ -90,8 +92,27 @@ export class Terminal implements MonitorHost {
   }
 
   writeBytes(path: string, bytes: Uint8Array): void {
+    this.checkWritable(path);
+    asOnlyWriter(path, () => writeWhole(path, bytes));
+  }
+
+  checkWritable(path: string): void {
     if (this.packs.holds(path)) throw new InputError(`${path}: is in a drive`);
-    asOnlyWriter(path, () => writeWhole(this.notTheTrace(path), bytes));
+    checkWritable(this.notTheTrace(path));
+  }
+
+  timeChanged(how: TimeChange): void {
+    const { machine, monitor } = this;
+    const loose = machine.rk11.drives.filter(({ pack }) => pack && !pack.listener).map(({ unit }) => `rk${unit}`);
+    if (how !== 'branched' && process.stdout.isTTY) {
+      this.print(CLEAR_SCREEN);
+      for (const byte of monitor.transcript.screen(machine.console.printed - monitor.unheard.length, SCREENFUL))
+        this.printByte(byte);
+      monitor.atLineStart = false;
+    }
+    if (how !== 'moved' && loose.length > 0 && process.stdin.isTTY && !monitor.timeMachine.present) {
+      monitor.say(`In no file: ${loose.join(', ')}. To keep changes, use export or save.`);
+    }
   }
 
   changeFolder(path: string): void {

@@ -14,7 +14,7 @@ export class TraceFile {
     trace: Trace,
   ) {
     checkWritable(path);
-    trace.listen((event) => this.guard(() => this.output.text(`${JSON.stringify(event)}\n`)));
+    trace.listenToNew((event) => this.guard(() => this.output.text(`${JSON.stringify(event)}\n`)));
   }
 
   flush(): void {

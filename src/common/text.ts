@@ -24,3 +24,11 @@ export function bytesOfText(text: string): Uint8Array {
   for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
   return bytes;
 }
+
+/** A character for each byte. */
+export function textOfBytes(bytes: Uint8Array): string {
+  const PIECE = 8192;
+  let text = '';
+  for (let at = 0; at < bytes.length; at += PIECE) text += String.fromCharCode(...bytes.subarray(at, at + PIECE));
+  return text;
+}

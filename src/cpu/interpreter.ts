@@ -74,6 +74,8 @@ export class Interpreter {
   readonly translator: Translator | undefined;
   /** Both give the same results. */
   engine: Engine = 'translate';
+  /** While set, breakpoints and `beforeInstruction` are passed over. */
+  heedless = false;
   private stopRequested = false;
   /** The instruction count and PC at the last breakpoint, which is passed when the run goes on. */
   private brokeAt = '';
@@ -120,10 +122,11 @@ export class Interpreter {
         clock.skipTo(wake);
         continue;
       }
-      const watching = this.breakpoints.size > 0;
+      const watching = this.breakpoints.size > 0 && !this.heedless;
+      const observer = this.heedless ? undefined : this.beforeInstruction;
       if (watching && this.atNewBreakpoint()) return 'breakpoint';
-      this.beforeInstruction?.();
-      const singly = watching || this.beforeInstruction || cpu.tracing || cpu.interruptsHeld;
+      observer?.();
+      const singly = watching || observer || cpu.tracing || cpu.interruptsHeld;
       cpu.interruptsHeld = false;
       cpu.traceDeferred = false;
       clock.beginSlice(deadline);
@@ -133,6 +136,15 @@ export class Interpreter {
       translator?.endBurst(begun);
       this.instructions += begun;
     }
+  }
+
+  /** A breakpoint at PC will not stop the next run before it has begun. */
+  passBreakpoint(): void {
+    this.atNewBreakpoint();
+  }
+
+  forgetBreakpoint(): void {
+    this.brokeAt = '';
   }
 
   private atNewBreakpoint(): boolean {

@@ -52,10 +52,11 @@ export class Dl11 implements Device {
   emptyPolls = 0;
   /** Characters moved, in either direction. */
   traffic = 0;
+  printed = 0;
 
   private listeners: readonly ((byte: number) => void)[] = [];
-  private readonly receiver: Channel;
-  private readonly transmitter: Channel;
+  readonly receiver: Channel;
+  readonly transmitter: Channel;
   /** The keys from `nextKey` on have not been read. */
   private keys: number[] = [];
   private nextKey = 0;
@@ -163,6 +164,7 @@ export class Dl11 implements Device {
 
   private print(byte: number): void {
     const { clock } = this.bus;
+    this.printed++;
     this.sending = byte;
     this.transmitter.set(false);
     this.traffic++;

@@ -1,14 +1,17 @@
 import { BLOCK_BYTES, packContents } from '../formats/pack-image.ts';
 
-export interface PackOptions {
-  /** What messages call it. */
-  readonly name?: string;
-  /** No drive will write to it. */
-  readonly readOnly?: boolean;
+export interface PackListener {
   /** Hears of each block as it is written, before the controller reports the write done. */
   readonly written?: (block: number, bytes: Uint8Array) => void;
   /** Hears that the pack has left its drive. */
   readonly unloaded?: () => void;
+}
+
+export interface PackOptions extends PackListener {
+  /** What messages call it. */
+  readonly name?: string;
+  /** No drive will write to it. */
+  readonly readOnly?: boolean;
 }
 
 /** An RK05 cartridge. It holds its own copy of the image, at full length. */
@@ -18,15 +21,17 @@ export class Pack {
   readonly bytes: Uint8Array;
   /** Blocks written so far, by which anything worked out from the pack knows that it is stale. */
   writes = 0;
+  /** Who hears of its writes and its unloading. Nobody does once it has been unloaded. */
+  listener: PackListener | undefined;
+  /** While it is held: the contents that its listener knows of. */
+  private heard: Uint8Array | undefined = undefined;
 
   /** Throws an InputError if the image is too large. With none, the pack is blank. */
-  constructor(
-    image: Uint8Array = new Uint8Array(),
-    private readonly options: PackOptions = {},
-  ) {
+  constructor(image: Uint8Array = new Uint8Array(), options: PackOptions = {}) {
     this.bytes = packContents(image);
     this.name = options.name ?? 'pack';
     this.readOnly = options.readOnly ?? false;
+    this.listener = options.written || options.unloaded ? options : undefined;
   }
 
   /** A view of the block, not a copy. */
@@ -35,12 +40,35 @@ export class Pack {
   }
 
   write(block: number, bytes: Uint8Array): void {
-    this.options.written?.(block, bytes);
+    if (!this.heard) this.listener?.written?.(block, bytes);
     this.block(block).set(bytes);
     this.writes++;
   }
 
   unloaded(): void {
-    this.options.unloaded?.();
+    if (this.heard) return;
+    this.listener?.unloaded?.();
+    this.listener = undefined;
+  }
+
+  /** Until `release`, its listener hears nothing, whatever is done to it. */
+  hold(): void {
+    this.heard ??= this.listener && this.bytes.slice();
+  }
+
+  /** If it is `loaded` now, its listener hears of each block that differs. If not, it hears only of the unloading. */
+  release(loaded: boolean): void {
+    const { heard } = this;
+    this.heard = undefined;
+    if (!loaded) this.unloaded();
+    if (!loaded || !heard) return;
+    const [before, after] = [heard, this.bytes].map(({ buffer }) => new Int32Array(buffer));
+    const perBlock = BLOCK_BYTES / 4;
+    for (let at = 0; at < after.length; at++) {
+      if (before[at] === after[at]) continue;
+      const block = Math.floor(at / perBlock);
+      this.listener?.written?.(block, this.block(block));
+      at = (block + 1) * perBlock - 1;
+    }
   }
 }

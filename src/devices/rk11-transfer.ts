@@ -71,6 +71,12 @@ export class Transfer {
     this.bus.clock.cancel(this.timer);
   }
 
+  /** After a restore, which has set its other fields and its timer. */
+  resume(command: RkCommand | undefined, deferred: readonly [start: number, end: number] | null): void {
+    this.command = this.timer.at === Number.POSITIVE_INFINITY ? undefined : command;
+    if (deferred) this.deferOver(...deferred);
+  }
+
   /** Moves the words whose time has come. */
   catchUp(): void {
     const { clock, memory } = this.bus;
@@ -172,13 +178,12 @@ export class Transfer {
       this.registers.rkba + span < 0o177776 &&
       map.toPhysical(busAddress + span) === start + span;
     if (!inOneStretch || start + span >= memory.size || this.registers.rkcs & (Rkcs.IBA | Rkcs.FMT)) return false;
-    memory.defer({
-      start,
-      end: start + span + 2,
-      catchUp: () => this.catchUp(),
-      stopDeferring: () => this.stopDeferring(),
-    });
+    this.deferOver(start, start + span + 2);
     return true;
+  }
+
+  private deferOver(start: number, end: number): void {
+    this.bus.memory.defer({ start, end, catchUp: () => this.catchUp(), stopDeferring: () => this.stopDeferring() });
   }
 
   private stopDeferring(): void {

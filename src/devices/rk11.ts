@@ -52,7 +52,7 @@ export class Rk11 implements Device, TransferRegisters {
   private doneDue = false;
   private seeksDue = 0;
   /** The seek or drive reset that each drive is carrying out, and a bit for each that the poll is to report. */
-  private readonly seeks: (RkCommand | undefined)[] = [];
+  private seeks: (RkCommand | undefined)[] = [];
   private seeksWatched = 0;
   private readonly acceptTimer: Timer;
   private readonly settleTimers: readonly Timer[];

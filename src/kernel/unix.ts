@@ -47,9 +47,13 @@ export class Unix {
   /** While set, no process returns to its program. */
   frozen = false;
 
-  /** Takes the machine over, ready to start from the pack in drive `unit`. If that cannot work, it touches nothing. */
-  constructor(machine: Machine, unit: number, settings: Partial<KernelSettings> = {}) {
-    const { fsize } = checkRoot(machine.packToBoot(unit)).superBlock;
+  /**
+   * Takes the machine over, ready to start from the pack in drive `root`. If that cannot work, it touches nothing.
+   * With no drive, it is only a frame for an image to be put into.
+   */
+  constructor(machine: Machine, root: number | undefined, settings: Partial<KernelSettings> = {}) {
+    const fsize = root === undefined ? 0 : checkRoot(machine.packToBoot(root)).superBlock.fsize;
+    const unit = root ?? 0;
     if (!machine.bus.isAttached(machine.lineClock)) throw new InputError('the hosted kernel needs the line clock');
     const core = new Core(machine, settings);
     const dev = makedev(RK_MAJOR, unit);

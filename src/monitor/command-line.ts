@@ -101,6 +101,11 @@ export class CommandLine {
     return this.match(/[^;]*/y)?.[0].trim() ?? '';
   }
 
+  /** All that is left, comment and all. */
+  remainder(): string {
+    return this.match(/.*/sy)?.[0] ?? '';
+  }
+
   /** Commands parted by semicolons, to the end of the line. */
   commands(): string[] {
     if (this.ended) return [];

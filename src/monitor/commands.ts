@@ -1,16 +1,16 @@
 // The monitor's commands. An abbreviation means the first that it begins, so the order is SIMH's.
 import { blaming, InputError, quote } from '../common/errors.ts';
-import { SP } from '../cpu/status.ts';
-import { parseAbsoluteLoader } from '../formats/absolute-loader.ts';
+import { textOfBytes } from '../common/text.ts';
 import { MICROSECOND, SECOND } from '../unibus/clock.ts';
 import { WHOLE_WORD } from '../unibus/registers.ts';
 import { addBreakpoints, removeBreakpoints } from './breakpoints.ts';
 import { CommandLine, decimalNumber, driveNumber, expand, octalNumber } from './command-line.ts';
-import { deposit, examine } from './examine.ts';
+import { examine } from './examine.ts';
 import type { Monitor } from './monitor.ts';
-import { fault, set } from './settings.ts';
+import { set } from './settings.ts';
 import { show, VIEW_NAMES } from './show.ts';
 import { missingDevice } from './simh-extras.ts';
+import * as time from './time/commands.ts';
 
 interface Command {
   readonly name: string;
@@ -24,9 +24,6 @@ const LONGEST_KEY_DELAY = (3600 * SECOND) / MICROSECOND;
 /** Only -r matters: a missing file is always an error. */
 const ATTACH_SWITCHES = 'reqaimn';
 const LARGEST_STATUS = 255;
-/** DEC's Absolute Loader sits at the top of the memory that needs no mapping, and leaves its stack just below. */
-const UNMAPPED_MEMORY = 0o160000;
-const LOADER_BYTES = 0o300;
 
 /** A string of the console's characters. */
 function consoleText(line: CommandLine): string {
@@ -47,7 +44,7 @@ function go(monitor: Monitor, line: CommandLine, resetFirst = false): Promise<vo
   const until = line.peekWord() === 'until' && line.word() ? awaitedText(line) : undefined;
   line.end();
   if (resetFirst) monitor.reset();
-  if (address !== undefined) monitor.machine.jump(address);
+  if (address !== undefined) monitor.timeMachine.input({ type: 'deposit', line: `pc ${address.toString(8)}` });
   return monitor.run({ until });
 }
 
@@ -70,7 +67,7 @@ function boot(monitor: Monitor, line: CommandLine): Promise<void> {
   return monitor.run({});
 }
 
-function send({ machine }: Monitor, line: CommandLine): void {
+function send({ timeMachine }: Monitor, line: CommandLine): void {
   if (line.ended) line.required('the text');
   let microseconds: number | undefined;
   while (!line.atString && !line.ended) {
@@ -82,8 +79,8 @@ function send({ machine }: Monitor, line: CommandLine): void {
   }
   const text = line.ended ? '' : consoleText(line);
   line.end();
-  if (microseconds !== undefined) machine.console.keyDelay = microseconds * MICROSECOND;
-  machine.console.type([...text].map((character) => character.charCodeAt(0)));
+  if (microseconds !== undefined) timeMachine.input({ type: 'key-delay', nanoseconds: microseconds * MICROSECOND });
+  if (text !== '') timeMachine.input({ type: 'keys', keys: text });
 }
 
 function attach(monitor: Monitor, line: CommandLine): void {
@@ -119,13 +116,18 @@ function changeFolder({ host }: Monitor, line: CommandLine): void {
   host.changeFolder(line.path());
 }
 
-function load({ machine, host, advice }: Monitor, line: CommandLine): void {
-  advice.watching = false;
+function load({ timeMachine, host, advice }: Monitor, line: CommandLine): void {
   const path = line.path();
-  const bytes = host.readBytes(path);
-  blaming(path, () => machine.load(parseAbsoluteLoader(bytes)));
-  machine.cpu.r[SP] ||= Math.min(machine.bus.memory.size, UNMAPPED_MEMORY) - LOADER_BYTES;
+  const file = textOfBytes(host.readBytes(path));
+  advice.watching = false;
+  blaming(path, () => timeMachine.input({ type: 'load', file }));
 }
+
+/** A command whose line is the input. */
+const asInput =
+  (type: 'deposit' | 'fault'): Command['run'] =>
+  ({ timeMachine }, line) =>
+    timeMachine.input({ type, line: line.remainder() });
 
 function reset(monitor: Monitor, line: CommandLine): void {
   line.switches('p');
@@ -149,7 +151,12 @@ function help(monitor: Monitor, line: CommandLine): void {
 const COMMANDS: readonly Command[] = [
   { name: 'reset', usage: '', summary: 'reset the processor and every device', run: reset },
   { name: 'examine', usage: '[-bmv] PLACE', summary: 'print a register, an address or a range', run: examine },
-  { name: 'deposit', usage: '[-bv] PLACE VALUE', summary: 'store an octal value or an instruction', run: deposit },
+  {
+    name: 'deposit',
+    usage: '[-bv] PLACE VALUE',
+    summary: 'store an octal value or an instruction',
+    run: asInput('deposit'),
+  },
   { name: 'run', usage: '[ADDR]', summary: 'reset, then go', run: (monitor, line) => go(monitor, line, true) },
   { name: 'go', usage: '[ADDR] [until "TEXT"]', summary: 'run until something stops the machine', run: go },
   { name: 'step', usage: '[N|rk]', summary: 'run N instructions, or to the next disk event', run: step },
@@ -164,6 +171,8 @@ const COMMANDS: readonly Command[] = [
   { name: 'nobreak', usage: '[ADDR|rk ...]', summary: 'remove one breakpoint, or all', run: removeBreakpoints },
   { name: 'attach', usage: '[-r] rkN FILE', summary: 'put a pack in a drive; -r for read-only', run: attach },
   { name: 'detach', usage: 'rkN', summary: 'take it out', run: detach },
+  { name: 'save', usage: 'FILE', summary: 'write a snapshot of the whole machine', run: time.save },
+  { name: 'restore', usage: 'FILE', summary: "go back to one, or to a recording's end", run: time.restore },
   { name: 'load', usage: 'FILE', summary: 'load an absolute-loader file', run: load },
   { name: 'exit', usage: '[STATUS]', run: quit },
   { name: 'quit', usage: '[STATUS]', summary: 'end the program', run: quit },
@@ -190,7 +199,22 @@ const COMMANDS: readonly Command[] = [
     summary: 'stop waiting for it',
     run: ({ expectations }, line) => expectations.remove(line.ended ? undefined : line.string()),
   },
-  { name: 'fault', usage: 'rkN KIND [BLOCK [TIMES]]', summary: 'make a drive or a sector fail', run: fault },
+  { name: 'fault', usage: 'rkN KIND [BLOCK [TIMES]]', summary: 'make a drive or a sector fail', run: asInput('fault') },
+  { name: 'record', usage: 'FILE', summary: 'record the run from here on', run: time.record },
+  { name: 'norecord', usage: '', summary: 'end the recording, and write it', run: time.endRecording },
+  { name: 'replay', usage: 'FILE', summary: 'play a recording', run: time.replay },
+  {
+    name: 'back',
+    usage: '[N|rk|break]',
+    summary: 'go back N instructions, or to the last disk event or breakpoint',
+    run: time.back,
+  },
+  {
+    name: 'travel',
+    usage: 'SECONDS|now|here',
+    summary: 'go to a moment, return, or start a new future',
+    run: time.travel,
+  },
   { name: 'export', usage: 'rkN FILE', summary: 'write a copy of a pack as it is now', run: exportPack },
   { name: 'cd', usage: 'FOLDER', summary: 'where file names start from', run: changeFolder },
   { name: 'help', usage: '[COMMAND]', summary: 'this list', run: help },
@@ -198,9 +222,9 @@ const COMMANDS: readonly Command[] = [
 
 const NAMES = COMMANDS.map(({ name }) => name);
 
-const RUNNING = ['run', 'go', 'step', 'continue', 'boot', 'do'];
+const RUNNING = ['run', 'go', 'step', 'continue', 'boot', 'do', 'replay', 'restore', 'back', 'travel'];
 
-/** Whether the command on this line sets the machine going. */
+/** Whether the command on this line runs the machine, or moves it in time. */
 export function startsMachine(text: string): boolean {
   return RUNNING.includes(expand(new CommandLine(text).word(), NAMES) ?? '');
 }

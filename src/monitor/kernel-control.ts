@@ -5,6 +5,7 @@ import type { Pack } from '../devices/pack.ts';
 import type { Core } from '../kernel/core/core.ts';
 import { initialModes } from '../kernel/drivers/line-discipline.ts';
 import { RK_MAJOR } from '../kernel/drivers/rk.ts';
+import { Imager, type KernelImage } from '../kernel/image/imager.ts';
 import { checkSettings, DEFAULT_SETTINGS, type KernelSettings, withSetting } from '../kernel/settings.ts';
 import { settle } from '../kernel/settle.ts';
 import { hasInit, Unix } from '../kernel/unix.ts';
@@ -21,6 +22,14 @@ export type KernelChoice = (typeof KERNELS)[number];
 /** A console that nobody has opened yet. */
 const UNOPENED: GuestTty = { ...initialModes(), typedAhead: 0, unprinted: 0, reading: false };
 
+export interface KernelState {
+  readonly choice: KernelChoice;
+  readonly settings: KernelSettings;
+  /** The drive whose pack was booted natively. */
+  readonly bootUnit: number | null;
+  readonly image: KernelImage | undefined;
+}
+
 export class KernelControl {
   choice: KernelChoice = 'native';
   settings: KernelSettings = DEFAULT_SETTINGS;
@@ -28,13 +37,13 @@ export class KernelControl {
   private bootPack: Pack | undefined = undefined;
   private files: readonly KernelFile[] | undefined = undefined;
   private recognised: NativeUnix | undefined = undefined;
-  private booted: Unix | undefined = undefined;
+  private booted: Imager | undefined = undefined;
 
   constructor(private readonly machine: Machine) {}
 
   /** The hosted kernel, from its boot until the machine is reset. */
   get unix(): Unix | undefined {
-    return this.booted?.core.inControl ? this.booted : undefined;
+    return this.booted?.unix.core.inControl ? this.booted.unix : undefined;
   }
 
   get core(): Core | undefined {
@@ -82,11 +91,30 @@ export class KernelControl {
   boot(unit: number): string | undefined {
     const { machine } = this;
     this.sync();
-    if (this.choice === 'hosted') this.booted = new Unix(machine, unit, this.settings);
+    if (this.choice === 'hosted') this.booted = new Imager(new Unix(machine, unit, this.settings));
     const loaded = this.choice === 'native' ? machine.boot(unit) : undefined;
     this.bootPack = this.choice === 'native' ? machine.packToBoot(unit) : undefined;
     this.files = this.recognised = undefined;
-    return loaded;
+    return loaded && printable(loaded);
+  }
+
+  /** Undefined if the hosted kernel cannot be copied just now. */
+  capture(before: KernelState | undefined): KernelState | undefined {
+    const { choice, settings, machine, bootPack } = this;
+    const image = this.unix && this.booted?.capture(before?.image);
+    const bootUnit = machine.rk11.drives.find(({ pack }) => pack && pack === bootPack)?.unit ?? null;
+    return this.unix && !image ? undefined : { choice, settings, bootUnit, image };
+  }
+
+  /** The packs are in their drives, and the rest of the machine's state is still to be set. */
+  restore({ choice, settings, bootUnit, image }: KernelState): void {
+    checkSettings(settings, Number.POSITIVE_INFINITY);
+    this.choice = choice;
+    this.settings = settings;
+    this.booted = image && Imager.restore(this.machine, image);
+    const bootPack = bootUnit === null ? undefined : this.machine.drive(bootUnit).pack;
+    if (bootPack !== this.bootPack) this.files = this.recognised = undefined;
+    this.bootPack = bootPack;
   }
 
   /** The hosted kernel for a pack that has an init and no way to start by itself, and else the native one. */

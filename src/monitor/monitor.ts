@@ -1,6 +1,6 @@
 // Runs commands and scripts against one machine, and reports why it stops.
 import { InputError, RunFailure } from '../common/errors.ts';
-import { printable } from '../common/text.ts';
+import { printable, textOfBytes } from '../common/text.ts';
 import { octal } from '../common/words.ts';
 import type { RunEnd } from '../cpu/interpreter.ts';
 import { PC } from '../cpu/status.ts';
@@ -12,11 +12,15 @@ import { asLiteral, CommandLine } from './command-line.ts';
 import { commandNamed } from './commands.ts';
 import { DiskBreakpoints } from './disk-breakpoints.ts';
 import { type Expectation, Expectations } from './expectations.ts';
-import { History } from './history.ts';
-import type { MonitorHost } from './host.ts';
+import type { MonitorHost, TimeChange } from './host.ts';
+import { History } from './instruction-history.ts';
 import { KernelControl } from './kernel-control.ts';
 import { instructionAt } from './places.ts';
 import { SymbolFinder } from './symbols.ts';
+import { packState } from './time/checkpoint.ts';
+import { Recorder } from './time/recorder.ts';
+import { inSeconds, TimeMachine } from './time/time-machine.ts';
+import { Transcript } from './time/transcript.ts';
 import { Typist } from './typist.ts';
 import { Watchpoints } from './watchpoints.ts';
 
@@ -40,6 +44,9 @@ export class Monitor {
   readonly diskBreakpoints: DiskBreakpoints;
   readonly watchpoints: Watchpoints;
   readonly history: History;
+  readonly timeMachine: TimeMachine = new TimeMachine(this);
+  readonly recorder: Recorder = new Recorder(this);
+  readonly transcript: Transcript = new Transcript();
   readonly advice: Advice;
   readonly symbols: SymbolFinder;
   /** Until it is set, a run that a person is typing at goes `fast` and any other flat out. */
@@ -52,9 +59,11 @@ export class Monitor {
   private failure: RunFailure | undefined = undefined;
   private met: Expectation[] = [];
   /** The hosted kernel may print a little more before it can stop. That belongs to the next run. */
-  private readonly unheard: number[] = [];
+  readonly unheard: number[] = [];
+  /** Set while the machine is hurried to another moment, when nothing that it does is shown. */
+  hidden = false;
   private actions: string[] = [];
-  private atLineStart = true;
+  atLineStart = true;
   private scriptDepth = 0;
 
   constructor(
@@ -62,15 +71,23 @@ export class Monitor {
     readonly host: MonitorHost,
   ) {
     this.kernel = new KernelControl(machine);
-    this.typist = new Typist(machine.console, () => this.kernel.tty);
+    this.typist = new Typist(
+      machine.console,
+      (keys) => this.timeMachine.input({ type: 'keys', keys: textOfBytes(Uint8Array.from(keys)) }),
+      () => this.kernel.tty,
+    );
     this.diskBreakpoints = new DiskBreakpoints(machine);
     this.watchpoints = new Watchpoints(machine);
     this.history = new History(machine);
-    this.advice = new Advice(machine, (text) => host.notice(text));
+    this.advice = new Advice(machine, (text) => this.notice(text));
+    this.timeMachine.onBranch = () => this.branched();
     this.symbols = new SymbolFinder(machine);
     machine.console.listen((byte) => {
-      this.unheard.push(byte);
-      this.hear();
+      if (this.hidden) this.transcript.show(machine.console.printed - 1, byte, () => [byte]);
+      else {
+        this.unheard.push(byte);
+        this.hear();
+      }
     });
   }
 
@@ -78,6 +95,28 @@ export class Monitor {
   say(text: string): void {
     this.endLine();
     this.host.print(`${text}\n`);
+  }
+
+  /** For what the machine has to tell, which it does only once. */
+  notice(text: string): void {
+    if (!this.hidden) this.host.notice(text);
+  }
+
+  /** Does `work`, which takes the machine to another moment, and then tells the host. */
+  async unseen(work: () => Promise<void>, how: TimeChange = 'moved'): Promise<void> {
+    const { typist, unheard, transcript, machine } = this;
+    for (const [index, byte] of unheard.entries())
+      transcript.show(machine.console.printed - unheard.length + index, byte, () => [byte]);
+    unheard.length = 0;
+    typist.cancel();
+    typist.forget();
+    this.hidden = true;
+    try {
+      await work();
+    } finally {
+      this.hidden = false;
+      this.host.timeChanged?.(how);
+    }
   }
 
   endLine(): void {
@@ -136,29 +175,39 @@ export class Monitor {
 
   reset(): void {
     this.advice.watching = false;
-    this.kernel.shutDown();
-    this.machine.cpu.reset();
+    this.timeMachine.input({ type: 'reset' });
   }
 
   boot(unit: number): void {
-    const loaded = this.kernel.boot(unit);
-    if (loaded)
-      this.host.notice(`the pack has no boot program, so /${printable(loaded)} is loaded from its file system`);
+    this.timeMachine.input({ type: 'boot', unit, kernel: this.kernel.choice, settings: this.kernel.settings });
     this.advice.watching = !this.kernel.unix;
     this.typist.forget();
     this.unheard.length = 0;
   }
 
-  /** The program is ending. What the guest prints from here on is not shown. */
+  /** The program is ending, or turning to another system. */
   leave(): void {
-    this.met = [{ text: '', actions: [] }];
-    this.kernel.sync();
+    try {
+      this.recorder.finish();
+    } finally {
+      this.syncPresent();
+    }
+  }
+
+  /** Brings the packs' files up to date with the hosted kernel, as it is in the present. */
+  syncPresent(): void {
+    const { timeMachine, kernel } = this;
+    this.hidden = true;
+    try {
+      timeMachine.rejoin();
+      if (kernel.unix && !timeMachine.present) timeMachine.input({ type: 'sync' });
+    } finally {
+      this.hidden = false;
+    }
   }
 
   attach(unit: number, pack: Pack | undefined): void {
-    if (pack) this.machine.attach(unit, pack);
-    else this.machine.detach(unit);
-    this.kernel.packChanged(unit);
+    this.timeMachine.input({ type: 'attach', unit, pack: pack && packState(pack) });
   }
 
   /** Runs the machine to its next stop. With `until`, any stop but that text is a RunFailure. */
@@ -170,13 +219,14 @@ export class Monitor {
     const attended = host.keyboard && !stepping && until === undefined;
     this.met = [];
     this.hear();
-    const dormant = (): boolean => !host.keyboard && !stepping && this.kernel.unix?.dormant === true;
+    const dormant = (): boolean =>
+      !host.keyboard && !stepping && !this.timeMachine.present && this.kernel.unix?.dormant === true;
     const end = await runPaced(machine, host.wall, {
       steps,
       keyboard: host.keyboard && !stepping,
       pace: () => this.pace ?? (attended ? 'fast' : 'flat'),
       interrupted: () => this.interrupted || this.failure !== undefined || this.met.length > 0,
-      advance: (deadline, most) => machine.run(deadline, most),
+      advance: (deadline, most) => this.timeMachine.advance(deadline, most),
       afterTurn: () => {
         this.typist.turn();
         return dormant() ? 'stalled' : this.typist.busy ? 'busy' : undefined;
@@ -211,7 +261,8 @@ export class Monitor {
   private hear(): void {
     while (this.met.length === 0 && this.unheard.length > 0) {
       const byte = this.unheard.shift() ?? 0;
-      for (const shown of this.typist.shown(byte)) this.host.printByte(shown);
+      const number = this.machine.console.printed - this.unheard.length - 1;
+      for (const shown of this.transcript.show(number, byte, () => this.typist.shown(byte))) this.host.printByte(shown);
       if (byte >= 0o40 || byte === NEWLINE) this.atLineStart = byte === NEWLINE;
       this.met = this.expectations.hear(byte);
       if (this.met.length > 0) this.machine.interpreter.requestStop();
@@ -223,7 +274,15 @@ export class Monitor {
     return `Every process sleeps: ${waits.map(({ name, on }) => `${printable(name)} waits for ${on}`).join(', ')}`;
   }
 
-  private reportStop(reason: string): void {
+  private branched(): void {
+    const { transcript, machine, recorder, host, unheard } = this;
+    transcript.keep(transcript.part(0, machine.console.printed - unheard.length));
+    recorder.branched();
+    this.notice(`a new future begins at ${inSeconds(machine.bus.clock.now)}`);
+    host.timeChanged?.('branched');
+  }
+
+  reportStop(reason: string): void {
     const pc = this.machine.cpu.r[PC];
     this.say(`${reason}, PC: ${octal(pc)} (${instructionAt(this.machine, pc, true)?.text ?? 'no instruction'})`);
   }

@@ -7,7 +7,7 @@ import { KILOBYTE, type Machine } from '../machine/machine.ts';
 import { type Pace, SLOWEST_PACE } from '../machine/pacing.ts';
 import type { Device } from '../unibus/registers.ts';
 import { type CommandLine, decimalNumber, driveNumber, expand } from './command-line.ts';
-import { LONGEST_HISTORY } from './history.ts';
+import { LONGEST_HISTORY } from './instruction-history.ts';
 import { KERNELS, type KernelChoice } from './kernel-control.ts';
 import type { Monitor } from './monitor.ts';
 import { IDLE_OPTIONS, missingDevice, SIMULATOR_SETTINGS } from './simh-extras.ts';
@@ -35,11 +35,12 @@ export function paceNamed(word: string): Pace {
 /** SIMH options that describe this machine as it always is. */
 const ALWAYS_SO = ['eis', 'mmu', 'u18'];
 
-function setCpu({ machine, host, kernel, history }: Monitor, option: string): void {
+function setCpu(monitor: Monitor, option: string): void {
+  const { machine, kernel } = monitor;
   const { cpu } = machine;
   const float = /^(no)?(fis|fpp)$/.exec(option);
   if (/^\d/.test(option)) {
-    if (kernel.unix) host.notice('the hosted kernel has been synced and stopped; boot again');
+    if (kernel.unix) monitor.notice('the hosted kernel has been synced and stopped; boot again');
     kernel.shutDown();
     if (option.includes('/')) machine.setModel(option);
     else machine.setMemory(memorySize(option));
@@ -51,13 +52,6 @@ function setCpu({ machine, host, kernel, history }: Monitor, option: string): vo
     if (cpu.model.floatOption !== 'fpp') throw new InputError(`an ${cpu.model.name} cannot have an FP11`);
     cpu.floatFitted = true;
     cpu.fp11.unit = option;
-  } else if (/^hist(ory)?\b/.test(option)) {
-    const [, length] = option.split('=');
-    history.length = length === undefined ? history.length : decimalNumber(length, 0, LONGEST_HISTORY);
-  } else if (option.startsWith('engine=')) {
-    machine.interpreter.engine = choose('the engine', option.slice('engine='.length), ENGINES);
-    if (machine.interpreter.engine === 'translate' && !machine.interpreter.translator)
-      host.notice('this host does not let code be generated, so the interpreter runs everything');
   } else if (!ALWAYS_SO.includes(option)) {
     throw new InputError(`set cpu takes a model, a memory size, fis, nofis, fpp or nofpp, not ${quote(option)}`);
   }
@@ -97,33 +91,54 @@ function setController(machine: Machine, option: string): void {
   else connect(machine, machine.rk11, choice);
 }
 
-function setKernel({ kernel, host }: Monitor, option: string): void {
+function setKernel(monitor: Monitor, option: string): void {
+  const { kernel } = monitor;
   const [name, value] = option.split(/=(.*)/);
   if (value === undefined) kernel.choice = choose('set kernel', option, [...KERNELS, 'KEY=VALUE']) as KernelChoice;
   else kernel.set(name, value);
   if (kernel.core && kernel.core.settings.nbuf !== kernel.settings.nbuf && name === 'nbuf') {
-    host.notice('nbuf takes effect at the next boot');
+    monitor.notice('nbuf takes effect at the next boot');
   }
 }
 
-function setOption(monitor: Monitor, device: string, option: string): void {
-  const { machine, host } = monitor;
-  const ours = /^(cpu|rk[0-7]?|clk|tt[io])$/.test(device);
-  if ((ours && IDLE_OPTIONS.test(option)) || (device === 'tti' && /^[78]b$/.test(option)))
-    host.notice(`set ${device} ${option} means nothing here`);
-  else if (device === 'cpu') setCpu(monitor, option);
+/** One device and one option, which change what the machine does. */
+export function setMachine(monitor: Monitor, line: CommandLine): void {
+  const { machine } = monitor;
+  const [device, option] = line.words();
+  if (device === 'cpu') setCpu(monitor, option);
   else if (device === 'kernel') setKernel(monitor, option);
-  else if (device === 'pace') monitor.pace = paceNamed(option);
-  else if (device === 'keys') monitor.typist.raw = choose('set keys', option, ['modern', 'raw']) === 'raw';
   else if (device === 'rk') setController(machine, option);
-  else if (/^rk\d/.test(device)) setDrive(machine.drive(driveNumber(device)), option);
   else if (device === 'clk') connect(machine, machine.lineClock, choose('set clk', option, ['enabled', 'disabled']));
-  else if (expand(option, ['disabled'])) return;
   else if (device === 'tto')
     machine.console.outputMask = choose('set tto', option, ['7b', '8b']) === '7b' ? 0o177 : 0o377;
+  else setDrive(machine.drive(driveNumber(device)), option);
+}
+
+function setEngine({ machine: { interpreter }, host }: Monitor, word: string): void {
+  interpreter.engine = choose('the engine', word, ENGINES);
+  if (interpreter.engine === 'translate' && !interpreter.translator)
+    host.notice('this host does not let code be generated, so the interpreter runs everything');
+}
+
+function setOption(monitor: Monitor, device: string, option: string): void {
+  const { host, history, timeMachine } = monitor;
+  const [name, value] = option.split('=');
+  const ours = /^(cpu|rk\d*|clk|tt[io])$/.test(device);
+  const unwanted = !/^(cpu|rk\d*|clk|kernel)$/.test(device) && expand(option, ['disabled']);
+  if ((ours && IDLE_OPTIONS.test(option)) || (device === 'tti' && /^[78]b$/.test(option)))
+    host.notice(`set ${device} ${option} means nothing here`);
+  else if (device === 'cpu' && /^hist(ory)?$/.test(name))
+    history.length = value === undefined ? history.length : decimalNumber(value, 0, LONGEST_HISTORY);
+  else if (device === 'cpu' && name === 'engine') setEngine(monitor, value ?? '');
+  else if (device === 'pace') monitor.pace = paceNamed(option);
+  else if (device === 'keys') monitor.typist.raw = choose('set keys', option, ['modern', 'raw']) === 'raw';
+  else if (device === 'checkpoints') timeMachine.periodic = choose('set checkpoints', option, ['on', 'off']) === 'on';
+  else if (unwanted) return;
+  else if ((ours && device !== 'tti') || device === 'kernel')
+    timeMachine.input({ type: 'set', line: `${device} ${option}` });
   else
     throw new InputError(
-      `this machine has no ${quote(device)}; there is cpu, rk, rk0 to rk7, tto, clk, pace, keys and kernel`,
+      `this machine has no ${quote(device)}; there is cpu, rk, rk0 to rk7, tto, clk, pace, keys, checkpoints and kernel`,
     );
 }
 

@@ -58,13 +58,18 @@ export class Typist {
   private midLine = false;
 
   constructor(
-    private readonly console: Pick<Dl11, 'type' | 'keysWaiting' | 'traffic'>,
+    private readonly console: Pick<Dl11, 'keysWaiting' | 'traffic'>,
+    private readonly type: (keys: ArrayLike<number>) => void,
     private readonly guest: () => GuestTty | undefined,
   ) {}
 
   /** How much of the paste is still to go, and how long it was. */
   get progress(): { left: number; total: number } {
     return { left: this.pasted.length - this.sent, total: this.pasted.length };
+  }
+
+  get unsent(): Uint8Array {
+    return this.pasted.subarray(this.sent);
   }
 
   /** A paste is being taken, so the machine has work although it may look idle. */
@@ -146,7 +151,7 @@ export class Typist {
   }
 
   private reply(): void {
-    this.console.type(bytesOfText(this.replies[0]?.keys ?? ''));
+    this.type(bytesOfText(this.replies[0]?.keys ?? ''));
     this.replies = this.replies.slice(1);
   }
 
@@ -157,17 +162,17 @@ export class Typist {
   private send(key: number, tty: GuestTty | undefined): void {
     if (this.raw || !tty || tty.flags & TtyFlag.raw) {
       this.line = [];
-      this.console.type([key]);
+      this.type([key]);
     } else if (key === Key.interrupt || key === Key.backspace) this.erase(tty);
     else if (key === CONTROL_U) while (this.line.length > 0) this.erase(tty);
     else if (key === CONTROL_C || key === Key.quit || endsLine(key)) {
       this.line = [];
       if (!endsLine(key)) this.echoes = [];
-      this.console.type([key === CONTROL_C ? Key.interrupt : key]);
+      this.type([key === CONTROL_C ? Key.interrupt : key]);
     } else {
       const quoted = QUOTABLE.includes(key) && (key === tty.erase || key === tty.kill || this.lastKey === BACKSLASH);
       if (quoted) this.typeUnseen(tty, [BACKSLASH], []);
-      this.console.type([key]);
+      this.type([key]);
       this.line.push(quoted ? [BACKSLASH, key] : [key]);
     }
   }
@@ -180,7 +185,7 @@ export class Typist {
   }
 
   private typeUnseen({ flags }: GuestTty, keys: readonly number[], shown: readonly number[]): void {
-    this.console.type(keys);
+    this.type(keys);
     if (!(flags & TtyFlag.echo)) return;
     this.echoes.push(...keys.map((key, index) => ({ key, shown: index === 0 ? shown : [] })));
     this.echoTurns = 0;

@@ -25,6 +25,8 @@ export class Clock {
   /** Soonest last. Events due together fire in the order they were scheduled. */
   private readonly pending: Timer[] = [];
 
+  private readonly timers = new Map<string, Timer>();
+
   get now(): number {
     return this.sliceEnd - this.remaining;
   }
@@ -45,7 +47,21 @@ export class Clock {
   }
 
   timer(name: string, fire: () => void): Timer {
-    return { name, fire, at: Number.POSITIVE_INFINITY };
+    const timer = { name, fire, at: Number.POSITIVE_INFINITY };
+    this.timers.set(name, timer);
+    return timer;
+  }
+
+  /** Sets the time, and the events that are pending, soonest first. */
+  restore(now: number, pending: readonly (readonly [name: string, at: number])[]): void {
+    for (const timer of this.timers.values()) this.cancel(timer);
+    this.sliceEnd = now;
+    this.remaining = 0;
+    for (const [name, at] of pending) {
+      const timer = this.timers.get(name);
+      if (!timer) throw new Error(`no device has an event named ${name}`);
+      this.schedule(timer, at);
+    }
   }
 
   /** Makes the timer due at `at`, in place of any earlier request. */

@@ -30,6 +30,16 @@ export class Interrupts {
     return line;
   }
 
+  /** The names of the lines that are asking. */
+  get requests(): readonly string[] {
+    return this.lines.filter(({ requested }) => requested).map(({ name }) => name);
+  }
+
+  set requests(names: readonly string[]) {
+    for (const line of this.lines) line.requested = names.includes(line.name);
+    this.level = this.winner()?.level ?? 0;
+  }
+
   request(line: InterruptLine): void {
     line.requested = true;
     this.level = Math.max(this.level, line.level);

@@ -14,6 +14,8 @@ export type TraceListener = (event: TraceEvent) => void;
 /** The one stream of events. Emitters test `active` first, so it costs nothing while nobody listens. */
 export class Trace {
   active = false;
+  /** Events up to this time, in nanoseconds, are being replayed and have been heard before. */
+  seenUntil = -1;
   private listeners: readonly TraceListener[] = [];
 
   constructor(private readonly clock: Clock) {}
@@ -22,6 +24,24 @@ export class Trace {
   listen(listener: TraceListener): () => void {
     this.setListeners([...this.listeners, listener]);
     return () => this.setListeners(this.listeners.filter((other) => other !== listener));
+  }
+
+  /** The same, for a listener that keeps a record, and must not hear a replayed event twice. */
+  listenToNew(listener: TraceListener): () => void {
+    return this.listen((event) => {
+      if (this.clock.now > this.seenUntil) listener(event);
+    });
+  }
+
+  /** Nobody hears what `work` does. */
+  quietly(work: () => void): void {
+    const { listeners } = this;
+    this.setListeners([]);
+    try {
+      work();
+    } finally {
+      this.setListeners(listeners);
+    }
   }
 
   emit<Type extends keyof TraceFields>(type: Type, fields: TraceFields[Type]): void {

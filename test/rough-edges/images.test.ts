@@ -131,7 +131,7 @@ describe('a system that comes to grief gets a line on what to try', () => {
         ['Option: ', '\\n'],
         ['suboption? ', '\\n'],
         ['YY? ', '1-JAN-78\\r'],
-        ['MM? ', '12:00\\r'],
+        ['M? ', '12:00\\r'],
       ],
     ],
   ] as const)('%s on an 11/40', async ([image, dialogue], context) => {

@@ -39,16 +39,17 @@ describe.each(['hosted', 'real V6'])('on the %s kernel', (kernel) => {
     await rig.do('step 200000');
     await press(rig, '\x03', '# ');
     await rig.do('set keys raw');
-    expect(onScreen(await press(rig, `echo lx${kernel === 'hosted' ? '\b' : '#'}s\r`, '# '))).toMatch(/^echo l(x#)?s\nls\n# $/);
+    expect(onScreen(await press(rig, `echo lx${kernel === 'hosted' ? '\b' : '#'}s\r`, '# '))).toMatch(
+      /^echo l(x#)?s\nls\n# $/,
+    );
   });
 
   test('50 KB pasted while the guest is busy arrives as it was written', async (context) => {
     const rig = await boot(context);
     const text = `#define A '@'\n${'x'.repeat(700)}\n${Array.from({ length: 1000 }, (_, line) => `${line} ${'abc#@\\'.repeat(8)}.\n`).join('')}`;
-    rig.monitor.typist.paste(bytesOfText(`sleep 5; cat >/tmp/f\n${text}\x04sync; ls /etc\n`));
+    rig.monitor.typist.paste(bytesOfText(`sleep 5; cat >/tmp/f\n${text}\x04sync; sleep 3; ls /etc\n`));
     await rig.do('go until "init"');
     const volume = openVolume(rig.machine.packToBoot(0).bytes);
-    await rig.do('step 500000');
     expect(Buffer.from(volume.contents(volume.lookup('/tmp/f'))).toString()).toBe(text);
   });
 });

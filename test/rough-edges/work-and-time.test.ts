@@ -82,8 +82,8 @@ describe('beside a wall clock that only counts sleeps', () => {
       time: 0,
       now: () => wall.time,
       sleep: async (milliseconds: number) => {
- wall.time += milliseconds;
-},
+        wall.time += milliseconds;
+      },
     };
     Object.assign(rig.monitor.host, { wall, keyboard: true });
     rig.machine.attach(0, new Pack(starterPack()));

@@ -4,10 +4,12 @@ import { benchCache } from './cache.ts';
 import { benchLab } from './lab.ts';
 import { benchMachine } from './machine.ts';
 import { benchPage } from './page.ts';
+import { benchTime } from './time.ts';
 
 const PARTS: Readonly<Record<string, () => AsyncIterable<string> | Iterable<string>>> = {
   machine: benchMachine,
   cache: benchCache,
+  time: benchTime,
   lab: benchLab,
   page: benchPage,
 };

@@ -4,6 +4,8 @@ import { fileURLToPath } from 'node:url';
 
 export interface Measure {
   readonly seconds: number;
+  /** When each awaited text came. */
+  readonly laps: readonly number[];
   /** Peak resident size. Only our own processes report it. */
   readonly megabytes: number;
 }
@@ -26,6 +28,7 @@ function measure(command: string, args: string[], folder: string, dialogue: read
   const began = performance.now();
   const child = spawn(command, args, { cwd: folder, timeout: LONGEST_RUN_MS });
   const left = [...dialogue];
+  const laps: number[] = [];
   let [output, errors, seconds] = ['', '', 0];
   child.stderr.on('data', (text) => {
     errors += text;
@@ -37,12 +40,13 @@ function measure(command: string, args: string[], folder: string, dialogue: read
       if (next.keys) child.stdin.write(next.keys);
       left.shift();
       seconds = (performance.now() - began) / 1000;
+      laps.push(seconds);
     }
   });
   return new Promise((resolve, reject) => {
     child.on('close', () => {
       if (left.length > 0) reject(new Error(`${command} never printed ${JSON.stringify(left[0].awaited)} ${errors}`));
-      else resolve({ seconds, megabytes: Number(/maxRSS (\d+)/.exec(errors)?.[1]) / 1024 });
+      else resolve({ seconds, laps, megabytes: Number(/maxRSS (\d+)/.exec(errors)?.[1]) / 1024 });
     });
   });
 }

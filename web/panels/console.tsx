@@ -1,7 +1,7 @@
 import { useComputed } from '@preact/signals';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import { UNIX_HINT } from '../../src/monitor/catalogue.ts';
+import { systemNamed, UNIX_HINT } from '../../src/monitor/catalogue.ts';
 import { change, link } from '../state/link.ts';
 import { command, machine, press, view } from '../state/machine.ts';
 import { toDownload } from '../state/systems.ts';
@@ -53,7 +53,8 @@ function Hint(): VNode {
           {UNIX_HINT}
         </p>
       )}
-      {system !== 'starter' && system !== 'own' && (
+      {system === 'restored' && <p>This machine came from a file. Its packs are kept apart from your others.</p>}
+      {systemNamed(system) && (
         <p>
           Try <kbd>ls -l /usr/sys/ken</kbd>. {UNIX_HINT}
         </p>

@@ -144,6 +144,9 @@ function Breakpoints({ breakpoints }: DebugView): VNode {
       />
       <Button onClick={() => command('break rk read')}>On a read</Button>
       <Button onClick={() => command('break rk write')}>On a write</Button>
+      <Button onClick={() => command('back break')} title="Go back to the last time that a breakpoint was met">
+        Run back
+      </Button>
       {breakpoints.map((name) => (
         <Button key={name} class="tag" label={`Remove breakpoint ${name}`} onClick={() => command(`nobreak ${name}`)}>
           {name} ×

@@ -9,7 +9,7 @@ import { type ListedFile, listing } from '../../src/formats/unix-fs/listing.ts';
 import { download } from '../state/download.ts';
 import { machine } from '../state/machine.ts';
 import { attempt, messageOf } from '../state/notices.ts';
-import { packs, shownDrive } from '../state/shelf.ts';
+import { packs, shownDrive, shownPacks } from '../state/shelf.ts';
 import { boot } from '../state/systems.ts';
 import { Button, DriveSelect, FilePicker, useDrop } from './widgets.tsx';
 
@@ -81,7 +81,7 @@ function FileRow({ file, bytes }: { file: ListedFile; bytes: Uint8Array }): VNod
 }
 
 function Listing(): VNode {
-  const bytes = packs.value[shownDrive.value]?.bytes;
+  const bytes = shownPacks.value[shownDrive.value]?.bytes;
   if (!bytes) return <p class="faint">This drive is empty.</p>;
   let files: ListedFile[];
   try {

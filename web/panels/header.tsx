@@ -2,15 +2,21 @@
 import { useComputed, useSignal } from '@preact/signals';
 import type { VNode } from 'preact';
 import { MODEL_NAMES } from '../../src/cpu/models.ts';
-import { change, link, SPEEDS } from '../state/link.ts';
-import { command, machine, stopReason, view } from '../state/machine.ts';
+import { change, link } from '../state/link.ts';
+import { view } from '../state/machine.ts';
 import { attempt } from '../state/notices.ts';
 import { boot, openPacks, switchSystem } from '../state/systems.ts';
-import { terminal } from '../state/terminal.ts';
+import { SaveButtons } from './time.tsx';
 import { startTour } from './tour.tsx';
 import { Button, FilePicker, Select } from './widgets.tsx';
 
-const SYSTEM_NAMES = { starter: 'Starter pack', v6: 'Unix V6', v5: 'Unix V5', own: 'My own packs' };
+const SYSTEM_NAMES = {
+  starter: 'Starter pack',
+  v6: 'Unix V6',
+  v5: 'Unix V5',
+  own: 'My own packs',
+  restored: 'Opened file',
+};
 const COPIED_MS = 2000;
 
 function CopyLink(): VNode {
@@ -62,47 +68,12 @@ export function Header(): VNode {
         <FilePicker onFiles={(files) => openPacks(files, 0)}>Open a pack…</FilePicker>
       </div>
       <div class="row end">
+        <SaveButtons />
         <CopyLink />
         <Button class="primary" onClick={startTour}>
           Take the tour
         </Button>
       </div>
     </header>
-  );
-}
-
-export function TimeControls(): VNode {
-  const running = useComputed(() => view.value?.running ?? false);
-  const time = useComputed(() => {
-    const seconds = (view.value?.now ?? 0) / 1e6;
-    return `${seconds.toFixed(running.value && !link.value.speed.includes('/') ? 1 : 6)} s`;
-  });
-  const toggle = async (): Promise<void> => {
-    if (running.value) await machine.pause();
-    else if (await command('continue')) terminal.focus();
-  };
-  const setSpeed = (speed: string): void => {
-    change({ speed });
-    command(`set pace ${speed}`);
-  };
-  return (
-    <section class="row time" aria-label="Time">
-      <Button class="steady" onClick={toggle}>
-        {running.value ? 'Pause' : 'Continue'}
-      </Button>
-      <Button onClick={() => command('step')} title="Run one instruction">
-        Step
-      </Button>
-      <Button onClick={() => command('step rk')} title="Run until the RK11 begins or ends a command, or interrupts">
-        Next disk event
-      </Button>
-      <Select label="Speed" value={link.value.speed} options={SPEEDS} onChange={setSpeed} />
-      <span class={running.value ? 'state running' : 'state'} title="Emulated time since power-on">
-        {running.value ? 'Running' : 'Paused'} <span class="number">{time}</span>
-      </span>
-      <span class="reason" role="status">
-        {stopReason}
-      </span>
-    </section>
   );
 }

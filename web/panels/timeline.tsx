@@ -4,7 +4,7 @@ import type { VNode } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
 import type { Request, Timeline as Spans, TimelineQuery } from '../../src/monitor/timeline.ts';
 import { download } from '../state/download.ts';
-import { machine, view } from '../state/machine.ts';
+import { command, machine, view } from '../state/machine.ts';
 import { attempt } from '../state/notices.ts';
 import { type Box, drawTimeline, GUTTER, layOut, ROW, TIMELINE_HEIGHT, type TimeWindow } from './timeline-drawing.ts';
 import { Button, duration, useCanvas } from './widgets.tsx';
@@ -164,6 +164,9 @@ export function Timeline(): VNode {
   };
   const save = (format: 'jsonl' | 'chrome', name: string) => () =>
     attempt(async () => download(name, await source.export(format)));
+  const request = requests.find(({ id }) => id === chosen.value);
+  const travelTo = (time: number): unknown =>
+    !borrowedTimeline.value && command(`travel ${(Math.max(0, time) / 1e6).toFixed(9)}`);
   const follow = (): void => showTimeline(undefined);
 
   return (
@@ -186,12 +189,20 @@ export function Timeline(): VNode {
         <Button onClick={follow} disabled={end.value === undefined && !borrowedTimeline.value}>
           Follow the machine
         </Button>
+        <Button
+          disabled={!request || !!borrowedTimeline.value}
+          title="Put the machine back to when the disk was given this request. A double click goes to any moment"
+          onClick={() => request && travelTo(request.commandAt ?? request.id)}
+        >
+          Go back to it
+        </Button>
       </div>
       <canvas
         ref={ref}
         class="lanes"
         style={{ height: `${TIMELINE_HEIGHT}px` }}
         tabIndex={0}
+        onDblClick={({ offsetX }) => travelTo(window.from + ((offsetX - GUTTER) / pixels) * width.value)}
         aria-label="Timeline. Left and right pan, up and down pick a request, plus and minus zoom."
         onKeyDown={(event) => {
           if (!keys[event.key]) return;
@@ -217,8 +228,10 @@ export function Timeline(): VNode {
         }}
         onClick={(event) => dragged.current < 4 && choose(boxAt(event)?.span.requests[0])}
       />
-      <p class="faint pointed clipped">{pointed.value || 'Drag to pan, and scroll to zoom.'}</p>
-      <Story request={requests.find(({ id }) => id === chosen.value)} />
+      <p class="faint pointed clipped">
+        {pointed.value || 'Drag to pan, scroll to zoom, and double-click to go to that moment.'}
+      </p>
+      <Story request={request} />
     </>
   );
 }

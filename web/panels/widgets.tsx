@@ -3,7 +3,7 @@ import { type Signal, useSignal } from '@preact/signals';
 import type { ComponentChildren, RefObject, VNode } from 'preact';
 import { useEffect, useLayoutEffect, useRef } from 'preact/hooks';
 import { octal } from '../../src/common/words.ts';
-import { packs, shownDrive } from '../state/shelf.ts';
+import { shownDrive, shownPacks } from '../state/shelf.ts';
 
 interface SelectProps {
   readonly label: string;
@@ -39,7 +39,7 @@ export function Select({ label, value, options, onChange, disabled }: SelectProp
 
 export function DriveSelect(): VNode {
   const options = Object.fromEntries(
-    packs.value.flatMap((pack, unit) => (pack ? [[unit, `rk${unit}: ${pack.name}`]] : [])),
+    shownPacks.value.flatMap((pack, unit) => (pack ? [[unit, `rk${unit}: ${pack.name}`]] : [])),
   );
   const choose = (unit: string): void => {
     shownDrive.value = Number(unit);

@@ -35,7 +35,7 @@ const DEFAULTS = {
 export type Link = typeof DEFAULTS & Readonly<Record<string, string>>;
 
 const CHOICES: Readonly<Record<string, readonly string[]>> = {
-  system: ['starter', ...SYSTEMS.map(({ name }) => name), 'own'],
+  system: ['starter', ...SYSTEMS.map(({ name }) => name), 'own', 'restored'],
   model: MODEL_NAMES,
   kernel: ['auto', 'native', 'hosted'],
   speed: Object.keys(SPEEDS),
@@ -86,3 +86,6 @@ effect(() => {
 
 // A link that is opened in this very tab changes only the part after the #.
 addEventListener('hashchange', () => location.reload());
+
+/** What a stored machine must agree with to be resumed. A link that asks for something else gets a new boot. */
+export const machineSettings = (of: Link): string => JSON.stringify([of.model, of.kernel, kernelSettings(of)]);

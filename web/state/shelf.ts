@@ -1,6 +1,6 @@
 // The page's own copy of the packs in the drives. It is what gets stored, browsed and downloaded, so all of that
 // still works if the worker has failed.
-import { type Signal, signal } from '@preact/signals';
+import { computed, type ReadonlySignal, type Signal, signal } from '@preact/signals';
 import { openVolume } from '../../src/formats/identify.ts';
 import { BLOCK_BYTES } from '../../src/formats/pack-image.ts';
 import { type BlockOwner, blockOwners } from '../../src/formats/unix-fs/owners.ts';
@@ -8,10 +8,16 @@ import { layoutOf } from '../../src/formats/unix-fs/volume.ts';
 import type { WrittenBlock } from '../protocol.ts';
 import { download } from './download.ts';
 import { messageOf, warning } from './notices.ts';
-import { claim, type HeldPack, loadPacks, storeBlocks, storePacks } from './storage.ts';
+import { claim, type HeldPack, loadPacks, type Resume, storeBlocks, storePacks } from './storage.ts';
 
 /** By drive. */
 export const packs: Signal<readonly (HeldPack | undefined)[]> = signal([]);
+/** While the machine is in the past: the packs as they were then. */
+export const pastPacks: Signal<readonly (HeldPack | undefined)[] | undefined> = signal(undefined);
+/** What the panels show. */
+export const shownPacks: ReadonlySignal<readonly (HeldPack | undefined)[]> = computed(
+  () => pastPacks.value ?? packs.value,
+);
 /** The drive that the platter, the map and the file list show. */
 export const shownDrive: Signal<number> = signal(0);
 
@@ -24,8 +30,6 @@ let release: (() => void) | undefined;
 let keeping = false;
 let storing = 0;
 const undownloaded = new Set<number>();
-
-export const keptSystem = (): string | undefined => (keeping ? system : undefined);
 
 addEventListener('beforeunload', (event) => {
   if (storing > 0 || (!keeping && undownloaded.size > 0)) event.preventDefault();
@@ -89,7 +93,7 @@ export async function shelve(changes: ReadonlyMap<number, HeldPack | undefined>)
 }
 
 /** False if storage has failed just now. */
-export function takeWrites(written: readonly WrittenBlock[]): Promise<boolean> {
+export function takeWrites(written: readonly WrittenBlock[], resume: Resume | undefined): Promise<boolean> {
   for (const { unit, block, bytes } of written) {
     packs.value[unit]?.bytes.set(bytes, block * BLOCK_BYTES);
     undownloaded.add(unit);
@@ -97,7 +101,12 @@ export function takeWrites(written: readonly WrittenBlock[]): Promise<boolean> {
   packs.value = packs.value.map((pack, unit) =>
     pack && written.some((each) => each.unit === unit) ? { ...pack, revision: pack.revision + 1 } : pack,
   );
-  return keep((name) => storeBlocks(name, written));
+  return keep((name) => storeBlocks(name, written, resume));
+}
+
+/** Nothing is lost if this fails, so nobody is told. */
+export async function keepResume(resume: Resume): Promise<void> {
+  if (keeping && system) await storeBlocks(system, [], resume).catch(() => undefined);
 }
 
 export function downloadPack(unit: number): void {
@@ -111,7 +120,7 @@ const owners = new WeakMap<Uint8Array, { revision: number; at: number; list: rea
 
 /** By block. It is empty unless the pack holds a Unix file system. */
 export function ownersOf(unit: number): readonly BlockOwner[] {
-  const pack = packs.value[unit];
+  const pack = shownPacks.value[unit];
   if (!pack) return [];
   const { bytes, revision } = pack;
   const known = owners.get(bytes);

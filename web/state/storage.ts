@@ -9,11 +9,17 @@ const LOCK_WAIT_MS = 1200;
 
 type PackKey = [system: string, unit: number];
 
+/** Where the machine was: a snapshot without its packs, and the settings that the address then had. */
+export interface Resume {
+  readonly file: Uint8Array;
+  readonly settings: string;
+}
+
 interface Schema extends DBSchema {
   packs: { key: PackKey; value: { name: string; original: Uint8Array } };
   blocks: { key: [...PackKey, block: number]; value: Uint8Array };
-  /** By system: where the machine was, as a snapshot file. */
-  snapshots: { key: string; value: Uint8Array };
+  /** By system. */
+  snapshots: { key: string; value: Resume };
 }
 
 export interface HeldPack {
@@ -78,17 +84,22 @@ export async function storePacks(system: string, packs: ReadonlyMap<number, Held
 }
 
 /** All of them or none. */
-export async function storeBlocks(system: string, blocks: readonly WrittenBlock[]): Promise<void> {
-  const { store, done } = (await open()).transaction('blocks', 'readwrite');
-  await Promise.all([...blocks.map(({ unit, block, bytes }) => store.put(bytes, [system, unit, block])), done]);
+export async function storeBlocks(
+  system: string,
+  blocks: readonly WrittenBlock[],
+  resume: Resume | undefined,
+): Promise<void> {
+  const transaction = (await open()).transaction(['blocks', 'snapshots'], 'readwrite');
+  const store = transaction.objectStore('blocks');
+  await Promise.all([
+    ...blocks.map(({ unit, block, bytes }) => store.put(bytes, [system, unit, block])),
+    resume && transaction.objectStore('snapshots').put(resume, system),
+    transaction.done,
+  ]);
 }
 
-export async function loadSnapshot(system: string): Promise<Uint8Array | undefined> {
+export async function loadResume(system: string): Promise<Resume | undefined> {
   return (await open()).get('snapshots', system);
-}
-
-export async function storeSnapshot(system: string, snapshot: Uint8Array): Promise<void> {
-  await (await open()).put('snapshots', snapshot, system);
 }
 
 /**

@@ -26,11 +26,14 @@ function debugView({ machine, monitor, running }: Workbench, watch: NonNullable<
 
 export function machineView(bench: Workbench): MachineView {
   const { machine, monitor, activity, ring, running, watching } = bench;
-  const { kernel } = monitor;
+  const { kernel, timeMachine } = monitor;
   const now = machine.bus.clock.now / MICROSECOND;
   return {
     running,
     now,
+    present: timeMachine.present && timeMachine.present.time / MICROSECOND,
+    recording: monitor.recorder.active,
+    model: machine.cpu.model.name,
     kernel: kernel.unix ? 'hosted' : 'native',
     settings: Object.fromEntries(Object.keys(SETTINGS).map((name) => [name, settingText(kernel.settings, name)])),
     rk: rkView(machine),

@@ -40,6 +40,8 @@ export class Processor {
   priority = 0;
   /** Hears of each charge. The fit of the times counts them. */
   meter: ((work: Work, units: number) => void) | undefined = undefined;
+  /** While set, work takes no time and lets no interrupt in. */
+  timeless = false;
   /** What has stopped the kernel for good. */
   failure: unknown = undefined;
   private readonly times: ReadonlyMap<Work, number>;
@@ -115,6 +117,7 @@ export class Processor {
   /** Works for `nanoseconds`. What interrupt handlers use meanwhile comes on top. */
   spend(nanoseconds: number): void {
     const { clock } = this;
+    if (this.timeless) return;
     let left = nanoseconds;
     this.takeInterrupts();
     while (clock.nextEvent <= clock.now + left) {
@@ -146,7 +149,7 @@ export class Processor {
 
   private takeInterrupts(): void {
     const { interrupts } = this.bus;
-    while (interrupts.level > this.priority) this.interrupt(interrupts.grant(), false);
+    while (interrupts.level > this.priority && !this.timeless) this.interrupt(interrupts.grant(), false);
   }
 
   private noDevice(address: number): Panic {

@@ -49,6 +49,11 @@ export class Console implements CharacterDevice {
     return this.output.length;
   }
 
+  /** A read has left part of a line, which another reader that is asleep has not seen. */
+  get lineHalfRead(): boolean {
+    return this.unread.length > 0 && this.core.scheduler.procs.some(({ channel }) => channel === this);
+  }
+
   open(unit: number, process: Process): void {
     if (unit !== 0) throw new Errno('ENXIO');
     process.hasConsole = true;

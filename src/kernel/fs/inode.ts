@@ -40,7 +40,7 @@ export class Inode implements Omit<DiskInode, 'atime' | 'mtime'> {
     readonly mount: Mount,
     readonly number: number,
   ) {
-    this.lock = new Lock(core, () => `inode ${number} of dev ${deviceName(mount.dev)}`);
+    this.lock = new Lock(core, `inode ${number} of dev ${deviceName(mount.dev)}`);
     this.readAhead = new ReadAhead(core.bio);
   }
 

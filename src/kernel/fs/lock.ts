@@ -9,13 +9,13 @@ export class Lock {
 
   constructor(
     private readonly core: Core,
-    private readonly what: () => string,
+    private readonly what: string,
   ) {}
 
   /** One sleep, after which the lock may well be held again. */
   *sleep(priority: number = Priority.inode): Task {
     this.wanted = true;
-    yield* this.core.sleep(this, priority, `${this.what()}, locked by process ${this.holder?.pid}`);
+    yield* this.core.sleep(this, priority, `${this.what}, locked by process ${this.holder?.pid}`);
   }
 
   *untilFree(priority?: number): Task {

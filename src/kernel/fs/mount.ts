@@ -37,8 +37,8 @@ export class Mount {
     private readonly held: Buf,
   ) {
     this.superBlock = V6.superBlock.read(held.b_data);
-    this.blockList = new Lock(core, () => `the free list of dev ${deviceName(dev)}`);
-    this.inodeList = new Lock(core, () => `the free inodes of dev ${deviceName(dev)}`);
+    this.blockList = new Lock(core, `the free list of dev ${deviceName(dev)}`);
+    this.inodeList = new Lock(core, `the free inodes of dev ${deviceName(dev)}`);
     this.checkCounts();
   }
 

@@ -15,7 +15,7 @@ import { readi, writei } from './read-write.ts';
 
 const CAPACITY = SMALL_FILE_BLOCKS * BSIZE;
 
-class PipeEnd extends OpenFile {
+export class PipeEnd extends OpenFile {
   other: PipeEnd | undefined = undefined;
   private waiting = false;
 
@@ -39,8 +39,10 @@ class PipeEnd extends OpenFile {
         process.post(Signal.pipe);
         throw new Errno('EPIPE');
       }
-      if (inode.size === CAPACITY) yield* this.wait('room in a pipe');
-      else {
+      if (inode.size === CAPACITY) {
+        process.call.done = io.done;
+        yield* this.wait('room in a pipe');
+      } else {
         yield* inode.lock.around(this.append(io), Priority.pipe);
         this.other?.rouse();
       }

@@ -3,7 +3,7 @@ import type { Task } from '../../block/host.ts';
 import { PC, Vector } from '../../cpu/status.ts';
 import { Priority, Yield } from '../core/proc.ts';
 import { Errno } from '../errno.ts';
-import { systemCall } from '../syscalls/dispatch.ts';
+import { carryOut, systemCall } from '../syscalls/dispatch.ts';
 import { Exit, exit } from './exit.ts';
 import { Process } from './process.ts';
 import { Signal } from './signal-numbers.ts';
@@ -25,25 +25,58 @@ const TRAP_SIGNALS: Readonly<Record<number, number>> = {
 };
 
 /** `birth` is whatever the process has to do in the kernel before it has a program to run. */
-export function* live(process: Process, birth?: Task): Task {
+export function live(process: Process, birth?: Task): Task {
+  return mortal(process, born(process, birth));
+}
+
+/** A task that goes on from the process's `place`. For one in its program or in a call, the first step gets back there. */
+export function relive(process: Process): Task {
+  if (process.place === 'born') return live(process);
+  return mortal(
+    process,
+    process.place === 'ready' ? undefined : process.place === 'user' ? outAndBack(process) : inCall(process),
+  );
+}
+
+function* mortal(process: Process, opening: Task | undefined): Task {
   const { scheduler } = process.unix.core;
   try {
-    if (birth) yield* birth;
-    scheduler.setpri(process);
+    if (opening) yield* opening;
     for (;;) {
+      process.place = 'ready';
       while (scheduler.switchWanted || process.unix.frozen) yield process.unix.frozen ? freeze(process) : Yield.switch;
       process.leaveKernel();
-      yield Yield.user;
-      const { trapVector } = process;
-      if (trapVector !== undefined) yield* trap(process, trapVector);
-      const signalled = process.signal !== 0 && (yield* signalDue(process));
-      if (signalled) yield* actOnSignal(process);
-      if (signalled || trapVector !== undefined) scheduler.setpri(process);
+      yield* outAndBack(process);
     }
   } catch (thrown) {
     if (!(thrown instanceof Exit)) throw thrown;
     yield* exit(process, thrown.status);
   }
+}
+
+function* born(process: Process, birth: Task | undefined): Task {
+  process.place = 'kernel';
+  if (birth) yield* birth;
+  process.unix.core.scheduler.setpri(process);
+}
+
+function* outAndBack(process: Process): Task {
+  process.place = 'user';
+  yield Yield.user;
+  process.place = 'kernel';
+  if (process.trapVector !== undefined) yield* trap(process, process.trapVector);
+  yield* endOfTrap(process);
+}
+
+function* inCall(process: Process): Task {
+  yield* carryOut(process);
+  yield* endOfTrap(process);
+}
+
+function* endOfTrap(process: Process): Task {
+  const signalled = process.signal !== 0 && (yield* signalDue(process));
+  if (signalled) yield* actOnSignal(process);
+  if (signalled || process.trapVector !== undefined) process.unix.core.scheduler.setpri(process);
 }
 
 /** A sleep that leaves signals for later, and the priority as it is. */
@@ -88,6 +121,7 @@ export function* fork(parent: Process): Task<number> {
   scheduler.add(child, live(child));
   yield* unix.swapper.duplicate(parent, child);
   // It gets its first turn ahead of the user programs, as it does in V6.
+  child.place = 'born';
   child.priority = 0;
   child.state = 'ready';
   if (!child.loaded) unix.swapper.rouse('work');

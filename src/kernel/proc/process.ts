@@ -42,6 +42,10 @@ export class Process extends Proc implements Seeker {
   readonly registers: Uint16Array = new Uint16Array(8);
   psw: number = USER_PSW;
   readonly floats: Fp11 = new Fp11();
+  /** Where its task is: not begun, about to go back to its program, in its program, or at work in the kernel. */
+  place: 'born' | 'ready' | 'user' | 'kernel' = 'kernel';
+  /** Its latest system call, and the bytes that it had moved when it last slept: what it takes to start that again. */
+  call = { number: 0, args: [] as readonly number[], done: 0 };
   /** Why it is in the kernel; undefined for an interrupt. */
   trapVector: number | undefined = undefined;
   /** After a memory-management abort, MMR1 and MMR2: what it takes to start the instruction again. */

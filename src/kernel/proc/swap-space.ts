@@ -26,7 +26,7 @@ export class SwapSpace {
   ) {
     this.dev = dev;
     this.blocks = new FreeMap(firstBlock, endBlock);
-    this.lock = new Lock(core, () => 'the swap buf');
+    this.lock = new Lock(core, 'the swap buf');
   }
 
   allocate(bytes: number): number {

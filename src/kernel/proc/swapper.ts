@@ -22,6 +22,8 @@ const PIECE = 8 * CLICK;
 export class Swapper {
   readonly memory: FreeMap;
   readonly swap: SwapSpace;
+  /** Process 0 is between one round of its work and the next. */
+  resting = false;
   private readonly largest: number;
   /** What process 0 is asleep for. */
   private awaiting: 'work' | 'room' | undefined = undefined;
@@ -127,6 +129,7 @@ export class Swapper {
   *serve(): Task {
     const { core } = this.unix;
     for (;;) {
+      this.resting = false;
       core.charge('swapper');
       const wanted = longestResident(this.unix.processes.filter(({ state, loaded }) => state === 'ready' && !loaded));
       if (wanted && (yield* this.swapIn(wanted))) continue;
@@ -135,6 +138,7 @@ export class Swapper {
         victim.loaded = false;
         yield* this.swapOut(victim, victim.space.bytes);
       } else {
+        this.resting = true;
         this.awaiting = wanted ? 'room' : 'work';
         yield* core.sleep(this, Priority.swap, wanted ? 'room in core' : 'a process to swap in');
       }

@@ -22,13 +22,24 @@ const NUMBER = 0o77;
 const INDIRECT = 0;
 
 export function* systemCall(process: Process): Task {
+  const { trace } = process.unix.core;
+  const { number, args } = fetchCall(process);
+  const call = SYSTEM_CALLS[number];
+  if (!call) return process.post(Signal.badSystemCall);
+  process.call = { number, args, done: 0 };
+  if (trace.active)
+    trace.emit('sys.call', { pid: process.pid, name: call.name, args, text: describe(process, call, args) });
+  yield* carryOut(process);
+}
+
+/** The process's `call`. */
+export function* carryOut(process: Process): Task {
   const { registers, pid } = process;
   const { core } = process.unix;
   const { trace } = core;
-  const { call, args } = fetchCall(process);
-  if (!call) return process.post(Signal.badSystemCall);
+  const { number, args } = process.call;
+  const call = SYSTEM_CALLS[number] as SystemCall;
   const { name } = call;
-  if (trace.active) trace.emit('sys.call', { pid, name, args, text: describe(process, call, args) });
   core.charge('systemCall');
   process.u_error = 0;
   process.psw &= ~C;
@@ -55,7 +66,7 @@ export function* systemCall(process: Process): Task {
 }
 
 /** Steps the program over its argument words. R0 comes first among the arguments, if the call takes it. */
-function fetchCall({ registers, space }: Process): { call: SystemCall | undefined; args: number[] } {
+function fetchCall({ registers, space }: Process): { number: number; args: number[] } {
   const wordAfter = (address: number, inCode: boolean): number => space.peek(address & 0o177777, inCode) ?? 0o177777;
   let number = wordAfter(registers[PC] - 2, true) & NUMBER;
   let address = registers[PC];
@@ -68,7 +79,7 @@ function fetchCall({ registers, space }: Process): { call: SystemCall | undefine
   const call = SYSTEM_CALLS[number];
   const words = (call?.words ?? []).map((_, index) => wordAfter(address + 2 * index, !indirect));
   registers[PC] += indirect ? 2 : 2 * words.length;
-  return { call, args: call?.r0 ? [registers[0], ...words] : words };
+  return { number, args: call?.r0 ? [registers[0], ...words] : words };
 }
 
 function describe({ space }: Process, { name, r0, words = [] }: SystemCall, args: readonly number[]): string {

@@ -30,6 +30,7 @@ function* transfer(process: Process, way: 'read' | 'write', fd: number, buffer: 
   process.unix.core.charge('readWrite');
   if (!(way === 'read' ? file.readable : file.writable)) throw new Errno('EBADF');
   const io = process.space.io(file.offset, buffer, count);
+  io.advance(process.call.done);
   yield* file[way](process, io);
   return io.done;
 }

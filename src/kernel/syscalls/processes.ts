@@ -40,7 +40,7 @@ export function stime(process: Process, high: number): void {
 /** It counts changes of the time of day, so the first second may be short. */
 export function* sleep(process: Process, seconds: number): Task {
   const { core } = process.unix;
-  const alarm = core.clock.time + seconds;
+  const alarm = process.alarm ?? core.clock.time + seconds;
   process.alarm = alarm;
   const level = core.splbio();
   try {

@@ -1,30 +1,29 @@
-import { makedev } from '../../src/block/buf.ts';
-import { InputError } from '../../src/common/errors.ts';
-import { parseAOutHeader } from '../../src/formats/a-out.ts';
-import { openVolume } from '../../src/formats/identify.ts';
-import { PACK_BLOCKS } from '../../src/formats/pack-image.ts';
-import { check } from '../../src/formats/unix-fs/check.ts';
-import { RK_MAJOR } from '../../src/kernel/drivers/rk.ts';
-import { putFile } from '../../src/kernel/put-file.ts';
-import type { Monitor } from '../../src/monitor/monitor.ts';
+import { makedev } from '../block/buf.ts';
+import { InputError } from '../common/errors.ts';
+import { parseAOutHeader } from '../formats/a-out.ts';
+import { openVolume } from '../formats/identify.ts';
+import { PACK_BLOCKS } from '../formats/pack-image.ts';
+import { check } from '../formats/unix-fs/check.ts';
+import { RK_MAJOR } from '../kernel/drivers/rk.ts';
+import { putFile } from '../kernel/put-file.ts';
+import type { Monitor } from './monitor.ts';
+
+/** Whether a native system has the pack mounted, or may have. */
+export function isInNativeUse({ kernel: { unix, native } }: Monitor, unit: number): boolean {
+  return !unix && (native?.mountedDrives.includes(unit) ?? unit === 0);
+}
 
 /**
  * A kernel that has a pack mounted keeps part of it in core, so the pack cannot be changed behind its back. The
- * hosted kernel is asked to write the file. A native one can only be stopped, and without `stopping` this gives false.
+ * hosted kernel is asked to write the file. A native one can only be stopped.
  */
-export function putOnPack(
-  { machine, kernel }: Monitor,
-  unit: number,
-  path: string,
-  contents: Uint8Array,
-  stopping: boolean,
-): boolean {
+export function putOnPack(monitor: Monitor, unit: number, path: string, contents: Uint8Array): void {
+  const { machine, kernel } = monitor;
   const { pack, writeProtected } = machine.drive(unit);
   if (!pack) throw new InputError(`there is no pack in rk${unit}`);
   if (writeProtected) throw new InputError(`rk${unit} is write-protected`);
-  const { unix, native } = kernel;
-  const inUse = !unix && (native?.mountedDrives.includes(unit) ?? unit === 0);
-  if (inUse && !stopping) return false;
+  const { unix } = kernel;
+  const inUse = isInNativeUse(monitor, unit);
   kernel.sync();
 
   // It is tried on a copy first, so that a file that does not fit changes nothing.
@@ -46,5 +45,4 @@ export function putOnPack(
     }
     kernel.packChanged(unit);
   }
-  return true;
 }

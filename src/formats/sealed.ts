@@ -1,0 +1,73 @@
+// The envelope of snapshots and recordings: a line of text, a checksum, and a compressed body. docs/time.md has the layout.
+import { deflateSync, inflateSync, strFromU8, strToU8 } from 'fflate';
+import { InputError } from '../common/errors.ts';
+import { MEGABYTE } from './bytes.ts';
+import { crc32 } from './crc32.ts';
+
+export const SEALED_VERSION = 1;
+export const LARGEST_BODY: number = 128 * MEGABYTE;
+
+export type SealedKind = 'snapshot' | 'recording';
+
+export interface Contents {
+  readonly kind: SealedKind;
+  readonly json: string;
+  readonly data: Uint8Array;
+}
+
+const OPENING = /^pdp11-lab (snapshot|recording) (\d{1,9})\n/;
+/** After the line, each in four bytes. The checksum is of all that follows it. */
+const At = { checksum: 0, packedBytes: 4, jsonBytes: 8, dataBytes: 12, body: 16 } as const;
+
+const opening = (file: Uint8Array): RegExpExecArray | null =>
+  OPENING.exec(String.fromCharCode(...file.subarray(0, 40)));
+
+export const sealedKindOf = (file: Uint8Array): SealedKind | undefined => opening(file)?.[1] as SealedKind | undefined;
+
+/** A `level` of 0 is quickest, and makes the file no smaller. */
+export function seal(kind: SealedKind, json: string, pieces: readonly Uint8Array[], level: 0 | 1): Uint8Array {
+  const text = strToU8(json);
+  const body = new Uint8Array(pieces.reduce((sum, { length }) => sum + length, text.length));
+  if (body.length > LARGEST_BODY) throw new InputError(`a ${kind} may hold ${LARGEST_BODY / MEGABYTE} MB at most`);
+  let at = 0;
+  for (const piece of [text, ...pieces]) {
+    body.set(piece, at);
+    at += piece.length;
+  }
+  const packed = deflateSync(body, { level });
+  const line = strToU8(`pdp11-lab ${kind} ${SEALED_VERSION}\n`);
+  const file = new Uint8Array(line.length + At.body + packed.length);
+  const numbers = new DataView(file.buffer, line.length);
+  file.set(line);
+  file.set(packed, line.length + At.body);
+  numbers.setUint32(At.packedBytes, packed.length, true);
+  numbers.setUint32(At.jsonBytes, text.length, true);
+  numbers.setUint32(At.dataBytes, body.length - text.length, true);
+  numbers.setUint32(At.checksum, crc32(file.subarray(line.length + At.packedBytes)), true);
+  return file;
+}
+
+export function unseal(file: Uint8Array): Contents {
+  const [line, kind, version] = opening(file) ?? [];
+  if (!line) throw new InputError('not a snapshot or a recording of pdp11-lab');
+  if (Number(version) > SEALED_VERSION)
+    throw new InputError(
+      `a ${kind} of version ${version}, from a newer release; this one reads up to ${SEALED_VERSION}`,
+    );
+  const rest = file.subarray(line.length);
+  const number = (at: number): number => new DataView(rest.buffer, rest.byteOffset).getUint32(at, true);
+  if (rest.length < At.body || rest.length < At.body + number(At.packedBytes))
+    throw new InputError(`the ${kind} is cut short`);
+  const jsonBytes = number(At.jsonBytes);
+  const bodyBytes = jsonBytes + number(At.dataBytes);
+  const damaged = (cause: string): InputError => new InputError(`the ${kind} is damaged: ${cause}`);
+  if (Number(version) < 1 || crc32(rest.subarray(At.packedBytes)) !== number(At.checksum))
+    throw damaged('its checksum is wrong');
+  if (bodyBytes > LARGEST_BODY) throw damaged(`it claims more than ${LARGEST_BODY / MEGABYTE} MB`);
+  try {
+    const body = inflateSync(rest.subarray(At.body), { out: new Uint8Array(bodyBytes) });
+    return { kind: kind as SealedKind, json: strFromU8(body.subarray(0, jsonBytes)), data: body.subarray(jsonBytes) };
+  } catch {
+    throw damaged('it cannot be unpacked');
+  }
+}

@@ -1,0 +1,62 @@
+// Memory and packs as rows of pieces that never change, so that one checkpoint can share most of them with the last.
+import { crc32 } from '../formats/crc32.ts';
+
+export const CHUNK_BYTES = 4096;
+
+export class Chunk {
+  private sum: number | undefined = undefined;
+
+  /** `bytes` are its own, and CHUNK_BYTES long. */
+  constructor(readonly bytes: Uint8Array) {}
+
+  get crc(): number {
+    this.sum ??= crc32(this.bytes);
+    return this.sum;
+  }
+}
+
+export type Chunks = readonly Chunk[];
+
+export const ZEROS: Chunk = new Chunk(new Uint8Array(CHUNK_BYTES));
+
+const wordsOf = (bytes: Uint8Array): Int32Array => new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length >> 2);
+
+function standsAt({ bytes }: Chunk, words: Int32Array, index: number): boolean {
+  const own = wordsOf(bytes);
+  const start = index * own.length;
+  for (let at = 0; at < own.length; at++) if (own[at] !== words[start + at]) return false;
+  return true;
+}
+
+/** The length of `bytes` is a multiple of CHUNK_BYTES. */
+export function chunksOf(bytes: Uint8Array, before: Chunks = []): Chunks {
+  const words = wordsOf(bytes);
+  const chunks: Chunk[] = [];
+  for (let index = 0; index < bytes.length / CHUNK_BYTES; index++) {
+    const old = before[index] ?? ZEROS;
+    chunks.push(
+      standsAt(old, words, index) ? old : new Chunk(bytes.slice(index * CHUNK_BYTES, (index + 1) * CHUNK_BYTES)),
+    );
+  }
+  return chunks;
+}
+
+/** Calls `write` for each chunk that `bytes` does not have already. */
+export function copyChanged(
+  chunks: Chunks,
+  bytes: Uint8Array,
+  write: (offset: number, bytes: Uint8Array) => void,
+): void {
+  const words = wordsOf(bytes);
+  for (const [index, chunk] of chunks.entries())
+    if (!standsAt(chunk, words, index)) write(index * CHUNK_BYTES, chunk.bytes);
+}
+
+export function bytesOf(chunks: Chunks): Uint8Array {
+  const bytes = new Uint8Array(chunks.length * CHUNK_BYTES);
+  for (const [index, chunk] of chunks.entries()) bytes.set(chunk.bytes, index * CHUNK_BYTES);
+  return bytes;
+}
+
+export const checksumOf = (chunks: Chunks): number =>
+  crc32(new Uint8Array(Uint32Array.from(chunks, ({ crc }) => crc).buffer));

@@ -1,0 +1,50 @@
+// What the console has shown, by the number of each character that the guest printed.
+import { bytesOfText, textOfBytes } from '../../common/text.ts';
+
+const MOST_KEPT = 1 << 21;
+
+export interface TranscriptPart {
+  readonly first: number;
+  readonly text: string;
+  /** Where the typist showed something else in place of a character. */
+  readonly mended: readonly (readonly [number, readonly number[]])[];
+}
+
+export class Transcript {
+  private first = 0;
+  private bytes: number[] = [];
+  private mended = new Map<number, readonly number[]>();
+
+  /** What to show for a character. `mend` is asked only the first time that it is printed. */
+  show(number: number, byte: number, mend: () => readonly number[]): readonly number[] {
+    const { bytes, first } = this;
+    if (number < first + bytes.length) return this.mended.get(number) ?? [byte];
+    const shown = mend();
+    while (first + bytes.length < number) bytes.push(0);
+    bytes.push(byte);
+    if (shown.length !== 1 || shown[0] !== byte) this.mended.set(number, shown);
+    if (bytes.length > MOST_KEPT) this.keep(this.part(number - MOST_KEPT / 2, number + 1));
+    return shown;
+  }
+
+  /** As the screen had the last `most` characters before that one. */
+  screen(end: number, most: number): Uint8Array {
+    const { first, text } = this.part(end - most, end);
+    return Uint8Array.from([...bytesOfText(text)].flatMap((byte, index) => this.mended.get(first + index) ?? byte));
+  }
+
+  part(from: number, end: number): TranscriptPart {
+    const first = Math.min(Math.max(from, this.first), end);
+    const text = textOfBytes(
+      Uint8Array.from(this.bytes.slice(Math.max(0, first - this.first), Math.max(0, end - this.first))),
+    );
+    return { first, text, mended: [...this.mended].filter(([number]) => number >= first && number < end) };
+  }
+
+  /** Forgets everything else. */
+  keep({ first, text, mended }: TranscriptPart): void {
+    this.first = first;
+    this.bytes = [...bytesOfText(text)];
+    this.mended = new Map(mended);
+  }
+}
