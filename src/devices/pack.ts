@@ -1,4 +1,4 @@
-import { BLOCK_BYTES, packContents } from '../formats/pack-image.ts';
+import { BLOCK_BYTES, PACK_BLOCKS, packContents } from '../formats/pack-image.ts';
 
 export interface PackListener {
   /** Hears of each block as it is written, before the controller reports the write done. */
@@ -21,6 +21,8 @@ export class Pack {
   readonly bytes: Uint8Array;
   /** Blocks written so far, by which anything worked out from the pack knows that it is stale. */
   writes = 0;
+  /** By block: what `writes` became when it was last written. */
+  readonly writtenAt: Float64Array = new Float64Array(PACK_BLOCKS);
   /** Who hears of its writes and its unloading. Nobody does once it has been unloaded. */
   listener: PackListener | undefined;
   /** While it is held: the contents that its listener knows of. */
@@ -42,7 +44,7 @@ export class Pack {
   write(block: number, bytes: Uint8Array): void {
     if (!this.heard) this.listener?.written?.(block, bytes);
     this.block(block).set(bytes);
-    this.writes++;
+    this.writtenAt[block] = ++this.writes;
   }
 
   unloaded(): void {

@@ -3,11 +3,16 @@ import { crc32 } from '../formats/crc32.ts';
 
 export const CHUNK_BYTES = 4096;
 
+const wordsOf = (bytes: Uint8Array): Int32Array => new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length >> 2);
+
 export class Chunk {
+  readonly words: Int32Array;
   private sum: number | undefined = undefined;
 
   /** `bytes` are its own, and CHUNK_BYTES long. */
-  constructor(readonly bytes: Uint8Array) {}
+  constructor(readonly bytes: Uint8Array) {
+    this.words = wordsOf(bytes);
+  }
 
   get crc(): number {
     this.sum ??= crc32(this.bytes);
@@ -19,23 +24,22 @@ export type Chunks = readonly Chunk[];
 
 export const ZEROS: Chunk = new Chunk(new Uint8Array(CHUNK_BYTES));
 
-const wordsOf = (bytes: Uint8Array): Int32Array => new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length >> 2);
-
-function standsAt({ bytes }: Chunk, words: Int32Array, index: number): boolean {
-  const own = wordsOf(bytes);
+function standsAt({ words: own }: Chunk, words: Int32Array, index: number): boolean {
   const start = index * own.length;
   for (let at = 0; at < own.length; at++) if (own[at] !== words[start + at]) return false;
   return true;
 }
 
-/** The length of `bytes` is a multiple of CHUNK_BYTES. */
-export function chunksOf(bytes: Uint8Array, before: Chunks = []): Chunks {
+/** The length of `bytes` is a multiple of CHUNK_BYTES. `mayDiffer` can save comparing a chunk with the one `before`. */
+export function chunksOf(bytes: Uint8Array, before: Chunks = [], mayDiffer?: (index: number) => boolean): Chunks {
   const words = wordsOf(bytes);
   const chunks: Chunk[] = [];
   for (let index = 0; index < bytes.length / CHUNK_BYTES; index++) {
     const old = before[index] ?? ZEROS;
     chunks.push(
-      standsAt(old, words, index) ? old : new Chunk(bytes.slice(index * CHUNK_BYTES, (index + 1) * CHUNK_BYTES)),
+      mayDiffer?.(index) === false || standsAt(old, words, index)
+        ? old
+        : new Chunk(bytes.slice(index * CHUNK_BYTES, (index + 1) * CHUNK_BYTES)),
     );
   }
   return chunks;

@@ -146,7 +146,7 @@ test('however long the run, the checkpoints stay within their bounds and every m
   for (let round = 0; round < 10; round++) await rig.type('cp big a; sleep 60\r');
   const { checkpoints } = rig.monitor.timeMachine.journal;
   expect(checkpoints).toHaveLength(8);
-  expect(rig.bus.clock.now - checkpoints[7].time).toBeLessThan(21e9);
+  expect(rig.bus.clock.now - checkpoints[7].time).toBeLessThan(32e9);
   await rig.do(`travel ${seconds(time)}`);
   expect(everything(rig)).toEqual(state);
 });

@@ -1,7 +1,8 @@
 // A copy of the whole machine at one moment, and the way back to it.
 import type { Pack } from '../../devices/pack.ts';
 import { crc32 } from '../../formats/crc32.ts';
-import { type Chunks, chunksOf, copyChanged } from '../../machine/chunks.ts';
+import { BLOCK_BYTES } from '../../formats/pack-image.ts';
+import { CHUNK_BYTES, type Chunks, chunksOf, copyChanged } from '../../machine/chunks.ts';
 import type { Machine } from '../../machine/machine.ts';
 import { type MachineState, prepareFor, setState, stateOf } from '../../machine/state.ts';
 import type { KernelControl, KernelState } from '../kernel-control.ts';
@@ -40,11 +41,21 @@ export function digestOf({ cpu, rk11, console, interpreter }: Machine): number {
 
 export const memoryOf = ({ bus: { memory } }: Machine): Uint8Array => memory.bytes.subarray(0, memory.size);
 
+const BLOCKS_IN_CHUNK = CHUNK_BYTES / BLOCK_BYTES;
 const latest = new WeakMap<Pack, { writes: number; chunks: Chunks }>();
+
+function writtenSince({ writtenAt }: Pack, chunk: number, writes: number): boolean {
+  for (let block = chunk * BLOCKS_IN_CHUNK; block < (chunk + 1) * BLOCKS_IN_CHUNK; block++)
+    if (writtenAt[block] > writes) return true;
+  return false;
+}
 
 export function packState(pack: Pack): PackState {
   const known = latest.get(pack);
-  const chunks = known?.writes === pack.writes ? known.chunks : chunksOf(pack.bytes, known?.chunks);
+  const chunks =
+    known?.writes === pack.writes
+      ? known.chunks
+      : chunksOf(pack.bytes, known?.chunks, known && ((index) => writtenSince(pack, index, known.writes)));
   latest.set(pack, { writes: pack.writes, chunks });
   return { pack, chunks };
 }

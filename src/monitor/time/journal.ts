@@ -4,7 +4,7 @@ import { CHUNK_BYTES, type Chunk } from '../../machine/chunks.ts';
 import type { Checkpoint, Position } from './checkpoint.ts';
 import { type TimedInput, weightOf } from './inputs.ts';
 
-export const LIMITS = { checkpoints: 200, checkpointBytes: 64 * 2 ** 20, inputBytes: 48 * 2 ** 20 };
+export const LIMITS = { checkpoints: 200, checkpointBytes: 48 * 2 ** 20, inputBytes: 48 * 2 ** 20 };
 
 export function chunksIn({ memory, packs, kernel }: Checkpoint): Chunk[] {
   return memory.concat(...packs.map((pack) => pack?.chunks ?? []), ...(kernel.image?.blobs ?? []));

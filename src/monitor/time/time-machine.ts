@@ -12,7 +12,7 @@ import { apply, type Input, type TimedInput } from './inputs.ts';
 import { Journal } from './journal.ts';
 
 /** A checkpoint is due after any of these. They bound the cost of a step back, and of restoring the hosted kernel. */
-const SPACING = { instructions: 4_000_000, time: 20 * SECOND, inputs: 5000 } as const;
+const SPACING = { instructions: 8_000_000, time: 30 * SECOND, inputs: 5000 } as const;
 
 export const inSeconds = (time: number): string => `${(time / SECOND).toFixed(6)} s`;
 
