@@ -1,4 +1,5 @@
 // `vite build` makes the page, and `vite build --ssr` the command and the library.
+import { availableParallelism } from 'node:os';
 import { defineConfig, type ViteUserConfig } from 'vitest/config';
 import { assembly } from './tools/assembly-plugin.ts';
 
@@ -31,7 +32,12 @@ const node: ViteUserConfig = {
 };
 
 const tests: ViteUserConfig = {
-  test: { include: ['test/**/*.test.ts'], testTimeout: 120_000, hookTimeout: 120_000 },
+  test: {
+    include: ['test/**/*.test.ts'],
+    maxWorkers: Math.min(4, availableParallelism()),
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
 };
 
 export default defineConfig(({ isSsrBuild, mode }) => ({

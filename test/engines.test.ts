@@ -1,7 +1,6 @@
-// The translator must give exactly what the interpreter gives, at the same emulated time.
+// The translator must give exactly what the interpreter gives, at the same emulated time. dialogues.test.ts
+// holds them together on real systems.
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
-import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Pack } from '../src/devices/pack.ts';
@@ -9,7 +8,6 @@ import { wordsCovered } from '../src/isa/decode.ts';
 import { INSTRUCTIONS } from '../src/isa/instructions.ts';
 import { MILLISECOND } from '../src/unibus/clock.ts';
 import { CLI, scratch } from './support/command.ts';
-import { needMedia, readMedia } from './support/media.ts';
 import { numberedPack, Rig } from './support/rig.ts';
 import { wholeState } from './support/state.ts';
 
@@ -154,33 +152,6 @@ describe('random programs', () => {
       expect(translatedShare(translated), name).toBeGreaterThan(0.8);
     }
   });
-});
-
-describe('each dialogue gives the same output, trace and final state under both engines', () => {
-  const FOLDER = new URL('dialogues/', import.meta.url);
-  for (const name of readdirSync(FOLDER, { recursive: true, encoding: 'utf8' }).filter((file) =>
-    file.endsWith('.ini'),
-  )) {
-    test(name, async (context) => {
-      const script = readFileSync(new URL(name, FOLDER), 'utf8');
-      const images = [...script.matchAll(/^attach \w+ (\S+)$/gm)].map(([, image]) => image);
-      needMedia(context, ...images.filter((image) => image !== 'blank.rk05'));
-      const outcomes = [];
-      for (const engine of ['interpret', 'translate'] as const) {
-        const rig = rigWith(engine, '11/45', false);
-        let trace = 0;
-        rig.bus.trace.listen((event) => (trace = crc32(JSON.stringify(event), trace)));
-        rig.monitor.host.openPack = (image) => new Pack(image === 'blank.rk05' ? undefined : readMedia(image));
-        await rig.monitor.runScript(name, script);
-        outcomes.push({
-          printed: rig.printed,
-          trace,
-          ...wholeState(rig),
-        });
-      }
-      expect(outcomes[1]).toEqual(outcomes[0]);
-    });
-  }
 });
 
 test('a program that is loaded again somewhere else in memory needs no new translation', () => {

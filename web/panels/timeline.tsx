@@ -189,13 +189,6 @@ export function Timeline(): VNode {
         <Button onClick={follow} disabled={end.value === undefined && !borrowedTimeline.value}>
           Follow the machine
         </Button>
-        <Button
-          disabled={!request || !!borrowedTimeline.value}
-          title="Put the machine back to when the disk was given this request. A double click goes to any moment"
-          onClick={() => request && travelTo(request.commandAt ?? request.id)}
-        >
-          Go back to it
-        </Button>
       </div>
       <canvas
         ref={ref}
@@ -228,10 +221,18 @@ export function Timeline(): VNode {
         }}
         onClick={(event) => dragged.current < 4 && choose(boxAt(event)?.span.requests[0])}
       />
-      <p class="faint pointed clipped">
-        {pointed.value || 'Drag to pan, scroll to zoom, and double-click to go to that moment.'}
-      </p>
+      <p class="faint pointed clipped">{pointed.value || 'Drag to pan, scroll to zoom, double-click to go there.'}</p>
       <Story request={request} />
+      {request && !borrowedTimeline.value && (
+        <div class="row">
+          <Button
+            title="Put the machine back to when the disk was given this request"
+            onClick={() => travelTo(request.commandAt ?? request.id)}
+          >
+            Go back to it
+          </Button>
+        </div>
+      )}
     </>
   );
 }
