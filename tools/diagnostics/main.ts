@@ -9,7 +9,7 @@ import { CLI } from '../bench/measure.ts';
 import { hasMedia } from '../media.ts';
 import { BLANK_PACK, faultIn, NO_FAILURE, type Program, readPrograms, scriptFor } from './program.ts';
 
-const LONGEST_SECONDS = 600;
+const LONGEST_SECONDS = 3600;
 const [pattern = '.', ...options] = process.argv.slice(2);
 
 /** Undefined if it passes. */
