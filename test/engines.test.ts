@@ -154,6 +154,32 @@ describe('random programs', () => {
   });
 });
 
+test.each(MODELS)('a loop that waits for a device ends after the same round on the %s', (model) => {
+  const [interpreted, translated] = (['interpret', 'translate'] as const).map((engine) => {
+    const rig = rigWith(engine, model);
+    rig.machine.attach(0, numberedPack());
+    rig.machine.console.type([0o101, 0o102]);
+    const at = rig.load(`mov #177404, r1 | mov #tick, @#100 | mov #100, @#177546 | mov #5, r3 | clr @#177776
+      1$: mov #20000, 4(r1) | mov #-600, 2(r1) | mov #5, (r1)
+      2$: tstb (r1) | bpl 2$
+      mov #'x, @#177566
+      3$: bit #200, @#177564 | beq 3$
+      mov @#10000, r2
+      4$: cmp r2, @#10000 | beq 4$
+      sob r3, 1$
+      tstb @#177562 | 5$: tstb @#177560 | bpl 5$
+      idle: br idle
+      tick: inc @#10000 | rti`);
+    const states = [7, 1001, 33_333, 100_000, 1_000_000].map((steps) => {
+      rig.machine.run(Number.POSITIVE_INFINITY, steps);
+      return wholeState(rig);
+    });
+    expect(rig.machine.cpu.r[7]).toBe(at.idle);
+    return [states, rig.machine.console.emptyPolls];
+  });
+  expect(translated).toEqual(interpreted);
+});
+
 test('a program that is loaded again somewhere else in memory needs no new translation', () => {
   const rig = rigWith('translate', '11/45', false);
   const sharesAt = [0o200, 0o400].map((frame) => {

@@ -42,16 +42,17 @@ export function onFile<Result>(path: string, work: () => Result): Result {
 
 /** Reads to the end, but no more than `most` bytes, so that an endless file is no trap. */
 export function readUpTo(descriptor: number, most: number): Buffer {
-  if (fstatSync(descriptor).isDirectory()) throw new InputError('is a directory');
+  const file = fstatSync(descriptor);
+  if (file.isDirectory()) throw new InputError('is a directory');
   const chunks: Buffer[] = [];
   for (let total = 0; total < most; ) {
-    const chunk = Buffer.allocUnsafe(Math.min(MEGABYTE, most - total));
+    const chunk = Buffer.allocUnsafe(Math.min(Math.max(MEGABYTE, file.size - total), most - total));
     const length = readSync(descriptor, chunk);
     if (length === 0) break;
     chunks.push(chunk.subarray(0, length));
     total += length;
   }
-  return Buffer.concat(chunks);
+  return chunks.length === 1 && chunks[0].length >= MEGABYTE ? chunks[0] : Buffer.concat(chunks);
 }
 
 export function readBytes(path: string): Buffer {

@@ -3,7 +3,7 @@ import { InputError } from '../common/errors.ts';
 import { wordAt } from '../common/words.ts';
 import { type Packing, packingOf, unpack } from './archives.ts';
 import { hasText, MEGABYTE } from './bytes.ts';
-import { BLOCK_BYTES, checkPackSize, PACK_BYTES, packContents } from './pack-image.ts';
+import { BLOCK_BYTES, checkPackFile, checkPackSize, PACK_BYTES } from './pack-image.ts';
 
 /** Room for the disks that people most often bring by mistake, so that they can be told what those are. */
 export const LARGEST_IMAGE_FILE: number = 16 * MEGABYTE;
@@ -78,6 +78,6 @@ export function takeImage(file: Uint8Array): Image {
   const kind = otherKind(bytes);
   if (kind) throw new InputError(`not an RK05 pack: it seems to be ${kind}`);
   checkDiskSize(bytes.length);
-  packContents(bytes);
+  checkPackFile(bytes);
   return { bytes, packing };
 }

@@ -14,11 +14,15 @@ export function checkPackSize(size: number): void {
   if (size > PACK_BYTES && size !== LARGEST_FILE) throw tooLarge(size);
 }
 
-/** A whole pack's bytes from a file's. What a short file lacks reads as zeros. */
-export function packContents(file: Uint8Array): Uint8Array {
+export function checkPackFile(file: Uint8Array): void {
   checkPackSize(file.length);
   const mark = String.fromCharCode(...file.subarray(PACK_BYTES, PACK_BYTES + FOOTER_MARK.length));
   if (file.length > PACK_BYTES && mark !== FOOTER_MARK) throw tooLarge(file.length);
+}
+
+/** A whole pack's bytes from a file's. What a short file lacks reads as zeros. */
+export function packContents(file: Uint8Array): Uint8Array {
+  checkPackFile(file);
   const contents = new Uint8Array(PACK_BYTES);
   contents.set(file.subarray(0, PACK_BYTES));
   return contents;

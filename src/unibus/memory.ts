@@ -32,6 +32,7 @@ export class Memory {
   readonly bytes: Uint8Array = new Uint8Array(this.words.buffer, 0, LARGEST_MEMORY);
   /** For each word, a bit for each mode whose translated code was made from it. */
   readonly code: Uint8Array = this.arena.allocate(Uint8Array, LARGEST_MEMORY / 2);
+  private readonly codeByFours = new Int32Array(this.code.buffer, this.code.byteOffset, this.code.length / 4);
   size = 0;
   deferred: DeferredDma | undefined = undefined;
   /** Hears that words with these bits may have changed, and have lost their marks. */
@@ -80,11 +81,15 @@ export class Memory {
   }
 
   private dropMarks(first: number, end: number): void {
-    const { code } = this;
-    let modes = 0;
-    for (let index = first; index < end; index++) modes |= code[index];
-    if (modes === 0) return;
+    const { code, codeByFours } = this;
+    let marks = 0;
+    for (let index = first; index < end; ) {
+      const four = (index & 3) === 0 && index + 4 <= end;
+      marks |= four ? codeByFours[index >> 2] : code[index];
+      index += four ? 4 : 1;
+    }
+    if (marks === 0) return;
     code.fill(0, first, end);
-    this.onCodeChanged?.(modes);
+    this.onCodeChanged?.((marks | (marks >> 8) | (marks >> 16) | (marks >> 24)) & 0o377);
   }
 }

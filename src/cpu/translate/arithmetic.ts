@@ -108,9 +108,9 @@ export function readOperand(operands: Operands, specifier: number, width: Width)
   }
   const address = operands.addressOf(specifier, width);
   if (operands.reachesPsw(address, width, operands.setting.cpu.mmu.reads)) return pswOf(operands);
-  return operands.callsOut
-    ? operands.readThroughHost(address, width)
-    : operands.readMemory(address, width, operands.data);
+  if (!operands.callsOut) return operands.readMemory(address, width, operands.data);
+  operands.locateForHost(address);
+  return operands.readThroughHost(width);
 }
 
 const pswOf = (operands: Operands): Code => or(operands.shared(Shared.status), PACKED_FLAGS);
@@ -145,11 +145,11 @@ function emit(operands: Operands, row: Row, width: Width, source: number | undef
   const toPsw = address !== undefined && operands.reachesPsw(address, width, cpu.mmu.writes);
   const throughHost = address !== undefined && !toPsw && operands.callsOut;
   if (throughHost && width === BYTE) throw UNUSUAL;
-  if (throughHost) operands.readThroughHost(address, width);
+  if (throughHost) operands.locateForHost(address);
   else if (address !== undefined && !toPsw) operands.locateToWrite(address, width, operands.data);
   const before = (): Code => {
     if (!inMemory) return readOperand(operands, destination, width);
-    if (throughHost) return get(Local.destination);
+    if (throughHost) return operands.readThroughHost(width);
     return toPsw ? pswOf(operands) : load(width, 0, PHYSICAL);
   };
   const b = row.access === 'write' ? 0 : operands.hold(Local.destination, before());
@@ -161,7 +161,8 @@ function emit(operands: Operands, row: Row, width: Width, source: number | undef
   if (throughHost) operands.declineIf(callOut('write', PHYSICAL, r));
   operands.commit();
   setFlags(operands, row, { a, b, r, width });
-  if (throughHost || row.access === 'read') return;
+  operands.onlyLooks = row.access === 'read';
+  if (throughHost || operands.onlyLooks) return;
   if (inMemory) operands.code.push(store(width, 0, PHYSICAL, r));
   else if (width === WORD) operands.setRegister(number, row === ROWS.MOV ? r : and(r, 0o177777));
   else if (row === ROWS.MOV) operands.setRegister(number, and(signedByte(r), 0o177777));

@@ -9,7 +9,7 @@ import { MODE_SPACE_SHIFT } from '../mmu.ts';
 import { Pdr } from '../mmu-registers.ts';
 import { PAGE_SHIFT, PAGES, WITHIN_BLOCK } from '../short-cuts.ts';
 import { PC } from '../status.ts';
-import { calloutsOf } from './callouts.ts';
+import type { Callouts } from './callouts.ts';
 import { Outcome } from './frame.ts';
 import type { Block } from './region.ts';
 import {
@@ -66,8 +66,9 @@ interface Region {
 export const keyOf = (mode: number, address: number): number => (mode << MODE_KEY_SHIFT) | (address >> 1);
 
 export class RegionCache {
-  /** Words compared with memory since whoever reads this last cleared it. */
+  /** Words compared with memory, and epochs ended, since whoever reads these last cleared them. */
   compared = 0;
+  ended = 0;
   /** Goes from region to region for as long as there is one at PC. It takes the mode, and gives an Outcome. */
   readonly dispatch: WasmFunction;
   private readonly epochs: Int32Array;
@@ -88,13 +89,14 @@ export class RegionCache {
   constructor(
     private readonly cpu: Cpu,
     memory: WasmMemory,
+    callouts: Callouts,
   ) {
     if (!wasm) throw new Error('there is no WebAssembly');
     const { arena } = cpu.bus.memory;
     this.epochs = arena.allocate(Int32Array, MODES).fill(1);
     this.entries = arena.allocate(Int32Array, 2 * (MODES << MODE_KEY_SHIFT));
     this.table = new wasm.Table({ element: 'anyfunc', initial: MOST_REGIONS });
-    this.imports = { host: { memory, table: this.table, ...calloutsOf(cpu) } };
+    this.imports = { host: { memory, table: this.table, ...callouts } };
     this.dispatch = this.instantiate(this.dispatcher())[0];
     cpu.bus.memory.onCodeChanged = (modes) => this.endEpochs(modes);
     cpu.mmu.onRemapAll = () => this.endEpochs(ALL_MODES);
@@ -170,6 +172,7 @@ export class RegionCache {
   private endEpochs(modes: number): void {
     for (let mode = 0; mode < MODES; mode++) {
       if (((modes >> mode) & 1) === 0) continue;
+      this.ended++;
       // An epoch's number must never come round to one that is still in an entry.
       if (++this.epochs[mode] === LAST_EPOCH) {
         this.entries.fill(0);

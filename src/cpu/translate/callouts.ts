@@ -6,6 +6,7 @@ import { WORD } from '../execute/operands.ts';
 import { PAGE_REGISTERS } from '../mmu-registers.ts';
 import { BLOCK_SHIFT, WITHIN_BLOCK } from '../short-cuts.ts';
 import { USER } from '../status.ts';
+import { Shared } from './frame.ts';
 
 const DECLINED = -1;
 const DONE = 0;
@@ -14,24 +15,36 @@ const USER_PAGE_REGISTERS = PAGE_REGISTERS[USER].address;
 export interface Callouts {
   /** Gives the value, or DECLINED. */
   read(virtual: number, width: number): number;
-  /** Of a word that `read` has accepted. Gives DONE or DECLINED. */
+  /** Of a word. Gives DONE or DECLINED. */
   write(virtual: number, word: number): number;
 }
 
-export function calloutsOf(cpu: Cpu): Callouts {
+export function calloutsOf(cpu: Cpu, shared: Int32Array): Callouts {
   const { mmu, bus } = cpu;
   const { words, code } = bus.memory;
+
+  function readDevice(virtual: number): number {
+    const device = mmu.deviceAt(virtual, false);
+    const register = device < 0 ? undefined : bus.registerAt(device);
+    if (!register?.steady) return DECLINED;
+    const word = register.peek();
+    if (register.afterRead) {
+      register.afterRead();
+      shared[Shared.noticed] = 1;
+    }
+    return word;
+  }
+
   return {
     read(virtual, width) {
       if (width === WORD && virtual & 1) return DECLINED;
       const block = mmu.reads.entries[virtual >> BLOCK_SHIFT];
-      const device = block < 0 ? mmu.deviceAt(virtual, false) : DECLINED;
-      if (block < 0 && (device < 0 || !bus.registerAt(device)?.steady)) return DECLINED;
-      const word = block < 0 ? bus.read(device) : words[(block | (virtual & WITHIN_BLOCK)) >> 1];
-      return width === WORD ? word : (word >> (8 * (virtual & 1))) & 0o377;
+      const word = block < 0 ? readDevice(virtual) : words[(block | (virtual & WITHIN_BLOCK)) >> 1];
+      return width === WORD || word === DECLINED ? word : (word >> (8 * (virtual & 1))) & 0o377;
     },
 
     write(virtual, word) {
+      if (virtual & 1) return DECLINED;
       const physical = mmu.writes.entries[virtual >> BLOCK_SHIFT] | (virtual & WITHIN_BLOCK);
       if (physical >= 0) {
         if (code[physical >> 1]) return DECLINED;
@@ -41,8 +54,9 @@ export function calloutsOf(cpu: Cpu): Callouts {
       // A kernel loads the user's page registers all the time, and they cannot change the code that is doing so.
       const device = mmu.deviceAt(virtual, true);
       if (cpu.mode === USER || (device & ~WITHIN_BLOCK) !== USER_PAGE_REGISTERS) return DECLINED;
-      bus.write(device, word & WHOLE_WORD);
-      return DONE;
+      const register = bus.registerAt(device);
+      register?.write?.(word & WHOLE_WORD, WHOLE_WORD);
+      return register ? DONE : DECLINED;
     },
   };
 }

@@ -18,11 +18,14 @@ import {
   and,
   block,
   type Code,
+  divide,
   equal,
   functionOf,
   get,
   go,
   goIf,
+  isZero,
+  less,
   load,
   set,
   shiftDown,
@@ -56,6 +59,26 @@ function straightPart({ start, instructions }: Block): Code[] {
   return code;
 }
 
+/** Whether it is a loop that changes nothing but the condition codes, and so waits for an event. */
+function polls({ start, instructions }: Block): boolean {
+  const { transfer, operands } = instructions[instructions.length - 1];
+  return (
+    transfer?.target === start &&
+    transfer.time !== undefined &&
+    instructions.every((each) => each.operands.changed === 0 && (each.operands.onlyLooks || each.operands === operands))
+  );
+}
+
+/** Once such a loop has gone round, every later round in the slice would go the same way. This pays for them all. */
+function skipRounds(shared: number, { instructions }: Block): Code {
+  const time = instructions.reduce((sum, each) => sum + each.time + (each.transfer?.time ?? 0), 0);
+  const rounds = divide(wide.upperHalf(FUEL), time);
+  const price = wide.multiply(wide.from(get(Local.result)), wide.constant(time * UPPER_HALF + instructions.length));
+  return when(and(isZero(load(32, shared + 4 * Shared.noticed)), less(0, tee(Local.result, rounds))), [
+    set(Local.fuel, wide.subtract(FUEL, price)),
+  ]);
+}
+
 function destinations({ instructions, returnsTo }: Block): (number | undefined)[] {
   const { transfer, operands } = instructions[instructions.length - 1];
   return [transfer?.target, returnsTo, !transfer || transfer.condition !== undefined ? operands.pc : undefined];
@@ -68,7 +91,8 @@ function bodies({ cpu, shared }: Setting, blocks: readonly Block[]): Code {
   );
   return flow.assemble(
     blocks.map((each, from) => {
-      const code = straightPart(each);
+      const polling = polls(each);
+      const code = [polling ? store(32, shared + 4 * Shared.noticed, 0, 0) : [], straightPart(each)];
       const { transfer, operands } = each.instructions[each.instructions.length - 1];
       const goTo = (address: number | undefined, isLast: boolean): Code => {
         const to = numbers.get(address);
@@ -79,7 +103,11 @@ function bodies({ cpu, shared }: Setting, blocks: readonly Block[]): Code {
       };
       if (!transfer) return [code, goTo(operands.pc, true)];
       const { target, condition, time } = transfer;
-      const taken = [time ? set(Local.fuel, paid(time, 0)) : [], goTo(target, condition === undefined)];
+      const taken = [
+        time ? set(Local.fuel, paid(time, 0)) : [],
+        polling ? skipRounds(shared, each) : [],
+        goTo(target, condition === undefined),
+      ];
       if (condition !== undefined) return [code, when(condition, taken), goTo(operands.pc, true)];
       const { returnsTo } = each;
       return returnsTo !== undefined && numbers.has(returnsTo)

@@ -44,7 +44,9 @@ export const Shared = {
   yellowZone: 7,
   /** The address of the instruction that last left a region. */
   leftFrom: 8,
-  length: 9,
+  /** Set by a read that its device takes note of. */
+  noticed: 9,
+  length: 10,
 } as const;
 
 export const Outcome = {

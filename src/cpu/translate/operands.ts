@@ -47,6 +47,8 @@ export class Operands {
   /** The instruction's own, as far as they have been used. */
   readonly words: number[] = [];
   mayDecline = false;
+  /** It is a comparison or a test. */
+  onlyLooks = false;
   /** A bit for each register. */
   used = 0;
   changed = 0;
@@ -154,9 +156,13 @@ export class Operands {
     return load(width, 0, PHYSICAL);
   }
 
-  /** Leaves the address in PHYSICAL. */
-  readThroughHost(address: Code, width: Width): Code {
-    const value = callOut('read', tee(Local.physical, or(address, this.data.fixed)), width);
+  /** Sets PHYSICAL to a virtual address, which is what the host takes. */
+  locateForHost(address: Code): void {
+    this.code.push(set(Local.physical, or(address, this.data.fixed)));
+  }
+
+  readThroughHost(width: Width): Code {
+    const value = callOut('read', PHYSICAL, width);
     this.declineIf(less(tee(Local.destination, value), 0));
     return get(Local.destination);
   }

@@ -5,6 +5,7 @@ import type { Dispatch } from '../dispatch.ts';
 import { MODE_SPACE_SHIFT } from '../mmu.ts';
 import { C, FLAGS, N, PC, PRIORITY_SHIFT, V, Z } from '../status.ts';
 import { type Compiled, RegionCache } from './cache.ts';
+import { calloutsOf } from './callouts.ts';
 import { compile } from './compile.ts';
 import { Outcome, Shared } from './frame.ts';
 import { HOT, Profile, slotOf, WARM } from './profile.ts';
@@ -40,8 +41,8 @@ export class Translator {
     private readonly dispatch: Dispatch,
     memory: WasmMemory,
   ) {
-    this.cache = new RegionCache(cpu, memory);
     this.shared = cpu.bus.memory.arena.allocate(Int32Array, Shared.length);
+    this.cache = new RegionCache(cpu, memory, calloutsOf(cpu, this.shared));
   }
 
   /** Whether it is to take part in the next burst. */
@@ -59,9 +60,9 @@ export class Translator {
   endBurst(instructions: number): void {
     const { thrift, cache, inBurst } = this;
     thrift.earn(inBurst, instructions - inBurst);
-    thrift.spend(this.entries * Cost.entry + cache.compared * Cost.comparedWord);
+    thrift.spend(this.entries * Cost.entry + cache.compared * Cost.comparedWord + cache.ended * Cost.epoch);
     this.translated += inBurst;
-    this.entries = this.inBurst = cache.compared = 0;
+    this.entries = this.inBurst = cache.compared = cache.ended = 0;
     this.deviceAccesses = this.cpu.mmu.deviceAccesses;
     this.spent = false;
   }

@@ -81,9 +81,11 @@ export const signedWord: Unary = unary(0xc1);
 export const wide = {
   constant: (value: number): Code => new Operation(Op.const64, NOTHING, NOTHING, value),
   from: unary(0xad),
+  upperHalf: (value: Code): Code => new Operation(0xa7, new Operation(0x87, value, wide.constant(32))),
   less: binary(0x53),
   add: binary(0x7c),
   subtract: binary(0x7d),
+  multiply: binary(0x7e),
   shiftLeft: binary(0x86),
   load: (offset: number): Code => new Operation(0x29, 0, NOTHING, offset),
   store: (offset: number, value: Code): Code => new Operation(0x37, 0, value, offset),
