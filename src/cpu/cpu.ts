@@ -90,6 +90,8 @@ export class Cpu implements MmuListener {
   readonly clock: Clock;
   readonly mmu: Mmu;
   readonly fp11: Fp11 = new Fp11();
+  /** Its accumulators again, four words each, the least significant first. */
+  readonly floatWords: Uint16Array = new Uint16Array(this.fp11.accumulators.buffer);
   private device: Device | undefined = undefined;
 
   constructor(readonly bus: Unibus) {

@@ -1,5 +1,6 @@
 // The 11/40's floating instruction set. A register points at B, with A above it; A op B replaces both.
 import type { Cpu } from '../cpu.ts';
+import { LARGEST_EXPONENT } from '../float/packed.ts';
 import * as real from '../float/real.ts';
 import { C, KERNEL, N, PC, SP, V, Vector } from '../status.ts';
 import { flagsOf, readWords, wordsOn, writeWords } from './float-operands.ts';
@@ -28,7 +29,7 @@ function onStack(cpu: Cpu, operation: (a: real.Real, b: real.Real) => real.Real 
     const exact = operation(real.unpack(readWords(cpu, wordsOn(top, 2), 2)), b);
     const result = exact && real.rounded(exact, real.SINGLE, false);
     if (!result) fail(cpu, DIVIDE_BY_ZERO);
-    else if (result.exponent > real.LARGEST_EXPONENT) fail(cpu, OVERFLOW);
+    else if (result.exponent > LARGEST_EXPONENT) fail(cpu, OVERFLOW);
     else if (result.exponent <= 0 && result !== real.ZERO) fail(cpu, UNDERFLOW);
     else {
       const bits = real.pack(result);

@@ -1,21 +1,10 @@
 // How floating-point instructions reach their operands, deliver results and report errors.
 import { type Cpu, Pending } from '../cpu.ts';
 import { ACCUMULATORS, type FloatError, FloatErrors, Fps } from '../float/fp11.ts';
-import {
-  DOUBLE,
-  exponentOf,
-  LARGEST_EXPONENT,
-  type Precision,
-  pack,
-  type Real,
-  rounded,
-  SIGN_BIT,
-  SINGLE,
-} from '../float/real.ts';
+import { exponentOf, isNegative, LARGEST_EXPONENT, PACKED_ZERO, type Packed } from '../float/packed.ts';
+import { DOUBLE, type Precision, pack, type Real, rounded, SINGLE, ZERO } from '../float/real.ts';
 import { FLAGS, N, V, Z } from '../status.ts';
 import { address, addressToWrite, IMMEDIATE, MODE_BITS } from './operands.ts';
-
-const LOWER_HALF = 0xffff_ffffn;
 
 export function precisionOf(cpu: Cpu): Precision {
   return cpu.fp11.status & Fps.double ? DOUBLE : SINGLE;
@@ -37,13 +26,13 @@ export function report(cpu: Cpu, error: FloatError): boolean {
 }
 
 /** Minus zero in memory is the undefined variable. True if this operand is that, and it was reported. */
-export function reportsUndefined(cpu: Cpu, word: number, bits: bigint): boolean {
-  const minusZero = bits >= SIGN_BIT && exponentOf(bits) === 0;
+export function reportsUndefined(cpu: Cpu, word: number, bits: Packed): boolean {
+  const minusZero = isNegative(bits) && exponentOf(bits) === 0;
   return minusZero && (word & MODE_BITS) !== 0 && report(cpu, FloatErrors.undefinedVariable);
 }
 
 /** The same for an instruction that only moves its operand. An FP11-B has set the condition codes by then. */
-export function reportsUndefinedMove(cpu: Cpu, word: number, bits: bigint): boolean {
+export function reportsUndefinedMove(cpu: Cpu, word: number, bits: Packed): boolean {
   const reported = reportsUndefined(cpu, word, bits);
   if (reported && cpu.fp11.unit === 'fp11b') setFloatFlags(cpu, N | Z);
   return reported;
@@ -62,19 +51,21 @@ export function setFloatFlags(cpu: Cpu, flags: number): void {
   cpu.fp11.status = (cpu.fp11.status & ~FLAGS) | flags;
 }
 
-export function flagsOf(bits: bigint): number {
-  return (bits >= SIGN_BIT ? N : 0) | (exponentOf(bits) === 0 ? Z : 0);
+export function flagsOf(bits: Packed): number {
+  return (isNegative(bits) ? N : 0) | (exponentOf(bits) === 0 ? Z : 0);
 }
 
-export function accumulator(cpu: Cpu, number: number, precision: Precision): bigint {
-  const bits = cpu.fp11.accumulators[number];
-  return precision === DOUBLE ? bits : bits & ~LOWER_HALF;
+export function accumulator(cpu: Cpu, number: number, precision: Precision): Packed {
+  const { floatWords: words } = cpu;
+  const at = 4 * number;
+  return precision === DOUBLE
+    ? [words[at + 3], words[at + 2], words[at + 1], words[at]]
+    : [words[at + 3], words[at + 2], 0, 0];
 }
 
 /** In single precision the lower half keeps what it had. */
-export function setAccumulator(cpu: Cpu, number: number, precision: Precision, bits: bigint): void {
-  const { accumulators } = cpu.fp11;
-  accumulators[number] = precision === DOUBLE ? bits : (bits & ~LOWER_HALF) | (accumulators[number] & LOWER_HALF);
+export function setAccumulator(cpu: Cpu, number: number, precision: Precision, bits: Packed): void {
+  for (let index = wordsOf(precision) - 1; index >= 0; index--) cpu.floatWords[4 * number + 3 - index] = bits[index];
 }
 
 /** The address `words` words on, within the same space. */
@@ -82,55 +73,57 @@ export function wordsOn(virtual: number, words: number): number {
   return (virtual & ~0o177777) | ((virtual + 2 * words) & 0o177777);
 }
 
-/** Reads `count` words into the top of 64 bits. */
-export function readWords(cpu: Cpu, virtual: number, count: number): bigint {
-  let bits = 0n;
-  for (let index = 0; index < count; index++) bits = (bits << 16n) | BigInt(cpu.mmu.readWord(wordsOn(virtual, index)));
-  return bits << BigInt(64 - 16 * count);
+/** The words after the first `count` are 0. */
+export function readWords(cpu: Cpu, virtual: number, count: number): Packed {
+  const bits: [...Packed] = [0, 0, 0, 0];
+  for (let index = 0; index < count; index++) bits[index] = cpu.mmu.readWord(wordsOn(virtual, index));
+  return bits;
 }
 
-export function writeWords(cpu: Cpu, virtual: number, count: number, bits: bigint): void {
-  for (let index = 0; index < count; index++) {
-    cpu.mmu.writeWord(wordsOn(virtual, index), Number((bits >> BigInt(48 - 16 * index)) & 0xffffn));
-  }
-}
-
-/** An operand whose address has been formed. Its value is the top of 64 bits. */
-export interface Place {
-  read(): bigint;
-  write(bits: bigint): void;
+export function writeWords(cpu: Cpu, virtual: number, count: number, bits: Packed): void {
+  for (let index = 0; index < count; index++) cpu.mmu.writeWord(wordsOn(virtual, index), bits[index]);
 }
 
 /** An immediate operand is the first word alone. */
-function inMemory(cpu: Cpu, word: number, words: number, toWrite: boolean): Place {
-  const virtual = (toWrite ? addressToWrite : address)(cpu, word, 2 * words) | cpu.mmu.destination;
-  const count = (word & 0o77) === IMMEDIATE ? 1 : words;
-  return { read: () => readWords(cpu, virtual, count), write: (bits) => writeWords(cpu, virtual, count, bits) };
+const lengthInMemory = (word: number, words: number): number => ((word & 0o77) === IMMEDIATE ? 1 : words);
+
+function placeInMemory(cpu: Cpu, word: number, words: number, toWrite: boolean): number {
+  return (toWrite ? addressToWrite(cpu, word, 2 * words) : address(cpu, word, 2 * words)) | cpu.mmu.destination;
 }
 
-/** Undefined, with the error reported, if the operand names accumulator 6 or 7. */
-export function floatPlace(cpu: Cpu, word: number, precision: Precision, toWrite: boolean): Place | undefined {
-  if (word & MODE_BITS) return inMemory(cpu, word, wordsOf(precision), toWrite);
-  const number = word & 7;
-  if (number < ACCUMULATORS) {
-    return {
-      read: () => accumulator(cpu, number, precision),
-      write: (bits) => setAccumulator(cpu, number, precision, bits),
-    };
-  }
+/** The operand's address or its accumulator. Undefined, with the error reported, if it names accumulator 6 or 7. */
+export function floatPlace(cpu: Cpu, word: number, precision: Precision, toWrite: boolean): number | undefined {
+  if (word & MODE_BITS) return placeInMemory(cpu, word, wordsOf(precision), toWrite);
+  if ((word & 7) < ACCUMULATORS) return word & 7;
   report(cpu, FloatErrors.opcode);
   return undefined;
 }
 
-/** A general register holds the first word alone. */
-export function integerPlace(cpu: Cpu, word: number, words: number, toWrite: boolean): Place {
-  if (word & MODE_BITS) return inMemory(cpu, word, words, toWrite);
-  return {
-    read: () => BigInt(cpu.r[word & 7]) << 48n,
-    write: (bits) => {
-      cpu.r[word & 7] = Number(BigInt.asUintN(64, bits) >> 48n);
-    },
-  };
+export function readFloat(cpu: Cpu, word: number, precision: Precision, place: number): Packed {
+  return word & MODE_BITS
+    ? readWords(cpu, place, lengthInMemory(word, wordsOf(precision)))
+    : accumulator(cpu, place, precision);
+}
+
+export function writeFloat(cpu: Cpu, word: number, precision: Precision, place: number, bits: Packed): void {
+  if (word & MODE_BITS) writeWords(cpu, place, lengthInMemory(word, wordsOf(precision)), bits);
+  else setAccumulator(cpu, place, precision, bits);
+}
+
+/** Signed, of one word or two. A general register holds the first word alone. */
+export function readInteger(cpu: Cpu, word: number, words: number): number {
+  const bits =
+    word & MODE_BITS
+      ? readWords(cpu, placeInMemory(cpu, word, words, false), lengthInMemory(word, words))
+      : [cpu.r[word & 7], 0];
+  return ((bits[0] << 16) | bits[1]) >> (32 - 16 * words);
+}
+
+export function writeInteger(cpu: Cpu, word: number, words: number, integer: number): void {
+  const aligned = integer << (32 - 16 * words);
+  const bits: Packed = [aligned >>> 16, aligned & 0o177777, 0, 0];
+  if (word & MODE_BITS) writeWords(cpu, placeInMemory(cpu, word, words, true), lengthInMemory(word, words), bits);
+  else cpu.r[word & 7] = bits[0];
 }
 
 /** The source operand, or undefined if an error has ended the instruction. */
@@ -139,21 +132,23 @@ export function floatSource(
   word: number,
   precision: Precision,
   reports: typeof reportsUndefined = reportsUndefined,
-): bigint | undefined {
-  const bits = floatPlace(cpu, word, precision, false)?.read();
-  return bits === undefined || reports(cpu, word, bits) ? undefined : bits;
+): Packed | undefined {
+  const place = floatPlace(cpu, word, precision, false);
+  if (place === undefined) return undefined;
+  const bits = readFloat(cpu, word, precision, place);
+  return reports(cpu, word, bits) ? undefined : bits;
 }
 
 /**
  * Rounds and packs a result, and sets the floating condition codes. Out of range it becomes zero,
  * unless that error is enabled: then its exponent wraps, for the handler to mend.
  */
-export function finish(cpu: Cpu, exact: Real, precision: Precision): bigint {
+export function finish(cpu: Cpu, exact: Real, precision: Precision): Packed {
   const result = rounded(exact, precision, (cpu.fp11.status & Fps.chop) !== 0);
   const overflow = result.exponent > LARGEST_EXPONENT;
-  const underflow = result.exponent <= 0 && result.fraction !== 0n;
+  const underflow = result.exponent <= 0 && result !== ZERO;
   const kept = !(overflow || underflow) || report(cpu, overflow ? FloatErrors.overflow : FloatErrors.underflow);
-  const bits = kept || (overflow && cpu.fp11.unit === 'fp11b') ? pack(result) : 0n;
+  const bits = kept || (overflow && cpu.fp11.unit === 'fp11b') ? pack(result) : PACKED_ZERO;
   setFloatFlags(cpu, flagsOf(bits) | (overflow ? V : 0));
   return bits;
 }

@@ -2,6 +2,7 @@
 import { signedWord } from '../../common/words.ts';
 import type { Cpu } from '../cpu.ts';
 import { FloatErrors, Fps } from '../float/fp11.ts';
+import { exponentOf, isNegative, PACKED_ZERO, type Packed, withSign } from '../float/packed.ts';
 import * as real from '../float/real.ts';
 import { C, FLAGS, N, V, Z } from '../status.ts';
 import {
@@ -10,18 +11,21 @@ import {
   flagsOf,
   floatPlace,
   floatSource,
-  integerPlace,
   precisionOf,
+  readFloat,
+  readInteger,
   report,
   reportsUndefined,
   reportsUndefinedMove,
   setAccumulator,
   setFloatFlags,
+  writeFloat,
+  writeInteger,
 } from './float-operands.ts';
 import { type Handler, read, WORD } from './operands.ts';
 
 const acNumber = (word: number): number => (word >> 6) & 3;
-const acBits = (cpu: Cpu, word: number): bigint => accumulator(cpu, acNumber(word), precisionOf(cpu));
+const acBits = (cpu: Cpu, word: number): Packed => accumulator(cpu, acNumber(word), precisionOf(cpu));
 const acValue = (cpu: Cpu, word: number): real.Real => real.unpack(acBits(cpu, word));
 const integerWords = (cpu: Cpu): number => (cpu.fp11.status & Fps.long ? 2 : 1);
 const otherPrecision = (cpu: Cpu): real.Precision => (precisionOf(cpu) === real.DOUBLE ? real.SINGLE : real.DOUBLE);
@@ -44,14 +48,15 @@ function arithmetic(cpu: Cpu, operation: (a: real.Real, b: real.Real) => real.Re
 }
 
 /** ABSF and NEGF, which an FP11-C carries out even on the undefined variable. */
-function changeSign(cpu: Cpu, change: (bits: bigint) => bigint): Handler {
+function changeSign(cpu: Cpu, negative: (bits: Packed) => boolean): Handler {
   return (word) => {
-    const place = floatPlace(cpu, word, precisionOf(cpu), true);
-    if (!place) return;
-    const bits = place.read();
+    const precision = precisionOf(cpu);
+    const place = floatPlace(cpu, word, precision, true);
+    if (place === undefined) return;
+    const bits = readFloat(cpu, word, precision, place);
     if (cpu.fp11.unit === 'fp11b' && reportsUndefinedMove(cpu, word, bits)) return;
-    const result = real.exponentOf(bits) === 0 ? 0n : change(bits);
-    place.write(result);
+    const result = exponentOf(bits) === 0 ? PACKED_ZERO : withSign(bits, negative(bits));
+    writeFloat(cpu, word, precision, place, result);
     setFloatFlags(cpu, flagsOf(result));
     reportsUndefined(cpu, word, bits);
   };
@@ -66,7 +71,7 @@ function setMode(cpu: Cpu, bit: number, on: boolean): Handler {
 
 /** Stores an integer and tells of it in both sets of condition codes. */
 function storeInteger(cpu: Cpu, word: number, words: number, integer: number, carry: number): void {
-  integerPlace(cpu, word, words, true).write(BigInt(integer) << BigInt(64 - 16 * words));
+  writeInteger(cpu, word, words, integer);
   cpu.flags = (integer < 0 ? N : 0) | (integer === 0 ? Z : 0) | carry;
   setFloatFlags(cpu, cpu.flags);
 }
@@ -85,33 +90,37 @@ export const floatingOn = (cpu: Cpu) =>
     LDFPS: (word) => {
       cpu.fp11.status = read(cpu, word, WORD) & Fps.present;
     },
-    STFPS: (word) => integerPlace(cpu, word, 1, true).write(BigInt(cpu.fp11.status) << 48n),
+    STFPS: (word) => writeInteger(cpu, word, 1, cpu.fp11.status),
     STST: (word) => {
       const { errorCode, errorAddress } = cpu.fp11;
-      integerPlace(cpu, word, 2, true).write((BigInt(errorCode) << 48n) | (BigInt(errorAddress) << 32n));
+      writeInteger(cpu, word, 2, (errorCode << 16) | errorAddress);
     },
 
     CLRF: (word) => {
       const place = floatPlace(cpu, word, precisionOf(cpu), true);
-      if (!place) return;
-      place.write(0n);
+      if (place === undefined) return;
+      writeFloat(cpu, word, precisionOf(cpu), place, PACKED_ZERO);
       setFloatFlags(cpu, Z);
     },
     TSTF: (word) => {
-      const bits = floatPlace(cpu, word, precisionOf(cpu), false)?.read();
-      if (bits === undefined) return;
+      const place = floatPlace(cpu, word, precisionOf(cpu), false);
+      if (place === undefined) return;
+      const bits = readFloat(cpu, word, precisionOf(cpu), place);
       setFloatFlags(cpu, flagsOf(bits));
       reportsUndefined(cpu, word, bits);
     },
-    ABSF: changeSign(cpu, (bits) => bits & ~real.SIGN_BIT),
-    NEGF: changeSign(cpu, (bits) => bits ^ real.SIGN_BIT),
+    ABSF: changeSign(cpu, () => false),
+    NEGF: changeSign(cpu, (bits) => !isNegative(bits)),
     LDF: (word) => {
       const bits = floatSource(cpu, word, precisionOf(cpu), reportsUndefinedMove);
       if (bits === undefined) return;
       setAccumulator(cpu, acNumber(word), precisionOf(cpu), bits);
       setFloatFlags(cpu, flagsOf(bits));
     },
-    STF: (word) => floatPlace(cpu, word, precisionOf(cpu), true)?.write(acBits(cpu, word)),
+    STF: (word) => {
+      const place = floatPlace(cpu, word, precisionOf(cpu), true);
+      if (place !== undefined) writeFloat(cpu, word, precisionOf(cpu), place, acBits(cpu, word));
+    },
 
     ADDF: arithmetic(cpu, real.sum),
     SUBF: arithmetic(cpu, real.difference),
@@ -142,13 +151,10 @@ export const floatingOn = (cpu: Cpu) =>
     },
     STCFD: (word) => {
       const precision = otherPrecision(cpu);
-      floatPlace(cpu, word, precision, true)?.write(finish(cpu, acValue(cpu, word), precision));
+      const place = floatPlace(cpu, word, precision, true);
+      if (place !== undefined) writeFloat(cpu, word, precision, place, finish(cpu, acValue(cpu, word), precision));
     },
-    LDCIF: (word) => {
-      const words = integerWords(cpu);
-      const bits = BigInt.asIntN(64, integerPlace(cpu, word, words, false).read());
-      deliver(cpu, word, real.fromInteger(Number(bits >> BigInt(64 - 16 * words))));
-    },
+    LDCIF: (word) => deliver(cpu, word, real.fromInteger(readInteger(cpu, word, integerWords(cpu)))),
     STCFI: (word) => {
       const words = integerWords(cpu);
       const integer = real.toInteger(acValue(cpu, word), 16 * words);
@@ -159,5 +165,5 @@ export const floatingOn = (cpu: Cpu) =>
       const exponent = signedWord(read(cpu, word, WORD)) + real.BIAS;
       deliver(cpu, word, real.withExponent(acBits(cpu, word), exponent));
     },
-    STEXP: (word) => storeInteger(cpu, word, 1, real.exponentOf(acBits(cpu, word)) - real.BIAS, 0),
+    STEXP: (word) => storeInteger(cpu, word, 1, exponentOf(acBits(cpu, word)) - real.BIAS, 0),
   }) satisfies Record<string, Handler>;

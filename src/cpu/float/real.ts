@@ -1,14 +1,24 @@
 // Arithmetic on DEC's floating-point numbers, in integers, exact to the bit.
 //
-// Packed, a number is 64 bits: the sign, 8 of exponent in excess 128, and a 56-bit fraction less its
-// leading 1. A single-precision number is the upper half. Any number with exponent 0 counts as zero.
+// The data path has 59 bits: a fraction's 56, and three guard bits. What is shifted out beyond them is lost. It is held
+// as two small integers, because BigInt is several times slower. No step of a product or a quotient reaches 2^53.
+import {
+  EXPONENT_SHIFT,
+  exponentOf,
+  isNegative,
+  LARGEST_EXPONENT,
+  PACKED_ZERO,
+  type Packed,
+  SIGN_BIT,
+} from './packed.ts';
 
 /** Worth fraction / 2^WIDTH times 2^(exponent - BIAS). The exponent may be out of range until it is packed. */
 export interface Real {
   readonly negative: boolean;
   readonly exponent: number;
-  /** Has its top bit set, or is 0. */
-  readonly fraction: bigint;
+  /** The fraction's upper 29 bits. The top one is set, except in ZERO. */
+  readonly high: number;
+  readonly low: number;
 }
 
 /** Significant bits. */
@@ -17,63 +27,74 @@ export const DOUBLE = 56;
 export type Precision = typeof SINGLE | typeof DOUBLE;
 
 export const BIAS = 0o200;
-export const LARGEST_EXPONENT = 0o377;
-export const SIGN_BIT: bigint = 1n << 63n;
 
-/** The data path carries three guard bits. What is shifted out beyond them is lost. */
-const WIDTH = DOUBLE + 3;
-const GUARD = BigInt(WIDTH - DOUBLE);
-const HIDDEN_BIT = 1n << 55n;
-const STORED_FRACTION = HIDDEN_BIT - 1n;
+const HIGH_BITS = 29;
+const LOW_BITS = 30;
+const WIDTH = HIGH_BITS + LOW_BITS;
+const LOW_RANGE = 2 ** LOW_BITS;
+const LOW_MASK = LOW_RANGE - 1;
+const HIDDEN_BIT = 1 << EXPONENT_SHIFT;
+/** Products and quotients are worked in three digits of this base. */
+const DIGIT = 2 ** 20;
 
-export const ZERO: Real = { negative: false, exponent: 0, fraction: 0n };
-
-export function exponentOf(bits: bigint): number {
-  return Number((bits >> 55n) & 0o377n);
-}
+export const ZERO: Real = { negative: false, exponent: 0, high: 0, low: 0 };
 
 /** The sign and fraction of `bits` as they stand, under another exponent. */
-export function withExponent(bits: bigint, exponent: number): Real {
-  return { negative: bits >= SIGN_BIT, exponent, fraction: ((bits & STORED_FRACTION) | HIDDEN_BIT) << GUARD };
+export function withExponent(bits: Packed, exponent: number): Real {
+  const top = HIDDEN_BIT | (bits[0] & (HIDDEN_BIT - 1));
+  return {
+    negative: isNegative(bits),
+    exponent,
+    high: (top << 21) | (bits[1] << 5) | (bits[2] >> 11),
+    low: ((bits[2] << 19) | (bits[3] << 3)) & LOW_MASK,
+  };
 }
 
-export function unpack(bits: bigint): Real {
+export function unpack(bits: Packed): Real {
   const exponent = exponentOf(bits);
   return exponent === 0 ? ZERO : withExponent(bits, exponent);
 }
 
 /** Keeps the low eight bits of the exponent, as the hardware does when it overflows. */
-export function pack({ negative, exponent, fraction }: Real): bigint {
-  if (fraction === 0n) return 0n;
-  return (negative ? SIGN_BIT : 0n) | (BigInt(exponent & 0o377) << 55n) | ((fraction >> GUARD) & STORED_FRACTION);
+export function pack({ negative, exponent, high, low }: Real): Packed {
+  if (high === 0) return PACKED_ZERO;
+  return [
+    (negative ? SIGN_BIT : 0) | ((exponent & LARGEST_EXPONENT) << EXPONENT_SHIFT) | ((high >> 21) - HIDDEN_BIT),
+    (high >> 5) & 0o177777,
+    ((high << 11) | (low >> 19)) & 0o177777,
+    (low >> 3) & 0o177777,
+  ];
 }
 
-function bitLength(value: bigint): number {
-  const high = Number(value >> 32n);
-  return high > 0 ? 64 - Math.clz32(high) : 32 - Math.clz32(Number(value));
-}
-
-/** `fraction` is below 2^64. */
-function normalized(negative: boolean, exponent: number, fraction: bigint): Real {
-  if (fraction === 0n) return ZERO;
-  const excess = bitLength(fraction) - WIDTH;
-  return { negative, exponent: exponent + excess, fraction: fraction >> BigInt(excess) };
+/** `lower` may hold a carry or a borrow. With it, `upper` has at most one bit too many. */
+function normalized(negative: boolean, exponent: number, upper: number, lower: number): Real {
+  const high = upper + (lower >> LOW_BITS);
+  const low = lower & LOW_MASK;
+  if (high >> HIGH_BITS) {
+    return { negative, exponent: exponent + 1, high: high >> 1, low: ((high & 1) << (LOW_BITS - 1)) | (low >> 1) };
+  }
+  if (high === 0 && low === 0) return ZERO;
+  const places = high === 0 ? Math.clz32(low) + WIDTH - 32 : Math.clz32(high) + HIGH_BITS - 32;
+  const allHigh = places >= LOW_BITS;
+  return {
+    negative,
+    exponent: exponent - places,
+    high: allHigh ? low << (places - LOW_BITS) : (high << places) | (low >> (LOW_BITS - places)),
+    low: allHigh ? 0 : (low << places) & LOW_MASK,
+  };
 }
 
 /** Rounds half away from zero, or else chops. */
-export function rounded(value: Real, precision: Precision, chop: boolean): Real {
-  const dropped = BigInt(WIDTH - precision);
-  const half = chop ? 0n : 1n << (dropped - 1n);
-  const { negative, exponent, fraction } = value;
-  return normalized(negative, exponent, ((fraction + half) >> dropped) << dropped);
-}
-
-export function negated(value: Real): Real {
-  return value.fraction === 0n ? ZERO : { ...value, negative: !value.negative };
+export function rounded({ negative, exponent, high, low }: Real, precision: Precision, chop: boolean): Real {
+  const last = 1 << (precision === DOUBLE ? WIDTH - DOUBLE : HIGH_BITS - SINGLE);
+  const half = chop ? 0 : last >> 1;
+  return precision === DOUBLE
+    ? normalized(negative, exponent, high, (low + half) & -last)
+    : normalized(negative, exponent, (high + half) & -last, 0);
 }
 
 function smallerInSize(a: Real, b: Real): boolean {
-  return a.exponent === b.exponent ? a.fraction < b.fraction : a.exponent < b.exponent;
+  return (a.exponent - b.exponent || a.high - b.high || a.low - b.low) < 0;
 }
 
 /** Negative, zero or positive as `a` is below, at or above `b`. */
@@ -85,48 +106,86 @@ export function compare(a: Real, b: Real): number {
 
 export function sum(a: Real, b: Real): Real {
   if (smallerInSize(a, b)) return sum(b, a);
-  const aligned = b.fraction >> BigInt(a.exponent - b.exponent);
-  return normalized(a.negative, a.exponent, a.negative === b.negative ? a.fraction + aligned : a.fraction - aligned);
+  const places = Math.min(a.exponent - b.exponent, WIDTH);
+  const allLow = places >= LOW_BITS;
+  const high = allLow ? 0 : b.high >> places;
+  const low = allLow ? b.high >> (places - LOW_BITS) : ((b.high << (LOW_BITS - places)) & LOW_MASK) | (b.low >> places);
+  return a.negative === b.negative
+    ? normalized(a.negative, a.exponent, a.high + high, a.low + low)
+    : normalized(a.negative, a.exponent, a.high - high, a.low - low);
 }
 
 export function difference(a: Real, b: Real): Real {
-  return sum(a, negated(b));
+  return sum(a, b === ZERO ? b : { negative: !b.negative, exponent: b.exponent, high: b.high, low: b.low });
 }
 
+const middleDigit = ({ high, low }: Real): number => ((high << 10) | (low >> 20)) & (DIGIT - 1);
+
 export function product(a: Real, b: Real): Real {
-  return normalized(
-    a.negative !== b.negative,
-    a.exponent + b.exponent - BIAS,
-    (a.fraction * b.fraction) >> BigInt(WIDTH),
-  );
+  const a0 = a.low & (DIGIT - 1);
+  const a1 = middleDigit(a);
+  const a2 = a.high >> 10;
+  const b0 = b.low & (DIGIT - 1);
+  const b1 = middleDigit(b);
+  const b2 = b.high >> 10;
+  // The columns of the long multiplication, each with the carry from the one before.
+  const second = a0 * b1 + a1 * b0 + Math.floor((a0 * b0) / DIGIT);
+  const third = a0 * b2 + a1 * b1 + a2 * b0 + Math.floor(second / DIGIT);
+  const fourth = a1 * b2 + a2 * b1 + Math.floor(third / DIGIT);
+  const fifth = a2 * b2 + Math.floor(fourth / DIGIT);
+  const low = ((fifth << 21) | ((fourth & (DIGIT - 1)) << 1) | ((third >> 19) & 1)) & LOW_MASK;
+  return normalized(a.negative !== b.negative, a.exponent + b.exponent - BIAS, (fifth / 2 ** 9) | 0, low);
 }
 
 /** `b` is not zero. */
 export function quotient(a: Real, b: Real): Real {
-  return normalized(
-    a.negative !== b.negative,
-    a.exponent - b.exponent + BIAS,
-    (a.fraction << BigInt(WIDTH)) / b.fraction,
-  );
+  let { high, low } = a;
+  let leading = 0;
+  let digit = 0;
+  // Long division: 19 places, then twice 20. Each digit is guessed, and is then at most one out.
+  for (let step = 0, scale = DIGIT / 2; step < 3; step++, scale = DIGIT) {
+    leading = leading * DIGIT + digit;
+    digit = Math.floor(((high * LOW_RANGE + low) * scale) / (b.high * LOW_RANGE + b.low)) + 1;
+    high = high * scale - digit * b.high;
+    low = low * scale - digit * b.low;
+    for (; high + Math.floor(low / LOW_RANGE) < 0; digit--) {
+      high += b.high;
+      low += b.low;
+    }
+    high += Math.floor(low / LOW_RANGE);
+    low &= LOW_MASK;
+  }
+  const lowDigits = ((leading << 20) | digit) & LOW_MASK;
+  return normalized(a.negative !== b.negative, a.exponent - b.exponent + BIAS, (leading / 2 ** 10) | 0, lowDigits);
 }
 
 /** The whole part and the rest. A number too large for `precision` to reach its point has no rest. */
 export function split(value: Real, precision: Precision): { whole: Real; rest: Real } {
-  const { negative, exponent, fraction } = value;
+  const { negative, exponent, high, low } = value;
   const wholeBits = exponent - BIAS;
   if (wholeBits <= 0) return { whole: ZERO, rest: value };
   if (wholeBits > precision) return { whole: rounded(value, precision, true), rest: ZERO };
-  const below = BigInt.asUintN(WIDTH - wholeBits, fraction);
-  return { whole: { ...value, fraction: fraction - below }, rest: normalized(negative, exponent, below) };
+  const restHigh = high & ((1 << Math.max(0, HIGH_BITS - wholeBits)) - 1);
+  const restLow = low & ((1 << Math.min(LOW_BITS, WIDTH - wholeBits)) - 1);
+  return {
+    whole: { negative, exponent, high: high - restHigh, low: low - restLow },
+    rest: normalized(negative, exponent, restHigh, restLow),
+  };
 }
 
+/** Of at most 32 bits with a sign. */
 export function fromInteger(integer: number): Real {
-  return normalized(integer < 0, BIAS + WIDTH, BigInt(Math.abs(integer)));
+  const size = Math.abs(integer);
+  return normalized(integer < 0, BIAS + WIDTH, size >>> LOW_BITS, size & LOW_MASK);
 }
 
-/** Chopped towards zero. Undefined if it does not fit in `bits` bits with a sign. */
-export function toInteger({ negative, exponent, fraction }: Real, bits: number): number | undefined {
-  const size = fraction >> BigInt(WIDTH - (exponent - BIAS));
-  const integer = negative ? -size : size;
-  return BigInt.asIntN(bits, integer) === integer ? Number(integer) : undefined;
+/** Chopped towards zero. Undefined if it does not fit in `bits` bits with a sign, of which there are at most 32. */
+export function toInteger({ negative, exponent, high, low }: Real, bits: number): number | undefined {
+  const wholeBits = exponent - BIAS;
+  if (wholeBits <= 0) return 0;
+  if (wholeBits > bits) return undefined;
+  const size = ((high << (32 - HIGH_BITS)) | (low >> (WIDTH - 32))) >>> (32 - wholeBits);
+  const largest = (1 << (bits - 1)) >>> 0;
+  if (negative) return size <= largest ? -size : undefined;
+  return size < largest ? size : undefined;
 }
