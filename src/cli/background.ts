@@ -8,7 +8,7 @@ const ENOUGH_CORES = 6;
 /** V8 complains of a flag that it does not know, so these are set only in the versions that are known to have them. */
 const NEWEST_TUNED_V8 = 11;
 /** Less inlining, and only the hottest WebAssembly compiled a second time. */
-const LIGHTER_COMPILING = ['--max-inlined-bytecode-size-cumulative=200', '--wasm-tiering-budget=30000000'];
+const LIGHTER_COMPILING = ['--max-inlined-bytecode-size-cumulative=400', '--wasm-tiering-budget=30000000'];
 
 /** Gives the compiler's threads less to do, and on Linux, which can name them, lets the main thread go first. */
 export function favourMainThread(): void {

@@ -44,7 +44,7 @@ export class Cpu implements MmuListener {
   readonly r: Uint16Array;
   private readonly otherSet = new Uint16Array(6);
   /** Each mode's SP while another mode runs. */
-  private readonly stackPointers = new Uint16Array(4);
+  readonly stackPointers: Uint16Array;
   /** The PSW in two parts: the condition codes, and the rest. */
   flags = 0;
   private status = 0;
@@ -96,6 +96,7 @@ export class Cpu implements MmuListener {
 
   constructor(readonly bus: Unibus) {
     this.r = bus.memory.arena.allocate(Uint16Array, 8);
+    this.stackPointers = bus.memory.arena.allocate(Uint16Array, 4);
     this.clock = bus.clock;
     this.mmu = new Mmu(bus, this);
   }

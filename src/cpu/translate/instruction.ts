@@ -10,7 +10,22 @@ import { emitArithmetic } from './arithmetic.ts';
 import { emitDivide, emitMultiply, emitShift } from './extended.ts';
 import { Flag, Local, PACKED_FLAGS, Shared, unpackFlags } from './frame.ts';
 import { type Operands, PHYSICAL, type Space, UNUSUAL } from './operands.ts';
-import { and, type Code, get, isZero, less, or, set, shiftLeft, signedWord, store, xor } from './wasm.ts';
+import {
+  add,
+  and,
+  type Code,
+  get,
+  isZero,
+  less,
+  load,
+  or,
+  set,
+  shiftDown,
+  shiftLeft,
+  signedWord,
+  store,
+  xor,
+} from './wasm.ts';
 
 /** Where an instruction may go, other than to the next. */
 export interface Transfer {
@@ -71,16 +86,28 @@ function previousSpace(operands: Operands, specifier: number, space: number): Sp
   };
 }
 
-function storeMoved(operands: Operands, value: Code): undefined {
+/** Where in the arena the previous mode's SP is, for a kernel that has been entered from another mode. */
+function previousStackPointer(operands: Operands): Code {
+  const { mode, cpu } = operands.setting;
+  if (mode !== KERNEL) throw UNUSUAL;
+  const previous = and(operands.shared(Shared.status), PREVIOUS_MODE);
+  operands.declineIf(isZero(previous));
+  return add(shiftDown(previous, PREVIOUS_MODE_SHIFT - 1), cpu.stackPointers.byteOffset);
+}
+
+function storeMoved(operands: Operands, value: Code, place: Code = PHYSICAL): undefined {
   operands.commit();
-  operands.code.push(store(WORD, 0, PHYSICAL, value), set(Local.nz, signedWord(value)), set(Local.v, 0));
+  operands.code.push(store(WORD, 0, place, value), set(Local.nz, signedWord(value)), set(Local.v, 0));
 }
 
 const moveFrom =
   (space: number): Emitter =>
   (operands, [specifier]) => {
-    const previous = previousSpace(operands, specifier, space);
-    const value = operands.hold(Local.source, operands.readMemory(operands.addressOf(specifier, WORD), WORD, previous));
+    const read =
+      specifier === SP
+        ? load(WORD, 0, previousStackPointer(operands))
+        : operands.readMemory(operands.addressOf(specifier, WORD), WORD, previousSpace(operands, specifier, space));
+    const value = operands.hold(Local.source, read);
     operands.locatePush();
     return storeMoved(operands, value);
   };
@@ -88,8 +115,9 @@ const moveFrom =
 const moveTo =
   (space: number): Emitter =>
   (operands, [specifier]) => {
-    const previous = previousSpace(operands, specifier, space);
     const value = operands.hold(Local.source, operands.pop());
+    if (specifier === SP) return storeMoved(operands, value, previousStackPointer(operands));
+    const previous = previousSpace(operands, specifier, space);
     operands.locateToWrite(operands.addressToWrite(specifier, WORD), WORD, previous);
     return storeMoved(operands, value);
   };
