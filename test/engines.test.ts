@@ -14,18 +14,31 @@ import { wholeState } from './support/state.ts';
 const MODELS = ['11/40', '11/45', '11/70'];
 const RUNS = Number(process.env.ENGINE_RUNS ?? 150);
 
-function rigWith(engine: 'interpret' | 'translate', model: string, eager = true) {
+const NEVER = { hot: 1 << 16, warm: 1 << 14, used: 1 };
+const WAYS = {
+  'translated at first sight': (translator) => {
+    translator.eager = true;
+  },
+  stepped: (translator) => {
+    translator.profile.thresholds = NEVER;
+  },
+  'stepped and then translated': (translator) => {
+    translator.profile.thresholds = { hot: 32, warm: 16, used: 2 };
+  },
+};
+
+function rigWith(engine: 'interpret' | 'translate', model: string, way?: string) {
   const rig = new Rig(model);
   const { interpreter } = rig.machine;
   interpreter.engine = engine;
-  if (interpreter.translator) interpreter.translator.eager = eager;
+  if (way) WAYS[way](interpreter.translator);
   return rig;
 }
 
 const translatedShare = ({ machine: { interpreter } }: Rig) =>
   (interpreter.translator?.translated ?? 0) / interpreter.instructions;
 
-describe('random programs', () => {
+describe.each(Object.keys(WAYS))('random programs, %s,', (way) => {
   const edge = fc.constantFrom(0, 1, 2, 0o177, 0o200, 0o377, 0o400, 0o77777, 0o100000, 0o100001, 0o177776, 0o177777);
   const dataAddress = fc.nat(0o77).map((index) => 0o4000 + 2 * index);
   const codeAddress = fc.nat(0o77).map((index) => 0o1000 + 2 * index);
@@ -102,7 +115,7 @@ describe('random programs', () => {
     let [translated, all] = [0, 0];
     const property = fc.property(program, ({ model, pieces, data, mapped, psw, strides }) => {
       const rigs = (['interpret', 'translate'] as const).map((engine) => {
-        const rig = rigWith(engine, model);
+        const rig = rigWith(engine, model, way);
         rig.machine.attach(0, new Pack(image));
         const at = rig.load(FRAME);
         for (let vector = 4; vector < 0o300; vector += 4)
@@ -133,7 +146,7 @@ describe('random programs', () => {
     expect(translated / all).toBeGreaterThan(0.3);
   });
 
-  test.each(MODELS)('every translated instruction gives the same registers and flags on the %s', (model) => {
+  test.each(MODELS)('get the same registers and flags from every instruction on the %s', (model) => {
     const onRegisters = rows.filter(
       ({ operands, timing }) => operands.length > 0 && !['jump', 'call', 'return', 'loop', 'trap'].includes(timing),
     );
@@ -141,7 +154,7 @@ describe('random programs', () => {
     for (const { name, opcode, operands } of onRegisters) {
       const word = opcode | (operands.length === 2 ? 0o200 : 0) | 1;
       const [interpreted, translated] = (['interpret', 'translate'] as const).map((engine) => {
-        const rig = rigWith(engine, model);
+        const rig = rigWith(engine, model, way);
         rig.poke(0o10000, ...values);
         rig.run(`mov #10000, r4 | mov #30000, r5 | 1$: mov (r4)+, r1 | mov (r4)+, r2 | mov (r4)+, r3 | mov (r4), r0 | bic #177760, r0
           mov r0, @#177776 | .word ${word.toString(8)} | mov @#177776, (r5)+ | mov r1, (r5)+ | mov r2, (r5)+ | mov r3, (r5)+
@@ -149,14 +162,15 @@ describe('random programs', () => {
         return rig;
       });
       expect(wholeState(translated), name).toEqual(wholeState(interpreted));
-      expect(translatedShare(translated), name).toBeGreaterThan(0.8);
+      // Two of the loop's 14 reach the PSW, and the stepper leaves MFPI and its kin to the interpreter too.
+      expect(translatedShare(translated), name).toBeGreaterThan(0.75);
     }
   });
 });
 
 test.each(MODELS)('a loop that waits for a device ends after the same round on the %s', (model) => {
   const [interpreted, translated] = (['interpret', 'translate'] as const).map((engine) => {
-    const rig = rigWith(engine, model);
+    const rig = rigWith(engine, model, 'translated at first sight');
     rig.machine.attach(0, numberedPack());
     rig.machine.console.type([0o101, 0o102]);
     const at = rig.load(`mov #177404, r1 | mov #tick, @#100 | mov #100, @#177546 | mov #5, r3 | clr @#177776
@@ -181,17 +195,16 @@ test.each(MODELS)('a loop that waits for a device ends after the same round on t
 });
 
 test('a program that is loaded again somewhere else in memory needs no new translation', () => {
-  const rig = rigWith('translate', '11/45', false);
-  const sharesAt = [0o200, 0o400].map((frame) => {
+  const rig = rigWith('translate', '11/45');
+  const regionsAfter = [0o200, 0o400].map((frame) => {
     rig.load('mov #20000., r0 | 1$: inc r1 | sob r0, 1$ | halt');
     rig.bus.memory.writeBytes(frame * 64, rig.bus.memory.bytes.slice(0, 0o2000));
     rig.set({ KIPAR0: frame, KIPDR0: 0o77406, MMR0: 1 });
-    const before = rig.machine.interpreter.translator?.translated ?? 0;
     rig.machine.run();
-    return ((rig.machine.interpreter.translator?.translated ?? 0) - before) / 40_000;
+    return rig.machine.interpreter.translator?.regionsMade;
   });
-  expect(sharesAt[0]).toBeLessThan(0.9);
-  expect(sharesAt[1]).toBeGreaterThan(0.99);
+  expect(regionsAfter[0]).toBeGreaterThan(0);
+  expect(regionsAfter[1]).toBe(regionsAfter[0]);
 });
 
 test('a loop that never ends is stopped by --timeout', async () => {

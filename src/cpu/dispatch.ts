@@ -22,13 +22,15 @@ export class Dispatch {
   readonly branches: Uint16Array = new Uint16Array(WORD_VALUES >> 8);
   /** The rest are by the whole word. */
   readonly handlers: Handler[] = new Array<Handler>(WORD_VALUES);
-  readonly plainTimes: Uint16Array = new Uint16Array(WORD_VALUES);
-  readonly relocatedTimes: Uint16Array = new Uint16Array(WORD_VALUES);
+  private readonly plainTimes: Uint16Array;
+  private readonly relocatedTimes: Uint16Array;
   private readonly meanings: Readonly<Record<Mnemonic, Handler | number>>;
   private model: Model | undefined = undefined;
   private floatFitted = false;
 
   constructor(private readonly cpu: Cpu) {
+    this.plainTimes = cpu.bus.memory.arena.allocate(Uint16Array, WORD_VALUES);
+    this.relocatedTimes = cpu.bus.memory.arena.allocate(Uint16Array, WORD_VALUES);
     this.meanings = {
       ...BRANCHES,
       ...arithmeticOn(cpu),
@@ -38,6 +40,11 @@ export class Dispatch {
       ...fisOn(cpu),
       ...floatingOn(cpu),
     };
+  }
+
+  /** Nanoseconds, as the MMU is now set. */
+  get times(): Uint16Array {
+    return this.cpu.mmu.relocating ? this.relocatedTimes : this.plainTimes;
   }
 
   /** Fills the tables again if the processor's model or options have changed, and says whether they had. */

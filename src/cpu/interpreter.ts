@@ -23,12 +23,14 @@ type Burst = (most: number, translator: Translator | undefined) => number;
 export const ENGINES = ['interpret', 'translate'] as const;
 export type Engine = (typeof ENGINES)[number];
 
-function burstOn(cpu: Cpu, { branches, handlers, plainTimes, relocatedTimes }: Dispatch): Burst {
+function burstOn(cpu: Cpu, dispatch: Dispatch): Burst {
+  const { branches, handlers } = dispatch;
   const { clock, mmu, r } = cpu;
   return (most, translator) => {
-    const times = mmu.relocating ? relocatedTimes : plainTimes;
+    const { times } = dispatch;
     const { pcStepsFirst } = cpu.model;
     let left = most | 0;
+    translator?.beginBurst();
     try {
       do {
         if (translator) left -= translator.advance(left);
@@ -130,8 +132,8 @@ export class Interpreter {
       cpu.interruptsHeld = false;
       cpu.traceDeferred = false;
       clock.beginSlice(deadline);
-      const translator = singly || this.engine === 'interpret' ? undefined : this.translator;
       const most = singly ? 1 : Math.min(lastStep - this.instructions, LONGEST_BURST);
+      const translator = most === 1 || this.engine === 'interpret' ? undefined : this.translator;
       const begun = this.burst(most, translator?.willing ? translator : undefined);
       translator?.endBurst(begun);
       this.instructions += begun;

@@ -70,9 +70,9 @@ const stepping = (name: string, words: readonly number[], steps: number): Worklo
 /** Where translation might do harm. These are timed against the interpreter. */
 const AWKWARD: readonly Workload[] = [
   { name: 'V6 boot', script: `${COMPILE.slice(0, COMPILE.indexOf('send "root'))}quit\n`, result: 'login: ' },
-  // ADD #0,R0, and a loop that adds 1 to that 0: each time round, or after 4,000 times.
+  // ADD #0,R0, and a loop that adds 1 to that 0: each time round, or after 10,000 times.
   stepping('code that changes every time', [0o62700, 0, 0o5237, 0o1002, 0o773], 60e6),
-  stepping('code that changes once it is hot', [0o62700, 0, 0o77103, 0o12701, 0o7640, 0o5237, 0o1002, 0o770], 60e6),
+  stepping('code that changes once it is hot', [0o62700, 0, 0o77103, 0o12701, 10_000, 0o5237, 0o1002, 0o770], 60e6),
   // Makes a word from R0 that is a double-operand instruction on R2 and R3, puts it at the end, and runs it.
   stepping(
     'random words',

@@ -16,12 +16,13 @@ import {
   and,
   block,
   callTable,
+  either,
   equal,
   functionOf,
   get,
+  go,
   goIf,
   I32,
-  isZero,
   type Label,
   load,
   loop,
@@ -30,8 +31,7 @@ import {
   set,
   shiftDown,
   shiftLeft,
-  tee,
-  unequal,
+  when,
 } from './wasm.ts';
 
 /** Past either, everything is thrown away. */
@@ -69,12 +69,13 @@ export class RegionCache {
   /** Words compared with memory, and epochs ended, since whoever reads these last cleared them. */
   compared = 0;
   ended = 0;
-  /** Goes from region to region for as long as there is one at PC. It takes the mode, and gives an Outcome. */
+  /** Takes the mode, and runs regions and the stepper in turn. Its Outcome is `left` if `canEnter` must be asked. */
   readonly dispatch: WasmFunction;
+  /** By key: whether some region begins there, in whichever program. */
+  readonly hasRivals: Uint8Array;
   private readonly epochs: Int32Array;
   /** Two words for each key: the epoch in which it was looked up, and the region and block found, or 0. */
   private readonly entries: Int32Array;
-  private readonly hasRivals = new Uint8Array(MODES << MODE_KEY_SHIFT);
   private readonly rivals = new Map<number, Region[]>();
   /** How each page that this epoch has looked at was mapped then. */
   private readonly mappings = new Int32Array(PAGES).fill(UNUSED);
@@ -95,7 +96,8 @@ export class RegionCache {
     const { arena } = cpu.bus.memory;
     this.epochs = arena.allocate(Int32Array, MODES).fill(1);
     this.entries = arena.allocate(Int32Array, 2 * (MODES << MODE_KEY_SHIFT));
-    this.table = new wasm.Table({ element: 'anyfunc', initial: MOST_REGIONS });
+    this.hasRivals = arena.allocate(Uint8Array, MODES << MODE_KEY_SHIFT);
+    this.table = new wasm.Table({ element: 'anyfunc', initial: 1 + MOST_REGIONS });
     this.imports = { host: { memory, table: this.table, ...callouts } };
     this.dispatch = this.instantiate(this.dispatcher())[0];
     cpu.bus.memory.onCodeChanged = (modes) => this.endEpochs(modes);
@@ -105,12 +107,18 @@ export class RegionCache {
     };
   }
 
+  /** Call it before `dispatch`, which trusts the mode's epoch. */
   canEnter(mode: number, address: number): boolean {
     const key = keyOf(mode, address);
-    if (this.hasRivals[key] === 0 || address & 1) return false;
     if ((this.remapped >> mode) & 1) this.checkMappings(mode);
+    if (this.hasRivals[key] === 0 || address & 1) return false;
     if (this.entries[2 * key] !== this.epochs[mode]) this.lookUp(mode, key);
     return this.entries[2 * key + 1] !== 0;
+  }
+
+  /** What `dispatch` calls where there is no region. It has slot 0. */
+  setStepper(code: Uint8Array): void {
+    this.table.set(0, this.instantiate(moduleOf([code], 'nothing'))[0]);
   }
 
   /** Regions are added together, because a module costs as much as some dozens of instructions do. */
@@ -140,7 +148,7 @@ export class RegionCache {
       }
     }
     const region = {
-      slot: this.regions++,
+      slot: ++this.regions,
       relocating: this.cpu.mmu.relocating,
       starts: blocks.map(({ start }) => start),
       addresses,
@@ -157,7 +165,7 @@ export class RegionCache {
   }
 
   clear(): void {
-    for (let slot = 0; slot < this.regions; slot++) this.table.set(slot, null);
+    for (let slot = 1; slot <= this.regions; slot++) this.table.set(slot, null);
     this.regions = this.wordsKept = 0;
     this.rivals.clear();
     this.hasRivals.fill(0);
@@ -236,10 +244,12 @@ export class RegionCache {
     const { byteOffset } = this.entries;
     const pc = load(16, this.cpu.r.byteOffset + 2 * PC);
     const next = [
-      goIf(and(pc, 1), done),
+      when(and(pc, 1), [set(OUTCOME, Outcome.declined), go(done)]),
       set(ENTRY, shiftLeft(or(shiftLeft(get(MODE), MODE_KEY_SHIFT + 1), pc), 2)),
-      goIf(unequal(load(32, byteOffset, get(ENTRY)), get(EPOCH)), done),
-      goIf(isZero(tee(ENTRY, load(32, byteOffset + 4, get(ENTRY)))), done),
+      either(equal(load(32, byteOffset, get(ENTRY)), get(EPOCH)), set(ENTRY, load(32, byteOffset + 4, get(ENTRY))), [
+        goIf(load(8, this.hasRivals.byteOffset, shiftDown(get(ENTRY), 3)), done),
+        set(ENTRY, 0),
+      ]),
       set(OUTCOME, callTable(shiftDown(get(ENTRY), BLOCK_BITS), and(get(ENTRY), (1 << BLOCK_BITS) - 1))),
       goIf(equal(get(OUTCOME), Outcome.left), again),
     ];

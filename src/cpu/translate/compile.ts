@@ -4,10 +4,12 @@ import { ControlFlow } from './control-flow.ts';
 import {
   COUNT_SHIFT,
   EXIT,
+  fetchState,
   LOCALS,
   Local,
   OUTCOME_BITS,
   Outcome,
+  putStateBack,
   refund,
   type Setting,
   Shared,
@@ -35,7 +37,6 @@ import {
   wide,
 } from './wasm.ts';
 
-const FLAG_LOCALS = ['nz', 'v', 'c'] as const;
 const UPPER_HALF = 2 ** 32;
 const FUEL = get(Local.fuel);
 
@@ -132,19 +133,15 @@ export function compile(setting: Setting, blocks: readonly Block[]): Uint8Array 
     if ((used >> number) & 1) fetched.push(set(local, load(16, offset)));
     if ((changed >> number) & 1 || number === PC) putBack.push(store(16, offset, 0, get(local)));
   }
-  for (const flag of FLAG_LOCALS) {
-    fetched.push(set(Local[flag], load(32, shared + 4 * Shared[flag])));
-    putBack.push(store(32, shared + 4 * Shared[flag], 0, get(Local[flag])));
-  }
   const owed = get(Local.refund);
   const timeOwed = wide.shiftLeft(wide.from(shiftDown(owed, TIME_SHIFT)), wide.constant(32));
   const countOwed = wide.from(shiftDown(and(owed, (1 << TIME_SHIFT) - 1), COUNT_SHIFT));
   const body = [
     fetched,
-    set(Local.fuel, wide.load(shared)),
+    fetchState(shared),
     block(EXIT, bodies(setting, blocks)),
     putBack,
-    wide.store(shared, wide.add(FUEL, wide.add(timeOwed, countOwed))),
+    putStateBack(shared, wide.add(FUEL, wide.add(timeOwed, countOwed))),
     and(owed, OUTCOME_BITS),
   ];
   return functionOf(body, LOCALS);

@@ -4,7 +4,23 @@
 // zero for Z, V is negative when set, and C is 0 or 1.
 import type { Cpu } from '../cpu.ts';
 import { C, N, V, Z } from '../status.ts';
-import { and, type Code, get, I32, I64, isZero, type Label, or, set, shiftDown, shiftLeft, xor } from './wasm.ts';
+import {
+  and,
+  type Code,
+  get,
+  I32,
+  I64,
+  isZero,
+  type Label,
+  load,
+  or,
+  set,
+  shiftDown,
+  shiftLeft,
+  store,
+  wide,
+  xor,
+} from './wasm.ts';
 
 /** R0 to SP are the locals from `registers` on. */
 export const Local = {
@@ -42,11 +58,15 @@ export const Shared = {
   /** The lowest priority, as PSW bits, that lets no interrupt in. */
   lowestPriority: 6,
   yellowZone: 7,
-  /** The address of the instruction that last left a region. */
+  /** The address of the last instruction to have run, wherever the next fetch could abort. */
   leftFrom: 8,
   /** Set by a read that its device takes note of. */
   noticed: 9,
-  length: 10,
+  /** The address of the table of instruction times. */
+  times: 10,
+  /** The interpreter is to see an instruction whose heat comes to have none of these bits. */
+  notice: 11,
+  length: 12,
 } as const;
 
 export const Outcome = {
@@ -98,4 +118,17 @@ export const unpackFlags = (flags: Code): Code => [
   set(Local.nz, nzOf(flags)),
   set(Local.v, vOf(flags)),
   set(Local.c, cOf(flags)),
+];
+
+const FLAG_LOCALS = ['nz', 'v', 'c'] as const;
+
+/** Takes the condition codes and the fuel into their locals. */
+export const fetchState = (shared: number): Code => [
+  FLAG_LOCALS.map((flag) => set(Local[flag], load(32, shared + 4 * Shared[flag]))),
+  set(Local.fuel, wide.load(shared)),
+];
+
+export const putStateBack = (shared: number, fuel: Code): Code => [
+  FLAG_LOCALS.map((flag) => store(32, shared + 4 * Shared[flag], 0, get(Local[flag]))),
+  wide.store(shared, fuel),
 ];

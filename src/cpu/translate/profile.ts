@@ -1,27 +1,56 @@
-// What the interpreter has seen of each instruction. It is kept by a hash of mode, address and word, so that programs
-// at the same address do not warm each other. A collision can cost time, and nothing else.
+// What the interpreter and the stepper have seen of each instruction. It is kept by a hash of mode, address and word,
+// so that programs at the same address do not warm each other. A collision can cost time, and nothing else.
+import type { Arena } from '../../unibus/arena.ts';
 import { keyOf } from './cache.ts';
+import { EXIT, Local } from './frame.ts';
+import { add, and, type Code, get, goIf, isZero, load, multiply, set, shiftLeft, store, tee } from './wasm.ts';
 
-/** Executions after which an instruction is translated, and after which it is taken along with one that is. */
-export const HOT = 3000;
-export const WARM = 128;
+/** Executions of an instruction. Each is a power of two. */
+export interface Thresholds {
+  /** After these it is translated. */
+  readonly hot: number;
+  /** After these it gets a region when another instruction does. */
+  readonly warm: number;
+  /** After these it is taken into a region that leads to it. */
+  readonly used: number;
+}
+
+const THRESHOLDS: Thresholds = { hot: 8192, warm: 1024, used: 16 };
+const SPREAD = 0x9e35;
 const MOST_WARM = 2048;
 const SLOTS = 1 << 17;
 const REACHED_DEVICE = 0x8000;
 const HEAT = 0x7fff;
 
 export const slotOf = (mode: number, address: number, word: number): number =>
-  (keyOf(mode, address) + Math.imul(word, 0x9e35)) & (SLOTS - 1);
+  (keyOf(mode, address) + Math.imul(word, SPREAD)) & (SLOTS - 1);
 
 export class Profile {
-  private readonly slots = new Uint16Array(SLOTS);
+  thresholds: Thresholds = THRESHOLDS;
+  private readonly slots: Uint16Array;
   /** By mode, in the order in which they became warm. */
   private readonly warm: number[][] = [[], [], [], []];
+
+  constructor(arena: Arena) {
+    this.slots = arena.allocate(Uint16Array, SLOTS);
+  }
+
+  /** The stepper's way to count. It declines, for `count`, if the heat would have none of the bits of `notice`. */
+  countOrDecline(key: Code, word: Code, notice: Code): Code {
+    const { byteOffset } = this.slots;
+    const [place, heat] = [Local.destination, Local.result];
+    return [
+      set(place, shiftLeft(and(add(key, multiply(word, SPREAD)), SLOTS - 1), 1)),
+      goIf(isZero(and(tee(heat, add(load(16, byteOffset, get(place)), 1)), notice)), EXIT),
+      store(16, byteOffset, get(place), get(heat)),
+    ];
+  }
 
   /** Counts an execution, and gives the heat. */
   count(slot: number, mode: number, address: number): number {
     const heat = ++this.slots[slot] & HEAT;
-    if (heat % WARM === 0 && this.warm[mode].push(address) > MOST_WARM) this.warm[mode].splice(0, MOST_WARM / 2);
+    if ((heat & (this.thresholds.warm - 1)) === 0 && this.warm[mode].push(address) > MOST_WARM)
+      this.warm[mode].splice(0, MOST_WARM / 2);
     return heat;
   }
 
@@ -31,7 +60,7 @@ export class Profile {
 
   /** It is still known to have run. */
   cool(slot: number): void {
-    this.slots[slot] = (this.slots[slot] & REACHED_DEVICE) | 1;
+    this.slots[slot] = (this.slots[slot] & REACHED_DEVICE) | this.thresholds.used;
   }
 
   noteDevice(slot: number): void {

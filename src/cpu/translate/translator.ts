@@ -1,15 +1,18 @@
 // Runs hot code as WebAssembly, between instructions of the interpreter's. docs/architecture.md gives the design.
 import type { WasmMemory } from '../../common/web-assembly.ts';
+import { WORD_VALUES } from '../../isa/decode.ts';
 import type { Cpu } from '../cpu.ts';
 import type { Dispatch } from '../dispatch.ts';
 import { MODE_SPACE_SHIFT } from '../mmu.ts';
+import { BLOCK_SHIFT, WITHIN_BLOCK } from '../short-cuts.ts';
 import { C, FLAGS, N, PC, PRIORITY_SHIFT, V, Z } from '../status.ts';
 import { type Compiled, RegionCache } from './cache.ts';
 import { calloutsOf } from './callouts.ts';
 import { compile } from './compile.ts';
-import { Outcome, Shared } from './frame.ts';
-import { HOT, Profile, slotOf, WARM } from './profile.ts';
+import { Outcome, type Setting, Shared } from './frame.ts';
+import { Profile, slotOf } from './profile.ts';
 import { RegionFinder } from './region.ts';
+import { stepperFor } from './stepper/stepper.ts';
 import { Cost, Thrift } from './thrift.ts';
 
 /** In nanoseconds, on any model: no instruction is quicker, and no branch adds more by being taken. */
@@ -18,14 +21,17 @@ const LONGEST_EXTRA = 400;
 const COUNT_FROM = 1 << 30;
 
 export class Translator {
-  /** Instructions that translated code has run. */
+  /** Instructions that regions and the stepper have run. */
   translated = 0;
+  regionsMade = 0;
   /** Translate everything at first sight, whatever it costs. For tests. */
   eager = false;
+  readonly profile: Profile;
   private readonly thrift = new Thrift();
-  private readonly profile = new Profile();
   private readonly shared: Int32Array;
   private readonly cache: RegionCache;
+  private readonly plans: Uint16Array;
+  private hasStepper = false;
   /** The last instruction that was noted, and the MMU's count of device accesses as it began. */
   private lastSlot = 0;
   private deviceAccesses = 0;
@@ -41,7 +47,10 @@ export class Translator {
     private readonly dispatch: Dispatch,
     memory: WasmMemory,
   ) {
-    this.shared = cpu.bus.memory.arena.allocate(Int32Array, Shared.length);
+    const { arena } = cpu.bus.memory;
+    this.shared = arena.allocate(Int32Array, Shared.length);
+    this.plans = arena.allocate(Uint16Array, WORD_VALUES);
+    this.profile = new Profile(arena);
     this.cache = new RegionCache(cpu, memory, calloutsOf(cpu, this.shared));
   }
 
@@ -54,6 +63,16 @@ export class Translator {
   /** The processor has become another model. */
   forget(): void {
     this.cache.clear();
+    this.hasStepper = false;
+  }
+
+  /** Call it before a burst that it takes part in. */
+  beginBurst(): void {
+    const { shared, cache, plans, profile } = this;
+    if (!this.hasStepper) cache.setStepper(stepperFor(this.setting, { plans, beginnings: cache.hasRivals, profile }));
+    this.hasStepper = true;
+    shared[Shared.times] = this.dispatch.times.byteOffset;
+    shared[Shared.notice] = this.eager ? 0 : profile.thresholds.warm - 1;
   }
 
   /** A burst of so many instructions has ended, with or without its help. */
@@ -74,7 +93,7 @@ export class Translator {
   advance(most: number): number {
     const { cpu, cache } = this;
     let done = 0;
-    while (!this.spent && cache.canEnter(cpu.mode, cpu.r[PC])) {
+    while (!this.spent && (cache.canEnter(cpu.mode, cpu.r[PC]) || this.canStep())) {
       const outcome = this.enter(most - done);
       done += COUNT_FROM - this.shared[Shared.countdown];
       this.spent = outcome === Outcome.spent;
@@ -92,9 +111,24 @@ export class Translator {
     this.deviceAccesses = mmu.deviceAccesses;
     const slot = slotOf(mode, address, word);
     this.lastSlot = slot;
-    if (this.spent || (profile.count(slot, mode, address) < HOT && !this.eager)) return;
+    if (this.spent || (profile.count(slot, mode, address) < profile.thresholds.hot && !this.eager)) return;
     if (this.willing) this.translate([...profile.takeWarm(mode), address]);
     profile.cool(slot);
+  }
+
+  private get setting(): Setting {
+    const { cpu } = this;
+    return { cpu, mode: cpu.mode, times: this.dispatch.times, shared: this.shared.byteOffset };
+  }
+
+  /** A quick guess, which saves entering the stepper only to be declined. */
+  private canStep(): boolean {
+    const { mode, r, codeSpace, mmu, bus } = this.cpu;
+    const pc = r[PC];
+    const block = mmu.reads.entries[(codeSpace | pc) >> BLOCK_SHIFT];
+    if (block < 0) return false;
+    const word = bus.memory.words[(block | (pc & WITHIN_BLOCK)) >> 1];
+    return this.plans[word] !== 0 && !this.profile.reachedDevice(slotOf(mode, pc, word));
   }
 
   private enter(most: number): number {
@@ -111,35 +145,35 @@ export class Translator {
     shared[Shared.status] = status;
     shared[Shared.lowestPriority] = cpu.requestedLevel << PRIORITY_SHIFT;
     shared[Shared.yellowZone] = cpu.yellowZone;
+    shared[Shared.leftFrom] = cpu.mmu.instructionAddress;
     const outcome = this.cache.dispatch(cpu.mode);
     const nz = shared[Shared.nz];
     cpu.flags = (nz < 0 ? N : 0) | (nz & 0o177777 ? 0 : Z) | (shared[Shared.v] < 0 ? V : 0) | shared[Shared.c];
     if (shared[Shared.status] !== status) cpu.psw = shared[Shared.status] | cpu.flags;
     clock.remaining -= time - shared[Shared.timeLeft];
-    if (outcome === Outcome.left) cpu.mmu.instructionAddress = shared[Shared.leftFrom];
+    cpu.mmu.instructionAddress = shared[Shared.leftFrom];
     return outcome;
   }
 
   /** Makes a region from each address that is still warm, and is in none yet. */
   private translate(origins: readonly number[]): void {
-    const { cpu, cache, dispatch, profile, thrift, eager } = this;
+    const { cpu, cache, profile, thrift, eager } = this;
     const { mode, mmu } = cpu;
     const wordAt = (address: number): number => {
       const physical = mmu.plainly((mode << MODE_SPACE_SHIFT) | address);
       return physical < 0 ? physical : cpu.bus.memory.words[physical >> 1];
     };
     const slotAt = (address: number): number => slotOf(mode, address, wordAt(address));
-    const times = mmu.relocating ? dispatch.relocatedTimes : dispatch.plainTimes;
-    const setting = { cpu, mode, times, shared: this.shared.byteOffset };
+    const { setting } = this;
     const finder = new RegionFinder(setting, {
       wordAt,
-      hasRun: (address) => eager || profile.heat(slotAt(address)) > 0,
+      hasRun: (address) => eager || profile.heat(slotAt(address)) >= profile.thresholds.used,
       reachesDevice: (address) => profile.reachedDevice(slotAt(address)),
       isCovered: (address) => cache.canEnter(mode, address),
     });
     const regions: Compiled[] = [];
     for (const origin of origins) {
-      if (!eager && (profile.heat(slotAt(origin)) < WARM || !thrift.canAfford)) continue;
+      if (!eager && (profile.heat(slotAt(origin)) < profile.thresholds.warm || !thrift.canAfford)) continue;
       profile.cool(slotAt(origin));
       const blocks = finder.blocksFrom(origin);
       for (const { instructions } of blocks) {
@@ -150,6 +184,7 @@ export class Translator {
     }
     if (regions.length === 0) return;
     thrift.spend(Cost.module);
+    this.regionsMade += regions.length;
     cache.add(mode, regions);
   }
 }

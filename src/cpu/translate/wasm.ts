@@ -106,6 +106,10 @@ export const choose = (condition: Code, yes: Code, no: Code): Code => new Operat
 export const block = (label: Label, body: Code): Code => new Operation(Op.block, NOTHING, body, 0, [label]);
 export const loop = (label: Label, body: Code): Code => new Operation(Op.loop, NOTHING, body, 0, [label]);
 export const when = (condition: Code, body: Code): Code => new Operation(Op.if, condition, body, 0, [{}]);
+export function either(condition: Code, yes: Code, no: Code): Code {
+  const end: Label = {};
+  return block(end, [when(condition, [yes, go(end)]), no]);
+}
 export const go = (label: Label): Code => new Operation(Op.br, NOTHING, NOTHING, 0, [label]);
 export const goIf = (condition: Code, label: Label): Code => new Operation(Op.brIf, condition, NOTHING, 0, [label]);
 /** The last label takes every index past the others. */

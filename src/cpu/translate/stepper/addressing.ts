@@ -1,0 +1,143 @@
+// The addressing modes, for a specifier that is known only as the code runs. The registers stay in memory.
+import type { Cpu } from '../../cpu.ts';
+import { HIGH_STACK } from '../../cpu.ts';
+import { MODE_BITS } from '../../execute/operands.ts';
+import { DATA_SPACE } from '../../mmu.ts';
+import { BLOCK_SHIFT, type ShortCuts, WITHIN_BLOCK } from '../../short-cuts.ts';
+import { PC, SP } from '../../status.ts';
+import { EXIT, Local, type Setting, Shared } from '../frame.ts';
+import { PHYSICAL } from '../operands.ts';
+import {
+  add,
+  and,
+  block,
+  type Code,
+  choose,
+  either,
+  equal,
+  get,
+  goIf,
+  I32,
+  I64,
+  isZero,
+  type Label,
+  less,
+  load,
+  or,
+  set,
+  shiftDown,
+  shiftLeft,
+  store,
+  subtract,
+  tee,
+  when,
+} from '../wasm.ts';
+
+/** The stepper's locals, after those that every region has. */
+export const Step = {
+  fuelBefore: Local.fuel + 1,
+  word: Local.fuel + 2,
+  plan: Local.fuel + 3,
+  /** The mode's instruction space, as the upper bits of a virtual address. */
+  space: Local.fuel + 4,
+  /** What was in the registers that an instruction can step, for when it declines. */
+  oldSource: Local.fuel + 5,
+  oldDestination: Local.fuel + 6,
+  /** Of the operand in hand. */
+  number: Local.fuel + 7,
+  virtual: Local.fuel + 8,
+  /** 1 if its address must be even, and 0 for a byte. */
+  evenness: Local.fuel + 9,
+} as const;
+
+export const STEP_LOCALS = [
+  [1, I64],
+  [Step.evenness - Step.fuelBefore, I32],
+] as const;
+
+const WORD_BITS = 0o177777;
+const SIGN = 1 << 31;
+/** Bits of a specifier. Modes 2 to 7 are three pairs, and the second of each is deferred. */
+const DEFERRED = 0o10;
+const PAIR = { bits: 0o60, increment: 0o20, decrement: 0o40 } as const;
+const SPACE = get(Step.space);
+const NUMBER = get(Step.number);
+export const VIRTUAL: Code = get(Step.virtual);
+
+export const inData = (address: Code): Code => or(or(SPACE, DATA_SPACE), and(address, WORD_BITS));
+
+export class Addressing {
+  private readonly cpu: Cpu;
+
+  constructor(private readonly setting: Setting) {
+    this.cpu = setting.cpu;
+  }
+
+  /** Where in the arena a register is. */
+  placeOf(number: Code): Code {
+    return add(shiftLeft(number, 1), this.cpu.r.byteOffset);
+  }
+
+  register(number: Code): Code {
+    return load(16, this.cpu.r.byteOffset, shiftLeft(number, 1));
+  }
+
+  setRegister(number: Code, value: Code): Code {
+    return store(16, this.cpu.r.byteOffset, shiftLeft(number, 1), value);
+  }
+
+  /** Sets PHYSICAL from VIRTUAL, or declines. */
+  locate({ entries }: ShortCuts, evenness: Code): Code {
+    const entry = load(32, entries.byteOffset, shiftLeft(shiftDown(VIRTUAL, BLOCK_SHIFT), 2));
+    return goIf(and(tee(Local.physical, or(entry, and(VIRTUAL, WITHIN_BLOCK))), or(evenness, SIGN)), EXIT);
+  }
+
+  /** The same for a write. The stack limit watches it if `onStack`. */
+  locateToWrite(evenness: Code, onStack: Code): Code {
+    const { mmu, bus } = this.cpu;
+    const address = and(VIRTUAL, WORD_BITS);
+    const yellowZone = load(32, this.setting.shared + 4 * Shared.yellowZone);
+    return [
+      when(and(onStack, isZero(SPACE)), goIf(or(less(address, yellowZone), less(HIGH_STACK - 1, address)), EXIT)),
+      this.locate(mmu.writes, evenness),
+      goIf(load(8, bus.memory.code.byteOffset, shiftDown(PHYSICAL, 1)), EXIT),
+    ];
+  }
+
+  /** Gives the word. It moves VIRTUAL and PHYSICAL. */
+  readWord(virtual: Code): Code {
+    return [set(Step.virtual, virtual), this.locate(this.cpu.mmu.reads, 1), load(16, 0, PHYSICAL)];
+  }
+
+  /** Sets PHYSICAL to the operand's register in mode 0. Otherwise it sets VIRTUAL, and then runs `inMemory`. */
+  operand(specifier: Code, inMemory: Code): Code {
+    const done: Label = {};
+    const value = this.register(NUMBER);
+    const pair = and(specifier, PAIR.bits);
+    const wholeWord = or(or(get(Step.evenness), and(specifier, DEFERRED)), less(SP - 1, NUMBER));
+    const size = choose(wholeWord, 2, 1);
+    const pointedAt = or(choose(equal(NUMBER, PC), SPACE, or(SPACE, DATA_SPACE)), value);
+    const indexed = [
+      set(Step.virtual, this.readWord(or(SPACE, this.register(PC)))),
+      this.setRegister(PC, add(this.register(PC), 2)),
+      set(Step.virtual, inData(add(VIRTUAL, value))),
+    ];
+    const stepped = [
+      when(equal(pair, PAIR.decrement), this.setRegister(NUMBER, subtract(value, size))),
+      set(Step.virtual, pointedAt),
+      when(equal(pair, PAIR.increment), this.setRegister(NUMBER, add(value, size))),
+    ];
+    return block(done, [
+      set(Local.physical, this.placeOf(tee(Step.number, and(specifier, 7)))),
+      goIf(isZero(and(specifier, MODE_BITS)), done),
+      either(equal(pair, PAIR.bits), indexed, stepped),
+      when(choose(pair, and(specifier, DEFERRED), 0), set(Step.virtual, inData(this.readWord(VIRTUAL)))),
+      inMemory,
+    ]);
+  }
+
+  /** The operand at PHYSICAL. A byte comes with the one above it. */
+  get value(): Code {
+    return load(16, 0, PHYSICAL);
+  }
+}

@@ -1,0 +1,137 @@
+// What the stepper does for each instruction, once it has the operands. The meaning of one that computes or branches is
+// not written again here: it is the translation of that instruction on registers, whose locals hold the operands.
+import type { Instruction } from '../../../isa/instructions.ts';
+import { MODE_BITS } from '../../execute/operands.ts';
+import { FLAGS, PC, SP } from '../../status.ts';
+import { EXIT, Local, PACKED_FLAGS, type Setting, unpackFlags } from '../frame.ts';
+import { translate } from '../instruction.ts';
+import { Operands, PHYSICAL } from '../operands.ts';
+import {
+  add,
+  and,
+  type Code,
+  get,
+  goIf,
+  isZero,
+  less,
+  or,
+  set,
+  shiftDown,
+  shiftLeft,
+  signedByte,
+  store,
+  subtract,
+  when,
+  wide,
+  xor,
+} from '../wasm.ts';
+import { type Addressing, inData, Step, VIRTUAL } from './addressing.ts';
+
+/** The operands that are fetched for it, and what becomes of them. These are the upper bits of a plan's number. */
+export const Needs = {
+  source: 0o400,
+  /** The source is in bits 8-6, with no mode. */
+  register: 0o1000,
+  destination: 0o2000,
+  reading: 0o4000,
+  writing: 0o10000,
+  byte: 0o20000,
+} as const;
+
+/** The registers whose locals stand for the operands. */
+export const StandIn = { source: 0, destination: 1, pair: 2 } as const;
+
+export interface Plan {
+  readonly needs: number;
+  readonly code: Code;
+}
+
+const BYTE_OPCODE = 0o100000;
+const WORD = get(Step.word);
+const HIGH_REGISTER = and(shiftDown(WORD, 6), 7);
+const HELD = get(Local.result);
+
+const localOf = (standIn: number): number => Local.registers + standIn;
+
+function goBack(addressing: Addressing, words: Code, time: number): Code {
+  return [
+    addressing.setRegister(PC, subtract(addressing.register(PC), shiftLeft(words, 1))),
+    set(Local.fuel, wide.subtract(get(Local.fuel), wide.constant(time * 2 ** 32))),
+  ];
+}
+
+function flowPlan({ name }: Instruction, { cpu }: Setting, addressing: Addressing): Plan | undefined {
+  const register = (number: Code): Code => addressing.register(number);
+  const target = [goIf(isZero(and(WORD, MODE_BITS)), EXIT), set(Local.result, VIRTUAL)];
+  switch (name) {
+    case 'SOB': {
+      const count = addressing.setRegister(HIGH_REGISTER, subtract(register(HIGH_REGISTER), 1));
+      const back = goBack(addressing, and(WORD, 0o77), cpu.model.timing.loopTaken);
+      return { needs: 0, code: [count, when(register(HIGH_REGISTER), back)] };
+    }
+    case 'JMP':
+      return { needs: Needs.destination, code: [target, addressing.setRegister(PC, HELD)] };
+    case 'JSR': {
+      const code = [
+        target,
+        set(Step.virtual, inData(subtract(register(SP), 2))),
+        addressing.locateToWrite(1, 1),
+        store(16, 0, PHYSICAL, register(HIGH_REGISTER)),
+        addressing.setRegister(SP, VIRTUAL),
+        addressing.setRegister(HIGH_REGISTER, register(PC)),
+        addressing.setRegister(PC, HELD),
+      ];
+      return { needs: Needs.destination, code };
+    }
+    case 'RTS': {
+      const code = [
+        set(Local.result, addressing.readWord(inData(register(SP)))),
+        addressing.setRegister(PC, register(and(WORD, 7))),
+        addressing.setRegister(SP, add(register(SP), 2)),
+        addressing.setRegister(and(WORD, 7), HELD),
+      ];
+      return { needs: 0, code };
+    }
+    case 'CCC':
+    case 'SCC': {
+      const flags = name === 'SCC' ? or(PACKED_FLAGS, and(WORD, FLAGS)) : and(PACKED_FLAGS, xor(WORD, FLAGS));
+      return { needs: 0, code: [set(Local.result, flags), unpackFlags(HELD)] };
+    }
+    default:
+      return undefined;
+  }
+}
+
+/** Undefined if the instruction is always the interpreter's. */
+export function planFor(instruction: Instruction, setting: Setting, addressing: Addressing): Plan | undefined {
+  const flow = flowPlan(instruction, setting, addressing);
+  if (flow) return flow;
+  const { opcode, name } = instruction;
+  const [first, second] = instruction.operands.map(({ kind }) => kind);
+  const onPair = second === 'register';
+  const word = opcode | ((onPair ? StandIn.pair : StandIn.source) << 6) | StandIn.destination;
+  const translation = translate(new Operands(setting, 0, () => word, false));
+  if (!translation) return undefined;
+  const { operands, transfer } = translation;
+  if (transfer) {
+    const taken = goBack(addressing, subtract(0, signedByte(WORD)), transfer.time ?? 0);
+    return { needs: 0, code: transfer.condition === undefined ? taken : when(transfer.condition, taken) };
+  }
+  const changes = (standIn: number): boolean => ((operands.changed >> standIn) & 1) === 1;
+  if (onPair) {
+    const halves = [HIGH_REGISTER, or(HIGH_REGISTER, 1)];
+    const code = [
+      goIf(less(SP - 1, HIGH_REGISTER), EXIT),
+      halves.map((number, half) => set(localOf(StandIn.pair + half), addressing.register(number))),
+      operands.code,
+      halves.map((number, half) =>
+        changes(StandIn.pair + half) ? addressing.setRegister(number, get(localOf(StandIn.pair + half))) : [],
+      ),
+    ];
+    return { needs: Needs.destination | Needs.reading, code };
+  }
+  const source = second === undefined ? 0 : Needs.source | (first === 'register' ? Needs.register : 0);
+  const byte = opcode & BYTE_OPCODE && name !== 'SUB' ? Needs.byte : 0;
+  const access = changes(StandIn.destination) ? Needs.writing : Needs.reading;
+  return { needs: source | Needs.destination | access | byte, code: operands.code };
+}
