@@ -19,7 +19,7 @@ export interface Exchange {
 export const CLI: string = fileURLToPath(new URL('../../dist/node/cli.js', import.meta.url));
 const REPORT_MEMORY =
   'data:text/javascript,process.on("exit",()=>console.error("maxRSS",process.resourceUsage().maxRSS))';
-const LONGEST_RUN_MS = 120_000;
+const LONGEST_RUN_MS = 600_000;
 
 export const HAS_SIMH: boolean = !spawnSync('pdp11', { input: 'quit\n' }).error;
 

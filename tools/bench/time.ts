@@ -54,7 +54,7 @@ export async function* benchTime(): AsyncGenerator<string> {
     for (const kernel of ['native', 'hosted']) yield* benchKernel(kernel, folder);
     // Each copy changes 200 KB of the pack, so the checkpoints cannot share their way out of the bound.
     const round = 'send "cp big a; echo x >b; cat b a >big2; cp big2 a; sleep 20; rm a big2\\r"\ngo until "# "\n';
-    for (const rounds of [100, 1000]) {
+    for (const rounds of [100, 500]) {
       await measureOurs(['disk', 'mkfs', 'starter', '--starter', '--force'], folder, []);
       writeFileSync(
         join(folder, 'run.ini'),
