@@ -53,9 +53,10 @@ describe.each(Object.keys(WAYS))('random programs, %s,', (way) => {
     ({ feature, timing }) =>
       feature === 'basic' && !['control', 'reset', 'branch', 'returnFromTrap', 'mark'].includes(timing),
   );
+  const floating = INSTRUCTIONS.filter(({ feature }) => feature === 'fpp');
   const any = fc
     .tuple(
-      fc.constantFrom(...rows),
+      fc.oneof({ arbitrary: fc.constantFrom(...rows), weight: 4 }, fc.constantFrom(...floating)),
       fc.nat(0o177777),
       fc.constantFrom(0o177777, 0o177777, 0o170707, 0o177707, 0o170777),
       value,
@@ -63,7 +64,9 @@ describe.each(Object.keys(WAYS))('random programs, %s,', (way) => {
     )
     .map(([row, bits, mask, ...rest]) => {
       const word = row.opcode + ((bits & mask) % wordsCovered(row));
-      const modes = row.operands.filter(({ kind }) => kind === 'general').map(({ shift }) => (word >> shift) & 0o77);
+      const modes = row.operands
+        .filter(({ kind }) => kind === 'general' || kind === 'floating')
+        .map(({ shift }) => (word >> shift) & 0o77);
       return [word, ...rest.slice(0, modes.filter((mode) => mode >= 0o60 || mode === 0o27 || mode === 0o37).length)];
     });
   const branch = fc
@@ -192,6 +195,20 @@ test.each(MODELS)('a loop that waits for a device ends after the same round on t
     return [states, rig.machine.console.emptyPolls];
   });
   expect(translated).toEqual(interpreted);
+});
+
+test.each([
+  ['11/40', 'ashc #40, r2'],
+  ['11/45', 'divf @0(r1), ac0'],
+])('a long row of slow instructions is counted and timed alike on the %s', (model, slow) => {
+  const [interpreted, translated] = (['interpret', 'translate'] as const).map((engine) => {
+    const rig = rigWith(engine, model, 'translated at first sight');
+    rig.poke(0o10000, 0o10002, 0o40200, 0);
+    rig.run(`mov #10000, r1 | mov #20, r0 | 1$: ${`${slow}\n`.repeat(193)} dec r0 | beq 2$ | jmp 1$ | 2$: nop`);
+    return rig;
+  });
+  expect(wholeState(translated)).toEqual(wholeState(interpreted));
+  expect(translatedShare(translated)).toBeGreaterThan(0.5);
 });
 
 test('a program that is loaded again somewhere else in memory needs no new translation', () => {

@@ -2,7 +2,7 @@
 import type { Clock } from '../unibus/clock.ts';
 import type { Device } from '../unibus/registers.ts';
 import type { Unibus } from '../unibus/unibus.ts';
-import { Fp11 } from './float/fp11.ts';
+import { ACCUMULATORS, Fp11 } from './float/fp11.ts';
 import { processorRegisters } from './io-registers.ts';
 import { DATA_SPACE, Mmu, type MmuListener, MODE_SPACE_SHIFT } from './mmu.ts';
 import { MODELS, type Model } from './models.ts';
@@ -89,14 +89,17 @@ export class Cpu implements MmuListener {
   floatFitted = false;
   readonly clock: Clock;
   readonly mmu: Mmu;
-  readonly fp11: Fp11 = new Fp11();
+  readonly fp11: Fp11;
   /** Its accumulators again, four words each, the least significant first. */
-  readonly floatWords: Uint16Array = new Uint16Array(this.fp11.accumulators.buffer);
+  readonly floatWords: Uint16Array;
   private device: Device | undefined = undefined;
 
   constructor(readonly bus: Unibus) {
     this.r = bus.memory.arena.allocate(Uint16Array, 8);
     this.stackPointers = bus.memory.arena.allocate(Uint16Array, 4);
+    const accumulators = bus.memory.arena.allocate(BigUint64Array, ACCUMULATORS);
+    this.fp11 = new Fp11(accumulators);
+    this.floatWords = new Uint16Array(accumulators.buffer, accumulators.byteOffset, 4 * ACCUMULATORS);
     this.clock = bus.clock;
     this.mmu = new Mmu(bus, this);
   }

@@ -32,6 +32,9 @@ function onV6(name: string, line: string, result: string): Workload {
   return { name: `V6 ${name}`, script: `${boot}${typed}go until "${result}"\ngo until "# "\nquit\n`, result };
 }
 
+const SERIES =
+  'double sin(),exp(),sqrt(),s,x; main(){for(x=1;x<200000.;x=+1)s=+sin(x)*exp(x/9e4)/sqrt(x); printf("%f\\n",s);}';
+
 const WORKLOADS: readonly Workload[] = [
   { name: 'sieve', script: file('sieve.ini'), result: '003553' },
   { name: 'V6 kernel compile', script: COMPILE, result: COMPILED },
@@ -39,6 +42,7 @@ const WORKLOADS: readonly Workload[] = [
   onV6('sort', 'cat /usr/sys/ken/[a-s]*.c >a; sort a >b; sort -d a >b; sort -r a >b; sort -n a >b; sum b', '31551 147'),
   onV6('yacc', `cp /usr/source/s1/bc.y .; ${'yacc bc.y; '.repeat(6)}sum y.tab.c`, '53188 46'),
   onV6('dc', "echo '2 9000^p 1200k2vpq' >a; dc <a >b; sum b", '15188 6'),
+  onV6('floating point', `echo '${SERIES}' >f.c; cc -f -O f.c; a.out`, '1.025889'),
   {
     name: 'V6 kernel compile, hosted',
     script: file('../../test/dialogues/hosted/v6-compile-kernel.ini'),

@@ -41,10 +41,14 @@ export const ACCUMULATORS = 6;
 export class Fp11 {
   unit: FloatUnit = 'fp11b';
   /** Packed, as in memory. */
-  readonly accumulators: BigUint64Array = new BigUint64Array(ACCUMULATORS);
+  readonly accumulators: BigUint64Array;
   status = 0;
   errorCode = 0;
   errorAddress = 0;
+
+  constructor(accumulators: BigUint64Array = new BigUint64Array(ACCUMULATORS)) {
+    this.accumulators = accumulators;
+  }
 
   copy(other: Fp11): void {
     this.accumulators.set(other.accumulators);

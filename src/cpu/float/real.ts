@@ -30,7 +30,7 @@ export const BIAS = 0o200;
 
 const HIGH_BITS = 29;
 const LOW_BITS = 30;
-const WIDTH = HIGH_BITS + LOW_BITS;
+export const WIDTH = HIGH_BITS + LOW_BITS;
 const LOW_RANGE = 2 ** LOW_BITS;
 const LOW_MASK = LOW_RANGE - 1;
 const HIDDEN_BIT = 1 << EXPONENT_SHIFT;

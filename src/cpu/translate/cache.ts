@@ -82,7 +82,7 @@ export class RegionCache {
   /** A bit for each mode in which one of those has been loaded since. Often it has been put back as it was. */
   private remapped = 0;
   private readonly table: WasmTable;
-  private readonly imports: object;
+  private readonly imports: { readonly host: Record<string, unknown> };
   private regions = 0;
   private wordsKept = 0;
 
@@ -91,6 +91,7 @@ export class RegionCache {
     private readonly cpu: Cpu,
     memory: WasmMemory,
     callouts: Callouts,
+    private readonly makeFloatUnit: () => Uint8Array,
   ) {
     if (!wasm) throw new Error('there is no WebAssembly');
     const { arena } = cpu.bus.memory;
@@ -124,13 +125,16 @@ export class RegionCache {
   /** Regions are added together, because a module costs as much as some dozens of instructions do. */
   add(mode: number, regions: readonly Compiled[]): void {
     if (this.regions + regions.length > MOST_REGIONS || this.wordsKept > MOST_WORDS) this.clear();
-    const callsOut = regions.some(({ blocks }) =>
-      blocks.some(({ instructions }) => instructions.some(({ operands }) => operands.callsOut)),
-    );
+    const any = (flag: 'callsOut' | 'callsFloatUnit'): boolean =>
+      regions.some(({ blocks }) =>
+        blocks.some(({ instructions }) => instructions.some(({ operands }) => operands[flag])),
+      );
+    const floats = any('callsFloatUnit');
+    if (floats) this.imports.host.float ??= this.instantiate(moduleOf([this.makeFloatUnit()], 'nothing'))[0];
     const functions = this.instantiate(
       moduleOf(
         regions.map(({ code }) => code),
-        callsOut ? 'callouts' : 'nothing',
+        floats ? 'float' : any('callsOut') ? 'callouts' : 'nothing',
       ),
     );
     for (const [index, { blocks }] of regions.entries()) this.register(mode, blocks, functions[index]);

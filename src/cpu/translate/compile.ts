@@ -40,7 +40,15 @@ import {
 const UPPER_HALF = 2 ** 32;
 const FUEL = get(Local.fuel);
 
-const paid = (time: number, count: number): Code => wide.subtract(FUEL, wide.constant(time * UPPER_HALF + count));
+/** In two parts where one JavaScript number would lose the last bits of the count. */
+function priceOf(time: number, count: number): Code {
+  const whole = time * UPPER_HALF + count;
+  return Number.isSafeInteger(whole)
+    ? wide.constant(whole)
+    : wide.add(priceOf(0, count), wide.constant(time * UPPER_HALF));
+}
+
+const paid = (time: number, count: number): Code => wide.subtract(FUEL, priceOf(time, count));
 const ifNotDone = (address: number, owed: number): Code => [set(Local.pc, address), set(Local.refund, owed)];
 
 /** The block's own instructions, without its last transfer. */
@@ -74,7 +82,7 @@ function polls({ start, instructions }: Block): boolean {
 function skipRounds(shared: number, { instructions }: Block): Code {
   const time = instructions.reduce((sum, each) => sum + each.time + (each.transfer?.time ?? 0), 0);
   const rounds = divide(wide.upperHalf(FUEL), time);
-  const price = wide.multiply(wide.from(get(Local.result)), wide.constant(time * UPPER_HALF + instructions.length));
+  const price = wide.multiply(wide.from(get(Local.result)), priceOf(time, instructions.length));
   return when(and(isZero(load(32, shared + 4 * Shared.noticed)), less(0, tee(Local.result, rounds))), [
     set(Local.fuel, wide.subtract(FUEL, price)),
   ]);

@@ -66,7 +66,8 @@ export const Shared = {
   times: 10,
   /** The interpreter is to see an instruction whose heat comes to have none of these bits. */
   notice: 11,
-  length: 12,
+  floatStatus: 12,
+  length: 13,
 } as const;
 
 export const Outcome = {

@@ -8,6 +8,7 @@ import { DATA_SPACE, MODE_SPACE_SHIFT } from '../mmu.ts';
 import { KERNEL, PC, PREVIOUS_MODE, PREVIOUS_MODE_SHIFT, SP } from '../status.ts';
 import { emitArithmetic } from './arithmetic.ts';
 import { emitDivide, emitMultiply, emitShift } from './extended.ts';
+import { emitFloating } from './float/emit.ts';
 import { Flag, Local, PACKED_FLAGS, Shared, unpackFlags } from './frame.ts';
 import { type Operands, PHYSICAL, type Space, UNUSUAL } from './operands.ts';
 import {
@@ -180,6 +181,10 @@ export function translate(operands: Operands): Translation | undefined {
     const instruction = decode(word);
     if (!instruction) return undefined;
     const fields = instruction.operands.map((field) => fieldValue(word, field));
+    if (instruction.feature === 'fpp') {
+      emitFloating(operands, instruction.name);
+      return { operands, time: setting.times[word], transfer: undefined };
+    }
     const emitter = EMITTERS[instruction.name];
     if (!emitter && !emitArithmetic(operands, instruction.name, fields)) return undefined;
     const given = emitter?.(operands, fields);

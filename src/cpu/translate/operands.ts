@@ -49,6 +49,7 @@ export class Operands {
   mayDecline = false;
   /** It is a comparison or a test. */
   onlyLooks = false;
+  callsFloatUnit = false;
   /** A bit for each register. */
   used = 0;
   changed = 0;

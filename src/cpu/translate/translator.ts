@@ -9,6 +9,7 @@ import { C, FLAGS, N, PC, PRIORITY_SHIFT, V, Z } from '../status.ts';
 import { type Compiled, RegionCache } from './cache.ts';
 import { calloutsOf } from './callouts.ts';
 import { compile } from './compile.ts';
+import { floatUnitFor } from './float/unit.ts';
 import { Outcome, type Setting, Shared } from './frame.ts';
 import { Profile, slotOf } from './profile.ts';
 import { RegionFinder } from './region.ts';
@@ -51,7 +52,7 @@ export class Translator {
     this.shared = arena.allocate(Int32Array, Shared.length);
     this.plans = arena.allocate(Uint16Array, WORD_VALUES);
     this.profile = new Profile(arena);
-    this.cache = new RegionCache(cpu, memory, calloutsOf(cpu, this.shared));
+    this.cache = new RegionCache(cpu, memory, calloutsOf(cpu, this.shared), () => floatUnitFor(this.setting));
   }
 
   /** Whether it is to take part in the next burst. */
@@ -146,12 +147,14 @@ export class Translator {
     shared[Shared.lowestPriority] = cpu.requestedLevel << PRIORITY_SHIFT;
     shared[Shared.yellowZone] = cpu.yellowZone;
     shared[Shared.leftFrom] = cpu.mmu.instructionAddress;
+    shared[Shared.floatStatus] = cpu.fp11.status;
     const outcome = this.cache.dispatch(cpu.mode);
     const nz = shared[Shared.nz];
     cpu.flags = (nz < 0 ? N : 0) | (nz & 0o177777 ? 0 : Z) | (shared[Shared.v] < 0 ? V : 0) | shared[Shared.c];
     if (shared[Shared.status] !== status) cpu.psw = shared[Shared.status] | cpu.flags;
     clock.remaining -= time - shared[Shared.timeLeft];
     cpu.mmu.instructionAddress = shared[Shared.leftFrom];
+    cpu.fp11.status = shared[Shared.floatStatus];
     return outcome;
   }
 

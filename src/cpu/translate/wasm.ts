@@ -30,8 +30,8 @@ export const I64 = 0x7e;
 const NOTHING: Code = [];
 const NO_LABELS: readonly Label[] = [];
 
-/** The host's functions that a module may import. Each takes two i32s and gives one. */
-const CALLOUTS = ['read', 'write'] as const;
+/** The functions that a module may import. The host's two take two i32s, and the floating-point unit one. */
+const CALLOUTS = ['read', 'write', 'float'] as const;
 
 class Operation {
   constructor(
@@ -73,6 +73,7 @@ export const or: Binary = binary(0x72, (a, b) => a | b);
 export const xor: Binary = binary(0x73, (a, b) => a ^ b);
 export const shiftLeft: Binary = binary(0x74, (a, b) => a << b);
 export const shiftRight: Binary = binary(0x75, (a, b) => a >> b);
+export const rotate: Binary = binary(0x77);
 export const shiftDown: Binary = binary(0x76, (a, b) => a >>> b);
 export const signedByte: Unary = unary(0xc0);
 export const signedWord: Unary = unary(0xc1);
@@ -82,12 +83,20 @@ export const wide = {
   constant: (value: number): Code => new Operation(Op.const64, NOTHING, NOTHING, value),
   from: unary(0xad),
   upperHalf: (value: Code): Code => new Operation(0xa7, new Operation(0x87, value, wide.constant(32))),
+  lowerHalf: unary(0xa7),
+  leadingZeros: unary(0x79),
+  isZero: unary(0x50),
   less: binary(0x53),
   add: binary(0x7c),
   subtract: binary(0x7d),
   multiply: binary(0x7e),
+  /** Both are unsigned. */
+  divide: binary(0x80),
+  remainder: binary(0x82),
+  or: binary(0x84),
   shiftLeft: binary(0x86),
-  load: (offset: number): Code => new Operation(0x29, 0, NOTHING, offset),
+  shiftDown: binary(0x88),
+  load: (offset: number, address: Code = 0): Code => new Operation(0x29, address, NOTHING, offset),
   store: (offset: number, value: Code): Code => new Operation(0x37, 0, value, offset),
 };
 
@@ -115,7 +124,7 @@ export const goIf = (condition: Code, label: Label): Code => new Operation(Op.br
 /** The last label takes every index past the others. */
 export const goBy = (index: Code, labels: readonly Label[]): Code =>
   new Operation(Op.brTable, index, NOTHING, 0, labels);
-export const callOut = (callout: (typeof CALLOUTS)[number], first: Code, second: Code): Code =>
+export const callOut = (callout: (typeof CALLOUTS)[number], first: Code, second: Code = NOTHING): Code =>
   new Operation(Op.call, first, second, CALLOUTS.indexOf(callout));
 export const callTable = (index: Code, argument: Code): Code => new Operation(Op.callIndirect, argument, index);
 
@@ -204,9 +213,9 @@ function section(id: number, items: number[][]): number[] {
 
 const MEMORY = [...name('host'), ...name('memory'), 2, 0, 0];
 const TABLE = [...name('host'), ...name('table'), 1, 0x70, 0, 0];
-const FUNCTIONS = CALLOUTS.map((callout) => [...name('host'), ...name(callout), 0, 1]);
+const FUNCTIONS = CALLOUTS.map((callout) => [...name('host'), ...name(callout), 0, callout === 'float' ? 0 : 1]);
 
-const IMPORTS = { nothing: [], table: [TABLE], callouts: FUNCTIONS };
+const IMPORTS = { nothing: [], table: [TABLE], callouts: FUNCTIONS.slice(0, -1), float: FUNCTIONS };
 
 /** The binary form of a function from one i32 to another. */
 export function functionOf(body: Code, locals: readonly (readonly [count: number, type: number])[]): Uint8Array {
@@ -222,7 +231,7 @@ export function functionOf(body: Code, locals: readonly (readonly [count: number
 
 /** A module that exports each function under its number. Besides `imports` it takes `host.memory`. */
 export function moduleOf(functions: readonly Uint8Array[], imports: keyof typeof IMPORTS): Uint8Array {
-  const firstOwn = imports === 'callouts' ? FUNCTIONS.length : 0;
+  const firstOwn = imports === 'table' ? 0 : IMPORTS[imports].length;
   const length = functions.reduce((sum, each) => sum + each.length, 0);
   const front = PREAMBLE.concat(
     section(Section.types, [FUNCTION_TYPE, CALLOUT_TYPE]),

@@ -104,6 +104,7 @@ function flowPlan({ name }: Instruction, { cpu }: Setting, addressing: Addressin
 
 /** Undefined if the instruction is always the interpreter's. */
 export function planFor(instruction: Instruction, setting: Setting, addressing: Addressing): Plan | undefined {
+  if (instruction.feature !== 'basic') return undefined;
   const flow = flowPlan(instruction, setting, addressing);
   if (flow) return flow;
   const { opcode, name } = instruction;

@@ -1,0 +1,181 @@
+// The arithmetic of ../../float/real.ts in 64-bit integers, for results that are in range. A number is kept in locals.
+import { LARGEST_EXPONENT } from '../../float/packed.ts';
+import { BIAS, DOUBLE, WIDTH } from '../../float/real.ts';
+import { EXIT } from '../frame.ts';
+import {
+  add,
+  and,
+  type Code,
+  choose,
+  either,
+  get,
+  goIf,
+  I32,
+  I64,
+  less,
+  or,
+  set,
+  shiftDown,
+  shiftLeft,
+  subtract,
+  tee,
+  when,
+  wide,
+  xor,
+} from '../wasm.ts';
+
+/** The unit's locals. The result is worked out in `sign`, `exponent` and `fraction`. */
+export const Unit = {
+  argument: 0,
+  done: 1,
+  physical: 2,
+  sign: 3,
+  exponent: 4,
+  places: 5,
+  /** Packed: the operand, the accumulator and the result. */
+  operand: 6,
+  accumulator: 7,
+  result: 8,
+  fraction: 9,
+  spare: 10,
+} as const;
+
+export const UNIT_LOCALS = [
+  [Unit.places, I32],
+  [Unit.spare - Unit.places, I64],
+] as const;
+
+export const OPERAND: Code = get(Unit.operand);
+export const ACCUMULATOR: Code = get(Unit.accumulator);
+const [SIGN, EXPONENT, FRACTION, SPARE] = [Unit.sign, Unit.exponent, Unit.fraction, Unit.spare].map(get);
+const ALL_BITS = 64;
+/** The sign's bit and the exponent's. */
+const HEAD_BITS = 9;
+const HALF = DOUBLE / 2;
+const NOUGHT = wide.constant(0);
+
+const count = (places: Code): Code => (typeof places === 'number' ? wide.constant(places) : wide.from(places));
+export const up = (value: Code, places: Code): Code => wide.shiftLeft(value, count(places));
+export const down = (value: Code, places: Code): Code => wide.shiftDown(value, count(places));
+/** Without its last `places` bits. */
+export const cut = (value: Code, places: Code): Code => up(down(value, places), places);
+
+export const signOf = (packed: Code): Code => wide.less(packed, NOUGHT);
+export const exponentOf = (packed: Code): Code => and(shiftDown(wide.upperHalf(packed), 32 - HEAD_BITS), 0o377);
+/** The exponent and the fraction, which order numbers by size. 0 for any zero. */
+export const sizeOf = (packed: Code): Code => choose(exponentOf(packed), down(up(packed, 1), 1), NOUGHT);
+export const signBit = (sign: Code): Code => up(wide.from(sign), ALL_BITS - 1);
+
+/** Its DOUBLE bits, with the hidden one set. */
+const digitsOf = (packed: Code): Code =>
+  wide.or(down(up(packed, HEAD_BITS), HEAD_BITS), wide.constant(2 ** (DOUBLE - 1)));
+const fractionOf = (packed: Code): Code => choose(exponentOf(packed), up(digitsOf(packed), WIDTH - DOUBLE), NOUGHT);
+
+function setReal(sign: Code, exponent: Code, fraction: Code): Code {
+  return [set(Unit.sign, sign), set(Unit.exponent, exponent), set(Unit.fraction, fraction)];
+}
+
+const NORMALIZE: Code = [
+  set(Unit.places, wide.lowerHalf(wide.leadingZeros(FRACTION))),
+  set(Unit.fraction, down(up(FRACTION, get(Unit.places)), ALL_BITS - WIDTH)),
+  set(Unit.exponent, subtract(add(EXPONENT, ALL_BITS - WIDTH), get(Unit.places))),
+];
+
+export const unpack = (packed: Code): Code => setReal(signOf(packed), exponentOf(packed), fractionOf(packed));
+
+export const withExponent = (packed: Code, exponent: Code): Code =>
+  setReal(signOf(packed), exponent, up(digitsOf(packed), WIDTH - DOUBLE));
+
+/** Rounds to `precision` bits and packs into `result`, or declines. `rounding` is 1, or 0 to chop. */
+export function finish(precision: Code, rounding: Code): Code {
+  const lost = subtract(WIDTH, precision);
+  const head = wide.from(or(shiftLeft(SIGN, HEAD_BITS - 1), EXPONENT));
+  const tail = down(up(FRACTION, ALL_BITS - WIDTH + 1), HEAD_BITS);
+  return either(wide.isZero(FRACTION), set(Unit.result, NOUGHT), [
+    NORMALIZE,
+    set(Unit.fraction, cut(wide.add(FRACTION, up(wide.from(rounding), subtract(lost, 1))), lost)),
+    NORMALIZE,
+    goIf(or(less(EXPONENT, 1), less(LARGEST_EXPONENT, EXPONENT)), EXIT),
+    set(Unit.result, wide.or(up(head, ALL_BITS - HEAD_BITS), tail)),
+  ]);
+}
+
+/** Of the accumulator and the operand, which it may exchange. */
+export const SUM: Code = [
+  when(wide.less(sizeOf(ACCUMULATOR), sizeOf(OPERAND)), [
+    ACCUMULATOR,
+    set(Unit.accumulator, OPERAND),
+    set(Unit.operand, []),
+  ]),
+  unpack(ACCUMULATOR),
+  set(Unit.places, subtract(EXPONENT, exponentOf(OPERAND))),
+  set(Unit.spare, choose(less(get(Unit.places), WIDTH), down(fractionOf(OPERAND), get(Unit.places)), NOUGHT)),
+  set(Unit.fraction, choose(xor(SIGN, signOf(OPERAND)), wide.subtract(FRACTION, SPARE), wide.add(FRACTION, SPARE))),
+];
+
+const SIGNS_DIFFER = xor(signOf(ACCUMULATOR), signOf(OPERAND));
+const upperDigit = (digits: Code): Code => down(digits, HALF);
+const lowerDigit = (digits: Code): Code => down(up(digits, ALL_BITS - HALF), ALL_BITS - HALF);
+
+/** A long multiplication, of two digits by two. */
+function productOf(a: Code, b: Code): Code {
+  const carry = upperDigit(wide.multiply(lowerDigit(a), lowerDigit(b)));
+  const middle = wide.add(wide.multiply(upperDigit(a), lowerDigit(b)), wide.multiply(lowerDigit(a), upperDigit(b)));
+  const top = wide.multiply(upperDigit(a), upperDigit(b));
+  return wide.add(up(top, WIDTH - DOUBLE), down(wide.add(middle, carry), HALF - (WIDTH - DOUBLE)));
+}
+
+export const PRODUCT: Code = [
+  set(Unit.spare, down(fractionOf(ACCUMULATOR), WIDTH - DOUBLE)),
+  set(Unit.fraction, down(fractionOf(OPERAND), WIDTH - DOUBLE)),
+  setReal(SIGNS_DIFFER, subtract(add(exponentOf(ACCUMULATOR), exponentOf(OPERAND)), BIAS), productOf(SPARE, FRACTION)),
+  NORMALIZE,
+];
+
+/** A remainder has room for this many more bits. */
+const DIVISION_STEP = ALL_BITS - DOUBLE;
+
+/** A long division. The operand is not zero, and is lost. */
+export const QUOTIENT: Code = [
+  set(Unit.sign, SIGNS_DIFFER),
+  set(Unit.exponent, add(subtract(exponentOf(ACCUMULATOR), exponentOf(OPERAND)), BIAS)),
+  set(Unit.fraction, wide.divide(tee(Unit.spare, fractionOf(ACCUMULATOR)), tee(Unit.operand, digitsOf(OPERAND)))),
+  Array.from({ length: DOUBLE / DIVISION_STEP }, () => [
+    set(Unit.spare, up(wide.remainder(SPARE, OPERAND), DIVISION_STEP)),
+    set(Unit.fraction, wide.or(up(FRACTION, DIVISION_STEP), wide.divide(SPARE, OPERAND))),
+  ]),
+];
+
+/**
+ * Takes the whole part out of a normalized number and into `spare`, packed, and leaves the rest. It declines if
+ * `precision` does not reach the point.
+ */
+export function splitOffWhole(precision: Code, finished: Code): Code {
+  const wholeBits = subtract(EXPONENT, BIAS);
+  return either(or(less(wholeBits, 1), wide.isZero(FRACTION)), set(Unit.spare, NOUGHT), [
+    goIf(less(precision, wholeBits), EXIT),
+    set(Unit.operand, FRACTION),
+    set(Unit.accumulator, tee(Unit.fraction, cut(FRACTION, subtract(WIDTH, wholeBits)))),
+    finished,
+    set(Unit.spare, get(Unit.result)),
+    set(Unit.fraction, wide.subtract(OPERAND, ACCUMULATOR)),
+  ]);
+}
+
+/** An integer lies in the upper `bits` of its 64, as a packed number's first words do. */
+export function fromInteger(integer: Code, bits: Code): Code {
+  const size = choose(signOf(integer), wide.subtract(NOUGHT, integer), integer);
+  return setReal(signOf(integer), add(BIAS, bits), down(size, ALL_BITS - WIDTH));
+}
+
+/** Into `result`. It declines if the size does not fit. */
+export function toInteger(packed: Code, bits: Code): Code {
+  const wholeBits = subtract(EXPONENT, BIAS);
+  const size = up(down(FRACTION, subtract(WIDTH, wholeBits)), subtract(ALL_BITS, bits));
+  return [
+    unpack(packed),
+    goIf(less(subtract(bits, 1), wholeBits), EXIT),
+    set(Unit.spare, choose(less(0, wholeBits), size, NOUGHT)),
+    set(Unit.result, choose(SIGN, wide.subtract(NOUGHT, SPARE), SPARE)),
+  ];
+}

@@ -1,0 +1,113 @@
+// The floating-point unit: one WebAssembly function that regions call with an instruction and where its operand is. It
+// gives the first word that it stored, or a negative number if it declines, as it does for every FP11 error.
+import { wordsCovered } from '../../../isa/decode.ts';
+import { INSTRUCTIONS } from '../../../isa/instructions.ts';
+import type { Cpu } from '../../cpu.ts';
+import { IMMEDIATE, MODE_BITS } from '../../execute/operands.ts';
+import { BLOCK_SHIFT, type ShortCuts, WITHIN_BLOCK } from '../../short-cuts.ts';
+import { EXIT, type Setting } from '../frame.ts';
+import {
+  add,
+  and,
+  block,
+  type Code,
+  choose,
+  either,
+  equal,
+  functionOf,
+  get,
+  go,
+  goBy,
+  goIf,
+  isZero,
+  type Label,
+  less,
+  load,
+  or,
+  rotate,
+  set,
+  shiftDown,
+  shiftLeft,
+  store,
+  subtract,
+  tee,
+  unequal,
+  when,
+  wide,
+} from '../wasm.ts';
+import { AC, FloatRegisters, isNumber, OPERATIONS, type Operation, RESULT, WORD, WORD_SHIFT } from './operations.ts';
+import { exponentOf, OPERAND, signOf, UNIT_LOCALS, Unit, up } from './real.ts';
+
+const SIGN = 1 << 31;
+const WORD_BITS = 0o177777;
+/** An instruction is known by bits 11-6 of its word. */
+const GROUP_SHIFT = 6;
+const GROUPS = 0o100;
+const GIVEN = and(get(Unit.argument), (1 << WORD_SHIFT) - 1);
+const PHYSICAL = get(Unit.physical);
+const IN_MEMORY = and(WORD, MODE_BITS);
+
+/** Sets PHYSICAL, or declines unless all of the operand lies in a row in memory. */
+function locate({ entries }: ShortCuts, bytes: Code): Code {
+  const physicalOf = (virtual: Code): Code =>
+    or(load(32, entries.byteOffset, shiftLeft(shiftDown(virtual, BLOCK_SHIFT), 2)), and(virtual, WITHIN_BLOCK));
+  const toLast = subtract(bytes, 2);
+  return [
+    goIf(and(tee(Unit.physical, physicalOf(GIVEN)), SIGN | 1), EXIT),
+    goIf(less(WORD_BITS, add(and(GIVEN, WORD_BITS), toLast)), EXIT),
+    goIf(unequal(physicalOf(add(GIVEN, toLast)), add(PHYSICAL, toLast)), EXIT),
+  ];
+}
+
+function locateToWrite({ mmu, bus }: Cpu, bytes: Code): Code {
+  const marks = load(32, bus.memory.code.byteOffset, shiftDown(PHYSICAL, 1));
+  return [locate(mmu.writes, bytes), goIf(shiftLeft(marks, subtract(32, shiftLeft(bytes, 2))), EXIT)];
+}
+
+function fetch(cpu: Cpu, registers: FloatRegisters, { kind, access }: Operation): Code {
+  const bytes = registers.bytesOf(kind);
+  const place = access === 'read' ? locate(cpu.mmu.reads, bytes) : locateToWrite(cpu, bytes);
+  if (access === 'write') return when(IN_MEMORY, place);
+  const twoWords = (offset: number): Code => wide.from(rotate(load(32, offset, PHYSICAL), 16));
+  const given = set(Unit.operand, up(wide.from(GIVEN), 48));
+  const fromMemory = [place, set(Unit.operand, registers.trimmed(wide.or(up(twoWords(0), 32), twoWords(4)), kind))];
+  const minusZero = goIf(and(signOf(OPERAND), isZero(exponentOf(OPERAND))), EXIT);
+  return either(
+    IN_MEMORY,
+    [either(equal(and(WORD, 0o77), IMMEDIATE), given, fromMemory), isNumber(kind) ? minusZero : []],
+    isNumber(kind) ? set(Unit.operand, registers.accumulator(and(WORD, 7), kind)) : given,
+  );
+}
+
+function put(registers: FloatRegisters, { kind }: Operation): Code {
+  const bytes = registers.bytesOf(kind);
+  const upper = wide.upperHalf(RESULT);
+  const toMemory = [
+    store(16, 0, PHYSICAL, shiftDown(upper, 16)),
+    when(less(2, bytes), store(16, 2, PHYSICAL, upper)),
+    when(less(4, bytes), store(32, 4, PHYSICAL, rotate(wide.lowerHalf(RESULT), 16))),
+  ];
+  return either(IN_MEMORY, toMemory, isNumber(kind) ? registers.setAccumulator(and(WORD, 7), kind, RESULT) : []);
+}
+
+export function floatUnitFor({ cpu, shared }: Setting): Uint8Array {
+  const registers = new FloatRegisters(cpu, shared);
+  const done: Label = {};
+  const labels = new Array<Label>(GROUPS).fill(EXIT);
+  let cases: Code = goBy(shiftDown(WORD, GROUP_SHIFT), labels);
+  for (const instruction of INSTRUCTIONS) {
+    const operation = OPERATIONS[instruction.name];
+    if (!operation) continue;
+    const label: Label = {};
+    const group = (instruction.opcode >> GROUP_SHIFT) % GROUPS;
+    labels.fill(label, group, group + (wordsCovered(instruction) >> GROUP_SHIFT));
+    const stored = operation.access === 'read' ? [] : put(registers, operation);
+    cases = [block(label, cases), fetch(cpu, registers, operation), operation.code(registers), stored, go(done)];
+  }
+  const body = [
+    set(Unit.accumulator, registers.accumulator(AC, 'float')),
+    block(EXIT, [block(done, cases), set(Unit.done, 1)]),
+    choose(get(Unit.done), shiftDown(wide.upperHalf(RESULT), 16), -1),
+  ];
+  return functionOf(body, UNIT_LOCALS);
+}
