@@ -1,13 +1,13 @@
 // `npm run findings`: runs every built-in experiment, and writes its chart and its finding into the manual.
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { chartSvg } from '../src/cli/chart-svg.ts';
-import { pristineV6 } from '../src/cli/systems.ts';
+import { freshV6 } from '../src/cli/systems.ts';
 import { EXPERIMENTS, runExperiment } from '../src/lab/index.ts';
 
 const PAGE = 'docs/experiments.md';
 const MARK = '<!-- npm run findings writes what follows -->';
 
-const media = pristineV6();
+const media = freshV6();
 const sections: string[] = [];
 mkdirSync('docs/charts', { recursive: true });
 for (const { name } of EXPERIMENTS) {

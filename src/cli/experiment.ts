@@ -17,7 +17,7 @@ import { checkWritable, readText, writeWhole } from './files.ts';
 import { printBytes, printLines } from './output.ts';
 import { readPackFile } from './pack-editing.ts';
 import { complain, Status } from './report.ts';
-import { pristineV6 } from './systems.ts';
+import { freshV6 } from './systems.ts';
 
 export interface ExperimentOptions {
   readonly set?: readonly string[];
@@ -96,7 +96,7 @@ export async function experiment(name: string | undefined, options: ExperimentOp
   }
   if (workers < 1 || workers > MOST_WORKERS) throw new InputError(`--workers is 1 to ${MOST_WORKERS}`);
   const { experiment: chosen, inputs } = load(name);
-  const media = { ...pristineV6(), image: inputs[1] === undefined ? undefined : readPackFile(inputs[1]) };
+  const media = { ...freshV6(), image: inputs[1] === undefined ? undefined : readPackFile(inputs[1]) };
   const planned = blaming(name, () => plan(chosen, Object.fromEntries(set.map(parseOverride)), media));
   if (report !== undefined) checkWritable(report, inputs);
 

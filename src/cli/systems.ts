@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import type { Media } from '../lab/workloads/bench.ts';
-import { type CatalogueSystem, systemNamed } from '../monitor/catalogue.ts';
+import { type CatalogueSystem, systemNamed, workingCopies } from '../monitor/catalogue.ts';
 import { dataFolder } from './image-files.ts';
 import { readPackFile } from './pack-editing.ts';
 
@@ -14,13 +14,13 @@ export const workingPaths = ({ name, packs }: CatalogueSystem): string[] =>
 
 export const isInstalled = (system: CatalogueSystem): boolean => workingPaths(system).every(existsSync);
 
-/** From `get v6`, or else from the folder of images that the tests use. */
-export function pristineV6(): Media {
+/** As `get v6` first makes it, which is what the page has too. The folder of images that the tests use also serves. */
+export function freshV6(): Media {
   const system = systemNamed('v6');
   const folder = process.env.PDP11_LAB_MEDIA || join(homedir(), '.cache', 'pdp11-lab-media');
   const [v6Root, v6Sources] = ['unix-v6-root.rk05', 'unix-v6-src.rk05'].map((name, unit) => {
     const path = [system ? pristinePaths(system)[unit] : '', join(folder, name)].find(existsSync);
     return path ? readPackFile(path) : undefined;
   });
-  return { v6Root, v6Sources };
+  return { v6Root: system && v6Root && workingCopies(system, [v6Root])[0], v6Sources };
 }

@@ -66,7 +66,7 @@ export function DriveCard(): VNode {
           <dt>Platter</dt>
           <dd>
             {blurred
-              ? '25 turns a second; slow down or pause to see its sectors'
+              ? '25 turns a second; pause to see its sectors'
               : `sector ${drive.sector} is under the head`}
           </dd>
           <dt>Queue</dt>
