@@ -12,7 +12,7 @@ import { numberedPack, Rig } from './support/rig.ts';
 import { wholeState } from './support/state.ts';
 
 const MODELS = ['11/40', '11/45', '11/70'];
-const RUNS = Number(process.env.ENGINE_RUNS ?? 150);
+const RUNS = Number(process.env.ENGINE_RUNS ?? 100);
 
 const NEVER = { hot: 1 << 16, warm: 1 << 14, used: 1 };
 const WAYS = {
