@@ -14,7 +14,7 @@ interface Workload {
   readonly oursOnly?: boolean;
 }
 
-const PAIRS = 3;
+const PAIRS = 5;
 const ESCAPE = '\x05';
 
 const file = (path: string): string => readFileSync(new URL(path, import.meta.url), 'utf8');

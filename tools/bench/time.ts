@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { hasMedia, mediaPath } from '../media.ts';
 import { type Measure, measureOurs, median } from './measure.ts';
 
-const PAIRS = 3;
+const PAIRS = 9;
 const BACK_STEPS = 5;
 
 async function* benchKernel(kernel: string, folder: string): AsyncGenerator<string> {
