@@ -65,9 +65,7 @@ export function DriveCard(): VNode {
           </dd>
           <dt>Platter</dt>
           <dd>
-            {blurred
-              ? '25 turns a second; pause to see its sectors'
-              : `sector ${drive.sector} is under the head`}
+            {blurred ? '25 turns a second; pause to see its sectors' : `sector ${drive.sector} is under the head`}
           </dd>
           <dt>Queue</dt>
           <dd>
