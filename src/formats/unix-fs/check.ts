@@ -1,6 +1,6 @@
 // What icheck and dcheck check: every data block is in one file or free, and link counts match the directories.
 import { InputError, quote } from '../../common/errors.ts';
-import type { Volume } from './volume.ts';
+import { layoutOf, Volume } from './volume.ts';
 
 export interface Problem {
   /** A leak wastes space and harms nothing. Damage loses data, or will. */
@@ -58,6 +58,12 @@ export function check(volume: Volume): CheckReport {
     freeBlocks: holders.size - usedBlocks,
     problems,
   };
+}
+
+/** The first thing that can cost files on a whole pack. Undefined if there is none, or no Unix file system. */
+export function damageOn(bytes: Uint8Array): string | undefined {
+  const layout = layoutOf(bytes);
+  return layout && check(new Volume(bytes, layout)).problems.find(({ severity }) => severity === 'damage')?.text;
 }
 
 function claimFreeList(volume: Volume, claim: (block: number) => boolean, damage: (text: string) => void): void {

@@ -12,6 +12,7 @@ import {
   Mode,
   NAME_BYTES,
   pathToBlock,
+  SUPER_BLOCK,
   V6,
   V6Mode,
 } from './layout.ts';
@@ -54,13 +55,28 @@ export class VolumeEditor extends Volume {
     if (isDirectory) this.update(directory.number, { nlink: directory.nlink - 1 });
     const nlink = inode.nlink - (isDirectory ? 2 : 1);
     if (nlink > 0) this.update(inode.number, { nlink });
-    else {
-      this.release(inode);
-      this.update(inode.number, { mode: 0, nlink: 0, size: 0, addr: [] });
-      const { superBlock } = this;
-      if (superBlock.ninode < INODES_REMEMBERED) superBlock.inode[superBlock.ninode++] = inode.number;
-      this.saveSuperBlock();
-    }
+    else this.freeInode(inode);
+  }
+
+  /** With its blocks. */
+  freeInode(inode: FileInode): void {
+    const { superBlock } = this;
+    this.release(inode);
+    this.update(inode.number, { mode: 0, nlink: 0, size: 0, addr: [] });
+    if (superBlock.ninode < INODES_REMEMBERED) superBlock.inode[superBlock.ninode++] = inode.number;
+    this.saveSuperBlock();
+  }
+
+  /** Makes a name for an inode, and leaves its count of links as it is. */
+  link(path: string, number: number): void {
+    const { directory, name } = this.parentOf(path);
+    this.setEntry(directory, { number, name }, (entry) => entry.number === 0);
+  }
+
+  /** Undoes every change since `earlier` was copied from `bytes`. */
+  revertTo(earlier: Uint8Array): void {
+    this.bytes.set(earlier);
+    Object.assign(this.superBlock, this.layout.superBlock.read(this.block(SUPER_BLOCK)));
   }
 
   /** The list is last in, first out. */

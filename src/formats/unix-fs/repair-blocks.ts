@@ -1,0 +1,104 @@
+// The first half of a repair: afterwards each data block is in one file, or else once in the free list.
+import { counted } from '../../common/text.ts';
+import { BLOCK_BYTES } from '../pack-image.ts';
+import type { VolumeEditor } from './editor.ts';
+import { INODES_REMEMBERED, isDevice } from './layout.ts';
+import type { FileInode } from './volume.ts';
+
+export type Say = (text: string) => void;
+
+export function repairBlocks(volume: VolumeEditor, say: Say): void {
+  const listed = readFreeList(volume);
+  const inodes = [...volume.inodes()].filter(({ kind }) => !isDevice(kind));
+  const inFiles = new Set<number>();
+  for (const inode of inodes)
+    volume.visitBlocks(inode, (block) => volume.isData(block) && !inFiles.has(block) && !!inFiles.add(block));
+
+  const wereFree = new Set(listed.blocks.filter((block) => volume.isData(block) && !inFiles.has(block)));
+  const unlisted: number[] = [];
+  for (let block = volume.firstDataBlock; volume.isData(block); block++)
+    if (!inFiles.has(block) && !wereFree.has(block)) unlisted.push(block);
+
+  const spare = new Set([...wereFree, ...unlisted]);
+  const taken = new Set<number>();
+  for (const inode of inodes) repairAddresses(volume, inode, taken, spare, say);
+
+  const wrong = listed.blocks.length - wereFree.size;
+  if (listed.whole && wrong === 0 && unlisted.length === 0 && spare.size === wereFree.size) return;
+  writeFreeList(volume, [...spare]);
+  const inUse = [...new Set(listed.blocks)].filter((block) => inFiles.has(block));
+  const changes = [
+    ...inUse.slice(0, 5).map((block) => `block ${block} is taken out, since a file has it`),
+    ...(wrong > Math.min(inUse.length, 5) ? [`${counted(wrong, 'wrong entry', 'wrong entries')} in all`] : []),
+    ...(unlisted.length > 0 ? [`${counted(unlisted.length, 'lost block is', 'lost blocks are')} put back`] : []),
+  ];
+  say(['the free list is made anew', ...changes].join('; '));
+}
+
+/** In the order in which they would be handed out. It is not `whole` if a part of it makes no sense. */
+function readFreeList(volume: VolumeEditor): { blocks: number[]; whole: boolean } {
+  const { layout } = volume;
+  const blocks: number[] = [];
+  const parts = new Set<number>();
+  for (let { nfree, free } = volume.superBlock; nfree > 0; ) {
+    const [next] = free;
+    if (nfree > layout.freeInChain) return { blocks, whole: false };
+    blocks.push(...free.slice(next === 0 ? 1 : 0, nfree).reverse());
+    if (!volume.isData(next) || parts.has(next)) break;
+    parts.add(next);
+    ({ nfree, free } = layout.freeChain.read(volume.block(next)));
+  }
+  return { blocks, whole: true };
+}
+
+/** The order is kept, since it decides how fast a new file can be read. */
+function writeFreeList(volume: VolumeEditor, blocks: readonly number[]): void {
+  const { superBlock } = volume;
+  superBlock.nfree = 0;
+  if (superBlock.ninode > INODES_REMEMBERED) superBlock.ninode = 0;
+  for (const block of blocks.toReversed()) volume.freeBlock(block);
+  volume.saveSuperBlock();
+}
+
+/** Adds the file's blocks to `taken`. One that is there already is copied to a `spare` one. */
+function repairAddresses(
+  volume: VolumeEditor,
+  inode: FileInode,
+  taken: Set<number>,
+  spare: Set<number>,
+  say: Say,
+): void {
+  const { layout } = volume;
+  const fanOut = BLOCK_BYTES / layout.addressWidth;
+  const counts = { copied: 0, dropped: 0 };
+
+  const ownBlock = (block: number, needed: boolean): number => {
+    if (volume.isData(block) && !taken.has(block)) return block;
+    const [copy = 0] = volume.isData(block) && needed ? spare : [];
+    if (copy !== 0) volume.block(copy).set(volume.block(block));
+    counts[copy === 0 ? 'dropped' : 'copied']++;
+    return copy;
+  };
+  /** Gives what the address should be. `first` is the first block of the file that lies below it. */
+  const descend = (address: number, depth: number, first: number): number => {
+    const block = address && ownBlock(address, first * BLOCK_BYTES < inode.size);
+    if (block === 0) return 0;
+    taken.add(block);
+    spare.delete(block);
+    if (depth === 0) return block;
+    const { blocks } = layout.indirect.read(volume.block(block));
+    const below = blocks.map((each, index) => descend(each, depth - 1, first + index * fanOut ** (depth - 1)));
+    layout.indirect.write(volume.block(block), 0, { blocks: below });
+    return block;
+  };
+
+  let end = 0;
+  const addr = layout.depths(inode.mode).map((depth, index) => {
+    end += fanOut ** depth;
+    return descend(inode.addr[index], depth, end - fanOut ** depth);
+  });
+  volume.update(inode.number, { addr });
+  const { copied, dropped } = counts;
+  if (copied > 0) say(`inode ${inode.number} gets its own copy of ${counted(copied, 'block')} that it shared`);
+  if (dropped > 0) say(`inode ${inode.number} loses ${counted(dropped, 'wrong block number')}, and has zeros there`);
+}

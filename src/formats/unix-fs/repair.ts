@@ -1,0 +1,122 @@
+// Mends what `check` finds. Nothing that a file holds is given up if there is another way: a block that two files have
+// is copied, and a file that has lost its name gets one in /lost+found.
+import { InputError, quote } from '../../common/errors.ts';
+import { BLOCK_BYTES } from '../pack-image.ts';
+import { check } from './check.ts';
+import type { VolumeEditor } from './editor.ts';
+import { type DirectoryEntry, ENTRY_BYTES, entryBytes } from './layout.ts';
+import { repairBlocks, type Say } from './repair-blocks.ts';
+import type { FileInode } from './volume.ts';
+
+const LOST_AND_FOUND = '/lost+found';
+
+const isDot = (name: string): boolean => name === '.' || name === '..';
+
+/** Gives a line for each thing that it did. A sound file system is not touched. */
+export function repair(volume: VolumeEditor): string[] {
+  const done: string[] = [];
+  const say: Say = (text) => void done.push(text);
+  if (check(volume).problems.length === 0) return done;
+  repairBlocks(volume, say);
+  for (const directory of directoriesOf(volume)) cutToItsBlocks(volume, directory, say);
+  const named = new Set<number>();
+  repairTree(volume, volume.layout.root, volume.layout.root, named, say);
+  adoptOrphans(volume, named, say);
+  repairLinkCounts(volume, say);
+  return done;
+}
+
+const directoriesOf = (volume: VolumeEditor): FileInode[] =>
+  [...volume.inodes()].filter(({ kind }) => kind === 'directory');
+
+function cutToItsBlocks(volume: VolumeEditor, directory: FileInode, say: Say): void {
+  const size = volume.blocksOf(directory).size * BLOCK_BYTES;
+  if (directory.size <= size) return;
+  volume.update(directory.number, { size });
+  say(`directory ${directory.number} claimed ${directory.size} bytes, and now has the ${size} of its blocks`);
+}
+
+function rewriteEntry(volume: VolumeEditor, directory: FileInode, slot: number, entry: DirectoryEntry): void {
+  const offset = slot * ENTRY_BYTES;
+  for (const [block, place] of volume.blocksOf(directory)) {
+    if (place === Math.floor(offset / BLOCK_BYTES)) volume.block(block).set(entryBytes(entry), offset % BLOCK_BYTES);
+  }
+}
+
+/** Corrects the entries at and below directory `top`, and adds each inode that it reaches to `named`. */
+function repairTree(volume: VolumeEditor, top: number, above: number, named: Set<number>, say: Say): void {
+  const pending = [{ number: top, parent: above }];
+  named.add(top);
+  for (const { number, parent } of pending) {
+    const directory = volume.inode(number);
+    for (const [slot, entry] of volume.slots(directory).entries()) {
+      if (entry.number === 0) continue;
+      const target = entry.number <= volume.inodeCount ? volume.inode(entry.number) : undefined;
+      const correct = (to: number, how: string): void => {
+        rewriteEntry(volume, directory, slot, { name: entry.name, number: to });
+        say(`${quote(entry.name)} in directory ${number} ${how}`);
+      };
+      const right = entry.name === '.' ? number : parent;
+      if (isDot(entry.name)) {
+        if (entry.number !== right) correct(right, `now names directory ${right}`);
+      } else if (!target?.mode) correct(0, `is removed: inode ${entry.number} is not in use`);
+      else if (target.kind !== 'directory') named.add(target.number);
+      else if (named.has(target.number)) correct(0, `is removed: directory ${target.number} has another name`);
+      else {
+        named.add(target.number);
+        pending.push({ number: target.number, parent: number });
+      }
+    }
+  }
+}
+
+/** Directories go first, and of those the topmost, so that what is in them keeps its name. */
+function adoptOrphans(volume: VolumeEditor, named: Set<number>, say: Say): void {
+  const orphans = [...volume.inodes()].filter(({ number }) => number > volume.layout.root && !named.has(number));
+  const directories = orphans.filter(({ kind }) => kind === 'directory');
+  const within = new Set(directories.flatMap((each) => volume.children(each).map(({ number }) => number)));
+  const rank = ({ kind, number }: FileInode): number => (kind === 'directory' ? Number(within.has(number)) : 2);
+  const adopted: FileInode[] = [];
+  const { root } = volume.layout;
+  for (const orphan of orphans.sort((a, b) => rank(a) - rank(b))) {
+    const { number, kind, nlink, size } = orphan;
+    if (named.has(number)) continue;
+    if (kind === 'file' && (nlink === 0 || size === 0)) {
+      volume.freeInode(orphan);
+      say(`inode ${number} is freed: it had no name, and ${nlink === 0 ? 'had been removed' : 'was empty'}`);
+      continue;
+    }
+    if (kind === 'directory') repairTree(volume, number, root, named, () => {});
+    adopted.push(orphan);
+  }
+  for (const orphan of adopted) giveName(volume, orphan, say);
+}
+
+function giveName(volume: VolumeEditor, { number, kind }: FileInode, say: Say): void {
+  const before = volume.bytes.slice();
+  try {
+    if (!volume.find(LOST_AND_FOUND)) volume.makeDirectory(LOST_AND_FOUND);
+    const folder = volume.lookup(LOST_AND_FOUND).kind === 'directory' ? LOST_AND_FOUND : '';
+    let path = `${folder}/${number}`;
+    for (let count = 2; volume.find(path); count++) path = `${folder}/${number}.${count}`;
+    volume.link(path, number);
+    if (kind === 'directory') repairTree(volume, number, volume.lookup(folder).number, new Set(), () => {});
+    say(`inode ${number} had no name, and is now ${path}`);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    volume.revertTo(before);
+    say(`inode ${number} has no name, and cannot be given one: ${error.message}`);
+  }
+}
+
+function repairLinkCounts(volume: VolumeEditor, say: Say): void {
+  const links = new Map<number, number>();
+  for (const { number } of directoriesOf(volume).flatMap((directory) => volume.slots(directory)))
+    links.set(number, (links.get(number) ?? 0) + 1);
+  for (const { number, nlink } of volume.inodes()) {
+    const entries = links.get(number);
+    if (entries === undefined || entries === nlink || number < volume.layout.root) continue;
+    volume.update(number, { nlink: entries });
+    say(`inode ${number} counted ${nlink} links, and now counts its ${entries}`);
+  }
+}
