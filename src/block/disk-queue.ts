@@ -1,4 +1,5 @@
 import { RunFailure } from '../common/errors.ts';
+import { COUNT, type Codec, NUMBER, oneOf, optional, record, type State } from '../common/state.ts';
 import type { Buf } from './buf.ts';
 import { type Arm, DISCIPLINES, type Discipline, type DiskRequest, type QueueName } from './disciplines.ts';
 import { checkChoice } from './settings.ts';
@@ -9,6 +10,12 @@ export function disciplineOf(choice: QueueName | Discipline): Discipline {
   checkChoice('queue', choice, Object.keys(DISCIPLINES));
   return DISCIPLINES[choice];
 }
+
+const ARM = record<Arm>({
+  cylinder: ['cylinder', COUNT],
+  direction: ['direction', oneOf([1, -1])],
+  lastCylinder: ['lastCylinder', COUNT],
+});
 
 /** The requests for one arm. The driver calls `add` from its strategy routine, and `start` and `finish` in turn. */
 export class DiskQueue {
@@ -67,6 +74,17 @@ export class DiskQueue {
     this.active = undefined;
     this.arm = { ...this.arm, cylinder };
     return active.bp;
+  }
+
+  /** @internal */
+  declareState(state: State, buf: Codec<Buf>): void {
+    const request = record<DiskRequest>({ bp: ['buffer', buf], cylinder: ['cylinder', COUNT] });
+    state.version(1);
+    this.arm = state.field('arm', ARM, this.arm);
+    this.active = state.field('active', optional(request), this.active);
+    this.travelled = state.field('travelled', NUMBER, this.travelled);
+    state.list('waiting', request, this.requests);
+    this.sweepsInARow = state.field('sweepsInARow', NUMBER, this.sweepsInARow);
   }
 
   private moveTo(cylinder: number): number {

@@ -1,5 +1,6 @@
 // Raw I/O: a transfer straight between a device and a process's memory. The cache knows nothing of it, so a block
 // that is dirty there and the same block read raw can differ.
+import { COUNT, type State, storedAs, TEXT } from '../common/state.ts';
 import { B_BUSY, B_PHYS, B_RAW, B_READ, B_WANTED, B_WRITE, BSIZE, Buf, type Direction, major } from './buf.ts';
 import { EFAULT, ENXIO } from './errno.ts';
 import { type Minphys, PRIBIO, type Strategy, type Task } from './host.ts';
@@ -110,6 +111,21 @@ export class RawIo {
   /** The raw entry point of the driver for block device `dev`, in the form that the profile gives. */
   transfer(dev: number, rw: Direction, uio: Uio): Task<number> {
     return this.enter(this.bio.profile.rawForm, dev, rw, uio);
+  }
+
+  /** @internal */
+  declareState(state: State): void {
+    state.version(1);
+    this.pooled = state.field('pooled', COUNT, this.pooled);
+    state.list(
+      'pool',
+      storedAs(
+        TEXT,
+        (bp: Buf) => bp.name,
+        (name) => new Buf(name),
+      ),
+      this.pool,
+    );
   }
 
   private *enter(form: 'v6' | 'netbsd' | 'dragonfly', dev: number, rw: Direction, uio: Uio): Task<number> {

@@ -1,4 +1,5 @@
 // When to read ahead. The cache cannot know what comes next in a file, so the reader decides, one file at a time.
+import { NUMBER, type State } from '../common/state.ts';
 import type { BlockLayer } from './bio.ts';
 import type { Buf } from './buf.ts';
 import type { Task } from './host.ts';
@@ -20,5 +21,11 @@ export class ReadAhead {
     const bp = yield* lblkno === this.lastr + 1 ? bio.breada(dev, blkno, rablkno) : bio.bread(dev, blkno);
     this.lastr = bp.b_lblkno = lblkno;
     return bp;
+  }
+
+  /** @internal */
+  declareState(state: State): void {
+    state.version(1);
+    this.lastr = state.field('lastr', NUMBER, this.lastr);
   }
 }

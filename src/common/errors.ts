@@ -8,6 +8,9 @@ export class RunFailure extends Error {
   override readonly name: string = 'RunFailure';
 }
 
+/** The wall time that was allowed for the run is up. */
+export class TimedOut extends RunFailure {}
+
 /** Runs `work`, and names `place` in front of any InputError that comes out of it. */
 export function blaming<Result>(place: string, work: () => Result): Result {
   try {

@@ -32,3 +32,19 @@ export function textOfBytes(bytes: Uint8Array): string {
   for (let at = 0; at < bytes.length; at += PIECE) text += String.fromCharCode(...bytes.subarray(at, at + PIECE));
   return text;
 }
+
+/** "1 block", "2 blocks" */
+export const counted = (count: number, one: string, many = `${one}s`): string => `${count} ${count === 1 ? one : many}`;
+
+/** The lines of a text, with any line ending. They are made one at a time, since there may be millions. */
+export function* linesOf(text: string): Generator<string> {
+  let start = 0;
+  for (let at = 0; at < text.length; at++) {
+    const character = text[at];
+    if (character !== '\n' && character !== '\r') continue;
+    yield text.slice(start, at);
+    if (character === '\r' && text[at + 1] === '\n') at++;
+    start = at + 1;
+  }
+  yield text.slice(start);
+}

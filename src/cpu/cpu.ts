@@ -1,4 +1,5 @@
 // The processor's state, and what happens between instructions: traps and interrupts.
+import { FLAG, listOf, NUMBER, pairOf, type State, TEXT } from '../common/state.ts';
 import type { Clock } from '../unibus/clock.ts';
 import type { Device } from '../unibus/registers.ts';
 import type { Unibus } from '../unibus/unibus.ts';
@@ -58,7 +59,7 @@ export class Cpu implements MmuListener {
   programmedRequests = 0;
   /** CpuError bits. */
   errors = 0;
-  readonly latches: Record<string, number> = {};
+  latches: Record<string, number> = {};
 
   pendingTraps = 0;
   /** An instruction has ended with the T bit set. */
@@ -270,6 +271,30 @@ export class Cpu implements MmuListener {
   /** The highest level that is asking for an interrupt. */
   get requestedLevel(): number {
     return Math.max(this.bus.interrupts.level, this.programmedLevel);
+  }
+
+  declareState(state: State): void {
+    state.version(1);
+    state.array('registers', NUMBER, this.r);
+    state.array('otherSet', NUMBER, this.otherSet);
+    state.array('stackPointers', NUMBER, this.stackPointers);
+    this.flags = state.field('flags', NUMBER, this.flags);
+    this.status = state.field('status', NUMBER, this.status);
+    this.mode = state.field('mode', NUMBER, this.mode);
+    this.codeSpace = state.field('codeSpace', NUMBER, this.codeSpace);
+    this.dataSpace = state.field('dataSpace', NUMBER, this.dataSpace);
+    this.stackLimit = state.field('stackLimit', NUMBER, this.stackLimit);
+    this.programmedRequests = state.field('programmedRequests', NUMBER, this.programmedRequests);
+    this.errors = state.field('errors', NUMBER, this.errors);
+    this.pendingTraps = state.field('pendingTraps', NUMBER, this.pendingTraps);
+    this.traceDue = state.field('traceDue', FLAG, this.traceDue);
+    this.traceDeferred = state.field('traceDeferred', FLAG, this.traceDeferred);
+    this.interruptsHeld = state.field('interruptsHeld', FLAG, this.interruptsHeld);
+    this.waiting = state.field('waiting', FLAG, this.waiting);
+    this.floatFitted = state.field('floatFitted', FLAG, this.floatFitted);
+    this.latches = Object.fromEntries(
+      state.field('latches', listOf(pairOf(TEXT, NUMBER)), Object.entries(this.latches)),
+    );
   }
 
   private get interruptWanted(): boolean {

@@ -1,4 +1,5 @@
 // The fetch-and-execute loop: the reference for what the processor does, and when.
+import { COUNT, NUMBER, type State } from '../common/state.ts';
 import type { Cpu } from './cpu.ts';
 import { Dispatch } from './dispatch.ts';
 import { branch } from './execute/flow.ts';
@@ -147,6 +148,12 @@ export class Interpreter {
 
   forgetBreakpoint(): void {
     this.brokeAt = '';
+  }
+
+  declareState(state: State): void {
+    state.version(1);
+    this.instructions = state.field('instructions', COUNT, this.instructions);
+    this.waited = state.field('waited', NUMBER, this.waited);
   }
 
   private atNewBreakpoint(): boolean {

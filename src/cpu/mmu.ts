@@ -3,6 +3,7 @@
 // A virtual address here has 19 bits: the mode (2), whether it is data space (1) and the program's
 // own 16.
 
+import { NUMBER, type State } from '../common/state.ts';
 import type { Memory } from '../unibus/memory.ts';
 import { HIGH_BYTE, LOW_BYTE, merge, WHOLE_WORD } from '../unibus/registers.ts';
 import { IO_PAGE, TIMEOUT, UNIBUS_ADDRESS, type Unibus } from '../unibus/unibus.ts';
@@ -254,6 +255,19 @@ export class Mmu {
     if (physical === undefined || physical < this.memory.size) return undefined;
     if (physical < UNIBUS_WINDOW) return NO_MEMORY;
     return this.bus.peek(physical & UNIBUS_ADDRESS) === TIMEOUT ? BUS_TIMEOUT : undefined;
+  }
+
+  declareState(state: State): void {
+    state.version(1);
+    state.array('par', NUMBER, this.par);
+    state.array('pdr', NUMBER, this.pdr);
+    this.mmr0 = state.field('mmr0', NUMBER, this.mmr0);
+    this.mmr3 = state.field('mmr3', NUMBER, this.mmr3);
+    this.registerChanges = state.field('registerChanges', NUMBER, this.registerChanges);
+    this.instructionAddress = state.field('instructionAddress', NUMBER, this.instructionAddress);
+    this.destination = state.field('destination', NUMBER, this.destination);
+    this.frozenChanges = state.field('frozenChanges', NUMBER, this.frozenChanges);
+    this.frozenAddress = state.field('frozenAddress', NUMBER, this.frozenAddress);
   }
 
   private get frozen(): boolean {

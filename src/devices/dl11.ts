@@ -1,4 +1,5 @@
 // The console's DL11 serial line, and the queue of keys in front of it.
+import { COUNT, FLAG, NUMBER, type State } from '../common/state.ts';
 import { SECOND, type Timer } from '../unibus/clock.ts';
 import type { InterruptLine } from '../unibus/interrupts.ts';
 import { type Device, type IoRegister, LOW_BYTE } from '../unibus/registers.ts';
@@ -40,6 +41,12 @@ class Channel {
 
   writeStatus(value: number, lanes: number): void {
     if (lanes & LOW_BYTE) this.set(this.done, (value & DlStatus.enable) !== 0);
+  }
+
+  declareState(state: State): void {
+    state.version(1);
+    this.done = state.field('done', FLAG, this.done);
+    this.enabled = state.field('enabled', FLAG, this.enabled);
   }
 }
 
@@ -137,6 +144,22 @@ export class Dl11 implements Device {
 
   get keysWaiting(): number {
     return this.keys.length - this.nextKey;
+  }
+
+  declareState(state: State): void {
+    state.version(1);
+    this.keyDelay = state.field('keyDelay', NUMBER, this.keyDelay);
+    this.outputMask = state.field('outputMask', NUMBER, this.outputMask);
+    this.traffic = state.field('traffic', NUMBER, this.traffic);
+    this.printed = state.field('printed', COUNT, this.printed);
+    state.list('keys', NUMBER, this.keys);
+    this.nextKey = state.field('nextKey', COUNT, this.nextKey);
+    this.received = state.field('received', NUMBER, this.received);
+    this.sending = state.field('sending', NUMBER, this.sending);
+    this.loopback = state.field('loopback', FLAG, this.loopback);
+    this.keyOffered = state.field('keyOffered', FLAG, this.keyOffered);
+    state.part('receiver', this.receiver);
+    state.part('transmitter', this.transmitter);
   }
 
   private offerKey(): void {

@@ -1,3 +1,4 @@
+import { NUMBER, type State } from '../common/state.ts';
 import { type Device, type IoRegister, merge } from '../unibus/registers.ts';
 
 export const SWITCH_REGISTER = 0o777570;
@@ -22,5 +23,11 @@ export class FrontPanel implements Device {
 
   init(): void {
     // INIT moves no switch.
+  }
+
+  declareState(state: State): void {
+    state.version(1);
+    this.switches = state.field('switches', NUMBER, this.switches);
+    this.display = state.field('display', NUMBER, this.display);
   }
 }

@@ -1,4 +1,5 @@
 // The KW11-L line clock. It has an event pending only while it can interrupt.
+import { FLAG, NUMBER, type State } from '../common/state.ts';
 import { SECOND, type Timer } from '../unibus/clock.ts';
 import type { InterruptLine } from '../unibus/interrupts.ts';
 import { type Device, type IoRegister, LOW_BYTE } from '../unibus/registers.ts';
@@ -39,6 +40,12 @@ export class Kw11 implements Device {
   init(): void {
     this.write(0);
     this.tickedAt = 0;
+  }
+
+  declareState(state: State): void {
+    state.version(1);
+    this.enabled = state.field('enabled', FLAG, this.enabled);
+    this.tickedAt = state.field('tickedAt', NUMBER, this.tickedAt);
   }
 
   /** A program can clear the monitor bit but not set it. */

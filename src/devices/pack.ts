@@ -1,4 +1,4 @@
-import { BLOCK_BYTES, PACK_BLOCKS, packContents } from '../formats/pack-image.ts';
+import { BLOCK_BYTES, changedBlocks, PACK_BLOCKS, packContents } from '../formats/pack-image.ts';
 
 export interface PackListener {
   /** Hears of each block as it is written, before the controller reports the write done. */
@@ -47,6 +47,11 @@ export class Pack {
     this.writtenAt[block] = ++this.writes;
   }
 
+  /** Writes each block in which a whole pack's `bytes` differ from it. */
+  update(bytes: Uint8Array): void {
+    for (const [block, contents] of changedBlocks(this.bytes, bytes)) this.write(block, contents);
+  }
+
   unloaded(): void {
     if (this.heard) return;
     this.listener?.unloaded?.();
@@ -58,19 +63,14 @@ export class Pack {
     this.heard ??= this.listener && this.bytes.slice();
   }
 
-  /** If it is `loaded` now, its listener hears of each block that differs. If not, it hears only of the unloading. */
-  release(loaded: boolean): void {
+  /** If it is `loaded` now, its listener hears of each block that differs. If not, it hears of `last`, and the unloading. */
+  release(loaded: boolean, last: () => Uint8Array | undefined): void {
     const { heard } = this;
     this.heard = undefined;
-    if (!loaded) this.unloaded();
-    if (!loaded || !heard) return;
-    const [before, after] = [heard, this.bytes].map(({ buffer }) => new Int32Array(buffer));
-    const perBlock = BLOCK_BYTES / 4;
-    for (let at = 0; at < after.length; at++) {
-      if (before[at] === after[at]) continue;
-      const block = Math.floor(at / perBlock);
-      this.listener?.written?.(block, this.block(block));
-      at = (block + 1) * perBlock - 1;
+    if (heard) {
+      const now = loaded ? this.bytes : (last() ?? heard);
+      for (const [block, contents] of changedBlocks(heard, now)) this.listener?.written?.(block, contents);
     }
+    if (!loaded) this.unloaded();
   }
 }

@@ -1,5 +1,17 @@
 // One RK05 drive: a platter that never stops turning and an arm that takes time to move.
 // Both positions are functions of emulated time. docs/fidelity.md says which figures are assumed.
+import {
+  COUNT,
+  COUNT_OR_INFINITY,
+  FLAG,
+  listOf,
+  NUMBER,
+  oneOf,
+  optional,
+  pairOf,
+  record,
+  type State,
+} from '../common/state.ts';
 import { MICROSECOND, MILLISECOND } from '../unibus/clock.ts';
 import type { Pack } from './pack.ts';
 import { Rkds } from './rk11-registers.ts';
@@ -36,6 +48,15 @@ const FAULT_STATUS: Readonly<Record<DriveFault, number>> = {
   seek: Rkds.SIN,
 };
 
+interface BadSector {
+  fault: SectorFault;
+  /** How many more transfers will meet the fault. */
+  times: number;
+}
+
+const BAD_SECTOR = record<BadSector>({ fault: ['fault', oneOf(SECTOR_FAULTS)], times: ['times', COUNT_OR_INFINITY] });
+const DEPARTURE = record({ cylinder: ['cylinder', NUMBER], at: ['at', NUMBER] });
+
 export class Rk05 {
   /** Whether the drive is cabled to the controller at all. */
   present = true;
@@ -49,8 +70,8 @@ export class Rk05 {
   /** Where the arm's latest move began, and when. */
   private departure = { cylinder: 0, at: 0 };
   fault: DriveFault | undefined = undefined;
-  /** By block. `times` is how many more transfers will meet the fault. */
-  readonly sectorFaults: Map<number, { fault: SectorFault; times: number }> = new Map();
+  /** By block. */
+  sectorFaults: Map<number, BadSector> = new Map();
   private readonly phase: number;
 
   constructor(readonly unit: number) {
@@ -127,5 +148,16 @@ export class Rk05 {
       (sector === wantedSector ? Rkds.SCSA : 0) |
       sector
     );
+  }
+
+  declareState(state: State): void {
+    state.version(1);
+    this.present = state.field('present', FLAG, this.present);
+    this.locked = state.field('locked', FLAG, this.locked);
+    this.cylinder = state.field('cylinder', NUMBER, this.cylinder);
+    this.settlesAt = state.field('settlesAt', NUMBER, this.settlesAt);
+    this.departure = state.field('departure', DEPARTURE, this.departure);
+    this.fault = state.field('fault', optional(oneOf(DRIVE_FAULTS)), this.fault);
+    this.sectorFaults = new Map(state.field('sectorFaults', listOf(pairOf(COUNT, BAD_SECTOR)), [...this.sectorFaults]));
   }
 }

@@ -1,7 +1,8 @@
 // What the trace tells of each function that the RK11 is given.
+import { below, COUNT, NUMBER, oneOf, optional, record, type State } from '../common/state.ts';
 import { MICROSECOND } from '../unibus/clock.ts';
 import type { Trace } from '../unibus/trace.ts';
-import type { RkFunction } from './rk11-registers.ts';
+import { RK_FUNCTIONS, RK11_DRIVES, type RkFunction } from './rk11-registers.ts';
 
 declare module '../unibus/trace.ts' {
   interface TraceFields {
@@ -26,13 +27,17 @@ declare module '../unibus/trace.ts' {
 
 export type Activity = 'seek' | 'rotate' | 'transfer';
 
+const FUNCTION = oneOf(RK_FUNCTIONS);
+const UNIT = below(RK11_DRIVES);
+const SPENT = record({ seek: ['seek', NUMBER], rotate: ['rotate', NUMBER], transfer: ['transfer', NUMBER] });
+
 /** One function from GO to its end, and where its time went. */
 export class RkCommand {
   /** How far the arm has travelled for it. */
   cylinders = 0;
   activity: Activity | undefined = undefined;
   private since = 0;
-  private readonly spent: Record<Activity, number> = { seek: 0, rotate: 0, transfer: 0 };
+  private spent: Record<Activity, number> = { seek: 0, rotate: 0, transfer: 0 };
 
   constructor(
     readonly name: RkFunction,
@@ -62,5 +67,20 @@ export class RkCommand {
       transfer: spent.transfer / MICROSECOND,
       ...(aborted && { aborted }),
     });
+  }
+
+  static fromState(state: State): RkCommand {
+    return new RkCommand(state.read('function', FUNCTION), state.read('drive', UNIT), state.read('block', COUNT));
+  }
+
+  declareState(state: State): void {
+    state.version(1);
+    state.field('function', FUNCTION, this.name);
+    state.field('drive', UNIT, this.drive);
+    state.field('block', COUNT, this.block);
+    this.cylinders = state.field('cylinders', NUMBER, this.cylinders);
+    this.activity = state.field('activity', optional(oneOf(['seek', 'rotate', 'transfer'])), this.activity);
+    this.since = state.field('since', NUMBER, this.since);
+    this.spent = state.field('spent', SPENT, this.spent);
   }
 }

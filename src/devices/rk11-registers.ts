@@ -4,6 +4,7 @@ import type { RegisterLayout } from '../unibus/registers.ts';
 export const RK11_VECTOR = 0o220;
 export const RK11_LEVEL = 5;
 export const RK11_DRIVES = 8;
+export const ALL_DRIVES: readonly number[] = Array.from({ length: RK11_DRIVES }, (_, unit) => unit);
 
 export const RkAddress = {
   RKDS: 0o777400,

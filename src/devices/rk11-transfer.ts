@@ -1,5 +1,6 @@
 // Read, write, write check and read check: move the arm, wait for the sector, then one word
 // every 11.1 microseconds. It works on the controller's live registers, so they show its progress.
+import { NUMBER, oneOf, type State } from '../common/state.ts';
 import { MICROSECOND, type Timer } from '../unibus/clock.ts';
 import { merge } from '../unibus/registers.ts';
 import { IO_PAGE, TIMEOUT, type Unibus } from '../unibus/unibus.ts';
@@ -91,6 +92,17 @@ export class Transfer {
       registers.rkba += 2 * count;
     }
     this.countWords(count, false);
+  }
+
+  declareState(state: State): void {
+    state.version(1);
+    this.nextSector = state.field('nextSector', oneOf(['missed', 'caught']), this.nextSector);
+    this.stage = state.field('stage', oneOf(['arm', 'sector', 'word', 'sector-end']), this.stage);
+    this.sectorEnd = state.field('sectorEnd', NUMBER, this.sectorEnd);
+    this.wordsDone = state.field('wordsDone', NUMBER, this.wordsDone);
+    this.nextWordAt = state.field('nextWordAt', NUMBER, this.nextWordAt);
+    this.errorsDue = state.field('errorsDue', NUMBER, this.errorsDue);
+    state.array('words', NUMBER, this.words);
   }
 
   private advance(): void {

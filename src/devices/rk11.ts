@@ -1,4 +1,5 @@
 // The RK11-D disk controller: its registers, the start and end of each function, and its interrupts.
+import { FLAG, made, NUMBER, optional, type State } from '../common/state.ts';
 import { MICROSECOND, type Timer } from '../unibus/clock.ts';
 import type { InterruptLine } from '../unibus/interrupts.ts';
 import { type Device, type IoRegister, merge } from '../unibus/registers.ts';
@@ -29,6 +30,7 @@ const TRANSFERS: readonly RkFunction[] = ['write', 'read', 'write-check', 'read-
 const ACCEPT_TIME = 5 * MICROSECOND;
 /** How long a drive is busy with a seek that leaves the arm where it is. */
 const SHORTEST_SEEK = 100 * MICROSECOND;
+const COMMAND = optional(made(RkCommand.fromState));
 
 export class Rk11 implements Device, TransferRegisters {
   rker = 0;
@@ -102,6 +104,25 @@ export class Rk11 implements Device, TransferRegisters {
     this.rker = this.rkwc = this.rkba = this.rkda = this.rkdb = 0;
     this.polledDrive = this.seeksWatched = 0;
     this.updateInterrupt();
+  }
+
+  declareState(state: State): void {
+    state.version(1);
+    this.rker = state.field('rker', NUMBER, this.rker);
+    this.rkcs = state.field('rkcs', NUMBER, this.rkcs);
+    this.rkwc = state.field('rkwc', NUMBER, this.rkwc);
+    this.rkba = state.field('rkba', NUMBER, this.rkba);
+    this.rkda = state.field('rkda', NUMBER, this.rkda);
+    this.rkdb = state.field('rkdb', NUMBER, this.rkdb);
+    this.command = state.field('command', COMMAND, this.command);
+    this.commands = state.field('commands', NUMBER, this.commands);
+    this.polledDrive = state.field('polledDrive', NUMBER, this.polledDrive);
+    this.doneDue = state.field('doneDue', FLAG, this.doneDue);
+    this.seeksDue = state.field('seeksDue', NUMBER, this.seeksDue);
+    state.list('seeks', COMMAND, this.seeks);
+    this.seeksWatched = state.field('seeksWatched', NUMBER, this.seeksWatched);
+    state.part('transfer', this.transfer);
+    for (const drive of this.drives) state.part(`rk${drive.unit}`, drive);
   }
 
   private keptUpToDate(register: IoRegister): IoRegister {

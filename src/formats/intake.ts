@@ -1,9 +1,12 @@
 // The one way in for a disk image, on the command line and in the page. A file is known by what is in it, not by its name.
+
 import { InputError } from '../common/errors.ts';
 import { wordAt } from '../common/words.ts';
 import { type Packing, packingOf, unpack } from './archives.ts';
 import { hasText, MEGABYTE } from './bytes.ts';
-import { BLOCK_BYTES, checkPackFile, checkPackSize, PACK_BYTES } from './pack-image.ts';
+import { systemOn } from './identify.ts';
+import { BLOCK_BYTES, checkPackFile, checkPackSize, PACK_BYTES, packContents } from './pack-image.ts';
+import { isText } from './text.ts';
 
 /** Room for the disks that people most often bring by mistake, so that they can be told what those are. */
 export const LARGEST_IMAGE_FILE: number = 16 * MEGABYTE;
@@ -24,27 +27,44 @@ const OTHER_DISKS: Readonly<Record<number, string>> = {
   174423040: 'an RP06',
 };
 
-const SIGNATURES: readonly (readonly [offset: number, mark: string, what: string])[] = [
+type Signature = readonly [offset: number, mark: string, what: string];
+
+const OTHER_ARCHIVES: readonly Signature[] = [
+  ...[...'123456789'].map((level): Signature => [0, `BZh${level}`, 'a bzip2 archive']),
+  [0, '\xfd7zXZ', 'an xz archive'],
+  [0, '7z\xbc\xaf', 'a 7-Zip archive'],
+  [0, 'Rar!', 'a RAR archive'],
+  [257, 'ustar', 'a tar archive'],
+];
+
+const OTHER_FILES: readonly Signature[] = [
   [0, 'version https://git-lfs', 'a Git LFS pointer, and not the file that it stands for'],
   [0, '%PDF-', 'a PDF document'],
   [0, '\x89PNG', 'a PNG picture'],
-  [0, '\xff\xd8\xff\xe0', 'a JPEG picture'],
+  [0, '\xff\xd8\xff', 'a JPEG picture'],
+  [0, 'GIF8', 'a GIF picture'],
+  [8, 'WEBP', 'a WebP picture'],
+  [0, 'II*\0', 'a TIFF picture'],
+  [0, 'MM\0*', 'a TIFF picture'],
+  [4, 'ftyp', 'a photograph or a video'],
   [0, '\x7fELF', 'a program for another computer'],
   [0, 'pdp11-lab ', 'a snapshot or a recording'],
-  [0, 'BZh9', 'a bzip2 archive; unpack it first'],
-  [0, '\xfd7zXZ', 'an xz archive; unpack it first'],
-  [0, '7z\xbc\xaf', 'a 7-Zip archive; unpack it first'],
-  [0, 'Rar!', 'a RAR archive; unpack it first'],
-  [257, 'ustar', 'a tar archive; unpack it first'],
 ];
 
+const signedAs = (bytes: Uint8Array, signatures: readonly Signature[]): string | undefined =>
+  signatures.find(([offset, mark]) => hasText(bytes, offset, mark))?.[2];
+
+/** Of any kind, whether or not it can be unpacked here. */
+export const archiveKind = (bytes: Uint8Array): string | undefined =>
+  packingOf(bytes) ?? signedAs(bytes, OTHER_ARCHIVES);
+
 /** In SIMH's tapes each record has its length before and after it. */
-function isTape(bytes: Uint8Array): boolean {
+export function isTape(bytes: Uint8Array, size: number = bytes.length): boolean {
   const length = wordAt(bytes, 0);
   const after = 4 + length + (length & 1);
   const framed =
     length >= 14 && wordAt(bytes, 2) === 0 && wordAt(bytes, after) === length && wordAt(bytes, after + 2) === 0;
-  return framed && (bytes.length % BLOCK_BYTES !== 0 || wordAt(bytes, after + 4) === length);
+  return framed && (size % BLOCK_BYTES !== 0 || wordAt(bytes, after + 4) === length);
 }
 
 function otherKind(bytes: Uint8Array): string | undefined {
@@ -53,7 +73,8 @@ function otherKind(bytes: Uint8Array): string | undefined {
     return 'a web page, as a failed download leaves';
   if (isTape(bytes)) return 'a SIMH tape image';
   if (packingOf(bytes)) return 'an archive inside an archive';
-  return SIGNATURES.find(([offset, mark]) => hasText(bytes, offset, mark))?.[2];
+  const archive = signedAs(bytes, OTHER_ARCHIVES);
+  return archive ? `${archive}; unpack it first` : signedAs(bytes, OTHER_FILES);
 }
 
 function checkDiskSize(size: number): void {
@@ -80,4 +101,12 @@ export function takeImage(file: Uint8Array): Image {
   checkDiskSize(bytes.length);
   checkPackFile(bytes);
   return { bytes, packing };
+}
+
+/** For a pack that is to be booted. Any file may go in a drive as data, but text is surely no system. */
+export function checkNotText(image: Uint8Array): void {
+  const text = image.subarray(0, image.findLastIndex((byte) => byte !== 0) + 1);
+  // A bootstrap of a few words may have no control code either, but it will have a high bit and hardly a line feed.
+  if (isText(text) && (text.includes(0o12) || text.every((byte) => byte < 0o200)) && !systemOn(packContents(image)))
+    throw new InputError('not an RK05 pack: it seems to be a text file');
 }

@@ -28,6 +28,18 @@ export function packContents(file: Uint8Array): Uint8Array {
   return contents;
 }
 
+/** The blocks of `after` that differ from those of `before`. Both are whole packs, each with a buffer to itself. */
+export function* changedBlocks(before: Uint8Array, after: Uint8Array): Generator<[block: number, bytes: Uint8Array]> {
+  const [old, now] = [before, after].map(({ buffer }) => new Int32Array(buffer));
+  const perBlock = BLOCK_BYTES / Int32Array.BYTES_PER_ELEMENT;
+  for (let at = 0; at < now.length; at++) {
+    if (old[at] === now[at]) continue;
+    const block = Math.floor(at / perBlock);
+    yield [block, after.subarray(block * BLOCK_BYTES, (block + 1) * BLOCK_BYTES)];
+    at = (block + 1) * perBlock - 1;
+  }
+}
+
 function tooLarge(size: number): InputError {
   return new InputError(`${size} bytes is too large for an RK05 pack, which holds ${PACK_BYTES}`);
 }

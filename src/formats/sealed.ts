@@ -4,13 +4,14 @@ import { InputError } from '../common/errors.ts';
 import { MEGABYTE } from './bytes.ts';
 import { crc32 } from './crc32.ts';
 
-export const SEALED_VERSION = 1;
+export const SEALED_VERSION = 2;
 export const LARGEST_BODY: number = 128 * MEGABYTE;
 
 export type SealedKind = 'snapshot' | 'recording';
 
 export interface Contents {
   readonly kind: SealedKind;
+  readonly version: number;
   readonly json: string;
   readonly data: Uint8Array;
 }
@@ -24,6 +25,31 @@ const opening = (file: Uint8Array): RegExpExecArray | null =>
 
 export const sealedKindOf = (file: Uint8Array): SealedKind | undefined => opening(file)?.[1] as SealedKind | undefined;
 
+/** What parsing may cost, in words of memory: this much for any file, and this much more for each of its bytes. */
+const Allowance = { least: 8_000_000, perByte: 64 } as const;
+const Cost = { item: 1, container: 8, character: 0.5 } as const;
+const [QUOTE, COMMA, BACKSLASH, BRACKET, BRACE, LETTER_U] = [...'",\\[{u'].map((each) => each.charCodeAt(0));
+
+/** Whether the JSON would take memory out of all proportion to the file that it came in. */
+function isOutOfProportion(json: Uint8Array, packedBytes: number): boolean {
+  const most = Allowance.least + Allowance.perByte * packedBytes;
+  if (json.length * Cost.container <= most) return false;
+  let cost = 0;
+  for (let at = 0, inString = false; at < json.length && cost <= most; at++) {
+    const byte = json[at];
+    if (byte === QUOTE) inString = !inString;
+    if (byte === BACKSLASH) at += json[at + 1] === LETTER_U ? 5 : 1;
+    cost += inString
+      ? Cost.character
+      : byte === BRACKET || byte === BRACE
+        ? Cost.container
+        : byte === COMMA
+          ? Cost.item
+          : 0;
+  }
+  return cost > most;
+}
+
 /** A `level` of 0 is quickest, and makes the file no smaller. */
 export function seal(kind: SealedKind, json: string, pieces: readonly Uint8Array[], level: 0 | 1): Uint8Array {
   const text = strToU8(json);
@@ -34,7 +60,8 @@ export function seal(kind: SealedKind, json: string, pieces: readonly Uint8Array
     body.set(piece, at);
     at += piece.length;
   }
-  const packed = deflateSync(body, { level });
+  const smallest = deflateSync(body, { level });
+  const packed = isOutOfProportion(text, smallest.length) ? deflateSync(body, { level: 0 }) : smallest;
   const line = strToU8(`pdp11-lab ${kind} ${SEALED_VERSION}\n`);
   const file = new Uint8Array(line.length + At.body + packed.length);
   const numbers = new DataView(file.buffer, line.length);
@@ -64,10 +91,13 @@ export function unseal(file: Uint8Array): Contents {
   if (Number(version) < 1 || crc32(rest.subarray(At.packedBytes)) !== number(At.checksum))
     throw damaged('its checksum is wrong');
   if (bodyBytes > LARGEST_BODY) throw damaged(`it claims more than ${LARGEST_BODY / MEGABYTE} MB`);
+  let body: Uint8Array;
   try {
-    const body = inflateSync(rest.subarray(At.body), { out: new Uint8Array(bodyBytes) });
-    return { kind: kind as SealedKind, json: strFromU8(body.subarray(0, jsonBytes)), data: body.subarray(jsonBytes) };
+    body = inflateSync(rest.subarray(At.body), { out: new Uint8Array(bodyBytes) });
   } catch {
     throw damaged('it cannot be unpacked');
   }
+  const json = body.subarray(0, jsonBytes);
+  if (isOutOfProportion(json, rest.length)) throw damaged('it describes far more than a file of its size can');
+  return { kind: kind as SealedKind, version: Number(version), json: strFromU8(json), data: body.subarray(jsonBytes) };
 }

@@ -5,6 +5,8 @@ import { hasText } from './bytes.ts';
 
 const SAMPLE = 200;
 const PIECE = 8192;
+const [LINE_FEED, RETURN, SPACE] = [0o12, 0o15, 0o40];
+const TEXT_CONTROLS = [...'\b\t\n\v\f\r\x1a\x1b'].map((character) => character.charCodeAt(0));
 
 /** Which byte of each pair is the high one, if this is UTF-16. With no byte-order mark, its zeros give it away. */
 function highByte(bytes: Uint8Array): 0 | 1 | undefined {
@@ -15,9 +17,28 @@ function highByte(bytes: Uint8Array): 0 | 1 | undefined {
   return ([0, 1] as const).find((half) => zeros[half] > sample.length / 4 && zeros[1 - half] === 0);
 }
 
+/** Every line ending becomes a line feed: a carriage return, or a line feed with any number of them before it. */
+function withLineFeeds<Units extends Uint8Array | Uint16Array>(units: Units): Units {
+  if (!units.includes(RETURN)) return units;
+  // A Buffer's own slice would be no copy.
+  const copy = (units instanceof Uint16Array ? units.slice() : new Uint8Array(units)) as Units;
+  let length = 0;
+  let returns = 0;
+  for (let at = 0; at <= units.length; at++) {
+    const unit = units[at];
+    if (unit === RETURN) returns++;
+    else {
+      if (unit !== LINE_FEED) for (; returns > 0; returns--) copy[length++] = LINE_FEED;
+      returns = 0;
+      if (at < units.length) copy[length++] = unit;
+    }
+  }
+  return copy.subarray(0, length) as Units;
+}
+
 function fromUtf16(bytes: Uint8Array, high: 0 | 1): string {
-  const units = new Uint16Array(bytes.length >> 1).map(
-    (_, index) => (bytes[2 * index + high] << 8) | bytes[2 * index + 1 - high],
+  const units = withLineFeeds(
+    new Uint16Array(bytes.length >> 1).map((_, index) => (bytes[2 * index + high] << 8) | bytes[2 * index + 1 - high]),
   );
   let text = '';
   for (let at = 0; at < units.length; at += PIECE) text += String.fromCharCode(...units.subarray(at, at + PIECE));
@@ -27,8 +48,15 @@ function fromUtf16(bytes: Uint8Array, high: 0 | 1): string {
 /** UTF-8 or UTF-16, with or without a byte-order mark. Every line ending becomes a line feed, and DOS's closing Ctrl-Z goes. */
 export function decodeText(bytes: Uint8Array): string {
   const high = highByte(bytes);
-  const text = high === undefined ? strFromU8(bytes) : fromUtf16(bytes, high);
+  const text = high === undefined ? strFromU8(withLineFeeds(bytes)) : fromUtf16(bytes, high);
   if (text.includes('\0')) throw new InputError('not a text file');
   const end = text.endsWith('\x1a') ? -1 : undefined;
-  return text.slice(text.startsWith('\ufeff') ? 1 : 0, end).replace(/\r+\n|\r/g, '\n');
+  return text.slice(text.startsWith('\ufeff') ? 1 : 0, end);
+}
+
+/** Whether the bytes are words that somebody wrote: UTF-16 with its mark, or with no control code that text lacks. */
+export function isText(bytes: Uint8Array): boolean {
+  if (hasText(bytes, 0, '\xff\xfe') || hasText(bytes, 0, '\xfe\xff'))
+    return !fromUtf16(bytes, highByte(bytes) ?? 0).includes('\0');
+  return bytes.length > 0 && bytes.every((byte) => byte >= SPACE || TEXT_CONTROLS.includes(byte));
 }

@@ -1,7 +1,9 @@
 // The hosted kernel: V6's system calls, file system and processes, on top of the block layer. docs/kernel.md describes it.
+
 import { makedev } from '../block/buf.ts';
 import type { Task } from '../block/host.ts';
 import { InputError } from '../common/errors.ts';
+import { listOf, optional, pairOf, type State } from '../common/state.ts';
 import type { Pack } from '../devices/pack.ts';
 import { describePack } from '../formats/identify.ts';
 import { PACK_BLOCKS } from '../formats/pack-image.ts';
@@ -19,6 +21,7 @@ import { RK_MAJOR } from './drivers/rk.ts';
 import { errorCode, errorName } from './errno.ts';
 import { FileSystem } from './fs/file-system.ts';
 import type { Inode } from './fs/inode.ts';
+import type { References } from './image/references.ts';
 import { USER_AREA } from './proc/address-space.ts';
 import { exec } from './proc/exec.ts';
 import { live } from './proc/life.ts';
@@ -40,12 +43,14 @@ export class Unix {
   readonly console: Console;
   /** The character device switch, by major number. */
   readonly cdevsw: Readonly<Record<number, CharacterDevice | undefined>>;
-  readonly texts: Map<Inode, SharedText> = new Map();
+  texts: Map<Inode, SharedText> = new Map();
   /** The processes that are in the middle of an exec. */
   readonly execs: Set<Process> = new Set();
   init: Process | undefined = undefined;
   /** While set, no process returns to its program. */
   frozen = false;
+  /** It has stopped for good, and the host has put what it had not written on the packs. */
+  flushed = false;
 
   /**
    * Takes the machine over, ready to start from the pack in drive `root`. If that cannot work, it touches nothing.
@@ -95,12 +100,23 @@ export class Unix {
     }
   }
 
+  declareState(state: State, to: References): void {
+    state.version(1);
+    this.init = state.field('init', optional(to.process), this.init);
+    state.part('swapper', this.swapper);
+    state.part('console', this.console);
+    this.texts = new Map(state.field('texts', listOf(pairOf(to.inode, to.text)), [...this.texts]));
+    state.part('core', (part) => this.core.declareState(part, to));
+    state.part('fs', (part) => this.fs.declareState(part, to));
+  }
+
   /** Process 0 mounts the root, makes process 1, and becomes the swapper. */
   private *start(dev: number, readOnly: boolean): Task {
     const { core, fs, swapper } = this;
     const root = yield* orPanic('cannot read the root', fs.mountRoot(dev, readOnly));
     core.clock.time = fs.root.superBlock.time;
-    const init = new Process(this, 'init', root);
+    root.references++;
+    const init = new Process(this, core.newPid(), 'init', root);
     init.space.address = swapper.memory.allocate(USER_AREA) ?? 0;
     this.init = init;
     core.scheduler.add(init, live(init, orPanic(`cannot run ${INIT}`, exec(init, INIT, [INIT]))));

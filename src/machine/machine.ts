@@ -42,23 +42,31 @@ export class Machine {
     this.setMemory(DEFAULT_MEMORY);
   }
 
-  /** Memory that the new model cannot address is lost. */
-  setModel(name: string): void {
+  checkModel(name: string): void {
     if (!Object.hasOwn(MODELS, name))
       throw new InputError(`the model is ${alternatives(MODEL_NAMES)}, not ${quote(name)}`);
+  }
+
+  /** Memory that the new model cannot address is lost. */
+  setModel(name: string): void {
+    this.checkModel(name);
     const model = MODELS[name as ModelName];
     this.cpu.setModel(model);
     if (this.bus.memory.size > model.largestMemory) this.setMemory(model.largestMemory);
   }
 
-  /** A size that fills the address space gives way to the bus: 256 KB on an 18-bit model is 248. */
-  setMemory(bytes: number): void {
+  checkMemory(bytes: number): void {
     const { name, largestMemory } = this.cpu.model;
     const addressSpace = 2 ** Math.ceil(Math.log2(largestMemory));
     if (!(bytes > 0 && bytes <= addressSpace && bytes % MEMORY_STEP === 0)) {
       throw new InputError(`an ${name} takes 8k to ${addressSpace / KILOBYTE}k of memory, in steps of 8k`);
     }
-    this.bus.memory.resize(Math.min(bytes, largestMemory));
+  }
+
+  /** A size that fills the address space gives way to the bus: 256 KB on an 18-bit model is 248. */
+  setMemory(bytes: number): void {
+    this.checkMemory(bytes);
+    this.bus.memory.resize(Math.min(bytes, this.cpu.model.largestMemory));
     this.cpu.mmu.forgetAll();
   }
 
@@ -66,6 +74,11 @@ export class Machine {
     const drive = this.rk11.drives[unit];
     if (!drive) throw new InputError(`the drives are rk0 to rk${this.rk11.drives.length - 1}, not rk${unit}`);
     return drive;
+  }
+
+  /** Those that are in drives. */
+  get packs(): Pack[] {
+    return this.rk11.drives.flatMap(({ pack }) => pack ?? []);
   }
 
   /** Puts the pack in the drive, in place of any that is there. */
@@ -79,12 +92,15 @@ export class Machine {
     this.drive(unit).load(undefined);
   }
 
+  checkFits({ segments }: LoadImage): void {
+    const outside = segments.find(({ address, bytes }) => address + bytes.length > this.bus.memory.size);
+    if (outside) throw new InputError(`the part at ${octal(outside.address)} lies beyond the end of memory`);
+  }
+
   /** Loads all of the program or, if it does not fit, none. PC is set if the program has a start address. */
   load({ segments, start }: LoadImage): void {
-    const { memory } = this.bus;
-    const outside = segments.find(({ address, bytes }) => address + bytes.length > memory.size);
-    if (outside) throw new InputError(`the part at ${octal(outside.address)} lies beyond the end of memory`);
-    for (const { address, bytes } of segments) memory.writeBytes(address, bytes);
+    this.checkFits({ segments, start });
+    for (const { address, bytes } of segments) this.bus.memory.writeBytes(address, bytes);
     if (start !== undefined) this.jump(start);
   }
 

@@ -43,12 +43,12 @@ export function addBreakpoints(monitor: Monitor, line: CommandLine): void {
   const switches = line.switches(SWITCHES) || 'e';
   const first = line.required('the address');
   if (first === 'rk') {
-    diskBreakpoints.all = [...diskBreakpoints.all, diskBreakpoint(line)];
+    diskBreakpoints.add(diskBreakpoint(line));
     return;
   }
   const words = [first, ...line.words()];
   const addresses = switches.includes('e') ? words.map((word) => codeAddress(monitor, word)) : [];
-  watchpoints.all = [...watchpoints.all, ...watchpointsOn(monitor, switches, words)];
+  for (const each of watchpointsOn(monitor, switches, words)) watchpoints.add(each);
   for (const address of addresses) machine.interpreter.breakpoints.add(address);
 }
 
@@ -59,14 +59,13 @@ export function removeBreakpoints(monitor: Monitor, line: CommandLine): void {
   const first = line.word();
   if (first === '' || first === 'all') {
     breakpoints.clear();
-    diskBreakpoints.all = watchpoints.all = [];
+    diskBreakpoints.remove();
+    watchpoints.remove();
   } else if (first === 'rk') {
-    const chosen = line.ended ? undefined : describeDiskBreakpoint(diskBreakpoint(line));
-    diskBreakpoints.all = diskBreakpoints.all.filter((each) => chosen && describeDiskBreakpoint(each) !== chosen);
+    diskBreakpoints.remove(line.ended ? undefined : diskBreakpoint(line));
   } else {
     const words = [first, ...line.words()];
-    const chosen = watchpointsOn(monitor, switches, words).map(describeWatchpoint);
-    watchpoints.all = watchpoints.all.filter((each) => !chosen.includes(describeWatchpoint(each)));
+    for (const each of watchpointsOn(monitor, switches, words)) watchpoints.remove(each);
     if (switches.includes('e')) for (const word of words) breakpoints.delete(codeAddress(monitor, word));
   }
 }

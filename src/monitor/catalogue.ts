@@ -1,4 +1,5 @@
 // The freely licensed systems that can be downloaded, and how each is made ready to use.
+
 import catalogue from '../../disks/catalogue.json';
 import { makedev } from '../block/buf.ts';
 import { InputError } from '../common/errors.ts';
@@ -7,6 +8,7 @@ import { RK11_DRIVES } from '../devices/rk11-registers.ts';
 import { openVolume } from '../formats/identify.ts';
 import { takeImage } from '../formats/intake.ts';
 import { packContents } from '../formats/pack-image.ts';
+import { repair } from '../formats/unix-fs/repair.ts';
 
 export interface CataloguePack {
   readonly name: string;
@@ -79,9 +81,10 @@ export async function verified(
   return bytes;
 }
 
-/** Working copies of the pristine packs. The root gets a boot program, names for the drives, and mounts in /etc/rc. */
+/** Working copies of the pristine packs, repaired if need be. The root gets a boot program, names for the drives, and mounts in /etc/rc. */
 export function workingCopies(system: CatalogueSystem, pristine: readonly Uint8Array[]): Uint8Array[] {
   const packs = pristine.map(packContents);
+  for (const pack of packs) repair(openVolume(pack));
   const root = openVolume(packs[0]);
   if (system.bootProgram)
     root

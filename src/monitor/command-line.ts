@@ -1,5 +1,7 @@
 // Reads the words of one monitor command.
+
 import { InputError, quote } from '../common/errors.ts';
+import { MEGABYTE } from '../formats/bytes.ts';
 import { missingDevice } from './simh-extras.ts';
 
 const ESCAPES: Readonly<Record<string, string>> = {
@@ -13,6 +15,9 @@ const ESCAPES: Readonly<Record<string, string>> = {
   "'": "'",
   '\\': '\\',
 };
+
+/** As long as a paste may be. */
+const LONGEST_STRING = 16 * MEGABYTE;
 
 export class CommandLine {
   private at = 0;
@@ -78,9 +83,12 @@ export class CommandLine {
   /** A quoted string with its escapes decoded. */
   string(): string {
     if (!this.atString) throw new InputError('a string in quotes is missing');
-    const body = this.match(/"((?:[^"\\]|\\.)*)"|'((?:[^'\\]|\\.)*)'/y);
-    if (!body) throw new InputError('the string has no closing quote');
-    return (body[1] ?? body[2]).replace(/\\([0-3][0-7]{0,2}|.)/g, (whole, code: string) => {
+    const { text, at } = this;
+    const end = this.closingQuote(at);
+    if (end < 0) throw new InputError('the string has no closing quote');
+    if (end - at > LONGEST_STRING) throw new InputError(`a string may be ${LONGEST_STRING / MEGABYTE} MB long at most`);
+    this.at = end + 1;
+    return text.slice(at + 1, end).replace(/\\([0-3][0-7]{0,2}|.)/g, (whole, code: string) => {
       if (/^[0-3]/.test(code)) return String.fromCharCode(Number.parseInt(code, 8));
       if (!Object.hasOwn(ESCAPES, code)) throw new InputError(`${whole} is not an escape; write \\\\ for a backslash`);
       return ESCAPES[code];
@@ -101,21 +109,44 @@ export class CommandLine {
     return this.match(/[^;]*/y)?.[0].trim() ?? '';
   }
 
-  /** All that is left, comment and all. */
-  remainder(): string {
-    return this.match(/.*/sy)?.[0] ?? '';
+  /** Whether `-f` or `--force` comes next, with more after it. */
+  forceSwitch(): boolean {
+    return this.match(/\s*(-f|--force)\s+(?=[^\s;])/iy) !== null;
+  }
+
+  /** The name of a file to write. It is `force`d by a switch before it, or if that has been `given` already. */
+  outputPath(given = false): { path: string; force: boolean } {
+    const force = this.forceSwitch() || given;
+    return { path: this.path(), force };
   }
 
   /** Commands parted by semicolons, to the end of the line. */
   commands(): string[] {
-    if (this.ended) return [];
-    const commands = this.text.slice(this.at).match(/(?:"(?:[^"\\]|\\.)*"|[^;])+/g) ?? [];
-    this.at = this.text.length;
+    const { text } = this;
+    const commands: string[] = [];
+    if (this.ended) return commands;
+    for (let at = this.at, quoting = true; at <= text.length; at++) {
+      if (text[at] === '"' && quoting) {
+        const end = this.closingQuote(at);
+        if (end < 0) quoting = false;
+        else at = end;
+      } else if (text[at] === ';' || at === text.length) {
+        if (at > this.at) commands.push(text.slice(this.at, at));
+        this.at = Math.min(at + 1, text.length);
+      }
+    }
     return commands;
   }
 
   end(): void {
     if (!this.ended) throw new InputError(`${quote(this.rest())} is more than the command takes`);
+  }
+
+  /** Where the string that opens at `start` closes; -1 if it never does. */
+  private closingQuote(start: number): number {
+    const { text } = this;
+    for (let at = start + 1; at < text.length; at += text[at] === '\\' ? 2 : 1) if (text[at] === text[start]) return at;
+    return -1;
   }
 
   private match(pattern: RegExp): RegExpExecArray | null {

@@ -1,13 +1,17 @@
 // The monitor's commands. An abbreviation means the first that it begins, so the order is SIMH's.
+
 import { blaming, InputError, quote } from '../common/errors.ts';
 import { textOfBytes } from '../common/text.ts';
+import { ALL_DRIVES } from '../devices/rk11-registers.ts';
 import { MICROSECOND, SECOND } from '../unibus/clock.ts';
 import { WHOLE_WORD } from '../unibus/registers.ts';
 import { addBreakpoints, removeBreakpoints } from './breakpoints.ts';
 import { CommandLine, decimalNumber, driveNumber, expand, octalNumber } from './command-line.ts';
+import { depositInRegister, parseDeposit } from './deposit.ts';
 import { examine } from './examine.ts';
+import { writeOutput } from './host.ts';
 import type { Monitor } from './monitor.ts';
-import { set } from './settings.ts';
+import { parseFault, set } from './settings.ts';
 import { show, VIEW_NAMES } from './show.ts';
 import { missingDevice } from './simh-extras.ts';
 import * as time from './time/commands.ts';
@@ -44,7 +48,7 @@ function go(monitor: Monitor, line: CommandLine, resetFirst = false): Promise<vo
   const until = line.peekWord() === 'until' && line.word() ? awaitedText(line) : undefined;
   line.end();
   if (resetFirst) monitor.reset();
-  if (address !== undefined) monitor.timeMachine.input({ type: 'deposit', line: `pc ${address.toString(8)}` });
+  if (address !== undefined) monitor.media.input(depositInRegister('pc', address));
   return monitor.run({ until });
 }
 
@@ -94,21 +98,24 @@ function attach(monitor: Monitor, line: CommandLine): void {
   }
   const unit = driveNumber(word);
   const readOnly = (before + line.switches(ATTACH_SWITCHES)).includes('r');
-  monitor.attach(unit, host.openPack(line.path(), readOnly, machine.drive(unit).pack));
+  const path = line.path();
+  monitor.media.attach(unit, () => host.openPack(path, readOnly, machine.drive(unit).pack));
 }
 
 function detach(monitor: Monitor, line: CommandLine): void {
   const word = line.required('the drive');
   line.end();
   if (missingDevice(word)) return;
-  const units = word === 'all' ? monitor.machine.rk11.drives.map(({ unit }) => unit) : [driveNumber(word)];
-  for (const unit of units) monitor.attach(unit, undefined);
+  const units = word === 'all' ? ALL_DRIVES : [driveNumber(word)];
+  for (const unit of units) if (monitor.machine.drive(unit).pack) monitor.media.attach(unit, () => undefined);
 }
 
-function exportPack({ machine, host }: Monitor, line: CommandLine): void {
+function exportPack({ machine, host, media }: Monitor, line: CommandLine): void {
+  const forced = line.forceSwitch();
   const { pack, unit } = machine.drive(driveNumber(line.required('the drive')));
   if (!pack) throw new InputError(`there is no pack in rk${unit}`);
-  host.writeBytes(line.path(), pack.bytes);
+  writeOutput(host, line.outputPath(forced), 'an RK05 pack', () => media.copy(unit));
+  host.packsCopied?.([pack]);
 }
 
 function changeFolder({ host }: Monitor, line: CommandLine): void {
@@ -116,18 +123,12 @@ function changeFolder({ host }: Monitor, line: CommandLine): void {
   host.changeFolder(line.path());
 }
 
-function load({ timeMachine, host, advice }: Monitor, line: CommandLine): void {
+function load({ media, host, advice }: Monitor, line: CommandLine): void {
   const path = line.path();
   const file = textOfBytes(host.readBytes(path));
   advice.watching = false;
-  blaming(path, () => timeMachine.input({ type: 'load', file }));
+  blaming(path, () => media.input({ type: 'load', file }));
 }
-
-/** A command whose line is the input. */
-const asInput =
-  (type: 'deposit' | 'fault'): Command['run'] =>
-  ({ timeMachine }, line) =>
-    timeMachine.input({ type, line: line.remainder() });
 
 function reset(monitor: Monitor, line: CommandLine): void {
   line.switches('p');
@@ -155,7 +156,7 @@ const COMMANDS: readonly Command[] = [
     name: 'deposit',
     usage: '[-bv] PLACE VALUE',
     summary: 'store an octal value or an instruction',
-    run: asInput('deposit'),
+    run: ({ media }, line) => media.input(parseDeposit(line)),
   },
   { name: 'run', usage: '[ADDR]', summary: 'reset, then go', run: (monitor, line) => go(monitor, line, true) },
   { name: 'go', usage: '[ADDR] [until "TEXT"]', summary: 'run until something stops the machine', run: go },
@@ -171,7 +172,7 @@ const COMMANDS: readonly Command[] = [
   { name: 'nobreak', usage: '[ADDR|rk ...]', summary: 'remove one breakpoint, or all', run: removeBreakpoints },
   { name: 'attach', usage: '[-r] rkN FILE', summary: 'put a pack in a drive; -r for read-only', run: attach },
   { name: 'detach', usage: 'rkN', summary: 'take it out', run: detach },
-  { name: 'save', usage: 'FILE', summary: 'write a snapshot of the whole machine', run: time.save },
+  { name: 'save', usage: '[-f] FILE', summary: 'write a snapshot of the whole machine', run: time.save },
   { name: 'restore', usage: 'FILE', summary: "go back to one, or to a recording's end", run: time.restore },
   { name: 'load', usage: 'FILE', summary: 'load an absolute-loader file', run: load },
   { name: 'exit', usage: '[STATUS]', run: quit },
@@ -199,8 +200,13 @@ const COMMANDS: readonly Command[] = [
     summary: 'stop waiting for it',
     run: ({ expectations }, line) => expectations.remove(line.ended ? undefined : line.string()),
   },
-  { name: 'fault', usage: 'rkN KIND [BLOCK [TIMES]]', summary: 'make a drive or a sector fail', run: asInput('fault') },
-  { name: 'record', usage: 'FILE', summary: 'record the run from here on', run: time.record },
+  {
+    name: 'fault',
+    usage: 'rkN KIND [BLOCK [TIMES]]',
+    summary: 'make a drive or a sector fail',
+    run: ({ media }, line) => media.input(parseFault(line)),
+  },
+  { name: 'record', usage: '[-f] FILE', summary: 'record the run from here on', run: time.record },
   { name: 'norecord', usage: '', summary: 'end the recording, and write it', run: time.endRecording },
   { name: 'replay', usage: 'FILE', summary: 'play a recording', run: time.replay },
   {
@@ -215,7 +221,12 @@ const COMMANDS: readonly Command[] = [
     summary: 'go to a moment, return, or start a new future',
     run: time.travel,
   },
-  { name: 'export', usage: 'rkN FILE', summary: 'write a copy of a pack as it is now', run: exportPack },
+  {
+    name: 'export',
+    usage: 'rkN [-f] FILE',
+    summary: 'write a copy of a pack; -f writes over a disk image',
+    run: exportPack,
+  },
   { name: 'cd', usage: 'FOLDER', summary: 'where file names start from', run: changeFolder },
   { name: 'help', usage: '[COMMAND]', summary: 'this list', run: help },
 ];

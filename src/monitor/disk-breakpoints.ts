@@ -24,18 +24,25 @@ export function describeDiskEvent(event: TraceEvent): string | undefined {
 export class DiskBreakpoints {
   /** What stopped the machine. Whoever runs it clears this. */
   hit: string | undefined = undefined;
-  private list: readonly DiskBreakpoint[] = [];
+  private readonly byName = new Map<string, DiskBreakpoint>();
   private anyEvent = false;
   private unlisten: (() => void) | undefined = undefined;
 
   constructor(private readonly machine: Machine) {}
 
   get all(): readonly DiskBreakpoint[] {
-    return this.list;
+    return [...this.byName.values()];
   }
 
-  set all(list: readonly DiskBreakpoint[]) {
-    this.list = [...new Map(list.map((each) => [describeDiskBreakpoint(each), each])).values()];
+  add(each: DiskBreakpoint): void {
+    this.byName.set(describeDiskBreakpoint(each), each);
+    this.subscribe();
+  }
+
+  /** That one, or all. */
+  remove(each?: DiskBreakpoint): void {
+    if (each) this.byName.delete(describeDiskBreakpoint(each));
+    else this.byName.clear();
     this.subscribe();
   }
 
@@ -48,7 +55,7 @@ export class DiskBreakpoints {
   matches(event: TraceEvent): boolean {
     if (event.type !== 'rk.command') return false;
     const blocks = Math.max(1, Math.ceil(event.words / WORDS_IN_BLOCK));
-    return this.list.some(
+    return this.all.some(
       ({ function: name = event.function, block = event.block }) =>
         name === event.function && block >= event.block && block < event.block + blocks,
     );
@@ -58,7 +65,7 @@ export class DiskBreakpoints {
   private subscribe(): void {
     this.unlisten?.();
     this.unlisten = undefined;
-    if (!this.anyEvent && this.list.length === 0) return;
+    if (!this.anyEvent && this.byName.size === 0) return;
     this.unlisten = this.machine.bus.trace.listen((event) => {
       if (!this.anyEvent && !this.matches(event)) return;
       this.hit ??= describeDiskEvent(event);

@@ -6,34 +6,33 @@ export interface Expectation {
 }
 
 export class Expectations {
-  /** Each with as much of the end of the output as it could match. */
-  private readonly watches = new Map<Expectation, string>();
+  /** By text. `seen` is as much of the end of the output as could match it. */
+  private readonly watches = new Map<string, { readonly expectation: Expectation; seen: string }>();
 
   get all(): Expectation[] {
-    return [...this.watches.keys()];
+    return [...this.watches.values()].map(({ expectation }) => expectation);
   }
 
   /** It takes the place of an earlier one with the same text. */
   add(expectation: Expectation): void {
     this.remove(expectation.text);
-    this.watches.set(expectation, '');
+    this.watches.set(expectation.text, { expectation, seen: '' });
   }
 
-  /** Those with this text, or all. */
+  /** The one with this text, or all. */
   remove(text?: string): void {
-    for (const expectation of this.all)
-      if (text === undefined || expectation.text === text) this.watches.delete(expectation);
+    if (text === undefined) this.watches.clear();
+    else this.watches.delete(text);
   }
 
   /** Gives the expectations that this character fulfils, which are then over. */
   hear(byte: number): Expectation[] {
     const met: Expectation[] = [];
-    for (const [expectation, before] of this.watches) {
-      const seen = (before + String.fromCharCode(byte)).slice(-expectation.text.length);
-      this.watches.set(expectation, seen);
-      if (seen === expectation.text) met.push(expectation);
+    for (const [text, watch] of this.watches) {
+      watch.seen = (watch.seen + String.fromCharCode(byte)).slice(-text.length);
+      if (watch.seen === text) met.push(watch.expectation);
     }
-    for (const expectation of met) this.watches.delete(expectation);
+    for (const { text } of met) this.watches.delete(text);
     return met;
   }
 }

@@ -5,7 +5,7 @@ import type { Pack } from '../devices/pack.ts';
 import type { Core } from '../kernel/core/core.ts';
 import { initialModes } from '../kernel/drivers/line-discipline.ts';
 import { RK_MAJOR } from '../kernel/drivers/rk.ts';
-import { Imager, type KernelImage } from '../kernel/image/imager.ts';
+import { imageOf, type KernelImage, unixFrom } from '../kernel/image/image.ts';
 import { checkSettings, DEFAULT_SETTINGS, type KernelSettings, withSetting } from '../kernel/settings.ts';
 import { settle } from '../kernel/settle.ts';
 import { hasInit, Unix } from '../kernel/unix.ts';
@@ -26,24 +26,26 @@ export interface KernelState {
   readonly choice: KernelChoice;
   readonly settings: KernelSettings;
   /** The drive whose pack was booted natively. */
-  readonly bootUnit: number | null;
+  readonly bootUnit: number | undefined;
   readonly image: KernelImage | undefined;
 }
 
 export class KernelControl {
   choice: KernelChoice = 'native';
   settings: KernelSettings = DEFAULT_SETTINGS;
+  /** Whether the latest `sync` brought the packs up to date. */
+  synced = true;
   /** The pack that was booted natively, and its kernel files, which are read when they are first wanted. */
   private bootPack: Pack | undefined = undefined;
   private files: readonly KernelFile[] | undefined = undefined;
   private recognised: NativeUnix | undefined = undefined;
-  private booted: Imager | undefined = undefined;
+  private booted: Unix | undefined = undefined;
 
   constructor(private readonly machine: Machine) {}
 
   /** The hosted kernel, from its boot until the machine is reset. */
   get unix(): Unix | undefined {
-    return this.booted?.unix.core.inControl ? this.booted.unix : undefined;
+    return this.booted?.core.inControl ? this.booted : undefined;
   }
 
   get core(): Core | undefined {
@@ -73,16 +75,22 @@ export class KernelControl {
     return `${prompt} in as root, and type stty -lcase for mixed case. ${UNIX_HINT}`;
   }
 
-  /** Blocks that a native Unix has changed in its cache and not yet written. */
-  get dirtyNativeBuffers(): number {
-    return this.native?.buffers.filter(({ flags }) => flags.includes('B_DELWRI')).length ?? 0;
+  /** Blocks of these drives that a native Unix has changed in core and not yet written. */
+  dirtyNativeBlocks(units: readonly number[]): number {
+    return (this.unix ? undefined : this.native)?.dirtyBlocks.filter((unit) => units.includes(unit)).length ?? 0;
+  }
+
+  /** The settings as they would be with one changed. Throws an InputError if it may not be. */
+  settingsWith(name: string, text: string): KernelSettings {
+    const settings = withSetting(this.settings, name, text);
+    // A count of buffers is held to the memory when it is set and at the boot, not when something else is set.
+    checkSettings(settings, name === 'nbuf' ? this.machine.bus.memory.size : Number.POSITIVE_INFINITY);
+    return settings;
   }
 
   /** `nbuf` waits for the next boot. The others also change the kernel that is running. */
   set(name: string, text: string): void {
-    const settings = withSetting(this.settings, name, text);
-    // A count of buffers is held to the memory when it is set and at the boot, not when something else is set.
-    checkSettings(settings, name === 'nbuf' ? this.machine.bus.memory.size : Number.POSITIVE_INFINITY);
+    const settings = this.settingsWith(name, text);
     this.settings = settings;
     this.core?.configure(settings);
   }
@@ -91,7 +99,7 @@ export class KernelControl {
   boot(unit: number): string | undefined {
     const { machine } = this;
     this.sync();
-    if (this.choice === 'hosted') this.booted = new Imager(new Unix(machine, unit, this.settings));
+    if (this.choice === 'hosted') this.booted = new Unix(machine, unit, this.settings);
     const loaded = this.choice === 'native' ? machine.boot(unit) : undefined;
     this.bootPack = this.choice === 'native' ? machine.packToBoot(unit) : undefined;
     this.files = this.recognised = undefined;
@@ -101,8 +109,8 @@ export class KernelControl {
   /** Undefined if the hosted kernel cannot be copied just now. */
   capture(before: KernelState | undefined): KernelState | undefined {
     const { choice, settings, machine, bootPack } = this;
-    const image = this.unix && this.booted?.capture(before?.image);
-    const bootUnit = machine.rk11.drives.find(({ pack }) => pack && pack === bootPack)?.unit ?? null;
+    const image = this.unix && imageOf(this.unix, before?.image);
+    const bootUnit = machine.rk11.drives.find(({ pack }) => pack && pack === bootPack)?.unit;
     return this.unix && !image ? undefined : { choice, settings, bootUnit, image };
   }
 
@@ -111,8 +119,8 @@ export class KernelControl {
     checkSettings(settings, Number.POSITIVE_INFINITY);
     this.choice = choice;
     this.settings = settings;
-    this.booted = image && Imager.restore(this.machine, image);
-    const bootPack = bootUnit === null ? undefined : this.machine.drive(bootUnit).pack;
+    this.booted = image && unixFrom(this.machine, image);
+    const bootPack = bootUnit === undefined ? undefined : this.machine.drive(bootUnit).pack;
     if (bootPack !== this.bootPack) this.files = this.recognised = undefined;
     this.bootPack = bootPack;
   }
@@ -124,9 +132,9 @@ export class KernelControl {
     return !selfStarting && hasInit(bytes) ? 'hosted' : 'native';
   }
 
-  /** Brings the packs up to date with the hosted kernel, if that is running. False if that could not be done. */
-  sync(): boolean {
-    return this.unix ? settle(this.unix) : true;
+  /** Brings the packs up to date with the hosted kernel, if that is running. */
+  sync(): void {
+    this.synced = this.unix ? settle(this.unix) : true;
   }
 
   /** The machine is about to change under the hosted kernel in a way that it cannot survive. */

@@ -1,10 +1,11 @@
 // Runs commands and scripts against one machine, and reports why it stops.
-import { InputError, RunFailure } from '../common/errors.ts';
-import { printable, textOfBytes } from '../common/text.ts';
+
+import { InputError, RunFailure, TimedOut } from '../common/errors.ts';
+import { linesOf, printable, textOfBytes } from '../common/text.ts';
 import { octal } from '../common/words.ts';
 import type { RunEnd } from '../cpu/interpreter.ts';
 import { PC } from '../cpu/status.ts';
-import type { Pack } from '../devices/pack.ts';
+import { ALL_DRIVES } from '../devices/rk11-registers.ts';
 import type { Machine } from '../machine/machine.ts';
 import { type Pace, runPaced } from '../machine/pacing.ts';
 import { Advice } from './advice.ts';
@@ -12,13 +13,14 @@ import { asLiteral, CommandLine } from './command-line.ts';
 import { commandNamed } from './commands.ts';
 import { DiskBreakpoints } from './disk-breakpoints.ts';
 import { type Expectation, Expectations } from './expectations.ts';
-import type { MonitorHost, TimeChange } from './host.ts';
+import type { MonitorHost, Risk, TimeChange } from './host.ts';
 import { History } from './instruction-history.ts';
 import { KernelControl } from './kernel-control.ts';
+import { Media } from './media.ts';
 import { instructionAt } from './places.ts';
 import { SymbolFinder } from './symbols.ts';
-import { packState } from './time/checkpoint.ts';
 import { Recorder } from './time/recorder.ts';
+import type { Saved } from './time/saved.ts';
 import { inSeconds, TimeMachine } from './time/time-machine.ts';
 import { Transcript } from './time/transcript.ts';
 import { Typist } from './typist.ts';
@@ -35,6 +37,9 @@ const STOPS: Readonly<Record<RunEnd, string>> = {
 };
 
 const DEEPEST_SCRIPT = 10;
+/** Long work gives the host a turn about this often, in milliseconds. */
+const TURN_MS = 50;
+const BLANK_LINES_IN_TURN = 100_000;
 const NEWLINE = 0o12;
 
 export class Monitor {
@@ -45,6 +50,7 @@ export class Monitor {
   readonly watchpoints: Watchpoints;
   readonly history: History;
   readonly timeMachine: TimeMachine = new TimeMachine(this);
+  readonly media: Media = new Media(this);
   readonly recorder: Recorder = new Recorder(this);
   readonly transcript: Transcript = new Transcript();
   readonly advice: Advice;
@@ -55,6 +61,8 @@ export class Monitor {
   exitStatus: number | undefined = undefined;
   /** From `stop` until the next command. */
   interrupted = false;
+  /** Within `run`, which is when the guest can take keys. */
+  running = false;
   private quiet = false;
   private failure: RunFailure | undefined = undefined;
   private met: Expectation[] = [];
@@ -65,6 +73,7 @@ export class Monitor {
   private actions: string[] = [];
   atLineStart = true;
   private scriptDepth = 0;
+  private yieldedAt = 0;
 
   constructor(
     readonly machine: Machine,
@@ -80,7 +89,7 @@ export class Monitor {
     this.watchpoints = new Watchpoints(machine);
     this.history = new History(machine);
     this.advice = new Advice(machine, (text) => this.notice(text));
-    this.timeMachine.onBranch = () => this.branched();
+    this.timeMachine.onBranch = (abandoned) => this.branched(abandoned);
     this.symbols = new SymbolFinder(machine);
     machine.console.listen((byte) => {
       if (this.hidden) this.transcript.show(machine.console.printed - 1, byte, () => [byte]);
@@ -102,8 +111,33 @@ export class Monitor {
     if (!this.hidden) this.host.notice(text);
   }
 
+  /** Throws if the host wants the user's word first. */
+  warn(risk: Risk, text: string): void {
+    if (this.host.warn) this.host.warn(risk, text);
+    else if (risk === 'unsynced') this.host.notice(text);
+  }
+
+  /** For work that is no run of the machine. It lets the host see to its signals, and throws if the time is up. */
+  async yieldToHost(): Promise<void> {
+    const { host } = this;
+    if (host.wall.now() - this.yieldedAt < TURN_MS) return;
+    await host.wall.sleep(0);
+    this.yieldedAt = host.wall.now();
+    host.checkDeadline?.();
+  }
+
+  /** Does `work` with nothing shown of what the machine does. */
+  silently(work: () => void): void {
+    this.hidden = true;
+    try {
+      work();
+    } finally {
+      this.hidden = false;
+    }
+  }
+
   /** Does `work`, which takes the machine to another moment, and then tells the host. */
-  async unseen(work: () => Promise<void>, how: TimeChange = 'moved'): Promise<void> {
+  async unseen<Result>(work: () => Promise<Result>, how: TimeChange = 'moved'): Promise<Result> {
     const { typist, unheard, transcript, machine } = this;
     for (const [index, byte] of unheard.entries())
       transcript.show(machine.console.printed - unheard.length + index, byte, () => [byte]);
@@ -112,7 +146,7 @@ export class Monitor {
     typist.forget();
     this.hidden = true;
     try {
-      await work();
+      return await work();
     } finally {
       this.hidden = false;
       this.host.timeChanged?.(how);
@@ -130,7 +164,7 @@ export class Monitor {
     this.quiet = quietly;
   }
 
-  /** Ends the run in progress with this failure, or else the next to begin. */
+  /** Ends the run in progress with this failure. If the time is up, it ends the next one too. */
   fail(failure: RunFailure): void {
     this.failure = failure;
     this.machine.interpreter.requestStop();
@@ -154,13 +188,16 @@ export class Monitor {
   /** Stops at the first command that fails, and names its line. */
   async runScript(name: string, text: string): Promise<void> {
     const { actions } = this;
-    const lines = text.split(/\r\n|\r|\n/);
     const folder = name.replace(/[^/\\]*$/, '') || './';
     let index = 0;
     this.scriptDepth++;
     try {
-      for (; index < lines.length && !this.over; index++)
-        await this.execute(lines[index].replace(/%~d?p0/g, () => folder));
+      for (const line of linesOf(text)) {
+        if (this.over) break;
+        if (line !== '') await this.execute(line.replace(/%~d?p0/g, () => folder));
+        if (line !== '' || index % BLANK_LINES_IN_TURN === 0) await this.yieldToHost();
+        index++;
+      }
       this.actions = actions;
     } catch (error) {
       const ours = error instanceof InputError || error instanceof RunFailure;
@@ -174,46 +211,22 @@ export class Monitor {
   }
 
   reset(): void {
+    this.media.input({ type: 'reset' });
     this.advice.watching = false;
-    this.timeMachine.input({ type: 'reset' });
   }
 
   boot(unit: number): void {
-    this.timeMachine.input({ type: 'boot', unit, kernel: this.kernel.choice, settings: this.kernel.settings });
+    this.media.input({ type: 'boot', unit, kernel: this.kernel.choice, settings: this.kernel.settings });
     this.advice.watching = !this.kernel.unix;
     this.typist.forget();
     this.unheard.length = 0;
-  }
-
-  /** The program is ending, or turning to another system. */
-  leave(): void {
-    try {
-      this.recorder.finish();
-    } finally {
-      this.syncPresent();
-    }
-  }
-
-  /** Brings the packs' files up to date with the hosted kernel, as it is in the present. */
-  syncPresent(): void {
-    const { timeMachine, kernel } = this;
-    this.hidden = true;
-    try {
-      timeMachine.rejoin();
-      if (kernel.unix && !timeMachine.present) timeMachine.input({ type: 'sync' });
-    } finally {
-      this.hidden = false;
-    }
-  }
-
-  attach(unit: number, pack: Pack | undefined): void {
-    this.timeMachine.input({ type: 'attach', unit, pack: pack && packState(pack) });
   }
 
   /** Runs the machine to its next stop. With `until`, any stop but that text is a RunFailure. */
   async run({ steps = Number.POSITIVE_INFINITY, until }: { steps?: number; until?: string }): Promise<void> {
     const { machine, host, expectations } = this;
     host.checkReady?.();
+    if (!(this.failure instanceof TimedOut)) this.failure = undefined;
     if (until !== undefined) expectations.add({ text: until, actions: [] });
     const stepping = steps !== Number.POSITIVE_INFINITY;
     const attended = host.keyboard && !stepping && until === undefined;
@@ -221,16 +234,19 @@ export class Monitor {
     this.hear();
     const dormant = (): boolean =>
       !host.keyboard && !stepping && !this.timeMachine.present && this.kernel.unix?.dormant === true;
+    this.running = true;
     const end = await runPaced(machine, host.wall, {
       steps,
       keyboard: host.keyboard && !stepping,
       pace: () => this.pace ?? (attended ? 'fast' : 'flat'),
       interrupted: () => this.interrupted || this.failure !== undefined || this.met.length > 0,
-      advance: (deadline, most) => this.timeMachine.advance(deadline, most),
+      advance: (deadline, most) => this.advance(deadline, most),
       afterTurn: () => {
         this.typist.turn();
         return dormant() ? 'stalled' : this.typist.busy ? 'busy' : undefined;
       },
+    }).finally(() => {
+      this.running = false;
     });
     const { met, failure } = this;
     const hit = this.diskBreakpoints.hit ?? this.watchpoints.hit;
@@ -254,6 +270,16 @@ export class Monitor {
     if (met.some(({ actions }) => actions.length > 0)) this.actions = met.flatMap(({ actions }) => actions);
   }
 
+  /** If the hosted kernel stops, what it had not written still goes to the packs. */
+  private advance(deadline: number, steps: number): RunEnd {
+    try {
+      return this.timeMachine.advance(deadline, steps);
+    } catch (error) {
+      if (this.kernel.core?.processor.failure && !this.timeMachine.present) this.media.sync(ALL_DRIVES);
+      throw error;
+    }
+  }
+
   private get over(): boolean {
     return this.exitStatus !== undefined || this.interrupted;
   }
@@ -274,11 +300,12 @@ export class Monitor {
     return `Every process sleeps: ${waits.map(({ name, on }) => `${printable(name)} waits for ${on}`).join(', ')}`;
   }
 
-  private branched(): void {
+  private branched(abandoned: Saved | undefined): void {
     const { transcript, machine, recorder, host, unheard } = this;
     transcript.keep(transcript.part(0, machine.console.printed - unheard.length));
     recorder.branched();
     this.notice(`a new future begins at ${inSeconds(machine.bus.clock.now)}`);
+    if (abandoned) host.futureAbandoned?.(abandoned);
     host.timeChanged?.('branched');
   }
 

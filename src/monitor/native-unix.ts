@@ -1,8 +1,10 @@
 // A real V5 or V6 kernel, read out of emulated memory through the symbol table of its file. It only looks.
 // The kernel may be stopped in the middle of changing a list, so every walk is bounded.
+
 import { B_READ, B_RELOC, flagNames, minor } from '../block/buf.ts';
 import { signedByte } from '../common/words.ts';
 import { BLOCKS_IN_CYLINDER } from '../devices/rk05.ts';
+import { SUPER_BLOCK } from '../formats/unix-fs/layout.ts';
 import { locate } from '../kernel/drivers/rk.ts';
 import type { KernelFile } from '../machine/unix-kernels.ts';
 import type { Memory } from '../unibus/memory.ts';
@@ -18,6 +20,9 @@ type Edition = (typeof EDITIONS)[number];
 
 const BufAt = { flags: 0, avForw: 6, dev: 10, wordCount: 12, address: 14 } as const;
 const TtyAt = { rawQueue: 0, outputQueue: 12, flags: 18, address: 20, erase: 24, kill: 25 } as const;
+const MountAt = { buffer: 2 } as const;
+/** Where s_fmod is in a super-block. */
+const SUPER_BLOCK_MODIFIED = 410;
 const FIRST_IN_QUEUE = 6;
 const DATA_BYTES = 514;
 const MOUNT_BYTES = 6;
@@ -57,9 +62,24 @@ export class NativeUnix {
 
   /** The RK drives that have a file system mounted. */
   get mountedDrives(): number[] {
-    return this.entries('_mount', MOUNT_BYTES)
-      .filter((mount) => this.word(mount + 2) !== 0)
-      .map((mount) => minor(this.word(mount)));
+    return this.mounts().map((mount) => minor(this.word(mount)));
+  }
+
+  /** The drive of each block that a sync has still to get to its pack: dirty, being written, or a changed super-block. */
+  get dirtyBlocks(): number[] {
+    const dirty = this.buffers.flatMap(({ holds, flags }) =>
+      holds && flags.includes('B_DELWRI') ? locate(holds.dev, holds.block).unit : [],
+    );
+    const queued = this.queue
+      .filter(({ read, buffer }) => !read && buffer.startsWith('buffer'))
+      .map(({ drive }) => drive);
+    const superBlocks = this.mounts()
+      .filter(
+        (mount) =>
+          this.memory.bytes[this.word(this.word(mount + MountAt.buffer) + BufAt.address) + SUPER_BLOCK_MODIFIED],
+      )
+      .map((mount) => locate(this.word(mount), SUPER_BLOCK).unit);
+    return [...dirty, ...queued, ...superBlocks];
   }
 
   get buffers(): BufferView[] {
@@ -103,6 +123,10 @@ export class NativeUnix {
         active: index === 0,
       };
     });
+  }
+
+  private mounts(): number[] {
+    return this.entries('_mount', MOUNT_BYTES).filter((mount) => this.word(mount + MountAt.buffer) !== 0);
   }
 
   private at(symbol: string): number {

@@ -8,7 +8,7 @@ import { REGISTER_NAMES } from '../isa/instructions.ts';
 import type { Machine } from '../machine/machine.ts';
 import { merge, WHOLE_WORD } from '../unibus/registers.ts';
 import { IO_PAGE, TIMEOUT, UNIBUS_ADDRESS } from '../unibus/unibus.ts';
-import { octalNumber } from './command-line.ts';
+import { type CommandLine, octalNumber } from './command-line.ts';
 
 export interface Place {
   readonly name: string;
@@ -102,4 +102,52 @@ export function addressRange(word: string, largest: number): { first: number; la
   const last = separator === '/' ? first + octalNumber(to, largest + 1 - first) - 1 : octalNumber(to, largest);
   if (last < first) throw new InputError(`the range ${quote(word)} ends before it begins`);
   return { first, last };
+}
+
+/** A register's name, or the first and last of a range of addresses. */
+export type PlaceName = string | [first: number, last: number];
+
+export interface PlaceList {
+  readonly places: PlaceName[];
+  readonly virtual: boolean;
+  readonly bytes: boolean;
+}
+
+/** A place, and for a byte which half of it. */
+export interface Target {
+  readonly place: Place;
+  readonly address?: number;
+  readonly shift: number;
+}
+
+/** SIMH lets a register be named with its device in front. */
+const DEVICES = ['cpu', 'system', 'rk', 'tti', 'tto', 'clk'];
+/** Each byte of the largest address space. */
+const MOST_TARGETS = LAST_ADDRESS + 1;
+
+export function parsePlaces(line: CommandLine, switches: string): PlaceList {
+  const [bytes, virtual] = [switches.includes('b'), switches.includes('v')];
+  if (DEVICES.includes(line.peekWord())) line.word();
+  const places = line.list('the place').flatMap((word): PlaceName[] => {
+    const range = addressRange(word, virtual ? WHOLE_WORD : LAST_ADDRESS);
+    if (!range) return word === 'state' ? [...REGISTER_NAMES, 'PSW'] : [word];
+    if (!bytes && range.first & 1) throw new InputError(`${word} is an odd address; use -b for bytes`);
+    return [[range.first, range.last]];
+  });
+  return { places, virtual, bytes };
+}
+
+/** Throws an InputError if nothing answers at one of them. */
+export function targetsOf(machine: Machine, { places, virtual, bytes }: PlaceList): Target[] {
+  const count = places.reduce((sum, name) => sum + (typeof name === 'string' ? 1 : name[1] - name[0] + 1), 0);
+  if (count > MOST_TARGETS) throw new InputError(`one command takes ${MOST_TARGETS} places at most`);
+  const targets: Target[] = [];
+  for (const name of places) {
+    if (typeof name === 'string') targets.push({ place: namedPlace(machine, name), shift: 0 });
+    else {
+      for (let address = name[0]; address <= name[1]; address += bytes ? 1 : 2)
+        targets.push({ place: addressedPlace(machine, address, virtual), address, shift: 8 * (address & 1) });
+    }
+  }
+  return targets;
 }

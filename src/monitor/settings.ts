@@ -1,14 +1,15 @@
 // The `set` and `fault` commands.
+
 import { alternatives, InputError, quote } from '../common/errors.ts';
 import { ENGINES } from '../cpu/interpreter.ts';
-import { DRIVE_FAULTS, type Rk05, SECTOR_FAULTS } from '../devices/rk05.ts';
+import { DRIVE_FAULTS, SECTOR_FAULTS } from '../devices/rk05.ts';
 import { PACK_BLOCKS } from '../formats/pack-image.ts';
-import { KILOBYTE, type Machine } from '../machine/machine.ts';
+import { KILOBYTE } from '../machine/machine.ts';
 import { type Pace, SLOWEST_PACE } from '../machine/pacing.ts';
-import type { Device } from '../unibus/registers.ts';
 import { type CommandLine, decimalNumber, driveNumber, expand } from './command-line.ts';
 import { LONGEST_HISTORY } from './instruction-history.ts';
 import { KERNELS, type KernelChoice } from './kernel-control.ts';
+import type { Setting } from './machine-settings.ts';
 import type { Monitor } from './monitor.ts';
 import { IDLE_OPTIONS, missingDevice, SIMULATOR_SETTINGS } from './simh-extras.ts';
 
@@ -35,26 +36,14 @@ export function paceNamed(word: string): Pace {
 /** SIMH options that describe this machine as it always is. */
 const ALWAYS_SO = ['eis', 'mmu', 'u18'];
 
-function setCpu(monitor: Monitor, option: string): void {
-  const { machine, kernel } = monitor;
-  const { cpu } = machine;
-  const float = /^(no)?(fis|fpp)$/.exec(option);
-  if (/^\d/.test(option)) {
-    if (kernel.unix) monitor.notice('the hosted kernel has been synced and stopped; boot again');
-    kernel.shutDown();
-    if (option.includes('/')) machine.setModel(option);
-    else machine.setMemory(memorySize(option));
-  } else if (float) {
-    const [, without, name] = float;
-    if (name === cpu.model.floatOption) cpu.floatFitted = !without;
-    else if (!without) throw new InputError(`an ${cpu.model.name} can have ${cpu.model.floatOption}, not ${name}`);
-  } else if (option === 'fp11b' || option === 'fp11c') {
-    if (cpu.model.floatOption !== 'fpp') throw new InputError(`an ${cpu.model.name} cannot have an FP11`);
-    cpu.floatFitted = true;
-    cpu.fp11.unit = option;
-  } else if (!ALWAYS_SO.includes(option)) {
-    throw new InputError(`set cpu takes a model, a memory size, fis, nofis, fpp or nofpp, not ${quote(option)}`);
-  }
+function cpuSetting(option: string): Setting | undefined {
+  const [, without, float] = /^(no)?(fis|fpp)$/.exec(option) ?? [];
+  if (/^\d.*\//.test(option)) return { type: 'set', setting: 'model', model: option };
+  if (/^\d/.test(option)) return { type: 'set', setting: 'memory', bytes: Math.min(memorySize(option), 2 ** 32) };
+  if (float === 'fis' || float === 'fpp') return { type: 'set', setting: 'float', option: float, fitted: !without };
+  if (option === 'fp11b' || option === 'fp11c') return { type: 'set', setting: 'fp11', kind: option };
+  if (ALWAYS_SO.includes(option)) return undefined;
+  throw new InputError(`set cpu takes a model, a memory size, fis, nofis, fpp or nofpp, not ${quote(option)}`);
 }
 
 const DRIVE_SYNONYMS = new Map([
@@ -65,53 +54,47 @@ const DRIVE_SYNONYMS = new Map([
   ['rw', 'writeenabled'],
 ]);
 
-function setDrive(drive: Rk05, option: string): void {
-  const choice = choose(`set rk${drive.unit}`, DRIVE_SYNONYMS.get(option) ?? option, [
+function driveSetting(unit: number, option: string): Setting {
+  const choice = choose(`set rk${unit}`, DRIVE_SYNONYMS.get(option) ?? option, [
     'locked',
     'writeenabled',
     'enabled',
     'disabled',
   ]);
-  if (choice === 'writeenabled' && drive.pack?.readOnly)
-    throw new InputError(`${drive.pack.name} is attached read-only`);
-  if (choice === 'disabled' && drive.pack) throw new InputError(`rk${drive.unit} holds a pack; detach it first`);
-  if (choice === 'locked' || choice === 'writeenabled') drive.locked = choice === 'locked';
-  else drive.present = choice === 'enabled';
+  return choice === 'locked' || choice === 'writeenabled'
+    ? { type: 'set', setting: 'protect', unit, locked: choice === 'locked' }
+    : { type: 'set', setting: 'drive', unit, enabled: choice === 'enabled' };
 }
 
-function connect({ bus }: Machine, device: Device, choice: string): void {
-  if (choice === 'enabled') bus.attach(device);
-  else bus.detach(device);
+function controllerSetting(device: 'rk' | 'clk', option: string): Setting {
+  const [key, value] = device === 'rk' ? option.split('=') : [option];
+  const choice = choose(`set ${device}`, key, ['enabled', 'disabled', ...(device === 'rk' ? ['nextsector'] : [])]);
+  return choice === 'nextsector'
+    ? { type: 'set', setting: 'next-sector', nextSector: choose(choice, value ?? '', ['missed', 'caught']) }
+    : { type: 'set', setting: 'controller', device, enabled: choice === 'enabled' };
 }
 
-function setController(machine: Machine, option: string): void {
-  const [key, value] = option.split('=');
-  const choice = choose('set rk', key, ['enabled', 'disabled', 'nextsector']);
-  if (choice === 'nextsector') machine.rk11.transfer.nextSector = choose(choice, value ?? '', ['missed', 'caught']);
-  else connect(machine, machine.rk11, choice);
-}
-
-function setKernel(monitor: Monitor, option: string): void {
-  const { kernel } = monitor;
+function kernelSetting(option: string): Setting {
   const [name, value] = option.split(/=(.*)/);
-  if (value === undefined) kernel.choice = choose('set kernel', option, [...KERNELS, 'KEY=VALUE']) as KernelChoice;
-  else kernel.set(name, value);
-  if (kernel.core && kernel.core.settings.nbuf !== kernel.settings.nbuf && name === 'nbuf') {
-    monitor.notice('nbuf takes effect at the next boot');
-  }
+  if (value !== undefined) return { type: 'set', setting: 'kernel-setting', name, value };
+  return {
+    type: 'set',
+    setting: 'kernel',
+    kernel: choose('set kernel', option, [...KERNELS, 'KEY=VALUE']) as KernelChoice,
+  };
 }
 
-/** One device and one option, which change what the machine does. */
-export function setMachine(monitor: Monitor, line: CommandLine): void {
-  const { machine } = monitor;
-  const [device, option] = line.words();
-  if (device === 'cpu') setCpu(monitor, option);
-  else if (device === 'kernel') setKernel(monitor, option);
-  else if (device === 'rk') setController(machine, option);
-  else if (device === 'clk') connect(machine, machine.lineClock, choose('set clk', option, ['enabled', 'disabled']));
-  else if (device === 'tto')
-    machine.console.outputMask = choose('set tto', option, ['7b', '8b']) === '7b' ? 0o177 : 0o377;
-  else setDrive(machine.drive(driveNumber(device)), option);
+/** One option of one device of the machine. Undefined if it changes nothing. */
+export function parseSetting(device: string, option: string): Setting | undefined {
+  if (device === 'cpu') return cpuSetting(option);
+  if (device === 'kernel') return kernelSetting(option);
+  if (device === 'rk' || device === 'clk') return controllerSetting(device, option);
+  if (device !== 'tto') return driveSetting(driveNumber(device), option);
+  return {
+    type: 'set',
+    setting: 'output-mask',
+    mask: choose('set tto', option, ['7b', '8b']) === '7b' ? 0o177 : 0o377,
+  };
 }
 
 function setEngine({ machine: { interpreter }, host }: Monitor, word: string): void {
@@ -134,9 +117,10 @@ function setOption(monitor: Monitor, device: string, option: string): void {
   else if (device === 'keys') monitor.typist.raw = choose('set keys', option, ['modern', 'raw']) === 'raw';
   else if (device === 'checkpoints') timeMachine.periodic = choose('set checkpoints', option, ['on', 'off']) === 'on';
   else if (unwanted) return;
-  else if ((ours && device !== 'tti') || device === 'kernel')
-    timeMachine.input({ type: 'set', line: `${device} ${option}` });
-  else
+  else if ((ours && device !== 'tti') || device === 'kernel') {
+    const setting = parseSetting(device, option);
+    if (setting) monitor.media.input(setting);
+  } else
     throw new InputError(
       `this machine has no ${quote(device)}; there is cpu, rk, rk0 to rk7, tto, clk, pace, keys, checkpoints and kernel`,
     );
@@ -151,18 +135,16 @@ export function set(monitor: Monitor, line: CommandLine): void {
   else for (const option of [line.required('the setting'), ...line.words()]) setOption(monitor, device, option);
 }
 
-export function fault({ machine }: Monitor, line: CommandLine): void {
-  const drive = machine.drive(driveNumber(line.required('the drive')));
+export function parseFault(line: CommandLine): Setting {
+  const unit = driveNumber(line.required('the drive'));
   const kind = choose('fault', line.required('the fault'), [...SECTOR_FAULTS, ...DRIVE_FAULTS, 'none']);
-  const ofSector = SECTOR_FAULTS.find((name) => name === kind);
-  if (ofSector) {
+  const fault = SECTOR_FAULTS.find((name) => name === kind);
+  if (fault) {
     const block = decimalNumber(line.required('the block'), 0, PACK_BLOCKS - 1);
     const times = line.ended ? Number.POSITIVE_INFINITY : decimalNumber(line.word(), 1);
     line.end();
-    drive.sectorFaults.set(block, { fault: ofSector, times });
-    return;
+    return { type: 'set', setting: 'sector-fault', unit, block, fault, times };
   }
   line.end();
-  drive.fault = DRIVE_FAULTS.find((name) => name === kind);
-  if (kind === 'none') drive.sectorFaults.clear();
+  return { type: 'set', setting: 'drive-fault', unit, fault: DRIVE_FAULTS.find((name) => name === kind) };
 }

@@ -24,19 +24,24 @@ const WITHIN_BLOCK = 0o77;
 export class Watchpoints {
   /** What stopped the machine. Whoever runs it clears this. */
   hit: string | undefined = undefined;
-  private list: readonly Watchpoint[] = [];
+  private readonly byName = new Map<string, Watchpoint>();
 
   constructor(private readonly machine: Machine) {}
 
   get all(): readonly Watchpoint[] {
-    return this.list;
+    return [...this.byName.values()];
   }
 
-  set all(list: readonly Watchpoint[]) {
-    const { mmu } = this.machine.cpu;
-    this.list = [...new Map(list.map((each) => [describeWatchpoint(each), each])).values()];
-    mmu.watcher = list.length > 0 ? (virtual, physical, writing) => this.hear(virtual, physical, writing) : undefined;
-    mmu.forgetAll();
+  add(each: Watchpoint): void {
+    this.byName.set(describeWatchpoint(each), each);
+    this.watch();
+  }
+
+  /** That one, or all. */
+  remove(each?: Watchpoint): void {
+    if (each) this.byName.delete(describeWatchpoint(each));
+    else this.byName.clear();
+    this.watch();
   }
 
   /** The 22-bit form of a physical address, which may name the I/O page in 16 or 18 bits if memory ends below it. */
@@ -45,9 +50,16 @@ export class Watchpoints {
     return inIoPage ? address | UNIBUS_WINDOW | 0o760000 : address;
   }
 
+  private watch(): void {
+    const { mmu } = this.machine.cpu;
+    mmu.watcher =
+      this.byName.size > 0 ? (virtual, physical, writing) => this.hear(virtual, physical, writing) : undefined;
+    mmu.forgetAll();
+  }
+
   private hear(virtual: number, physical: number, writing: boolean): boolean {
     let near = false;
-    for (const { kind, address } of this.list) {
+    for (const { kind, address } of this.byName.values()) {
       const watch = WATCHES[kind];
       const difference = address ^ (watch.physical ? physical : virtual & 0o177777);
       near ||= difference <= WITHIN_BLOCK;

@@ -1,3 +1,4 @@
+import { FLAG, NUMBER, type State } from '../common/state.ts';
 import { type Device, type IoRegister, merge } from './registers.ts';
 
 /** Each page has two: the low 16 bits of its base, then the high 6. */
@@ -34,5 +35,11 @@ export class UnibusMap implements Device {
   toPhysical(address: number): number {
     if (!this.enabled) return address;
     return (this.bases[address >> PAGE_SHIFT] + (address & WITHIN_PAGE)) & PHYSICAL_ADDRESS;
+  }
+
+  declareState(state: State): void {
+    state.version(1);
+    this.enabled = state.field('enabled', FLAG, this.enabled);
+    state.array('bases', NUMBER, this.bases);
   }
 }

@@ -1,4 +1,5 @@
 // The FP11's registers.
+import { BIG_NUMBER, NUMBER, oneOf, type State } from '../../common/state.ts';
 
 /** Bits of the floating-point status register. The low four are N, Z, V and C. */
 export const Fps = {
@@ -55,5 +56,14 @@ export class Fp11 {
     this.status = other.status;
     this.errorCode = other.errorCode;
     this.errorAddress = other.errorAddress;
+  }
+
+  declareState(state: State): void {
+    state.version(1);
+    this.unit = state.field('unit', oneOf(['fp11b', 'fp11c']), this.unit);
+    state.array('accumulators', BIG_NUMBER, this.accumulators);
+    this.status = state.field('status', NUMBER, this.status);
+    this.errorCode = state.field('errorCode', NUMBER, this.errorCode);
+    this.errorAddress = state.field('errorAddress', NUMBER, this.errorAddress);
   }
 }

@@ -1,17 +1,21 @@
 // The part of the hosted kernel that lies under Unix: processes that run kernel code, the block layer, and its drivers.
+
 import { BlockLayer } from '../../block/bio.ts';
 import { BSIZE } from '../../block/buf.ts';
 import { Deadlock } from '../../block/deadlock.ts';
 import type { BlockEvents } from '../../block/events.ts';
 import type { BlockHost, Task } from '../../block/host.ts';
 import { RawIo } from '../../block/physio.ts';
+import { COUNT, NUMBER, type State } from '../../common/state.ts';
 import { DlAddress, DlStatus } from '../../devices/dl11.ts';
 import type { Machine } from '../../machine/machine.ts';
 import { MICROSECOND, MILLISECOND } from '../../unibus/clock.ts';
 import type { Memory } from '../../unibus/memory.ts';
 import type { Trace } from '../../unibus/trace.ts';
+import { DriveStates } from '../drivers/drive-states.ts';
 import { RAM_MAJOR, RamDisk } from '../drivers/ram-disk.ts';
 import { RK_MAJOR, RkDriver } from '../drivers/rk.ts';
+import type { References } from '../image/references.ts';
 import { checkSettings, DEFAULT_SETTINGS, KERNEL_BYTES, type KernelSettings } from '../settings.ts';
 import { LineClock } from './line-clock.ts';
 import { Proc, Yield } from './proc.ts';
@@ -36,6 +40,8 @@ export class Core implements BlockHost {
   readonly bio: BlockLayer;
   readonly raw: RawIo;
   readonly rk: RkDriver;
+  readonly ramDisk: RamDisk;
+  readonly drives: DriveStates = new DriveStates();
   /** Memory from here up is the processes'. */
   readonly userMemoryStart: number;
   /** For experiments: how every write of data is done, in place of what the profile says. */
@@ -62,7 +68,8 @@ export class Core implements BlockHost {
     this.raw = new RawIo(this.bio);
     this.rk = new RkDriver(this.bio, this.processor, (text) => this.print(text));
     this.bio.bdevsw[RK_MAJOR] = this.rk;
-    this.bio.bdevsw[RAM_MAJOR] = new RamDisk(this.bio, this.processor);
+    this.ramDisk = new RamDisk(this.bio, this.processor);
+    this.bio.bdevsw[RAM_MAJOR] = this.ramDisk;
     this.rk.configure(this.chosen);
   }
 
@@ -161,6 +168,17 @@ export class Core implements BlockHost {
     const { clock, interrupts } = this.machine.bus;
     if (clock.pendingCount > 1 || interrupts.level > 0 || this.clock.timeoutPending) return false;
     return this.scheduler.idle && this.scheduler.table.every((proc) => proc?.state !== 'ready');
+  }
+
+  declareState(state: State, to: References): void {
+    state.version(1);
+    this.lastPid = state.field('lastPid', COUNT, this.lastPid);
+    this.processor.priority = state.field('priority', NUMBER, this.processor.priority);
+    state.part('clock', this.clock);
+    state.part('raw', this.raw);
+    state.part('drives', this.drives);
+    state.part('scheduler', (part) => this.scheduler.declareState(part, to.proc));
+    state.part('rk', (part) => this.rk.declareState(part, to.queuedBuffer));
   }
 
   private checkIdle(): void {

@@ -1,4 +1,5 @@
 // Sixty times a second: timeouts, the accounts, the time of day, and the ageing of priorities.
+import { COUNT, type State } from '../../common/state.ts';
 import { KW11_ADDRESS, KW11_LEVEL, KW11_VECTOR, KwStatus, LINE_FREQUENCY } from '../../devices/kw11.ts';
 import { Priority } from './proc.ts';
 import type { Interrupted, Processor } from './processor.ts';
@@ -40,6 +41,13 @@ export class LineClock {
   timeout(ticks: number, action: () => void): void {
     const at = this.ticks + ticks;
     this.timeouts.splice(this.timeouts.findLastIndex((other) => other.at <= at) + 1, 0, { at, action });
+  }
+
+  declareState(state: State): void {
+    state.version(1);
+    this.time = state.field('time', COUNT, this.time);
+    this.ticks = state.field('ticks', COUNT, this.ticks);
+    this.ticksIntoSecond = state.field('ticksIntoSecond', COUNT, this.ticksIntoSecond);
   }
 
   private tick({ userMode, priority }: Interrupted): void {

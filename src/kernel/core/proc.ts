@@ -1,5 +1,8 @@
 // A process, as far as the scheduler knows it. As it stands it runs only kernel code; proc/process.ts adds a user's.
+
 import type { BlockProcess, Task } from '../../block/host.ts';
+import { COUNT, FLAG, NUMBER, oneOf, optional, type State, TEXT } from '../../common/state.ts';
+import type { References } from '../image/references.ts';
 
 /** A lower number runs first. A sleep at a negative priority is deaf to signals. */
 export const Priority = {
@@ -67,5 +70,23 @@ export class Proc implements BlockProcess {
   tick(userMode: boolean): void {
     if (userMode) this.userTicks++;
     else this.systemTicks++;
+  }
+
+  declareState(state: State, to: References): void {
+    state.version(1);
+    state.field('pid', COUNT, this.pid);
+    this.name = state.field('name', TEXT, this.name);
+    state.field('daemon', FLAG, this.daemon);
+    this.u_error = state.field('error', NUMBER, this.u_error);
+    this.state = state.field('state', oneOf(['ready', 'sleeping', 'stopped', 'zombie']), this.state);
+    this.loaded = state.field('loaded', FLAG, this.loaded);
+    this.priority = state.field('priority', NUMBER, this.priority);
+    this.nice = state.field('nice', NUMBER, this.nice);
+    this.recentTicks = state.field('recentTicks', NUMBER, this.recentTicks);
+    this.residence = state.field('residence', NUMBER, this.residence);
+    this.userTicks = state.field('userTicks', NUMBER, this.userTicks);
+    this.systemTicks = state.field('systemTicks', NUMBER, this.systemTicks);
+    this.channel = state.field('channel', optional(to.channel), this.channel);
+    this.waitMessage = state.field('waitMessage', TEXT, this.waitMessage);
   }
 }

@@ -1,6 +1,8 @@
 // Sleep, wakeup, and the choice of who runs. A process keeps the processor until it sleeps or is about to return to
 // user mode, so kernel code need fear only interrupts.
+
 import type { Task } from '../../block/host.ts';
+import { type Codec, FLAG, NUMBER, optional, type State } from '../../common/state.ts';
 import { USER, Vector } from '../../cpu/status.ts';
 import { MILLISECOND } from '../../unibus/clock.ts';
 import type { Trace } from '../../unibus/trace.ts';
@@ -128,6 +130,17 @@ export class Scheduler {
     proc.priority = Math.min(Priority.user + proc.nice + Math.floor(proc.recentTicks / TICKS_IN_STEP), Priority.lowest);
     if (proc.priority > this.currentPriority) this.switchWanted = true;
     this.processor.charge('setpri');
+  }
+
+  declareState(state: State, proc: Codec<Proc>): void {
+    state.version(1);
+    state.list('table', optional(proc), this.table);
+    this.current = state.field('current', proc, this.current);
+    this.switchWanted = state.field('switchWanted', FLAG, this.switchWanted);
+    this.running = state.field('running', FLAG, this.running);
+    this.currentPriority = state.field('currentPriority', NUMBER, this.currentPriority);
+    this.slot = state.field('slot', NUMBER, this.slot);
+    this.enteredAt = state.field('enteredAt', NUMBER, this.enteredAt);
   }
 
   /** A signal unwinds the whole system call, which must not leave the priority raised. */

@@ -1,5 +1,7 @@
 // The console driver: the DL11's two interrupts, and the queues between them and the processes.
+
 import type { Task } from '../../block/host.ts';
+import { FLAG, listOf, NUMBER, record, type State } from '../../common/state.ts';
 import { DL11_LEVEL, DlAddress, DlStatus, DlVector } from '../../devices/dl11.ts';
 import type { Core } from '../core/core.ts';
 import { Priority } from '../core/proc.ts';
@@ -19,6 +21,13 @@ const LOW_WATER = 30;
 const MOST_QUEUED = 600;
 /** Holds off the timeouts too, which restart output. */
 const TTY_LEVEL = 5;
+
+const MODES = record<TtyModes>({
+  speeds: ['speeds', NUMBER],
+  erase: ['erase', NUMBER],
+  kill: ['kill', NUMBER],
+  flags: ['flags', NUMBER],
+});
 
 export class Console implements CharacterDevice {
   modes: TtyModes = initialModes();
@@ -95,6 +104,16 @@ export class Console implements CharacterDevice {
     yield* this.untilPrinted(0);
     this.flush();
     this.modes = modes;
+  }
+
+  declareState(state: State): void {
+    state.version(1);
+    this.modes = state.field('modes', MODES, this.modes);
+    this.isOpen = state.field('open', FLAG, this.isOpen);
+    this.typed = state.field('typed', listOf(listOf(NUMBER)), this.typed);
+    state.list('unread', NUMBER, this.unread);
+    state.list('output', NUMBER, this.output);
+    state.part('printer', this.printer);
   }
 
   private *untilPrinted(left: number): Task {

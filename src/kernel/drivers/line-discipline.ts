@@ -1,4 +1,5 @@
 // What V6 does to characters on their way to and from a terminal. It knows no device and no process.
+import { COUNT, type State } from '../../common/state.ts';
 
 /** The bits of the mode word of stty and gtty. */
 export const TtyFlag = {
@@ -94,6 +95,11 @@ export class Printer {
       this.move(each);
       return pause > 0 ? [each, -pause] : each;
     });
+  }
+
+  declareState(state: State): void {
+    state.version(1);
+    this.column = state.field('column', COUNT, this.column);
   }
 
   private spell(character: number, flags: number): number[] {

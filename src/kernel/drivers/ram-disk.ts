@@ -9,9 +9,12 @@ import type { Processor } from '../core/processor.ts';
 export const RAM_MAJOR = 8;
 export const RAM_BLOCKS = 1000;
 const UNITS = 2;
+/** One more unit, which exists only while it stands in for the swap area of a pack. */
+export const RAM_STAND_IN: number = UNITS;
 
 export class RamDisk implements Driver {
-  private readonly units: Uint8Array[] = [];
+  /** Each is made when it is first used. */
+  readonly units: (Uint8Array | undefined)[] = [];
 
   constructor(
     private readonly bio: BlockLayer,
@@ -21,7 +24,7 @@ export class RamDisk implements Driver {
   strategy(bp: Buf): void {
     const { memory } = this.bio.host;
     const unit = minor(bp.b_dev);
-    const bytes = bytesWithin(bp, unit < UNITS ? RAM_BLOCKS : -1);
+    const bytes = bytesWithin(bp, unit < UNITS || this.units[unit] ? RAM_BLOCKS : -1);
     if (bytes > 0) {
       this.units[unit] ??= new Uint8Array(RAM_BLOCKS * BSIZE);
       const stored = this.units[unit].subarray(bp.b_blkno * BSIZE, bp.b_blkno * BSIZE + bytes);

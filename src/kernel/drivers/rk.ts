@@ -2,12 +2,14 @@
 //
 // Each drive has a queue. The controller does one thing at a time, and drives get it in the order in which their
 // requests came, so that with fifo queues all requests are served first come, first served, as in V6.
+
 import type { BlockLayer } from '../../block/bio.ts';
-import { B_READ, BSIZE, type Buf, deviceName, minor } from '../../block/buf.ts';
+import { B_READ, BSIZE, type Buf, deviceName, major, minor } from '../../block/buf.ts';
 import { DiskQueue, disciplineOf } from '../../block/disk-queue.ts';
 import { bytesWithin, fail } from '../../block/end-of-device.ts';
 import { EINVAL, EIO } from '../../block/errno.ts';
 import type { Driver } from '../../block/host.ts';
+import { below, COUNT, type Codec, FLAG, listOf, optional, record, type State } from '../../common/state.ts';
 import { BLOCKS_IN_CYLINDER, CYLINDERS } from '../../devices/rk05.ts';
 import {
   diskAddress,
@@ -46,7 +48,15 @@ export function locate(dev: number, blkno: number): { unit: number; block: numbe
   return { unit: minor(dev) < RK11_DRIVES ? minor(dev) : blkno % width, block: Math.floor(blkno / width) };
 }
 
+/** Whether some blocks of a device, of any driver, lie on that drive. */
+export function isOnDrive(dev: number, unit: number): boolean {
+  return major(dev) === RK_MAJOR && (minor(dev) < RK11_DRIVES ? minor(dev) === unit : unit < stripeWidth(dev));
+}
+
 const cylinderOf = (block: number): number => Math.min(Math.floor(block / BLOCKS_IN_CYLINDER), CYLINDERS - 1);
+
+const UNIT = below(RK11_DRIVES);
+const COMMAND = record({ unit: ['unit', UNIT], transfer: ['transfer', FLAG] });
 
 export class RkDriver implements Driver {
   readonly queues: readonly DiskQueue[] = Array.from({ length: RK11_DRIVES }, () => new DiskQueue('fifo', CYLINDERS));
@@ -54,7 +64,7 @@ export class RkDriver implements Driver {
   /** The drive of each unfinished request, oldest first. */
   private readonly turns: number[] = [];
   /** Drives whose arms are moving by a seek command. */
-  private readonly seeking = new Set<number>();
+  private seeking = new Set<number>();
   /** What the next interrupt will report the end of. */
   private command: { unit: number; transfer: boolean } | undefined = undefined;
   private retries = 0;
@@ -94,6 +104,15 @@ export class RkDriver implements Driver {
     this.turns.push(unit);
     this.start();
     processor.splx(level);
+  }
+
+  declareState(state: State, buf: Codec<Buf>): void {
+    state.version(1);
+    state.list('turns', UNIT, this.turns);
+    this.command = state.field('command', optional(COMMAND), this.command);
+    this.retries = state.field('retries', COUNT, this.retries);
+    this.seeking = new Set(state.field('seeking', listOf(UNIT), [...this.seeking]));
+    for (const [unit, queue] of this.queues.entries()) state.part(`rk${unit}`, (part) => queue.declareState(part, buf));
   }
 
   /** V6 checks only the first block, and leaves a transfer that runs off the end to the controller. */

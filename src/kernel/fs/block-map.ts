@@ -22,6 +22,7 @@ export function* bmap(core: Core, ip: Inode, logicalBlock: number, allocate: boo
   const { bio } = core;
   const { mount } = ip;
   core.charge('bmap');
+  mount.checkPresent();
   if (logicalBlock >= MOST_BLOCKS) throw new Errno('EFBIG');
   if (logicalBlock >= SMALL_FILE_BLOCKS && !(ip.mode & V6Mode.large)) {
     if (!allocate) return HOLE;

@@ -1,5 +1,7 @@
 import type { Task } from '../../block/host.ts';
+import { optional, type State } from '../../common/state.ts';
 import { Errno, errorCode } from '../errno.ts';
+import type { References } from '../image/references.ts';
 import type { OpenFile } from './open-file.ts';
 
 const DESCRIPTORS = 15;
@@ -49,5 +51,10 @@ export class Descriptors {
       this.files[fd] = file;
       if (file) file.descriptors++;
     }
+  }
+
+  declareState(state: State, to: References): void {
+    state.version(1);
+    state.array('files', optional(to.file), this.files);
   }
 }

@@ -1,10 +1,13 @@
 // The tree of names, and the mounted file systems that make it up. An inode that comes from here is locked.
+
 import { BSIZE } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
+import { optional, type State } from '../../common/state.ts';
 import { ENTRY_BYTES, entryBytes, NAME_BYTES, readEntry, V6 } from '../../formats/unix-fs/layout.ts';
 import { namesIn } from '../../formats/unix-fs/volume.ts';
 import type { Core } from '../core/core.ts';
 import { Errno } from '../errno.ts';
+import type { References } from '../image/references.ts';
 import { bmap } from './block-map.ts';
 import type { Credentials, Inode } from './inode.ts';
 import { InodeTable } from './inode-table.ts';
@@ -64,6 +67,16 @@ export class FileSystem {
     mounts.push(mount);
     on.covered = mount;
     on.references++;
+  }
+
+  /** Puts the file system that is on a device now in the place of the stale one that was. */
+  *remount(old: Mount): Task {
+    const { mounts, inodes } = this;
+    const mount = yield* Mount.open(this.core, old.dev, old.mountedReadOnly);
+    if (!mounts.includes(old)) return mount.close();
+    mounts[mounts.indexOf(old)] = mount;
+    for (const ip of inodes.slots) if (ip?.covered === old) ip.covered = mount;
+    old.close();
   }
 
   *unmount(dev: number): Task {
@@ -132,6 +145,12 @@ export class FileSystem {
     } finally {
       yield* this.inodes.put(slot.directory);
     }
+  }
+
+  declareState(state: State, to: References): void {
+    state.version(1);
+    state.list('mounts', to.mount, this.mounts);
+    state.array('inodes', optional(to.inode), this.inodes.slots);
   }
 
   private *descend(seeker: Seeker, path: string, names: readonly string[]): Task<Inode> {

@@ -83,11 +83,7 @@ export class InodeTable {
     this.core.charge('writeInode');
     const { block, offset } = inodePlace(V6, ip.number);
     const bp = yield* ip.mount.read(block);
-    V6.inode.write(bp.b_data, offset, ip);
-    V6.inode.write(bp.b_data, offset, {
-      atime: ip.accessed ? clock.time : undefined,
-      mtime: ip.updated ? clock.time : undefined,
-    });
+    ip.copyTo(bp.b_data, offset, clock.time);
     if (bio.profile.inodeWrite === 'bdwrite') bio.bdwrite(bp);
     else yield* bio.bwrite(bp);
   }

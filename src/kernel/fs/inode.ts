@@ -1,9 +1,12 @@
 // A file that is in use, in core. Its times stay on the disk.
+
 import { deviceName } from '../../block/buf.ts';
 import { ReadAhead } from '../../block/read-ahead.ts';
+import { COUNT, FLAG, NUMBER, optional, type State } from '../../common/state.ts';
 import { type DiskInode, type FileKind, Mode, V6 } from '../../formats/unix-fs/layout.ts';
 import type { Core } from '../core/core.ts';
 import { Errno } from '../errno.ts';
+import type { References } from '../image/references.ts';
 import { Lock } from './lock.ts';
 import type { Mount } from './mount.ts';
 
@@ -53,6 +56,12 @@ export class Inode implements Omit<DiskInode, 'atime' | 'mtime'> {
     return this.addr[0];
   }
 
+  /** Puts it in its place in a block of inodes, with `now` for each time that has changed. */
+  copyTo(block: Uint8Array, offset: number, now: number): void {
+    V6.inode.write(block, offset, this);
+    V6.inode.write(block, offset, { atime: this.accessed ? now : undefined, mtime: this.updated ? now : undefined });
+  }
+
   /** Throws unless the access is allowed. The superuser may execute only what somebody may. */
   check(access: Access, { uid, gid }: Credentials): void {
     if (access === 'write' && this.mount.readOnly && (this.kind === 'file' || this.kind === 'directory')) {
@@ -63,5 +72,27 @@ export class Inode implements Omit<DiskInode, 'atime' | 'mtime'> {
     const allowed =
       uid === SUPERUSER ? access !== 'execute' || this.mode & Mode.anyExecute : this.mode & (Mode[access] >> shift);
     if (!allowed) throw new Errno('EACCES');
+  }
+
+  static fromState(core: Core, state: State, to: References): Inode {
+    return new Inode(core, state.read('mount', to.mount), state.read('number', COUNT));
+  }
+
+  declareState(state: State, to: References): void {
+    state.version(1);
+    state.field('mount', to.mount, this.mount);
+    state.field('number', COUNT, this.number);
+    this.mode = state.field('mode', NUMBER, this.mode);
+    this.nlink = state.field('nlink', NUMBER, this.nlink);
+    this.uid = state.field('uid', NUMBER, this.uid);
+    this.gid = state.field('gid', NUMBER, this.gid);
+    this.size = state.field('size', NUMBER, this.size);
+    state.array('addr', NUMBER, this.addr);
+    this.references = state.field('references', NUMBER, this.references);
+    this.accessed = state.field('accessed', FLAG, this.accessed);
+    this.updated = state.field('updated', FLAG, this.updated);
+    this.isText = state.field('isText', FLAG, this.isText);
+    this.covered = state.field('covered', optional(to.mount), this.covered);
+    state.part('readAhead', this.readAhead);
   }
 }

@@ -1,6 +1,8 @@
 // One mounted file system: its super-block, and the free blocks and free inodes that hang from that.
+
 import { B_ERROR, BSIZE, type Buf, deviceName, NODEV } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
+import { COUNT, FLAG, listOf, NUMBER, record, type State } from '../../common/state.ts';
 import { wordAt } from '../../common/words.ts';
 import {
   FIRST_INODE_BLOCK,
@@ -13,6 +15,7 @@ import {
 } from '../../formats/unix-fs/layout.ts';
 import type { Core } from '../core/core.ts';
 import { Errno } from '../errno.ts';
+import type { References } from '../image/references.ts';
 import { Lock } from './lock.ts';
 
 /** The buffer that a read gave, if it worked. If not, the buffer is released and the error thrown. */
@@ -23,9 +26,23 @@ export function sound(core: Core, bp: Buf): Buf {
   throw new Errno(error);
 }
 
+const NUMBERS = listOf(NUMBER);
+const SUPER = record<SuperBlock>({
+  isize: ['isize', COUNT],
+  fsize: ['fsize', COUNT],
+  nfree: ['nfree', COUNT],
+  free: ['free', NUMBERS],
+  ninode: ['ninode', COUNT],
+  inode: ['inode', NUMBERS],
+  flags: ['flags', NUMBERS],
+  time: ['time', NUMBER],
+});
+
 export class Mount {
-  readonly superBlock: SuperBlock;
-  private modified = false;
+  superBlock: SuperBlock;
+  modified = false;
+  /** Its pack has been replaced by another, so nothing of it can be read or written any more. */
+  stale = false;
   private readonly blockList: Lock;
   private readonly inodeList: Lock;
 
@@ -33,13 +50,12 @@ export class Mount {
   private constructor(
     private readonly core: Core,
     readonly dev: number,
-    readonly readOnly: boolean,
+    readonly mountedReadOnly: boolean,
     private readonly held: Buf,
   ) {
     this.superBlock = V6.superBlock.read(held.b_data);
     this.blockList = new Lock(core, `the free list of dev ${deviceName(dev)}`);
     this.inodeList = new Lock(core, `the free inodes of dev ${deviceName(dev)}`);
-    this.checkCounts();
   }
 
   static *open(core: Core, dev: number, readOnly: boolean): Task<Mount> {
@@ -47,7 +63,23 @@ export class Mount {
     const held = yield* core.bio.getblk(NODEV);
     held.b_data.set(bp.b_data);
     core.bio.brelse(bp);
-    return new Mount(core, dev, readOnly, held);
+    const mount = new Mount(core, dev, readOnly, held);
+    mount.checkCounts();
+    return mount;
+  }
+
+  static fromState(core: Core, state: State, to: References): Mount {
+    return new Mount(core, state.read('dev', COUNT), state.read('readOnly', FLAG), state.read('held', to.buffer));
+  }
+
+  /** Also while its drive is protected or its pack is away, so that no write is accepted that would be lost. */
+  get readOnly(): boolean {
+    return this.mountedReadOnly || !this.present || this.core.drives.isWriteLocked(this.dev);
+  }
+
+  /** Throws unless its pack is in the drive. */
+  checkPresent(): void {
+    if (!this.present) throw new Errno('EIO');
   }
 
   close(): void {
@@ -55,6 +87,7 @@ export class Mount {
   }
 
   *read(block: number): Task<Buf> {
+    this.checkPresent();
     return sound(this.core, yield* this.core.bio.bread(this.dev, block));
   }
 
@@ -129,9 +162,28 @@ export class Mount {
     if (!this.modified || this.readOnly || this.blockList.holder || this.inodeList.holder) return;
     const bp = yield* core.bio.getblk(this.dev, SUPER_BLOCK);
     this.modified = false;
-    V6.superBlock.write(held.b_data, 0, { ...this.superBlock, flags: [], time: core.clock.time });
+    this.copyTo(held.b_data);
     bp.b_data.set(held.b_data);
     yield* core.bio.bwrite(bp);
+  }
+
+  /** Puts the super-block, as it would go to the disk now, in a block's bytes. */
+  copyTo(block: Uint8Array): void {
+    V6.superBlock.write(block, 0, { ...this.superBlock, flags: [], time: this.core.clock.time });
+  }
+
+  declareState(state: State, to: References): void {
+    state.version(1);
+    state.field('dev', COUNT, this.dev);
+    state.field('readOnly', FLAG, this.mountedReadOnly);
+    state.field('held', to.buffer, this.held);
+    this.superBlock = state.field('superBlock', SUPER, this.superBlock);
+    this.modified = state.field('modified', FLAG, this.modified);
+    this.stale = state.field('stale', FLAG, this.stale);
+  }
+
+  private get present(): boolean {
+    return !this.stale && this.core.drives.isPresent(this.dev);
   }
 
   private *loadFreeList(block: number): Task {

@@ -1,8 +1,11 @@
 // What a file descriptor leads to. After a fork or a dup, several share one, and so share its offset.
+
 import { major, minor } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
+import { FLAG, NUMBER, type State } from '../../common/state.ts';
 import type { CharacterDevice } from '../drivers/character.ts';
 import { Errno } from '../errno.ts';
+import type { References } from '../image/references.ts';
 import type { Process } from '../proc/process.ts';
 import type { Unix } from '../unix.ts';
 import type { Inode } from './inode.ts';
@@ -67,6 +70,15 @@ export class OpenFile {
     } finally {
       yield* this.unix.fs.inodes.put(inode);
     }
+  }
+
+  declareState(state: State, to: References): void {
+    state.version(1);
+    state.field('inode', to.inode, this.inode);
+    state.field('readable', FLAG, this.readable);
+    state.field('writable', FLAG, this.writable);
+    this.descriptors = state.field('descriptors', NUMBER, this.descriptors);
+    this.offset = state.field('offset', NUMBER, this.offset);
   }
 
   /** The offset moves on by what was transferred, even if an error follows. */

@@ -1,10 +1,13 @@
 // A pipe is a nameless file on the root device, so its data goes through the cache and may reach the disk.
 // The writer appends until it holds eight blocks; when the reader has caught up, both go back to the start.
+
 import { BSIZE } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
+import { FLAG, optional, type State } from '../../common/state.ts';
 import { SMALL_FILE_BLOCKS } from '../../formats/unix-fs/layout.ts';
 import { Priority } from '../core/proc.ts';
 import { Errno } from '../errno.ts';
+import type { References } from '../image/references.ts';
 import type { Process } from '../proc/process.ts';
 import { Signal } from '../proc/signal-numbers.ts';
 import type { Unix } from '../unix.ts';
@@ -53,6 +56,12 @@ export class PipeEnd extends OpenFile {
     if (this.other) this.other.other = undefined;
     this.other?.rouse();
     yield* super.close();
+  }
+
+  override declareState(state: State, to: References): void {
+    super.declareState(state, to);
+    this.other = state.field('otherEnd', optional(to.pipeEnd), this.other);
+    this.waiting = state.field('waiting', FLAG, this.waiting);
   }
 
   /** False if there was nothing to read. */

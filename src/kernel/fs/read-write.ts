@@ -52,6 +52,7 @@ export function* writei(core: Core, ip: Inode, io: Io): Task {
     const lblkno = Math.floor(io.offset / BSIZE);
     const within = io.offset % BSIZE;
     const length = Math.min(BSIZE - within, io.remaining);
+    if (!onDevice && ip.mount.readOnly) throw new Errno('EROFS');
     if (!onDevice && io.offset + length > V6.largestFile) throw new Errno('EFBIG');
     const block = onDevice ? lblkno : (yield* bmap(core, ip, lblkno, true)).block;
     const bp = length === BSIZE ? yield* bio.getblk(dev, block) : sound(core, yield* bio.bread(dev, block));

@@ -1,12 +1,15 @@
 // Where a process's addresses lead. Its image is one run of core: the user area, the data, then the stack.
 // Shared text is a run of its own. All sizes here are in bytes, and are whole clicks.
+
 import type { UserSpace } from '../../block/physio.ts';
+import { COUNT, FLAG, NUMBER, optional, record, type State } from '../../common/state.ts';
 import { wordAt } from '../../common/words.ts';
 import type { Mmu } from '../../cpu/mmu.ts';
 import { Mmr3, Pdr } from '../../cpu/mmu-registers.ts';
 import type { Core } from '../core/core.ts';
 import { Errno } from '../errno.ts';
 import { Io } from '../fs/io.ts';
+import type { References } from '../image/references.ts';
 import type { SharedText } from './shared-text.ts';
 
 /** The unit of memory management. */
@@ -31,6 +34,13 @@ export interface Layout {
   /** Text has an address space to itself. */
   readonly separate: boolean;
 }
+
+const LAYOUT = record<Layout>({
+  text: ['text', COUNT],
+  data: ['data', COUNT],
+  stack: ['stack', COUNT],
+  separate: ['separate', FLAG],
+});
 
 export const imageBytes = ({ data, stack }: Layout): number => USER_AREA + data + stack;
 export const dataStartOf = ({ text, separate }: Layout): number => (separate ? 0 : roundUp(text, PAGE));
@@ -152,6 +162,15 @@ export class AddressSpace implements UserSpace {
       const same = mmu.par[page] === address / CLICK && (mmu.pdr[page] & ~(Pdr.accessed | Pdr.written)) === descriptor;
       if (!same) mmu.setPage(page, address / CLICK, descriptor);
     }
+  }
+
+  declareState(state: State, to: References): void {
+    state.version(1);
+    this.layout = state.field('layout', LAYOUT, this.layout);
+    this.address = state.field('address', NUMBER, this.address);
+    this.bytes = state.field('bytes', NUMBER, this.bytes);
+    this.locks = state.field('locks', NUMBER, this.locks);
+    this.text = state.field('text', optional(to.text), this.text);
   }
 
   private memoryAt(physical: number, length: number, toWrite: boolean): Uint8Array {

@@ -30,7 +30,7 @@ export function* exit(process: Process, status: number): Task {
   yield* dropText(process);
 
   const block = swapper.swap.allocate(BSIZE);
-  const bp = yield* core.bio.getblk(swapper.swap.dev, block);
+  const bp = yield* core.bio.getblk(...swapper.swap.locate(block));
   bp.b_data.set(userArea(process, status).subarray(0, BSIZE));
   yield* core.bio.bwrite(bp);
   swapper.memory.free(space.address, space.bytes);
@@ -74,7 +74,7 @@ export function* wait(process: Process): Task<[number, number]> {
 
 function* bury(parent: Process, child: Process): Task<number> {
   const { core, swapper } = parent.unix;
-  const bp = yield* core.bio.bread(swapper.swap.dev, child.space.address);
+  const bp = yield* core.bio.bread(...swapper.swap.locate(child.space.address));
   const remains = readRemains(bp.b_data);
   core.bio.brelse(bp);
   swapper.swap.free(child.space.address, BSIZE);

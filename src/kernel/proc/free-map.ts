@@ -1,3 +1,7 @@
+import { COUNT, record, type State } from '../../common/state.ts';
+
+const RUN = record({ start: ['start', COUNT], end: ['end', COUNT] });
+
 /** Free runs of core or of swap space. A request gets the start of the lowest run that is large enough. */
 export class FreeMap {
   /** In order of address, and never adjacent. */
@@ -24,5 +28,10 @@ export class FreeMap {
     const [joinsBelow, joinsAbove] = [below?.end === address, above?.start === address + size];
     const run = { start: joinsBelow ? below.start : address, end: joinsAbove ? above.end : address + size };
     runs.splice(index - Number(joinsBelow), Number(joinsBelow) + Number(joinsAbove), run);
+  }
+
+  declareState(state: State): void {
+    state.version(1);
+    state.list('runs', RUN, this.runs);
   }
 }

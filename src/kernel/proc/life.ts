@@ -107,7 +107,8 @@ export function* fork(parent: Process): Task<number> {
   if (scheduler.procs.length >= MOST_PROCESSES) throw new Errno('EAGAIN');
   unix.core.charge('fork');
 
-  const child = new Process(unix, parent.name, parent.directory);
+  parent.directory.references++;
+  const child = new Process(unix, unix.core.newPid(), parent.name, parent.directory);
   const { uid, gid, realUid, realGid, nice, hasConsole, psw, profiling } = parent;
   Object.assign(child, { parent, uid, gid, realUid, realGid, nice, hasConsole, psw, profiling });
   child.registers.set(registers);

@@ -1,14 +1,18 @@
 // A process with a user program.
+
 import type { Task } from '../../block/host.ts';
+import { COUNT, FLAG, listOf, NUMBER, oneOf, optional, record, type State } from '../../common/state.ts';
 import { bytesOfWords } from '../../common/words.ts';
 import { Fp11 } from '../../cpu/float/fp11.ts';
 import { Mmr0 } from '../../cpu/mmu-registers.ts';
 import { MODE, PC, PREVIOUS_MODE, Vector } from '../../cpu/status.ts';
-import { Proc } from '../core/proc.ts';
+import { Priority, Proc } from '../core/proc.ts';
 import { Errno } from '../errno.ts';
 import { Descriptors } from '../fs/descriptors.ts';
 import type { Seeker } from '../fs/file-system.ts';
 import { type Inode, SUPERUSER } from '../fs/inode.ts';
+import { Lock } from '../fs/lock.ts';
+import type { References } from '../image/references.ts';
 import type { Unix } from '../unix.ts';
 import { AddressSpace } from './address-space.ts';
 import { SIGNALS, Signal } from './signal-numbers.ts';
@@ -24,6 +28,21 @@ export interface Profiling {
   readonly offset: number;
   readonly scale: number;
 }
+
+/** The sleeps for a child, for the time of day, for a key and for a pipe, by their priorities. */
+const RESTARTABLE: readonly number[] = [Priority.wait, Priority.sleep, Priority.ttyInput, Priority.pipe];
+
+const PROFILING = record<Profiling>({
+  buffer: ['buffer', NUMBER],
+  bytes: ['bytes', NUMBER],
+  offset: ['offset', NUMBER],
+  scale: ['scale', NUMBER],
+});
+const CALL = record({ number: ['number', COUNT], args: ['args', listOf(NUMBER)], done: ['done', COUNT] });
+const ABORTED = record({
+  registerChanges: ['registerChanges', NUMBER],
+  instructionAddress: ['instructionAddress', NUMBER],
+});
 
 export class Process extends Proc implements Seeker {
   parent: Process | undefined = undefined;
@@ -45,7 +64,7 @@ export class Process extends Proc implements Seeker {
   /** Where its task is: not begun, about to go back to its program, in its program, or at work in the kernel. */
   place: 'born' | 'ready' | 'user' | 'kernel' = 'kernel';
   /** Its latest system call, and the bytes that it had moved when it last slept: what it takes to start that again. */
-  call = { number: 0, args: [] as readonly number[], done: 0 };
+  call = { number: 0, args: [] as number[], done: 0 };
   /** Why it is in the kernel; undefined for an interrupt. */
   trapVector: number | undefined = undefined;
   /** After a memory-management abort, MMR1 and MMR2: what it takes to start the instruction again. */
@@ -66,17 +85,24 @@ export class Process extends Proc implements Seeker {
 
   constructor(
     readonly unix: Unix,
+    pid: number,
     name: string,
-    /** The working directory. The process takes a reference of its own. */
+    /** The working directory. The process takes over one of the caller's references to it. */
     public directory: Inode,
   ) {
-    super(unix.core.newPid(), name);
+    super(pid, name);
     this.space = new AddressSpace(unix.core);
-    directory.references++;
   }
 
   override get awaitsTheWorld(): boolean {
     return this.hasConsole || this.alarm !== undefined;
+  }
+
+  /** It is in no system call, or asleep in one that can be started again and has changed nothing half way. */
+  get atRest(): boolean {
+    if (this.traced) return false;
+    if (this.state === 'zombie' || this.place !== 'kernel') return true;
+    return this.state === 'sleeping' && RESTARTABLE.includes(this.priority) && !(this.channel instanceof Lock);
   }
 
   needSuperuser(): void {
@@ -124,5 +150,32 @@ export class Process extends Proc implements Seeker {
     const address = profiling.buffer + offset;
     if (space.useracc(address, 2, true)) space.store(address, bytesOfWords([space.word(address) + 1]));
     else this.profiling = undefined;
+  }
+
+  override declareState(state: State, to: References): void {
+    super.declareState(state, to);
+    this.directory = state.field('directory', to.inode, this.directory);
+    this.parent = state.field('parent', optional(to.process), this.parent);
+    this.uid = state.field('uid', NUMBER, this.uid);
+    this.gid = state.field('gid', NUMBER, this.gid);
+    this.realUid = state.field('realUid', NUMBER, this.realUid);
+    this.realGid = state.field('realGid', NUMBER, this.realGid);
+    this.hasConsole = state.field('hasConsole', FLAG, this.hasConsole);
+    this.alarm = state.field('alarm', optional(NUMBER), this.alarm);
+    state.array('registers', NUMBER, this.registers);
+    this.psw = state.field('psw', NUMBER, this.psw);
+    state.part('floats', this.floats);
+    this.place = state.field('place', oneOf(['born', 'ready', 'user', 'kernel']), this.place);
+    this.call = state.field('call', CALL, this.call);
+    this.trapVector = state.field('trapVector', optional(NUMBER), this.trapVector);
+    this.aborted = state.field('aborted', ABORTED, this.aborted);
+    this.signal = state.field('signal', NUMBER, this.signal);
+    state.array('handlers', NUMBER, this.handlers);
+    this.stopReported = state.field('stopReported', FLAG, this.stopReported);
+    this.childUserTicks = state.field('childUserTicks', NUMBER, this.childUserTicks);
+    this.childSystemTicks = state.field('childSystemTicks', NUMBER, this.childSystemTicks);
+    this.profiling = state.field('profiling', optional(PROFILING), this.profiling);
+    state.part('files', (part) => this.files.declareState(part, to));
+    state.part('space', (part) => this.space.declareState(part, to));
   }
 }

@@ -1,11 +1,14 @@
 // The read-only text of a 410 or 411 program, which all who run it share. Its true copy is on the swap device,
 // so the one in core can be dropped whenever no process in core is using it.
+
 import { B_READ, B_WRITE } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
+import { COUNT, NUMBER, type State } from '../../common/state.ts';
 import { A_OUT_HEADER_BYTES } from '../../formats/a-out.ts';
 import { Mode } from '../../formats/unix-fs/layout.ts';
 import type { Inode } from '../fs/inode.ts';
 import { readi } from '../fs/read-write.ts';
+import type { References } from '../image/references.ts';
 import type { Unix } from '../unix.ts';
 import { roundUp, USER_AREA } from './address-space.ts';
 import type { Process } from './process.ts';
@@ -35,6 +38,20 @@ export class SharedText {
       // As in V6, only the swapper brings a text in. The process goes out so as to come back with it.
       yield* unix.swapper.leaveCore(process, space.bytes, text);
     }
+  }
+
+  static fromState(unix: Unix, state: State, to: References): SharedText {
+    return new SharedText(unix, state.read('inode', to.inode), state.read('bytes', COUNT), state.read('block', COUNT));
+  }
+
+  declareState(state: State, to: References): void {
+    state.version(1);
+    state.field('inode', to.inode, this.inode);
+    state.field('bytes', COUNT, this.bytes);
+    state.field('block', COUNT, this.block);
+    this.address = state.field('address', NUMBER, this.address);
+    this.users = state.field('users', NUMBER, this.users);
+    this.usersInCore = state.field('usersInCore', NUMBER, this.usersInCore);
   }
 
   private static *load(process: Process, inode: Inode, fileBytes: number): Task<SharedText> {

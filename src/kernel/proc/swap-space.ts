@@ -1,8 +1,13 @@
 // The swap device. Its transfers join the same queue as everything else, but do not go through the cache.
-import { B_BUSY, B_PHYS, BSIZE, Buf, type Direction } from '../../block/buf.ts';
+
+import { B_BUSY, B_PHYS, BSIZE, Buf, type Direction, makedev } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
+import { COUNT, FLAG, record, type State } from '../../common/state.ts';
+import type { Pack } from '../../devices/pack.ts';
 import type { Core } from '../core/core.ts';
 import { Priority } from '../core/proc.ts';
+import { RAM_BLOCKS, RAM_MAJOR, RAM_STAND_IN } from '../drivers/ram-disk.ts';
+import { isOnDrive } from '../drivers/rk.ts';
 import { Lock } from '../fs/lock.ts';
 import { FreeMap } from './free-map.ts';
 
@@ -12,21 +17,34 @@ export interface SwapArea {
   readonly endBlock: number;
 }
 
+const AREA = record<SwapArea>({
+  dev: ['dev', COUNT],
+  firstBlock: ['firstBlock', COUNT],
+  endBlock: ['endBlock', COUNT],
+});
+const STAND_IN = makedev(RAM_MAJOR, RAM_STAND_IN);
+
 const blocksFor = (bytes: number): number => Math.ceil(bytes / BSIZE);
 
 export class SwapSpace {
-  readonly dev: number;
+  private area: SwapArea;
+  /** The pack that has the area is protected or away, and a RAM disk stands in for it. */
+  private inRam = false;
   private readonly blocks: FreeMap;
   private readonly header = new Buf('swap buf');
   private readonly lock: Lock;
 
   constructor(
     private readonly core: Core,
-    { dev, firstBlock, endBlock }: SwapArea,
+    area: SwapArea,
   ) {
-    this.dev = dev;
-    this.blocks = new FreeMap(firstBlock, endBlock);
+    this.area = area;
+    this.blocks = new FreeMap(area.firstBlock, area.endBlock);
     this.lock = new Lock(core, 'the swap buf');
+  }
+
+  locate(block: number): [dev: number, blkno: number] {
+    return this.inRam ? [STAND_IN, block - this.area.firstBlock] : [this.area.dev, block];
   }
 
   allocate(bytes: number): number {
@@ -45,8 +63,8 @@ export class SwapSpace {
     yield* this.lock.acquire(Priority.swap);
     core.charge('swap');
     header.b_flags = B_BUSY | B_PHYS | rw;
-    header.b_dev = this.dev;
-    header.b_blkno = header.b_lblkno = block;
+    [header.b_dev, header.b_blkno] = this.locate(block);
+    header.b_lblkno = header.b_blkno;
     header.b_addr = address;
     header.b_bcount = bytes;
     header.b_proc = core.curproc;
@@ -54,5 +72,39 @@ export class SwapSpace {
     if (yield* core.bio.biowait(header, 'swap', Priority.swap)) throw this.core.processor.panic('swap error');
     header.b_flags = 0;
     this.lock.release();
+  }
+
+  hasLeft(unit: number): boolean {
+    return this.inRam && isOnDrive(this.area.dev, unit);
+  }
+
+  /** If the area is on that drive's pack, it is copied off. No transfer may be under way. */
+  moveToRam(unit: number, pack: Pack): void {
+    const { dev, firstBlock, endBlock } = this.area;
+    if (this.inRam || !isOnDrive(dev, unit)) return;
+    const bytes = new Uint8Array(RAM_BLOCKS * BSIZE);
+    bytes.set(pack.bytes.subarray(firstBlock * BSIZE, endBlock * BSIZE));
+    this.core.ramDisk.units[RAM_STAND_IN] = bytes;
+    this.core.bio.binval(STAND_IN);
+    this.inRam = true;
+  }
+
+  /** Onto the pack that it left. */
+  moveBack(pack: Pack): void {
+    const { ramDisk, bio } = this.core;
+    const { dev, firstBlock, endBlock } = this.area;
+    const bytes = pack.bytes.slice();
+    bytes.set(ramDisk.units[RAM_STAND_IN]?.subarray(0, (endBlock - firstBlock) * BSIZE) ?? [], firstBlock * BSIZE);
+    pack.update(bytes);
+    ramDisk.units[RAM_STAND_IN] = undefined;
+    bio.binval(dev);
+    this.inRam = false;
+  }
+
+  declareState(state: State): void {
+    state.version(1);
+    this.area = state.field('area', AREA, this.area);
+    this.inRam = state.field('inRam', FLAG, this.inRam);
+    state.part('free', this.blocks);
   }
 }

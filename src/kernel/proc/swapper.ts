@@ -1,7 +1,9 @@
 // Who has core. A process that cannot get what it needs writes itself to the swap device, and process 0 brings
 // it back when there is room, making room if need be.
+
 import { B_READ, B_WRITE } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
+import { FLAG, oneOf, optional, type State } from '../../common/state.ts';
 import { Priority, Yield } from '../core/proc.ts';
 import { Errno } from '../errno.ts';
 import type { Unix } from '../unix.ts';
@@ -143,6 +145,14 @@ export class Swapper {
         yield* core.sleep(this, Priority.swap, wanted ? 'room in core' : 'a process to swap in');
       }
     }
+  }
+
+  declareState(state: State): void {
+    state.version(1);
+    this.resting = state.field('resting', FLAG, this.resting);
+    this.awaiting = state.field('awaiting', optional(oneOf(['work', 'room'])), this.awaiting);
+    state.part('freeCore', this.memory);
+    state.part('swap', this.swap);
   }
 
   /** Best of all is one that waits for something slow. */

@@ -1,21 +1,16 @@
 // A copy of the whole machine at one moment, and the way back to it.
 import type { Pack } from '../../devices/pack.ts';
 import { crc32 } from '../../formats/crc32.ts';
-import { BLOCK_BYTES } from '../../formats/pack-image.ts';
-import { CHUNK_BYTES, type Chunks, chunksOf, copyChanged } from '../../machine/chunks.ts';
+import { type Chunks, chunksOf, copyChanged } from '../../machine/chunks.ts';
 import type { Machine } from '../../machine/machine.ts';
 import { type MachineState, prepareFor, setState, stateOf } from '../../machine/state.ts';
 import type { KernelControl, KernelState } from '../kernel-control.ts';
+import { type PackState, packState, restorePack } from './pack-state.ts';
 
 export interface Position {
   /** In nanoseconds. By itself it names a moment between two instructions. */
   readonly time: number;
   readonly instructions: number;
-}
-
-export interface PackState {
-  readonly pack: Pack;
-  readonly chunks: Chunks;
 }
 
 export interface Checkpoint extends Position {
@@ -24,7 +19,7 @@ export interface Checkpoint extends Position {
   readonly machine: MachineState;
   readonly memory: Chunks;
   /** By drive. */
-  readonly packs: readonly (PackState | undefined)[];
+  readonly packs: (PackState | undefined)[];
   readonly kernel: KernelState;
 }
 
@@ -40,32 +35,6 @@ export function digestOf({ cpu, rk11, console, interpreter }: Machine): number {
 }
 
 export const memoryOf = ({ bus: { memory } }: Machine): Uint8Array => memory.bytes.subarray(0, memory.size);
-
-const BLOCKS_IN_CHUNK = CHUNK_BYTES / BLOCK_BYTES;
-const latest = new WeakMap<Pack, { writes: number; chunks: Chunks }>();
-
-function writtenSince({ writtenAt }: Pack, chunk: number, writes: number): boolean {
-  for (let block = chunk * BLOCKS_IN_CHUNK; block < (chunk + 1) * BLOCKS_IN_CHUNK; block++)
-    if (writtenAt[block] > writes) return true;
-  return false;
-}
-
-export function packState(pack: Pack): PackState {
-  const known = latest.get(pack);
-  const chunks =
-    known?.writes === pack.writes
-      ? known.chunks
-      : chunksOf(pack.bytes, known?.chunks, known && ((index) => writtenSince(pack, index, known.writes)));
-  latest.set(pack, { writes: pack.writes, chunks });
-  return { pack, chunks };
-}
-
-/** Whoever hears of the pack's writes does not hear of these. */
-export function restorePack({ pack, chunks }: PackState): Pack {
-  copyChanged(chunks, pack.bytes, (offset, bytes) => pack.bytes.set(bytes, offset));
-  latest.set(pack, { writes: ++pack.writes, chunks });
-  return pack;
-}
 
 /** Undefined if the hosted kernel cannot be copied just now. */
 export function capture(
@@ -87,13 +56,19 @@ export function capture(
   );
 }
 
-export function restore(machine: Machine, control: KernelControl, checkpoint: Checkpoint): void {
+/** `inUse` are the packs that still exist. Any other that the checkpoint has is made again. */
+export function restore(
+  machine: Machine,
+  control: KernelControl,
+  checkpoint: Checkpoint,
+  inUse: readonly Pack[],
+): void {
   const { memory, trace } = machine.bus;
   trace.quietly(() => {
     prepareFor(machine, checkpoint.machine);
     for (const drive of machine.rk11.drives) {
       const state = checkpoint.packs[drive.unit];
-      drive.pack = state && restorePack(state);
+      drive.pack = state && restorePack(state, inUse);
     }
     control.restore(checkpoint.kernel);
     copyChanged(checkpoint.memory, memoryOf(machine), (offset, bytes) => memory.writeBytes(offset, bytes));

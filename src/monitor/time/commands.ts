@@ -1,34 +1,35 @@
 // The monitor's commands for saving, replaying and going back.
+
 import { blaming, InputError, quote } from '../../common/errors.ts';
 import { SECOND } from '../../unibus/clock.ts';
 import { type CommandLine, decimalNumber, expand } from '../command-line.ts';
+import { writeOutput } from '../host.ts';
 import type { Monitor } from '../monitor.ts';
+import { savedNow } from './saved.ts';
 import { inSeconds } from './time-machine.ts';
 import { goToTime, runBack, stepBack } from './travel.ts';
-import { startHere, writeSaved } from './write-saved.ts';
+import { writeSaved } from './write-saved.ts';
 
 export function save(monitor: Monitor, line: CommandLine): void {
-  const path = line.path();
-  monitor.host.writeBytes(
-    path,
-    blaming(path, () => writeSaved(monitor, 'snapshot', startHere(monitor))),
-  );
+  const { host, machine } = monitor;
+  const target = line.outputPath();
+  writeOutput(host, target, 'a snapshot', () => blaming(target.path, () => writeSaved(savedNow(monitor))));
+  host.packsCopied?.(machine.packs);
 }
 
 /** False if only its packs could be had. */
 export async function open(monitor: Monitor, path: string, toPlay: boolean): Promise<boolean> {
-  const file = monitor.host.readBytes(path);
-  // It brings in the library that checks files, which most runs have no need of.
+  // Most runs open no file, and need not load what reads one.
   const { openSaved, readSaved } = await import('./open-saved.ts');
+  // It may be this very recording, which must be written before it is read.
+  if (monitor.recorder.name === path) monitor.recorder.finish();
+  const file = monitor.host.readBytes(path);
   const saved = blaming(path, () => readSaved(file));
   if (toPlay && saved.kind !== 'recording')
     throw new InputError(`${path}: a snapshot, which restore opens, and not a recording`);
-  const reason = await openSaved(monitor, saved, toPlay);
-  if (reason)
-    monitor.host.notice(
-      `${path}: it cannot be resumed exactly: ${reason}. Its packs are in the drives, to boot or to export`,
-    );
-  return !reason;
+  const opened = await openSaved(monitor, saved, toPlay);
+  if (opened.how !== 'exactly') monitor.host.notice(`${path}: ${opened.remark}`);
+  return opened.how !== 'packs only';
 }
 
 export async function restore(monitor: Monitor, line: CommandLine): Promise<void> {
@@ -40,7 +41,8 @@ export async function replay(monitor: Monitor, line: CommandLine): Promise<void>
 }
 
 export function record(monitor: Monitor, line: CommandLine): void {
-  monitor.recorder.start(line.path());
+  const { path, force } = line.outputPath();
+  monitor.recorder.record(path, force);
 }
 
 export function endRecording(monitor: Monitor, line: CommandLine): void {
@@ -84,7 +86,7 @@ export async function travel(monitor: Monitor, line: CommandLine): Promise<void>
   const word = line.required('the time');
   line.end();
   if (word === 'here') {
-    if (monitor.timeMachine.present) monitor.timeMachine.branch();
+    monitor.timeMachine.startNewFuture();
     return;
   }
   if (word !== 'now' && !/^\d+(\.\d*)?$/.test(word))

@@ -7,7 +7,7 @@ import { type TimedInput, weightOf } from './inputs.ts';
 export const LIMITS = { checkpoints: 200, checkpointBytes: 48 * 2 ** 20, inputBytes: 48 * 2 ** 20 };
 
 export function chunksIn({ memory, packs, kernel }: Checkpoint): Chunk[] {
-  return memory.concat(...packs.map((pack) => pack?.chunks ?? []), ...(kernel.image?.blobs ?? []));
+  return memory.concat(...packs.map((pack) => pack?.chunks ?? []), ...(kernel.image?.ramDisks ?? []));
 }
 
 export class Journal {

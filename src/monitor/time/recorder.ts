@@ -1,10 +1,12 @@
 // A recording in progress. It needs nothing but its start, since the journal has every input anyway.
-import { blaming } from '../../common/errors.ts';
+import { blaming, InputError } from '../../common/errors.ts';
+import type { HostOutput } from '../host.ts';
 import type { Monitor } from '../monitor.ts';
-import { type Start, startHere, writeSaved } from './write-saved.ts';
+import { type Run, type Start, savedNow, startHere } from './saved.ts';
+import { writeSaved } from './write-saved.ts';
 
 export class Recorder {
-  private recording: { readonly path: string; readonly start: Start } | undefined = undefined;
+  private recording: { readonly output: HostOutput; readonly start: Start } | undefined = undefined;
 
   constructor(private readonly monitor: Monitor) {}
 
@@ -12,36 +14,63 @@ export class Recorder {
     return this.recording !== undefined;
   }
 
-  start(path: string): void {
-    this.monitor.host.checkWritable?.(path);
-    this.finish();
-    this.begin(path);
+  get name(): string | undefined {
+    return this.recording?.output.name;
+  }
+
+  /** Undefined also if the machine is at a moment before it. */
+  get start(): Start | undefined {
+    const start = this.recording?.start;
+    return start && start.time <= this.monitor.timeMachine.now ? start : undefined;
+  }
+
+  /** Ends any recording that is in progress. If that one's file cannot be written, it goes on under the new name. */
+  record(path: string, force = false): void {
+    const { monitor } = this;
+    if (this.name === path) this.finish();
+    const output = monitor.host.openOutput(path, 'a recording', force);
+    try {
+      this.finish();
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      monitor.notice(`${error.message}; that recording goes on as ${path}`);
+      this.recording?.output.close();
+    }
+    this.begin(output, this.start ?? startHere(monitor));
+  }
+
+  /** Goes on with a recording whose end has just been restored. */
+  resume(path: string, { from, console: { transcript } }: Run): void {
+    const [base] = this.monitor.timeMachine.journal.checkpoints;
+    const start = { base, time: Math.max(from, base.time), printed: transcript.first };
+    this.begin(this.monitor.host.openOutput(path, 'a recording', false), start);
   }
 
   /** Writes the file. If that fails, the recording goes on. */
   finish(): void {
     const { recording, monitor } = this;
-    const { timeMachine } = monitor;
     if (!recording) return;
-    const start = timeMachine.now < recording.start.time ? startHere(monitor) : recording.start;
-    monitor.host.writeBytes(
-      recording.path,
-      blaming(recording.path, () => writeSaved(monitor, 'recording', start)),
-    );
+    const { output } = recording;
+    output.write(blaming(output.name, () => writeSaved(savedNow(monitor, this.start ?? startHere(monitor)))));
+    this.cancel();
+  }
+
+  /** Writes nothing. */
+  cancel(): void {
+    const { timeMachine } = this.monitor;
+    this.recording?.output.close();
     this.recording = timeMachine.journal.pinned = undefined;
     timeMachine.marking = false;
   }
 
   /** A new future that begins before the recording did takes it along. */
   branched(): void {
-    const { recording, monitor } = this;
-    if (recording && monitor.timeMachine.now < recording.start.time) this.begin(recording.path);
+    if (this.recording && !this.start) this.begin(this.recording.output, startHere(this.monitor));
   }
 
-  private begin(path: string): void {
+  private begin(output: HostOutput, start: Start): void {
     const { timeMachine } = this.monitor;
-    const start = startHere(this.monitor);
-    this.recording = { path, start };
+    this.recording = { output, start };
     timeMachine.journal.pinned = start.base;
     timeMachine.marking = true;
   }

@@ -2,14 +2,17 @@
 //
 // In the past the machine is fed the journal's inputs at their own times, and its packs' files keep the present. It is
 // in the present again when it catches up, or when a new input starts another future.
+
 import { InputError, RunFailure } from '../../common/errors.ts';
 import type { RunEnd } from '../../cpu/interpreter.ts';
 import type { Pack } from '../../devices/pack.ts';
+import { hasAllFilesOf } from '../../formats/unix-fs/compare.ts';
 import { SECOND } from '../../unibus/clock.ts';
 import type { Monitor } from '../monitor.ts';
 import { type Checkpoint, capture, digestOf, type Position, positionOf, restore } from './checkpoint.ts';
 import { apply, type Input, type TimedInput } from './inputs.ts';
 import { Journal } from './journal.ts';
+import { asSnapshot, type Saved, type SavedPack, savedNow, savedPacks, syncedImage } from './saved.ts';
 
 /** A checkpoint is due after any of these. They bound the cost of a step back, and of restoring the hosted kernel. */
 const SPACING = { instructions: 8_000_000, time: 30 * SECOND, inputs: 5000 } as const;
@@ -25,8 +28,10 @@ export class Drift extends RunFailure {
 
 interface Present {
   readonly time: number;
-  /** Those that were in the drives. */
-  readonly packs: readonly Pack[];
+  /** The machine as it is in the present. */
+  readonly saved: Saved;
+  /** By drive: the packs whose files keep the present. */
+  readonly packs: readonly (Pack | undefined)[];
   /** For the end of a recording: checks it, and says so. */
   readonly reached?: () => void;
 }
@@ -41,8 +46,8 @@ export class TimeMachine {
   present: Present | undefined = undefined;
   /** While set, each checkpoint leaves a mark, by which a replay is checked. */
   marking = false;
-  /** Hears that the future has been cut off. */
-  onBranch: (() => void) | undefined = undefined;
+  /** Hears that the future has been cut off, and where that had led if anybody had a hand in it. */
+  onBranch: ((abandoned: Saved | undefined) => void) | undefined = undefined;
   /** The checkpoint that was last taken or gone back to. */
   private last: Checkpoint | undefined = undefined;
 
@@ -57,16 +62,22 @@ export class TimeMachine {
     return this.journal.inputAt(this.cursor);
   }
 
-  input(input: Input): void {
+  /** The machine as it is in the present, with its recording if one is being made. */
+  get saved(): Saved {
+    return this.present?.saved ?? savedNow(this.monitor, this.monitor.recorder.start);
+  }
+
+  /** Makes an input just as it is: Media.input also sees to the guest. `arriving` is the pack that an attach brings. */
+  input(input: Input, arriving?: Pack): void {
     const { machine } = this.monitor;
-    if (this.present) this.branch();
+    this.startNewFuture();
     // Whatever sets the machine up before it first runs is in the first checkpoint.
     if (input.type === 'boot') this.begin();
     const timed = { ...positionOf(machine), input, digest: this.last ? digestOf(machine) : 0 };
     try {
-      apply(this.monitor, input);
+      apply(this.monitor, input, arriving ? [arriving] : []);
     } finally {
-      if (this.last) this.journal.log(this.now === timed.time ? timed : { ...timed, end: positionOf(machine) });
+      if (this.last) this.journal.log({ ...timed, end: this.now === timed.time ? undefined : positionOf(machine) });
       this.cursor = this.journal.inputCount;
     }
   }
@@ -86,7 +97,7 @@ export class TimeMachine {
         if (reached) return 'requested';
       } else if (end === undefined || (end === 'deadline' && this.now < deadline)) {
         const until = Math.min(deadline, this.next?.time ?? time);
-        end = machine.run(until, lastStep - machine.interpreter.instructions);
+        end = this.runAgain(until, lastStep - machine.interpreter.instructions);
         if (end === 'stalled') machine.bus.clock.skipTo(until);
         if (end === 'stalled') end = 'deadline';
       } else break;
@@ -114,50 +125,91 @@ export class TimeMachine {
     const { machine, kernel } = this.monitor;
     const { trace } = machine.bus;
     if (!this.present) {
-      const packs = machine.rk11.drives.flatMap(({ pack }) => pack ?? []);
-      for (const pack of packs) pack.hold();
-      this.present = { time: this.now, packs };
+      const packs = machine.rk11.drives.map(({ pack }) => pack);
+      const { saved } = this;
+      for (const pack of packs) pack?.hold();
+      this.present = { time: this.now, saved, packs };
     }
     trace.seenUntil = Math.max(trace.seenUntil, this.now);
-    restore(machine, kernel, checkpoint);
+    restore(machine, kernel, checkpoint, this.packsInUse);
     this.cursor = checkpoint.inputs;
     this.last = checkpoint;
   }
 
-  /** Drops the past and the packs, and takes up another's: at `base`, with `inputs` to come until `end`. */
-  adopt(base: Checkpoint, inputs: readonly TimedInput[], end: number, reached?: () => void): void {
+  /** Drops the past and the packs, and starts a new history at a checkpoint of another's. */
+  restart(checkpoint: Checkpoint): void {
+    const base = { ...checkpoint, inputs: 0 };
+    this.forget();
+    this.journal.add(base);
+    restore(this.monitor.machine, this.monitor.kernel, base, []);
+    this.last = base;
+  }
+
+  /** Drops the past and the packs, and takes up another's: at the last of its `checkpoints`, with the rest of `inputs` to come. */
+  adopt(checkpoints: readonly Checkpoint[], inputs: readonly TimedInput[], present: Omit<Present, 'packs'>): void {
     const { machine, kernel } = this.monitor;
+    const [last] = checkpoints.slice(-1);
     this.forget();
     for (const input of inputs) this.journal.log(input);
-    this.journal.add(base);
-    restore(machine, kernel, base);
-    this.last = base;
-    this.present = { time: end, packs: [], reached };
+    this.journal.pinned = checkpoints[0];
+    for (const checkpoint of checkpoints) this.journal.add(checkpoint);
+    this.journal.pinned = undefined;
+    restore(machine, kernel, last, []);
+    this.cursor = last.inputs;
+    this.last = last;
+    this.present = { ...present, packs: [] };
   }
 
   /** Empties the drives, leaving their files as the present has them, and forgets the past. */
   forget(): void {
-    const { rk11, bus } = this.monitor.machine;
-    for (const pack of this.present?.packs ?? []) pack.release(false);
-    for (const drive of rk11.drives) drive.load(undefined);
+    for (const drive of this.monitor.machine.rk11.drives) drive.load(undefined);
+    this.arrive();
     this.journal = new Journal();
     this.cursor = 0;
-    this.last = this.present = undefined;
-    bus.trace.seenUntil = -1;
+    this.last = undefined;
   }
 
   /** From the past, goes to the present at once. At a recording's end there is nothing of the user's to go to. */
   rejoin(): void {
-    if (!this.present || this.present.packs.length === 0) return;
+    if (!this.present || this.present.reached) return;
     this.goTo(this.journal.before(this.present.time));
     while (this.present) this.advance(this.present.time, Number.POSITIVE_INFINITY);
   }
 
-  /** Makes this moment the present. */
-  branch(): void {
-    this.journal.cut(this.now, this.cursor);
+  /** Makes this moment the present, once the host has had its say. */
+  startNewFuture(): void {
+    if (!this.present) return;
+    this.monitor.warn('future', 'This starts a new future, and the packs go back to this moment');
+    this.branch();
+  }
+
+  private branch(): void {
+    const { present, journal, cursor, monitor } = this;
+    const later = journal.inputsBetween(cursor, journal.inputCount).some(({ input }) => input.type !== 'mark');
+    const here = savedPacks(monitor);
+    const keepsFiles = (pack: SavedPack | undefined, unit: number): boolean =>
+      !pack || (here[unit] !== undefined && hasAllFilesOf(syncedImage(here[unit]), syncedImage(pack)));
+    // A recording that is being played still has its file.
+    const worthKeeping = present && !present.reached && (later || !present.saved.packs.every(keepsFiles));
+    journal.cut(this.now, cursor);
     this.arrive();
-    this.onBranch?.();
+    this.onBranch?.(worthKeeping ? asSnapshot(present.saved) : undefined);
+  }
+
+  private get packsInUse(): Pack[] {
+    return [...this.monitor.machine.packs, ...(this.present?.packs ?? [])].filter((pack) => pack !== undefined);
+  }
+
+  /** Undefined if the hosted kernel has stopped, as it did the first time. What the user did next is still to come. */
+  private runAgain(deadline: number, steps: number): RunEnd | undefined {
+    const { machine, kernel } = this.monitor;
+    try {
+      return machine.run(deadline, steps);
+    } catch (error) {
+      if (!(error instanceof RunFailure) || error !== kernel.core?.processor.failure) throw error;
+      this.monitor.notice(error.message);
+      return undefined;
+    }
   }
 
   private begin(): void {
@@ -181,9 +233,11 @@ export class TimeMachine {
         this.branch();
         throw new Drift(next.time);
       }
+      // Returning to the present is part of ending the run, so the time limit must not cut it short.
+      if (this.present?.reached) this.monitor.host.checkDeadline?.();
       this.cursor++;
       try {
-        apply(this.monitor, next.input);
+        apply(this.monitor, next.input, this.packsInUse);
       } catch (error) {
         // It was refused the first time too.
         if (!(error instanceof InputError)) throw error;
@@ -194,7 +248,14 @@ export class TimeMachine {
 
   private arrive(): void {
     const { rk11, bus } = this.monitor.machine;
-    for (const pack of this.present?.packs ?? []) pack.release(rk11.drives.some((drive) => drive.pack === pack));
+    for (const [unit, pack] of this.present?.packs.entries() ?? []) {
+      // A pack that this future does not have is left with all that the kernel of the old one had for it.
+      const last = this.present?.saved.packs[unit];
+      pack?.release(
+        rk11.drives.some((drive) => drive.pack === pack),
+        () => last && syncedImage(last),
+      );
+    }
     this.present = undefined;
     bus.trace.seenUntil = -1;
   }

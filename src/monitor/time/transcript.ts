@@ -7,7 +7,7 @@ export interface TranscriptPart {
   readonly first: number;
   readonly text: string;
   /** Where the typist showed something else in place of a character. */
-  readonly mended: readonly (readonly [number, readonly number[]])[];
+  readonly mended: [number, number[]][];
 }
 
 export class Transcript {
@@ -20,6 +20,10 @@ export class Transcript {
     const { bytes, first } = this;
     if (number < first + bytes.length) return this.mended.get(number) ?? [byte];
     const shown = mend();
+    if (number > first + bytes.length + MOST_KEPT) {
+      this.keep({ first: number, text: '', mended: [] });
+      return this.show(number, byte, () => shown);
+    }
     while (first + bytes.length < number) bytes.push(0);
     bytes.push(byte);
     if (shown.length !== 1 || shown[0] !== byte) this.mended.set(number, shown);
@@ -38,13 +42,17 @@ export class Transcript {
     const text = textOfBytes(
       Uint8Array.from(this.bytes.slice(Math.max(0, first - this.first), Math.max(0, end - this.first))),
     );
-    return { first, text, mended: [...this.mended].filter(([number]) => number >= first && number < end) };
+    const mended = [...this.mended].flatMap(([number, shown]): TranscriptPart['mended'] =>
+      number >= first && number < end ? [[number, [...shown]]] : [],
+    );
+    return { first, text, mended };
   }
 
   /** Forgets everything else. */
   keep({ first, text, mended }: TranscriptPart): void {
-    this.first = first;
-    this.bytes = [...bytesOfText(text)];
+    const kept = text.slice(-MOST_KEPT);
+    this.first = first + text.length - kept.length;
+    this.bytes = [...bytesOfText(kept)];
     this.mended = new Map(mended);
   }
 }

@@ -6,13 +6,11 @@ import type { Monitor } from '../monitor.ts';
 import type { Checkpoint, Position } from './checkpoint.ts';
 
 const NEVER = Number.POSITIVE_INFINITY;
-/** The host is given a turn about this often, in milliseconds; the machine runs for a second of its time between looks. */
-const TURN_MS = 50;
 
 /** Runs up to whichever part of `target` comes first, and calls `stopped` at every stop on the way. */
 async function replay(monitor: Monitor, target: Position, stopped?: (end: RunEnd) => void): Promise<void> {
-  const { timeMachine, machine, host, diskBreakpoints, watchpoints } = monitor;
-  for (let sleptAt = host.wall.now(); timeMachine.present && !monitor.interrupted; ) {
+  const { timeMachine, machine, diskBreakpoints, watchpoints } = monitor;
+  while (timeMachine.present && !monitor.interrupted) {
     const end = timeMachine.advance(
       Math.min(target.time, timeMachine.now + SECOND),
       target.instructions - machine.interpreter.instructions,
@@ -21,9 +19,7 @@ async function replay(monitor: Monitor, target: Position, stopped?: (end: RunEnd
     stopped?.(end);
     diskBreakpoints.hit = watchpoints.hit = undefined;
     if (end === 'steps' || timeMachine.now >= target.time) return;
-    if (host.wall.now() - sleptAt < TURN_MS) continue;
-    await host.wall.sleep(0);
-    sleptAt = host.wall.now();
+    await monitor.yieldToHost();
   }
 }
 
@@ -40,9 +36,11 @@ export async function hurry(monitor: Monitor, target: Position): Promise<void> {
 }
 
 function firstCheckpoint({ timeMachine }: Monitor): Checkpoint {
-  const [first] = timeMachine.journal.checkpoints;
-  if (!first) throw new InputError('the machine has not run yet, so there is nothing to go back to');
-  return first;
+  if (timeMachine.journal.checkpoints.length === 0)
+    throw new InputError('the machine has not run yet, so there is nothing to go back to');
+  // Leaving the present takes a checkpoint, which may push the oldest out.
+  if (!timeMachine.present) timeMachine.checkpoint();
+  return timeMachine.journal.checkpoints[0];
 }
 
 /** To the first moment between instructions at or after that time, within what is known. */

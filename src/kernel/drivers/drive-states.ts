@@ -1,0 +1,26 @@
+// What the host has told the kernel about the drives. A real V6 is told nothing, and finds out by failing to write.
+import { below, COUNT, listOf, pairOf, type State } from '../../common/state.ts';
+import { RK11_DRIVES } from '../../devices/rk11-registers.ts';
+import { isOnDrive } from './rk.ts';
+
+const UNIT = below(RK11_DRIVES);
+
+export class DriveStates {
+  writeLocked: Set<number> = new Set();
+  /** For each drive whose pack has been taken out: that pack's checksum, by which it is known if it comes back. */
+  removed: Map<number, number> = new Map();
+
+  isPresent(dev: number): boolean {
+    return this.removed.size === 0 || ![...this.removed.keys()].some((unit) => isOnDrive(dev, unit));
+  }
+
+  isWriteLocked(dev: number): boolean {
+    return this.writeLocked.size > 0 && [...this.writeLocked].some((unit) => isOnDrive(dev, unit));
+  }
+
+  declareState(state: State): void {
+    state.version(1);
+    this.writeLocked = new Set(state.field('writeLocked', listOf(UNIT), [...this.writeLocked]));
+    this.removed = new Map(state.field('removed', listOf(pairOf(UNIT, COUNT)), [...this.removed]));
+  }
+}
