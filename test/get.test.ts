@@ -1,6 +1,9 @@
 // Downloads come from a server on loopback.
+
+import { once } from 'node:events';
 import { existsSync, readdirSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { createServer } from 'node:http';
+import { expect, onTestFinished, test } from 'vitest';
 import { scratch } from './support/command.ts';
 import { needMedia, readMedia } from './support/media.ts';
 import { CATALOGUE_MEDIA, mirror, serve } from './support/server.ts';
@@ -70,4 +73,31 @@ test.each([
   expect([status, stderr]).toEqual([1, expect.stringMatching(/^pdp11-lab: .*by hand.*--from FOLDER\n$/)]);
   expect(stderr).toContain(cause);
   expect(existsSync(folder.path('home')) ? readdirSync(folder.path('home')) : []).toEqual([]);
+});
+
+test.each([
+  ['HTTPS_PROXY', 'https'],
+  ['http_proxy', 'http'],
+])('get goes through the proxy that %s names, unless NO_PROXY says not', async (variable, scheme) => {
+  const asked = [];
+  const proxy = createServer()
+    .on('connect', (request, socket) => socket.end(asked.push(request.url) && 'HTTP/1.1 403 Forbidden\r\n\r\n'))
+    .listen(0, '127.0.0.1');
+  await once(proxy, 'listening');
+  onTestFinished(() => void proxy.close());
+  const { host } = new URL(await serve((_, response) => response.writeHead(404).end()));
+  const variables = {
+    http_proxy: '',
+    https_proxy: undefined,
+    no_proxy: undefined,
+    NO_PROXY: '',
+    [variable]: `http://127.0.0.1:${proxy.address().port}`,
+  };
+  const get = (more = {}) => scratch({}, { ...variables, ...more }).run(['get', 'v5', '--from', `${scheme}://${host}`]);
+  expect([await get(), asked]).toMatchObject([
+    { status: 1, stderr: expect.stringMatching(/^pdp11-lab: .*403.*\n$/) },
+    [host],
+  ]);
+  await get({ NO_PROXY: '127.0.0.1' });
+  expect(asked).toEqual([host]);
 });

@@ -1,23 +1,25 @@
 // The `disk` command: works on a pack's file system without booting it.
-import { mkdirSync, statSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { statSync } from 'node:fs';
+import { basename } from 'node:path';
 import { type Command, Option } from 'commander';
 import { blaming, InputError, quote } from '../common/errors.ts';
 import { printable, table } from '../common/text.ts';
 import { parseAOutHeader } from '../formats/a-out.ts';
 import { describePack, openVolume } from '../formats/identify.ts';
-import { check } from '../formats/unix-fs/check.ts';
+import { check, damageOn } from '../formats/unix-fs/check.ts';
 import type { VolumeEditor } from '../formats/unix-fs/editor.ts';
 import { Mode, V6, V7 } from '../formats/unix-fs/layout.ts';
 import { listing } from '../formats/unix-fs/listing.ts';
 import { mkfs, USUAL_BLOCKS, USUAL_INTERLEAVE } from '../formats/unix-fs/mkfs.ts';
-import { layoutOf, namesIn, type Volume } from '../formats/unix-fs/volume.ts';
+import { layoutOf, type Volume } from '../formats/unix-fs/volume.ts';
 import { starterPack } from '../kernel/starter-pack.ts';
-import { onFile, readBytes, writeWhole } from './files.ts';
-import { wholeNumber } from './options.ts';
+import { checkPack } from './disk-check.ts';
+import { getFiles } from './disk-get.ts';
+import { onFile, readBytes } from './files.ts';
+import { force, wholeNumber } from './options.ts';
 import { printBytes, printLines } from './output.ts';
+import { writeOutputFile } from './output-file.ts';
 import { editPackFile, readPackFile } from './pack-editing.ts';
-import { complain, Status } from './report.ts';
 
 interface Formatted {
   readonly format: 'table' | 'json';
@@ -34,8 +36,8 @@ function reading<Result>(image: string, work: (volume: Volume) => Result): Resul
 function editing(image: string, work: (volume: VolumeEditor) => void): void {
   editPackFile(image, (bytes) => {
     const volume = openVolume(bytes);
-    const damage = check(volume).problems.find(({ severity }) => severity === 'damage');
-    if (damage) throw new InputError(`damaged, so it is left as it is: ${damage.text}`);
+    const damage = damageOn(bytes);
+    if (damage) throw new InputError(`damaged, so it is left as it is: ${damage}; disk check --repair mends it`);
     volume.time = now();
     work(volume);
   });
@@ -79,34 +81,6 @@ function cat(image: string, path: string): void {
   printBytes(contents);
 }
 
-/** A guest's name may hold anything, and must not lead out of the folder that it is put in. */
-const hostName = (name: string): string =>
-  name.replace(/^\.{0,2}$|[^ -~]|[/\\%:]/g, (text) => [...(text || '\0')].map(percent).join(''));
-const percent = (character: string): string => `%${character.charCodeAt(0).toString(16).padStart(2, '0')}`;
-
-function get(image: string, path: string, given: string | undefined): void {
-  const own = hostName(namesIn(path).at(-1) ?? 'root');
-  const files = reading(image, (volume) =>
-    [...volume.walk(path)].map((file) => ({
-      ...file,
-      contents: file.inode.kind === 'file' ? volume.contents(file.inode) : undefined,
-    })),
-  );
-  const [{ inode: top }] = files;
-  if (top.kind !== 'file' && top.kind !== 'directory') throw new InputError(`${image}: ${quote(path)} is a device`);
-  const intoFolder =
-    given !== undefined &&
-    top.kind === 'file' &&
-    onFile(given, () => statSync(given, { throwIfNoEntry: false }))?.isDirectory();
-  const target = intoFolder ? join(given, own) : (given ?? own);
-  for (const { names, inode, contents } of files) {
-    const place = join(target, ...names.map(hostName));
-    if (contents) writeWhole(place, contents, [image]);
-    else if (inode.kind === 'directory') onFile(place, () => mkdirSync(place, { recursive: true }));
-    else complain(`${place}: a device, so it is left out`);
-  }
-}
-
 function put(image: string, hostFile: string, path: string): void {
   const contents = readBytes(hostFile);
   const runnable = parseAOutHeader(contents) !== undefined || (statSync(hostFile).mode & Mode.anyExecute) !== 0;
@@ -125,27 +99,16 @@ interface MkfsFlags {
   readonly force?: boolean;
 }
 
-function makeFileSystem(image: string, { type, starter, force, ...sizes }: MkfsFlags): void {
+function makeFileSystem(image: string, { type, starter, force: forced, ...sizes }: MkfsFlags): void {
   const bytes = starter ? starterPack() : mkfs({ layout: type === 'v6' ? V6 : V7, time: now(), ...sizes }).bytes;
-  if (!onFile(image, () => statSync(image, { throwIfNoEntry: false }))) writeWhole(image, bytes);
+  if (!onFile(image, () => statSync(image, { throwIfNoEntry: false }))) writeOutputFile(image, bytes);
   else {
     editPackFile(image, (old) => {
-      if (!force && old.some((byte) => byte !== 0))
+      if (!forced && old.some((byte) => byte !== 0))
         throw new InputError(`it is ${describePack(old)}; --force writes over that`);
       old.set(bytes);
     });
   }
-}
-
-function checkPack(image: string, { format }: Formatted): void {
-  const report = reading(image, check);
-  const { files, directories, usedBlocks, freeBlocks, problems } = report;
-  const summary = `${files} files, ${directories} directories, ${usedBlocks} blocks used, ${freeBlocks} free`;
-  const verdict =
-    problems.length === 0 ? 'no problems' : `${problems.length} ${problems.length === 1 ? 'problem' : 'problems'}`;
-  const lines = [...problems.map(({ severity, text }) => `${severity}: ${text}`), `${summary}; ${verdict}`];
-  printLines(format === 'json' ? [JSON.stringify({ name: image, ...report }, undefined, 2)] : lines);
-  if (problems.length > 0) process.exitCode = Status.runFailed;
 }
 
 export function addDiskCommands(disk: Command): void {
@@ -159,7 +122,7 @@ export function addDiskCommands(disk: Command): void {
     .addOption(format())
     .action(ls);
   command('cat <image> <path>', 'print a file').action(cat);
-  command('get <image> <path> [host-file]', 'copy a file or a directory out').action(get);
+  command('get <image> <path> [host-file]', 'copy a file or a directory out').addOption(force()).action(getFiles);
   command('put <image> <host-file> <path>', 'copy a file in').action(put);
   command('rm <image> <path>', 'remove a file or an empty directory').action((image: string, path: string) =>
     editing(image, (volume) => volume.remove(path)),
@@ -177,5 +140,11 @@ export function addDiskCommands(disk: Command): void {
     )
     .option('--force', 'write over a pack that is not blank')
     .action(makeFileSystem);
-  command('check <image>', 'look for damage, as icheck and dcheck do').addOption(format()).action(checkPack);
+  command('check <image>', 'look for damage, as icheck and dcheck do')
+    .addOption(format())
+    .option('--repair', 'mend what is found, on a copy named NAME.repaired.rk05')
+    .option('-o, --output <file>', 'another name for the copy')
+    .addOption(new Option('--in-place', 'mend the pack itself').conflicts('output'))
+    .addOption(force())
+    .action(checkPack);
 }

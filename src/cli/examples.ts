@@ -14,6 +14,7 @@ const EXAMPLES: readonly (readonly [line: string, does: string])[] = [
   ['restore v6.snapshot', "go on from the monitor's save"],
   ['experiment interleave --report r.html', 'why did mkfs lay blocks three apart?'],
   ['disk put pack.rk05 hello.c /tmp', 'copy a file onto a pack'],
+  ['disk check --repair pack.rk05', 'mend a copy of a damaged pack'],
   ['asm hello.s -o hello.lda', 'assemble for the monitor to load'],
 ];
 

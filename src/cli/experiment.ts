@@ -13,8 +13,9 @@ import { type Plan, parseOverride, plan } from '../lab/plan.ts';
 import type { Result } from '../lab/result.ts';
 import { type Runner, sweep } from '../lab/sweep.ts';
 import type { Media } from '../lab/workloads/bench.ts';
-import { checkWritable, readText, writeWhole } from './files.ts';
-import { printBytes, printLines } from './output.ts';
+import { readText } from './files.ts';
+import { printBytes, printError, printLines } from './output.ts';
+import { OutputFile, protectInput } from './output-file.ts';
 import { readPackFile } from './pack-editing.ts';
 import { complain, Status } from './report.ts';
 import { freshV6 } from './systems.ts';
@@ -23,6 +24,7 @@ export interface ExperimentOptions {
   readonly set?: readonly string[];
   readonly format: 'table' | 'json' | 'csv';
   readonly report?: string;
+  readonly force?: boolean;
   readonly workers?: number;
 }
 
@@ -45,20 +47,21 @@ function list(format: ExperimentOptions['format']): void {
     );
 }
 
-function load(name: string): { experiment: Experiment; inputs: string[] } {
+function load(name: string): { experiment: Experiment; image?: string } {
   const builtIn = EXPERIMENTS.some((each) => each.name === name) || (!existsSync(name) && !/[./\\]/.test(name));
-  if (builtIn) return { experiment: experimentNamed(name), inputs: [] };
+  if (builtIn) return { experiment: experimentNamed(name) };
+  protectInput(name, 'the experiment');
   const text = readText(name);
   const experiment = blaming(name, () => parseExperiment(text));
   const image = experiment.pack?.image;
-  return { experiment, inputs: image === undefined ? [name] : [name, resolve(dirname(name), image)] };
+  return { experiment, image: image === undefined ? undefined : resolve(dirname(name), image) };
 }
 
 function progressLine(name: string): (done: number, total: number) => void {
   let shownAt = performance.now();
   return (done, total) => {
     const line = `${name}: ${done} of ${total} points`;
-    if (process.stderr.isTTY) process.stderr.write(done < total ? `\r${line} (Ctrl-C cancels)` : '\r\x1b[K');
+    if (process.stderr.isTTY) printError(done < total ? `\r${line} (Ctrl-C cancels)` : '\r\x1b[K');
     else if (done < total && performance.now() - shownAt > PROGRESS_EVERY_MS) {
       complain(line);
       shownAt = performance.now();
@@ -95,14 +98,14 @@ export async function experiment(name: string | undefined, options: ExperimentOp
     return Status.done;
   }
   if (workers < 1 || workers > MOST_WORKERS) throw new InputError(`--workers is 1 to ${MOST_WORKERS}`);
-  const { experiment: chosen, inputs } = load(name);
-  const media = { ...freshV6(), image: inputs[1] === undefined ? undefined : readPackFile(inputs[1]) };
+  const { experiment: chosen, image } = load(name);
+  const media = { ...freshV6(), image: image === undefined ? undefined : readPackFile(image) };
   const planned = blaming(name, () => plan(chosen, Object.fromEntries(set.map(parseOverride)), media));
-  if (report !== undefined) checkWritable(report, inputs);
+  const reportFile = report === undefined ? undefined : new OutputFile(report, { force: options.force });
 
   const result = await runInThreads(planned, media, workers);
-  if (report !== undefined)
-    writeWhole(report, Buffer.from(asReport(result, (await import('./chart-svg.ts')).chartSvg(result))));
+  reportFile?.write(Buffer.from(asReport(result, (await import('./chart-svg.ts')).chartSvg(result))));
+  reportFile?.close();
   printBytes(Buffer.from({ table: asTable, json: asJson, csv: asCsv }[format](result)));
   return result.rows.some(({ status }) => String(status).startsWith('failed')) ? Status.runFailed : Status.done;
 }

@@ -1,25 +1,14 @@
-// Host files, with every failure turned into one line that names the file.
-import {
-  accessSync,
-  chmodSync,
-  closeSync,
-  constants,
-  fstatSync,
-  openSync,
-  readSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
-import { dirname } from 'node:path';
+// Reading host files, with every failure turned into one line that names the file.
+
+import { accessSync, closeSync, constants, fstatSync, lstatSync, openSync, readSync, statSync } from 'node:fs';
 import { getSystemErrorMap } from 'node:util';
 import { blaming, InputError } from '../common/errors.ts';
 import { MEGABYTE } from '../formats/bytes.ts';
 import { decodeText } from '../formats/text.ts';
+import { hasDeadline, waitToRetry } from './deadline.ts';
 
 const LARGEST_INPUT = 64 * MEGABYTE;
+const FIRST_READ = 4096;
 
 /** The system's own words for a failed call, or undefined for an error of any other kind. */
 export function systemCause(error: unknown): string | undefined {
@@ -40,26 +29,40 @@ export function onFile<Result>(path: string, work: () => Result): Result {
   });
 }
 
-/** Reads to the end, but no more than `most` bytes, so that an endless file is no trap. */
-export function readUpTo(descriptor: number, most: number): Buffer {
+/** -1 if a pipe or a terminal has nothing yet. */
+function readSome(descriptor: number, into: Buffer): number {
+  try {
+    return readSync(descriptor, into);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'EAGAIN') return -1;
+    throw error;
+  }
+}
+
+/** Reads to the end, but no more than `most` bytes, so that an endless file is no trap. A named pipe may `awaitWriter`. */
+export function readUpTo(descriptor: number, most: number, awaitWriter = false): Buffer {
   const file = fstatSync(descriptor);
   if (file.isDirectory()) throw new InputError('is a directory');
-  const chunks: Buffer[] = [];
-  for (let total = 0; total < most; ) {
-    const chunk = Buffer.allocUnsafe(Math.min(Math.max(MEGABYTE, file.size - total), most - total));
-    const length = readSync(descriptor, chunk);
-    if (length === 0) break;
-    chunks.push(chunk.subarray(0, length));
-    total += length;
+  let bytes = Buffer.allocUnsafeSlow(Math.min(Math.max(FIRST_READ, file.size + 1), most));
+  let total = 0;
+  while (total < most) {
+    if (total === bytes.length) bytes = Buffer.concat([bytes], Math.min(2 * total, most));
+    const length = readSome(descriptor, bytes.subarray(total));
+    if (length > 0) total += length;
+    else if (length < 0 || (awaitWriter && total === 0)) waitToRetry();
+    else break;
   }
-  return chunks.length === 1 && chunks[0].length >= MEGABYTE ? chunks[0] : Buffer.concat(chunks);
+  return bytes.subarray(0, total);
 }
 
 export function readBytes(path: string): Buffer {
   return onFile(path, () => {
-    const descriptor = openSync(path, constants.O_RDONLY);
+    // A blocking read could outlast --timeout.
+    const descriptor = openSync(path, constants.O_RDONLY | (hasDeadline() ? constants.O_NONBLOCK : 0));
     try {
-      const bytes = fstatSync(descriptor).size > LARGEST_INPUT ? undefined : readUpTo(descriptor, LARGEST_INPUT + 1);
+      const awaitWriter = hasDeadline() && lstatSync(path).isFIFO();
+      const bytes =
+        fstatSync(descriptor).size > LARGEST_INPUT ? undefined : readUpTo(descriptor, LARGEST_INPUT + 1, awaitWriter);
       if (!bytes || bytes.length > LARGEST_INPUT) throw new InputError(`larger than ${LARGEST_INPUT / MEGABYTE} MB`);
       return bytes;
     } finally {
@@ -71,37 +74,6 @@ export function readBytes(path: string): Buffer {
 export function readText(path: string): string {
   const bytes = readBytes(path);
   return blaming(path, () => decodeText(bytes));
-}
-
-/** Throws now if writing the file later is sure to fail, or would write over one of the `inputs`. */
-export function checkWritable(path: string, inputs: readonly string[] = []): void {
-  const identity = fileIdentity(path);
-  onFile(path, () => {
-    const existing = statSync(path, { throwIfNoEntry: false });
-    if (existing?.isDirectory()) throw new InputError('is a directory');
-    if (identity && inputs.some((input) => fileIdentity(input) === identity))
-      throw new InputError('the output would be written over the input');
-    accessSync(existing ? path : dirname(path), constants.W_OK);
-  });
-}
-
-/** The file is replaced whole or left as it was. It may not be any of the `inputs`. */
-export function writeWhole(path: string, bytes: Uint8Array, inputs: readonly string[] = []): void {
-  checkWritable(path, inputs);
-  onFile(path, () => {
-    const existing = statSync(path, { throwIfNoEntry: false });
-    if (existing && !existing.isFile()) return writeFileSync(path, bytes);
-    // A symbolic link stays one.
-    const real = existing ? realpathSync(path) : path;
-    const temporary = `${real}.${process.pid}.part`;
-    try {
-      writeFileSync(temporary, bytes);
-      if (existing) chmodSync(temporary, existing.mode);
-      renameSync(temporary, real);
-    } finally {
-      rmSync(temporary, { force: true });
-    }
-  });
 }
 
 /** The same for every name of one file; undefined if there is no such file. */

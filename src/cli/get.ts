@@ -16,10 +16,11 @@ import {
   verified,
   workingCopies,
 } from '../monitor/catalogue.ts';
-import { onFile, readBytes, writeWhole } from './files.ts';
-import { printLines } from './output.ts';
-import { asOnlyWriter } from './pack-editing.ts';
-import { isInstalled, pristinePaths, workingPaths } from './systems.ts';
+import { onFile, readBytes } from './files.ts';
+import { printError, printLines } from './output.ts';
+import { OutputFile } from './output-file.ts';
+import { complain } from './report.ts';
+import { isInstalled, pristinePaths, repairOffers, workingPaths } from './systems.ts';
 
 export interface GetOptions {
   readonly format: 'table' | 'json';
@@ -56,19 +57,24 @@ async function download(address: string, pack: CataloguePack, seconds: number): 
   const timer = setTimeout(() => stop.abort(new InputError(`nothing came for ${seconds} s`)), seconds * 1000);
   const progress = (bytes: number): void => {
     timer.refresh();
-    if (process.stderr.isTTY)
-      process.stderr.write(`${pack.name}: ${megabytes(bytes)} of ${megabytes(pack.bytes)}\x1b[K\r`);
+    if (process.stderr.isTTY) printError(`${pack.name}: ${megabytes(bytes)} of ${megabytes(pack.bytes)}\x1b[K\r`);
   };
+  const { EnvHttpProxyAgent, fetch } = await import('undici');
+  const dispatcher = new EnvHttpProxyAgent();
   try {
-    const { ok, status, body } = await fetch(address, { signal: stop.signal });
+    const { ok, status, body } = await fetch(address, { signal: stop.signal, dispatcher });
     if (!ok || !body) throw new InputError(`the server answered ${status}`);
     return await receive(body as AsyncIterable<Uint8Array>, pack, progress);
   } finally {
     clearTimeout(timer);
     stop.abort();
-    if (process.stderr.isTTY) process.stderr.write('\x1b[K');
+    dispatcher.destroy();
+    if (process.stderr.isTTY) printError('\x1b[K');
   }
 }
+
+/** fetch wraps what went wrong in errors that say only that it failed. */
+const rootCause = ({ message, cause }: Error): string => (cause instanceof Error && rootCause(cause)) || message;
 
 async function obtain(
   system: CatalogueSystem,
@@ -81,10 +87,10 @@ async function obtain(
   try {
     return await verified(isAddress(source) ? await download(place, pack, timeout) : readBytes(place), pack, sha256);
   } catch (error) {
-    const { message, cause } = error as Error & { cause?: Error };
+    const cause = rootCause(error as Error);
     const files = system.packs.map((each) => addressOf(system, each, DEFAULT_MIRROR)).join(' ');
     const byHand = `To supply it by hand, put ${files} in a folder and run: pdp11-lab get ${system.name} --from FOLDER`;
-    throw new RunFailure(`${message.startsWith(place) ? '' : `${place}: `}${cause?.message || message}. ${byHand}`);
+    throw new RunFailure(`${cause.startsWith(place) ? '' : `${place}: `}${cause}. ${byHand}`);
   }
 }
 
@@ -93,9 +99,9 @@ async function kept(path: string, pack: CataloguePack): Promise<Uint8Array | und
   return existsSync(path) ? verified(readBytes(path), pack, sha256).catch(() => undefined) : undefined;
 }
 
-function store(path: string, bytes: Uint8Array): void {
+function placeFor(path: string): OutputFile {
   onFile(path, () => mkdirSync(dirname(path), { recursive: true }));
-  asOnlyWriter(path, () => writeWhole(path, bytes));
+  return new OutputFile(path, { force: true });
 }
 
 export async function get(name: string | undefined, options: GetOptions): Promise<void> {
@@ -109,18 +115,18 @@ export async function get(name: string | undefined, options: GetOptions): Promis
     const pack = system.packs[unit];
     const here = await kept(path, pack);
     pristine.push(here ?? (await obtain(system, pack, options)));
-    if (!here) store(path, pristine[unit]);
+    if (!here) placeFor(path).write(pristine[unit]);
     printLines([`${pack.name}: ${here ? 'here already' : megabytes(pack.bytes)}, sha256 right`]);
   }
   const paths = workingPaths(system);
   const wasInstalled = isInstalled(system) && !options.reset;
-  for (const [unit, bytes] of workingCopies(system, pristine).entries()) {
-    if (options.reset || !existsSync(paths[unit])) store(paths[unit], bytes);
-  }
+  const places = paths.map((path) => (options.reset || !existsSync(path) ? placeFor(path) : undefined));
+  for (const [unit, bytes] of workingCopies(system, pristine).entries()) places[unit]?.write(bytes);
   const untouched = wasInstalled ? ', and are left as they were; --reset makes them anew' : '';
   printLines([
     '',
     `Your working copies are in ${dirname(paths[0])}${untouched}.`,
     `Start it with: pdp11-lab boot ${system.name}`,
   ]);
+  if (wasInstalled) repairOffers(system).forEach((offer) => void complain(offer));
 }

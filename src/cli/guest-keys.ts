@@ -1,9 +1,10 @@
 // Hands standard input to the typist, and tells when a pipe's last key has been dealt with.
+import { DlStatus } from '../devices/dl11.ts';
 import type { Monitor } from '../monitor/monitor.ts';
 import { LONGEST_PASTE } from '../monitor/typist.ts';
+import { CONTROL_C } from './keyboard.ts';
 
 const ESCAPE = 0o33;
-const CONTROL_C = 0o3;
 /** A paste this long has its progress shown in the window's title. */
 const LONG_PASTE = 4096;
 const Title = { push: '\x1b[22;2t', pop: '\x1b[23;2t', set: (text: string): string => `\x1b]2;${text}\x07` } as const;
@@ -14,7 +15,7 @@ export class GuestKeys {
   /** Whether anything has been typed at all. */
   used = false;
   private percent: number | undefined = undefined;
-  private activity = { count: 0, at: 0 };
+  private activity = { count: 0, at: 0, polls: 0, waited: 0 };
 
   constructor(private readonly monitor: Monitor) {}
 
@@ -33,14 +34,20 @@ export class GuestKeys {
   /** The guest has taken all that was typed, and waits for more. */
   get finished(): boolean {
     const { typist, kernel } = this.monitor;
-    return typist.drained || (this.quiet && typist.progress.left === 0 && !kernel.tty);
+    return typist.drained || (this.quiet && typist.progress.left === 0 && !kernel.tty && (this.used || this.wantsKeys));
   }
 
   /** Neither the console nor the disk has done anything of late. */
   get quiet(): boolean {
     const { machine, host } = this.monitor;
     const count = machine.console.traffic + machine.rk11.commands;
-    if (count !== this.activity.count) this.activity = { count, at: host.wall.now() };
+    if (count !== this.activity.count)
+      this.activity = {
+        count,
+        at: host.wall.now(),
+        polls: machine.console.emptyPolls,
+        waited: machine.interpreter.waited,
+      };
     return host.wall.now() - this.activity.at > QUIET_MS;
   }
 
@@ -53,5 +60,14 @@ export class GuestKeys {
     if (this.percent === undefined) host.print(Title.push);
     host.print(percent === undefined ? Title.pop : Title.set(`Pasting: ${percent}%. Ctrl-C cancels`));
     this.percent = percent;
+  }
+
+  /** Since it went quiet it has looked for a key or waited for an interrupt, so it is not just a long calculation. */
+  private get wantsKeys(): boolean {
+    const { console, interpreter } = this.monitor.machine;
+    const { polls, waited } = this.activity;
+    return (
+      console.emptyPolls > polls || interpreter.waited > waited || (console.receiver.status & DlStatus.enable) !== 0
+    );
   }
 }

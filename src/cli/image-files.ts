@@ -5,7 +5,8 @@ import { basename, dirname, join } from 'node:path';
 import { blaming, InputError } from '../common/errors.ts';
 import { crc32 } from '../formats/crc32.ts';
 import { checkImageFileSize, takeImage } from '../formats/intake.ts';
-import { onFile, readBytes, writeWhole } from './files.ts';
+import { onFile, readBytes } from './files.ts';
+import { writeOutputFile } from './output-file.ts';
 
 export interface ImageFile {
   /** As the file has them: perhaps short, perhaps with SIMH's footer. */
@@ -52,7 +53,7 @@ export function openImage(path: string, toChange: boolean, notice: (text: string
   }
   if (!toChange) return { bytes, path };
   onFile(copy, () => mkdirSync(dirname(copy), { recursive: true }));
-  writeWhole(copy, bytes);
+  writeOutputFile(copy, bytes);
   notice(`${path} is an archive; changes go to a working copy, ${copy}`);
   return { bytes, path: copy };
 }

@@ -4,9 +4,12 @@ import { PassThrough } from 'node:stream';
 
 /** Ctrl-E */
 export const MONITOR_KEY = 0o5;
+export const CONTROL_C = 0o3;
 const LINE_ENDS = [0o12, 0o15];
 
 export interface KeyboardListener {
+  /** False during a command that does not run the guest, such as `back`. What is typed then waits for the prompt. */
+  guestIsRunning(): boolean;
   keys(bytes: Uint8Array): void;
   /** Whether a Ctrl-E that has come through a pipe may act yet: what came before it is typed first. */
   readyForMonitor(): boolean;
@@ -75,6 +78,8 @@ export class Keyboard {
   }
 
   private openEditor(): Interface {
+    // The terminal's own output finds the same failure, and reports it.
+    process.stdout.on('error', () => {});
     const editor = createInterface({
       input: this.promptInput,
       output: process.stdout,
@@ -91,9 +96,22 @@ export class Keyboard {
     return editor;
   }
 
+  /** At a terminal, Ctrl-E or Ctrl-C stops the command, and drops what was typed ahead of it. */
+  private heedStopKey(): void {
+    const stop = process.stdin.isTTY ? this.unread.findIndex((byte) => byte === MONITOR_KEY || byte === CONTROL_C) : -1;
+    if (stop < 0) return;
+    this.unread = this.unread.subarray(stop + 1);
+    this.reader = undefined;
+    this.listener.monitorKey();
+  }
+
   private deliver(): void {
     const { unread, reader } = this;
     if (!reader) return;
+    if (reader === 'guest' && !this.listener.guestIsRunning()) {
+      this.heedStopKey();
+      return;
+    }
     const stop = unread.findIndex((byte) => (reader === 'guest' ? byte === MONITOR_KEY : LINE_ENDS.includes(byte)));
     this.unread = unread.subarray(stop < 0 ? unread.length : stop + 1);
     if (reader === 'prompt') {

@@ -11,16 +11,21 @@ import { addDiskCommands } from './disk.ts';
 import { addExamples } from './examples.ts';
 import type { ExperimentOptions } from './experiment.ts';
 import type { GetOptions } from './get.ts';
-import { port, seconds, wholeNumber } from './options.ts';
-import { complain, report, Status } from './report.ts';
+import { force, port, seconds, wholeNumber } from './options.ts';
+import { printBytes, printError } from './output.ts';
+import { complain, endCleanly, report, Status } from './report.ts';
 import { type BootOptions, bootPacks, resumeSaved, runScript } from './run.ts';
 import type { TerminalOptions } from './terminal.ts';
+
+endCleanly();
 
 const program = new Command('pdp11-lab')
   .description(description)
   .version(version)
   .exitOverride()
   .configureOutput({
+    writeOut: (text) => printBytes(Buffer.from(text)),
+    writeErr: printError,
     outputError: (text) =>
       complain(
         text
@@ -38,6 +43,7 @@ function machineCommand(name: string): Command {
     .hook('preAction', favourMainThread)
     .option('--discard', 'keep writes in memory, and leave the files as they are')
     .option('--trace <file>', 'write every event to a file, as JSON Lines')
+    .addOption(force())
     .option('--timeout <seconds>', 'give up after this much wall time', seconds);
 }
 
@@ -103,6 +109,7 @@ program
   )
   .addOption(new Option('--format <format>', 'how to print it').choices(['table', 'json', 'csv']).default('table'))
   .option('--report <file>', 'also write a report with a chart, as one HTML file')
+  .addOption(force())
   .option('--workers <n>', 'threads to spread the points over (default: one a core, up to 4)', wholeNumber)
   .action(async (name: string | undefined, options: ExperimentOptions) => {
     process.exitCode = await (await import('./experiment.ts')).experiment(name, options);
@@ -129,6 +136,7 @@ program
   .argument('<file>', 'PDP-11 assembly source')
   .option('-o, --output <file>', 'where to write it (default: a.out, or NAME.lda)')
   .addOption(new Option('--format <format>', 'lda is for the absolute loader').choices(OUTPUT_FORMATS))
+  .addOption(force())
   .action(assembleFile);
 
 addExamples(program);

@@ -1,9 +1,12 @@
-// Parsers for the values of command-line options.
-import { InvalidArgumentError } from 'commander';
+// Options that several commands have, and parsers for their values.
+import { InvalidArgumentError, Option } from 'commander';
 
 const LARGEST_PORT = 65535;
 /** Timers count milliseconds in 31 bits. */
 const LONGEST_TIMEOUT = 2_000_000;
+
+export const force = (): Option =>
+  new Option('--force', 'let an output replace a file that looks like a disk, a tape or an archive');
 
 export function wholeNumber(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('Give a whole number.');

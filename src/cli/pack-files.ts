@@ -5,7 +5,8 @@ import { Pack } from '../devices/pack.ts';
 import { BLOCK_BYTES, PACK_BYTES } from '../formats/pack-image.ts';
 import { fileIdentity, mayWrite, onFile, readUpTo, systemCause } from './files.ts';
 import { openImage } from './image-files.ts';
-import { lockPack } from './pack-lock.ts';
+import { checkNotAnOutput, protect } from './output-file.ts';
+import { claimFile } from './pack-lock.ts';
 
 export interface PackListener {
   notice(text: string): void;
@@ -42,6 +43,8 @@ class Backing {
 }
 
 export class PackFiles {
+  /** Whether the guest's writes have ever been meant for a file. */
+  everWritable = false;
   private readonly attached = new Map<Pack, { identity: string | undefined; backing: Backing | undefined }>();
 
   constructor(
@@ -55,29 +58,31 @@ export class PackFiles {
     return [...this.attached.values()].some(({ backing }) => backing);
   }
 
-  holds(path: string): boolean {
-    const identity = fileIdentity(path);
-    return identity !== undefined && [...this.attached.values()].some((each) => each.identity === identity);
-  }
-
   /** Tries again whatever a file has refused. Gives what went wrong, if anything did. */
   flush(): RunFailure | undefined {
     return [...this.attached.values()].map(({ backing }) => backing?.flush()).find((failure) => failure);
   }
 
-  open(given: string, readOnly: boolean, replacing: Pack | undefined): Pack {
+  /** `others` are the packs that stay in their drives. */
+  open(given: string, readOnly: boolean, others: readonly Pack[]): Pack {
     const { listener } = this;
+    checkNotAnOutput(given);
     const toChange = !readOnly && !this.discard;
     const { path, bytes } = openImage(given, toChange, listener.notice);
     const identity = fileIdentity(path);
     const writing = toChange && mayWrite(path);
     for (const [pack, other] of this.attached) {
-      if (pack !== replacing && other.identity === identity && (writing || other.backing)) {
+      if (others.includes(pack) && other.identity === identity && (writing || other.backing)) {
         throw new InputError(`${given}: is in another drive already`);
       }
     }
     if (toChange && !writing) listener.notice(`${path}: no permission to write, so its drive is write-locked`);
-    const unlock = writing && identity ? blaming(path, () => lockPack(identity)) : undefined;
+    checkNotAnOutput(path);
+    // An archive is in use as well as its working copy.
+    const releases = [...new Set([path, given])].flatMap((name) => [
+      blaming(name, () => claimFile(fileIdentity(name) ?? '', writing && name === path ? 'write' : 'read')),
+      protect(name, 'in a drive'),
+    ]);
     const backing = writing
       ? new Backing(
           path,
@@ -93,7 +98,7 @@ export class PackFiles {
       if (backing?.flush()) listener.notice(`${path}: ${backing.unwritten.size} blocks were never written to it`);
       this.attached.delete(pack);
       if (backing) closeSync(backing.descriptor);
-      unlock?.();
+      for (const release of releases) release();
     };
     // Another writer may have finished between the first look and the lock.
     const image = backing ? onFile(path, () => readUpTo(backing.descriptor, PACK_BYTES)) : bytes;
@@ -103,6 +108,7 @@ export class PackFiles {
       written: backing && written,
       unloaded,
     });
+    this.everWritable ||= writing;
     this.attached.set(pack, { identity, backing });
     return pack;
   }

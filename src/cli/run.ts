@@ -1,7 +1,9 @@
 // The `boot` and `do` commands.
+
 import { blaming, InputError } from '../common/errors.ts';
 import { Pack } from '../devices/pack.ts';
 import { RK11_DRIVES } from '../devices/rk11-registers.ts';
+import { checkNotText } from '../formats/intake.ts';
 import { SETTINGS, type SettingName } from '../kernel/settings.ts';
 import { STARTER_NAME, starterPack } from '../kernel/starter-pack.ts';
 import { type CatalogueSystem, repliesFor, systemNamed, UNIX_HINT } from '../monitor/catalogue.ts';
@@ -10,7 +12,7 @@ import { memorySize, paceNamed } from '../monitor/settings.ts';
 import { open } from '../monitor/time/commands.ts';
 import { fileIdentity } from './files.ts';
 import { Status } from './report.ts';
-import { isInstalled, workingPaths } from './systems.ts';
+import { isInstalled, repairOffers, workingPaths } from './systems.ts';
 import { Terminal, type TerminalOptions } from './terminal.ts';
 
 export interface BootOptions extends TerminalOptions, Partial<Record<SettingName, string>> {
@@ -44,6 +46,8 @@ export function bootPacks(names: readonly string[], options: BootOptions): Promi
     if (memory !== undefined) blaming('--memory', () => machine.setMemory(memorySize(memory)));
     for (const [unit, path] of images.entries()) machine.attach(unit, terminal.openPack(path, false, undefined));
     if (images.length === 0) machine.attach(0, new Pack(starterPack(), { name: STARTER_NAME }));
+    const { name, bytes } = machine.packToBoot(0);
+    blaming(name, () => checkNotText(bytes));
     const settings = (Object.keys(SETTINGS) as SettingName[]).filter((name) => options[name] !== undefined);
     for (const name of settings) monitor.kernel.set(name, options[name] ?? '');
     monitor.kernel.choice = options.kernel ?? (settings.length > 0 ? 'hosted' : monitor.kernel.suitedTo(0));
@@ -52,8 +56,15 @@ export function bootPacks(names: readonly string[], options: BootOptions): Promi
     }
     monitor.pace = paceNamed(options.pace);
     monitor.typist.raw = options.keys === 'raw';
-    if (options.record !== undefined) monitor.recorder.start(options.record);
-    monitor.boot(0);
+    if (options.record !== undefined) monitor.recorder.record(options.record);
+    terminal.rescue?.watchPacks();
+    try {
+      monitor.boot(0);
+    } catch (error) {
+      monitor.recorder.cancel();
+      throw error;
+    }
+    for (const offer of system ? repairOffers(system) : []) terminal.notice(offer);
     if (system) monitor.typist.replies = repliesFor(system, !monitor.kernel.unix);
     if (process.stdin.isTTY) monitor.say(`PDP-${model}, booting rk0. Ctrl-E opens the monitor, where "quit" leaves.`);
     const hint = system ? UNIX_HINT : process.stdin.isTTY && monitor.kernel.bootHint;

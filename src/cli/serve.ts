@@ -1,4 +1,5 @@
 // The `serve` command: the built page, as static files on loopback.
+
 import { existsSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
@@ -6,6 +7,7 @@ import { fileURLToPath } from 'node:url';
 import sirv from 'sirv';
 import { InputError } from '../common/errors.ts';
 import { systemCause } from './files.ts';
+import { printLines } from './output.ts';
 
 export const DEFAULT_PORT = 1170;
 const LOOPBACK = '127.0.0.1';
@@ -23,5 +25,10 @@ export async function serve(port: number | undefined): Promise<void> {
       server.listen(on, LOOPBACK, resolve);
     });
   await (port === undefined ? listen(DEFAULT_PORT).catch(() => listen(ANY_FREE_PORT)) : listen(port));
-  process.stdout.write(`pdp11-lab is at http://${LOOPBACK}:${(server.address() as AddressInfo).port}/\n`);
+  try {
+    printLines([`pdp11-lab is at http://${LOOPBACK}:${(server.address() as AddressInfo).port}/`]);
+  } catch (error) {
+    server.close();
+    throw error;
+  }
 }

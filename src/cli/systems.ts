@@ -1,9 +1,11 @@
 // Where downloaded systems live: each has its pristine packs, and apart from those the copies that are booted.
+
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import type { Media } from '../lab/workloads/bench.ts';
 import { type CatalogueSystem, systemNamed, workingCopies } from '../monitor/catalogue.ts';
+import { repairOffer } from './disk-check.ts';
 import { dataFolder } from './image-files.ts';
 import { readPackFile } from './pack-editing.ts';
 
@@ -13,6 +15,10 @@ export const workingPaths = ({ name, packs }: CatalogueSystem): string[] =>
   packs.map((pack) => join(dataFolder(), name, pack.name));
 
 export const isInstalled = (system: CatalogueSystem): boolean => workingPaths(system).every(existsSync);
+
+/** A line for each working copy that is damaged. */
+export const repairOffers = (system: CatalogueSystem): string[] =>
+  workingPaths(system).flatMap((path) => repairOffer(path, readPackFile(path, false)) ?? []);
 
 /** As `get v6` first makes it, which is what the page has too. The folder of images that the tests use also serves. */
 export function freshV6(): Media {

@@ -1,19 +1,23 @@
 // A machine and its monitor, joined to this process's terminal and files.
 import { constants } from 'node:os';
-import { InputError, RunFailure } from '../common/errors.ts';
+import { InputError, RunFailure, TimedOut } from '../common/errors.ts';
 import type { Pack } from '../devices/pack.ts';
+import { ALL_DRIVES } from '../devices/rk11-registers.ts';
 import { Machine } from '../machine/machine.ts';
 import type { WallClock } from '../machine/pacing.ts';
-import type { MonitorHost, TimeChange } from '../monitor/host.ts';
+import type { HostOutput, MonitorHost, OutputKind, TimeChange } from '../monitor/host.ts';
+import { describeDirty } from '../monitor/media.ts';
 import { Monitor } from '../monitor/monitor.ts';
-import { SCREENFUL } from '../monitor/time/write-saved.ts';
-import { checkWritable, fileIdentity, onFile, readBytes, readText, writeWhole } from './files.ts';
+import { type Saved, SCREENFUL } from '../monitor/time/saved.ts';
+import { checkDeadline, setDeadline, timedOut } from './deadline.ts';
+import { onFile, readBytes, readText } from './files.ts';
 import { GuestKeys } from './guest-keys.ts';
 import { Keyboard } from './keyboard.ts';
-import { Output, STDOUT } from './output.ts';
-import { asOnlyWriter } from './pack-editing.ts';
+import { stdout } from './output.ts';
+import { checkNotAnOutput, OutputFile, protectInput } from './output-file.ts';
 import { PackFiles } from './pack-files.ts';
-import { complain } from './report.ts';
+import { complain, report } from './report.ts';
+import { Rescue } from './rescue.ts';
 import { TraceFile } from './trace-file.ts';
 
 export interface TerminalOptions {
@@ -21,30 +25,36 @@ export interface TerminalOptions {
   /** In seconds of wall time. */
   readonly timeout?: number;
   readonly discard?: boolean;
+  /** Lets every output of the run replace a medium. */
+  readonly force?: boolean;
 }
 
 const CLEAR_SCREEN = '\x1b[H\x1b[2J';
 const PROMPT = 'pdp11> ';
 const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const SIGNALLED = 128;
+/** How often a reader that has fallen behind is tried again. */
+const RETRY_MS = 2;
 
 export class Terminal implements MonitorHost {
   readonly machine: Machine = new Machine();
   readonly monitor: Monitor = new Monitor(this.machine, this);
-  private readonly output = new Output(() => STDOUT);
+  /** Only for a person at the terminal, and not with --discard. */
+  readonly rescue: Rescue | undefined;
   private readonly packs: PackFiles;
   private readonly trace: TraceFile | undefined;
   private readonly guestKeys = new GuestKeys(this.monitor);
   private keys: Keyboard | undefined = undefined;
   private wake: (() => void) | undefined = undefined;
   private warned = '';
-  private timedOut: RunFailure | undefined = undefined;
+  private expired = false;
+  readonly checkDeadline = checkDeadline;
 
   readonly wall: WallClock = {
     now: () => performance.now(),
-    sleep: (milliseconds) => {
+    sleep: async (milliseconds) => {
       this.attendToKeys();
-      this.flush();
+      await this.drain();
       return new Promise((resolve) => {
         if (milliseconds === 0) setImmediate(resolve);
         else {
@@ -63,7 +73,11 @@ export class Terminal implements MonitorHost {
       notice: (text) => this.notice(text),
       failed: (failure) => this.monitor.fail(failure),
     });
-    this.trace = options.trace === undefined ? undefined : new TraceFile(options.trace, this.machine.bus.trace);
+    this.trace =
+      options.trace === undefined
+        ? undefined
+        : new TraceFile(options.trace, options.force ?? false, this.machine.bus.trace);
+    this.rescue = process.stdin.isTTY && !options.discard ? new Rescue(this.monitor) : undefined;
   }
 
   get keyboard(): boolean {
@@ -71,34 +85,42 @@ export class Terminal implements MonitorHost {
   }
 
   printByte(byte: number): void {
-    this.output.byte(byte);
+    stdout.byte(byte);
   }
 
   print(text: string): void {
-    this.output.text(text);
+    stdout.text(text);
   }
 
   notice(text: string): void {
-    this.output.flush();
     complain(text);
   }
 
   readBytes(path: string): Uint8Array {
-    return readBytes(this.notTheTrace(path));
+    checkNotAnOutput(path);
+    return readBytes(path);
   }
 
   readText(path: string): string {
-    return readText(this.notTheTrace(path));
+    protectInput(path, 'a script of this run');
+    return readText(path);
   }
 
-  writeBytes(path: string, bytes: Uint8Array): void {
-    this.checkWritable(path);
-    asOnlyWriter(path, () => writeWhole(path, bytes));
+  openOutput(path: string, kind: OutputKind, force: boolean): HostOutput {
+    const role = kind === 'a recording' ? 'the recording' : undefined;
+    return new OutputFile(path, { kind, role, force: force || this.options.force });
   }
 
-  checkWritable(path: string): void {
-    if (this.packs.holds(path)) throw new InputError(`${path}: is in a drive`);
-    checkWritable(this.notTheTrace(path));
+  futureAbandoned(saved: Saved): void {
+    this.rescue?.keep(saved, 'the old future is given up');
+  }
+
+  packsLeaving(packs: readonly Pack[]): void {
+    this.rescue?.leaving(packs);
+  }
+
+  packsCopied(packs: readonly Pack[]): void {
+    this.rescue?.copied(packs);
   }
 
   timeChanged(how: TimeChange): void {
@@ -110,9 +132,12 @@ export class Terminal implements MonitorHost {
         this.printByte(byte);
       monitor.atLineStart = false;
     }
-    if (how !== 'moved' && loose.length > 0 && process.stdin.isTTY && !monitor.timeMachine.present) {
-      monitor.say(`In no file: ${loose.join(', ')}. To keep changes, use export or save.`);
-    }
+    if (how === 'moved') return;
+    this.rescue?.watchPacks();
+    if (loose.length === 0 || monitor.timeMachine.present) return;
+    const advice = `In no file: ${loose.join(', ')}. To keep changes, use export or save.`;
+    if (process.stdin.isTTY) monitor.say(advice);
+    else if (how === 'branched' && this.packs.everWritable) this.notice(advice);
   }
 
   changeFolder(path: string): void {
@@ -125,12 +150,17 @@ export class Terminal implements MonitorHost {
   }
 
   openPack(path: string, readOnly: boolean, replacing: Pack | undefined): Pack {
-    return this.packs.open(this.notTheTrace(path), readOnly, replacing);
+    return this.packs.open(
+      path,
+      readOnly,
+      this.machine.packs.filter((pack) => pack !== replacing),
+    );
   }
 
   /** From here on standard input goes to the guest, and Ctrl-E stops it. */
   connectKeyboard(): void {
     this.keys = new Keyboard({
+      guestIsRunning: () => this.monitor.running,
       keys: (bytes) => {
         this.guestKeys.take(bytes);
         this.wake?.();
@@ -161,9 +191,9 @@ export class Terminal implements MonitorHost {
     while (keys && monitor.exitStatus === undefined) {
       monitor.endLine();
       this.warnOfDirtyBuffers('continue and type sync before you quit');
-      this.flush();
-      const line = await keys.prompt(PROMPT);
-      if (this.timedOut) throw this.timedOut;
+      await this.drain();
+      const line = this.expired ? undefined : await keys.prompt(PROMPT);
+      if (this.expired) throw timedOut();
       if (line === undefined) return this.print('\n');
       const running = monitor.execute(line);
       // Only a command that is still running once the event loop turns has a use for keys.
@@ -171,7 +201,8 @@ export class Terminal implements MonitorHost {
       try {
         await running;
       } catch (error) {
-        if (this.timedOut || !(error instanceof InputError || error instanceof RunFailure)) throw error;
+        if (error instanceof TimedOut || this.expired || !(error instanceof InputError || error instanceof RunFailure))
+          throw error;
         monitor.say(error.message);
       } finally {
         clearImmediate(handOver);
@@ -179,41 +210,39 @@ export class Terminal implements MonitorHost {
     }
   }
 
-  /** Does `work` under the time limit, and gives the exit status. However it ends, output is flushed and the terminal restored. */
+  /** Does `work` under the time limit, and gives the exit status. However it ends, the packs are synced and the terminal restored. */
   async use(work: () => Promise<void>): Promise<number> {
     const { timeout } = this.options;
-    const timer = timeout === undefined ? undefined : setTimeout(() => this.expire(timeout), timeout * 1000);
+    if (timeout !== undefined) setDeadline(timeout);
+    const timer = timeout === undefined ? undefined : setTimeout(() => this.expire(), timeout * 1000);
     for (const signal of ENDING_SIGNALS) {
-      process.once(signal, () => {
-        try {
-          this.close(true);
-        } finally {
-          process.exit(SIGNALLED + constants.signals[signal]);
-        }
+      process.on(signal, () => {
+        // No reader is waited for any longer.
+        setDeadline(0);
+        for (const error of this.close(true)) if (!(error instanceof TimedOut)) report(error);
+        process.exit(SIGNALLED + constants.signals[signal]);
       });
     }
-    let inputWasBad = false;
-    try {
-      await work();
-    } catch (error) {
-      inputWasBad = error instanceof InputError;
-      this.monitor.endLine();
-      throw error;
-    } finally {
-      clearTimeout(timer);
-      this.close(!inputWasBad);
-    }
+    const errors: unknown[] = [];
+    await work().catch((error) => errors.push(error));
+    clearTimeout(timer);
+    if (errors.length > 0) this.monitor.endLine();
+    errors.push(...this.close(!(errors[0] instanceof InputError)));
     const unwritten = this.packs.flush();
-    if (unwritten) throw new RunFailure(unwritten.message.replace(/; the machine is paused.*/, ''));
+    if (unwritten && errors.length === 0)
+      throw new RunFailure(unwritten.message.replace(/; the machine is paused.*/, ''));
+    // The first says why the run ended. Any other that names a file says what else has not been written.
+    for (const error of new Set(errors.slice(1))) if (error instanceof InputError) complain(error.message);
+    if (errors.length > 0) throw errors[0];
     return this.monitor.exitStatus ?? 0;
   }
 
-  /** The end of a pipe ends the run, once the guest has dealt with all that came through it. */
+  /** The end of a pipe ends the run, once the guest has dealt with all that came through it. A terminal's ends it at once. */
   private attendToKeys(): void {
     const { keys, guestKeys, monitor } = this;
     keys?.poll();
     guestKeys.showProgress();
-    if (!keys?.exhausted || !guestKeys.used || !guestKeys.finished) return;
+    if (!keys?.exhausted || this.expired || !(process.stdin.isTTY || guestKeys.finished)) return;
     monitor.exitStatus ??= 0;
     monitor.stop({ quietly: true });
   }
@@ -221,42 +250,51 @@ export class Terminal implements MonitorHost {
   /** Once for each run of the machine. */
   private warnOfDirtyBuffers(advice: string): void {
     const { now } = this.machine.bus.clock;
-    const dirty =
-      this.packs.anyWritable && this.warned !== `${now} ${advice}` ? this.monitor.kernel.dirtyNativeBuffers : 0;
+    const due = this.packs.anyWritable && this.warned !== `${now} ${advice}`;
+    const dirty = due ? this.monitor.kernel.dirtyNativeBlocks(ALL_DRIVES) : 0;
     this.warned = `${now} ${advice}`;
     if (dirty === 0) return;
     this.monitor.endLine();
-    this.notice(
-      `Unix has ${dirty} changed ${dirty === 1 ? 'block' : 'blocks'} in its cache that it has not written; ${advice}`,
-    );
+    this.notice(`${describeDirty(dirty)}; ${advice}`);
   }
 
-  private expire(seconds: number): void {
-    this.timedOut = new RunFailure(`timed out after ${seconds} s`);
-    this.monitor.fail(this.timedOut);
+  private expire(): void {
+    this.expired = true;
+    this.monitor.fail(timedOut());
     this.wake?.();
     this.keys?.close();
   }
 
-  private notTheTrace(path: string): string {
-    const identity = this.trace && fileIdentity(this.trace.path);
-    if (identity && identity === fileIdentity(path))
-      throw new InputError(`${path}: the trace would be written over it`);
-    return path;
+  /** A slow reader holds the machine back, so memory stays flat. Signals and the time limit are still heeded. */
+  private async drain(): Promise<void> {
+    for (const output of [stdout, this.trace?.output]) {
+      while (output && !output.send() && !this.expired) await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+    }
   }
 
-  private flush(): void {
-    this.output.flush();
-    this.trace?.flush();
-  }
-
-  private close(traceEvenIfEmpty: boolean): void {
-    if (process.stdout.isTTY) this.monitor.endLine();
-    this.guestKeys.showProgress(true);
-    this.keys?.close();
-    this.warnOfDirtyBuffers('next time type sync before you quit');
-    this.monitor.leave();
-    this.trace?.close(traceEvenIfEmpty);
-    this.output.flush();
+  /** Takes every step, whichever of them fail, and gives what went wrong. */
+  private close(traceEvenIfEmpty: boolean): unknown[] {
+    const { monitor } = this;
+    const steps = [
+      () => process.stdout.isTTY && monitor.endLine(),
+      () => this.guestKeys.showProgress(true),
+      () => this.keys?.close(),
+      () => monitor.media.leaveAll({ warn: false }),
+      () =>
+        monitor.recorder.active && this.rescue?.keep(monitor.timeMachine.saved, 'the recording could not be written'),
+      () => this.warnOfDirtyBuffers('next time type sync before you quit'),
+      // From here on a signal may end a wait for a reader.
+      () => ENDING_SIGNALS.map((signal) => process.removeAllListeners(signal)),
+      () => this.trace?.close(traceEvenIfEmpty),
+      () => stdout.flush(),
+    ];
+    return steps.flatMap((step) => {
+      try {
+        step();
+        return [];
+      } catch (error) {
+        return [error];
+      }
+    });
   }
 }

@@ -33,6 +33,9 @@ export interface AssembleOptions {
 
 const ADDRESS_SPACE = 0o200000;
 const MOST_PASSES = 12;
+const MOST_SYMBOLS = 500_000;
+/** More than the address space, since a program may set its origin back. */
+const MOST_BYTES = 16 * ADDRESS_SPACE;
 const RADIX_50 = ' ABCDEFGHIJKLMNOPQRSTUVWXYZ$.?0123456789';
 /** Directives that shape only a listing or a link. */
 const WITHOUT_EFFECT = ['.TITLE', '.SBTTL', '.IDENT', '.PAGE', '.LIST', '.NLIST', '.ASECT', '.GLOBL'];
@@ -61,6 +64,7 @@ class Pass {
   private localScope = '';
   private start: number | undefined;
   private ended = false;
+  private bytesMade = 0;
   private scanner = new Scanner('');
 
   constructor(
@@ -236,6 +240,7 @@ class Pass {
       throw new InputError(`${quote(symbol.name)} is a reserved name`);
     }
     this.symbols.set(this.key(symbol.name), symbol);
+    if (this.symbols.size > MOST_SYMBOLS) throw new InputError(`a program may have ${MOST_SYMBOLS} symbols`);
   }
 
   private key(name: string): string {
@@ -263,6 +268,7 @@ class Pass {
 
   private emitByte(value: number): void {
     if (this.section === 'bss') throw new InputError('.BSS holds only space, made with .BLKB or .BLKW');
+    if (++this.bytesMade > MOST_BYTES) throw new InputError(`a program may make ${MOST_BYTES} bytes in all`);
     const address = this.here;
     this.here = address + 1;
     if (!this.final) return;
@@ -278,6 +284,7 @@ function isLocal(name: string): boolean {
 }
 
 function radix50(text: string): number[] {
+  if (text.length > 2 * ADDRESS_SPACE) throw new InputError('the program runs past address 177777');
   return (text.toUpperCase().match(/.{1,3}/g) ?? []).map((triple) =>
     [...triple.padEnd(3)].reduce((word, character) => {
       const digit = RADIX_50.indexOf(character);

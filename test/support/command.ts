@@ -16,14 +16,14 @@ export interface Outcome {
 }
 
 /** An empty folder to work in, which goes when the test ends. */
-export function scratch(files: Record<string, string | Uint8Array> = {}) {
+export function scratch(files: Record<string, string | Uint8Array> = {}, variables: Record<string, string> = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'pdp11-lab-'));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   const path = (name: string) => join(folder, name);
   const write = (name: string, contents: string | Uint8Array) => writeFileSync(path(name), contents);
   for (const [name, contents] of Object.entries(files)) write(name, contents);
 
-  const env = { ...process.env, PDP11_LAB_HOME: path('home') };
+  const env = { ...process.env, PDP11_LAB_HOME: path('home'), ...variables };
   /** Started and left running, with its input open. It is killed when the test ends. */
   const start = (args: string[], command = [process.execPath, CLI]) => {
     const child = spawn(command[0], [...command.slice(1), ...args], { cwd: folder, env });

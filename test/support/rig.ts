@@ -47,7 +47,7 @@ export class Rig {
     print: (text) => (this.printed += text),
     notice: (text) => (this.printed += `${text}\n`),
     readBytes: (path) => this.files.get(path) ?? this.noFile(path),
-    writeBytes: (path, bytes) => void this.files.set(path, bytes),
+    openOutput: (name) => ({ name, write: (bytes) => void this.files.set(name, bytes), close: () => {} }),
     readText: this.noFile,
     openPack: this.noFile,
   });

@@ -1,42 +1,12 @@
 // Snapshots and recordings as files.
-import { readFileSync, rmSync } from 'node:fs';
-import { crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
+import { rmSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { Pack } from '../../src/devices/pack.ts';
-import { openVolume } from '../../src/formats/identify.ts';
 import { starterPack } from '../../src/kernel/starter-pack.ts';
 import { scratch } from '../support/command.ts';
 import { needMedia, readMedia, V6_ROOT } from '../support/media.ts';
-import { Rig } from '../support/rig.ts';
-import { everything, hosted, native, opened, traceSum } from './support.ts';
-
-/** The envelope as docs/time.md describes it, with none of the product's code. */
-function unpack(file: Uint8Array) {
-  const bytes = Buffer.from(file);
-  const at = bytes.indexOf('\n') + 1;
-  const [checksum, packed, json, data] = [0, 4, 8, 12].map((offset) => bytes.readUint32LE(at + offset));
-  const body = inflateRawSync(bytes.subarray(at + 16));
-  expect([checksum, packed, json + data]).toEqual([crc32(bytes.subarray(at + 4)), bytes.length - at - 16, body.length]);
-  return {
-    line: bytes.toString('latin1', 0, at),
-    contents: JSON.parse(body.toString('utf8', 0, json)),
-    data: body.subarray(json),
-  };
-}
-
-function changed(file: Uint8Array, change: (contents) => void) {
-  const { line, contents, data } = unpack(file);
-  change(contents);
-  const json = Buffer.from(JSON.stringify(contents));
-  const packed = deflateRawSync(Buffer.concat([json, data]));
-  const rest = Buffer.concat([Buffer.from(Uint32Array.of(packed.length, json.length, data.length).buffer), packed]);
-  return Buffer.concat([Buffer.from(line), Buffer.from(Uint32Array.of(crc32(rest)).buffer), rest]);
-}
-
-const fileOn = (rig: Rig, path: string) => {
-  const volume = openVolume(rig.machine.packToBoot(0).bytes);
-  return Buffer.from(volume.contents(volume.lookup(path))).toString();
-};
+import { filesOn } from '../support/packs.ts';
+import { changed, everything, hosted, native, opened, traceSum } from './support.ts';
 
 test.for(['native', 'hosted'])(
   'V6 on the %s kernel, saved in a compile and restored in a new process, ends as the run did',
@@ -99,20 +69,19 @@ describe('a recording', () => {
     },
   );
 
-  test('that drifts stops and says when, and still gives its packs', async () => {
+  test('that drifts stops and says when, and its end can still be restored', async () => {
     const { rig } = await recorded();
     rig.files.set(
       'r',
-      changed(rig.files.get('r'), ({ inputs }) =>
-        Object.assign(inputs.find(({ input }) => input.line === 'kernel raflg=0').input, { line: 'kernel raflg=1' }),
+      changed(rig.files.get('r'), ({ run }) =>
+        Object.assign(run.inputs.find(({ input }) => input.name === 'raflg').input, { value: '1' }),
       ),
     );
     await expect(opened(rig, 'replay r')).rejects.toThrow(/drifted from the run by \d+\.\d{6} s/);
     const restored = await opened(rig, 'restore r');
-    expect([restored.printed, fileOn(restored, '/f')]).toEqual([
-      expect.stringContaining('cannot be resumed exactly'),
-      'done\n',
-    ]);
+    expect(await restored.do('export rk0 out').then(() => [restored.printed, filesOn(rig.files.get('out')).f])).toEqual(
+      [expect.stringContaining('cannot be resumed exactly'), 'done\n'],
+    );
   });
 
   test('is made by boot --record, and played by replay', async () => {
@@ -131,7 +100,7 @@ describe('a bad file is refused by name and cause, and the machine is untouched'
     ['cut short', (file: Buffer) => file.subarray(0, 25)],
     ['checksum is wrong', (file: Buffer) => file.fill(~file[500], 500, 501)],
     ['not a snapshot', () => Buffer.from(starterPack())],
-    ['newer release', (file: Buffer) => file.fill('2', 19, 20)],
+    ['newer release', (file: Buffer) => file.fill('3', 19, 20)],
     ['data is missing', (file: Buffer) => changed(file, ({ packs }) => packs[0].chunks.fill(99_999))],
   ])('%s', async (cause, spoil) => {
     const rig = native();
@@ -156,62 +125,33 @@ test('a failed save leaves the earlier file as it was', async () => {
   ]);
 });
 
-test.each([
-  ['a register is missing', ({ base }) => Reflect.deleteProperty(base.machine.parts.rk11, 'rkda')],
-  ['the kernel has another shape', ({ base }) => base.kernel.image.nodes.shift()],
-  ['an input is unknown', ({ inputs }) => inputs.push({ input: { type: 'sneeze' } })],
-])('where %s, the user is told and still gets the packs', async (_, change) => {
-  const rig = await hosted();
-  await rig.type('echo kept >f; sync; sleep 2\r');
-  await rig.do('save s');
-  rig.files.set('s', changed(rig.files.get('s'), change));
-  const restored = await opened(rig, 'restore s', 'set kernel hosted', 'expect "# "', 'boot rk0');
-  expect(restored.printed).toMatch(/^s: it cannot be resumed exactly: .*packs are in the drives/);
-  expect(await restored.type('cat f\r')).toContain('\nkept\n');
-});
-
-// These files were written by the first release, and must never be written again.
-describe('version 1', () => {
-  const FOLDER = new URL('version-1/', import.meta.url);
-
-  test('is what is written', async () => {
-    const [unix, bare] = [await hosted(), native()];
-    await unix.do('record hosted.recording');
-    await unix.type('echo version one >f; sync; sleep 1\r');
-    await unix.do('norecord', 'send "sum big\\r"', 'step 200000', 'save hosted.snapshot');
-    await bare.do('step 20000', 'save native.snapshot');
-    for (const [name, file] of [...unix.files, ...bare.files]) {
-      const { line, contents, data } = unpack(file);
-      expect([line, contents.packs[0].chunks.length, data.length % 4096]).toEqual([
-        `pdp11-lab ${name.split('.')[1]} 1\n`,
-        609,
-        0,
-      ]);
-    }
+describe('reading takes memory in proportion to the file', () => {
+  test('one that describes millions of things in a few kilobytes is refused', async () => {
+    const rig = native();
+    await rig.do('step 9', 'save s');
+    rig.files.set(
+      's',
+      changed(rig.files.get('s'), ({ run }) => Object.assign(run, { inputs: new Array(3e6).fill({}) })),
+    );
+    await expect(rig.do('restore s')).rejects.toThrow('far more than a file of its size');
   });
 
-  const old = async (name: string) => {
-    const rig = new Rig();
-    rig.files.set('old', readFileSync(new URL(name, FOLDER)));
-    return Object.assign(rig, { exact: !(await rig.do('restore old')).includes('cannot be resumed exactly') });
-  };
+  test('a snapshot of ours that would pack so well is not packed, and opens', async () => {
+    const rig = native();
+    await rig.do('step 9');
+    rig.machine.console.type(new Uint8Array(14e6));
+    await rig.do('step 1', 'save s');
+    expect((await opened(rig, 'restore s')).machine.console.keysWaiting).toBe(14e6);
+  });
 
-  test.each(['hosted.snapshot', 'hosted.recording'])(
-    '%s gives its packs, and resumes or says why not',
-    async (name) => {
-      const rig = await old(name);
-      expect(fileOn(rig, '/f')).toBe('version one\n');
-      expect(rig.monitor.kernel.unix !== undefined).toBe(rig.exact);
-    },
-  );
-
-  test('native.snapshot resumes, since nothing in it has to be replayed', async () => {
-    const rig = await old('native.snapshot');
-    expect([rig.exact, rig.machine.interpreter.instructions, fileOn(rig, '/small').length]).toEqual([
-      true,
-      20_000,
-      512,
-    ]);
-    expect(await rig.do('go until "..."')).toBe('...');
+  test('a pack that a recording has attached and detached again is not held whole', async () => {
+    const rig = native();
+    rig.monitor.host.openPack = () => new Pack();
+    await rig.do('record r', ...new Array(30).fill('attach rk1 blank'), 'norecord');
+    const { journal } = (await opened(rig, 'replay r')).monitor.timeMachine;
+    const attached = journal.inputsBetween(0, journal.inputCount).map(({ input }) => input.pack);
+    expect(attached).toHaveLength(30);
+    expect(new Set(attached.flatMap(({ chunks }) => chunks)).size).toBe(1);
+    expect(attached.flatMap(Object.values).some((each) => each instanceof Pack)).toBe(false);
   });
 });

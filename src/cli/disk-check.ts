@@ -1,0 +1,76 @@
+// The `disk check` command, and its `--repair`.
+import { basename, dirname, join } from 'node:path';
+import { blaming, InputError } from '../common/errors.ts';
+import { counted } from '../common/text.ts';
+import { openVolume } from '../formats/identify.ts';
+import { type CheckReport, check, damageOn } from '../formats/unix-fs/check.ts';
+import { repair } from '../formats/unix-fs/repair.ts';
+import { printLines } from './output.ts';
+import { writeOutputFile } from './output-file.ts';
+import { editPackFile, readPackFile } from './pack-editing.ts';
+import { Status } from './report.ts';
+
+export interface CheckOptions {
+  readonly format: 'table' | 'json';
+  readonly repair?: boolean;
+  readonly inPlace?: boolean;
+  readonly output?: string;
+  readonly force?: boolean;
+}
+
+interface Repaired {
+  readonly repairs: readonly string[];
+  readonly written: string;
+  readonly after: CheckReport;
+}
+
+function describe({ files, directories, usedBlocks, freeBlocks, problems }: CheckReport): string[] {
+  const summary = `${files} files, ${directories} directories, ${usedBlocks} blocks used, ${freeBlocks} free`;
+  const verdict = problems.length === 0 ? 'no problems' : counted(problems.length, 'problem');
+  return [...problems.map(({ severity, text }) => `${severity}: ${text}`), `${summary}; ${verdict}`];
+}
+
+function repairPack(image: string, bytes: Uint8Array, { inPlace, output, force }: CheckOptions): Repaired {
+  const own = `${basename(image).replace(/(\.(gz|zip|zst|rk05|dsk|img))+$/i, '')}.repaired.rk05`;
+  const written = inPlace ? image : (output ?? join(dirname(image), own));
+  const mend = (pack: Uint8Array): Repaired => ({
+    repairs: repair(openVolume(pack)),
+    written,
+    after: check(openVolume(pack)),
+  });
+  if (inPlace) return editPackFile(image, mend);
+  const repaired = blaming(image, () => mend(bytes));
+  // An earlier copy is a pack that may have been worked on since, so it too needs --force.
+  writeOutputFile(written, bytes, { force });
+  return repaired;
+}
+
+export function checkPack(image: string, options: CheckOptions): void {
+  if (!options.repair && (options.inPlace || options.output !== undefined))
+    throw new InputError('--in-place and --output go with --repair');
+  const bytes = readPackFile(image, !options.inPlace);
+  const report = blaming(image, () => check(openVolume(bytes)));
+  const wanted = options.repair && (report.problems.length > 0 || options.output !== undefined);
+  const repaired = wanted ? repairPack(image, bytes, options) : undefined;
+  const lines = describe(report);
+  if (repaired) {
+    const where = options.inPlace
+      ? `${image} is repaired:`
+      : `${image} is left as it was. The repaired copy is ${repaired.written}:`;
+    lines.push(...repaired.repairs.map((text) => `repair: ${text}`), where, ...describe(repaired.after));
+  }
+  printLines(
+    options.format === 'json' ? [JSON.stringify({ name: image, ...report, ...repaired }, undefined, 2)] : lines,
+  );
+  if ((repaired?.after ?? report).problems.length > 0) process.exitCode = Status.runFailed;
+}
+
+/** What to tell the user of a pack whose damage can cost files. */
+export function repairOffer(path: string, bytes: Uint8Array): string | undefined {
+  const damage = damageOn(bytes);
+  const name = /^[\w./-]+$/.test(path) ? path : JSON.stringify(path);
+  return (
+    damage &&
+    `${basename(path)} is damaged, and a new file may spoil an old one: ${damage}. To mend it: pdp11-lab disk check --repair --in-place ${name}`
+  );
+}
