@@ -9,12 +9,14 @@ import { DriveCard } from './panels/drive-card.tsx';
 import { Drives } from './panels/drives.tsx';
 import { Files } from './panels/files.tsx';
 import { Header } from './panels/header.tsx';
+import { Machines } from './panels/machines.tsx';
 import { Past, TimeControls } from './panels/time.tsx';
 import { Timeline } from './panels/timeline.tsx';
 import { Button, useDrop } from './panels/widgets.tsx';
+import { keepThisCopy } from './state/library.ts';
 import { change, link, TABS } from './state/link.ts';
-import { attempt, problem, warning } from './state/notices.ts';
-import { openPacks } from './state/systems.ts';
+import { attempt, type News, news, problem, warning } from './state/notices.ts';
+import { inOtherTab, openFiles } from './state/systems.ts';
 
 type Tab = (typeof TABS)[number];
 
@@ -34,6 +36,7 @@ const PANELS: Readonly<Record<Tab, ComponentType>> = {
   cache: Cache,
   timeline: Timeline,
   drives: Drives,
+  machines: Machines,
   files: Files,
   debugger: Debugger,
   lab: LazyLab,
@@ -90,14 +93,43 @@ function Notice({ text, kind }: { text: Signal<string>; kind: string }): VNode |
   );
 }
 
+function OtherTab(): VNode | null {
+  if (!inOtherTab.value) return null;
+  return (
+    <div class="row notice warning" role="alert">
+      <p>Another tab has these packs open, so this one works on a copy. Its changes are not stored.</p>
+      <Button onClick={keepThisCopy}>Keep this copy</Button>
+    </div>
+  );
+}
+
+function Offer(): VNode | null {
+  const { text, offer }: Partial<News> = news.value ?? {};
+  const dismiss = (): void => {
+    news.value = undefined;
+  };
+  if (!text) return null;
+  return (
+    <div class="row notice news" role="status">
+      <p>{text}</p>
+      {offer && <Button onClick={offer.act}>{offer.label}</Button>}
+      <Button class="plain" onClick={dismiss}>
+        Dismiss
+      </Button>
+    </div>
+  );
+}
+
 export function App(): VNode {
   return (
-    <div class="app" ref={useDrop<HTMLDivElement>((files) => openPacks(files, 0))}>
+    <div class="app" ref={useDrop<HTMLDivElement>((files) => openFiles(files))}>
       <Header />
       <main>
         <div class="stack machine">
+          <OtherTab />
           <Notice text={warning} kind="warning" />
           <Notice text={problem} kind="problem" />
+          <Offer />
           <TimeControls />
           <Past />
           <Console />

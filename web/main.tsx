@@ -5,10 +5,12 @@ import './styles/panels.css';
 import { render } from 'preact';
 import { App } from './app.tsx';
 import { startTour } from './panels/tour.tsx';
+import { offerRepairs } from './state/library.ts';
 import { link } from './state/link.ts';
 import { start } from './state/systems.ts';
 
 const root = document.getElementById('app');
 if (root) render(<App />, root);
+offerRepairs();
 if (link.value.tour === 'on') startTour();
 else start();

@@ -75,12 +75,17 @@ export function useSite() {
     const context = await browser.newContext({ viewport: { width: 1440, height: 900 }, ...options });
     const errors: string[] = [];
     context.setDefaultTimeout(PATIENCE);
-    context.on('dialog', (dialog) => dialog.accept());
+    /** Every question that the page has asked. `answer` is what the visitor says to the next. */
+    const questions = Object.assign([] as string[], { answer: true });
+    context.on('dialog', (dialog) => {
+      questions.push(dialog.message());
+      return questions.answer ? dialog.accept() : dialog.dismiss();
+    });
     context.on('weberror', (error) => errors.push(String(error.error().stack)));
     onTestFinished(() => context.close());
     const page = await context.newPage();
     await prepare(page);
     await page.goto((at || address) + hash);
-    return { ...visitor(page), errors };
+    return { ...visitor(page), errors, questions };
   };
 }

@@ -6,7 +6,7 @@ import type { ProgramRecord } from '../../src/monitor/activity.ts';
 import type { BufferView, CacheView } from '../../src/monitor/cache-view.ts';
 import { command, useWatch, view } from '../state/machine.ts';
 import { attempt } from '../state/notices.ts';
-import { ownersOf } from '../state/shelf.ts';
+import { ownersOf } from '../state/packs.ts';
 import { boot } from '../state/systems.ts';
 import { duration, Entry, Select } from './widgets.tsx';
 
@@ -26,7 +26,7 @@ const RK_MAJOR = 0;
 
 function Settings({ settings }: { settings: Readonly<Record<string, string>> }): VNode {
   const set = (name: string) => (value: string) => command(`set kernel ${name}=${value}`);
-  const setBuffers = async (value: string): Promise<unknown> => (await set('nbuf')(value)) && attempt(boot);
+  const setBuffers = async (value: string): Promise<unknown> => (await set('nbuf')(value)) && attempt(() => boot());
   return (
     <div class="row">
       <Select label="Read-ahead" value={settings.raflg} options={{ 1: 'on', 0: 'off' }} onChange={set('raflg')} />

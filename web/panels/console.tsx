@@ -4,6 +4,7 @@ import { useLayoutEffect, useRef } from 'preact/hooks';
 import { systemNamed, UNIX_HINT } from '../../src/monitor/catalogue.ts';
 import { change, link } from '../state/link.ts';
 import { command, machine, press, view } from '../state/machine.ts';
+import { current } from '../state/packs.ts';
 import { toDownload } from '../state/systems.ts';
 import { mountTerminal, terminal } from '../state/terminal.ts';
 import { GetSystem } from './get-system.tsx';
@@ -35,7 +36,8 @@ function PasteProgress(): VNode | null {
 }
 
 function Hint(): VNode {
-  const { system, keys } = link.value;
+  const { keys } = link.value;
+  const system = current.value?.system ?? '';
   const setRaw = (raw: boolean): void => {
     change({ keys: raw ? 'raw' : 'modern' });
     command(`set keys ${raw ? 'raw' : 'modern'}`);

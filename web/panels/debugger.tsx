@@ -6,7 +6,7 @@ import { octal } from '../../src/common/words.ts';
 import { REGISTER_NAMES } from '../../src/isa/instructions.ts';
 import { octalNumber } from '../../src/monitor/command-line.ts';
 import type { DebugView } from '../protocol.ts';
-import { command, logLines, machine, monitorLog, useWatch, view } from '../state/machine.ts';
+import { asking, command, logLines, machine, monitorLog, useWatch, view } from '../state/machine.ts';
 import { attempt, messageOf } from '../state/notices.ts';
 import { FrontPanel, panelAddress } from './front-panel.tsx';
 import { Button, Entry, Word } from './widgets.tsx';
@@ -161,7 +161,7 @@ function Prompt(): VNode {
   useLayoutEffect(() => log.current?.scrollTo(0, log.current.scrollHeight));
   const run = (line: string): void => {
     logLines(`pdp11> ${line}`);
-    machine.command(line).catch((error) => logLines(messageOf(error)));
+    asking((agreed) => machine.command(line, agreed)).catch((error) => logLines(messageOf(error)));
   };
   return (
     <section class="monitor" aria-label="Monitor">

@@ -5,6 +5,7 @@ import type { RequestView } from '../../src/monitor/cache-view.ts';
 import type { DriveView } from '../../src/monitor/rk-view.ts';
 import { link } from '../state/link.ts';
 import { view } from '../state/machine.ts';
+import { shownPacks } from '../state/packs.ts';
 import { drawPlatter } from './platter.ts';
 import { Lamp, useCanvas } from './widgets.tsx';
 
@@ -54,7 +55,7 @@ export function DriveCard(): VNode {
       <Platter drive={drive} queue={queue} blurred={blurred} />
       <div>
         <h2>
-          RK05 drive {drive.unit} <span class="faint">{drive.pack}</span>
+          RK05 drive {drive.unit} <span class="faint">{shownPacks.value[drive.unit]?.name ?? drive.pack}</span>
         </h2>
         <Lamps drive={drive} />
         <p class={drive.job ? 'doing busy' : 'doing'}>{drive.job?.activity ? DOING[drive.job.activity] : 'Idle'}</p>

@@ -2,9 +2,10 @@
 import { useComputed } from '@preact/signals';
 import type { VNode } from 'preact';
 import { RK11_DRIVES } from '../../src/devices/rk11-registers.ts';
+import { downloadPack, resetPack, unloadPack } from '../state/library.ts';
 import { command, view } from '../state/machine.ts';
-import { downloadPack, packs } from '../state/shelf.ts';
-import { openPacks, resetPack, unloadPack } from '../state/systems.ts';
+import { packs } from '../state/packs.ts';
+import { openFiles } from '../state/systems.ts';
 import { PackMap } from './pack-map.tsx';
 import { Button, FilePicker, useDrop } from './widgets.tsx';
 
@@ -12,7 +13,7 @@ function Drive({ unit }: { unit: number }): VNode {
   const pack = packs.value[unit];
   const name = `rk${unit}`;
   const locked = useComputed(() => view.value?.rk.drives.find((drive) => drive.unit === unit)?.locked ?? false).value;
-  const open = (files: File[]): unknown => openPacks(files, unit);
+  const open = (files: File[]): unknown => openFiles(files, unit);
   return (
     <li class="row" ref={useDrop<HTMLLIElement>(open)} data-drive={unit}>
       <b class="number">{name}</b>
@@ -28,12 +29,12 @@ function Drive({ unit }: { unit: number }): VNode {
           >
             {locked ? 'Protected' : 'Protect'}
           </Button>
-          <Button label={`Download ${name}`} onClick={() => downloadPack(unit)}>
+          <Button label={`Download ${name}`} onClick={() => downloadPack(pack.id)}>
             Download
           </Button>
           <Button
             label={`Reset ${name}`}
-            title="Back to what it was when it was loaded"
+            title="Back to what it was when it was loaded. The pack as it is now stays in the Machines tab"
             onClick={() => resetPack(unit)}
           >
             Reset

@@ -7,9 +7,9 @@ import { openVolume } from '../../src/formats/identify.ts';
 import { PACK_BYTES } from '../../src/formats/pack-image.ts';
 import { type ListedFile, listing } from '../../src/formats/unix-fs/listing.ts';
 import { download } from '../state/download.ts';
-import { machine } from '../state/machine.ts';
+import { asking, machine } from '../state/machine.ts';
 import { attempt, messageOf } from '../state/notices.ts';
-import { packs, shownDrive, shownPacks } from '../state/shelf.ts';
+import { noteWork, packs, shownDrive, shownPacks } from '../state/packs.ts';
 import { boot } from '../state/systems.ts';
 import { Button, DriveSelect, FilePicker, useDrop } from './widgets.tsx';
 
@@ -31,13 +31,18 @@ function putFiles(files: readonly File[]): Promise<boolean> {
     try {
       for (const file of files) {
         if (file.size > PACK_BYTES) throw new InputError(`${file.name}: it is larger than a whole pack`);
+        // So that a file that is still only in the cache is not written over unasked.
+        await machine.sync();
         const pack = packs.value[unit];
         if (pack && openVolume(pack.bytes).find(pathOf(file.name)) && !confirm(`Write over ${pathOf(file.name)}?`))
           continue;
         const contents = new Uint8Array(await file.arrayBuffer());
-        if (await machine.putFile(unit, pathOf(file.name), contents, stopped)) continue;
-        if (!confirm(MOUNTED)) return;
-        await machine.putFile(unit, pathOf(file.name), contents, true);
+        const put = (stopping: boolean): Promise<{ result: boolean } | undefined> =>
+          asking((agreed) => machine.putFile(unit, pathOf(file.name), contents, stopping, agreed));
+        const first = await put(stopped);
+        noteWork();
+        if (first?.result) continue;
+        if (!first || !confirm(MOUNTED) || !(await put(true))) return;
         stopped = true;
       }
     } finally {

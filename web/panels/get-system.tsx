@@ -11,18 +11,21 @@ import {
   verified,
   workingCopies,
 } from '../../src/monitor/catalogue.ts';
-import { link } from '../state/link.ts';
+import { link, machineSettings } from '../state/link.ts';
 import { attempt, messageOf } from '../state/notices.ts';
 import { freshPack } from '../state/storage.ts';
-import { switchSystem } from '../state/systems.ts';
+import { openMachine } from '../state/systems.ts';
 import { Button, FilePicker } from './widgets.tsx';
 
 const STALL_MS = 30_000;
 
+/** The browser's own is only for pages that are served securely. */
 async function sha256(bytes: Uint8Array): Promise<string> {
-  if (!crypto.subtle) throw new Error('this page is not served securely, so it cannot check the download');
-  const digest = new Uint8Array(await crypto.subtle.digest('SHA-256', bytes.slice()));
-  return [...digest].map((byte) => byte.toString(16).padStart(2, '0')).join('');
+  const [{ sha256: digest }, { bytesToHex }] = await Promise.all([
+    import('@noble/hashes/sha2.js'),
+    import('@noble/hashes/utils.js'),
+  ]);
+  return bytesToHex(digest(bytes));
 }
 
 async function* chunksOf(address: string): AsyncGenerator<Uint8Array> {
@@ -46,10 +49,8 @@ async function* chunksOf(address: string): AsyncGenerator<Uint8Array> {
 }
 
 function install(system: CatalogueSystem, pristine: readonly Uint8Array[]): Promise<void> {
-  return switchSystem(
-    system.name,
-    workingCopies(system, pristine).map((bytes, unit) => freshPack(system.packs[unit].name, bytes)),
-  );
+  const arrived = workingCopies(system, pristine).map((bytes, unit) => freshPack(system.packs[unit].name, bytes));
+  return openMachine(system.name, { arrived, wanted: machineSettings(link.peek()) });
 }
 
 export function GetSystem({ name }: { name: string }): VNode | null {

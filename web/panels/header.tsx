@@ -1,22 +1,17 @@
 // The choice of system, and the controls of time.
+
 import { useComputed, useSignal } from '@preact/signals';
 import type { VNode } from 'preact';
 import { MODEL_NAMES } from '../../src/cpu/models.ts';
-import { change, link } from '../state/link.ts';
+import { link } from '../state/link.ts';
 import { view } from '../state/machine.ts';
 import { attempt } from '../state/notices.ts';
-import { boot, openPacks, switchSystem } from '../state/systems.ts';
+import { current, listing } from '../state/packs.ts';
+import { boot, inTurn, openFiles, openMachine, STANDARD_MACHINES } from '../state/systems.ts';
 import { SaveButtons } from './time.tsx';
 import { startTour } from './tour.tsx';
 import { Button, FilePicker, Select } from './widgets.tsx';
 
-const SYSTEM_NAMES = {
-  starter: 'Starter pack',
-  v6: 'Unix V6',
-  v5: 'Unix V5',
-  own: 'My own packs',
-  restored: 'Opened file',
-};
 const COPIED_MS = 2000;
 
 function CopyLink(): VNode {
@@ -39,17 +34,16 @@ function CopyLink(): VNode {
 export function Header(): VNode {
   const { system, model, kernel } = link.value;
   const running = useComputed(() => view.value?.kernel ?? 'hosted');
-  const reboot = (changes: Record<string, string>): void => {
-    if (
-      running.value === 'native' &&
-      view.value?.rk.commands &&
-      !confirm('This boots the machine again. Unix loses what it has not synced. Go on?')
-    ) {
-      link.value = { ...link.value };
-      return;
-    }
-    change(changes);
-    attempt(boot);
+  const reboot = async (changes: Record<string, string>): Promise<void> => {
+    await attempt(() => inTurn(() => boot(changes)));
+    // If nothing came of it, the lists go back to what they showed.
+    link.value = { ...link.value };
+  };
+  const stored = Object.fromEntries(listing.value.machines.map(({ id, name }) => [id, name]));
+  const machines = {
+    ...STANDARD_MACHINES,
+    [system]: STANDARD_MACHINES[system] ?? current.value?.name ?? 'None',
+    ...stored,
   };
   const kernels = { auto: `Auto: ${running.value} kernel`, hosted: 'Hosted: our kernel', native: "Native: the pack's" };
   return (
@@ -59,13 +53,13 @@ export function Header(): VNode {
         <Select
           label="System"
           value={system}
-          options={SYSTEM_NAMES}
-          onChange={(name) => attempt(() => switchSystem(name))}
+          options={machines}
+          onChange={(name) => attempt(() => openMachine(name))}
         />
         <Select label="Model" value={model} options={MODEL_NAMES} onChange={(name) => reboot({ model: name })} />
         <Select label="Kernel" value={kernel} options={kernels} onChange={(name) => reboot({ kernel: name })} />
         <Button onClick={() => reboot({})}>Boot</Button>
-        <FilePicker onFiles={(files) => openPacks(files, 0)}>Open a pack…</FilePicker>
+        <FilePicker onFiles={(files) => openFiles(files)}>Open a pack…</FilePicker>
       </div>
       <div class="row end">
         <SaveButtons />

@@ -12,12 +12,15 @@ import { TraceRing } from '../../src/monitor/trace-ring.ts';
 import { download } from '../state/download.ts';
 import {
   cancel,
+  choose,
   chosenExperiment,
+  chosenKey,
+  forgetChosen,
   OWN,
   openExperiment,
   override,
   overrides,
-  ownExperiment,
+  ownNames,
   progress,
   type Run,
   run,
@@ -178,33 +181,23 @@ function Outcome({ latest, previous }: { latest: Run; previous: Result | undefin
 }
 
 export function Lab(): VNode {
-  const names = Object.fromEntries([
-    ...EXPERIMENTS.map(({ name }) => [name, name]),
-    ...(ownExperiment.value ? [[OWN, `mine: ${ownExperiment.value.name}`]] : []),
-  ]);
-  const key = link.value.experiment || EXPERIMENTS[0].name;
+  const names = Object.fromEntries([...EXPERIMENTS.map(({ name }) => [name, name]), ...ownNames.value]);
+  const key = chosenKey();
   const [latest, previous] = (Object.hasOwn(runs.value, key) && runs.value[key]) || [];
   let experiment: Experiment | undefined;
   let fault = '';
   try {
     experiment = chosenExperiment();
   } catch (error) {
-    fault =
-      key === OWN
-        ? 'This link was for an experiment from a file. Open that file.'
-        : `In this link, ${messageOf(error)}.`;
+    fault = `In this link, ${messageOf(error)}.`;
   }
   return (
     <>
       <div class="row heading">
         <h2>Lab</h2>
-        <Select
-          label="Experiment"
-          value={key}
-          options={names}
-          onChange={(name) => change({ experiment: name, set: '' })}
-        />
+        <Select label="Experiment" value={key} options={names} onChange={choose} />
         <span class="row end">
+          {experiment && link.value.experiment === OWN && <Button onClick={() => attempt(forgetChosen)}>Delete</Button>}
           <FilePicker onFiles={([file]) => file && attempt(() => openExperiment(file))}>Open your own…</FilePicker>
         </span>
       </div>

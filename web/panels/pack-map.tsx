@@ -6,7 +6,7 @@ import { PACK_BLOCKS } from '../../src/formats/pack-image.ts';
 import type { BlockOwner } from '../../src/formats/unix-fs/owners.ts';
 import { Touch } from '../../src/monitor/activity.ts';
 import { useWatch, view } from '../state/machine.ts';
-import { ownersOf, shownDrive } from '../state/shelf.ts';
+import { ownersOf, shownDrive } from '../state/packs.ts';
 import { type Drawing, DriveSelect, useCanvas } from './widgets.tsx';
 
 /** A cylinder is a column. The pack is folded into two bands, so that a block is large enough to point at. */

@@ -1,6 +1,8 @@
 // The controls of time: forwards, backwards, and in and out of files.
+
 import { useComputed } from '@preact/signals';
 import type { VNode } from 'preact';
+import { downloadMachine } from '../state/library.ts';
 import { change, link, SPEEDS } from '../state/link.ts';
 import { command, machine, stopReason, view } from '../state/machine.ts';
 import { terminal } from '../state/terminal.ts';
@@ -39,9 +41,13 @@ export function Past(): VNode | null {
   return (
     <section class="row notice warning past" aria-label="The past">
       <p>
-        <b>This is the past,</b> by {behind}. Continue replays it. Typing or changing anything starts a new future.
+        <b>This is the past,</b> by {behind}. Continue replays it. Typing or changing anything starts a new future,
+        after asking.
       </p>
       <Button onClick={() => comeBack('now')}>Return to the present</Button>
+      <Button onClick={() => downloadMachine(link.value.system)} title="Download the machine as it is in the present">
+        Save the present
+      </Button>
     </section>
   );
 }

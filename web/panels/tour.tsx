@@ -1,9 +1,9 @@
 import { signal, useSignalEffect } from '@preact/signals';
 import type { VNode } from 'preact';
-import { change, DEFAULT_KERNEL_SETTINGS, link } from '../state/link.ts';
+import { change, DEFAULT_MACHINE_SETTINGS, link } from '../state/link.ts';
 import { command, paste, view } from '../state/machine.ts';
 import { attempt } from '../state/notices.ts';
-import { switchSystem } from '../state/systems.ts';
+import { openMachine } from '../state/systems.ts';
 import { terminal } from '../state/terminal.ts';
 import { describeProgram } from './cache.tsx';
 import { TOUR } from './tour-steps.ts';
@@ -18,11 +18,11 @@ function goTo(index: number): void {
   terminal.focus();
 }
 
-/** It boots the starter pack as distributed, so that the cache is as the steps expect. */
+/** It opens the starter pack with the default settings, which the steps expect. */
 export function startTour(): Promise<boolean> {
   return attempt(async () => {
-    change({ ...DEFAULT_KERNEL_SETTINGS, model: '11/45', kernel: 'auto', speed: 'fast' });
-    await switchSystem('starter');
+    change({ speed: 'fast' });
+    await openMachine('starter', { wanted: DEFAULT_MACHINE_SETTINGS });
     change({ tour: 'on' });
     goTo(0);
   });

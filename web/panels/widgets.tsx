@@ -3,7 +3,7 @@ import { type Signal, useSignal } from '@preact/signals';
 import type { ComponentChildren, RefObject, VNode } from 'preact';
 import { useEffect, useLayoutEffect, useRef } from 'preact/hooks';
 import { octal } from '../../src/common/words.ts';
-import { shownDrive, shownPacks } from '../state/shelf.ts';
+import { shownDrive, shownPacks } from '../state/packs.ts';
 
 interface SelectProps {
   readonly label: string;

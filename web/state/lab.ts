@@ -1,5 +1,5 @@
 // The Lab's runs.
-import { type Signal, signal } from '@preact/signals';
+import { computed, effect, type ReadonlySignal, type Signal, signal } from '@preact/signals';
 import { type Remote, wrap } from 'comlink';
 import { blaming, InputError } from '../../src/common/errors.ts';
 import { decodeText } from '../../src/formats/text.ts';
@@ -12,8 +12,15 @@ import type { Job, Media } from '../../src/lab/workloads/bench.ts';
 import type { TraceEvent } from '../../src/unibus/trace.ts';
 import type { LabService } from '../worker/lab.ts';
 import { change, link } from './link.ts';
-import { packs } from './shelf.ts';
-import { loadPacks } from './storage.ts';
+import {
+  experimentOf,
+  ownExperiments,
+  packExperiment,
+  rememberExperiment,
+  unpackExperiment,
+} from './own-experiments.ts';
+import { packs } from './packs.ts';
+import { loadMachine } from './storage.ts';
 
 export interface Run {
   readonly plan: Plan;
@@ -21,19 +28,56 @@ export interface Run {
 }
 
 export const OWN = 'own';
+const packed = computed(() => link.value.own);
 const MOST_WORKERS = 4;
 const LONGEST_FILE = 4 * 1024 * 1024;
 
-export const ownExperiment: Signal<Experiment | undefined> = signal(undefined);
+const ownExperiment: ReadonlySignal<Experiment | undefined> = computed(() =>
+  experimentOf(unpackExperiment(packed.value)),
+);
 /** Each experiment's latest run, and the one before that. */
 export const runs: Signal<Readonly<Record<string, readonly Run[]>>> = signal({});
 export const progress: Signal<{ done: number; total: number } | undefined> = signal(undefined);
 
+/** The names of the user's own experiments, by key. */
+export const ownNames: ReadonlySignal<[key: string, name: string][]> = computed(() =>
+  ownExperiments.value.map((text) => [
+    `${OWN} ${packExperiment(text)}`,
+    `mine: ${experimentOf(text)?.name ?? 'unreadable'}`,
+  ]),
+);
+
+// One that comes in a link is kept beside the user's others.
+effect(() => {
+  const text = ownExperiment.value && unpackExperiment(packed.value);
+  if (text) rememberExperiment(text);
+});
+
+export async function forgetChosen(): Promise<void> {
+  const text = unpackExperiment(packed.value);
+  if (text === undefined || !confirm('Delete this experiment from the browser?')) return;
+  choose('');
+  await rememberExperiment(text, false);
+}
+
 let cancelRun: (() => void) | undefined;
 
-export function chosenExperiment(): Experiment {
+/** The name of a built-in experiment; or OWN, a space, and the user's own as a link has it. */
+export function chosenKey(): string {
   const name = link.value.experiment || EXPERIMENTS[0].name;
-  return name === OWN && ownExperiment.value ? ownExperiment.value : experimentNamed(name);
+  return name === OWN ? `${OWN} ${packed.value}` : name;
+}
+
+export function choose(key: string): void {
+  const [experiment, own = ''] = key.split(' ');
+  change({ experiment, own, set: '' });
+}
+
+export function chosenExperiment(): Experiment {
+  const [name] = chosenKey().split(' ');
+  if (name !== OWN) return experimentNamed(name);
+  if (!ownExperiment.value) throw new InputError('the experiment is missing or cut short; open its file');
+  return ownExperiment.value;
 }
 
 /** What the link sets: the text of each parameter's values. */
@@ -50,9 +94,9 @@ export function override(name: string, text: string | undefined): void {
 export async function openExperiment(file: File): Promise<void> {
   if (file.size > LONGEST_FILE) throw new InputError(`${file.name}: an experiment file may be 1 MB long at most`);
   const bytes = new Uint8Array(await file.arrayBuffer());
-  ownExperiment.value = blaming(file.name, () => parseExperiment(decodeText(bytes)));
-  runs.value = { ...runs.value, [OWN]: [] };
-  change({ experiment: OWN, set: '' });
+  const text = blaming(file.name, () => decodeText(bytes));
+  blaming(file.name, () => parseExperiment(text));
+  change({ experiment: OWN, own: packExperiment(text), set: '' });
 }
 
 /** An experiment's own pack is looked for, by its file name, among those in the drives. */
@@ -60,7 +104,7 @@ async function mediaFor({ pack }: Experiment): Promise<Media> {
   const name = pack?.image?.split(/[/\\]/).at(-1);
   const image = packs.value.find((each) => each && each.name === name)?.bytes;
   if (name && !image) throw new InputError(`this experiment needs the pack ${name}: put it in a drive first`);
-  const [root, sources] = await loadPacks('v6').catch(() => []);
+  const [root, sources] = (await loadMachine('v6').catch(() => undefined))?.packs ?? [];
   return { image, v6Root: root?.original, v6Sources: sources?.original };
 }
 
@@ -94,7 +138,7 @@ export const cancel = (): void => cancelRun?.();
 
 export async function run(): Promise<void> {
   const experiment = chosenExperiment();
-  const key = experiment === ownExperiment.value ? OWN : experiment.name;
+  const key = chosenKey();
   const media = await mediaFor(experiment);
   const planned = plan(
     experiment,

@@ -1,14 +1,16 @@
 // The system and its settings, which live in the page's address so that they can be handed out as a link.
+
 import { effect, type Signal, signal } from '@preact/signals';
 import { checkChoice } from '../../src/block/settings.ts';
 import { InputError, quote } from '../../src/common/errors.ts';
 import { MODEL_NAMES } from '../../src/cpu/models.ts';
 import { checkSettings, DEFAULT_SETTINGS, SETTINGS, settingText, withSetting } from '../../src/kernel/settings.ts';
-import { DEFAULT_MIRROR, SYSTEMS } from '../../src/monitor/catalogue.ts';
+import { DEFAULT_MIRROR } from '../../src/monitor/catalogue.ts';
 import { IO_PAGE } from '../../src/unibus/unibus.ts';
+import type { MachineSettings } from '../protocol.ts';
 import { messageOf, problem } from './notices.ts';
 
-export const TABS = ['controller', 'cache', 'timeline', 'drives', 'files', 'debugger', 'lab'] as const;
+export const TABS = ['controller', 'cache', 'timeline', 'drives', 'machines', 'files', 'debugger', 'lab'] as const;
 export const SPEEDS = {
   '1/1000': '1000 times slower',
   '1/100': '100 times slower',
@@ -29,13 +31,14 @@ const DEFAULTS = {
   /** The Lab's experiment, and its parameters as `--set` takes them, joined by semicolons. */
   experiment: '',
   set: '',
+  /** The user's own experiment, packed. */
+  own: '',
   ...Object.fromEntries(Object.keys(SETTINGS).map((name) => [name, settingText(DEFAULT_SETTINGS, name)])),
 };
 
 export type Link = typeof DEFAULTS & Readonly<Record<string, string>>;
 
 const CHOICES: Readonly<Record<string, readonly string[]>> = {
-  system: ['starter', ...SYSTEMS.map(({ name }) => name), 'own', 'restored'],
   model: MODEL_NAMES,
   kernel: ['auto', 'native', 'hosted'],
   speed: Object.keys(SPEEDS),
@@ -48,11 +51,12 @@ function checkValue(name: string, value: string): void {
   if (!Object.hasOwn(DEFAULTS, name)) throw new InputError(`there is no setting ${quote(name)}`);
   if (Object.hasOwn(CHOICES, name)) checkChoice(name, value, CHOICES[name]);
   if (Object.hasOwn(SETTINGS, name)) checkSettings(withSetting(DEFAULT_SETTINGS, name, value), IO_PAGE);
+  if (name === 'system' && !/^[\w-]{1,200}$/.test(value)) throw new InputError(`there is no system ${quote(value)}`);
   if (name === 'mirror' && !/^https?:\/\/[^\s]+$/.test(value)) throw new InputError('mirror is a web address');
 }
 
 /** What is wrong in the address is said, and left at its default. */
-function readAddress(): Link {
+function readAddress(): Record<string, string> {
   const faults: string[] = [];
   const given = [...new URLSearchParams(location.hash.slice(1))].filter(([name, value]) => {
     try {
@@ -64,19 +68,28 @@ function readAddress(): Link {
     }
   });
   if (faults.length > 0) problem.value = `Part of this link was passed over: ${faults.slice(0, 3).join('; ')}.`;
-  return { ...DEFAULTS, ...Object.fromEntries(given) };
+  return Object.fromEntries(given);
 }
 
-export const link: Signal<Link> = signal(readAddress());
+const address = readAddress();
+
+export const link: Signal<Link> = signal({ ...DEFAULTS, ...address });
 
 export function change(changes: Readonly<Record<string, string>>): void {
   if (Object.entries(changes).some(([name, value]) => link.peek()[name] !== value))
     link.value = { ...link.peek(), ...changes };
 }
 
-export const kernelSettings = (of: Link): Record<string, string> =>
-  Object.fromEntries(Object.keys(SETTINGS).map((name) => [name, of[name]]));
-export const DEFAULT_KERNEL_SETTINGS: Readonly<Record<string, string>> = kernelSettings(DEFAULTS);
+const MACHINE_SETTINGS = ['model', 'kernel', ...Object.keys(SETTINGS)];
+
+/** The settings that belong to a machine, and not to the page. */
+export const machineSettings = (of: Link): MachineSettings =>
+  Object.fromEntries(MACHINE_SETTINGS.map((name) => [name, of[name]]));
+export const DEFAULT_MACHINE_SETTINGS: MachineSettings = machineSettings(DEFAULTS);
+/** An address that gives one of them means the defaults for the rest. One that gives none leaves the machine its own. */
+export const settingsOfAddress: MachineSettings | undefined = MACHINE_SETTINGS.some((name) => name in address)
+  ? machineSettings(link.peek())
+  : undefined;
 
 effect(() => {
   const changed = Object.entries(link.value).filter(([name, value]) => value !== (DEFAULTS as Link)[name]);
@@ -86,6 +99,3 @@ effect(() => {
 
 // A link that is opened in this very tab changes only the part after the #.
 addEventListener('hashchange', () => location.reload());
-
-/** What a stored machine must agree with to be resumed. A link that asks for something else gets a new boot. */
-export const machineSettings = (of: Link): string => JSON.stringify([of.model, of.kernel, kernelSettings(of)]);

@@ -2,13 +2,14 @@
 import { type Signal, signal } from '@preact/signals';
 import { proxy, type Remote, wrap } from 'comlink';
 import { useEffect } from 'preact/hooks';
-import type { MachineService, MachineView, PackImage, Report, Watch } from '../protocol.ts';
+import type { Risk } from '../../src/monitor/host.ts';
+import { type MachineService, type MachineView, QUESTION, type Report, type Watch } from '../protocol.ts';
 import { download } from './download.ts';
-import { change, link, machineSettings } from './link.ts';
-import { attempt, problem, warning } from './notices.ts';
-import { keepResume, pastPacks, shelve, takeWrites } from './shelf.ts';
-import { freshPack, type HeldPack } from './storage.ts';
-import { terminal } from './terminal.ts';
+import { change } from './link.ts';
+import { attempt, messageOf, problem, warning } from './notices.ts';
+import { current, follow, noteDownloaded, noteWork, pastPacks, store } from './packs.ts';
+import { freshPack } from './storage.ts';
+import { onTyped, print, showAgain } from './terminal.ts';
 
 const worker = new Worker(new URL('../worker/main.ts', import.meta.url), { type: 'module' });
 export const machine: Remote<MachineService> = wrap<MachineService>(worker);
@@ -18,6 +19,8 @@ export const view: Signal<MachineView | undefined> = signal(undefined);
 export const monitorLog: Signal<readonly string[]> = signal([]);
 /** Why the machine last stopped by itself. */
 export const stopReason: Signal<string> = signal('');
+/** A defect of ours has stopped the machine, and the worker may not answer. */
+export const failed: Signal<boolean> = signal(false);
 
 const LINES_KEPT = 300;
 
@@ -27,81 +30,104 @@ export function logLines(text: string): void {
 }
 
 function crashed(cause: string): void {
+  failed.value = true;
   warning.value = `The machine has failed (${cause}). Your packs are safe: download them from the Drives tab, or reload the page.`;
   if (view.value) view.value = { ...view.value, running: false };
 }
 
-const held = (pack: PackImage | undefined): HeldPack | undefined => pack && freshPack(pack.name, pack.image);
+/** The open machine's settings, and so the address, follow what the machine really has. */
+function followSettings({ model, kernelChoice, settings: hosted }: MachineView): Promise<unknown> | undefined {
+  const settings = { model, kernel: kernelChoice, ...hosted };
+  const stored = current.peek()?.settings;
+  if (!stored) return undefined;
+  change(settings);
+  return Object.entries(settings).some(([name, value]) => stored[name] !== value)
+    ? store({ changes: { settings } })
+    : undefined;
+}
 
 async function take(report: Report): Promise<void> {
-  const { screen, output, said, notice, crash, written, replaced, files, view: now } = report;
+  const { screen, output, said, notice, crash, written, drives, files, view: now } = report;
   const before = view.peek();
   view.value = now;
   logLines(said);
   const moved = now.running || now.now !== before?.now;
   stopReason.value = /^.*, PC: .*$/m.exec(said)?.[0] ?? (moved ? '' : stopReason.peek());
-  if (before && JSON.stringify(before.settings) !== JSON.stringify(now.settings)) change(now.settings);
-  if (screen) change({ model: now.model });
   if (notice) problem.value = notice;
   if (crash) crashed(crash);
-  for (const [name, bytes] of files) download(name, bytes);
-  if (report.pastPacks || now.present === undefined) pastPacks.value = report.pastPacks?.map(held);
-  if (replaced.length > 0) await shelve(new Map(replaced.map(([unit, pack]) => [unit, held(pack)])));
-  // What the guest prints is shown only when what it did before that is stored. The echo of a key does not wait.
-  const resume = report.resume && { file: report.resume, settings: machineSettings(link.peek()) };
-  if (written.length > 0) {
-    if (!(await takeWrites(written, resume))) machine.pause();
-  } else if (resume && output.length === 1) keepResume(resume);
-  else if (resume) await keepResume(resume);
-  if (screen) {
-    terminal.reset();
-    terminal.write(screen);
+  for (const { name, bytes, kind } of files) {
+    download(name, bytes);
+    if (kind !== 'an RK05 pack') noteDownloaded();
   }
-  if (output.length === 0) return;
-  // A hidden tab draws slowly, and the machine should not wait for that.
-  if (document.hidden) terminal.write(output);
-  else await new Promise<void>((done) => terminal.write(output, done));
+  if (report.pastPacks || now.present === undefined)
+    pastPacks.value = report.pastPacks?.map((pack) => pack && freshPack(pack.name, pack.image));
+  // What the guest prints is shown only when what it did before that is stored. The echo of a key does not wait.
+  const stored = follow(report).then((ok) => void (ok || machine.pause()));
+  if (output.length !== 1 || written.length > 0 || drives || report.abandoned) await stored;
+  await followSettings(now);
+  if (screen) await showAgain(screen);
+  if (output.length > 0) await print(output, now.present !== undefined);
 }
 
+let taking: Promise<void> = Promise.resolve();
+
 worker.addEventListener('error', (event) => crashed(event.message || 'it could not be started'));
-machine.connect(proxy(take));
+// One at a time, or a report that has nothing to store would overtake the one before it.
+machine.connect(
+  proxy((report: Report) => {
+    taking = taking.then(() => take(report)).catch((error) => crashed(messageOf(error)));
+    return taking;
+  }),
+);
+
+const GOING_ON: Readonly<Record<Risk, string>> = {
+  future: 'Any work that came after it is kept in the Machines tab. Go on?',
+  unsynced: 'Go on anyway?',
+};
+
+/** Makes a call that the worker may turn down until the user has agreed to a risk. Undefined if the user does not. */
+export async function asking<Result>(
+  call: (agreed: Risk[]) => Promise<Result>,
+  agreed: Risk[] = [],
+): Promise<{ result: Result } | undefined> {
+  try {
+    return { result: await call(agreed) };
+  } catch (error) {
+    const [kind, risk] = String((error as Error).name).split(' ') as [string, Risk];
+    if (kind !== QUESTION) throw error;
+    return confirm(`${messageOf(error)}. ${GOING_ON[risk]}`) ? asking(call, [...agreed, risk]) : undefined;
+  }
+}
 
 const encoder = new TextEncoder();
 
-const NEW_FUTURE =
-  'Typing here starts a new future. What happened after this moment is forgotten, and the packs go back to it. Go on?';
-
 let typing: Promise<unknown> = Promise.resolve();
 
-/** In the past, it asks first. Keys stay in order meanwhile. */
-function type(send: () => Promise<void>): Promise<void> {
-  const sent = typing.then(async () => {
-    if (view.peek()?.present !== undefined) {
-      if (!confirm(NEW_FUTURE)) return;
-      await machine.command('travel here');
-      await machine.command('continue');
-    }
-    await send();
-  });
+/** Keys stay in order while the user is being asked. */
+function type(send: (agreed: Risk[]) => Promise<void>): Promise<unknown> {
+  noteWork();
+  const sent = typing.then(() => asking(send));
   typing = sent.catch(() => undefined);
   return sent;
 }
 
 export function press(keys: string): void {
-  type(() => machine.press(encoder.encode(keys)));
+  type((agreed) => machine.press(encoder.encode(keys), agreed));
 }
 
 export function paste(text: string): Promise<boolean> {
-  return attempt(() => type(() => machine.paste(encoder.encode(text))));
+  return attempt(() => type((agreed) => machine.paste(encoder.encode(text), agreed)));
 }
 
-terminal.onData((text) => (text.length > 1 && !text.startsWith('\x1b') ? paste(text) : press(text)));
+onTyped((text) => (text.length > 1 && !text.startsWith('\x1b') ? paste(text) : press(text)));
 
-/** Runs lines of the monitor's language, and says so if one fails. */
-export function command(...lines: string[]): Promise<boolean> {
-  return attempt(async () => {
-    for (const line of lines) await machine.command(line);
+/** Runs a line of the monitor's language. False if it fails, which is said, or if the user thinks better of it. */
+export async function command(line: string): Promise<boolean> {
+  let done = false;
+  await attempt(async () => {
+    done = (await asking((agreed) => machine.command(line, agreed))) !== undefined;
   });
+  return done;
 }
 
 /** Has the worker report these things for as long as the component is shown. Only one panel is open at a time. */

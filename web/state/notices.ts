@@ -6,6 +6,18 @@ export const problem: Signal<string> = signal('');
 /** About a state of affairs, such as changes that are not being kept. It stays. */
 export const warning: Signal<string> = signal('');
 
+export interface News {
+  readonly text: string;
+  readonly offer?: { readonly label: string; readonly act: () => unknown };
+}
+
+/** Where something has been kept, or what the user might want to do. It stays until there is other news. */
+export const news: Signal<News | undefined> = signal(undefined);
+
+export function tell(text: string | undefined, offer?: News['offer']): void {
+  if (text) news.value = { text, offer };
+}
+
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
 /** Does what the user asked for, and says so if it fails. */

@@ -37,3 +37,39 @@ export function mountTerminal(element: HTMLElement): void {
   resize();
   new ResizeObserver(resize).observe(element);
 }
+
+/** How many pieces of text that have been printed before are being taken in. */
+let repeating = 0;
+let keyPressed = false;
+
+terminal.onKey(() => {
+  keyPressed = true;
+});
+
+/** Hears keys, pastes, and the terminal's answers to the guest's queries; but no answer to a query that is only repeated. */
+export function onTyped(listener: (text: string) => unknown): void {
+  terminal.onData((text) => {
+    const isOldAnswer = repeating > 0 && !keyPressed && text.startsWith('\x1b');
+    keyPressed = false;
+    if (!isOldAnswer) listener(text);
+  });
+}
+
+/** With `again`, the guest has printed this before. */
+export function print(bytes: Uint8Array, again: boolean): Promise<void> {
+  repeating += Number(again);
+  const taken = new Promise<void>((done) =>
+    terminal.write(bytes, () => {
+      repeating -= Number(again);
+      done();
+    }),
+  );
+  // A hidden tab draws slowly, and the machine should not wait for that.
+  return document.hidden ? Promise.resolve() : taken;
+}
+
+/** The full reset goes in with the text, so that it comes after whatever is still waiting to be drawn. */
+const RESET = [...'\x1bc'].map((character) => character.charCodeAt(0));
+
+/** Clears the console, and shows what it had at another moment or on another machine. */
+export const showAgain = (screen: Uint8Array): Promise<void> => print(Uint8Array.from([...RESET, ...screen]), true);

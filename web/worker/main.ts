@@ -2,23 +2,42 @@
 import { expose } from 'comlink';
 import { blaming, InputError } from '../../src/common/errors.ts';
 import { textOfBytes } from '../../src/common/text.ts';
-import { RK11_DRIVES } from '../../src/devices/rk11-registers.ts';
-import { sealedKindOf } from '../../src/formats/sealed.ts';
-import { repliesFor, systemNamed } from '../../src/monitor/catalogue.ts';
+import { ALL_DRIVES } from '../../src/devices/rk11-registers.ts';
 import { startsMachine } from '../../src/monitor/commands.ts';
+import type { Risk } from '../../src/monitor/host.ts';
 import { isInNativeUse } from '../../src/monitor/put-file.ts';
-import { open } from '../../src/monitor/time/commands.ts';
-import { openSaved, readSaved } from '../../src/monitor/time/open-saved.ts';
+import { readSaved } from '../../src/monitor/time/read-saved.ts';
+import { asSnapshot, syncedImage } from '../../src/monitor/time/saved.ts';
+import { writeSaved } from '../../src/monitor/time/write-saved.ts';
 import { exportTrace, timelineWindow } from '../../src/monitor/timeline.ts';
 import { LONGEST_PASTE } from '../../src/monitor/typist.ts';
 import { MICROSECOND } from '../../src/unibus/clock.ts';
 import type { MachineService } from '../protocol.ts';
-import { Workbench } from './workbench.ts';
+import { boot, open, readResume, stopSystem } from './opening.ts';
+import { savedMachine, Workbench } from './workbench.ts';
 
-const bench = new Workbench();
-const { machine, monitor, ring, clock } = bench;
+/** Each machine that is opened gets a new one, so nothing of one machine is ever found in another. */
+let bench = new Workbench();
+
 /** In the past the trace still reaches to the present. */
-const now = (): number => Math.max(machine.bus.clock.now / MICROSECOND, ring.newest ?? 0);
+const now = (): number => Math.max(bench.machine.bus.clock.now / MICROSECOND, bench.ring.newest ?? 0);
+
+/** The hosted kernel is synced, unless that would start a new future. Where the machine is gets reported either way. */
+function sync(): void {
+  const { kernel, timeMachine, media } = bench.monitor;
+  if (kernel.unix && !timeMachine.present) media.sync(ALL_DRIVES);
+  bench.resumeIsStale();
+}
+
+/** Typing in the past starts a new future, and sets the machine going. */
+async function readyForKeys(agreed: readonly Risk[]): Promise<void> {
+  const { timeMachine } = bench.monitor;
+  if (!timeMachine.present) return;
+  await bench.whileStopped(true, agreed, () => {
+    timeMachine.startNewFuture();
+    bench.start('continue');
+  });
+}
 
 const service: MachineService = {
   connect(listener) {
@@ -30,98 +49,82 @@ const service: MachineService = {
     bench.report();
   },
 
-  async replacePacks(packs) {
-    // The old system's last writes must reach the page as the old packs'.
-    await bench.whileStopped(false, () => {
-      bench.booted = false;
-      monitor.leave();
-    });
-    await bench.whileStopped(false, () => {
-      machine.cpu.reset();
-      monitor.timeMachine.forget();
-      ring.cutAt(-1);
-      for (let unit = 0; unit < RK11_DRIVES; unit++) monitor.attach(unit, bench.packs.make(unit, packs[unit]));
-    });
+  open: (request) => bench.whileStopped(false, [], () => open(bench, request)),
+
+  async close() {
+    const old = bench;
+    if (!old.used) return;
+    await old.whileStopped(false, [], () =>
+      old.monitor.silently(() => {
+        old.monitor.timeMachine.rejoin();
+        sync();
+      }),
+    );
+    bench = Object.assign(new Workbench(), { listener: old.listener, watching: old.watching });
+    old.listener = undefined;
   },
 
-  resume: (file) =>
-    bench.whileStopped(false, async () => {
-      const packs = machine.rk11.drives.map(({ pack }) => pack);
-      try {
-        const inexact = await openSaved(monitor, readSaved(file, packs), false);
-        bench.packs.followAll();
-        if (inexact) return false;
-      } catch (error) {
-        if (error instanceof InputError) return false;
-        throw error;
-      }
-      bench.booted = true;
-      bench.start('continue');
-      return true;
-    }),
+  boot: (request, agreed) => bench.whileStopped(true, agreed, () => boot(bench, request)),
 
-  checkSaved: async (name, file) => void blaming(name, () => readSaved(file)),
-
-  openSaved: (name, file) =>
-    bench.whileStopped(false, async () => {
-      bench.opened = file;
-      bench.booted = await open(monitor, name, sealedKindOf(file) === 'recording').finally(() => {
-        bench.opened = undefined;
-      });
-      if (bench.booted) bench.start('continue');
-    }),
-
-  attach: (unit, pack) =>
-    bench.whileStopped(true, () => {
-      monitor.attach(unit, bench.packs.make(unit, pack));
+  attach: (unit, pack, request, agreed) =>
+    bench.whileStopped(true, agreed, () => {
+      if (unit === 0) stopSystem(bench);
+      bench.monitor.media.attach(unit, () => pack && bench.packs.make(pack));
       bench.activity.touched[unit].fill(0);
+      if (unit === 0 && pack) boot(bench, request);
     }),
 
-  boot: ({ model, kernel, settings, system }) =>
-    bench.whileStopped(false, () => {
-      monitor.reset();
-      monitor.timeMachine.input({ type: 'set', line: `cpu ${model}` });
-      for (const [name, value] of Object.entries(settings)) monitor.kernel.set(name, value);
-      monitor.kernel.choice = kernel ?? monitor.kernel.suitedTo(0);
-      monitor.typist.cancel();
-      monitor.boot(0);
-      const entry = systemNamed(system);
-      if (entry) monitor.typist.replies = repliesFor(entry, monitor.kernel.choice === 'native');
-      bench.booted = true;
-      bench.activity.clear();
-      bench.start('continue');
-    }),
+  sync: () => bench.whileStopped(true, [], sync),
 
-  pause: () => bench.whileStopped(false, () => {}),
+  readSaved: (name, file) =>
+    savedMachine(
+      blaming(name, () => readSaved(file)),
+      file,
+    ),
 
-  command: (line) =>
-    startsMachine(line)
-      ? bench.whileStopped(false, () => bench.start(line))
-      : bench.whileStopped(true, () => monitor.execute(line)),
-
-  press(keys) {
-    monitor.typist.press(keys);
-    clock.wake();
+  syncedPack(packs, resume, unit) {
+    const pack = readResume(packs, resume)?.packs[unit];
+    return { image: pack && syncedImage(pack), dirtyBlocks: pack?.dirtyBlocks ?? 0 };
   },
 
-  paste(text) {
-    if (!monitor.typist.paste(text)) throw new InputError(`a paste may be ${LONGEST_PASTE / 2 ** 20} MB long at most`);
-    clock.wake();
+  snapshotOf(packs, resume) {
+    const saved = readResume(packs, resume);
+    return saved && writeSaved(asSnapshot(saved));
+  },
+
+  pause: () => bench.whileStopped(false, [], () => {}),
+
+  command: (line, agreed) =>
+    bench.whileStopped(true, agreed, () => (startsMachine(line) ? bench.start(line) : bench.monitor.execute(line))),
+
+  async press(keys, agreed) {
+    await readyForKeys(agreed);
+    bench.monitor.typist.press(keys);
+    bench.clock.wake();
+  },
+
+  async paste(text, agreed) {
+    await readyForKeys(agreed);
+    if (!bench.monitor.typist.paste(text))
+      throw new InputError(`a paste may be ${LONGEST_PASTE / 2 ** 20} MB long at most`);
+    bench.clock.wake();
   },
 
   cancelPaste() {
-    monitor.typist.cancel();
+    bench.monitor.typist.cancel();
     bench.report();
   },
 
-  timeline: (query) => timelineWindow(ring, now(), query),
+  timeline: (query) => timelineWindow(bench.ring, now(), query),
 
-  exportTrace: (format) => exportTrace(ring, now(), format),
+  exportTrace: (format) => exportTrace(bench.ring, now(), format),
 
-  putFile: (unit, path, contents, stopping) =>
-    bench.whileStopped(!stopping, () => {
-      if (isInNativeUse(monitor, unit) && !stopping) return false;
-      monitor.timeMachine.input({ type: 'put', unit, path, file: textOfBytes(contents) });
+  putFile: (unit, path, contents, stopping, agreed) =>
+    bench.whileStopped(true, agreed, () => {
+      const inUse = isInNativeUse(bench.monitor, unit);
+      if (inUse && !stopping) return false;
+      bench.monitor.media.input({ type: 'put', unit, path, file: textOfBytes(contents) });
+      if (inUse) bench.booted = false;
       return true;
     }),
 };

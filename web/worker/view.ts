@@ -35,6 +35,7 @@ export function machineView(bench: Workbench): MachineView {
     recording: monitor.recorder.active,
     model: machine.cpu.model.name,
     kernel: kernel.unix ? 'hosted' : 'native',
+    kernelChoice: bench.autoKernel ? 'auto' : kernel.choice,
     settings: Object.fromEntries(Object.keys(SETTINGS).map((name) => [name, settingText(kernel.settings, name)])),
     rk: rkView(machine),
     queue: kernel.queue(),

@@ -1,13 +1,15 @@
 // The machine and its monitor, as the page has them, and the reports that go out.
 import { InputError, RunFailure } from '../../src/common/errors.ts';
+import { bytesOf } from '../../src/machine/chunks.ts';
 import { Machine } from '../../src/machine/machine.ts';
 import { Activity } from '../../src/monitor/activity.ts';
-import type { MonitorHost, TimeChange } from '../../src/monitor/host.ts';
+import type { HostOutput, MonitorHost, OutputKind, Risk, TimeChange } from '../../src/monitor/host.ts';
 import { Monitor } from '../../src/monitor/monitor.ts';
-import { SCREENFUL, startHere, writeSaved } from '../../src/monitor/time/write-saved.ts';
+import { type Saved, SCREENFUL } from '../../src/monitor/time/saved.ts';
+import { writeSaved } from '../../src/monitor/time/write-saved.ts';
 import { TraceRing } from '../../src/monitor/trace-ring.ts';
 import { MICROSECOND } from '../../src/unibus/clock.ts';
-import type { Report, Watch } from '../protocol.ts';
+import { QUESTION, type Report, type SavedMachine, type Watch } from '../protocol.ts';
 import { WorkerClock } from './clock.ts';
 import { PackReports } from './pack-reports.ts';
 import { machineView } from './view.ts';
@@ -19,8 +21,22 @@ const WRITE_GRACE_MS = 150;
 /** While the machine works and writes nothing, where it has got to is stored this often. */
 const RESUME_MS = 1000;
 
+const NOT_STORED = 'unknown';
+
 function noFiles(path: string): never {
   throw new InputError(`${path}: the page cannot open files by name; use the Drives tab`);
+}
+
+/** What was asked for is not done until the user has agreed. */
+class Question extends Error {
+  constructor(risk: Risk, text: string) {
+    super(text);
+    this.name = `${QUESTION} ${risk}`;
+  }
+}
+
+export function savedMachine({ packs }: Saved, file: Uint8Array): SavedMachine {
+  return { file, packs: packs.map((pack) => pack && { name: pack.label.name, image: bytesOf(pack.chunks) }) };
 }
 
 export class Workbench implements MonitorHost {
@@ -35,18 +51,27 @@ export class Workbench implements MonitorHost {
   readonly packs: PackReports = new PackReports(this.machine);
   /** A system has been started, so there is something to resume. */
   booted = false;
-  /** The file that the user has just opened. */
-  opened: Uint8Array | undefined = undefined;
+  /** Each boot is to choose the kernel that suits the pack. */
+  autoKernel = true;
+  /** It has been given a machine to run. */
+  used = false;
+  readonly readBytes = noFiles;
   readonly readText = noFiles;
   readonly openPack = noFiles;
 
   private output: number[] = [];
   private said = '';
   private lastNotice: string | undefined = undefined;
+  /** Until then, where the machine was left still stands. */
+  private hasRun = false;
   private crash: string | undefined = undefined;
   private screen: Uint8Array | undefined = undefined;
-  private files: [string, Uint8Array][] = [];
-  private resumed = { at: 0, state: '' };
+  private files: Report['files'] = [];
+  private abandoned: SavedMachine | undefined = undefined;
+  /** For the job in hand: the risks that the user accepts, and the question about one that they have not. */
+  private agreed: readonly Risk[] = [];
+  private question: Question | undefined = undefined;
+  private resumed = { at: 0, state: NOT_STORED };
   private run: Promise<void> | undefined = undefined;
   private taken: Promise<void> | undefined = undefined;
   private reported = { at: 0, work: 0 };
@@ -80,16 +105,35 @@ export class Workbench implements MonitorHost {
     this.said += text;
   }
 
-  notice(text: string): void {
-    this.lastNotice = text;
+  notice(text: string | undefined): void {
+    this.lastNotice = text ?? this.lastNotice;
   }
 
-  readBytes(path: string): Uint8Array {
-    return this.opened ?? noFiles(path);
+  openOutput(name: string, kind: OutputKind): HostOutput {
+    const write = (bytes: Uint8Array): void => {
+      this.files = [...this.files, { name, bytes, kind }];
+    };
+    return { name, write, close: () => {} };
   }
 
-  writeBytes(path: string, bytes: Uint8Array): void {
-    this.files.push([path, bytes.slice()]);
+  warn(risk: Risk, text: string): void {
+    if (this.agreed.includes(risk)) return;
+    this.question = new Question(risk, text);
+    throw this.question;
+  }
+
+  futureAbandoned(saved: Saved): void {
+    this.abandoned = savedMachine(saved, writeSaved(saved));
+  }
+
+  clearScreen(): void {
+    this.screen = new Uint8Array();
+    this.output = [];
+  }
+
+  /** The next report says where the machine is, even if little has changed. */
+  resumeIsStale(): void {
+    this.resumed.state = NOT_STORED;
   }
 
   timeChanged(how: TimeChange): void {
@@ -103,22 +147,28 @@ export class Workbench implements MonitorHost {
     for (const event of ring.between(0, now)) activity.add(event);
   }
 
-  /** Sets the machine going with a monitor command. */
+  /** Sets the machine going with a monitor command. Throws if that has to ask the user first. */
   start(line: string): void {
+    this.question = undefined;
     this.run = this.monitor
       .execute(line)
       .catch((error) => {
         if (error instanceof InputError || error instanceof RunFailure) this.notice(error.message);
+        else if (error instanceof Question)
+          this.notice(error === refused ? undefined : `${error.message}, so it is not done`);
         else this.crash = String(error);
       })
       .finally(() => {
         this.run = undefined;
         this.report();
       });
+    const refused: Question | undefined = this.question;
+    if (refused) throw refused;
+    this.booted = this.hasRun = true;
   }
 
   /** Does jobs one at a time, each with the machine stopped. With `resume`, one that was running then goes on. */
-  whileStopped<Result>(resume: boolean, job: () => Result | Promise<Result>): Promise<Result> {
+  whileStopped<Result>(resume: boolean, agreed: readonly Risk[], job: () => Result | Promise<Result>): Promise<Result> {
     const result = this.jobs.then(async () => {
       const wasRunning = this.running;
       this.monitor.stop({ quietly: true });
@@ -126,10 +176,15 @@ export class Workbench implements MonitorHost {
       this.silent = true;
       await this.run;
       this.monitor.interrupted = false;
+      this.agreed = agreed;
       try {
         return await job();
       } finally {
-        if (resume && wasRunning && !this.running) this.start('continue');
+        this.agreed = [];
+        // A command that has been refused is over in a moment.
+        if (this.question) await this.run;
+        this.question = undefined;
+        if (resume && wasRunning && this.booted && !this.running) this.start('continue');
         this.silent = false;
         this.report();
         await this.taken;
@@ -144,10 +199,10 @@ export class Workbench implements MonitorHost {
 
   /** `resting` says that the machine is not in the midst of work. */
   report(resting = true): void {
-    const { listener, said, crash, lastNotice: notice, screen, files, monitor } = this;
-    if (!listener || this.silent || (monitor.hidden && this.running)) return;
+    const { listener, said, crash, lastNotice: notice, screen, files, abandoned, monitor } = this;
+    if (!listener || !this.used || this.silent || (monitor.hidden && this.running)) return;
     const packs = this.packs.take(monitor.timeMachine.present !== undefined);
-    const resume = this.resumeFile(resting || packs.written.length > 0);
+    const resume = this.resumePoint(resting, packs.written.length > 0 || packs.drives !== undefined);
     this.taken = listener({
       screen,
       output: Uint8Array.from(this.output),
@@ -155,6 +210,7 @@ export class Workbench implements MonitorHost {
       notice,
       crash,
       ...packs,
+      abandoned,
       resume,
       files,
       view: machineView(this),
@@ -162,19 +218,28 @@ export class Workbench implements MonitorHost {
     this.output = [];
     this.files = [];
     this.said = '';
-    this.lastNotice = this.screen = undefined;
+    this.lastNotice = this.screen = this.abandoned = undefined;
     this.reported = { at: performance.now(), work: this.work };
   }
 
-  private resumeFile(wanted: boolean): Uint8Array | undefined {
+  /** A stored one goes only with the packs as they were then, so there must be another whenever they have `changed`. */
+  private resumePoint(resting: boolean, changed: boolean): Report['resume'] {
     const { monitor, machine, resumed } = this;
-    const { present, cursor } = monitor.timeMachine;
-    const { instructions } = machine.interpreter;
-    const state = `${this.work} ${cursor} ${this.running && wanted ? '' : instructions}`;
-    if (!this.booted || present || this.crash || state === resumed.state) return undefined;
-    if (!wanted && performance.now() - resumed.at < RESUME_MS) return undefined;
+    const { timeMachine, recorder } = monitor;
+    const { present, cursor } = timeMachine;
+    // A recording that is being played is stored already, and a machine that has failed would only fail again.
+    if (present?.reached || this.crash || !this.hasRun) return undefined;
+    const moment = present
+      ? 'past'
+      : `${this.work} ${cursor} ${this.running && resting ? '' : machine.interpreter.instructions}`;
+    const state = this.booted ? `${moment} ${recorder.name}` : 'stopped';
+    if (!changed && (state === resumed.state || (!resting && performance.now() - resumed.at < RESUME_MS)))
+      return undefined;
     this.resumed = { at: performance.now(), state };
-    return writeSaved(monitor, 'snapshot', startHere(monitor), true);
+    if (!this.booted) return null;
+    const { saved } = timeMachine;
+    const recording = saved.kind === 'recording' ? recorder.name : undefined;
+    return { file: writeSaved(saved, true), recording };
   }
 
   /** Changes whenever something has happened that a panel would show. */

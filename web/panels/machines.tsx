@@ -1,0 +1,133 @@
+// The list of the user's machines and packs.
+import type { VNode } from 'preact';
+import { ALL_DRIVES } from '../../src/devices/rk11-registers.ts';
+import * as library from '../state/library.ts';
+import { attempt } from '../state/notices.ts';
+import { current, listing, packs, persistent } from '../state/packs.ts';
+import type { StoredMachine } from '../state/storage.ts';
+import { openMachine } from '../state/systems.ts';
+import { Button, Entry } from './widgets.tsx';
+
+const byName = (a: { name: string }, b: { name: string }): number => a.name.localeCompare(b.name);
+
+function MachineRow({ machine }: { machine: StoredMachine }): VNode {
+  const { id, name } = machine;
+  const isOpen = id === current.value?.id;
+  return (
+    <li class="row" data-machine={id}>
+      <Entry label={`Name of machine ${name}`} value={name} onEnter={(text) => library.renameMachine(id, text)} />
+      <span class="row actions">
+        <Button
+          label={isOpen ? undefined : `Open ${name}`}
+          disabled={isOpen}
+          onClick={() => attempt(() => openMachine(id))}
+        >
+          {isOpen ? 'Is open' : 'Open'}
+        </Button>
+        <Button label={`Copy machine ${name}`} onClick={() => library.copyMachine(id)}>
+          Copy
+        </Button>
+        <Button
+          label={`Download machine ${name}`}
+          title="As a snapshot, with its packs"
+          onClick={() => library.downloadMachine(id)}
+        >
+          Download
+        </Button>
+        <Button label={`Delete machine ${name}`} onClick={() => library.deleteMachine(machine)}>
+          Delete
+        </Button>
+      </span>
+    </li>
+  );
+}
+
+function LoadInto({ id, name }: { id: string; name: string }): VNode {
+  const load = ({ currentTarget }: { currentTarget: HTMLSelectElement }): void => {
+    library.loadPack(id, Number(currentTarget.value));
+    currentTarget.value = '';
+  };
+  return (
+    <select class="place" aria-label={`Load ${name} into`} value="" onChange={load}>
+      <option value="">Load into…</option>
+      {ALL_DRIVES.map((unit) => (
+        <option key={unit} value={unit}>
+          rk{unit}
+          {packs.value[unit] ? `, in place of ${packs.value[unit].name}` : ''}
+        </option>
+      ))}
+    </select>
+  );
+}
+
+function PackRow({ id, name }: { id: string; name: string }): VNode {
+  const owner = listing.value.machines.find(({ drives }) => drives.includes(id));
+  const place = owner && `rk${owner.drives.indexOf(id)} of ${owner.name}`;
+  return (
+    <li class="row" data-pack={name}>
+      <Entry label={`Name of pack ${name}`} value={name} onEnter={(text) => library.renamePack(id, text)} />
+      {place ? (
+        <span class="place faint clipped" title={place}>
+          {place}
+        </span>
+      ) : (
+        <LoadInto id={id} name={name} />
+      )}
+      <span class="row actions">
+        <Button
+          label={`Repair ${name}`}
+          title="Check its file system, and mend a copy"
+          onClick={() => library.repairPack(id)}
+        >
+          Repair
+        </Button>
+        <Button label={`Copy pack ${name}`} onClick={() => library.copyPack(id)}>
+          Copy
+        </Button>
+        <Button label={`Download pack ${name}`} onClick={() => library.downloadPack(id)}>
+          Download
+        </Button>
+        <Button
+          label={`Delete pack ${name}`}
+          title={place && 'Unload it first'}
+          disabled={owner !== undefined}
+          onClick={() => library.deletePack(id, name)}
+        >
+          Delete
+        </Button>
+      </span>
+    </li>
+  );
+}
+
+export function Machines(): VNode {
+  const { machines, packs: stored } = listing.value;
+  return (
+    <>
+      <div class="row heading">
+        <h2>Your machines</h2>
+        <span class="faint">Each has its own settings and packs, and goes on from where you left it.</span>
+      </div>
+      <ul class="library">
+        {machines.toSorted(byName).map((machine) => (
+          <MachineRow key={machine.id} machine={machine} />
+        ))}
+      </ul>
+      <div class="row heading">
+        <h2>Your packs</h2>
+        <span class="faint">One that leaves its drive stays here until you delete it.</span>
+      </div>
+      <ul class="library">
+        {stored.toSorted(byName).map(({ id, name }) => (
+          <PackRow key={id} id={id} name={name} />
+        ))}
+      </ul>
+      <p class="faint">
+        Click a name to change it.{' '}
+        {persistent.value
+          ? 'The browser has promised to keep all of this until you clear it.'
+          : 'The browser has not promised to keep this for ever, so download what you care about.'}
+      </p>
+    </>
+  );
+}

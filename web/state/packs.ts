@@ -1,0 +1,205 @@
+// The machine that is open, and the page's own copy of the packs in its drives. That copy is what gets stored, browsed
+// and downloaded, so all of that still works if the worker has failed.
+import { computed, type ReadonlySignal, type Signal, signal } from '@preact/signals';
+import { openVolume } from '../../src/formats/identify.ts';
+import { BLOCK_BYTES } from '../../src/formats/pack-image.ts';
+import { type BlockOwner, blockOwners } from '../../src/formats/unix-fs/owners.ts';
+import { layoutOf } from '../../src/formats/unix-fs/volume.ts';
+import type { MachineSettings, PackImage, Report, Resume, SavedMachine } from '../protocol.ts';
+import { download } from './download.ts';
+import { messageOf, tell, warning } from './notices.ts';
+import {
+  addMachine,
+  freshPack,
+  type HeldPack,
+  type Listing,
+  list,
+  type MachineContents,
+  type MachineUpdate,
+  type StoredMachine,
+  updateMachine,
+} from './storage.ts';
+
+export const current: Signal<StoredMachine | undefined> = signal(undefined);
+/** By drive. */
+export const packs: Signal<readonly (HeldPack | undefined)[]> = signal([]);
+/** While the machine is in the past: the packs as they were then. */
+export const pastPacks: Signal<readonly (HeldPack | undefined)[] | undefined> = signal(undefined);
+/** What the panels show. */
+export const shownPacks: ReadonlySignal<readonly (HeldPack | undefined)[]> = computed(
+  () => pastPacks.value ?? packs.value,
+);
+/** The drive that the platter, the map and the file list show. */
+export const shownDrive: Signal<number> = signal(0);
+/** All that the browser has stored. */
+export const listing: Signal<Listing> = signal({ machines: [], packs: [] });
+/** Whether changes go to the browser's storage. Once that has failed they no longer do, so what it has stays whole. */
+export const keeping: Signal<boolean> = signal(false);
+/** Whether the browser has promised not to clear its storage by itself. */
+export const persistent: Signal<boolean | undefined> = signal(undefined);
+
+/** The owners of a pack's blocks are worked out again at most this often. */
+const OWNERS_MS = 1500;
+const NOT_STORED = 'The browser will not store the packs';
+
+let resume: Resume | undefined;
+/** A stored pack that is on its way into a drive. */
+let offered: HeldPack | undefined;
+let storing = 0;
+let askedToPersist = false;
+/** Packs that the user may have changed since they were last stored or downloaded. */
+const atRisk = new Set<string>();
+
+addEventListener('beforeunload', (event) => {
+  if (storing > 0 || atRisk.size > 0) event.preventDefault();
+});
+addEventListener('focus', () => refreshListing());
+
+export async function refreshListing(): Promise<void> {
+  listing.value = await list().catch(() => listing.peek());
+}
+
+function warnOfStorage(cause: unknown): void {
+  warning.value = `${NOT_STORED} (${messageOf(cause) || 'no reason given'}). Changes last only in this tab: press Save, or download the packs from the Drives tab, to keep them.`;
+}
+
+export function stopKeeping(cause: unknown): void {
+  keeping.value = false;
+  warnOfStorage(cause);
+}
+
+function askToPersist(): void {
+  if (askedToPersist) return;
+  askedToPersist = true;
+  Promise.resolve(navigator.storage?.persist?.() ?? false)
+    .catch(() => false)
+    .then((granted) => {
+      persistent.value = granted;
+    });
+}
+
+/** The user has done something, which would be lost if it is not being stored. */
+export function noteWork(): void {
+  if (!keeping.peek()) for (const pack of packs.peek()) if (pack) atRisk.add(pack.id);
+}
+
+/** The user has a file with these packs in it. */
+export function noteDownloaded(ids: readonly (string | undefined)[] = [...atRisk]): void {
+  for (const id of ids) if (id) atRisk.delete(id);
+}
+
+/** Asks before any of these packs is given up with changes that are not stored. */
+export function mayGiveUp(leaving: readonly (HeldPack | undefined)[] = packs.peek()): boolean {
+  const names = leaving.flatMap((pack) => (pack && atRisk.has(pack.id) ? pack.name : []));
+  return (
+    names.length === 0 || confirm(`Your changes to ${names.join(' and ')} are not stored or downloaded. Lose them?`)
+  );
+}
+
+/** The page's copy becomes this machine's. */
+export function hold(contents: MachineContents | undefined): void {
+  current.value = contents?.machine;
+  packs.value = contents?.packs ?? [];
+  pastPacks.value = undefined;
+  shownDrive.value = 0;
+  resume = contents?.resume;
+  atRisk.clear();
+}
+
+export function held(): MachineContents | undefined {
+  const machine = current.peek();
+  return machine && { machine, packs: packs.peek(), resume };
+}
+
+export const imageOf = ({ id, name, bytes }: HeldPack): PackImage => ({ id, name, image: bytes });
+
+/** For a pack that is stored already, so that it is known when the worker reports it in a drive. */
+export function offer(pack: HeldPack): PackImage {
+  offered = pack;
+  return imageOf(pack);
+}
+
+/** False if storage has failed just now. */
+export async function store(update: MachineUpdate): Promise<boolean> {
+  const machine = current.peek();
+  if (!machine) return true;
+  if (update.changes) current.value = { ...machine, ...update.changes };
+  if (update.resume !== undefined) resume = update.resume ?? undefined;
+  if (!keeping.peek()) return true;
+  // The echo of a key stores only where the machine is. If that fails, the packs are still whole and the next may work.
+  const ofPacks = Boolean(update.written?.length || update.changes);
+  storing += Number(ofPacks);
+  try {
+    await updateMachine(machine.id, update);
+    if (update.changes) await refreshListing();
+    if (keeping.peek() && warning.peek().startsWith(NOT_STORED)) warning.value = '';
+    askToPersist();
+    return true;
+  } catch (error) {
+    (ofPacks ? stopKeeping : warnOfStorage)(error);
+    noteWork();
+    return !ofPacks;
+  } finally {
+    storing -= Number(ofPacks);
+  }
+}
+
+export function contentsOfSaved(
+  machine: Omit<StoredMachine, 'settings' | 'drives'>,
+  saved: SavedMachine,
+  settings: MachineSettings,
+): MachineContents {
+  const own = saved.packs.map((pack) => pack && freshPack(pack.name, pack.image));
+  return {
+    machine: { ...machine, settings, drives: own.map((pack) => pack?.id) },
+    packs: own,
+    resume: { file: saved.file },
+  };
+}
+
+/** It becomes a machine of its own, or else a file. */
+async function keepOldFuture({ id, name, system, settings }: StoredMachine, saved: SavedMachine): Promise<void> {
+  try {
+    const kept = await addMachine(
+      contentsOfSaved({ id: `${id}-old`, name: `${name}, old future`, system }, saved, settings),
+    );
+    await refreshListing();
+    tell(`The old future is kept in the Machines tab, as "${kept.name}".`);
+  } catch {
+    download(`${id}-old-future.snapshot`, saved.file);
+    tell('The old future could not be stored, so it has been downloaded as a snapshot.');
+  }
+}
+
+/** Follows a report. What it says of the packs and of where the machine is gets stored together. False if that has failed. */
+export async function follow(report: Report): Promise<boolean> {
+  const { written, drives, abandoned } = report;
+  const machine = current.peek();
+  if (abandoned && machine) await keepOldFuture(machine, abandoned);
+  const arrived = report.arrived.map(({ id, name, image }) => freshPack(name, image, id));
+  const known = new Map([offered, ...packs.peek(), ...arrived].flatMap((pack) => (pack ? [[pack.id, pack]] : [])));
+  for (const { pack, block, bytes } of written) known.get(pack)?.bytes.set(bytes, block * BLOCK_BYTES);
+  for (const id of new Set(written.map(({ pack }) => pack))) {
+    const pack = known.get(id);
+    if (pack) known.set(id, { ...pack, revision: pack.revision + 1 });
+  }
+  if (drives) noteDownloaded([...atRisk].filter((id) => !drives.includes(id)));
+  if (drives || written.length > 0)
+    packs.value = (drives ?? packs.peek().map((pack) => pack?.id)).map((id) => (id ? known.get(id) : undefined));
+  if (!drives && written.length === 0 && report.resume === undefined) return true;
+  return store({ arrived, written, resume: report.resume, changes: drives && { drives } });
+}
+
+const owners = new WeakMap<Uint8Array, { revision: number; at: number; list: readonly BlockOwner[] }>();
+
+/** By block. It is empty unless the pack holds a Unix file system. */
+export function ownersOf(unit: number): readonly BlockOwner[] {
+  const pack = shownPacks.value[unit];
+  if (!pack) return [];
+  const { bytes, revision } = pack;
+  const known = owners.get(bytes);
+  if (known && (known.revision === revision || performance.now() - known.at < OWNERS_MS)) return known.list;
+  const list = layoutOf(bytes) ? blockOwners(openVolume(bytes)) : [];
+  owners.set(bytes, { revision, at: performance.now(), list });
+  return list;
+}
