@@ -6,6 +6,7 @@ import { hasMedia, mediaPath } from '../media.ts';
 import { type Measure, measureOurs, median } from './measure.ts';
 
 const PAIRS = 9;
+const RUNS = 7;
 const BACK_STEPS = 5;
 
 async function* benchKernel(kernel: string, folder: string): AsyncGenerator<string> {
@@ -36,9 +37,16 @@ async function* benchKernel(kernel: string, folder: string): AsyncGenerator<stri
   };
 
   const midway = `${compile.slice(0, compile.indexOf('go until "vt.c:"'))}step 3456789`;
-  const [save, ...backs] = await timed(midway, ['save s', ...Array.from({ length: BACK_STEPS }, () => 'back 1000000')]);
-  const [restore] = await timed('', ['restore s']);
-  yield `time, ${kernel}: save ${save} ms, ${Math.round(statSync(join(folder, 's')).size / 1000)} KB; restore in a new process ${restore} ms; a step back at most ${Math.max(...backs)} ms`;
+  const times: number[][] = [];
+  for (let count = 0; count < RUNS; count++) {
+    const [saving, ...backs] = await timed(midway, [
+      'save s',
+      ...Array.from({ length: BACK_STEPS }, () => 'back 1000000'),
+    ]);
+    times.push([saving, ...(await timed('', ['restore s'])), Math.max(...backs)]);
+  }
+  const [save, restore, back] = times[0].map((_, column) => median(times.map((row) => row[column])));
+  yield `time, ${kernel}: save ${save} ms, ${Math.round(statSync(join(folder, 's')).size / 1000)} KB; restore in a new process ${restore} ms; a step back at most ${back} ms`;
 
   const costs: number[] = [];
   for (let pair = 0; pair < PAIRS; pair++) {
