@@ -53,7 +53,7 @@ export class Rescue {
     for (let count = 2; existsSync(path); count++) path = join(folder, `${moment}-${count}.${saved.kind}`);
     try {
       onFile(folder, () => mkdirSync(folder, { recursive: true }));
-      writeOutputFile(path, writeSaved(saved));
+      writeOutputFile(path, writeSaved(saved, { deflate: this.monitor.host.deflate }));
       this.monitor.host.notice(`${why}, so the machine has been saved. To go back to it: pdp11-lab restore ${path}`);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;

@@ -1,8 +1,10 @@
 // A machine and its monitor, joined to this process's terminal and files.
 import { constants } from 'node:os';
+import { deflateRawSync } from 'node:zlib';
 import { InputError, RunFailure, TimedOut } from '../common/errors.ts';
 import type { Pack } from '../devices/pack.ts';
 import { ALL_DRIVES } from '../devices/rk11-registers.ts';
+import type { Deflate } from '../formats/sealed.ts';
 import { Machine } from '../machine/machine.ts';
 import type { WallClock } from '../machine/pacing.ts';
 import type { HostOutput, MonitorHost, OutputKind, TimeChange } from '../monitor/host.ts';
@@ -49,6 +51,7 @@ export class Terminal implements MonitorHost {
   private warned = '';
   private expired = false;
   readonly checkDeadline = checkDeadline;
+  readonly deflate: Deflate = (bytes) => deflateRawSync(bytes, { level: 2 });
 
   readonly wall: WallClock = {
     now: () => performance.now(),

@@ -50,8 +50,18 @@ function isOutOfProportion(json: Uint8Array, packedBytes: number): boolean {
   return cost > most;
 }
 
-/** A `level` of 0 is quickest, and makes the file no smaller. */
-export function seal(kind: SealedKind, json: string, pieces: readonly Uint8Array[], level: 0 | 1): Uint8Array {
+/** Makes a raw DEFLATE stream. */
+export type Deflate = (bytes: Uint8Array) => Uint8Array;
+
+export const uncompressed: Deflate = (bytes) => deflateSync(bytes, { level: 0 });
+const compressed: Deflate = (bytes) => deflateSync(bytes, { level: 1 });
+
+export function seal(
+  kind: SealedKind,
+  json: string,
+  pieces: readonly Uint8Array[],
+  deflate: Deflate = compressed,
+): Uint8Array {
   const text = strToU8(json);
   const body = new Uint8Array(pieces.reduce((sum, { length }) => sum + length, text.length));
   if (body.length > LARGEST_BODY) throw new InputError(`a ${kind} may hold ${LARGEST_BODY / MEGABYTE} MB at most`);
@@ -60,8 +70,8 @@ export function seal(kind: SealedKind, json: string, pieces: readonly Uint8Array
     body.set(piece, at);
     at += piece.length;
   }
-  const smallest = deflateSync(body, { level });
-  const packed = isOutOfProportion(text, smallest.length) ? deflateSync(body, { level: 0 }) : smallest;
+  const smallest = deflate(body);
+  const packed = isOutOfProportion(text, smallest.length) ? uncompressed(body) : smallest;
   const line = strToU8(`pdp11-lab ${kind} ${SEALED_VERSION}\n`);
   const file = new Uint8Array(line.length + At.body + packed.length);
   const numbers = new DataView(file.buffer, line.length);

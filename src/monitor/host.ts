@@ -1,4 +1,5 @@
 import type { Pack } from '../devices/pack.ts';
+import type { Deflate } from '../formats/sealed.ts';
 import type { WallClock } from '../machine/pacing.ts';
 import type { Saved } from './time/saved.ts';
 
@@ -23,6 +24,8 @@ export interface MonitorHost {
   readonly wall: WallClock;
   /** Someone may type at the guest. */
   readonly keyboard: boolean;
+  /** Compresses snapshots and recordings, if the host has a faster way than JavaScript. */
+  readonly deflate?: Deflate;
   /** One character from the guest. */
   printByte(byte: number): void;
   /** The monitor's own output. */

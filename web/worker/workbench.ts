@@ -1,5 +1,6 @@
 // The machine and its monitor, as the page has them, and the reports that go out.
 import { InputError, RunFailure } from '../../src/common/errors.ts';
+import { uncompressed } from '../../src/formats/sealed.ts';
 import { bytesOf } from '../../src/machine/chunks.ts';
 import { Machine } from '../../src/machine/machine.ts';
 import { Activity } from '../../src/monitor/activity.ts';
@@ -239,7 +240,7 @@ export class Workbench implements MonitorHost {
     if (!this.booted) return null;
     const { saved } = timeMachine;
     const recording = saved.kind === 'recording' ? recorder.name : undefined;
-    return { file: writeSaved(saved, true), recording };
+    return { file: writeSaved(saved, { withoutPacks: true, deflate: uncompressed }), recording };
   }
 
   /** Changes whenever something has happened that a panel would show. */

@@ -13,7 +13,9 @@ import { writeSaved } from './write-saved.ts';
 export function save(monitor: Monitor, line: CommandLine): void {
   const { host, machine } = monitor;
   const target = line.outputPath();
-  writeOutput(host, target, 'a snapshot', () => blaming(target.path, () => writeSaved(savedNow(monitor))));
+  writeOutput(host, target, 'a snapshot', () =>
+    blaming(target.path, () => writeSaved(savedNow(monitor), { deflate: host.deflate })),
+  );
   host.packsCopied?.(machine.packs);
 }
 

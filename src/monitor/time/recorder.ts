@@ -2,7 +2,7 @@
 import { blaming, InputError } from '../../common/errors.ts';
 import type { HostOutput } from '../host.ts';
 import type { Monitor } from '../monitor.ts';
-import { type Run, type Start, savedNow, startHere } from './saved.ts';
+import { type Run, type Saved, type Start, savedNow, startHere } from './saved.ts';
 import { writeSaved } from './write-saved.ts';
 
 export class Recorder {
@@ -51,7 +51,8 @@ export class Recorder {
     const { recording, monitor } = this;
     if (!recording) return;
     const { output } = recording;
-    output.write(blaming(output.name, () => writeSaved(savedNow(monitor, this.start ?? startHere(monitor)))));
+    const saved = (): Saved => savedNow(monitor, this.start ?? startHere(monitor));
+    output.write(blaming(output.name, () => writeSaved(saved(), { deflate: monitor.host.deflate })));
     this.cancel();
   }
 

@@ -1,12 +1,17 @@
 // Makes the file of a snapshot or a recording.
 import { wrongState } from '../../common/state.ts';
-import { seal } from '../../formats/sealed.ts';
+import { type Deflate, seal } from '../../formats/sealed.ts';
 import { type Chunk, checksumOf, ZEROS } from '../../machine/chunks.ts';
 import type { Saved } from './saved.ts';
 import { ChunkName, savedFormat } from './saved-format.ts';
 
-/** With `withoutPacks`, the file can be opened only beside the packs as they are now, and it is not compressed. */
-export function writeSaved(saved: Saved, withoutPacks = false): Uint8Array {
+export interface WriteOptions {
+  /** The file can then be opened only beside the packs as they are now. */
+  readonly withoutPacks?: boolean;
+  readonly deflate?: Deflate;
+}
+
+export function writeSaved(saved: Saved, { withoutPacks, deflate }: WriteOptions = {}): Uint8Array {
   const elsewhere = withoutPacks ? saved.packs.flatMap((pack) => pack?.chunks ?? []) : [];
   const names = new Map<Chunk, number>(elsewhere.map((chunk, index) => [chunk, ChunkName.elsewhere - index]));
   const data: Uint8Array[] = [];
@@ -24,5 +29,5 @@ export function writeSaved(saved: Saved, withoutPacks = false): Uint8Array {
     elsewhere: withoutPacks ? checksumOf(elsewhere) : null,
     run: format.run.write(saved.run()),
   };
-  return seal(saved.kind, JSON.stringify(contents), data, withoutPacks ? 0 : 1);
+  return seal(saved.kind, JSON.stringify(contents), data, deflate);
 }
