@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { runExperiment } from '../../src/lab/index.ts';
 import { useSite } from '../support/browser.ts';
+import { followLink } from './support.ts';
 
 const visit = useSite();
 
@@ -32,4 +33,27 @@ test('a value out of range is named, and a run can be cancelled', async () => {
   await click('Run');
   await click('Cancel');
   await shows('.pasting', 'Run');
+});
+
+test("an experiment of one's own is kept, and is in the link", async () => {
+  const experiment = (name: string) => ({
+    name: `${name}.json`,
+    mimeType: '',
+    buffer: Buffer.from(JSON.stringify({ version: 1, name, question: `Why ${name} – é?`, workload: { blocks: 4 } })),
+  });
+  const [teacher, student] = [await visit('#tab=lab'), await visit('#tab=lab')];
+  for (const [user, name] of [
+    [teacher, 'theirs'],
+    [student, 'ours'],
+  ]) {
+    await user.page.getByLabel('Open your own').setInputFiles(experiment(name));
+    await user.shows('.question', `Why ${name}`);
+  }
+  await followLink(student, new URL(teacher.page.url()).hash);
+  await student.shows('.question', 'Why theirs – é?');
+  await student.click('Run');
+  await student.shows('.rows', 'Timeline');
+  await followLink(student, '#tab=lab');
+  await student.page.getByLabel('Experiment').selectOption({ label: 'mine: ours' });
+  await student.shows('.question', 'Why ours');
 });

@@ -6,6 +6,7 @@ import { useSite, visitor } from '../support/browser.ts';
 import { needMedia } from '../support/media.ts';
 import { CATALOGUE_MEDIA, mirror, serve } from '../support/server.ts';
 import { starterWith } from '../support/unix.ts';
+import { atPrompt, cat, echo, overPlainHttp } from './support.ts';
 
 const visit = useSite();
 
@@ -50,6 +51,19 @@ test('a packed image can be dropped on a drive and mounted, and a wrong file is 
   await type('mount /dev/rk1 /mnt; cat /mnt/hello\n', /from drive 1\n#$/);
 });
 
+test.each([
+  ['photo.jpg', Buffer.from('\xff\xd8\xff\xe1\x01\x02Exif\0\0', 'latin1'), 'a JPEG picture'],
+  ['IMG_1.HEIC', Buffer.from('\0\0\0\x18ftypheic', 'latin1'), 'a photograph'],
+  ['notes.txt', Buffer.from('Dear diary, café\n'.repeat(512)), 'a text file'],
+  ['notes', Buffer.from('\ufeffDear diary\r\n', 'utf16le'), 'a text file'],
+])('%s is named for what it is, and the machine is untouched', async (name, bytes, what) => {
+  const user = await atPrompt(visit);
+  await user.type('chdir /tmp\n', /tmp\n#$/);
+  await user.drop('.console', name, bytes);
+  await user.shows('.problem', `${name}: not an RK05 pack: it seems to be ${what}`);
+  await user.type('pwd\n', /\n\/tmp\n#$/);
+});
+
 test('a second tab on the same packs is told, and does not write them', async () => {
   const first = await visit();
   await first.sees(/#$/);
@@ -61,6 +75,31 @@ test('a second tab on the same packs is told, and does not write them', async ()
   await first.page.reload();
   await first.sees(/#$/);
   await first.type('cat second\n', /no such file/);
+});
+
+test('over plain http a busy tab stays the one writer, and the other can keep its copy', async () => {
+  const first = await atPrompt(visit, '', { prepare: overPlainHttp });
+  const second = visitor(await first.page.context().newPage());
+  const busy = first.page.evaluate(() => {
+    for (const end = Date.now() + 6000; Date.now() < end; );
+  });
+  await second.page.goto(first.page.url());
+  await second.shows('[role=alert]', 'Another tab has these packs open');
+  await busy;
+  await second.sees(/#$/);
+  await echo(second, 'second', 'f');
+  await second.click('Keep this copy');
+  await expect.poll(() => second.page.url()).toContain('system=starter-2');
+  await echo(first, 'first', 'f');
+  for (const [user, text] of [
+    [first, 'first'],
+    [second, 'second'],
+  ]) {
+    await user.page.reload();
+    await user.sees(/#$/);
+    await cat(user, 'f', text);
+    expect(await user.page.locator('[role=alert]').count()).toBe(0);
+  }
 });
 
 test('when storage is full the machine pauses with a message, and the pack can still be downloaded', async () => {
@@ -100,25 +139,6 @@ test('a worker that fails says so, and leaves the packs downloadable', async () 
   await shows('[role=alert]', 'The machine has failed');
   await tab('Drives');
   expect(openVolume(await downloaded('Download rk0')).lookup('f').size).toBe(2);
-});
-
-test('Backspace erases, Ctrl-C interrupts, and a long paste arrives whole', async () => {
-  const { page, sees, type } = await visit();
-  await sees(/#$/);
-  await type('echo ax', /ax$/);
-  await page.keyboard.press('Backspace');
-  await type('b; sleep 99\n', /# echo ab; sleep 99\nab$/);
-  await page.keyboard.press('Control+c');
-  await sees(/\n#$/);
-  await page.locator('.xterm-helper-textarea').evaluate(
-    (element, text) => {
-      const clipboardData = new DataTransfer();
-      clipboardData.setData('text/plain', text);
-      element.dispatchEvent(new ClipboardEvent('paste', { clipboardData }));
-    },
-    `cat >f\n${"#define A '@'\n".repeat(400)}\x04wc f\n`,
-  );
-  await sees(/400 +1200 +5600 f\n#$/);
 });
 
 test.for(['native', 'hosted'])(

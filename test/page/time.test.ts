@@ -1,12 +1,14 @@
 import { expect, test } from 'vitest';
 import { useSite } from '../support/browser.ts';
+import { dataPack } from '../support/packs.ts';
 import { Rig } from '../support/rig.ts';
 import { hosted } from '../time/support.ts';
+import { atPrompt, cat, choose, echo } from './support.ts';
 
-const open = useSite();
+const visit = useSite();
 
 test('a disk write is picked on the timeline and gone back to, and the registers and the buffer are as they were', async () => {
-  const { page, sees, screen, type, tab, click, enter, shows, errors } = await open();
+  const { page, sees, screen, type, tab, click, enter, shows, errors } = await visit();
   const panels = async () => {
     await tab('Controller');
     const registers = await page
@@ -51,7 +53,7 @@ test('a disk write is picked on the timeline and gone back to, and the registers
 });
 
 test('the files go back too, and typing in the past starts a new future, which is the one that is kept', async () => {
-  const { page, sees, type, tab, enter, shows } = await open();
+  const { page, sees, type, tab, enter, shows } = await visit();
   await sees(/#$/);
   await type('sleep 2\n');
   await type('rm big; sync\n');
@@ -70,7 +72,7 @@ test('the files go back too, and typing in the past starts a new future, which i
 });
 
 test('after a reload the page is where it was, with what was not synced', async () => {
-  const { page, sees, type } = await open();
+  const { page, sees, type } = await visit();
   await sees(/#$/);
   await type('chdir /tmp; echo unsynced >f\n');
   await type('cat f', /cat f$/);
@@ -84,7 +86,7 @@ test('a snapshot made in Node opens in the page, and the other way round; so doe
   const rig = await hosted();
   await rig.type('echo from node >f\r');
   await rig.do('save s');
-  const { page, sees, type, drop, click, downloaded, shows } = await open();
+  const { page, sees, type, drop, click, downloaded, shows } = await visit();
   await sees(/#$/);
   await drop('.console', 'cut.snapshot', rig.files.get('s').subarray(0, 900));
   await shows('.problem', /cut.snapshot: the snapshot is cut short/);
@@ -110,4 +112,60 @@ test('a snapshot made in Node opens in the page, and the other way round; so doe
   await sees(/commands\n+#$/);
   await type('cat f\n', /cat f\n.*f.*\n#$/);
   expect(await page.locator('.xterm-rows').innerText()).not.toContain('from node');
+});
+
+test('every way of starting a new future asks, and the old one is kept', async () => {
+  const user = await atPrompt(visit);
+  const { page, tab, click, enter, shows, questions } = user;
+  await user.type('sleep 2\n');
+  await echo(user, 'later', 'f');
+  await tab('Debugger');
+  await enter('Monitor command', 'travel 2');
+  await shows('.past', 'This is the past');
+  questions.answer = false;
+  const ways = [
+    ['Debugger', () => click('Switch 3')],
+    ['Debugger', () => enter('Monitor command', 'boot rk0')],
+    ['Debugger', () => enter('Monitor command', 'travel here')],
+    ['Controller', () => page.locator('[data-field=IDE]').click()],
+    ['Cache', () => page.getByLabel('Read-ahead').selectOption('off')],
+    ['Cache', () => page.getByLabel('Model').selectOption('11/70')],
+    ['Cache', () => click('Boot')],
+    ['Drives', () => click('Write-protect rk0')],
+    ['Drives', () => click('Reset rk0')],
+    ['Drives', () => user.drop('[data-drive="1"]', 'data.rk05', dataPack())],
+    ['Files', () => user.drop('.files', 'new', Buffer.from('x'))],
+    ['Files', () => page.locator('.xterm-helper-textarea').press('x')],
+  ];
+  for (const [index, [name, act]] of ways.entries()) {
+    await tab(name);
+    await act();
+    await expect.poll(() => questions[index], { message: String(act) }).toContain('new future');
+  }
+  expect([await page.locator('.past').count(), await page.getByLabel('Model').inputValue()]).toEqual([1, '11/45']);
+  const rig = new Rig();
+  rig.files.set('s', await user.downloaded('Save the present'));
+  expect(await rig.do('restore s').then(() => rig.type('cat f\r'))).toContain('\nlater\n');
+
+  questions.answer = true;
+  await click('Boot');
+  await shows('.news', 'old future is kept');
+  await user.sees(/commands\n+#$/);
+  await user.type('cat f\n', /no such file/);
+  await choose(user, 'Starter pack, old future');
+  await user.sees(/later >f\n#$/);
+  await cat(user, 'f', 'later');
+  expect(user.errors).toEqual([]);
+});
+
+test('a recording goes on after a reload', async () => {
+  const user = await atPrompt(visit);
+  await user.click('Record');
+  await echo(user, 'before', 'f');
+  await user.page.reload();
+  await user.sees(/before >f\n#$/);
+  await cat(user, 'f', 'before');
+  const rig = new Rig();
+  rig.files.set('r', await user.downloaded('End recording'));
+  expect(await rig.do('replay r')).toMatch(/^echo before >f\s+# cat f\s+before\s+# \nEnd of the recording/);
 });
