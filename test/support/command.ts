@@ -26,10 +26,10 @@ export function scratch(files: Record<string, string | Uint8Array> = {}, variabl
   const env = { ...process.env, PDP11_LAB_HOME: path('home'), ...variables };
   /** Started and left running, with its input open. It is killed when the test ends. */
   const start = (args: string[], command = [process.execPath, CLI]) => {
-    const child = spawn(command[0], [...command.slice(1), ...args], { cwd: folder, env });
+    // Stdout and stderr share one pipe, since two pipes may be read in another order than they were written.
+    const child = spawn('sh', ['-c', 'exec "$@" 2>&1', 'sh', ...command, ...args], { cwd: folder, env });
     let output = '';
-    for (const stream of [child.stdout, child.stderr])
-      stream.setEncoding('latin1').on('data', (text) => (output += text));
+    child.stdout.setEncoding('latin1').on('data', (text) => (output += text));
     child.stdin.on('error', () => {});
     onTestFinished(() => void child.kill('SIGKILL'));
     const ended = once(child, 'close');
