@@ -53,6 +53,7 @@ function isOutOfProportion(json: Uint8Array, packedBytes: number): boolean {
 /** Makes a raw DEFLATE stream. */
 export type Deflate = (bytes: Uint8Array) => Uint8Array;
 
+/** The quickest, and makes nothing smaller. */
 export const uncompressed: Deflate = (bytes) => deflateSync(bytes, { level: 0 });
 const compressed: Deflate = (bytes) => deflateSync(bytes, { level: 1 });
 

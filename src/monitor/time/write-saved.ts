@@ -6,7 +6,7 @@ import type { Saved } from './saved.ts';
 import { ChunkName, savedFormat } from './saved-format.ts';
 
 export interface WriteOptions {
-  /** The file can then be opened only beside the packs as they are now. */
+  /** Leaves the packs' contents out, so the file can be opened only beside the packs as they are now. */
   readonly withoutPacks?: boolean;
   readonly deflate?: Deflate;
 }
