@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { RK11_REGISTERS } from '../src/devices/rk11-registers.ts';
+import { RK11_REGISTERS } from '../src/devices/rk/registers.ts';
 import { InputError } from '../src/index.ts';
 import { asLiteral, CommandLine } from '../src/monitor/command-line.ts';
 import { Rig } from './support/rig.ts';

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { seekTime } from '../src/devices/rk05.ts';
-import { diskAddress, functionBits, Rkcs, Rkds, Rker } from '../src/devices/rk11-registers.ts';
+import { seekTime } from '../src/devices/disk/drive-type.ts';
+import { diskAddress, functionBits, Rkcs, Rkds, Rker } from '../src/devices/rk/registers.ts';
+import { RK05 } from '../src/devices/rk/rk05.ts';
 import { assemble, Pack } from '../src/index.ts';
 import { MILLISECOND } from '../src/unibus/clock.ts';
 import { numberedPack, ofType, Rig } from './support/rig.ts';
@@ -145,8 +146,9 @@ describe('errors', () => {
 describe('time', () => {
   test("seeks meet DEC's figures: 10 ms for one cylinder, 50 on average, 85 for the stroke", () => {
     let total = 0;
-    for (let from = 0; from < 203; from++) for (let to = 0; to < 203; to++) total += seekTime(Math.abs(from - to));
-    expect([seekTime(1), seekTime(200)]).toEqual([10 * MILLISECOND, 85 * MILLISECOND]);
+    for (let from = 0; from < 203; from++)
+      for (let to = 0; to < 203; to++) total += seekTime(RK05, Math.abs(from - to));
+    expect([seekTime(RK05, 1), seekTime(RK05, 200)]).toEqual([10 * MILLISECOND, 85 * MILLISECOND]);
     expect(Math.round(total / 203 ** 2 / MILLISECOND)).toBe(50);
   });
 

@@ -22,7 +22,7 @@ export class Rescue {
   watchPacks(): void {
     const { machine, timeMachine } = this.monitor;
     const saved = timeMachine.present?.saved.packs ?? savedPacks(this.monitor);
-    for (const { pack, unit } of machine.rk11.drives) {
+    for (const { pack, number: unit } of machine.rk11.drives) {
       const label = pack && !pack.listener && packState(pack).label;
       if (label && saved[unit] && !this.kept.has(label)) this.kept.set(label, saved[unit]);
     }

@@ -2,7 +2,7 @@
 
 import { blaming, InputError } from '../common/errors.ts';
 import { Pack } from '../devices/pack.ts';
-import { RK11_DRIVES } from '../devices/rk11-registers.ts';
+import { RK11_DRIVES } from '../devices/rk/registers.ts';
 import { checkNotText } from '../formats/intake.ts';
 import { SETTINGS, type SettingName } from '../kernel/settings.ts';
 import { STARTER_NAME, starterPack } from '../kernel/starter-pack.ts';

@@ -3,7 +3,7 @@ import { constants } from 'node:os';
 import { deflateRawSync } from 'node:zlib';
 import { InputError, RunFailure, TimedOut } from '../common/errors.ts';
 import type { Pack } from '../devices/pack.ts';
-import { ALL_DRIVES } from '../devices/rk11-registers.ts';
+import { ALL_DRIVES } from '../devices/rk/registers.ts';
 import type { Deflate } from '../formats/sealed.ts';
 import { Machine } from '../machine/machine.ts';
 import type { WallClock } from '../machine/pacing.ts';
@@ -128,7 +128,7 @@ export class Terminal implements MonitorHost {
 
   timeChanged(how: TimeChange): void {
     const { machine, monitor } = this;
-    const loose = machine.rk11.drives.filter(({ pack }) => pack && !pack.listener).map(({ unit }) => `rk${unit}`);
+    const loose = machine.rk11.drives.filter(({ pack }) => pack && !pack.listener).map(({ name }) => name);
     if (how !== 'branched' && process.stdout.isTTY) {
       this.print(CLEAR_SCREEN);
       for (const byte of monitor.transcript.screen(machine.console.printed - monitor.unheard.length, SCREENFUL))

@@ -339,7 +339,7 @@ export class Cpu implements MmuListener {
     this.traceDeferred = true;
     if (this.door) {
       this.clock.endSlice();
-      this.bus.memory.deferred?.catchUp();
+      this.bus.memory.catchUp();
       this.door(vector);
       return undefined;
     }

@@ -334,7 +334,7 @@ export class Mmu {
       const first = Math.max(pdr & Pdr.downward ? limit : 0, -base >> BLOCK_SHIFT);
       const end = Math.min(pdr & Pdr.downward ? BLOCKS_IN_PAGE : limit + 1, (memory.size - base) >> BLOCK_SHIFT);
       table.remember(page, base, first, end);
-      if (memory.deferred) table.forgetPhysical(page, memory.deferred.start, memory.deferred.end);
+      for (const dma of memory.deferred) table.forgetPhysical(page, dma.start, dma.end);
     }
   }
 

@@ -1,10 +1,12 @@
-// The console's DL11 serial line, and the queue of keys in front of it.
+// A DL11 serial line, such as the console's, and the queue of keys in front of it.
 import { COUNT, FLAG, NUMBER, type State } from '../common/state.ts';
 import { SECOND, type Timer } from '../unibus/clock.ts';
 import type { InterruptLine } from '../unibus/interrupts.ts';
-import { type Device, type IoRegister, LOW_BYTE } from '../unibus/registers.ts';
+import { type IoRegister, LOW_BYTE, type RegisterField } from '../unibus/registers.ts';
 import type { Unibus } from '../unibus/unibus.ts';
+import type { DeviceType, Peripheral } from './device-type.ts';
 
+/** The console's. Another line has the same four registers and two vectors elsewhere. */
 export const DlAddress = { RCSR: 0o777560, RBUF: 0o777562, XCSR: 0o777564, XBUF: 0o777566 } as const;
 export const DlVector = { receiver: 0o60, transmitter: 0o64 } as const;
 export const DL11_LEVEL = 4;
@@ -12,6 +14,25 @@ export const DlStatus = { done: 0o200, enable: 0o100, maintenance: 0o4 } as cons
 
 /** Ten bits at 9600 baud. */
 export const CHARACTER_TIME: number = Math.round((10 * SECOND) / 9600);
+
+const statusFields = (done: string): RegisterField[] => [
+  { name: 'DONE', mask: DlStatus.done, meaning: done },
+  { name: 'IE', mask: DlStatus.enable, meaning: 'interrupt when done' },
+];
+const CHARACTER: RegisterField = { name: 'DATA', mask: LOW_BYTE, meaning: 'the character', notation: 'octal' };
+
+export const CONSOLE: DeviceType<Dl11> = {
+  name: 'tt',
+  title: 'DL11',
+  standard: true,
+  registers: [
+    { name: 'RCSR', address: DlAddress.RCSR, title: 'receiver status', fields: statusFields('a key has come') },
+    { name: 'RBUF', address: DlAddress.RBUF, title: 'receiver buffer', fields: [CHARACTER] },
+    { name: 'XCSR', address: DlAddress.XCSR, title: 'transmitter status', fields: statusFields('ready to send') },
+    { name: 'XBUF', address: DlAddress.XBUF, title: 'transmitter buffer', fields: [CHARACTER] },
+  ],
+  make: (bus) => new Dl11(bus, 'tt', DlAddress.RCSR, DlVector.receiver),
+};
 
 /** The done and interrupt-enable bits of one direction. It interrupts when both become true. */
 class Channel {
@@ -50,7 +71,8 @@ class Channel {
   }
 }
 
-export class Dl11 implements Device {
+export class Dl11 implements Peripheral {
+  readonly busy = false;
   /** The least emulated time between the guest's reading one key and the next one's arrival. */
   keyDelay: number = CHARACTER_TIME;
   /** Which bits of each character reach the screen. Unix puts parity in bit 7. */
@@ -79,7 +101,7 @@ export class Dl11 implements Device {
   readonly registers: readonly IoRegister[] = [
     {
       name: 'RCSR',
-      address: DlAddress.RCSR,
+      address: this.address,
       steady: true,
       peek: () => this.receiver.status,
       afterRead: () => {
@@ -87,10 +109,10 @@ export class Dl11 implements Device {
       },
       write: (value, lanes) => this.receiver.writeStatus(value, lanes),
     },
-    { name: 'RBUF', address: DlAddress.RBUF, peek: () => this.received, afterRead: () => this.takeKey() },
+    { name: 'RBUF', address: this.address + 2, peek: () => this.received, afterRead: () => this.takeKey() },
     {
       name: 'XCSR',
-      address: DlAddress.XCSR,
+      address: this.address + 4,
       steady: true,
       peek: () => this.transmitter.status | (this.loopback ? DlStatus.maintenance : 0),
       write: (value, lanes) => {
@@ -100,7 +122,7 @@ export class Dl11 implements Device {
     },
     {
       name: 'XBUF',
-      address: DlAddress.XBUF,
+      address: this.address + 6,
       peek: () => 0,
       write: (value, lanes) => {
         if (lanes & LOW_BYTE) this.print(value & LOW_BYTE);
@@ -108,11 +130,17 @@ export class Dl11 implements Device {
     },
   ];
 
-  constructor(private readonly bus: Unibus) {
-    this.receiver = new Channel(bus, 'tti', DlVector.receiver);
-    this.transmitter = new Channel(bus, 'tto', DlVector.transmitter);
-    this.keyTimer = bus.clock.timer('tti.key', () => this.receive(this.keys[this.nextKey], true));
-    this.printTimer = bus.clock.timer('tto.done', () => {
+  /** `address` is that of RCSR, and `vector` the receiver's. As in SIMH, `name` with i or o names each direction. */
+  constructor(
+    private readonly bus: Unibus,
+    name: string,
+    private readonly address: number,
+    vector: number,
+  ) {
+    this.receiver = new Channel(bus, `${name}i`, vector);
+    this.transmitter = new Channel(bus, `${name}o`, vector + 4);
+    this.keyTimer = bus.clock.timer(`${name}i.key`, () => this.receive(this.keys[this.nextKey], true));
+    this.printTimer = bus.clock.timer(`${name}o.done`, () => {
       this.transmitter.set(true);
       if (this.loopback) this.receive(this.sending, false);
     });

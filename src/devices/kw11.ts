@@ -2,8 +2,9 @@
 import { FLAG, NUMBER, type State } from '../common/state.ts';
 import { SECOND, type Timer } from '../unibus/clock.ts';
 import type { InterruptLine } from '../unibus/interrupts.ts';
-import { type Device, type IoRegister, LOW_BYTE } from '../unibus/registers.ts';
+import { type IoRegister, LOW_BYTE } from '../unibus/registers.ts';
 import type { Unibus } from '../unibus/unibus.ts';
+import type { DeviceType, Peripheral } from './device-type.ts';
 
 export const KW11_ADDRESS = 0o777546;
 export const KW11_VECTOR = 0o100;
@@ -11,7 +12,27 @@ export const KW11_LEVEL = 6;
 export const KwStatus = { ticked: 0o200, enable: 0o100 } as const;
 export const LINE_FREQUENCY = 60;
 
-export class Kw11 implements Device {
+export const LINE_CLOCK: DeviceType<Kw11> = {
+  name: 'clk',
+  title: 'KW11-L',
+  standard: true,
+  registers: [
+    {
+      name: 'LKS',
+      address: KW11_ADDRESS,
+      title: 'line clock status',
+      fields: [
+        { name: 'MON', mask: KwStatus.ticked, meaning: 'it has ticked since this bit was cleared' },
+        { name: 'IE', mask: KwStatus.enable, meaning: 'interrupt at each tick' },
+      ],
+    },
+  ],
+  make: (bus) => new Kw11(bus),
+};
+
+export class Kw11 implements Peripheral {
+  readonly busy = false;
+  readonly traffic = 0;
   private enabled = false;
   /** The monitor bit reads as set from this time on. */
   private tickedAt = 0;

@@ -4,7 +4,7 @@ import { InputError } from '../common/errors.ts';
 import { MEGABYTE } from './bytes.ts';
 import { crc32 } from './crc32.ts';
 
-export const SEALED_VERSION = 2;
+export const SEALED_VERSION = 3;
 export const LARGEST_BODY: number = 128 * MEGABYTE;
 
 export type SealedKind = 'snapshot' | 'recording';

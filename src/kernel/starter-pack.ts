@@ -2,7 +2,7 @@
 import { programs } from 'virtual:starter-programs';
 import { makedev } from '../block/buf.ts';
 import { bytesOfText } from '../common/text.ts';
-import { RK11_DRIVES } from '../devices/rk11-registers.ts';
+import { RK11_DRIVES } from '../devices/rk/registers.ts';
 import { BLOCK_BYTES } from '../formats/pack-image.ts';
 import { mkfs } from '../formats/unix-fs/mkfs.ts';
 import { CharacterMajor, MemoryMinor } from './drivers/character.ts';

@@ -61,7 +61,7 @@ export function applyUnwritten(bytes: Uint8Array, { blocks, midCall }: Unwritten
 export function flush(unix: Unix): void {
   const { machine, processor } = unix.core;
   processor.panic('the kernel could not sync, and has been stopped');
-  for (const { unit, pack } of machine.rk11.drives)
+  for (const { number: unit, pack } of machine.rk11.drives)
     pack?.update(applyUnwritten(pack.bytes.slice(), unwrittenOn(unix, unit)));
   unix.flushed = true;
 }

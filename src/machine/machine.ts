@@ -7,12 +7,12 @@ import { Cpu } from '../cpu/cpu.ts';
 import { Interpreter, type RunEnd } from '../cpu/interpreter.ts';
 import { MODEL_NAMES, MODELS, type ModelName } from '../cpu/models.ts';
 import { PC } from '../cpu/status.ts';
-import { Dl11 } from '../devices/dl11.ts';
+import type { Drive } from '../devices/disk/drive.ts';
+import { CONSOLE, type Dl11 } from '../devices/dl11.ts';
 import { FrontPanel } from '../devices/front-panel.ts';
 import { Kw11 } from '../devices/kw11.ts';
 import type { Pack } from '../devices/pack.ts';
-import type { Rk05 } from '../devices/rk05.ts';
-import { Rk11 } from '../devices/rk11.ts';
+import { Rk11 } from '../devices/rk/rk11.ts';
 import { rom } from '../devices/rom.ts';
 import { describePack } from '../formats/identify.ts';
 import { IO_PAGE, Unibus } from '../unibus/unibus.ts';
@@ -31,7 +31,7 @@ export class Machine {
   readonly interpreter: Interpreter = new Interpreter(this.cpu);
   // In bus order: at one level, the earlier device wins.
   readonly lineClock: Kw11 = new Kw11(this.bus);
-  readonly console: Dl11 = new Dl11(this.bus);
+  readonly console: Dl11 = CONSOLE.make(this.bus);
   readonly rk11: Rk11 = new Rk11(this.bus);
   readonly panel: FrontPanel = new FrontPanel();
 
@@ -70,7 +70,7 @@ export class Machine {
     this.cpu.mmu.forgetAll();
   }
 
-  drive(unit: number): Rk05 {
+  drive(unit: number): Drive {
     const drive = this.rk11.drives[unit];
     if (!drive) throw new InputError(`the drives are rk0 to rk${this.rk11.drives.length - 1}, not rk${unit}`);
     return drive;
@@ -138,7 +138,7 @@ export class Machine {
   /** Runs until emulated time reaches `deadline`, in nanoseconds, or `steps` instructions have begun. */
   run(deadline: number = Number.POSITIVE_INFINITY, steps: number = Number.POSITIVE_INFINITY): RunEnd {
     const end = this.interpreter.run(deadline, steps);
-    this.bus.memory.deferred?.catchUp();
+    this.bus.memory.catchUp();
     return end;
   }
 }

@@ -55,7 +55,7 @@ export async function runPaced(machine: Machine, wall: WallClock, run: PacedRun)
     const { waited } = interpreter;
     const { emptyPolls } = console;
     const traffic = console.traffic + rk11.commands;
-    const diskWasReady = rk11.ready;
+    const diskWasReady = !rk11.busy;
     const end = run.advance(deadline, lastStep - interpreter.instructions);
     if (end === 'stalled' && run.keyboard) clock.skipTo(deadline);
     else if (end !== 'deadline') return end;

@@ -1,5 +1,5 @@
 // Everything in a machine that changes, apart from its memory and packs. Each part declares its own share.
-import { COUNT, type Fields, listOf, NUMBER, optional, pairOf, State, type Stateful, TEXT } from '../common/state.ts';
+import { COUNT, type Fields, listOf, NUMBER, pairOf, State, type Stateful, TEXT } from '../common/state.ts';
 import type { Device } from '../unibus/registers.ts';
 import type { Machine } from './machine.ts';
 
@@ -25,7 +25,7 @@ const removable = ({ rk11, lineClock }: Machine): [string, Device][] => [
 ];
 
 function declareMachine(machine: Machine, state: State): void {
-  const { cpu, bus, rk11 } = machine;
+  const { cpu, bus } = machine;
   const { clock, interrupts, memory } = bus;
   const absent = removable(machine).flatMap(([name, device]) => (bus.isAttached(device) ? [] : name));
   const pending = clock.pendingTimers.map(({ name, at }): [string, number] => [name, at]);
@@ -36,20 +36,13 @@ function declareMachine(machine: Machine, state: State): void {
   const timers = state.field('timers', listOf(pairOf(TEXT, NUMBER)), pending);
   const requests = state.field('requests', listOf(TEXT), [...interrupts.requests]);
   const disabled = state.field('disabled', listOf(TEXT), absent);
-  // The bytes of a sector's DMA that is being deferred.
-  const deferred = state.field<[number, number] | undefined>(
-    'deferred',
-    optional(pairOf(COUNT, COUNT)),
-    memory.deferred && [memory.deferred.start, memory.deferred.end],
-  );
   if (state.loading) for (const [name, device] of removable(machine)) if (disabled.includes(name)) bus.detach(device);
+  if (state.loading) clock.restore(time, timers);
   for (const [name, part] of Object.entries(partsOf(machine))) state.part(name, part);
   if (!state.loading) return;
   cpu.halted = undefined;
   cpu.mmu.forgetAll();
   interrupts.requests = requests;
-  clock.restore(time, timers);
-  rk11.transfer.resume(rk11.command, deferred ?? null);
 }
 
 /** Between runs only. */

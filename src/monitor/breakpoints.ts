@@ -1,6 +1,6 @@
 // The `break` and `nobreak` commands.
 import { octal } from '../common/words.ts';
-import { RK_FUNCTIONS } from '../devices/rk11-registers.ts';
+import { RK_FUNCTIONS } from '../devices/rk/registers.ts';
 import { PACK_BLOCKS } from '../formats/pack-image.ts';
 import { WHOLE_WORD } from '../unibus/registers.ts';
 import { type CommandLine, decimalNumber, octalNumber } from './command-line.ts';

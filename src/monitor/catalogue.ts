@@ -4,7 +4,7 @@ import catalogue from '../../disks/catalogue.json';
 import { makedev } from '../block/buf.ts';
 import { InputError } from '../common/errors.ts';
 import { bytesOfText } from '../common/text.ts';
-import { RK11_DRIVES } from '../devices/rk11-registers.ts';
+import { RK11_DRIVES } from '../devices/rk/registers.ts';
 import { openVolume } from '../formats/identify.ts';
 import { takeImage } from '../formats/intake.ts';
 import { packContents } from '../formats/pack-image.ts';

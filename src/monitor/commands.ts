@@ -2,7 +2,7 @@
 
 import { blaming, InputError, quote } from '../common/errors.ts';
 import { textOfBytes } from '../common/text.ts';
-import { ALL_DRIVES } from '../devices/rk11-registers.ts';
+import { ALL_DRIVES } from '../devices/rk/registers.ts';
 import { MICROSECOND, SECOND } from '../unibus/clock.ts';
 import { WHOLE_WORD } from '../unibus/registers.ts';
 import { addBreakpoints, removeBreakpoints } from './breakpoints.ts';
@@ -112,7 +112,7 @@ function detach(monitor: Monitor, line: CommandLine): void {
 
 function exportPack({ machine, host, media }: Monitor, line: CommandLine): void {
   const forced = line.forceSwitch();
-  const { pack, unit } = machine.drive(driveNumber(line.required('the drive')));
+  const { pack, number: unit } = machine.drive(driveNumber(line.required('the drive')));
   if (!pack) throw new InputError(`there is no pack in rk${unit}`);
   writeOutput(host, line.outputPath(forced), 'an RK05 pack', () => media.copy(unit));
   host.packsCopied?.([pack]);

@@ -1,5 +1,5 @@
 // Stops the machine at something that the RK11 does.
-import type { RkFunction } from '../devices/rk11-registers.ts';
+import type { RkFunction } from '../devices/rk/registers.ts';
 import type { Machine } from '../machine/machine.ts';
 import type { TraceEvent } from '../unibus/trace.ts';
 

@@ -110,7 +110,7 @@ export class KernelControl {
   capture(before: KernelState | undefined): KernelState | undefined {
     const { choice, settings, machine, bootPack } = this;
     const image = this.unix && imageOf(this.unix, before?.image);
-    const bootUnit = machine.rk11.drives.find(({ pack }) => pack && pack === bootPack)?.unit;
+    const bootUnit = machine.rk11.drives.find(({ pack }) => pack && pack === bootPack)?.number;
     return this.unix && !image ? undefined : { choice, settings, bootUnit, image };
   }
 

@@ -1,8 +1,8 @@
 // The settings that change what the machine does, as inputs. The `set` and `fault` commands make them.
 import { InputError } from '../common/errors.ts';
 import type { FloatUnit } from '../cpu/float/fp11.ts';
-import type { DriveFault, SectorFault } from '../devices/rk05.ts';
-import type { NextSector } from '../devices/rk11-transfer.ts';
+import type { DriveFault, SectorFault } from '../devices/disk/drive.ts';
+import type { NextSector } from '../devices/rk/transfer.ts';
 import type { KernelChoice } from './kernel-control.ts';
 import type { Monitor } from './monitor.ts';
 
@@ -71,7 +71,7 @@ export function applySetting(monitor: Monitor, change: Setting): void {
       machine.drive(change.unit).locked = change.locked;
       break;
     case 'next-sector':
-      rk11.transfer.nextSector = change.nextSector;
+      rk11.setOption('nextsector', change.nextSector);
       break;
     case 'output-mask':
       machine.console.outputMask = change.mask;

@@ -3,7 +3,7 @@
 import { InputError } from '../common/errors.ts';
 import { counted } from '../common/text.ts';
 import type { Pack } from '../devices/pack.ts';
-import { ALL_DRIVES } from '../devices/rk11-registers.ts';
+import { ALL_DRIVES } from '../devices/rk/registers.ts';
 import type { Monitor } from './monitor.ts';
 import { check, type Input } from './time/inputs.ts';
 import { packState } from './time/pack-state.ts';

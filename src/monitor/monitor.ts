@@ -5,7 +5,7 @@ import { linesOf, printable, textOfBytes } from '../common/text.ts';
 import { octal } from '../common/words.ts';
 import type { RunEnd } from '../cpu/interpreter.ts';
 import { PC } from '../cpu/status.ts';
-import { ALL_DRIVES } from '../devices/rk11-registers.ts';
+import { ALL_DRIVES } from '../devices/rk/registers.ts';
 import type { Machine } from '../machine/machine.ts';
 import { type Pace, runPaced } from '../machine/pacing.ts';
 import { Advice } from './advice.ts';

@@ -3,7 +3,7 @@
 
 import { B_READ, B_RELOC, flagNames, minor } from '../block/buf.ts';
 import { signedByte } from '../common/words.ts';
-import { BLOCKS_IN_CYLINDER } from '../devices/rk05.ts';
+import { BLOCKS_IN_CYLINDER } from '../devices/rk/rk05.ts';
 import { SUPER_BLOCK } from '../formats/unix-fs/layout.ts';
 import { locate } from '../kernel/drivers/rk.ts';
 import type { KernelFile } from '../machine/unix-kernels.ts';

@@ -1,7 +1,7 @@
 import { makedev } from '../block/buf.ts';
 import { InputError } from '../common/errors.ts';
 import type { Pack } from '../devices/pack.ts';
-import { ALL_DRIVES } from '../devices/rk11-registers.ts';
+import { ALL_DRIVES } from '../devices/rk/registers.ts';
 import { parseAOutHeader } from '../formats/a-out.ts';
 import { openVolume } from '../formats/identify.ts';
 import { damageOn } from '../formats/unix-fs/check.ts';

@@ -1,6 +1,6 @@
 // The RK11 and its drives as plain data, for `show rk` and the page. Looking has no side effect.
-import type { Activity } from '../devices/rk11-command.ts';
-import { blockAt, RK11_REGISTERS, type RkFunction } from '../devices/rk11-registers.ts';
+import type { Activity } from '../devices/disk/command.ts';
+import { blockAt, RK11_REGISTERS, type RkFunction } from '../devices/rk/registers.ts';
 import type { Machine } from '../machine/machine.ts';
 
 export interface DriveView {
@@ -47,7 +47,7 @@ export function rkView({ rk11, bus }: Machine): RkView {
     drives: rk11.drives.flatMap((drive) =>
       drive.pack
         ? {
-            unit: drive.unit,
+            unit: drive.number,
             pack: drive.pack.name,
             cylinder: drive.cylinder,
             sector: drive.sectorAt(now),
@@ -55,7 +55,7 @@ export function rkView({ rk11, bus }: Machine): RkView {
             arm: drive.armAt(now),
             angle: drive.angleAt(now),
             ready: drive.ready,
-            job: command?.drive === drive.unit ? { name: command.name, activity: command.activity } : undefined,
+            job: command?.drive === drive.number ? { name: command.name, activity: command.activity } : undefined,
             locked: drive.writeProtected,
             faults: [
               ...(drive.fault ? [drive.fault] : []),

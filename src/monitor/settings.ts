@@ -2,7 +2,7 @@
 
 import { alternatives, InputError, quote } from '../common/errors.ts';
 import { ENGINES } from '../cpu/interpreter.ts';
-import { DRIVE_FAULTS, SECTOR_FAULTS } from '../devices/rk05.ts';
+import { DRIVE_FAULTS, SECTOR_FAULTS } from '../devices/disk/drive.ts';
 import { PACK_BLOCKS } from '../formats/pack-image.ts';
 import { KILOBYTE } from '../machine/machine.ts';
 import { type Pace, SLOWEST_PACE } from '../machine/pacing.ts';

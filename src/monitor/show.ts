@@ -1,7 +1,7 @@
 // The `show` command.
 import { InputError } from '../common/errors.ts';
 import { octal } from '../common/words.ts';
-import { RK11_REGISTERS } from '../devices/rk11-registers.ts';
+import { RK11_REGISTERS } from '../devices/rk/registers.ts';
 import { REGISTER_NAMES } from '../isa/instructions.ts';
 import { KILOBYTE } from '../machine/machine.ts';
 import { SECOND } from '../unibus/clock.ts';

@@ -6,9 +6,8 @@ export const LARGEST_MEMORY = 0o17000000;
 const MARKS_DROPPED = 1024;
 
 /**
- * DMA that is worked out only when someone could tell. While it lasts, no access to its bytes may take a short cut, and
- * none of them is marked as code.
- * The result is that of moving every word at its own moment, without an event for each.
+ * One master's run of DMA words that are moved only when something could see them; dma.ts says why. While it lasts, the
+ * MMU caches no translation of its bytes, and none of them is marked as code.
  */
 export interface DeferredDma {
   readonly start: number;
@@ -34,20 +33,21 @@ export class Memory {
   readonly code: Uint8Array = this.arena.allocate(Uint8Array, LARGEST_MEMORY / 2);
   private readonly codeByFours = new Int32Array(this.code.buffer, this.code.byteOffset, this.code.length / 4);
   size = 0;
-  deferred: DeferredDma | undefined = undefined;
+  /** At most one for each bus master, and no two overlap. */
+  deferred: readonly DeferredDma[] = [];
   /** Hears that words with these bits may have changed, and have lost their marks. */
   onCodeChanged: ((modes: number) => void) | undefined = undefined;
   onDeferred: ((dma: DeferredDma) => void) | undefined = undefined;
 
   /** What stays within the new size keeps its contents. */
   resize(size: number): void {
-    this.deferred?.stopDeferring();
+    this.stopDeferring();
     if (size < this.size) this.toWrite(size, this.size - size).fill(0);
     this.size = size;
   }
 
   readWord(address: number): number {
-    if (this.isDeferred(address, 1)) this.deferred?.catchUp();
+    if (this.isDeferred(address, 1)) this.catchUp();
     return this.words[address >> 1];
   }
 
@@ -64,20 +64,36 @@ export class Memory {
 
   /** A view of bytes that the caller is about to change, before the processor next runs. */
   toWrite(address: number, length: number): Uint8Array {
-    if (this.isDeferred(address, length)) this.deferred?.catchUp();
+    if (this.isDeferred(address, length)) this.catchUp();
     this.dropMarks(address >> 1, (address + length + 1) >> 1);
     return this.bytes.subarray(address, address + length);
   }
 
   defer(dma: DeferredDma): void {
     this.toWrite(dma.start, dma.end - dma.start);
-    this.deferred = dma;
+    this.deferred = [...this.deferred, dma];
     this.onDeferred?.(dma);
+  }
+
+  endDeferring(dma: DeferredDma): void {
+    this.deferred = this.deferred.filter((other) => other !== dma);
   }
 
   isDeferred(address: number, length: number): boolean {
     const { deferred } = this;
-    return deferred !== undefined && address < deferred.end && address + length > deferred.start;
+    for (let index = 0; index < deferred.length; index++)
+      if (address < deferred[index].end && address + length > deferred[index].start) return true;
+    return false;
+  }
+
+  /** Has every master move the deferred words that are due by now. */
+  catchUp(): void {
+    const { deferred } = this;
+    for (let index = 0; index < deferred.length; index++) deferred[index].catchUp();
+  }
+
+  stopDeferring(): void {
+    for (const dma of this.deferred) dma.stopDeferring();
   }
 
   private dropMarks(first: number, end: number): void {

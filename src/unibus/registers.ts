@@ -9,6 +9,8 @@ export interface RegisterField {
   readonly values?: readonly string[];
   /** For an address, and for a count that runs up to zero. Other fields are shown as plain decimal numbers. */
   readonly notation?: 'octal' | 'negative';
+  /** It changes all the time as the platter turns, so the page does not mark its changes. */
+  readonly followsPlatter?: boolean;
 }
 
 export interface RegisterLayout {
@@ -16,6 +18,8 @@ export interface RegisterLayout {
   /** The 18-bit Unibus address. */
   readonly address: number;
   readonly title: string;
+  /** The page lets the user edit it. */
+  readonly writable?: boolean;
   readonly fields: readonly RegisterField[];
 }
 

@@ -68,7 +68,7 @@ export class Unibus {
 
   /** Asserts INIT. */
   init(): void {
-    this.memory.deferred?.stopDeferring();
+    this.memory.stopDeferring();
     for (const device of this.devices) device.init();
   }
 
@@ -90,7 +90,7 @@ export class Unibus {
   write(address: number, word: number, lanes = WHOLE_WORD): boolean {
     if (address >= IO_PAGE) {
       const register = this.registerAt(address);
-      if (register?.steersDma) this.memory.deferred?.stopDeferring();
+      if (register?.steersDma) this.memory.stopDeferring();
       register?.write?.(word, lanes);
       return register !== undefined && !register.refusesWrites;
     }

@@ -195,7 +195,7 @@ describe('the monitor', () => {
   test('shows buffers, the queue and processes in the middle of a read', async () => {
     const rig = await booted();
     await rig.do('set kernel queue=look', 'send "cat big >/dev/null\\r"', 'step 3000');
-    while (rig.machine.rk11.ready) await rig.do('step');
+    while (!rig.machine.rk11.busy) await rig.do('step');
     expect(await rig.do('show buffers')).toMatch(
       /0\/0 +\d+ +\d+ +B_BUSY B_READ.*\n(.*\n)*Free list.*\nReads: \d+ hits/,
     );

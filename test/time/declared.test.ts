@@ -31,7 +31,7 @@ const NOT_STORED = {
   Unibus: ['memory', 'trace'],
   Core: ['memory', 'trace'],
   Scheduler: ['trace'],
-  Rk05: ['pack'],
+  Drive: ['pack'],
   Dl11: ['emptyPolls'],
 };
 

@@ -100,7 +100,7 @@ describe('a bad file is refused by name and cause, and the machine is untouched'
     ['cut short', (file: Buffer) => file.subarray(0, 25)],
     ['checksum is wrong', (file: Buffer) => file.fill(~file[500], 500, 501)],
     ['not a snapshot', () => Buffer.from(starterPack())],
-    ['newer release', (file: Buffer) => file.fill('3', 19, 20)],
+    ['newer release', (file: Buffer) => file.fill('4', 19, 20)],
     ['data is missing', (file: Buffer) => changed(file, ({ packs }) => packs[0].chunks.fill(99_999))],
   ])('%s', async (cause, spoil) => {
     const rig = native();

@@ -78,7 +78,7 @@ describe.each(['version-1', 'version-2'])('%s', (version) => {
   );
 });
 
-test('what is written has the very names that version 2 has', async () => {
+test('what is written has the very names that version 3 has', async () => {
   const namesIn = (value, path = '', names = new Set()) => {
     for (const [key, each] of Object.entries(typeof value === 'object' ? (value ?? {}) : {})) {
       const below = Array.isArray(value) ? path : `${path}.${key}`;
@@ -86,10 +86,10 @@ test('what is written has the very names that version 2 has', async () => {
     }
     return names;
   };
-  const rig = await restored('version-2/at-rest.snapshot');
+  const rig = await restored('version-3/at-rest.snapshot');
   await rig.do('deposit sr 0', 'save new');
   const [was, now] = ['old', 'new'].map((file) => unpack(rig.files.get(file)));
-  expect([now.line, namesIn(now.contents)]).toEqual(['pdp11-lab snapshot 2\n', namesIn(was.contents)]);
+  expect([now.line, namesIn(now.contents)]).toEqual(['pdp11-lab snapshot 3\n', namesIn(was.contents)]);
 });
 
 test.each([

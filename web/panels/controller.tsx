@@ -3,7 +3,7 @@ import { signal } from '@preact/signals';
 import type { VNode } from 'preact';
 import { useRef } from 'preact/hooks';
 import { octal } from '../../src/common/words.ts';
-import { RK11_REGISTERS } from '../../src/devices/rk11-registers.ts';
+import { RK11_REGISTERS } from '../../src/devices/rk/registers.ts';
 import type { CommandRecord } from '../../src/monitor/activity.ts';
 import { type DecodedField, decodeRegister, type RegisterLayout } from '../../src/unibus/registers.ts';
 import { command, view } from '../state/machine.ts';

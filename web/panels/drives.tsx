@@ -1,7 +1,7 @@
 // All eight drives, and a map of one pack.
 import { useComputed } from '@preact/signals';
 import type { VNode } from 'preact';
-import { RK11_DRIVES } from '../../src/devices/rk11-registers.ts';
+import { RK11_DRIVES } from '../../src/devices/rk/registers.ts';
 import { downloadPack, resetPack, unloadPack } from '../state/library.ts';
 import { command, view } from '../state/machine.ts';
 import { packs } from '../state/packs.ts';

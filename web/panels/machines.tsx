@@ -1,6 +1,6 @@
 // The list of the user's machines and packs.
 import type { VNode } from 'preact';
-import { ALL_DRIVES } from '../../src/devices/rk11-registers.ts';
+import { ALL_DRIVES } from '../../src/devices/rk/registers.ts';
 import * as library from '../state/library.ts';
 import { attempt } from '../state/notices.ts';
 import { current, listing, packs, persistent } from '../state/packs.ts';

@@ -1,7 +1,7 @@
 // Every block of a pack: what it is for, and whether it has been read or written since the boot.
 import { useSignal } from '@preact/signals';
 import type { VNode } from 'preact';
-import { BLOCKS_IN_CYLINDER, SECTORS } from '../../src/devices/rk05.ts';
+import { BLOCKS_IN_CYLINDER, RK05 } from '../../src/devices/rk/rk05.ts';
 import { PACK_BLOCKS } from '../../src/formats/pack-image.ts';
 import type { BlockOwner } from '../../src/formats/unix-fs/owners.ts';
 import { Touch } from '../../src/monitor/activity.ts';
@@ -76,7 +76,7 @@ export function PackMap(): VNode {
     );
   };
   const use = ['not touched', 'read', 'written', 'read and written'][touched[block] ?? 0];
-  const place = `Block ${block} (cylinder ${Math.floor(block / BLOCKS_IN_CYLINDER)}, sector ${block % SECTORS})`;
+  const place = `Block ${block} (cylinder ${Math.floor(block / BLOCKS_IN_CYLINDER)}, sector ${block % RK05.sectors})`;
   return (
     <>
       <div class="row heading">

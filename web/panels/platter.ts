@@ -1,5 +1,5 @@
 // A picture of one RK05: the platter from above, the arm, and the sectors that requests are waiting for.
-import { CYLINDERS, SECTORS } from '../../src/devices/rk05.ts';
+import { RK05 } from '../../src/devices/rk/rk05.ts';
 import type { RequestView } from '../../src/monitor/cache-view.ts';
 import type { DriveView } from '../../src/monitor/rk-view.ts';
 import type { Drawing } from './widgets.tsx';
@@ -17,9 +17,10 @@ export function drawPlatter(
   blurred: boolean,
 ): void {
   const outer = Math.min(width - ARM_ROOM, height) / 2 - 2;
-  const radiusOf = (cylinder: number): number => outer * (0.83 - ((0.83 - HUB - 0.06) * cylinder) / (CYLINDERS - 1));
+  const radiusOf = (cylinder: number): number =>
+    outer * (0.83 - ((0.83 - HUB - 0.06) * cylinder) / (RK05.cylinders - 1));
   // The head is at three o'clock, and the platter turns clockwise under it.
-  const angleOf = (sector: number): number => (drive.angle - sector / SECTORS) * FULL_TURN;
+  const angleOf = (sector: number): number => (drive.angle - sector / RK05.sectors) * FULL_TURN;
   const arc = (radius: number, from = 0, to = FULL_TURN): void => {
     context.beginPath();
     context.arc(0, 0, radius, from, to);
@@ -47,7 +48,7 @@ export function drawPlatter(
     context.lineTo(0, 0);
     fill('oxide-lit');
     Object.assign(context, { font: '10px system-ui, sans-serif', textAlign: 'center', textBaseline: 'middle' });
-    for (let sector = 0; sector < SECTORS; sector++) {
+    for (let sector = 0; sector < RK05.sectors; sector++) {
       const [edge, middle] = [angleOf(sector), angleOf(sector + 0.5)];
       context.beginPath();
       context.moveTo(0, 0);
@@ -58,8 +59,8 @@ export function drawPlatter(
     }
   }
   for (const { block, cylinder, bytes, active } of queue.slice(0, MOST_SHOWN)) {
-    const sectors = blurred ? SECTORS : Math.min(Math.ceil(bytes / 512), SECTORS);
-    arc(radiusOf(cylinder), angleOf((block % SECTORS) + sectors), angleOf(block % SECTORS));
+    const sectors = blurred ? RK05.sectors : Math.min(Math.ceil(bytes / 512), RK05.sectors);
+    arc(radiusOf(cylinder), angleOf((block % RK05.sectors) + sectors), angleOf(block % RK05.sectors));
     context.setLineDash(active ? [] : [3, 2]);
     stroke(active ? 'target' : 'oxide-text', blurred ? 1.5 : 4);
   }

@@ -1,7 +1,7 @@
 // Which machine is open, and what is done to its drives.
 import { type Signal, signal } from '@preact/signals';
 import { blaming, InputError } from '../../src/common/errors.ts';
-import { RK11_DRIVES } from '../../src/devices/rk11-registers.ts';
+import { RK11_DRIVES } from '../../src/devices/rk/registers.ts';
 import { systemOn } from '../../src/formats/identify.ts';
 import { checkImageFileSize, checkNotText, takeImage } from '../../src/formats/intake.ts';
 import { packContents } from '../../src/formats/pack-image.ts';

@@ -2,7 +2,7 @@
 import { expose } from 'comlink';
 import { blaming, InputError } from '../../src/common/errors.ts';
 import { textOfBytes } from '../../src/common/text.ts';
-import { ALL_DRIVES } from '../../src/devices/rk11-registers.ts';
+import { ALL_DRIVES } from '../../src/devices/rk/registers.ts';
 import { startsMachine } from '../../src/monitor/commands.ts';
 import type { Risk } from '../../src/monitor/host.ts';
 import { isInNativeUse } from '../../src/monitor/put-file.ts';

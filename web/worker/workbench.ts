@@ -252,7 +252,7 @@ export class Workbench implements MonitorHost {
     const { pace } = this.monitor;
     const since = performance.now() - this.reported.at;
     if (typeof pace === 'number' && pace < 1) return since >= Every.slow;
-    if (this.packs.anyWritten && !this.machine.rk11.ready && !resting) return since >= WRITE_GRACE_MS;
+    if (this.packs.anyWritten && this.machine.rk11.busy && !resting) return since >= WRITE_GRACE_MS;
     if (this.work === this.reported.work) return since >= Every.idle;
     return since >= Every.busy || (resting && this.output.length > 0);
   }

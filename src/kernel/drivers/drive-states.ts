@@ -1,6 +1,6 @@
 // What the host has told the kernel about the drives. A real V6 is told nothing, and finds out by failing to write.
 import { below, COUNT, listOf, pairOf, type State } from '../../common/state.ts';
-import { RK11_DRIVES } from '../../devices/rk11-registers.ts';
+import { RK11_DRIVES } from '../../devices/rk/registers.ts';
 import { isOnDrive } from './rk.ts';
 
 const UNIT = below(RK11_DRIVES);

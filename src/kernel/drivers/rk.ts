@@ -10,7 +10,6 @@ import { bytesWithin, fail } from '../../block/end-of-device.ts';
 import { EINVAL, EIO } from '../../block/errno.ts';
 import type { Driver } from '../../block/host.ts';
 import { below, COUNT, type Codec, FLAG, listOf, optional, record, type State } from '../../common/state.ts';
-import { BLOCKS_IN_CYLINDER, CYLINDERS } from '../../devices/rk05.ts';
 import {
   diskAddress,
   functionBits,
@@ -22,7 +21,8 @@ import {
   Rkcs,
   Rkds,
   type RkFunction,
-} from '../../devices/rk11-registers.ts';
+} from '../../devices/rk/registers.ts';
+import { BLOCKS_IN_CYLINDER, RK05 } from '../../devices/rk/rk05.ts';
 import { PACK_BLOCKS } from '../../formats/pack-image.ts';
 import { MAP_PAGE_BYTES, MAP_REGISTERS } from '../../unibus/unibus-map.ts';
 import type { Processor } from '../core/processor.ts';
@@ -53,13 +53,16 @@ export function isOnDrive(dev: number, unit: number): boolean {
   return major(dev) === RK_MAJOR && (minor(dev) < RK11_DRIVES ? minor(dev) === unit : unit < stripeWidth(dev));
 }
 
-const cylinderOf = (block: number): number => Math.min(Math.floor(block / BLOCKS_IN_CYLINDER), CYLINDERS - 1);
+const cylinderOf = (block: number): number => Math.min(Math.floor(block / BLOCKS_IN_CYLINDER), RK05.cylinders - 1);
 
 const UNIT = below(RK11_DRIVES);
 const COMMAND = record({ unit: ['unit', UNIT], transfer: ['transfer', FLAG] });
 
 export class RkDriver implements Driver {
-  readonly queues: readonly DiskQueue[] = Array.from({ length: RK11_DRIVES }, () => new DiskQueue('fifo', CYLINDERS));
+  readonly queues: readonly DiskQueue[] = Array.from(
+    { length: RK11_DRIVES },
+    () => new DiskQueue('fifo', RK05.cylinders),
+  );
   private overlap = false;
   /** The drive of each unfinished request, oldest first. */
   private readonly turns: number[] = [];

@@ -5,7 +5,6 @@
 import { makedev } from '../../block/buf.ts';
 import type { Discipline } from '../../block/disciplines.ts';
 import { InputError } from '../../common/errors.ts';
-import type { NextSector } from '../../devices/rk11-transfer.ts';
 import { executable } from '../../formats/a-out.ts';
 import { openVolume } from '../../formats/identify.ts';
 import { packContents } from '../../formats/pack-image.ts';
@@ -89,7 +88,7 @@ export function boot(point: Point, context: RunContext, packs: readonly Uint8Arr
     settings: settingsOf(point, context.queues),
     packs,
   });
-  session.machine.rk11.transfer.nextSector = nextSector as NextSector;
+  session.machine.rk11.setOption('nextsector', nextSector);
   session.limit = limit * SECOND + 120 * SECOND;
   session.logIn();
   session.limit = session.now + limit * SECOND;

@@ -67,7 +67,7 @@ export function restore(
   trace.quietly(() => {
     prepareFor(machine, checkpoint.machine);
     for (const drive of machine.rk11.drives) {
-      const state = checkpoint.packs[drive.unit];
+      const state = checkpoint.packs[drive.number];
       drive.pack = state && restorePack(state, inUse);
     }
     control.restore(checkpoint.kernel);

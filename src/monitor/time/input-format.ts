@@ -17,8 +17,8 @@ import {
   storedAs,
   TEXT,
 } from '../../common/state.ts';
-import { DRIVE_FAULTS, SECTOR_FAULTS } from '../../devices/rk05.ts';
-import { RK11_DRIVES } from '../../devices/rk11-registers.ts';
+import { DRIVE_FAULTS, SECTOR_FAULTS } from '../../devices/disk/drive.ts';
+import { RK11_DRIVES } from '../../devices/rk/registers.ts';
 import type { KernelSettings } from '../../kernel/settings.ts';
 import { KERNELS } from '../kernel-control.ts';
 import type { Setting } from '../machine-settings.ts';

@@ -6,6 +6,7 @@ import { CHUNK_BYTES, Chunk, type Chunks, checksumOf, ZEROS } from '../../machin
 import type { Saved } from './saved.ts';
 import { ChunkName, savedFormat } from './saved-format.ts';
 import { packsOfVersion1, runOfVersion1 } from './version-1/file.ts';
+import { runOfVersion2 } from './version-2.ts';
 
 /** A file that was written without its packs has been given others. */
 export class OtherPacks extends InputError {}
@@ -45,7 +46,10 @@ export function readSaved(file: Uint8Array, beside: readonly (Chunks | undefined
     return {
       kind,
       packs: format.packs.read(version === 1 ? packsOfVersion1(contents) : contents.packs),
-      run: () => format.run.read(version === 1 ? runOfVersion1(contents) : contents.run),
+      run: () =>
+        format.run.read(
+          version === 3 ? contents.run : runOfVersion2(version === 1 ? runOfVersion1(contents) : contents.run),
+        ),
     };
   } catch (error) {
     throw error === missing ? missing : damaged('its packs are not described');

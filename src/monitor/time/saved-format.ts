@@ -15,7 +15,7 @@ import {
   TEXT,
   wrongState,
 } from '../../common/state.ts';
-import { RK11_DRIVES } from '../../devices/rk11-registers.ts';
+import { RK11_DRIVES } from '../../devices/rk/registers.ts';
 import { BLOCK_BYTES, PACK_BLOCKS, PACK_BYTES } from '../../formats/pack-image.ts';
 import { RAM_BLOCKS, RAM_STAND_IN } from '../../kernel/drivers/ram-disk.ts';
 import type { KernelImage } from '../../kernel/image/image.ts';

@@ -58,7 +58,7 @@ export function startHere({ timeMachine, machine }: Monitor): Start {
 
 export function savedPacks({ machine, kernel }: Monitor): (SavedPack | undefined)[] {
   return machine.rk11.drives.map(
-    ({ pack, unit }) =>
+    ({ pack, number: unit }) =>
       pack && {
         ...packState(pack),
         unwritten: kernel.unix && unwrittenOn(kernel.unix, unit),

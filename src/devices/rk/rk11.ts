@@ -1,11 +1,12 @@
 // The RK11-D disk controller: its registers, the start and end of each function, and its interrupts.
-import { FLAG, made, NUMBER, optional, type State } from '../common/state.ts';
-import { MICROSECOND, type Timer } from '../unibus/clock.ts';
-import type { InterruptLine } from '../unibus/interrupts.ts';
-import { type Device, type IoRegister, merge } from '../unibus/registers.ts';
-import type { Unibus } from '../unibus/unibus.ts';
-import { CYLINDERS, Rk05, SECTORS } from './rk05.ts';
-import { RkCommand } from './rk11-command.ts';
+import { below, FLAG, NUMBER, type State } from '../../common/state.ts';
+import { MICROSECOND, type Timer } from '../../unibus/clock.ts';
+import type { InterruptLine } from '../../unibus/interrupts.ts';
+import { type IoRegister, merge } from '../../unibus/registers.ts';
+import type { Unibus } from '../../unibus/unibus.ts';
+import { commandCodec, type DiskCommand } from '../disk/command.ts';
+import { DiskController } from '../disk/controller.ts';
+import type { Drive, DriveFault } from '../disk/drive.ts';
 import {
   blockAt,
   CYLINDER_SHIFT,
@@ -18,21 +19,48 @@ import {
   RkAddress,
   Rkcs,
   Rkda,
+  Rkds,
   Rker,
   type RkFunction,
   SOFT_ERRORS,
-} from './rk11-registers.ts';
-import { Transfer, type TransferRegisters } from './rk11-transfer.ts';
+} from './registers.ts';
+import { RK05 } from './rk05.ts';
+import { FLOWS, type NextSector, RkTransfer, type TransferRegisters } from './transfer.ts';
 
 const STORED_BITS = Rkcs.IBA | Rkcs.FMT | Rkcs.EXB | Rkcs.SSE | Rkcs.IDE | Rkcs.MEX | Rkcs.FUNC;
-const TRANSFERS: readonly RkFunction[] = ['write', 'read', 'write-check', 'read-check'];
 /** From GO until the controller has checked the command and the drive has taken its address. */
 const ACCEPT_TIME = 5 * MICROSECOND;
 /** How long a drive is busy with a seek that leaves the arm where it is. */
 const SHORTEST_SEEK = 100 * MICROSECOND;
-const COMMAND = optional(made(RkCommand.fromState));
+/** The sector counter cannot be trusted for this long after it changes. */
+const COUNTER_SETTLES = 2 * MICROSECOND;
+const COMMAND = commandCodec(RK_FUNCTIONS, below(RK11_DRIVES));
 
-export class Rk11 implements Device, TransferRegisters {
+const FAULT_STATUS: Readonly<Record<DriveFault, number>> = {
+  offline: 0,
+  unsafe: Rkds.DRU,
+  power: Rkds.DPL,
+  seek: Rkds.SIN,
+};
+
+/** A drive's part of RKDS, while the controller is addressing `wantedSector`. */
+function driveStatus(drive: Drive, now: number, wantedSector: number): number {
+  if (!drive.present) return 0;
+  const idle = Rkds.RK05 | (drive.writeProtected ? Rkds.WPS : 0) | (drive.fault ? FAULT_STATUS[drive.fault] : 0);
+  if (!drive.ready) return idle;
+  const sector = drive.sectorAt(now);
+  const steady = sector === drive.sectorAt(now + RK05.turn - COUNTER_SETTLES);
+  return (
+    idle |
+    Rkds.DRY |
+    (steady ? Rkds.SOK : 0) |
+    (now >= drive.settlesAt && !drive.fault ? Rkds.RWS : 0) |
+    (sector === wantedSector ? Rkds.SCSA : 0) |
+    sector
+  );
+}
+
+export class Rk11 extends DiskController<RkFunction> implements TransferRegisters {
   rker = 0;
   /** Without ERR and HE, which follow RKER. */
   rkcs: number = Rkcs.RDY;
@@ -40,27 +68,22 @@ export class Rk11 implements Device, TransferRegisters {
   rkba = 0;
   rkda = 0;
   rkdb = 0;
-  readonly drives: readonly Rk05[] = Array.from({ length: RK11_DRIVES }, (_, unit) => new Rk05(unit));
-  readonly transfer: Transfer;
   readonly line: InterruptLine;
-  /** The function that holds RDY low. */
-  command: RkCommand | undefined = undefined;
-  /** Functions given since power-on. */
-  commands = 0;
 
+  private readonly transfer: RkTransfer;
   /** RKDS's ID field. */
   private polledDrive = 0;
   /** Interrupts still to be taken: one for the end of a function, and one for each drive whose seek has finished. */
   private doneDue = false;
   private seeksDue = 0;
   /** The seek or drive reset that each drive is carrying out, and a bit for each that the poll is to report. */
-  private seeks: (RkCommand | undefined)[] = [];
+  private seeks: (DiskCommand<RkFunction> | undefined)[] = [];
   private seeksWatched = 0;
   private readonly acceptTimer: Timer;
   private readonly settleTimers: readonly Timer[];
 
   readonly registers: readonly IoRegister[] = [
-    { name: 'RKDS', address: RkAddress.RKDS, peek: () => this.driveStatus() },
+    { name: 'RKDS', address: RkAddress.RKDS, peek: () => this.rkds },
     { name: 'RKER', address: RkAddress.RKER, peek: () => this.rker },
     {
       name: 'RKCS',
@@ -71,14 +94,15 @@ export class Rk11 implements Device, TransferRegisters {
     },
     this.counter('rkwc', RkAddress.RKWC, () => true),
     this.counter('rkba', RkAddress.RKBA, () => true),
-    this.counter('rkda', RkAddress.RKDA, () => this.ready),
+    this.counter('rkda', RkAddress.RKDA, () => !this.busy),
     { address: RkAddress.RKMR, peek: () => 0 },
     { name: 'RKDB', address: RkAddress.RKDB, peek: () => this.rkdb },
   ].map((register) => this.keptUpToDate(register));
 
-  constructor(private readonly bus: Unibus) {
+  constructor(bus: Unibus) {
+    super(bus, 'rk', RK11_DRIVES, [RK05]);
     const { clock, interrupts } = bus;
-    this.transfer = new Transfer(bus, this, this.drives, () => this.finish());
+    this.transfer = new RkTransfer(bus, this.drives, this, () => this.finish());
     this.line = interrupts.connect({
       name: 'rk',
       level: RK11_LEVEL,
@@ -86,20 +110,32 @@ export class Rk11 implements Device, TransferRegisters {
       granted: () => this.granted(),
     });
     this.acceptTimer = clock.timer('rk.accept', () => this.accept());
-    this.settleTimers = this.drives.map(({ unit }) => clock.timer(`rk${unit}.settle`, () => this.settle(unit)));
+    this.settleTimers = this.drives.map(({ name, number }) => clock.timer(`${name}.settle`, () => this.settle(number)));
   }
 
-  get ready(): boolean {
-    return (this.rkcs & Rkcs.RDY) !== 0;
+  get busy(): boolean {
+    return !(this.rkcs & Rkcs.RDY);
+  }
+
+  get diskAddress(): number {
+    return this.rkda;
+  }
+
+  get block(): number {
+    return blockAt(this.rkda);
+  }
+
+  /** Its one option is `nextsector`. */
+  setOption(_name: string, value: string): void {
+    this.transfer.nextSector = value as NextSector;
   }
 
   /** INIT and control reset. Arms that are moving go on, unwatched. */
   init(): void {
-    const { clock, trace } = this.bus;
-    this.transfer.abandon();
-    this.command?.end(trace, clock.now, this.rker, true);
+    this.transfer.stop();
+    this.end(this.command, this.rker, true);
     this.command = undefined;
-    clock.cancel(this.acceptTimer);
+    this.bus.clock.cancel(this.acceptTimer);
     this.rkcs = Rkcs.RDY;
     this.rker = this.rkwc = this.rkba = this.rkda = this.rkdb = 0;
     this.polledDrive = this.seeksWatched = 0;
@@ -121,8 +157,8 @@ export class Rk11 implements Device, TransferRegisters {
     this.seeksDue = state.field('seeksDue', NUMBER, this.seeksDue);
     state.list('seeks', COMMAND, this.seeks);
     this.seeksWatched = state.field('seeksWatched', NUMBER, this.seeksWatched);
-    state.part('transfer', this.transfer);
-    for (const drive of this.drives) state.part(`rk${drive.unit}`, drive);
+    state.part('transfer', (part) => this.transfer.declareState(part, this.command));
+    for (const drive of this.drives) state.part(drive.name, drive);
   }
 
   private keptUpToDate(register: IoRegister): IoRegister {
@@ -144,12 +180,12 @@ export class Rk11 implements Device, TransferRegisters {
     };
   }
 
-  private get selected(): Rk05 {
+  private get selected(): Drive {
     return this.drives[this.rkda >> DRIVE_SHIFT];
   }
 
-  private driveStatus(): number {
-    return (this.polledDrive << DRIVE_SHIFT) | this.selected.status(this.bus.clock.now, this.rkda & Rkda.SA);
+  private get rkds(): number {
+    return (this.polledDrive << DRIVE_SHIFT) | driveStatus(this.selected, this.bus.clock.now, this.rkda & Rkda.SA);
   }
 
   private writeControl(value: number, lanes: number): void {
@@ -157,23 +193,20 @@ export class Rk11 implements Device, TransferRegisters {
     this.rkcs = merge(this.rkcs, value, lanes & STORED_BITS);
     const name = RK_FUNCTIONS[(this.rkcs & Rkcs.FUNC) >> 1];
     if (value & lanes & Rkcs.GO) {
-      if (this.ready || name === 'control-reset') this.start(name);
-    } else if (!wasEnabled && this.ready) this.doneDue = true;
+      if (!this.busy || name === 'control-reset') this.start(name);
+    } else if (!wasEnabled && !this.busy) this.doneDue = true;
     this.updateInterrupt();
   }
 
   private start(name: RkFunction): void {
-    const { clock, trace } = this.bus;
-    const command = new RkCommand(name, this.selected.unit, blockAt(this.rkda));
-    const words = TRANSFERS.includes(name) ? 0o200000 - this.rkwc : 0;
+    const { clock } = this.bus;
+    const { block, selected } = this;
+    const words = FLOWS[name] ? 0o200000 - this.rkwc : 0;
     const address = ((this.rkcs & Rkcs.MEX) << MEX_SHIFT) | this.rkba;
     if (name === 'control-reset') this.init();
-    this.commands++;
-    if (trace.active) {
-      trace.emit('rk.command', { function: name, drive: command.drive, block: command.block, words, address });
-    }
+    const command = this.begin({ function: name, drive: selected.number, block, words, address });
     if (name === 'control-reset') {
-      command.end(trace, clock.now, 0);
+      this.end(command, 0);
       return;
     }
     this.command = command;
@@ -191,7 +224,7 @@ export class Rk11 implements Device, TransferRegisters {
     const refusal = this.refusal(command.name);
     this.rker |= refusal;
     if (refusal) this.finish();
-    else if (TRANSFERS.includes(command.name)) this.transfer.start(command);
+    else if (FLOWS[command.name]) this.transfer.start(command);
     else {
       if (command.name === 'write-lock') selected.locked = true;
       else this.startSeek(command);
@@ -209,31 +242,31 @@ export class Rk11 implements Device, TransferRegisters {
     if (this.rkcs & Rkcs.FMT && name !== 'read' && name !== 'write') return Rker.PGE;
     if (name === 'write' && drive.writeProtected) return Rker.WLO;
     if (name === 'write-lock' || name === 'drive-reset') return 0;
-    if ((this.rkda & Rkda.SA) >= SECTORS) return Rker.NXS;
-    return (this.rkda & Rkda.CYL) >> CYLINDER_SHIFT >= CYLINDERS ? Rker.NXC : 0;
+    if ((this.rkda & Rkda.SA) >= RK05.sectors) return Rker.NXS;
+    return (this.rkda & Rkda.CYL) >> CYLINDER_SHIFT >= RK05.cylinders ? Rker.NXC : 0;
   }
 
   /** Hands the command to the drive, which leaves the controller free for the others. */
-  private startSeek(command: RkCommand): void {
-    const { clock, trace } = this.bus;
+  private startSeek(command: DiskCommand<RkFunction>): void {
+    const { clock } = this.bus;
     const drive = this.selected;
     const resetting = command.name === 'drive-reset';
     const cylinder = resetting ? 0 : (this.rkda & Rkda.CYL) >> CYLINDER_SHIFT;
     if (resetting) drive.fault = undefined;
-    this.seeks[drive.unit]?.end(trace, clock.now, 0, true);
-    this.seeks[drive.unit] = command;
-    this.seeksWatched |= 1 << drive.unit;
-    this.seeksDue &= ~(1 << drive.unit);
+    this.end(this.seeks[drive.number], 0, true);
+    this.seeks[drive.number] = command;
+    this.seeksWatched |= 1 << drive.number;
+    this.seeksDue &= ~(1 << drive.number);
     this.polledDrive = 0;
     this.command = undefined;
     command.cylinders = Math.abs(cylinder - drive.cylinder);
     command.turnTo('seek', clock.now);
     drive.settlesAt = Math.max(drive.seek(cylinder, clock.now), clock.now + SHORTEST_SEEK);
-    clock.schedule(this.settleTimers[drive.unit], drive.settlesAt);
+    clock.schedule(this.settleTimers[drive.number], drive.settlesAt);
   }
 
   private settle(unit: number): void {
-    this.seeks[unit]?.end(this.bus.trace, this.bus.clock.now, 0);
+    this.end(this.seeks[unit], 0);
     this.seeks[unit] = undefined;
     const first = !this.line.requested;
     this.seeksDue |= this.seeksWatched & (1 << unit);
@@ -243,7 +276,7 @@ export class Rk11 implements Device, TransferRegisters {
   }
 
   private finish(): void {
-    this.command?.end(this.bus.trace, this.bus.clock.now, this.rker);
+    this.end(this.command, this.rker);
     this.command = undefined;
     this.rkcs |= Rkcs.RDY;
     this.doneDue = true;
@@ -255,21 +288,19 @@ export class Rk11 implements Device, TransferRegisters {
       this.doneDue = false;
       this.seeksDue = 0;
     }
-    if (this.ready && (this.doneDue || this.seeksDue)) this.bus.interrupts.request(this.line);
+    if (!this.busy && (this.doneDue || this.seeksDue)) this.bus.interrupts.request(this.line);
     else this.bus.interrupts.withdraw(this.line);
   }
 
   /** The end of a function is reported first, then finished seeks from the lowest drive up. */
   private granted(): void {
-    const { trace } = this.bus;
     const cause = this.doneDue ? 'done' : 'seek';
     if (this.doneDue) this.doneDue = false;
     else {
       this.showFinishedSeek();
       this.seeksDue &= ~(1 << this.polledDrive);
     }
-    if (trace.active)
-      trace.emit('rk.interrupt', { cause, drive: cause === 'seek' ? this.polledDrive : this.selected.unit });
+    this.traceInterrupt(cause, cause === 'seek' ? this.polledDrive : this.selected.number);
     this.updateInterrupt();
   }
 

@@ -1,5 +1,5 @@
 // The RK11-D's registers, field by field. The controller, its driver, `show rk` and the page all read this.
-import type { RegisterLayout } from '../unibus/registers.ts';
+import type { RegisterLayout } from '../../unibus/registers.ts';
 
 export const RK11_VECTOR = 0o220;
 export const RK11_LEVEL = 5;
@@ -114,12 +114,12 @@ export const RK11_REGISTERS: readonly RegisterLayout[] = [
       { name: 'RK05', mask: Rkds.RK05, meaning: 'the drive is an RK05' },
       { name: 'DRU', mask: Rkds.DRU, meaning: 'drive unsafe' },
       { name: 'SIN', mask: Rkds.SIN, meaning: 'seek incomplete' },
-      { name: 'SOK', mask: Rkds.SOK, meaning: 'sector counter is steady' },
+      { name: 'SOK', mask: Rkds.SOK, meaning: 'sector counter is steady', followsPlatter: true },
       { name: 'DRY', mask: Rkds.DRY, meaning: 'drive ready: pack loaded and up to speed' },
       { name: 'R/W/S RDY', mask: Rkds.RWS, meaning: 'arm at rest: ready to read, write or seek' },
       { name: 'WPS', mask: Rkds.WPS, meaning: 'write-protected' },
-      { name: 'SC=SA', mask: Rkds.SCSA, meaning: 'the addressed sector is under the heads' },
-      { name: 'SC', mask: Rkds.SC, meaning: 'sector under the heads' },
+      { name: 'SC=SA', mask: Rkds.SCSA, meaning: 'the addressed sector is under the heads', followsPlatter: true },
+      { name: 'SC', mask: Rkds.SC, meaning: 'sector under the heads', followsPlatter: true },
     ],
   },
   {
@@ -146,6 +146,7 @@ export const RK11_REGISTERS: readonly RegisterLayout[] = [
     name: 'RKCS',
     address: RkAddress.RKCS,
     title: 'control and status',
+    writable: true,
     fields: [
       { name: 'ERR', mask: Rkcs.ERR, meaning: 'some error' },
       { name: 'HE', mask: Rkcs.HE, meaning: 'hard error' },
@@ -165,18 +166,21 @@ export const RK11_REGISTERS: readonly RegisterLayout[] = [
     name: 'RKWC',
     address: RkAddress.RKWC,
     title: 'word count',
+    writable: true,
     fields: [{ name: 'WC', mask: WORD, meaning: 'minus the words still to move', notation: 'negative' }],
   },
   {
     name: 'RKBA',
     address: RkAddress.RKBA,
     title: 'bus address',
+    writable: true,
     fields: [{ name: 'BA', mask: WORD, meaning: 'memory address of the next word', notation: 'octal' }],
   },
   {
     name: 'RKDA',
     address: RkAddress.RKDA,
     title: 'disk address',
+    writable: true,
     fields: [
       { name: 'DRIVE', mask: Rkda.DRIVE, meaning: 'drive' },
       { name: 'CYL', mask: Rkda.CYL, meaning: 'cylinder, 0 to 202' },

@@ -1,0 +1,45 @@
+// The figures that tell one kind of disk drive from another. Each controller's folder has a row for each of its drives.
+import { BLOCK_BYTES } from '../../formats/pack-image.ts';
+
+/** Times are in nanoseconds. */
+export interface DriveType {
+  /** As SIMH and the monitor write it, in lower case. */
+  readonly name: string;
+  readonly cylinders: number;
+  readonly heads: number;
+  /** On one track. */
+  readonly sectors: number;
+  readonly sectorBytes: number;
+  /** One revolution of the platter. */
+  readonly turn: number;
+  readonly wordTime: number;
+  /** What passes under the head before and after a sector's data, such as its header and its checksum, in words. */
+  readonly wordsBeforeData: number;
+  readonly wordsAfterData: number;
+  /** The arm takes `shortest` to the next cylinder and `longest` for `distance` cylinders. `power` shapes the curve between. */
+  readonly seek: {
+    readonly shortest: number;
+    readonly longest: number;
+    readonly distance: number;
+    readonly power: number;
+  };
+}
+
+export const cylinderBytes = ({ heads, sectors, sectorBytes }: DriveType): number => heads * sectors * sectorBytes;
+
+/** The size of a whole pack in bytes. */
+export const capacity = (type: DriveType): number => type.cylinders * cylinderBytes(type);
+
+/** Whatever a drive's sectors hold, the monitor and the trace count in blocks of 512 bytes, as Unix does. */
+export const blocksOn = (type: DriveType): number => capacity(type) / BLOCK_BYTES;
+
+export function placeOfBlock(type: DriveType, block: number): { cylinder: number; sector: number } {
+  const offset = block * BLOCK_BYTES;
+  return { cylinder: Math.floor(offset / cylinderBytes(type)), sector: (offset / type.sectorBytes) % type.sectors };
+}
+
+export function seekTime({ seek: { shortest, longest, distance, power } }: DriveType, cylinders: number): number {
+  return cylinders === 0
+    ? 0
+    : Math.round(shortest + (longest - shortest) * ((cylinders - 1) / (distance - 1)) ** power);
+}
