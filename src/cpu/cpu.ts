@@ -116,7 +116,7 @@ export class Cpu implements MmuListener {
     mmu.par.fill(0);
     mmu.pdr.fill(0);
     this.psw &= model.pswBits;
-    this.device = { registers: processorRegisters(this), init: () => this.init() };
+    this.device = { registers: processorRegisters(this, mmu, bus), init: () => this.init() };
     bus.attach(this.device);
     if (model.systemRegisters) bus.attach(bus.map);
     else bus.detach(bus.map);

@@ -1,14 +1,27 @@
 // The processor's own registers in the I/O page. Which exist depends on the model.
 import { type IoRegister, LOW_BYTE, merge } from '../unibus/registers.ts';
-import type { Cpu } from './cpu.ts';
+import type { Unibus } from '../unibus/unibus.ts';
 import type { Mmu } from './mmu.ts';
 import { MMR0_ADDRESS, Mmr0, PAGE_REGISTERS, PAR_OFFSET } from './mmu-registers.ts';
+import type { Model } from './models.ts';
 import { TRACE_BIT } from './status.ts';
 
 const PIRQ_REQUESTS = 0o177000;
 const STACK_LIMIT_BITS = 0o177400;
 
-export function processorRegisters(cpu: Cpu): IoRegister[] {
+/** The part of the processor's state that these registers read and write. `Cpu` describes each field. */
+export interface RegisterState {
+  readonly model: Model;
+  psw: number;
+  flagsLoaded: boolean;
+  stackLimit: number;
+  programmedRequests: number;
+  readonly programmedLevel: number;
+  errors: number;
+  readonly latches: Record<string, number>;
+}
+
+export function processorRegisters(cpu: RegisterState, mmu: Mmu, bus: Unibus): IoRegister[] {
   const { model } = cpu;
   const registers: IoRegister[] = [
     {
@@ -28,7 +41,7 @@ export function processorRegisters(cpu: Cpu): IoRegister[] {
         cpu.stackLimit = merge(cpu.stackLimit, value, lanes & STACK_LIMIT_BITS);
       },
     },
-    ...managementRegisters(cpu.mmu),
+    ...managementRegisters(mmu),
   ];
   if (model.programmedInterrupts) {
     registers.push(
@@ -39,13 +52,13 @@ export function processorRegisters(cpu: Cpu): IoRegister[] {
         peek: () => cpu.programmedRequests | (cpu.programmedLevel * 0o42),
         write: (value, lanes) => {
           cpu.programmedRequests = merge(cpu.programmedRequests, value, lanes & PIRQ_REQUESTS);
-          cpu.clock.endSlice();
+          bus.clock.endSlice();
         },
       },
       latch(cpu, 'MBRK', 0o777770, LOW_BYTE),
     );
   }
-  return model.systemRegisters ? [...registers, ...systemRegisters(cpu)] : registers;
+  return model.systemRegisters ? [...registers, ...systemRegisters(cpu, bus)] : registers;
 }
 
 function managementRegisters(mmu: Mmu): IoRegister[] {
@@ -97,7 +110,7 @@ function managementRegisters(mmu: Mmu): IoRegister[] {
 }
 
 /** The 11/70's. No cache is modelled, so its registers report no error and every access a hit. */
-function systemRegisters(cpu: Cpu): IoRegister[] {
+function systemRegisters(cpu: RegisterState, bus: Unibus): IoRegister[] {
   const constant = (name: string, address: number, value: number): IoRegister => ({ name, address, peek: () => value });
   return [
     // With no error to hold, the address registers follow the bus, and so show their own address.
@@ -107,7 +120,7 @@ function systemRegisters(cpu: Cpu): IoRegister[] {
     latch(cpu, 'CCR', 0o777746, 0o77),
     latch(cpu, 'MAINT', 0o777750, 0o177776),
     constant('HITMISS', 0o777752, 0o77),
-    { name: 'SYSSIZE', address: 0o777760, peek: () => (cpu.bus.memory.size >> 6) - 1 },
+    { name: 'SYSSIZE', address: 0o777760, peek: () => (bus.memory.size >> 6) - 1 },
     constant('SYSSIZEHIGH', 0o777762, 0),
     constant('SYSID', 0o777764, 0o11064),
     {
@@ -122,7 +135,7 @@ function systemRegisters(cpu: Cpu): IoRegister[] {
 }
 
 /** A register that holds what is written to it and has no other effect here. */
-function latch(cpu: Cpu, name: string, address: number, bits: number): IoRegister {
+function latch(cpu: RegisterState, name: string, address: number, bits: number): IoRegister {
   return {
     name,
     address,
