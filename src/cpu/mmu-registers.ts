@@ -27,9 +27,9 @@ export const DATA_SPACE_ENABLE = [0o4, 0o2, 0, 0o1] as const;
 /** What each access key does: abort with this MMR0 bit, allow, or allow and trap afterwards. */
 export const ALLOW = 0;
 const TRAP = Mmr0.trapped;
-const { nonResident: ABSENT, readOnly: REFUSE } = Mmr0;
-export const ON_READ = [ABSENT, TRAP, ALLOW, ABSENT, TRAP, ALLOW, ALLOW, ABSENT] as const;
-export const ON_WRITE = [ABSENT, REFUSE, REFUSE, ABSENT, TRAP, TRAP, ALLOW, ABSENT] as const;
+const { nonResident: NON_RESIDENT, readOnly: READ_ONLY } = Mmr0;
+export const ON_READ = [NON_RESIDENT, TRAP, ALLOW, NON_RESIDENT, TRAP, ALLOW, ALLOW, NON_RESIDENT] as const;
+export const ON_WRITE = [NON_RESIDENT, READ_ONLY, READ_ONLY, NON_RESIDENT, TRAP, TRAP, ALLOW, NON_RESIDENT] as const;
 /** Without bit 0 of the key, as on the 11/40, there are no traps and key 4 is unused. */
 export const UNUSED_SHORT_KEY = 4;
 

@@ -21,17 +21,17 @@ import {
   UNUSED_SHORT_KEY,
 } from './mmu-registers.ts';
 import { MODELS, type Model } from './models.ts';
+import { type Abort, BUS_TIMEOUT, MANAGEMENT_ABORT, NO_MEMORY, ODD_ADDRESS } from './status.ts';
 import {
-  BLOCK_BYTES,
-  BLOCK_SHIFT,
-  BLOCKS_IN_PAGE,
+  MMU_BLOCK_BYTES,
+  MMU_BLOCK_MASK,
+  MMU_BLOCK_SHIFT,
+  MMU_BLOCKS_PER_PAGE,
   PAGE_SHIFT,
   PAGES,
   PSW_BLOCK,
-  ShortCuts,
-  WITHIN_BLOCK,
-} from './short-cuts.ts';
-import { type Abort, BUS_TIMEOUT, MANAGEMENT_ABORT, NO_MEMORY, ODD_ADDRESS } from './status.ts';
+  Tlb,
+} from './tlb.ts';
 
 export const MODE_SPACE_SHIFT = 17;
 export const DATA_SPACE = 0o200000;
@@ -77,8 +77,8 @@ export class Mmu {
   /** Hears that all of them may not be. */
   onRemapAll: (() => void) | undefined = undefined;
 
-  readonly reads: ShortCuts;
-  readonly writes: ShortCuts;
+  readonly reads: Tlb;
+  readonly writes: Tlb;
   private readonly memory: Memory;
   private readonly words: Uint16Array;
   private readonly bytes: Uint8Array;
@@ -95,8 +95,8 @@ export class Mmu {
     this.words = memory.words;
     this.bytes = memory.bytes;
     this.code = memory.code;
-    this.reads = new ShortCuts(memory.arena);
-    this.writes = new ShortCuts(memory.arena);
+    this.reads = new Tlb(memory.arena);
+    this.writes = new Tlb(memory.arena);
     this.readable = this.reads.entries;
     this.writable = this.writes.entries;
     memory.onDeferred = ({ start, end }) => {
@@ -128,39 +128,39 @@ export class Mmu {
   }
 
   readWord(virtual: number): number {
-    const block = this.readable[virtual >> BLOCK_SHIFT];
+    const block = this.readable[virtual >> MMU_BLOCK_SHIFT];
     if (block < 0 || virtual & 1) return this.readSlowly(virtual, true, false);
     this.lastRead = virtual;
-    return this.words[(block | (virtual & WITHIN_BLOCK)) >> 1];
+    return this.words[(block | (virtual & MMU_BLOCK_MASK)) >> 1];
   }
 
   readByte(virtual: number): number {
-    const block = this.readable[virtual >> BLOCK_SHIFT];
+    const block = this.readable[virtual >> MMU_BLOCK_SHIFT];
     if (block < 0) return this.readSlowly(virtual, false, false);
     this.lastRead = virtual;
-    return this.bytes[block | (virtual & WITHIN_BLOCK)];
+    return this.bytes[block | (virtual & MMU_BLOCK_MASK)];
   }
 
   /** The read of a read-modify-write, which faults if the write would. */
   readWordToModify(virtual: number): number {
-    const block = this.writable[virtual >> BLOCK_SHIFT];
+    const block = this.writable[virtual >> MMU_BLOCK_SHIFT];
     if (block < 0 || virtual & 1) return this.readSlowly(virtual, true, true);
-    return this.words[(block | (virtual & WITHIN_BLOCK)) >> 1];
+    return this.words[(block | (virtual & MMU_BLOCK_MASK)) >> 1];
   }
 
   readByteToModify(virtual: number): number {
-    const block = this.writable[virtual >> BLOCK_SHIFT];
-    return block < 0 ? this.readSlowly(virtual, false, true) : this.bytes[block | (virtual & WITHIN_BLOCK)];
+    const block = this.writable[virtual >> MMU_BLOCK_SHIFT];
+    return block < 0 ? this.readSlowly(virtual, false, true) : this.bytes[block | (virtual & MMU_BLOCK_MASK)];
   }
 
   writeWord(virtual: number, word: number): void {
-    const physical = this.writable[virtual >> BLOCK_SHIFT] | (virtual & WITHIN_BLOCK);
+    const physical = this.writable[virtual >> MMU_BLOCK_SHIFT] | (virtual & MMU_BLOCK_MASK);
     if (physical < 0 || virtual & 1 || this.code[physical >> 1]) this.writeSlowly(virtual, word, true);
     else this.words[physical >> 1] = word;
   }
 
   writeByte(virtual: number, byte: number): void {
-    const physical = this.writable[virtual >> BLOCK_SHIFT] | (virtual & WITHIN_BLOCK);
+    const physical = this.writable[virtual >> MMU_BLOCK_SHIFT] | (virtual & MMU_BLOCK_MASK);
     if (physical < 0 || this.code[physical >> 1]) this.writeSlowly(virtual, byte, false);
     else this.bytes[physical] = byte;
   }
@@ -209,41 +209,41 @@ export class Mmu {
     const oldPdr = this.pdr[page] & ~(Pdr.accessed | Pdr.written);
     this.par[page] = par & this.model.parBits;
     this.pdr[page] = pdr & this.model.pdrBits & ~(Pdr.accessed | Pdr.written);
-    this.writes.forget(page);
-    this.writes.forget(page | DATA_PAGE);
+    this.writes.invalidate(page);
+    this.writes.invalidate(page | DATA_PAGE);
     // A kernel often loads what was there already.
     if (this.par[page] === oldPar && this.pdr[page] === oldPdr) return;
-    this.reads.forget(page);
-    this.reads.forget(page | DATA_PAGE);
+    this.reads.invalidate(page);
+    this.reads.invalidate(page | DATA_PAGE);
     this.onRemap?.(page);
   }
 
   forgetAll(): void {
     for (let page = 0; page < PAGES; page++) {
-      this.reads.forget(page);
-      this.writes.forget(page);
+      this.reads.invalidate(page);
+      this.writes.invalidate(page);
     }
     this.onRemapAll?.();
   }
 
   /** Where in memory a read would land, if it would have no other effect; else negative. Has no side effect. */
-  plainly(virtual: number): number {
-    if (this.relocating && this.verdict(virtual, false) !== ALLOW) return -1;
+  locateInMemory(virtual: number): number {
+    if (this.relocating && this.faultBitsFor(virtual, false) !== ALLOW) return -1;
     const physical = this.physical(virtual);
-    return physical < this.memory.size && !this.memory.isDeferred(physical & ~WITHIN_BLOCK, BLOCK_BYTES)
+    return physical < this.memory.size && !this.memory.isDeferred(physical & ~MMU_BLOCK_MASK, MMU_BLOCK_BYTES)
       ? physical
       : -1;
   }
 
   /** The physical address that a read would reach, or undefined if it would abort. Has no side effect. */
   locate(virtual: number): number | undefined {
-    if (this.relocating && this.verdict(virtual, false) & Mmr0.aborts) return undefined;
+    if (this.relocating && this.faultBitsFor(virtual, false) & Mmr0.aborts) return undefined;
     return this.physical(virtual);
   }
 
   /** The Unibus address of a device register that an access would reach with no fault or trap; else negative. */
   deviceAt(virtual: number, writing: boolean): number {
-    if (this.relocating && this.verdict(virtual, writing) !== ALLOW) return -1;
+    if (this.relocating && this.faultBitsFor(virtual, writing) !== ALLOW) return -1;
     const address = this.physical(virtual) - UNIBUS_WINDOW;
     return address >= IO_PAGE ? address : -1;
   }
@@ -251,7 +251,7 @@ export class Mmu {
   /** The bus error that a write would meet. Has no side effect. */
   busErrorAt(virtual: number, wholeWord: boolean): Abort | undefined {
     if (wholeWord && virtual & 1) return ODD_ADDRESS;
-    const physical = this.writable[virtual >> BLOCK_SHIFT] < 0 ? this.locate(virtual) : undefined;
+    const physical = this.writable[virtual >> MMU_BLOCK_SHIFT] < 0 ? this.locate(virtual) : undefined;
     if (physical === undefined || physical < this.memory.size) return undefined;
     if (physical < UNIBUS_WINDOW) return NO_MEMORY;
     return this.bus.peek(physical & UNIBUS_ADDRESS) === TIMEOUT ? BUS_TIMEOUT : undefined;
@@ -301,8 +301,8 @@ export class Mmu {
     if (wholeWord && virtual & 1) throw ODD_ADDRESS;
     const relocated = this.relocates(virtual);
     const physical = this.physical(virtual);
-    const own = isManagementRegister(physical);
-    const plain = !relocated || this.check(virtual, writing, own);
+    const ownRegister = isManagementRegister(physical);
+    const cacheable = !relocated || this.checkAccess(virtual, writing, ownRegister);
     const watched = this.watcher?.(virtual, physical, writing);
     if (physical >= UNIBUS_WINDOW) {
       if (relocated && (physical & ~1) === (UNIBUS_WINDOW | MMR0_ADDRESS))
@@ -312,43 +312,46 @@ export class Mmu {
       const { clock } = this.bus;
       if (clock.nextEvent <= clock.now) clock.fireDue();
     } else if (physical >= this.memory.size) throw NO_MEMORY;
-    if (plain && !watched && virtual < DESTINATION)
-      this.remember(virtual, physical, writing ? this.writes : this.reads);
+    if (cacheable && !watched && virtual < DESTINATION)
+      this.loadTlb(virtual, physical, writing ? this.writes : this.reads);
     return physical;
   }
 
   /** Makes a short cut for the whole of the page that a plain access has reached, as far as it is in memory. */
-  private remember(virtual: number, physical: number, table: ShortCuts): void {
+  private loadTlb(virtual: number, physical: number, table: Tlb): void {
     const { memory } = this;
     const page = virtual >> PAGE_SHIFT;
-    const block = (virtual >> BLOCK_SHIFT) & (BLOCKS_IN_PAGE - 1);
-    const start = physical & ~WITHIN_BLOCK;
-    const base = start - (block << BLOCK_SHIFT);
-    if (table.entries[virtual >> BLOCK_SHIFT] >= 0 || memory.isDeferred(start, BLOCK_BYTES)) return;
-    if (physical === PSW_ADDRESS) table.remember(page, PSW_BLOCK - (block << BLOCK_SHIFT), block, block + 1);
+    const block = (virtual >> MMU_BLOCK_SHIFT) & (MMU_BLOCKS_PER_PAGE - 1);
+    const start = physical & ~MMU_BLOCK_MASK;
+    const base = start - (block << MMU_BLOCK_SHIFT);
+    if (table.entries[virtual >> MMU_BLOCK_SHIFT] >= 0 || memory.isDeferred(start, MMU_BLOCK_BYTES)) return;
+    if (physical === PSW_ADDRESS) table.load(page, PSW_BLOCK - (block << MMU_BLOCK_SHIFT), block, block + 1);
     else if (physical >= UNIBUS_WINDOW) return;
-    else if (this.watcher) table.remember(page, base, block, block + 1);
+    else if (this.watcher) table.load(page, base, block, block + 1);
     else {
       const pdr = this.relocating ? this.pdr[this.pageOf(virtual)] : WHOLE_PAGE;
-      const limit = (pdr >> 8) & (BLOCKS_IN_PAGE - 1);
-      const first = Math.max(pdr & Pdr.downward ? limit : 0, -base >> BLOCK_SHIFT);
-      const end = Math.min(pdr & Pdr.downward ? BLOCKS_IN_PAGE : limit + 1, (memory.size - base) >> BLOCK_SHIFT);
-      table.remember(page, base, first, end);
+      const limit = (pdr >> 8) & (MMU_BLOCKS_PER_PAGE - 1);
+      const first = Math.max(pdr & Pdr.downward ? limit : 0, -base >> MMU_BLOCK_SHIFT);
+      const end = Math.min(
+        pdr & Pdr.downward ? MMU_BLOCKS_PER_PAGE : limit + 1,
+        (memory.size - base) >> MMU_BLOCK_SHIFT,
+      );
+      table.load(page, base, first, end);
       for (const dma of memory.deferred) table.forgetPhysical(page, dma.start, dma.end);
     }
   }
 
   /** Holds an access to its page's descriptor. True if a second access like it would change nothing. */
-  private check(virtual: number, writing: boolean, ownRegister: boolean): boolean {
+  private checkAccess(virtual: number, writing: boolean, ownRegister: boolean): boolean {
     const page = this.pageOf(virtual);
-    const verdict = this.verdict(virtual, writing);
-    if (verdict & Mmr0.aborts) {
-      this.notePage(virtual, verdict & Mmr0.aborts);
+    const faultBits = this.faultBitsFor(virtual, writing);
+    if (faultBits & Mmr0.aborts) {
+      this.notePage(virtual, faultBits & Mmr0.aborts);
       throw MANAGEMENT_ABORT;
     }
     if (ownRegister) return false;
     if (writing) this.pdr[page] |= Pdr.written;
-    if (verdict === ALLOW) return true;
+    if (faultBits === ALLOW) return true;
     this.pdr[page] |= Pdr.accessed;
     if ((this.mmr0 & (Mmr0.trapEnable | Mmr0.trapped)) === Mmr0.trapEnable) this.listener.managementTrap();
     this.mmr0 |= Mmr0.trapped;
@@ -366,13 +369,13 @@ export class Mmu {
   }
 
   /** The MMR0 bits that an access would set. */
-  private verdict(virtual: number, writing: boolean): number {
+  private faultBitsFor(virtual: number, writing: boolean): number {
     const page = this.pageOf(virtual);
     if (!this.model.fullRestart && !this.model.modes.includes(page >> 4)) return Mmr0.nonResident;
     const pdr = this.pdr[page];
     const key = pdr & Pdr.access;
-    const block = (virtual >> BLOCK_SHIFT) & (BLOCKS_IN_PAGE - 1);
-    const limit = (pdr >> 8) & (BLOCKS_IN_PAGE - 1);
+    const block = (virtual >> MMU_BLOCK_SHIFT) & (MMU_BLOCKS_PER_PAGE - 1);
+    const limit = (pdr >> 8) & (MMU_BLOCKS_PER_PAGE - 1);
     const outside = pdr & Pdr.downward ? block < limit : block > limit;
     const unused = key === UNUSED_SHORT_KEY && (this.model.pdrBits & 1) === 0;
     return (outside ? Mmr0.pageLength : 0) | (unused ? Mmr0.nonResident : (writing ? ON_WRITE : ON_READ)[key]);
@@ -389,7 +392,7 @@ export class Mmu {
       const address = virtual & 0o177777;
       return address >= 0o160000 ? address | UNIBUS_WINDOW | IO_PAGE : address;
     }
-    const sum = (this.par[this.pageOf(virtual)] << BLOCK_SHIFT) + (virtual & 0o17777);
+    const sum = (this.par[this.pageOf(virtual)] << MMU_BLOCK_SHIFT) + (virtual & 0o17777);
     if (this.mmr3 & Mmr3.wide) return sum & (UNIBUS_WINDOW | UNIBUS_ADDRESS);
     const address = sum & UNIBUS_ADDRESS;
     return address >= IO_PAGE ? address | UNIBUS_WINDOW : address;

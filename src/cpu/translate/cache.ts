@@ -7,8 +7,8 @@ import { type WasmFunction, type WasmMemory, type WasmTable, wasm } from '../../
 import type { Cpu } from '../cpu.ts';
 import { MODE_SPACE_SHIFT } from '../mmu.ts';
 import { Pdr } from '../mmu-registers.ts';
-import { PAGE_SHIFT, PAGES, WITHIN_BLOCK } from '../short-cuts.ts';
 import { PC } from '../status.ts';
+import { MMU_BLOCK_MASK, PAGE_SHIFT, PAGES } from '../tlb.ts';
 import type { Callouts } from './callouts.ts';
 import { Outcome } from './frame.ts';
 import type { Block } from './region.ts';
@@ -220,12 +220,12 @@ export class RegionCache {
     for (let pass = 0, virtualBlock = -1, physicalBlock = -1; pass < 2; pass++) {
       for (let index = 0; index < addresses.length; index++) {
         const virtual = (mode << MODE_SPACE_SHIFT) | addresses[index];
-        if ((virtual & ~WITHIN_BLOCK) !== virtualBlock) {
-          virtualBlock = virtual & ~WITHIN_BLOCK;
-          physicalBlock = mmu.plainly(virtualBlock);
+        if ((virtual & ~MMU_BLOCK_MASK) !== virtualBlock) {
+          virtualBlock = virtual & ~MMU_BLOCK_MASK;
+          physicalBlock = mmu.locateInMemory(virtualBlock);
           this.mappings[virtual >> PAGE_SHIFT] = this.mappingOf(virtual >> PAGE_SHIFT);
         }
-        const at = (physicalBlock | (virtual & WITHIN_BLOCK)) >> 1;
+        const at = (physicalBlock | (virtual & MMU_BLOCK_MASK)) >> 1;
         if (pass === 1) code[at] |= 1 << mode;
         else if (physicalBlock < 0 || stored[at] !== words[index]) {
           this.compared += index;

@@ -4,8 +4,8 @@ import { WHOLE_WORD } from '../../unibus/registers.ts';
 import type { Cpu } from '../cpu.ts';
 import { WORD } from '../execute/operands.ts';
 import { PAGE_REGISTERS } from '../mmu-registers.ts';
-import { BLOCK_SHIFT, WITHIN_BLOCK } from '../short-cuts.ts';
 import { USER } from '../status.ts';
+import { MMU_BLOCK_MASK, MMU_BLOCK_SHIFT } from '../tlb.ts';
 import { Shared } from './frame.ts';
 
 const DECLINED = -1;
@@ -38,14 +38,14 @@ export function calloutsOf(cpu: Cpu, shared: Int32Array): Callouts {
   return {
     read(virtual, width) {
       if (width === WORD && virtual & 1) return DECLINED;
-      const block = mmu.reads.entries[virtual >> BLOCK_SHIFT];
-      const word = block < 0 ? readDevice(virtual) : words[(block | (virtual & WITHIN_BLOCK)) >> 1];
+      const block = mmu.reads.entries[virtual >> MMU_BLOCK_SHIFT];
+      const word = block < 0 ? readDevice(virtual) : words[(block | (virtual & MMU_BLOCK_MASK)) >> 1];
       return width === WORD || word === DECLINED ? word : (word >> (8 * (virtual & 1))) & 0o377;
     },
 
     write(virtual, word) {
       if (virtual & 1) return DECLINED;
-      const physical = mmu.writes.entries[virtual >> BLOCK_SHIFT] | (virtual & WITHIN_BLOCK);
+      const physical = mmu.writes.entries[virtual >> MMU_BLOCK_SHIFT] | (virtual & MMU_BLOCK_MASK);
       if (physical >= 0) {
         if (code[physical >> 1]) return DECLINED;
         words[physical >> 1] = word;
@@ -53,7 +53,7 @@ export function calloutsOf(cpu: Cpu, shared: Int32Array): Callouts {
       }
       // A kernel loads the user's page registers all the time, and they cannot change the code that is doing so.
       const device = mmu.deviceAt(virtual, true);
-      if (cpu.mode === USER || (device & ~WITHIN_BLOCK) !== USER_PAGE_REGISTERS) return DECLINED;
+      if (cpu.mode === USER || (device & ~MMU_BLOCK_MASK) !== USER_PAGE_REGISTERS) return DECLINED;
       const register = bus.registerAt(device);
       register?.write?.(word & WHOLE_WORD, WHOLE_WORD);
       return register ? DONE : DECLINED;

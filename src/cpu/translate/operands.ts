@@ -5,8 +5,8 @@
 import { HIGH_STACK } from '../cpu.ts';
 import { STACK_CHECKED_MODES, WORD } from '../execute/operands.ts';
 import { DATA_SPACE, MODE_SPACE_SHIFT } from '../mmu.ts';
-import { BLOCK_SHIFT, PSW_BLOCK, type ShortCuts, WITHIN_BLOCK } from '../short-cuts.ts';
 import { KERNEL, PC, SP } from '../status.ts';
+import { MMU_BLOCK_MASK, MMU_BLOCK_SHIFT, PSW_BLOCK, type Tlb } from '../tlb.ts';
 import { EXIT, Local, type Setting, Shared } from './frame.ts';
 import {
   add,
@@ -145,7 +145,7 @@ export class Operands {
   }
 
   /** Whether the address is the PSW's. If it is, there is a check that the PSW is what it reaches. */
-  reachesPsw(address: Code, width: Width, table: ShortCuts): boolean {
+  reachesPsw(address: Code, width: Width, table: Tlb): boolean {
     if (address !== PSW_ADDRESS || width !== WORD || this.setting.mode !== KERNEL) return false;
     this.declineIf(unequal(this.entry(table, address, this.data), PSW_BLOCK));
     return true;
@@ -192,14 +192,14 @@ export class Operands {
       this.declineIf(or(less(address, this.shared(Shared.yellowZone)), less(HIGH_STACK - 1, address)));
   }
 
-  private entry({ entries }: ShortCuts, address: Code, { fixed, added }: Space): Code {
-    const index = shiftDown(added ? or(address, added) : address, BLOCK_SHIFT);
-    return load(32, entries.byteOffset + 4 * (fixed >> BLOCK_SHIFT), shiftLeft(index, 2));
+  private entry({ entries }: Tlb, address: Code, { fixed, added }: Space): Code {
+    const index = shiftDown(added ? or(address, added) : address, MMU_BLOCK_SHIFT);
+    return load(32, entries.byteOffset + 4 * (fixed >> MMU_BLOCK_SHIFT), shiftLeft(index, 2));
   }
 
-  private locate(table: ShortCuts, virtual: Code, width: Width, space: Space): void {
+  private locate(table: Tlb, virtual: Code, width: Width, space: Space): void {
     const address = REGISTERS.includes(virtual) ? virtual : this.hold(Local.physical, virtual);
-    const physical = tee(Local.physical, or(this.entry(table, address, space), and(address, WITHIN_BLOCK)));
+    const physical = tee(Local.physical, or(this.entry(table, address, space), and(address, MMU_BLOCK_MASK)));
     this.declineIf(and(physical, width === WORD ? SIGN | 1 : SIGN));
   }
 }

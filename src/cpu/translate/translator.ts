@@ -4,8 +4,8 @@ import { WORD_VALUES } from '../../isa/decode.ts';
 import type { Cpu } from '../cpu.ts';
 import type { Dispatch } from '../dispatch.ts';
 import { MODE_SPACE_SHIFT } from '../mmu.ts';
-import { BLOCK_SHIFT, WITHIN_BLOCK } from '../short-cuts.ts';
 import { C, FLAGS, N, PC, PRIORITY_SHIFT, V, Z } from '../status.ts';
+import { MMU_BLOCK_MASK, MMU_BLOCK_SHIFT } from '../tlb.ts';
 import { type Compiled, RegionCache } from './cache.ts';
 import { calloutsOf } from './callouts.ts';
 import { compile } from './compile.ts';
@@ -126,9 +126,9 @@ export class Translator {
   private canStep(): boolean {
     const { mode, r, codeSpace, mmu, bus } = this.cpu;
     const pc = r[PC];
-    const block = mmu.reads.entries[(codeSpace | pc) >> BLOCK_SHIFT];
+    const block = mmu.reads.entries[(codeSpace | pc) >> MMU_BLOCK_SHIFT];
     if (block < 0) return false;
-    const word = bus.memory.words[(block | (pc & WITHIN_BLOCK)) >> 1];
+    const word = bus.memory.words[(block | (pc & MMU_BLOCK_MASK)) >> 1];
     return this.plans[word] !== 0 && !this.profile.reachedDevice(slotOf(mode, pc, word));
   }
 
@@ -163,7 +163,7 @@ export class Translator {
     const { cpu, cache, profile, thrift, eager } = this;
     const { mode, mmu } = cpu;
     const wordAt = (address: number): number => {
-      const physical = mmu.plainly((mode << MODE_SPACE_SHIFT) | address);
+      const physical = mmu.locateInMemory((mode << MODE_SPACE_SHIFT) | address);
       return physical < 0 ? physical : cpu.bus.memory.words[physical >> 1];
     };
     const slotAt = (address: number): number => slotOf(mode, address, wordAt(address));

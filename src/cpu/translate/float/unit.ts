@@ -4,7 +4,7 @@ import { wordsCovered } from '../../../isa/decode.ts';
 import { INSTRUCTIONS } from '../../../isa/instructions.ts';
 import type { Cpu } from '../../cpu.ts';
 import { IMMEDIATE, MODE_BITS } from '../../execute/operands.ts';
-import { BLOCK_SHIFT, type ShortCuts, WITHIN_BLOCK } from '../../short-cuts.ts';
+import { MMU_BLOCK_MASK, MMU_BLOCK_SHIFT, type Tlb } from '../../tlb.ts';
 import { EXIT, type Setting } from '../frame.ts';
 import {
   add,
@@ -48,9 +48,9 @@ const PHYSICAL = get(Unit.physical);
 const IN_MEMORY = and(WORD, MODE_BITS);
 
 /** Sets PHYSICAL, or declines unless all of the operand lies in a row in memory. */
-function locate({ entries }: ShortCuts, bytes: Code): Code {
+function locate({ entries }: Tlb, bytes: Code): Code {
   const physicalOf = (virtual: Code): Code =>
-    or(load(32, entries.byteOffset, shiftLeft(shiftDown(virtual, BLOCK_SHIFT), 2)), and(virtual, WITHIN_BLOCK));
+    or(load(32, entries.byteOffset, shiftLeft(shiftDown(virtual, MMU_BLOCK_SHIFT), 2)), and(virtual, MMU_BLOCK_MASK));
   const toLast = subtract(bytes, 2);
   return [
     goIf(and(tee(Unit.physical, physicalOf(GIVEN)), SIGN | 1), EXIT),

@@ -3,8 +3,8 @@ import type { Cpu } from '../../cpu.ts';
 import { HIGH_STACK } from '../../cpu.ts';
 import { MODE_BITS } from '../../execute/operands.ts';
 import { DATA_SPACE } from '../../mmu.ts';
-import { BLOCK_SHIFT, type ShortCuts, WITHIN_BLOCK } from '../../short-cuts.ts';
 import { PC, SP } from '../../status.ts';
+import { MMU_BLOCK_MASK, MMU_BLOCK_SHIFT, type Tlb } from '../../tlb.ts';
 import { EXIT, Local, type Setting, Shared } from '../frame.ts';
 import { PHYSICAL } from '../operands.ts';
 import {
@@ -87,9 +87,9 @@ export class Addressing {
   }
 
   /** Sets PHYSICAL from VIRTUAL, or declines. */
-  locate({ entries }: ShortCuts, evenness: Code): Code {
-    const entry = load(32, entries.byteOffset, shiftLeft(shiftDown(VIRTUAL, BLOCK_SHIFT), 2));
-    return goIf(and(tee(Local.physical, or(entry, and(VIRTUAL, WITHIN_BLOCK))), or(evenness, SIGN)), EXIT);
+  locate({ entries }: Tlb, evenness: Code): Code {
+    const entry = load(32, entries.byteOffset, shiftLeft(shiftDown(VIRTUAL, MMU_BLOCK_SHIFT), 2));
+    return goIf(and(tee(Local.physical, or(entry, and(VIRTUAL, MMU_BLOCK_MASK))), or(evenness, SIGN)), EXIT);
   }
 
   /** The same for a write. The stack limit watches it if `onStack`. */

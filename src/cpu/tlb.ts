@@ -4,15 +4,15 @@ import type { Arena } from '../unibus/arena.ts';
 
 export const PAGES = 64;
 export const PAGE_SHIFT = 13;
-export const BLOCK_SHIFT = 6;
-export const BLOCK_BYTES = 0o100;
-export const BLOCKS_IN_PAGE = 128;
-export const WITHIN_BLOCK = 0o77;
-const UNKNOWN = -BLOCK_BYTES;
+export const MMU_BLOCK_SHIFT = 6;
+export const MMU_BLOCK_BYTES = 0o100;
+export const MMU_BLOCKS_PER_PAGE = 128;
+export const MMU_BLOCK_MASK = 0o77;
+const MISS = -MMU_BLOCK_BYTES;
 /** The entry of a block that is the top of the I/O page, where translated code may reach the PSW by itself. */
-export const PSW_BLOCK: number = -2 * BLOCK_BYTES;
+export const PSW_BLOCK: number = -2 * MMU_BLOCK_BYTES;
 
-export class ShortCuts {
+export class Tlb {
   /** A physical address, or else negative. The upper half, for maintenance mode's addresses, is never filled. */
   readonly entries: Int32Array;
   /** The blocks of each page that may have entries, and the physical address that its block 0 would have. */
@@ -21,23 +21,23 @@ export class ShortCuts {
   private readonly base = new Int32Array(PAGES);
 
   constructor(arena: Arena) {
-    this.entries = arena.allocate(Int32Array, 2 * PAGES * BLOCKS_IN_PAGE).fill(UNKNOWN);
+    this.entries = arena.allocate(Int32Array, 2 * PAGES * MMU_BLOCKS_PER_PAGE).fill(MISS);
   }
 
   /** Notes that blocks `first` to `end` of a page lie in a row from `base`. A page has only one such row. */
-  remember(page: number, base: number, first: number, end: number): void {
+  load(page: number, base: number, first: number, end: number): void {
     const { entries } = this;
-    this.forget(page);
+    this.invalidate(page);
     this.first[page] = first;
     this.end[page] = end;
     this.base[page] = base;
     for (let block = first; block < end; block++)
-      entries[page * BLOCKS_IN_PAGE + block] = base + (block << BLOCK_SHIFT);
+      entries[page * MMU_BLOCKS_PER_PAGE + block] = base + (block << MMU_BLOCK_SHIFT);
   }
 
-  forget(page: number): void {
-    const start = page * BLOCKS_IN_PAGE;
-    for (let block = this.first[page]; block < this.end[page]; block++) this.entries[start + block] = UNKNOWN;
+  invalidate(page: number): void {
+    const start = page * MMU_BLOCKS_PER_PAGE;
+    for (let block = this.first[page]; block < this.end[page]; block++) this.entries[start + block] = MISS;
     this.end[page] = 0;
   }
 
@@ -45,9 +45,9 @@ export class ShortCuts {
   forgetPhysical(page: number, start: number, end: number): void {
     if (this.end[page] === 0) return;
     const base = this.base[page];
-    const last = Math.min(this.end[page] - 1, (end - 1 - base) >> BLOCK_SHIFT);
-    for (let block = Math.max(0, (start - base) >> BLOCK_SHIFT); block <= last; block++) {
-      this.entries[page * BLOCKS_IN_PAGE + block] = UNKNOWN;
+    const last = Math.min(this.end[page] - 1, (end - 1 - base) >> MMU_BLOCK_SHIFT);
+    for (let block = Math.max(0, (start - base) >> MMU_BLOCK_SHIFT); block <= last; block++) {
+      this.entries[page * MMU_BLOCKS_PER_PAGE + block] = MISS;
     }
   }
 }
