@@ -240,24 +240,24 @@ export class Cpu implements MmuListener {
     this.errors |= abort.cpuError;
     this.pendingTraps &= Pending.floating;
     if (abort === RED_STACK) this.trapOnEmergencyStack();
-    else this.trapUnasked(abort.vector);
+    else this.trapBetweenInstructions(abort.vector);
   }
 
   /** Saves PSW and PC on the stack and loads new ones from the vector. */
   trap(vector: number): void {
     if (vector <= Vector.reserved || vector === Vector.management) this.onFault?.(vector, this.r[PC]);
-    let failure = this.enter(vector, true);
+    let failure = this.trapSequence(vector, true);
     // A fault elsewhere than on the kernel's stack is an ordinary one, and has its own trap.
-    if (failure && !failure.onKernelStack) failure = this.enter(failure.abort.vector, true);
+    if (failure && !failure.onKernelStack) failure = this.trapSequence(failure.abort.vector, true);
     if (failure) this.trapOnEmergencyStack();
   }
 
   /** Takes the most urgent trap or interrupt that is due between instructions. False if none is. */
   takeDue(): boolean {
-    if (this.traceDue && this.model.traceBeforeInterrupts) this.trapUnasked(Vector.trace);
+    if (this.traceDue && this.model.traceBeforeInterrupts) this.trapBetweenInstructions(Vector.trace);
     else if (this.pendingTraps) this.takePendingTrap();
     else if (this.interruptWanted && !this.interruptsHeld) this.takeInterrupt();
-    else if (this.traceDue && !this.waiting) this.trapUnasked(Vector.trace);
+    else if (this.traceDue && !this.waiting) this.trapBetweenInstructions(Vector.trace);
     else return false;
     return true;
   }
@@ -302,7 +302,7 @@ export class Cpu implements MmuListener {
   }
 
   /** A trap or interrupt that is no part of an instruction. */
-  private trapUnasked(vector: number): void {
+  private trapBetweenInstructions(vector: number): void {
     this.mmu.beginTrap(vector);
     this.trap(vector);
     this.mmu.endTrap();
@@ -310,7 +310,7 @@ export class Cpu implements MmuListener {
 
   private takeInterrupt(): void {
     const { interrupts } = this.bus;
-    this.trapUnasked(this.programmedLevel >= interrupts.level ? Vector.programmed : interrupts.grant());
+    this.trapBetweenInstructions(this.programmedLevel >= interrupts.level ? Vector.programmed : interrupts.grant());
   }
 
   private takePendingTrap(): void {
@@ -318,20 +318,20 @@ export class Cpu implements MmuListener {
     this.pendingTraps &= ~first;
     if (first === Pending.yellowStack) {
       // Its own pushes are in the yellow zone as well, and must not ask for it again.
-      this.trapUnasked(Vector.busError);
+      this.trapBetweenInstructions(Vector.busError);
       this.pendingTraps &= ~first;
-    } else this.trapUnasked(first === Pending.management ? Vector.management : Vector.floating);
+    } else this.trapBetweenInstructions(first === Pending.management ? Vector.management : Vector.floating);
   }
 
   private trapOnEmergencyStack(): void {
     this.errors |= CpuError.redStack;
     this.pendingTraps &= ~Pending.yellowStack;
     this.setStackPointer(KERNEL, EMERGENCY_STACK);
-    if (this.enter(Vector.busError, false)) this.halt('double-error');
+    if (this.trapSequence(Vector.busError, false)) this.halt('double-error');
   }
 
   /** The trap sequence. Gives its fault, if it meets one. */
-  private enter(vector: number, limitStack: boolean): { abort: Abort; onKernelStack: boolean } | undefined {
+  private trapSequence(vector: number, limitStack: boolean): { abort: Abort; onKernelStack: boolean } | undefined {
     const { mmu, r, psw } = this;
     const pc = r[PC];
     this.waiting = false;

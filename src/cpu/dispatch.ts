@@ -2,14 +2,14 @@
 import { WORD_VALUES, wordsCovered } from '../isa/decode.ts';
 import { type Feature, INSTRUCTIONS, type Mnemonic } from '../isa/instructions.ts';
 import type { Cpu } from './cpu.ts';
-import { arithmeticOn } from './execute/arithmetic.ts';
-import { extendedOn } from './execute/extended.ts';
-import { fisOn } from './execute/fis.ts';
-import { refuseOpcode } from './execute/float-operands.ts';
-import { floatingOn } from './execute/floating.ts';
-import { BRANCHES, flowOn } from './execute/flow.ts';
+import { arithmeticHandlers } from './execute/arithmetic.ts';
+import { extendedHandlers } from './execute/extended.ts';
+import { fisHandlers } from './execute/fis.ts';
+import { illegalFloatOpcode } from './execute/float-operands.ts';
+import { floatingHandlers } from './execute/floating.ts';
+import { BRANCHES, flowHandlers } from './execute/flow.ts';
 import type { Handler } from './execute/operands.ts';
-import { systemOn } from './execute/system.ts';
+import { systemHandlers } from './execute/system.ts';
 import type { Model } from './models.ts';
 import { Vector } from './status.ts';
 import { instructionTimes } from './timing.ts';
@@ -22,29 +22,29 @@ export class Dispatch {
   readonly branches: Uint16Array = new Uint16Array(WORD_VALUES >> 8);
   /** The rest are by the whole word. */
   readonly handlers: Handler[] = new Array<Handler>(WORD_VALUES);
-  private readonly plainTimes: Uint16Array;
+  private readonly unrelocatedTimes: Uint16Array;
   private readonly relocatedTimes: Uint16Array;
-  private readonly meanings: Readonly<Record<Mnemonic, Handler | number>>;
+  private readonly implementations: Readonly<Record<Mnemonic, Handler | number>>;
   private model: Model | undefined = undefined;
   private floatFitted = false;
 
   constructor(private readonly cpu: Cpu) {
-    this.plainTimes = cpu.bus.memory.arena.allocate(Uint16Array, WORD_VALUES);
+    this.unrelocatedTimes = cpu.bus.memory.arena.allocate(Uint16Array, WORD_VALUES);
     this.relocatedTimes = cpu.bus.memory.arena.allocate(Uint16Array, WORD_VALUES);
-    this.meanings = {
+    this.implementations = {
       ...BRANCHES,
-      ...arithmeticOn(cpu),
-      ...flowOn(cpu),
-      ...systemOn(cpu),
-      ...extendedOn(cpu),
-      ...fisOn(cpu),
-      ...floatingOn(cpu),
+      ...arithmeticHandlers(cpu),
+      ...flowHandlers(cpu),
+      ...systemHandlers(cpu),
+      ...extendedHandlers(cpu),
+      ...fisHandlers(cpu),
+      ...floatingHandlers(cpu),
     };
   }
 
   /** Nanoseconds, as the MMU is now set. */
   get times(): Uint16Array {
-    return this.cpu.mmu.relocating ? this.relocatedTimes : this.plainTimes;
+    return this.cpu.mmu.relocating ? this.relocatedTimes : this.unrelocatedTimes;
   }
 
   /** Fills the tables again if the processor's model or options have changed, and says whether they had. */
@@ -60,14 +60,14 @@ export class Dispatch {
     };
     const present = INSTRUCTIONS.filter(({ feature }) => has(feature));
     this.handlers.fill(() => cpu.trap(Vector.reserved));
-    if (has('fpp')) this.handlers.fill((word) => refuseOpcode(cpu, word), FIRST_FLOATING);
+    if (has('fpp')) this.handlers.fill((word) => illegalFloatOpcode(cpu, word), FIRST_FLOATING);
     for (const instruction of present) {
       const { name, opcode } = instruction;
-      const meaning = this.meanings[name];
-      if (typeof meaning === 'number') this.branches[opcode >> 8] = meaning;
-      else this.handlers.fill(meaning, opcode, opcode + wordsCovered(instruction));
+      const implementation = this.implementations[name];
+      if (typeof implementation === 'number') this.branches[opcode >> 8] = implementation;
+      else this.handlers.fill(implementation, opcode, opcode + wordsCovered(instruction));
     }
-    this.plainTimes.set(instructionTimes(present, model.timing, false));
+    this.unrelocatedTimes.set(instructionTimes(present, model.timing, false));
     this.relocatedTimes.set(instructionTimes(present, model.timing, true));
     return true;
   }

@@ -129,11 +129,11 @@ export class Interpreter {
       const observer = this.heedless ? undefined : this.beforeInstruction;
       if (watching && this.atNewBreakpoint()) return 'breakpoint';
       observer?.();
-      const singly = watching || observer || cpu.tracing || cpu.interruptsHeld;
+      const singleStep = watching || observer || cpu.tracing || cpu.interruptsHeld;
       cpu.interruptsHeld = false;
       cpu.traceDeferred = false;
       clock.beginSlice(deadline);
-      const most = singly ? 1 : Math.min(lastStep - this.instructions, LONGEST_BURST);
+      const most = singleStep ? 1 : Math.min(lastStep - this.instructions, LONGEST_BURST);
       const translator = most === 1 || this.engine === 'interpret' ? undefined : this.translator;
       const begun = this.burst(most, translator?.willing ? translator : undefined);
       translator?.endBurst(begun);

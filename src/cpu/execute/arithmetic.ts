@@ -6,15 +6,15 @@ import {
   BYTE,
   type Handler,
   MODE_BITS,
-  open,
-  read,
+  readDestination,
   readSource,
+  readToModify,
   signAndZero,
   sourceRegister,
-  store,
   storeMemory,
+  storeResult,
   WORD,
-  write,
+  writeDestination,
 } from './operands.ts';
 
 /** V and C of `a + b`, given the sum before it is cut to width. */
@@ -29,75 +29,75 @@ function differenceFlags(a: number, b: number, difference: number, width: number
 
 function compare(cpu: Cpu, word: number, width: number): void {
   const a = readSource(cpu, word, width);
-  const b = read(cpu, word, width);
+  const b = readDestination(cpu, word, width);
   cpu.flags = signAndZero((a - b) & ((1 << width) - 1), width) | differenceFlags(a, b, a - b, width);
 }
 
 function testBits(cpu: Cpu, word: number, width: number): void {
-  const common = readSource(cpu, word, width) & read(cpu, word, width);
+  const common = readSource(cpu, word, width) & readDestination(cpu, word, width);
   cpu.flags = signAndZero(common, width) | (cpu.flags & C);
 }
 
 function clearBits(cpu: Cpu, word: number, width: number): void {
-  store(cpu, word, width, ~readSource(cpu, word, width) & open(cpu, word, width), cpu.flags & C);
+  storeResult(cpu, word, width, ~readSource(cpu, word, width) & readToModify(cpu, word, width), cpu.flags & C);
 }
 
 function setBits(cpu: Cpu, word: number, width: number): void {
-  store(cpu, word, width, readSource(cpu, word, width) | open(cpu, word, width), cpu.flags & C);
+  storeResult(cpu, word, width, readSource(cpu, word, width) | readToModify(cpu, word, width), cpu.flags & C);
 }
 
 function increment(cpu: Cpu, word: number, width: number): void {
-  const result = open(cpu, word, width) + 1;
-  store(cpu, word, width, result, (result === 1 << (width - 1) ? V : 0) | (cpu.flags & C));
+  const result = readToModify(cpu, word, width) + 1;
+  storeResult(cpu, word, width, result, (result === 1 << (width - 1) ? V : 0) | (cpu.flags & C));
 }
 
 function decrement(cpu: Cpu, word: number, width: number): void {
-  const value = open(cpu, word, width);
-  store(cpu, word, width, value - 1, (value === 1 << (width - 1) ? V : 0) | (cpu.flags & C));
+  const value = readToModify(cpu, word, width);
+  storeResult(cpu, word, width, value - 1, (value === 1 << (width - 1) ? V : 0) | (cpu.flags & C));
 }
 
 function negate(cpu: Cpu, word: number, width: number): void {
-  const value = open(cpu, word, width);
-  store(cpu, word, width, 0 - value, differenceFlags(0, value, 0 - value, width));
+  const value = readToModify(cpu, word, width);
+  storeResult(cpu, word, width, 0 - value, differenceFlags(0, value, 0 - value, width));
 }
 
 function add(cpu: Cpu, word: number, width: number, amount: number): void {
-  const value = open(cpu, word, width);
-  store(cpu, word, width, value + amount, sumFlags(value, amount, value + amount, width));
+  const value = readToModify(cpu, word, width);
+  storeResult(cpu, word, width, value + amount, sumFlags(value, amount, value + amount, width));
 }
 
 function subtract(cpu: Cpu, word: number, width: number, amount: number): void {
-  const value = open(cpu, word, width);
-  store(cpu, word, width, value - amount, differenceFlags(value, amount, value - amount, width));
+  const value = readToModify(cpu, word, width);
+  storeResult(cpu, word, width, value - amount, differenceFlags(value, amount, value - amount, width));
 }
 
 /** After a shift or rotation V is N xor C. */
 function storeShifted(cpu: Cpu, word: number, width: number, result: number, carry: number): void {
-  store(cpu, word, width, result, ((((result >> (width - 1)) & 1) ^ carry) * V) | carry);
+  storeResult(cpu, word, width, result, ((((result >> (width - 1)) & 1) ^ carry) * V) | carry);
 }
 
 function shiftLeft(cpu: Cpu, word: number, width: number, bitIn: number): void {
-  const value = open(cpu, word, width);
+  const value = readToModify(cpu, word, width);
   storeShifted(cpu, word, width, (value << 1) | bitIn, value >> (width - 1));
 }
 
 function shiftRight(cpu: Cpu, word: number, width: number): void {
-  const value = open(cpu, word, width);
+  const value = readToModify(cpu, word, width);
   storeShifted(cpu, word, width, (value >> 1) | (value & (1 << (width - 1))), value & 1);
 }
 
 function rotateRight(cpu: Cpu, word: number, width: number): void {
-  const value = open(cpu, word, width);
+  const value = readToModify(cpu, word, width);
   storeShifted(cpu, word, width, (value >> 1) | ((cpu.flags & C) << (width - 1)), value & 1);
 }
 
-export const arithmeticOn = (cpu: Cpu) =>
+export const arithmeticHandlers = (cpu: Cpu) =>
   ({
-    MOV: (word) => write(cpu, word, WORD, readSource(cpu, word, WORD), cpu.flags & C),
+    MOV: (word) => writeDestination(cpu, word, WORD, readSource(cpu, word, WORD), cpu.flags & C),
     MOVB: (word) => {
       const byte = readSource(cpu, word, BYTE);
-      if (word & MODE_BITS) write(cpu, word, BYTE, byte, cpu.flags & C);
-      else store(cpu, word, WORD, signedByte(byte), cpu.flags & C);
+      if (word & MODE_BITS) writeDestination(cpu, word, BYTE, byte, cpu.flags & C);
+      else storeResult(cpu, word, WORD, signedByte(byte), cpu.flags & C);
     },
     CMP: (word) => compare(cpu, word, WORD),
     CMPB: (word) => compare(cpu, word, BYTE),
@@ -109,12 +109,13 @@ export const arithmeticOn = (cpu: Cpu) =>
     BISB: (word) => setBits(cpu, word, BYTE),
     ADD: (word) => add(cpu, word, WORD, readSource(cpu, word, WORD)),
     SUB: (word) => subtract(cpu, word, WORD, readSource(cpu, word, WORD)),
-    XOR: (word) => store(cpu, word, WORD, sourceRegister(cpu, word, WORD) ^ open(cpu, word, WORD), cpu.flags & C),
+    XOR: (word) =>
+      storeResult(cpu, word, WORD, sourceRegister(cpu, word, WORD) ^ readToModify(cpu, word, WORD), cpu.flags & C),
 
-    CLR: (word) => write(cpu, word, WORD, 0, 0),
-    CLRB: (word) => write(cpu, word, BYTE, 0, 0),
-    COM: (word) => store(cpu, word, WORD, ~open(cpu, word, WORD), C),
-    COMB: (word) => store(cpu, word, BYTE, ~open(cpu, word, BYTE), C),
+    CLR: (word) => writeDestination(cpu, word, WORD, 0, 0),
+    CLRB: (word) => writeDestination(cpu, word, BYTE, 0, 0),
+    COM: (word) => storeResult(cpu, word, WORD, ~readToModify(cpu, word, WORD), C),
+    COMB: (word) => storeResult(cpu, word, BYTE, ~readToModify(cpu, word, BYTE), C),
     INC: (word) => increment(cpu, word, WORD),
     INCB: (word) => increment(cpu, word, BYTE),
     DEC: (word) => decrement(cpu, word, WORD),
@@ -126,10 +127,10 @@ export const arithmeticOn = (cpu: Cpu) =>
     SBC: (word) => subtract(cpu, word, WORD, cpu.flags & C),
     SBCB: (word) => subtract(cpu, word, BYTE, cpu.flags & C),
     TST: (word) => {
-      cpu.flags = signAndZero(read(cpu, word, WORD), WORD);
+      cpu.flags = signAndZero(readDestination(cpu, word, WORD), WORD);
     },
     TSTB: (word) => {
-      cpu.flags = signAndZero(read(cpu, word, BYTE), BYTE);
+      cpu.flags = signAndZero(readDestination(cpu, word, BYTE), BYTE);
     },
     ROR: (word) => rotateRight(cpu, word, WORD),
     RORB: (word) => rotateRight(cpu, word, BYTE),
@@ -139,9 +140,9 @@ export const arithmeticOn = (cpu: Cpu) =>
     ASRB: (word) => shiftRight(cpu, word, BYTE),
     ASL: (word) => shiftLeft(cpu, word, WORD, 0),
     ASLB: (word) => shiftLeft(cpu, word, BYTE, 0),
-    SXT: (word) => write(cpu, word, WORD, cpu.flags & N ? 0o177777 : 0, cpu.flags & C),
+    SXT: (word) => writeDestination(cpu, word, WORD, cpu.flags & N ? 0o177777 : 0, cpu.flags & C),
     SWAB: (word) => {
-      const value = open(cpu, word, WORD);
+      const value = readToModify(cpu, word, WORD);
       const swapped = ((value << 8) | (value >> 8)) & 0o177777;
       // Alone among the word instructions, it takes N and Z from the low byte.
       const flags = signAndZero(value >> 8, BYTE);

@@ -2,7 +2,7 @@
 import { signedWord } from '../../common/words.ts';
 import type { Cpu } from '../cpu.ts';
 import { C, N, V, Z } from '../status.ts';
-import { type Handler, read, WORD } from './operands.ts';
+import { type Handler, readDestination, WORD } from './operands.ts';
 
 const MOST_NEGATIVE = -(2 ** 31);
 
@@ -47,17 +47,17 @@ function overflow(cpu: Cpu, register: number, dividend: number, divisor: number)
   else setPair(cpu, register, Math.abs(dividend));
 }
 
-export const extendedOn = (cpu: Cpu) =>
+export const extendedHandlers = (cpu: Cpu) =>
   ({
     MUL: (word) => {
       const register = (word >> 6) & 7;
-      const product = Math.imul(signedWord(read(cpu, word, WORD)), signedWord(cpu.r[register]));
+      const product = Math.imul(signedWord(readDestination(cpu, word, WORD)), signedWord(cpu.r[register]));
       setPair(cpu, register, product);
       cpu.flags = signAndZeroOf(product) | (product === signedWord(product) ? 0 : C);
     },
     DIV: (word) => {
       const register = (word >> 6) & 7;
-      const divisor = signedWord(read(cpu, word, WORD));
+      const divisor = signedWord(readDestination(cpu, word, WORD));
       const dividend = pair(cpu, register);
       if (divisor === 0) {
         cpu.flags = Z | V | C;
@@ -74,12 +74,12 @@ export const extendedOn = (cpu: Cpu) =>
     },
     ASH: (word) => {
       const register = (word >> 6) & 7;
-      const count = read(cpu, word, WORD);
+      const count = readDestination(cpu, word, WORD);
       cpu.r[register] = shift(cpu, signedWord(cpu.r[register]), 16, count);
     },
     ASHC: (word) => {
       const register = (word >> 6) & 7;
-      const count = read(cpu, word, WORD);
+      const count = readDestination(cpu, word, WORD);
       setPair(cpu, register, shift(cpu, pair(cpu, register), 32, count));
     },
   }) satisfies Record<string, Handler>;

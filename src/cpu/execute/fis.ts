@@ -3,7 +3,7 @@ import type { Cpu } from '../cpu.ts';
 import { LARGEST_EXPONENT } from '../float/packed.ts';
 import * as real from '../float/real.ts';
 import { C, KERNEL, N, PC, SP, V, Vector } from '../status.ts';
-import { flagsOf, readWords, wordsOn, writeWords } from './float-operands.ts';
+import { addressAfter, flagsOf, readWords, writeWords } from './float-operands.ts';
 import type { Handler } from './operands.ts';
 
 /** An error leaves the operands and the register alone, and tells its cause in the condition codes. */
@@ -26,22 +26,22 @@ function onStack(cpu: Cpu, operation: (a: real.Real, b: real.Real) => real.Real 
     }
     const top = cpu.dataSpace | cpu.r[word & 7];
     const b = real.unpack(readWords(cpu, top, 2));
-    const exact = operation(real.unpack(readWords(cpu, wordsOn(top, 2), 2)), b);
+    const exact = operation(real.unpack(readWords(cpu, addressAfter(top, 2), 2)), b);
     const result = exact && real.rounded(exact, real.SINGLE, false);
     if (!result) fail(cpu, DIVIDE_BY_ZERO);
     else if (result.exponent > LARGEST_EXPONENT) fail(cpu, OVERFLOW);
     else if (result.exponent <= 0 && result !== real.ZERO) fail(cpu, UNDERFLOW);
     else {
       const bits = real.pack(result);
-      if ((word & 7) === SP && cpu.mode === KERNEL) cpu.checkStack(wordsOn(top, 2) & 0o177777);
-      writeWords(cpu, wordsOn(top, 2), 2, bits);
+      if ((word & 7) === SP && cpu.mode === KERNEL) cpu.checkStack(addressAfter(top, 2) & 0o177777);
+      writeWords(cpu, addressAfter(top, 2), 2, bits);
       cpu.r[word & 7] += 4;
       cpu.flags = flagsOf(bits);
     }
   };
 }
 
-export const fisOn = (cpu: Cpu) =>
+export const fisHandlers = (cpu: Cpu) =>
   ({
     FADD: onStack(cpu, real.sum),
     FSUB: onStack(cpu, real.difference),

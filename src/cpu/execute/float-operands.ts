@@ -15,7 +15,7 @@ export function wordsOf(precision: Precision): number {
 }
 
 /** Reports an error if the status register asks for that. True if it did. */
-export function report(cpu: Cpu, error: FloatError): boolean {
+export function reportFloatError(cpu: Cpu, error: FloatError): boolean {
   const { fp11 } = cpu;
   if ((fp11.status & error.enable) !== error.enable) return false;
   fp11.status |= Fps.error;
@@ -28,7 +28,7 @@ export function report(cpu: Cpu, error: FloatError): boolean {
 /** Minus zero in memory is the undefined variable. True if this operand is that, and it was reported. */
 export function reportsUndefined(cpu: Cpu, word: number, bits: Packed): boolean {
   const minusZero = isNegative(bits) && exponentOf(bits) === 0;
-  return minusZero && (word & MODE_BITS) !== 0 && report(cpu, FloatErrors.undefinedVariable);
+  return minusZero && (word & MODE_BITS) !== 0 && reportFloatError(cpu, FloatErrors.undefinedVariable);
 }
 
 /** The same for an instruction that only moves its operand. An FP11-B has set the condition codes by then. */
@@ -42,9 +42,9 @@ export function reportsUndefinedMove(cpu: Cpu, word: number, bits: Packed): bool
 const SETS_A_LENGTH: readonly number[] = [1, 2];
 
 /** A word that is no instruction of the FP11's. The processor has formed an address for it all the same. */
-export function refuseOpcode(cpu: Cpu, word: number): void {
+export function illegalFloatOpcode(cpu: Cpu, word: number): void {
   if (word & MODE_BITS) address(cpu, word, SETS_A_LENGTH.includes(word & 7) ? 4 : 0);
-  report(cpu, FloatErrors.opcode);
+  reportFloatError(cpu, FloatErrors.opcode);
 }
 
 export function setFloatFlags(cpu: Cpu, flags: number): void {
@@ -69,33 +69,33 @@ export function setAccumulator(cpu: Cpu, number: number, precision: Precision, b
 }
 
 /** The address `words` words on, within the same space. */
-export function wordsOn(virtual: number, words: number): number {
+export function addressAfter(virtual: number, words: number): number {
   return (virtual & ~0o177777) | ((virtual + 2 * words) & 0o177777);
 }
 
 /** The words after the first `count` are 0. */
 export function readWords(cpu: Cpu, virtual: number, count: number): Packed {
   const bits: [...Packed] = [0, 0, 0, 0];
-  for (let index = 0; index < count; index++) bits[index] = cpu.mmu.readWord(wordsOn(virtual, index));
+  for (let index = 0; index < count; index++) bits[index] = cpu.mmu.readWord(addressAfter(virtual, index));
   return bits;
 }
 
 export function writeWords(cpu: Cpu, virtual: number, count: number, bits: Packed): void {
-  for (let index = 0; index < count; index++) cpu.mmu.writeWord(wordsOn(virtual, index), bits[index]);
+  for (let index = 0; index < count; index++) cpu.mmu.writeWord(addressAfter(virtual, index), bits[index]);
 }
 
 /** An immediate operand is the first word alone. */
 const lengthInMemory = (word: number, words: number): number => ((word & 0o77) === IMMEDIATE ? 1 : words);
 
-function placeInMemory(cpu: Cpu, word: number, words: number, toWrite: boolean): number {
+function addressInMemory(cpu: Cpu, word: number, words: number, toWrite: boolean): number {
   return (toWrite ? addressToWrite(cpu, word, 2 * words) : address(cpu, word, 2 * words)) | cpu.mmu.destination;
 }
 
 /** The operand's address or its accumulator. Undefined, with the error reported, if it names accumulator 6 or 7. */
-export function floatPlace(cpu: Cpu, word: number, precision: Precision, toWrite: boolean): number | undefined {
-  if (word & MODE_BITS) return placeInMemory(cpu, word, wordsOf(precision), toWrite);
+export function locateFloat(cpu: Cpu, word: number, precision: Precision, toWrite: boolean): number | undefined {
+  if (word & MODE_BITS) return addressInMemory(cpu, word, wordsOf(precision), toWrite);
   if ((word & 7) < ACCUMULATORS) return word & 7;
-  report(cpu, FloatErrors.opcode);
+  reportFloatError(cpu, FloatErrors.opcode);
   return undefined;
 }
 
@@ -114,7 +114,7 @@ export function writeFloat(cpu: Cpu, word: number, precision: Precision, place: 
 export function readInteger(cpu: Cpu, word: number, words: number): number {
   const bits =
     word & MODE_BITS
-      ? readWords(cpu, placeInMemory(cpu, word, words, false), lengthInMemory(word, words))
+      ? readWords(cpu, addressInMemory(cpu, word, words, false), lengthInMemory(word, words))
       : [cpu.r[word & 7], 0];
   return ((bits[0] << 16) | bits[1]) >> (32 - 16 * words);
 }
@@ -122,7 +122,7 @@ export function readInteger(cpu: Cpu, word: number, words: number): number {
 export function writeInteger(cpu: Cpu, word: number, words: number, integer: number): void {
   const aligned = integer << (32 - 16 * words);
   const bits: Packed = [aligned >>> 16, aligned & 0o177777, 0, 0];
-  if (word & MODE_BITS) writeWords(cpu, placeInMemory(cpu, word, words, true), lengthInMemory(word, words), bits);
+  if (word & MODE_BITS) writeWords(cpu, addressInMemory(cpu, word, words, true), lengthInMemory(word, words), bits);
   else cpu.r[word & 7] = bits[0];
 }
 
@@ -133,7 +133,7 @@ export function floatSource(
   precision: Precision,
   reports: typeof reportsUndefined = reportsUndefined,
 ): Packed | undefined {
-  const place = floatPlace(cpu, word, precision, false);
+  const place = locateFloat(cpu, word, precision, false);
   if (place === undefined) return undefined;
   const bits = readFloat(cpu, word, precision, place);
   return reports(cpu, word, bits) ? undefined : bits;
@@ -143,11 +143,12 @@ export function floatSource(
  * Rounds and packs a result, and sets the floating condition codes. Out of range it becomes zero,
  * unless that error is enabled: then its exponent wraps, for the handler to mend.
  */
-export function finish(cpu: Cpu, exact: Real, precision: Precision): Packed {
+export function roundAndPack(cpu: Cpu, exact: Real, precision: Precision): Packed {
   const result = rounded(exact, precision, (cpu.fp11.status & Fps.chop) !== 0);
   const overflow = result.exponent > LARGEST_EXPONENT;
   const underflow = result.exponent <= 0 && result !== ZERO;
-  const kept = !(overflow || underflow) || report(cpu, overflow ? FloatErrors.overflow : FloatErrors.underflow);
+  const kept =
+    !(overflow || underflow) || reportFloatError(cpu, overflow ? FloatErrors.overflow : FloatErrors.underflow);
   const bits = kept || (overflow && cpu.fp11.unit === 'fp11b') ? pack(result) : PACKED_ZERO;
   setFloatFlags(cpu, flagsOf(bits) | (overflow ? V : 0));
   return bits;

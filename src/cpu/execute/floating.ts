@@ -7,22 +7,22 @@ import * as real from '../float/real.ts';
 import { C, FLAGS, N, V, Z } from '../status.ts';
 import {
   accumulator,
-  finish,
   flagsOf,
-  floatPlace,
   floatSource,
+  locateFloat,
   precisionOf,
   readFloat,
   readInteger,
-  report,
+  reportFloatError,
   reportsUndefined,
   reportsUndefinedMove,
+  roundAndPack,
   setAccumulator,
   setFloatFlags,
   writeFloat,
   writeInteger,
 } from './float-operands.ts';
-import { type Handler, read, WORD } from './operands.ts';
+import { type Handler, readDestination, WORD } from './operands.ts';
 
 const acNumber = (word: number): number => (word >> 6) & 3;
 const acBits = (cpu: Cpu, word: number): Packed => accumulator(cpu, acNumber(word), precisionOf(cpu));
@@ -30,9 +30,9 @@ const acValue = (cpu: Cpu, word: number): real.Real => real.unpack(acBits(cpu, w
 const integerWords = (cpu: Cpu): number => (cpu.fp11.status & Fps.long ? 2 : 1);
 const otherPrecision = (cpu: Cpu): real.Precision => (precisionOf(cpu) === real.DOUBLE ? real.SINGLE : real.DOUBLE);
 
-function deliver(cpu: Cpu, word: number, result: real.Real): void {
+function storeInAccumulator(cpu: Cpu, word: number, result: real.Real): void {
   const precision = precisionOf(cpu);
-  setAccumulator(cpu, acNumber(word), precision, finish(cpu, result, precision));
+  setAccumulator(cpu, acNumber(word), precision, roundAndPack(cpu, result, precision));
 }
 
 /** An instruction that works on its accumulator and a source, unless fetching the source ends it. */
@@ -44,14 +44,14 @@ function withSource(cpu: Cpu, work: (word: number, source: real.Real) => void): 
 }
 
 function arithmetic(cpu: Cpu, operation: (a: real.Real, b: real.Real) => real.Real): Handler {
-  return withSource(cpu, (word, source) => deliver(cpu, word, operation(acValue(cpu, word), source)));
+  return withSource(cpu, (word, source) => storeInAccumulator(cpu, word, operation(acValue(cpu, word), source)));
 }
 
 /** ABSF and NEGF, which an FP11-C carries out even on the undefined variable. */
 function changeSign(cpu: Cpu, negative: (bits: Packed) => boolean): Handler {
   return (word) => {
     const precision = precisionOf(cpu);
-    const place = floatPlace(cpu, word, precision, true);
+    const place = locateFloat(cpu, word, precision, true);
     if (place === undefined) return;
     const bits = readFloat(cpu, word, precision, place);
     if (cpu.fp11.unit === 'fp11b' && reportsUndefinedMove(cpu, word, bits)) return;
@@ -76,7 +76,7 @@ function storeInteger(cpu: Cpu, word: number, words: number, integer: number, ca
   setFloatFlags(cpu, cpu.flags);
 }
 
-export const floatingOn = (cpu: Cpu) =>
+export const floatingHandlers = (cpu: Cpu) =>
   ({
     CFCC: () => {
       cpu.flags = cpu.fp11.status & FLAGS;
@@ -88,7 +88,7 @@ export const floatingOn = (cpu: Cpu) =>
     // Loads the microprogram break register, and there is no microprogram here to stop.
     LDUB: () => undefined,
     LDFPS: (word) => {
-      cpu.fp11.status = read(cpu, word, WORD) & Fps.present;
+      cpu.fp11.status = readDestination(cpu, word, WORD) & Fps.present;
     },
     STFPS: (word) => writeInteger(cpu, word, 1, cpu.fp11.status),
     STST: (word) => {
@@ -97,13 +97,13 @@ export const floatingOn = (cpu: Cpu) =>
     },
 
     CLRF: (word) => {
-      const place = floatPlace(cpu, word, precisionOf(cpu), true);
+      const place = locateFloat(cpu, word, precisionOf(cpu), true);
       if (place === undefined) return;
       writeFloat(cpu, word, precisionOf(cpu), place, PACKED_ZERO);
       setFloatFlags(cpu, Z);
     },
     TSTF: (word) => {
-      const place = floatPlace(cpu, word, precisionOf(cpu), false);
+      const place = locateFloat(cpu, word, precisionOf(cpu), false);
       if (place === undefined) return;
       const bits = readFloat(cpu, word, precisionOf(cpu), place);
       setFloatFlags(cpu, flagsOf(bits));
@@ -118,7 +118,7 @@ export const floatingOn = (cpu: Cpu) =>
       setFloatFlags(cpu, flagsOf(bits));
     },
     STF: (word) => {
-      const place = floatPlace(cpu, word, precisionOf(cpu), true);
+      const place = locateFloat(cpu, word, precisionOf(cpu), true);
       if (place !== undefined) writeFloat(cpu, word, precisionOf(cpu), place, acBits(cpu, word));
     },
 
@@ -126,44 +126,45 @@ export const floatingOn = (cpu: Cpu) =>
     SUBF: arithmetic(cpu, real.difference),
     MULF: arithmetic(cpu, real.product),
     DIVF: withSource(cpu, (word, source) => {
-      if (source === real.ZERO) report(cpu, FloatErrors.divideByZero);
-      else deliver(cpu, word, real.quotient(acValue(cpu, word), source));
+      if (source === real.ZERO) reportFloatError(cpu, FloatErrors.divideByZero);
+      else storeInAccumulator(cpu, word, real.quotient(acValue(cpu, word), source));
     }),
     MODF: withSource(cpu, (word, source) => {
       const precision = precisionOf(cpu);
       const { whole, rest } = real.split(real.product(acValue(cpu, word), source), precision);
-      setAccumulator(cpu, acNumber(word) | 1, precision, finish(cpu, whole, precision));
+      setAccumulator(cpu, acNumber(word) | 1, precision, roundAndPack(cpu, whole, precision));
       const overflow = cpu.fp11.status & V;
-      deliver(cpu, word, rest);
+      storeInAccumulator(cpu, word, rest);
       cpu.fp11.status |= overflow;
     }),
     CMPF: withSource(cpu, (word, source) => {
       const value = acValue(cpu, word);
       const order = real.compare(source, value);
       // Two zeros leave a true zero in the accumulator, whatever its sign and fraction were.
-      if (order === 0 && value === real.ZERO) deliver(cpu, word, real.ZERO);
+      if (order === 0 && value === real.ZERO) storeInAccumulator(cpu, word, real.ZERO);
       setFloatFlags(cpu, (order < 0 ? N : 0) | (order === 0 ? Z : 0));
     }),
 
     LDCDF: (word) => {
       const bits = floatSource(cpu, word, otherPrecision(cpu), reportsUndefinedMove);
-      if (bits !== undefined) deliver(cpu, word, real.unpack(bits));
+      if (bits !== undefined) storeInAccumulator(cpu, word, real.unpack(bits));
     },
     STCFD: (word) => {
       const precision = otherPrecision(cpu);
-      const place = floatPlace(cpu, word, precision, true);
-      if (place !== undefined) writeFloat(cpu, word, precision, place, finish(cpu, acValue(cpu, word), precision));
+      const place = locateFloat(cpu, word, precision, true);
+      if (place !== undefined)
+        writeFloat(cpu, word, precision, place, roundAndPack(cpu, acValue(cpu, word), precision));
     },
-    LDCIF: (word) => deliver(cpu, word, real.fromInteger(readInteger(cpu, word, integerWords(cpu)))),
+    LDCIF: (word) => storeInAccumulator(cpu, word, real.fromInteger(readInteger(cpu, word, integerWords(cpu)))),
     STCFI: (word) => {
       const words = integerWords(cpu);
       const integer = real.toInteger(acValue(cpu, word), 16 * words);
       storeInteger(cpu, word, words, integer ?? 0, integer === undefined ? C : 0);
-      if (integer === undefined) report(cpu, FloatErrors.conversion);
+      if (integer === undefined) reportFloatError(cpu, FloatErrors.conversion);
     },
     LDEXP: (word) => {
-      const exponent = signedWord(read(cpu, word, WORD)) + real.BIAS;
-      deliver(cpu, word, real.withExponent(acBits(cpu, word), exponent));
+      const exponent = signedWord(readDestination(cpu, word, WORD)) + real.BIAS;
+      storeInAccumulator(cpu, word, real.withExponent(acBits(cpu, word), exponent));
     },
     STEXP: (word) => storeInteger(cpu, word, 1, exponentOf(acBits(cpu, word)) - real.BIAS, 0),
   }) satisfies Record<string, Handler>;

@@ -56,7 +56,7 @@ export function branch(cpu: Cpu, word: number, table: number): void {
   cpu.spend(cpu.model.timing.branchTaken);
 }
 
-export const flowOn = (cpu: Cpu) =>
+export const flowHandlers = (cpu: Cpu) =>
   ({
     SOB: (word) => {
       const { r } = cpu;

@@ -67,37 +67,39 @@ export function address(cpu: Cpu, specifier: number, bytes: number): number {
 /** The same for an operand that will be written, which the stack limit watches. */
 export function addressToWrite(cpu: Cpu, specifier: number, bytes: number): number {
   const virtual = address(cpu, specifier, bytes) | cpu.mmu.destination;
-  if ((specifier & 7) === SP && cpu.mode === KERNEL) watchStack(cpu, (specifier >> 3) & 7, virtual, bytes);
+  if ((specifier & 7) === SP && cpu.mode === KERNEL) checkStackLimit(cpu, (specifier >> 3) & 7, virtual, bytes);
   return virtual;
 }
 
-function watchStack(cpu: Cpu, mode: number, virtual: number, bytes: number): void {
+function checkStackLimit(cpu: Cpu, mode: number, virtual: number, bytes: number): void {
   if (STACK_CHECKED_MODES.includes(mode)) cpu.checkStack(virtual & 0o177777, bytes > 1);
 }
 
-function readOperand(cpu: Cpu, specifier: number, width: number, tag: number): number {
+function readOperand(cpu: Cpu, specifier: number, width: number, destinationBit: number): number {
   if ((specifier & MODE_BITS) === 0) return cpu.r[specifier & 7] & ((1 << width) - 1);
-  if ((specifier & SPECIFIER) === IMMEDIATE && width === WORD) return immediateWord(cpu, tag);
-  return width === WORD ? readMemoryWord(cpu, specifier, tag) : readMemoryByte(cpu, specifier, tag);
+  if ((specifier & SPECIFIER) === IMMEDIATE && width === WORD) return immediateWord(cpu, destinationBit);
+  return width === WORD
+    ? readMemoryWord(cpu, specifier, destinationBit)
+    : readMemoryByte(cpu, specifier, destinationBit);
 }
 
 /** The commonest operand in memory, by a shorter way. */
-function immediateWord(cpu: Cpu, tag: number): number {
+function immediateWord(cpu: Cpu, destinationBit: number): number {
   const pc = cpu.r[PC];
   step(cpu, PC, 2);
-  return cpu.mmu.readWord(cpu.codeSpace | pc | tag);
+  return cpu.mmu.readWord(cpu.codeSpace | pc | destinationBit);
 }
 
-function readMemoryWord(cpu: Cpu, specifier: number, tag: number): number {
-  return cpu.mmu.readWord(address(cpu, specifier, 2) | tag);
+function readMemoryWord(cpu: Cpu, specifier: number, destinationBit: number): number {
+  return cpu.mmu.readWord(address(cpu, specifier, 2) | destinationBit);
 }
 
-function readMemoryByte(cpu: Cpu, specifier: number, tag: number): number {
-  return cpu.mmu.readByte(address(cpu, specifier, 1) | tag);
+function readMemoryByte(cpu: Cpu, specifier: number, destinationBit: number): number {
+  return cpu.mmu.readByte(address(cpu, specifier, 1) | destinationBit);
 }
 
 /** The operand in the low six bits, of an instruction that does not change it. */
-export function read(cpu: Cpu, word: number, width: number): number {
+export function readDestination(cpu: Cpu, word: number, width: number): number {
   return readOperand(cpu, word, width, cpu.mmu.destination);
 }
 
@@ -120,19 +122,19 @@ export function sourceRegister(cpu: Cpu, word: number, width: number): number {
   return value & ((1 << width) - 1);
 }
 
-/** Reads the destination of an instruction that will go on to `store` its result there. */
-export function open(cpu: Cpu, word: number, width: number): number {
-  return (word & MODE_BITS) === 0 ? cpu.r[word & 7] & ((1 << width) - 1) : openMemory(cpu, word, width);
+/** Reads the destination of an instruction that will go on to `storeResult` its result there. */
+export function readToModify(cpu: Cpu, word: number, width: number): number {
+  return (word & MODE_BITS) === 0 ? cpu.r[word & 7] & ((1 << width) - 1) : readMemoryToModify(cpu, word, width);
 }
 
-function openMemory(cpu: Cpu, word: number, width: number): number {
+function readMemoryToModify(cpu: Cpu, word: number, width: number): number {
   const target = addressToWrite(cpu, word, width >> 3);
   cpu.target = target;
   return width === WORD ? cpu.mmu.readWordToModify(target) : cpu.mmu.readByteToModify(target);
 }
 
 /** Puts a result in the opened destination. N and Z come from it; `flags` gives V and C. */
-export function store(cpu: Cpu, word: number, width: number, value: number, flags: number): void {
+export function storeResult(cpu: Cpu, word: number, width: number, value: number, flags: number): void {
   const mask = (1 << width) - 1;
   const result = value & mask;
   const all = signAndZero(result, width) | flags;
@@ -143,9 +145,9 @@ export function store(cpu: Cpu, word: number, width: number, value: number, flag
 }
 
 /** Writes a destination without reading it. */
-export function write(cpu: Cpu, word: number, width: number, value: number, flags: number): void {
+export function writeDestination(cpu: Cpu, word: number, width: number, value: number, flags: number): void {
   if (word & MODE_BITS) cpu.target = addressToWrite(cpu, word, width >> 3);
-  store(cpu, word, width, value, flags);
+  storeResult(cpu, word, width, value, flags);
 }
 
 /** The condition codes change only once the write has succeeded, and not if it was to the PSW. */

@@ -37,7 +37,7 @@ function moveToPrevious(cpu: Cpu, word: number, space: number): void {
   else cpu.r[word & 7] = value;
 }
 
-export const systemOn = (cpu: Cpu) =>
+export const systemHandlers = (cpu: Cpu) =>
   ({
     HALT: () => {
       if (cpu.mode === KERNEL) {
