@@ -104,7 +104,7 @@ export class Interpreter {
   run(deadline: number, steps: number): RunEnd {
     const { cpu } = this;
     const { clock } = cpu;
-    if (this.dispatch.refresh()) this.translator?.forget();
+    if (this.dispatch.refresh()) this.translator?.flush();
     const lastStep = this.instructions + steps;
     this.stopRequested = false;
     for (;;) {
@@ -135,7 +135,7 @@ export class Interpreter {
       clock.beginSlice(deadline);
       const most = singleStep ? 1 : Math.min(lastStep - this.instructions, LONGEST_BURST);
       const translator = most === 1 || this.engine === 'interpret' ? undefined : this.translator;
-      const begun = this.burst(most, translator?.willing ? translator : undefined);
+      const begun = this.burst(most, translator?.canRun ? translator : undefined);
       translator?.endBurst(begun);
       this.instructions += begun;
     }

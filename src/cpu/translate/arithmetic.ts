@@ -3,7 +3,7 @@ import type { Mnemonic } from '../../isa/instructions.ts';
 import { BYTE, IMMEDIATE, MODE_BITS, WORD } from '../execute/operands.ts';
 import { FLAGS, MODE, PRIORITY, REGISTER_SET, TRACE_BIT } from '../status.ts';
 import { Flag, Local, PACKED_FLAGS, Shared, unpackFlags } from './frame.ts';
-import { type Operands, PHYSICAL, UNUSUAL, type Width } from './operands.ts';
+import { type Operands, type OperandWidth, PHYSICAL, UNTRANSLATABLE } from './operands.ts';
 import {
   add,
   and,
@@ -30,7 +30,7 @@ interface Values {
   readonly a: Code;
   readonly b: Code;
   readonly r: Code;
-  readonly width: Width;
+  readonly width: OperandWidth;
 }
 
 type Formula = (values: Values) => Code;
@@ -47,7 +47,7 @@ interface Row {
   readonly bytewise?: boolean;
 }
 
-const signed = (value: Code, width: Width): Code => (width === WORD ? signedWord(value) : signedByte(value));
+const signed = (value: Code, width: OperandWidth): Code => (width === WORD ? signedWord(value) : signedByte(value));
 
 const sum = (amount: Formula): Row => ({
   access: 'modify',
@@ -100,14 +100,14 @@ const ROWS: Partial<Record<Mnemonic, Row>> = {
   SWAB: { access: 'modify', result: ({ b }) => or(shiftLeft(b, 8), shiftDown(b, 8)), c: () => 0, bytewise: true },
 };
 
-export function readOperand(operands: Operands, specifier: number, width: Width): Code {
+export function readOperand(operands: Operands, specifier: number, width: OperandWidth): Code {
   const immediate = (specifier & 0o77) === IMMEDIATE;
   if (immediate || (specifier & MODE_BITS) === 0) {
     const word = immediate ? operands.nextWord() : operands.register(specifier & 7);
     return width === WORD ? word : and(word, 0o377);
   }
   const address = operands.addressOf(specifier, width);
-  if (operands.reachesPsw(address, width, operands.setting.cpu.mmu.reads)) return pswOf(operands);
+  if (operands.reachesPsw(address, width, operands.context.cpu.mmu.reads)) return pswOf(operands);
   if (!operands.callsOut) return operands.readMemory(address, width, operands.data);
   operands.locateForHost(address);
   return operands.readThroughHost(width);
@@ -117,10 +117,10 @@ const pswOf = (operands: Operands): Code => or(operands.shared(Shared.status), P
 
 /** Only a change that leaves the mode and the registers as they are, and lets no interrupt in. */
 function writePsw(operands: Operands, value: Code): void {
-  const { cpu, shared } = operands.setting;
+  const { cpu, shared } = operands.context;
   const status = and(value, cpu.model.pswBits & ~(TRACE_BIT | FLAGS));
-  operands.declineIf(unequal(and(xor(status, operands.shared(Shared.status)), MODE | REGISTER_SET), 0));
-  operands.declineIf(less(and(value, PRIORITY), operands.shared(Shared.lowestPriority)));
+  operands.bailOutIf(unequal(and(xor(status, operands.shared(Shared.status)), MODE | REGISTER_SET), 0));
+  operands.bailOutIf(less(and(value, PRIORITY), operands.shared(Shared.lowestPriority)));
   operands.commit();
   operands.code.push(store(32, shared + 4 * Shared.status, 0, status), unpackFlags(value));
 }
@@ -135,16 +135,22 @@ function setFlags(operands: Operands, row: Row, values: Values): void {
 }
 
 /** `source` is the specifier of the first operand, if there are two. */
-function emit(operands: Operands, row: Row, width: Width, source: number | undefined, destination: number): void {
-  const { cpu } = operands.setting;
+function emit(
+  operands: Operands,
+  row: Row,
+  width: OperandWidth,
+  source: number | undefined,
+  destination: number,
+): void {
+  const { cpu } = operands.context;
   const number = destination & 7;
-  if (cpu.model.lateRegisterSource && source === number && destination >= 0o20) throw UNUSUAL;
+  if (cpu.model.lateRegisterSource && source === number && destination >= 0o20) throw UNTRANSLATABLE;
   const a = source === undefined ? 0 : operands.hold(Local.source, readOperand(operands, source, width));
   const inMemory = row.access !== 'read' && (destination & MODE_BITS) !== 0;
   const address = inMemory ? operands.addressToWrite(destination, width) : undefined;
   const toPsw = address !== undefined && operands.reachesPsw(address, width, cpu.mmu.writes);
   const throughHost = address !== undefined && !toPsw && operands.callsOut;
-  if (throughHost && width === BYTE) throw UNUSUAL;
+  if (throughHost && width === BYTE) throw UNTRANSLATABLE;
   if (throughHost) operands.locateForHost(address);
   else if (address !== undefined && !toPsw) operands.locateToWrite(address, width, operands.data);
   const before = (): Code => {
@@ -158,11 +164,11 @@ function emit(operands: Operands, row: Row, width: Width, source: number | undef
     writePsw(operands, r);
     return;
   }
-  if (throughHost) operands.declineIf(callOut('write', PHYSICAL, r));
+  if (throughHost) operands.bailOutIf(callOut('write', PHYSICAL, r));
   operands.commit();
   setFlags(operands, row, { a, b, r, width });
-  operands.onlyLooks = row.access === 'read';
-  if (throughHost || operands.onlyLooks) return;
+  operands.setsOnlyFlags = row.access === 'read';
+  if (throughHost || operands.setsOnlyFlags) return;
   if (inMemory) operands.code.push(store(width, 0, PHYSICAL, r));
   else if (width === WORD) operands.setRegister(number, row === ROWS.MOV ? r : and(r, 0o177777));
   else if (row === ROWS.MOV) operands.setRegister(number, and(signedByte(r), 0o177777));

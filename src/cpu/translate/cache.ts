@@ -11,7 +11,7 @@ import { PC } from '../status.ts';
 import { MMU_BLOCK_MASK, PAGE_SHIFT, PAGES } from '../tlb.ts';
 import type { Callouts } from './callouts.ts';
 import { Outcome } from './frame.ts';
-import type { Block } from './region.ts';
+import type { BasicBlock } from './region.ts';
 import {
   and,
   block,
@@ -38,7 +38,7 @@ import {
 const MOST_REGIONS = 3000;
 const MOST_WORDS = 150_000;
 /** Regions that are kept for one address, from different programs. */
-const MOST_RIVALS = 8;
+const MOST_CANDIDATES = 8;
 const MODES = 4;
 const ALL_MODES = (1 << MODES) - 1;
 const MODE_PAGE_SHIFT = MODE_SPACE_SHIFT - PAGE_SHIFT;
@@ -48,8 +48,8 @@ const MODE_KEY_SHIFT = 15;
 const BLOCK_BITS = 8;
 const NONE: readonly Region[] = [];
 
-export interface Compiled {
-  readonly blocks: readonly Block[];
+export interface CompiledRegion {
+  readonly blocks: readonly BasicBlock[];
   readonly code: Uint8Array;
 }
 
@@ -67,16 +67,16 @@ export const keyOf = (mode: number, address: number): number => (mode << MODE_KE
 
 export class RegionCache {
   /** Words compared with memory, and epochs ended, since whoever reads these last cleared them. */
-  compared = 0;
-  ended = 0;
+  wordsCompared = 0;
+  epochsEnded = 0;
   /** Takes the mode, and runs regions and the stepper in turn. Its Outcome is `left` if `canEnter` must be asked. */
   readonly dispatch: WasmFunction;
   /** By key: whether some region begins there, in whichever program. */
-  readonly hasRivals: Uint8Array;
+  readonly regionStarts: Uint8Array;
   private readonly epochs: Int32Array;
   /** Two words for each key: the epoch in which it was looked up, and the region and block found, or 0. */
   private readonly entries: Int32Array;
-  private readonly rivals = new Map<number, Region[]>();
+  private readonly candidates = new Map<number, Region[]>();
   /** How each page that this epoch has looked at was mapped then. */
   private readonly mappings = new Int32Array(PAGES).fill(UNUSED);
   /** A bit for each mode in which one of those has been loaded since. Often it has been put back as it was. */
@@ -97,7 +97,7 @@ export class RegionCache {
     const { arena } = cpu.bus.memory;
     this.epochs = arena.allocate(Int32Array, MODES).fill(1);
     this.entries = arena.allocate(Int32Array, 2 * (MODES << MODE_KEY_SHIFT));
-    this.hasRivals = arena.allocate(Uint8Array, MODES << MODE_KEY_SHIFT);
+    this.regionStarts = arena.allocate(Uint8Array, MODES << MODE_KEY_SHIFT);
     this.table = new wasm.Table({ element: 'anyfunc', initial: 1 + MOST_REGIONS });
     this.imports = { host: { memory, table: this.table, ...callouts } };
     this.dispatch = this.instantiate(this.dispatcher())[0];
@@ -112,7 +112,7 @@ export class RegionCache {
   canEnter(mode: number, address: number): boolean {
     const key = keyOf(mode, address);
     if ((this.remapped >> mode) & 1) this.checkMappings(mode);
-    if (this.hasRivals[key] === 0 || address & 1) return false;
+    if (this.regionStarts[key] === 0 || address & 1) return false;
     if (this.entries[2 * key] !== this.epochs[mode]) this.lookUp(mode, key);
     return this.entries[2 * key + 1] !== 0;
   }
@@ -123,7 +123,7 @@ export class RegionCache {
   }
 
   /** Regions are added together, because a module costs as much as some dozens of instructions do. */
-  add(mode: number, regions: readonly Compiled[]): void {
+  add(mode: number, regions: readonly CompiledRegion[]): void {
     if (this.regions + regions.length > MOST_REGIONS || this.wordsKept > MOST_WORDS) this.clear();
     const any = (flag: 'callsOut' | 'callsFloatUnit'): boolean =>
       regions.some(({ blocks }) =>
@@ -140,7 +140,7 @@ export class RegionCache {
     for (const [index, { blocks }] of regions.entries()) this.register(mode, blocks, functions[index]);
   }
 
-  private register(mode: number, blocks: readonly Block[], run: WasmFunction): void {
+  private register(mode: number, blocks: readonly BasicBlock[], run: WasmFunction): void {
     const addresses: number[] = [];
     const words: number[] = [];
     for (const { instructions } of blocks) {
@@ -162,17 +162,17 @@ export class RegionCache {
     this.table.set(region.slot, run);
     for (const start of region.starts) {
       const key = keyOf(mode, start);
-      this.hasRivals[key] = 1;
-      this.rivals.set(key, [region, ...(this.rivals.get(key) ?? NONE)].slice(0, MOST_RIVALS));
+      this.regionStarts[key] = 1;
+      this.candidates.set(key, [region, ...(this.candidates.get(key) ?? NONE)].slice(0, MOST_CANDIDATES));
     }
-    this.admit(mode, region);
+    this.validate(mode, region);
   }
 
   clear(): void {
     for (let slot = 1; slot <= this.regions; slot++) this.table.set(slot, null);
     this.regions = this.wordsKept = 0;
-    this.rivals.clear();
-    this.hasRivals.fill(0);
+    this.candidates.clear();
+    this.regionStarts.fill(0);
     this.endEpochs(ALL_MODES);
   }
 
@@ -184,7 +184,7 @@ export class RegionCache {
   private endEpochs(modes: number): void {
     for (let mode = 0; mode < MODES; mode++) {
       if (((modes >> mode) & 1) === 0) continue;
-      this.ended++;
+      this.epochsEnded++;
       // An epoch's number must never come round to one that is still in an entry.
       if (++this.epochs[mode] === LAST_EPOCH) {
         this.entries.fill(0);
@@ -209,11 +209,11 @@ export class RegionCache {
   private lookUp(mode: number, key: number): void {
     this.entries[2 * key] = this.epochs[mode];
     this.entries[2 * key + 1] = 0;
-    for (const region of this.rivals.get(key) ?? NONE) if (this.admit(mode, region)) return;
+    for (const region of this.candidates.get(key) ?? NONE) if (this.validate(mode, region)) return;
   }
 
   /** If the region's words are there, marks them in memory and opens its blocks. */
-  private admit(mode: number, { slot, relocating, starts, addresses, words }: Region): boolean {
+  private validate(mode: number, { slot, relocating, starts, addresses, words }: Region): boolean {
     const { mmu, bus } = this.cpu;
     const { words: stored, code } = bus.memory;
     if (relocating !== mmu.relocating) return false;
@@ -228,12 +228,12 @@ export class RegionCache {
         const at = (physicalBlock | (virtual & MMU_BLOCK_MASK)) >> 1;
         if (pass === 1) code[at] |= 1 << mode;
         else if (physicalBlock < 0 || stored[at] !== words[index]) {
-          this.compared += index;
+          this.wordsCompared += index;
           return false;
         }
       }
     }
-    this.compared += 2 * words.length;
+    this.wordsCompared += 2 * words.length;
     for (let index = 0; index < starts.length; index++) {
       const key = keyOf(mode, starts[index]);
       this.entries[2 * key] = this.epochs[mode];
@@ -248,14 +248,14 @@ export class RegionCache {
     const { byteOffset } = this.entries;
     const pc = load(16, this.cpu.r.byteOffset + 2 * PC);
     const next = [
-      when(and(pc, 1), [set(OUTCOME, Outcome.declined), go(done)]),
+      when(and(pc, 1), [set(OUTCOME, Outcome.bailedOut), go(done)]),
       set(ENTRY, shiftLeft(or(shiftLeft(get(MODE), MODE_KEY_SHIFT + 1), pc), 2)),
       either(equal(load(32, byteOffset, get(ENTRY)), get(EPOCH)), set(ENTRY, load(32, byteOffset + 4, get(ENTRY))), [
-        goIf(load(8, this.hasRivals.byteOffset, shiftDown(get(ENTRY), 3)), done),
+        goIf(load(8, this.regionStarts.byteOffset, shiftDown(get(ENTRY), 3)), done),
         set(ENTRY, 0),
       ]),
       set(OUTCOME, callTable(shiftDown(get(ENTRY), BLOCK_BITS), and(get(ENTRY), (1 << BLOCK_BITS) - 1))),
-      goIf(equal(get(OUTCOME), Outcome.left), again),
+      goIf(equal(get(OUTCOME), Outcome.exited), again),
     ];
     const body = [
       set(EPOCH, load(32, this.epochs.byteOffset, shiftLeft(get(MODE), 2))),

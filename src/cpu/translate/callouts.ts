@@ -8,14 +8,14 @@ import { USER } from '../status.ts';
 import { MMU_BLOCK_MASK, MMU_BLOCK_SHIFT } from '../tlb.ts';
 import { Shared } from './frame.ts';
 
-const DECLINED = -1;
+const BAIL_OUT = -1;
 const DONE = 0;
 const USER_PAGE_REGISTERS = PAGE_REGISTERS[USER].address;
 
 export interface Callouts {
-  /** Gives the value, or DECLINED. */
+  /** Gives the value, or BAIL_OUT. */
   read(virtual: number, width: number): number;
-  /** Of a word. Gives DONE or DECLINED. */
+  /** Of a word. Gives DONE or BAIL_OUT. */
   write(virtual: number, word: number): number;
 }
 
@@ -26,37 +26,37 @@ export function calloutsOf(cpu: Cpu, shared: Int32Array): Callouts {
   function readDevice(virtual: number): number {
     const device = mmu.deviceAt(virtual, false);
     const register = device < 0 ? undefined : bus.registerAt(device);
-    if (!register?.steady) return DECLINED;
+    if (!register?.steady) return BAIL_OUT;
     const word = register.peek();
     if (register.afterRead) {
       register.afterRead();
-      shared[Shared.noticed] = 1;
+      shared[Shared.readHadEffect] = 1;
     }
     return word;
   }
 
   return {
     read(virtual, width) {
-      if (width === WORD && virtual & 1) return DECLINED;
+      if (width === WORD && virtual & 1) return BAIL_OUT;
       const block = mmu.reads.entries[virtual >> MMU_BLOCK_SHIFT];
       const word = block < 0 ? readDevice(virtual) : words[(block | (virtual & MMU_BLOCK_MASK)) >> 1];
-      return width === WORD || word === DECLINED ? word : (word >> (8 * (virtual & 1))) & 0o377;
+      return width === WORD || word === BAIL_OUT ? word : (word >> (8 * (virtual & 1))) & 0o377;
     },
 
     write(virtual, word) {
-      if (virtual & 1) return DECLINED;
+      if (virtual & 1) return BAIL_OUT;
       const physical = mmu.writes.entries[virtual >> MMU_BLOCK_SHIFT] | (virtual & MMU_BLOCK_MASK);
       if (physical >= 0) {
-        if (code[physical >> 1]) return DECLINED;
+        if (code[physical >> 1]) return BAIL_OUT;
         words[physical >> 1] = word;
         return DONE;
       }
       // A kernel loads the user's page registers all the time, and they cannot change the code that is doing so.
       const device = mmu.deviceAt(virtual, true);
-      if (cpu.mode === USER || (device & ~MMU_BLOCK_MASK) !== USER_PAGE_REGISTERS) return DECLINED;
+      if (cpu.mode === USER || (device & ~MMU_BLOCK_MASK) !== USER_PAGE_REGISTERS) return BAIL_OUT;
       const register = bus.registerAt(device);
       register?.write?.(word & WHOLE_WORD, WHOLE_WORD);
-      return register ? DONE : DECLINED;
+      return register ? DONE : BAIL_OUT;
     },
   };
 }

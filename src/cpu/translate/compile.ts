@@ -11,11 +11,11 @@ import {
   Outcome,
   putStateBack,
   refund,
-  type Setting,
   Shared,
   TIME_SHIFT,
+  type TranslationContext,
 } from './frame.ts';
-import type { Block } from './region.ts';
+import type { BasicBlock } from './region.ts';
 import {
   and,
   block,
@@ -41,26 +41,26 @@ const UPPER_HALF = 2 ** 32;
 const FUEL = get(Local.fuel);
 
 /** In two parts where one JavaScript number would lose the last bits of the count. */
-function priceOf(time: number, count: number): Code {
+function fuelCost(time: number, count: number): Code {
   const whole = time * UPPER_HALF + count;
   return Number.isSafeInteger(whole)
     ? wide.constant(whole)
-    : wide.add(priceOf(0, count), wide.constant(time * UPPER_HALF));
+    : wide.add(fuelCost(0, count), wide.constant(time * UPPER_HALF));
 }
 
-const paid = (time: number, count: number): Code => wide.subtract(FUEL, priceOf(time, count));
-const ifNotDone = (address: number, owed: number): Code => [set(Local.pc, address), set(Local.refund, owed)];
+const fuelAfter = (time: number, count: number): Code => wide.subtract(FUEL, fuelCost(time, count));
+const prepareExit = (address: number, owed: number): Code => [set(Local.pc, address), set(Local.refund, owed)];
 
 /** The block's own instructions, without its last transfer. */
-function straightPart({ start, instructions }: Block): Code[] {
+function straightPart({ start, instructions }: BasicBlock): Code[] {
   let time = instructions.reduce((sum, instruction) => sum + instruction.time, 0);
   let count = instructions.length;
   const code: Code[] = [
-    ifNotDone(start, refund(Outcome.spent, time, count)),
-    goIf(wide.less(tee(Local.fuel, paid(time, count)), wide.constant(0)), EXIT),
+    prepareExit(start, refund(Outcome.outOfTime, time, count)),
+    goIf(wide.less(tee(Local.fuel, fuelAfter(time, count)), wide.constant(0)), EXIT),
   ];
   for (const { operands, time: own } of instructions) {
-    if (operands.mayDecline) code.push(ifNotDone(operands.address, refund(Outcome.declined, time, count)));
+    if (operands.mayBailOut) code.push(prepareExit(operands.address, refund(Outcome.bailedOut, time, count)));
     code.push(operands.code);
     time -= own;
     count--;
@@ -69,52 +69,59 @@ function straightPart({ start, instructions }: Block): Code[] {
 }
 
 /** Whether it is a loop that changes nothing but the condition codes, and so waits for an event. */
-function polls({ start, instructions }: Block): boolean {
+function isPollingLoop({ start, instructions }: BasicBlock): boolean {
   const { transfer, operands } = instructions[instructions.length - 1];
   return (
     transfer?.target === start &&
     transfer.time !== undefined &&
-    instructions.every((each) => each.operands.changed === 0 && (each.operands.onlyLooks || each.operands === operands))
+    instructions.every(
+      (each) => each.operands.changed === 0 && (each.operands.setsOnlyFlags || each.operands === operands),
+    )
   );
 }
 
 /** Once such a loop has gone round, every later round in the slice would go the same way. This pays for them all. */
-function skipRounds(shared: number, { instructions }: Block): Code {
+function skipIterations(shared: number, { instructions }: BasicBlock): Code {
   const time = instructions.reduce((sum, each) => sum + each.time + (each.transfer?.time ?? 0), 0);
-  const rounds = divide(wide.upperHalf(FUEL), time);
-  const price = wide.multiply(wide.from(get(Local.result)), priceOf(time, instructions.length));
-  return when(and(isZero(load(32, shared + 4 * Shared.noticed)), less(0, tee(Local.result, rounds))), [
+  const iterations = divide(wide.upperHalf(FUEL), time);
+  const price = wide.multiply(wide.from(get(Local.result)), fuelCost(time, instructions.length));
+  return when(and(isZero(load(32, shared + 4 * Shared.readHadEffect)), less(0, tee(Local.result, iterations))), [
     set(Local.fuel, wide.subtract(FUEL, price)),
   ]);
 }
 
-function destinations({ instructions, returnsTo }: Block): (number | undefined)[] {
+function destinations({ instructions, returnsTo }: BasicBlock): (number | undefined)[] {
   const { transfer, operands } = instructions[instructions.length - 1];
   return [transfer?.target, returnsTo, !transfer || transfer.condition !== undefined ? operands.pc : undefined];
 }
 
-function bodies({ cpu, shared }: Setting, blocks: readonly Block[]): Code {
+function bodies({ cpu, shared }: TranslationContext, blocks: readonly BasicBlock[]): Code {
   const numbers = new Map<number | undefined, number>(blocks.map(({ start }, index) => [start, index]));
   const flow = new ControlFlow(
     blocks.map((each) => destinations(each).flatMap((address) => numbers.get(address) ?? [])),
   );
   return flow.assemble(
     blocks.map((each, from) => {
-      const polling = polls(each);
-      const code = [polling ? store(32, shared + 4 * Shared.noticed, 0, 0) : [], straightPart(each)];
+      const polling = isPollingLoop(each);
+      const code = [polling ? store(32, shared + 4 * Shared.readHadEffect, 0, 0) : [], straightPart(each)];
       const { transfer, operands } = each.instructions[each.instructions.length - 1];
       const goTo = (address: number | undefined, isLast: boolean): Code => {
         const to = numbers.get(address);
         if (to !== undefined) return flow.jump(from, to, isLast);
         // If the next fetch aborts, an 11/40's MMR2 still holds this instruction's address.
-        const noted = cpu.model.fullRestart ? [] : store(32, shared + 4 * Shared.leftFrom, 0, operands.address);
-        return [address === undefined ? [] : set(Local.pc, address), set(Local.refund, Outcome.left), noted, go(EXIT)];
+        const noted = cpu.model.fullRestart ? [] : store(32, shared + 4 * Shared.lastInstruction, 0, operands.address);
+        return [
+          address === undefined ? [] : set(Local.pc, address),
+          set(Local.refund, Outcome.exited),
+          noted,
+          go(EXIT),
+        ];
       };
       if (!transfer) return [code, goTo(operands.pc, true)];
       const { target, condition, time } = transfer;
       const taken = [
-        time ? set(Local.fuel, paid(time, 0)) : [],
-        polling ? skipRounds(shared, each) : [],
+        time ? set(Local.fuel, fuelAfter(time, 0)) : [],
+        polling ? skipIterations(shared, each) : [],
         goTo(target, condition === undefined),
       ];
       if (condition !== undefined) return [code, when(condition, taken), goTo(operands.pc, true)];
@@ -126,8 +133,8 @@ function bodies({ cpu, shared }: Setting, blocks: readonly Block[]): Code {
   );
 }
 
-export function compile(setting: Setting, blocks: readonly Block[]): Uint8Array {
-  const { cpu, shared } = setting;
+export function compile(context: TranslationContext, blocks: readonly BasicBlock[]): Uint8Array {
+  const { cpu, shared } = context;
   let [used, changed] = [0, 0];
   for (const { instructions } of blocks) {
     for (const { operands } of instructions) {
@@ -147,7 +154,7 @@ export function compile(setting: Setting, blocks: readonly Block[]): Uint8Array 
   const body = [
     fetched,
     fetchState(shared),
-    block(EXIT, bodies(setting, blocks)),
+    block(EXIT, bodies(context, blocks)),
     putBack,
     putStateBack(shared, wide.add(FUEL, wide.add(timeOwed, countOwed))),
     and(owed, OUTCOME_BITS),

@@ -29,7 +29,7 @@ export class ControlFlow {
   jump(from: number, to: number, isLast: boolean): Code {
     if (to <= from) return go(this.heads[to]);
     for (let head = from + 1; head < to; head++) {
-      if (this.loopEnds[head] >= to) return [set(Local.wanted, to + 1), go(this.before[head])];
+      if (this.loopEnds[head] >= to) return [set(Local.targetBlock, to + 1), go(this.before[head])];
     }
     return isLast && to === from + 1 ? [] : go(this.before[to]);
   }
@@ -46,13 +46,15 @@ export class ControlFlow {
       const end = inLoop && index === first ? -1 : this.loopEnds[index];
       const label = index === first ? opening : this.before[index];
       const code =
-        end < 0 ? [set(Local.wanted, 0), bodies[index]] : loop(this.heads[index], this.level(bodies, index, end, true));
+        end < 0
+          ? [set(Local.targetBlock, 0), bodies[index]]
+          : loop(this.heads[index], this.level(bodies, index, end, true));
       items.push({ label, code });
       for (const next = Math.max(end, index) + 1; index < next; index++) table.push(label);
     }
-    const wanted = get(Local.wanted);
-    const sendOn = goBy(subtract(wanted, first + 1), table);
-    const start: Code = items.length === 1 ? [] : inLoop ? when(wanted, sendOn) : sendOn;
+    const targetBlock = get(Local.targetBlock);
+    const sendOn = goBy(subtract(targetBlock, first + 1), table);
+    const start: Code = items.length === 1 ? [] : inLoop ? when(targetBlock, sendOn) : sendOn;
     return items.reduce<Code>((earlier, { label, code }) => [block(label, earlier), code], start);
   }
 }

@@ -51,9 +51,9 @@ export function emitDivide(operands: Operands, [specifier, number]: readonly num
   const divisor = operands.hold(Local.source, signedWord(readOperand(operands, specifier, WORD)));
   const dividend = operands.hold(Local.destination, pairOf(operands, number));
   // WebAssembly faults on zero, and on the one dividend whose double is zero without its being so.
-  operands.declineIf(or(isZero(divisor), less(dividend, -(2 ** 31) + 1)));
+  operands.bailOutIf(or(isZero(divisor), less(dividend, -(2 ** 31) + 1)));
   const quotient = operands.hold(Local.result, divide(dividend, divisor));
-  operands.declineIf(isZero(fitsWord(quotient)));
+  operands.bailOutIf(isZero(fitsWord(quotient)));
   operands.commit();
   operands.setRegister(number, and(quotient, WORD_BITS));
   operands.setRegister(number | 1, and(subtract(dividend, multiply(quotient, divisor)), WORD_BITS));
@@ -78,12 +78,12 @@ function shifted(value: Code, places: Code, width: number): [Code, Code, Code] {
 
 /** Gives the time that a fixed count adds. A count that varies pays for itself. */
 export function emitShift(operands: Operands, [specifier, number]: readonly number[], width: 16 | 32): number {
-  const { shiftPlace } = operands.setting.cpu.model.timing;
+  const { shiftPlace } = operands.context.cpu.model.timing;
   const places = operands.hold(Local.source, shiftRight(shiftLeft(readOperand(operands, specifier, WORD), 26), 26));
   if (typeof places !== 'number') {
     const time = multiply(choose(less(places, 0), subtract(0, places), places), shiftPlace);
     const fuel = wide.subtract(get(Local.fuel), wide.shiftLeft(wide.from(time), wide.constant(32)));
-    operands.declineIf(wide.less(fuel, wide.constant(0)));
+    operands.bailOutIf(wide.less(fuel, wide.constant(0)));
     operands.code.push(set(Local.fuel, fuel));
   }
   const value = operands.hold(

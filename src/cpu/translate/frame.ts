@@ -25,7 +25,7 @@ import {
 /** R0 to SP are the locals from `registers` on. */
 export const Local = {
   /** The argument: one more than the number of the block to go to, and 0 once it has been reached. */
-  wanted: 0,
+  targetBlock: 0,
   registers: 1,
   pc: 8,
   nz: 9,
@@ -59,24 +59,24 @@ export const Shared = {
   lowestPriority: 6,
   yellowZone: 7,
   /** The address of the last instruction to have run, wherever the next fetch could abort. */
-  leftFrom: 8,
+  lastInstruction: 8,
   /** Set by a read that its device takes note of. */
-  noticed: 9,
+  readHadEffect: 9,
   /** The address of the table of instruction times. */
   times: 10,
   /** The interpreter is to see an instruction whose heat comes to have none of these bits. */
-  notice: 11,
+  warmMask: 11,
   floatStatus: 12,
   length: 13,
 } as const;
 
 export const Outcome = {
   /** PC is outside the region. */
-  left: 0,
+  exited: 0,
   /** The instruction at PC needs the interpreter this time, and has had no effect. */
-  declined: 1,
+  bailedOut: 1,
   /** There is not the time for the block at PC. */
-  spent: 2,
+  outOfTime: 2,
 } as const;
 
 export const OUTCOME_BITS = 0o3;
@@ -91,7 +91,7 @@ export const refund = (outcome: number, time: number, count: number): number =>
 export const EXIT: Label = {};
 
 /** What the translation of an instruction depends on, besides its words. */
-export interface Setting {
+export interface TranslationContext {
   readonly cpu: Cpu;
   readonly mode: number;
   /** By instruction word. */

@@ -10,7 +10,7 @@ import { emitArithmetic } from './arithmetic.ts';
 import { emitDivide, emitMultiply, emitShift } from './extended.ts';
 import { emitFloating } from './float/emit.ts';
 import { Flag, Local, PACKED_FLAGS, Shared, unpackFlags } from './frame.ts';
-import { type Operands, PHYSICAL, type Space, UNUSUAL } from './operands.ts';
+import { type Operands, PHYSICAL, type Space, UNTRANSLATABLE } from './operands.ts';
 import {
   add,
   and,
@@ -29,7 +29,7 @@ import {
 } from './wasm.ts';
 
 /** Where an instruction may go, other than to the next. */
-export interface Transfer {
+export interface ControlTransfer {
   /** Undefined if it is worked out as the code runs, and left in the local PC. */
   readonly target: number | undefined;
   /** Undefined if it always goes. */
@@ -43,11 +43,11 @@ export interface Translation {
   readonly operands: Operands;
   /** What is paid whether it goes or not. */
   readonly time: number;
-  readonly transfer: Transfer | undefined;
+  readonly transfer: ControlTransfer | undefined;
 }
 
 /** Gives a transfer, or time to be added, or nothing. */
-type Emitter = (operands: Operands, fields: readonly number[]) => Transfer | number | undefined;
+type Emitter = (operands: Operands, fields: readonly number[]) => ControlTransfer | number | undefined;
 
 const WORD_BITS = 0o177777;
 const TESTS: Readonly<Record<BranchTest, Code>> = {
@@ -61,26 +61,26 @@ const TESTS: Readonly<Record<BranchTest, Code>> = {
 function branch([sense, ...tests]: Condition): Emitter {
   const any = tests.length > 0 ? tests.map((test) => TESTS[test]).reduce((a, b) => or(a, b)) : undefined;
   const condition = any && sense === 'none' ? isZero(any) : any;
-  return ({ pc, setting }, [offset]) => ({
+  return ({ pc, context }, [offset]) => ({
     target: (pc + 2 * signedByte(offset)) & WORD_BITS,
     condition,
-    time: setting.cpu.model.timing.branchTaken,
+    time: context.cpu.model.timing.branchTaken,
   });
 }
 
-function jumpTo(operands: Operands, target: Code, isCall = false): Transfer {
+function jumpTo(operands: Operands, target: Code, isCall = false): ControlTransfer {
   if (typeof target === 'number') return { target, isCall };
   operands.code.push(set(Local.pc, target));
   return { target: undefined, isCall };
 }
 
 function jumpAddress(operands: Operands, specifier: number): Code {
-  if ((specifier & MODE_BITS) === 0) throw UNUSUAL;
+  if ((specifier & MODE_BITS) === 0) throw UNTRANSLATABLE;
   return operands.hold(Local.destination, operands.addressOf(specifier, WORD));
 }
 
 function previousSpace(operands: Operands, specifier: number, space: number): Space {
-  if (operands.setting.mode !== KERNEL || (specifier & MODE_BITS) === 0) throw UNUSUAL;
+  if (operands.context.mode !== KERNEL || (specifier & MODE_BITS) === 0) throw UNTRANSLATABLE;
   return {
     fixed: space,
     added: shiftLeft(and(operands.shared(Shared.status), PREVIOUS_MODE), MODE_SPACE_SHIFT - PREVIOUS_MODE_SHIFT),
@@ -89,10 +89,10 @@ function previousSpace(operands: Operands, specifier: number, space: number): Sp
 
 /** Where in the arena the previous mode's SP is, for a kernel that has been entered from another mode. */
 function previousStackPointer(operands: Operands): Code {
-  const { mode, cpu } = operands.setting;
-  if (mode !== KERNEL) throw UNUSUAL;
+  const { mode, cpu } = operands.context;
+  if (mode !== KERNEL) throw UNTRANSLATABLE;
   const previous = and(operands.shared(Shared.status), PREVIOUS_MODE);
-  operands.declineIf(isZero(previous));
+  operands.bailOutIf(isZero(previous));
   return add(shiftDown(previous, PREVIOUS_MODE_SHIFT - 1), cpu.stackPointers.byteOffset);
 }
 
@@ -133,10 +133,10 @@ const changeFlags =
 const EMITTERS: Partial<Record<Mnemonic, Emitter>> = {
   ...Object.fromEntries(Object.entries(CONDITIONS).map(([name, condition]) => [name, branch(condition)])),
   SOB: (operands, [number, offset]) => {
-    if (number === PC) throw UNUSUAL;
+    if (number === PC) throw UNTRANSLATABLE;
     operands.step(number, -1);
     operands.commit();
-    const { loopTaken } = operands.setting.cpu.model.timing;
+    const { loopTaken } = operands.context.cpu.model.timing;
     return { target: (operands.pc - 2 * offset) & WORD_BITS, condition: operands.register(number), time: loopTaken };
   },
   JMP: (operands, [specifier]) => {
@@ -154,7 +154,7 @@ const EMITTERS: Partial<Record<Mnemonic, Emitter>> = {
     return jumpTo(operands, target, true);
   },
   RTS: (operands, [link]) => {
-    if (link === SP) throw UNUSUAL;
+    if (link === SP) throw UNTRANSLATABLE;
     const saved = operands.hold(Local.source, operands.pop());
     operands.commit();
     const transfer = jumpTo(operands, link === PC ? saved : operands.register(link));
@@ -175,7 +175,7 @@ const EMITTERS: Partial<Record<Mnemonic, Emitter>> = {
 
 /** Undefined if the instruction is always the interpreter's. */
 export function translate(operands: Operands): Translation | undefined {
-  const { setting } = operands;
+  const { context } = operands;
   try {
     const word = operands.nextWord();
     const instruction = decode(word);
@@ -183,15 +183,15 @@ export function translate(operands: Operands): Translation | undefined {
     const fields = instruction.operands.map((field) => fieldValue(word, field));
     if (instruction.feature === 'fpp') {
       emitFloating(operands, instruction.name);
-      return { operands, time: setting.times[word], transfer: undefined };
+      return { operands, time: context.times[word], transfer: undefined };
     }
     const emitter = EMITTERS[instruction.name];
     if (!emitter && !emitArithmetic(operands, instruction.name, fields)) return undefined;
     const given = emitter?.(operands, fields);
-    const time = setting.times[word] + (typeof given === 'number' ? given : 0);
+    const time = context.times[word] + (typeof given === 'number' ? given : 0);
     return { operands, time, transfer: typeof given === 'object' ? given : undefined };
   } catch (thrown) {
-    if (thrown !== UNUSUAL) throw thrown;
+    if (thrown !== UNTRANSLATABLE) throw thrown;
     return undefined;
   }
 }

@@ -7,7 +7,7 @@ import { STACK_CHECKED_MODES, WORD } from '../execute/operands.ts';
 import { DATA_SPACE, MODE_SPACE_SHIFT } from '../mmu.ts';
 import { KERNEL, PC, SP } from '../status.ts';
 import { MMU_BLOCK_MASK, MMU_BLOCK_SHIFT, PSW_BLOCK, type Tlb } from '../tlb.ts';
-import { EXIT, Local, type Setting, Shared } from './frame.ts';
+import { EXIT, Local, Shared, type TranslationContext } from './frame.ts';
 import {
   add,
   and,
@@ -25,10 +25,10 @@ import {
   unequal,
 } from './wasm.ts';
 
-export type Width = 8 | 16;
+export type OperandWidth = 8 | 16;
 
 /** Thrown for a form of an instruction that is left to the interpreter. */
-export const UNUSUAL: object = {};
+export const UNTRANSLATABLE: object = {};
 
 const WORD_BITS = 0o177777;
 const PSW_ADDRESS = 0o177776;
@@ -46,9 +46,9 @@ export class Operands {
   readonly code: Code[] = [];
   /** The instruction's own, as far as they have been used. */
   readonly words: number[] = [];
-  mayDecline = false;
+  mayBailOut = false;
   /** It is a comparison or a test. */
-  onlyLooks = false;
+  setsOnlyFlags = false;
   callsFloatUnit = false;
   /** A bit for each register. */
   used = 0;
@@ -57,14 +57,14 @@ export class Operands {
   private readonly steps = [0, 0, 0, 0, 0, 0, 0];
 
   constructor(
-    readonly setting: Setting,
+    readonly context: TranslationContext,
     readonly address: number,
     /** The word at an address of instruction space; negative if it cannot simply be read. */
     private readonly wordAt: (address: number) => number,
     /** Its operands go through the host, because it has been seen to reach a device. */
     readonly callsOut: boolean,
   ) {
-    this.data = { fixed: (setting.mode << MODE_SPACE_SHIFT) | DATA_SPACE };
+    this.data = { fixed: (context.mode << MODE_SPACE_SHIFT) | DATA_SPACE };
   }
 
   /** As it stands at this point of the instruction. */
@@ -74,17 +74,17 @@ export class Operands {
 
   nextWord(): number {
     const word = this.wordAt(this.pc);
-    if (word < 0) throw UNUSUAL;
+    if (word < 0) throw UNTRANSLATABLE;
     this.words.push(word);
     return word;
   }
 
   shared(index: number): Code {
-    return load(32, this.setting.shared + 4 * index);
+    return load(32, this.context.shared + 4 * index);
   }
 
-  declineIf(condition: Code): void {
-    this.mayDecline = true;
+  bailOutIf(condition: Code): void {
+    this.mayBailOut = true;
     this.code.push(goIf(condition, EXIT));
   }
 
@@ -110,7 +110,7 @@ export class Operands {
 
   /** After `commit`. */
   setRegister(number: number, value: Code): void {
-    if (number === PC) throw UNUSUAL;
+    if (number === PC) throw UNTRANSLATABLE;
     this.changed |= 1 << number;
     this.code.push(set(Local.registers + number, value));
   }
@@ -124,11 +124,11 @@ export class Operands {
   }
 
   /** The 16-bit address of an operand in modes 1 to 7, which is in data space. */
-  addressOf(specifier: number, width: Width): Code {
+  addressOf(specifier: number, width: OperandWidth): Code {
     const mode = (specifier >> 3) & 7;
     const number = specifier & 7;
     if (number === PC && mode === 3) return this.nextWord();
-    if (number === PC && mode < 6) throw UNUSUAL;
+    if (number === PC && mode < 6) throw UNTRANSLATABLE;
     const size = width === WORD || number === SP || mode & 1 ? 2 : 1;
     const index = mode >= 6 ? this.nextWord() : 0;
     if (mode === 4 || mode === 5) this.step(number, -size);
@@ -138,22 +138,22 @@ export class Operands {
   }
 
   /** The same for an operand that will be written. */
-  addressToWrite(specifier: number, width: Width): Code {
+  addressToWrite(specifier: number, width: OperandWidth): Code {
     const address = this.addressOf(specifier, width);
     if ((specifier & 7) === SP && STACK_CHECKED_MODES.includes((specifier >> 3) & 7)) this.checkStack(address);
     return address;
   }
 
   /** Whether the address is the PSW's. If it is, there is a check that the PSW is what it reaches. */
-  reachesPsw(address: Code, width: Width, table: Tlb): boolean {
-    if (address !== PSW_ADDRESS || width !== WORD || this.setting.mode !== KERNEL) return false;
-    this.declineIf(unequal(this.entry(table, address, this.data), PSW_BLOCK));
+  reachesPsw(address: Code, width: OperandWidth, table: Tlb): boolean {
+    if (address !== PSW_ADDRESS || width !== WORD || this.context.mode !== KERNEL) return false;
+    this.bailOutIf(unequal(this.entry(table, address, this.data), PSW_BLOCK));
     return true;
   }
 
   /** To be used at once: the next access moves PHYSICAL. */
-  readMemory(address: Code, width: Width, space: Space): Code {
-    this.locate(this.setting.cpu.mmu.reads, address, width, space);
+  readMemory(address: Code, width: OperandWidth, space: Space): Code {
+    this.locate(this.context.cpu.mmu.reads, address, width, space);
     return load(width, 0, PHYSICAL);
   }
 
@@ -162,17 +162,17 @@ export class Operands {
     this.code.push(set(Local.physical, or(address, this.data.fixed)));
   }
 
-  readThroughHost(width: Width): Code {
+  readThroughHost(width: OperandWidth): Code {
     const value = callOut('read', PHYSICAL, width);
-    this.declineIf(less(tee(Local.destination, value), 0));
+    this.bailOutIf(less(tee(Local.destination, value), 0));
     return get(Local.destination);
   }
 
   /** Sets PHYSICAL to a place that may be written. */
-  locateToWrite(address: Code, width: Width, space: Space): void {
-    const { mmu, bus } = this.setting.cpu;
+  locateToWrite(address: Code, width: OperandWidth, space: Space): void {
+    const { mmu, bus } = this.context.cpu;
     this.locate(mmu.writes, address, width, space);
-    this.declineIf(load(8, bus.memory.code.byteOffset, shiftDown(PHYSICAL, 1)));
+    this.bailOutIf(load(8, bus.memory.code.byteOffset, shiftDown(PHYSICAL, 1)));
   }
 
   locatePush(): void {
@@ -188,8 +188,8 @@ export class Operands {
   }
 
   private checkStack(address: Code): void {
-    if (this.setting.mode === KERNEL)
-      this.declineIf(or(less(address, this.shared(Shared.yellowZone)), less(HIGH_STACK - 1, address)));
+    if (this.context.mode === KERNEL)
+      this.bailOutIf(or(less(address, this.shared(Shared.yellowZone)), less(HIGH_STACK - 1, address)));
   }
 
   private entry({ entries }: Tlb, address: Code, { fixed, added }: Space): Code {
@@ -197,9 +197,9 @@ export class Operands {
     return load(32, entries.byteOffset + 4 * (fixed >> MMU_BLOCK_SHIFT), shiftLeft(index, 2));
   }
 
-  private locate(table: Tlb, virtual: Code, width: Width, space: Space): void {
+  private locate(table: Tlb, virtual: Code, width: OperandWidth, space: Space): void {
     const address = REGISTERS.includes(virtual) ? virtual : this.hold(Local.physical, virtual);
     const physical = tee(Local.physical, or(this.entry(table, address, space), and(address, MMU_BLOCK_MASK)));
-    this.declineIf(and(physical, width === WORD ? SIGN | 1 : SIGN));
+    this.bailOutIf(and(physical, width === WORD ? SIGN | 1 : SIGN));
   }
 }

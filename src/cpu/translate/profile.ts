@@ -25,7 +25,7 @@ const HEAT = 0x7fff;
 export const slotOf = (mode: number, address: number, word: number): number =>
   (keyOf(mode, address) + Math.imul(word, SPREAD)) & (SLOTS - 1);
 
-export class Profile {
+export class ExecutionProfile {
   thresholds: Thresholds = THRESHOLDS;
   private readonly slots: Uint16Array;
   /** By mode, in the order in which they became warm. */
@@ -35,13 +35,13 @@ export class Profile {
     this.slots = arena.allocate(Uint16Array, SLOTS);
   }
 
-  /** The stepper's way to count. It declines, for `count`, if the heat would have none of the bits of `notice`. */
-  countOrDecline(key: Code, word: Code, notice: Code): Code {
+  /** The stepper's way to count. It declines, for `count`, if the heat would have none of the bits of `warmMask`. */
+  countOrBailOut(key: Code, word: Code, warmMask: Code): Code {
     const { byteOffset } = this.slots;
     const [place, heat] = [Local.destination, Local.result];
     return [
       set(place, shiftLeft(and(add(key, multiply(word, SPREAD)), SLOTS - 1), 1)),
-      goIf(isZero(and(tee(heat, add(load(16, byteOffset, get(place)), 1)), notice)), EXIT),
+      goIf(isZero(and(tee(heat, add(load(16, byteOffset, get(place)), 1)), warmMask)), EXIT),
       store(16, byteOffset, get(place), get(heat)),
     ];
   }

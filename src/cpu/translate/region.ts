@@ -1,5 +1,5 @@
 // Finds the code that is to be translated together with a hot instruction, and cuts it into basic blocks.
-import type { Setting } from './frame.ts';
+import type { TranslationContext } from './frame.ts';
 import { type Translation, translate } from './instruction.ts';
 import { Operands } from './operands.ts';
 
@@ -7,9 +7,9 @@ const MOST_INSTRUCTIONS = 200;
 /** A region stops where another begins, but not until it has this many: each change of region costs time. */
 const FEWEST_INSTRUCTIONS = 12;
 /** A call or a jump to straight code that returns within this many instructions takes a copy of it along. */
-const LONGEST_COPY = 12;
+const LONGEST_INLINED = 12;
 
-export interface Block {
+export interface BasicBlock {
   readonly start: number;
   /** Only the last one's transfer counts. The others' lead to the instruction after them here. */
   readonly instructions: readonly Translation[];
@@ -17,7 +17,7 @@ export interface Block {
   readonly returnsTo: number | undefined;
 }
 
-export interface Surroundings {
+export interface CodeSource {
   /** Negative if it cannot simply be read. */
   wordAt(address: number): number;
   /** Whether the interpreter has met this instruction. What follows a call may be data. */
@@ -33,21 +33,21 @@ export class RegionFinder {
   /** Where the blocks of all of its regions begin. */
   private readonly taken = new Set<number>();
   /** By the address of the routine; empty if it is not one to copy. */
-  private readonly copies = new Map<number, readonly Translation[]>();
+  private readonly inlined = new Map<number, readonly Translation[]>();
 
   constructor(
-    private readonly setting: Setting,
-    private readonly around: Surroundings,
+    private readonly context: TranslationContext,
+    private readonly source: CodeSource,
   ) {}
 
   /** In order of address. There are none if the instruction at `origin` has a region, or cannot be translated. */
-  blocksFrom(origin: number): Block[] {
+  blocksFrom(origin: number): BasicBlock[] {
     if (this.isCovered(origin)) return [];
     const found = new Map<number, Translation>();
     const starts = new Set([origin]);
     // The set grows as it is walked, so nearer code comes first.
     for (const start of starts) this.follow(start, found, starts);
-    const blocks: Block[] = [];
+    const blocks: BasicBlock[] = [];
     for (const start of [...starts].sort((a, b) => a - b)) {
       const instructions: Translation[] = [];
       for (let next = found.get(start); next; ) {
@@ -56,7 +56,7 @@ export class RegionFinder {
       }
       const last = instructions.at(-1);
       if (!last) continue;
-      const copy = this.copyFor(last);
+      const copy = this.inlinedFor(last);
       const returnsTo = copy.length > 0 && last.transfer?.isCall ? last.operands.pc : undefined;
       blocks.push({ start, instructions: instructions.concat(copy), returnsTo });
       this.taken.add(start);
@@ -65,16 +65,16 @@ export class RegionFinder {
   }
 
   private isCovered(address: number): boolean {
-    return this.taken.has(address) || this.around.isCovered(address);
+    return this.taken.has(address) || this.source.isCovered(address);
   }
 
   private at(address: number): Translation | undefined {
-    const { wordAt, reachesDevice } = this.around;
-    return address & 1 ? undefined : translate(new Operands(this.setting, address, wordAt, reachesDevice(address)));
+    const { wordAt, reachesDevice } = this.source;
+    return address & 1 ? undefined : translate(new Operands(this.context, address, wordAt, reachesDevice(address)));
   }
 
   private follow(start: number, found: Map<number, Translation>, starts: Set<number>): void {
-    const { hasRun } = this.around;
+    const { hasRun } = this.source;
     for (let address = start; found.size < MOST_INSTRUCTIONS; ) {
       if (found.has(address)) starts.add(address);
       if (found.has(address) || (found.size >= FEWEST_INSTRUCTIONS && this.isCovered(address))) return;
@@ -84,7 +84,7 @@ export class RegionFinder {
       address = instruction.operands.pc;
       if (!instruction.transfer) continue;
       const { target, condition, isCall } = instruction.transfer;
-      if (target !== undefined && !isCall && hasRun(target) && this.copyFor(instruction).length === 0)
+      if (target !== undefined && !isCall && hasRun(target) && this.inlinedFor(instruction).length === 0)
         starts.add(target);
       if ((condition !== undefined || isCall) && hasRun(address)) starts.add(address);
       return;
@@ -92,16 +92,16 @@ export class RegionFinder {
   }
 
   /** Only JMP and JSR take a copy, and only they add no time by going. */
-  private copyFor({ transfer }: Translation): readonly Translation[] {
+  private inlinedFor({ transfer }: Translation): readonly Translation[] {
     if (transfer?.target === undefined || transfer.time !== undefined) return [];
-    const copy = this.copies.get(transfer.target) ?? this.copyOf(transfer.target);
-    this.copies.set(transfer.target, copy);
+    const copy = this.inlined.get(transfer.target) ?? this.inlineFrom(transfer.target);
+    this.inlined.set(transfer.target, copy);
     return copy;
   }
 
-  private copyOf(start: number): Translation[] {
+  private inlineFrom(start: number): Translation[] {
     const copy: Translation[] = [];
-    for (let next = this.at(start); next && copy.length < LONGEST_COPY; next = this.at(next.operands.pc)) {
+    for (let next = this.at(start); next && copy.length < LONGEST_INLINED; next = this.at(next.operands.pc)) {
       copy.push(next);
       if (next.transfer) return next.transfer.target === undefined ? copy : [];
     }

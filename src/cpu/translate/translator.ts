@@ -6,15 +6,15 @@ import type { Dispatch } from '../dispatch.ts';
 import { MODE_SPACE_SHIFT } from '../mmu.ts';
 import { C, FLAGS, N, PC, PRIORITY_SHIFT, V, Z } from '../status.ts';
 import { MMU_BLOCK_MASK, MMU_BLOCK_SHIFT } from '../tlb.ts';
-import { type Compiled, RegionCache } from './cache.ts';
+import { Budget, Cost } from './budget.ts';
+import { type CompiledRegion, RegionCache } from './cache.ts';
 import { calloutsOf } from './callouts.ts';
 import { compile } from './compile.ts';
 import { floatUnitFor } from './float/unit.ts';
-import { Outcome, type Setting, Shared } from './frame.ts';
-import { Profile, slotOf } from './profile.ts';
+import { Outcome, Shared, type TranslationContext } from './frame.ts';
+import { ExecutionProfile, slotOf } from './profile.ts';
 import { RegionFinder } from './region.ts';
 import { stepperFor } from './stepper/stepper.ts';
-import { Cost, Thrift } from './thrift.ts';
 
 /** In nanoseconds, on any model: no instruction is quicker, and no branch adds more by being taken. */
 const SHORTEST_INSTRUCTION = 300;
@@ -27,8 +27,8 @@ export class Translator {
   regionsMade = 0;
   /** Translate everything at first sight, whatever it costs. For tests. */
   eager = false;
-  readonly profile: Profile;
-  private readonly thrift = new Thrift();
+  readonly profile: ExecutionProfile;
+  private readonly budget = new Budget();
   private readonly shared: Int32Array;
   private readonly cache: RegionCache;
   private readonly plans: Uint16Array;
@@ -37,10 +37,10 @@ export class Translator {
   private lastSlot = 0;
   private deviceAccesses = 0;
   /** Of the present burst. */
-  private entries = 0;
-  private inBurst = 0;
+  private entriesInBurst = 0;
+  private translatedInBurst = 0;
   /** What is left of the slice is too short for the next block. */
-  private spent = false;
+  private outOfTime = false;
 
   /** Throws if the host does not let code be generated. */
   constructor(
@@ -51,18 +51,18 @@ export class Translator {
     const { arena } = cpu.bus.memory;
     this.shared = arena.allocate(Int32Array, Shared.length);
     this.plans = arena.allocate(Uint16Array, WORD_VALUES);
-    this.profile = new Profile(arena);
-    this.cache = new RegionCache(cpu, memory, calloutsOf(cpu, this.shared), () => floatUnitFor(this.setting));
+    this.profile = new ExecutionProfile(arena);
+    this.cache = new RegionCache(cpu, memory, calloutsOf(cpu, this.shared), () => floatUnitFor(this.context));
   }
 
   /** Whether it is to take part in the next burst. */
-  get willing(): boolean {
+  get canRun(): boolean {
     const { watcher, destination } = this.cpu.mmu;
-    return (this.eager || this.thrift.canAfford) && !watcher && !destination;
+    return (this.eager || this.budget.canAfford) && !watcher && !destination;
   }
 
   /** The processor has become another model. */
-  forget(): void {
+  flush(): void {
     this.cache.clear();
     this.hasStepper = false;
   }
@@ -70,21 +70,24 @@ export class Translator {
   /** Call it before a burst that it takes part in. */
   beginBurst(): void {
     const { shared, cache, plans, profile } = this;
-    if (!this.hasStepper) cache.setStepper(stepperFor(this.setting, { plans, beginnings: cache.hasRivals, profile }));
+    if (!this.hasStepper)
+      cache.setStepper(stepperFor(this.context, { plans, regionStarts: cache.regionStarts, profile }));
     this.hasStepper = true;
     shared[Shared.times] = this.dispatch.times.byteOffset;
-    shared[Shared.notice] = this.eager ? 0 : profile.thresholds.warm - 1;
+    shared[Shared.warmMask] = this.eager ? 0 : profile.thresholds.warm - 1;
   }
 
   /** A burst of so many instructions has ended, with or without its help. */
   endBurst(instructions: number): void {
-    const { thrift, cache, inBurst } = this;
-    thrift.earn(inBurst, instructions - inBurst);
-    thrift.spend(this.entries * Cost.entry + cache.compared * Cost.comparedWord + cache.ended * Cost.epoch);
-    this.translated += inBurst;
-    this.entries = this.inBurst = cache.compared = cache.ended = 0;
+    const { budget, cache, translatedInBurst } = this;
+    budget.earn(translatedInBurst, instructions - translatedInBurst);
+    budget.spend(
+      this.entriesInBurst * Cost.entry + cache.wordsCompared * Cost.comparedWord + cache.epochsEnded * Cost.epoch,
+    );
+    this.translated += translatedInBurst;
+    this.entriesInBurst = this.translatedInBurst = cache.wordsCompared = cache.epochsEnded = 0;
     this.deviceAccesses = this.cpu.mmu.deviceAccesses;
-    this.spent = false;
+    this.outOfTime = false;
   }
 
   /**
@@ -94,13 +97,13 @@ export class Translator {
   advance(most: number): number {
     const { cpu, cache } = this;
     let done = 0;
-    while (!this.spent && (cache.canEnter(cpu.mode, cpu.r[PC]) || this.canStep())) {
+    while (!this.outOfTime && (cache.canEnter(cpu.mode, cpu.r[PC]) || this.canStep())) {
       const outcome = this.enter(most - done);
       done += COUNT_FROM - this.shared[Shared.countdown];
-      this.spent = outcome === Outcome.spent;
-      if (outcome !== Outcome.left) break;
+      this.outOfTime = outcome === Outcome.outOfTime;
+      if (outcome !== Outcome.exited) break;
     }
-    this.inBurst += done;
+    this.translatedInBurst += done;
     return done;
   }
 
@@ -112,12 +115,12 @@ export class Translator {
     this.deviceAccesses = mmu.deviceAccesses;
     const slot = slotOf(mode, address, word);
     this.lastSlot = slot;
-    if (this.spent || (profile.count(slot, mode, address) < profile.thresholds.hot && !this.eager)) return;
-    if (this.willing) this.translate([...profile.takeWarm(mode), address]);
+    if (this.outOfTime || (profile.count(slot, mode, address) < profile.thresholds.hot && !this.eager)) return;
+    if (this.canRun) this.translate([...profile.takeWarm(mode), address]);
     profile.cool(slot);
   }
 
-  private get setting(): Setting {
+  private get context(): TranslationContext {
     const { cpu } = this;
     return { cpu, mode: cpu.mode, times: this.dispatch.times, shared: this.shared.byteOffset };
   }
@@ -137,7 +140,7 @@ export class Translator {
     const { clock, flags } = cpu;
     const status = cpu.psw & ~FLAGS;
     const time = Math.min(clock.remaining - 1, (most - 1) * SHORTEST_INSTRUCTION) - LONGEST_EXTRA;
-    this.entries++;
+    this.entriesInBurst++;
     shared[Shared.countdown] = COUNT_FROM;
     shared[Shared.timeLeft] = time;
     shared[Shared.nz] = (flags & N ? 1 << 31 : 0) | (flags & Z ? 0 : 1);
@@ -146,47 +149,47 @@ export class Translator {
     shared[Shared.status] = status;
     shared[Shared.lowestPriority] = cpu.requestedLevel << PRIORITY_SHIFT;
     shared[Shared.yellowZone] = cpu.yellowZone;
-    shared[Shared.leftFrom] = cpu.mmu.instructionAddress;
+    shared[Shared.lastInstruction] = cpu.mmu.instructionAddress;
     shared[Shared.floatStatus] = cpu.fp11.status;
     const outcome = this.cache.dispatch(cpu.mode);
     const nz = shared[Shared.nz];
     cpu.flags = (nz < 0 ? N : 0) | (nz & 0o177777 ? 0 : Z) | (shared[Shared.v] < 0 ? V : 0) | shared[Shared.c];
     if (shared[Shared.status] !== status) cpu.psw = shared[Shared.status] | cpu.flags;
     clock.remaining -= time - shared[Shared.timeLeft];
-    cpu.mmu.instructionAddress = shared[Shared.leftFrom];
+    cpu.mmu.instructionAddress = shared[Shared.lastInstruction];
     cpu.fp11.status = shared[Shared.floatStatus];
     return outcome;
   }
 
   /** Makes a region from each address that is still warm, and is in none yet. */
   private translate(origins: readonly number[]): void {
-    const { cpu, cache, profile, thrift, eager } = this;
+    const { cpu, cache, profile, budget, eager } = this;
     const { mode, mmu } = cpu;
     const wordAt = (address: number): number => {
       const physical = mmu.locateInMemory((mode << MODE_SPACE_SHIFT) | address);
       return physical < 0 ? physical : cpu.bus.memory.words[physical >> 1];
     };
     const slotAt = (address: number): number => slotOf(mode, address, wordAt(address));
-    const { setting } = this;
-    const finder = new RegionFinder(setting, {
+    const { context } = this;
+    const finder = new RegionFinder(context, {
       wordAt,
       hasRun: (address) => eager || profile.heat(slotAt(address)) >= profile.thresholds.used,
       reachesDevice: (address) => profile.reachedDevice(slotAt(address)),
       isCovered: (address) => cache.canEnter(mode, address),
     });
-    const regions: Compiled[] = [];
+    const regions: CompiledRegion[] = [];
     for (const origin of origins) {
-      if (!eager && (profile.heat(slotAt(origin)) < profile.thresholds.warm || !thrift.canAfford)) continue;
+      if (!eager && (profile.heat(slotAt(origin)) < profile.thresholds.warm || !budget.canAfford)) continue;
       profile.cool(slotAt(origin));
       const blocks = finder.blocksFrom(origin);
       for (const { instructions } of blocks) {
-        thrift.spend(instructions.length * Cost.instruction);
+        budget.spend(instructions.length * Cost.instruction);
         for (const { operands } of instructions) profile.cool(slotOf(mode, operands.address, operands.words[0]));
       }
-      if (blocks.length > 0) regions.push({ blocks, code: compile(setting, blocks) });
+      if (blocks.length > 0) regions.push({ blocks, code: compile(context, blocks) });
     }
     if (regions.length === 0) return;
-    thrift.spend(Cost.module);
+    budget.spend(Cost.module);
     this.regionsMade += regions.length;
     cache.add(mode, regions);
   }

@@ -4,9 +4,9 @@ import { IMMEDIATE, WORD } from '../../execute/operands.ts';
 import { ACCUMULATORS, Fps } from '../../float/fp11.ts';
 import { KERNEL, PC, SP } from '../../status.ts';
 import { Local, unpackFlags } from '../frame.ts';
-import { type Operands, UNUSUAL } from '../operands.ts';
+import { type Operands, UNTRANSLATABLE } from '../operands.ts';
 import { add, and, type Code, callOut, get, less, or, subtract, tee } from '../wasm.ts';
-import { FloatRegisters, isNumber, OPERATIONS, type Shape, WORD_SHIFT } from './operations.ts';
+import { FloatRegisters, INSTRUCTION_SHIFT, isNumber, OPERATIONS, type OperandShape } from './operations.ts';
 
 const WORD_BITS = 0o177777;
 const [INCREMENT, DECREMENT] = [2, 4];
@@ -20,16 +20,16 @@ const NEW_STATUS: Partial<Record<Mnemonic, (status: Code) => Code>> = {
 const SET_CONDITION_CODES: readonly Mnemonic[] = ['CFCC', 'STCFI', 'STEXP'];
 
 /** What the unit is given, and what the operand's register is to hold afterwards if `commit` does not see to that. */
-function operandOf(operands: Operands, { kind, access }: Shape, bytes: Code): [given: Code, register?: Code] {
+function operandOf(operands: Operands, { kind, access }: OperandShape, bytes: Code): [given: Code, register?: Code] {
   const specifier = operands.words[0] & 0o77;
   const [mode, number] = [specifier >> 3, specifier & 7];
   const writes = access !== 'read';
-  if (mode === 0 && isNumber(kind) && number >= ACCUMULATORS) throw UNUSUAL;
+  if (mode === 0 && isNumber(kind) && number >= ACCUMULATORS) throw UNTRANSLATABLE;
   if (mode === 0 && isNumber(kind)) return [0];
   if (mode === 0) return writes ? [0, get(Local.result)] : [operands.register(number)];
   if (specifier === IMMEDIATE && !writes) return [operands.nextWord()];
   // The stack limit would have to be watched.
-  if (writes && number === SP && operands.setting.mode === KERNEL) throw UNUSUAL;
+  if (writes && number === SP && operands.context.mode === KERNEL) throw UNTRANSLATABLE;
   const space = operands.data.fixed;
   if (number === PC || (mode !== INCREMENT && mode !== DECREMENT))
     return [or(operands.addressOf(specifier, WORD), space)];
@@ -40,18 +40,18 @@ function operandOf(operands: Operands, { kind, access }: Shape, bytes: Code): [g
 }
 
 export function emitFloating(operands: Operands, name: Mnemonic): void {
-  const { cpu, shared } = operands.setting;
-  if (!cpu.floatFitted || cpu.model.floatOption !== 'fpp') throw UNUSUAL;
+  const { cpu, shared } = operands.context;
+  if (!cpu.floatFitted || cpu.model.floatOption !== 'fpp') throw UNTRANSLATABLE;
   const registers = new FloatRegisters(cpu, shared);
   const [word] = operands.words;
   const [operation, newStatus] = [OPERATIONS[name], NEW_STATUS[name]];
   if (operation) {
     const [given, register] = operandOf(operands, operation, registers.bytesOf(operation.kind));
     operands.callsFloatUnit = true;
-    operands.declineIf(less(tee(Local.result, callOut('float', or(given, (word & 0o7777) << WORD_SHIFT))), 0));
+    operands.bailOutIf(less(tee(Local.result, callOut('float', or(given, (word & 0o7777) << INSTRUCTION_SHIFT))), 0));
     operands.commit();
     if (register !== undefined) operands.setRegister(word & 7, register);
   } else if (newStatus) operands.code.push(registers.setStatus(newStatus(registers.status)));
-  else if (name !== 'CFCC') throw UNUSUAL;
+  else if (name !== 'CFCC') throw UNTRANSLATABLE;
   if (SET_CONDITION_CODES.includes(name)) operands.code.push(unpackFlags(registers.status));
 }

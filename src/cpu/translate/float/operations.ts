@@ -25,22 +25,22 @@ import {
   wide,
 } from '../wasm.ts';
 import * as real from './real.ts';
-import { ACCUMULATOR, exponentOf, OPERAND, signBit, signOf, sizeOf, Unit } from './real.ts';
+import { ACCUMULATOR, exponentOf, FloatLocal, magnitudeOf, OPERAND, signBit, signOf } from './real.ts';
 
 /** What an operand is: a number of the present precision or of the other, an integer as L says, or one word. */
-export type Kind = 'float' | 'other' | 'integer' | 'word';
+export type FloatOperandKind = 'float' | 'other' | 'integer' | 'word';
 
-export interface Shape {
-  readonly kind: Kind;
+export interface OperandShape {
+  readonly kind: FloatOperandKind;
   readonly access: 'read' | 'modify' | 'write';
 }
 
 /** The unit's argument is the low 12 bits of the instruction, over its operand or that operand's virtual address. */
-export const WORD_SHIFT = 19;
-export const WORD: Code = shiftDown(get(Unit.argument), WORD_SHIFT);
-export const RESULT: Code = get(Unit.result);
+export const INSTRUCTION_SHIFT = 19;
+export const INSTRUCTION: Code = shiftDown(get(FloatLocal.argument), INSTRUCTION_SHIFT);
+export const RESULT: Code = get(FloatLocal.result);
 
-export const isNumber = (kind: Kind): boolean => kind === 'float' || kind === 'other';
+export const isNumber = (kind: FloatOperandKind): boolean => kind === 'float' || kind === 'other';
 
 /** The FP11's registers, as translated code reaches them. */
 export class FloatRegisters {
@@ -62,22 +62,22 @@ export class FloatRegisters {
     return this.setStatus(or(and(this.status, ~FLAGS), or(choose(negative, N, 0), choose(zero, Z, 0))));
   }
 
-  bytesOf(kind: Kind): Code {
+  bytesOf(kind: FloatOperandKind): Code {
     if (kind === 'word') return 2;
     if (kind === 'integer') return choose(and(this.status, Fps.long), 4, 2);
     return choose(and(this.status, Fps.double), kind === 'float' ? 8 : 4, kind === 'float' ? 4 : 8);
   }
 
   /** Only as many of the first words as an operand of this kind has. */
-  trimmed(packed: Code, kind: Kind): Code {
+  trimmed(packed: Code, kind: FloatOperandKind): Code {
     return real.cut(packed, subtract(64, shiftLeft(this.bytesOf(kind), 3)));
   }
 
-  accumulator(number: Code, kind: Kind): Code {
+  accumulator(number: Code, kind: FloatOperandKind): Code {
     return this.trimmed(wide.load(this.accumulatorsAt, shiftLeft(number, 3)), kind);
   }
 
-  setAccumulator(number: Code, kind: Kind, packed: Code): Code {
+  setAccumulator(number: Code, kind: FloatOperandKind, packed: Code): Code {
     return [
       store(32, this.accumulatorsAt + 4, shiftLeft(number, 3), wide.upperHalf(packed)),
       when(and(this.bytesOf(kind), 8), store(32, this.accumulatorsAt, shiftLeft(number, 3), wide.lowerHalf(packed))),
@@ -85,40 +85,44 @@ export class FloatRegisters {
   }
 }
 
-export interface Operation extends Shape {
+export interface Operation extends OperandShape {
   /** Whatever can decline comes before its first effect. It leaves what is to be written in `result`. */
   readonly code: (registers: FloatRegisters) => Code;
 }
 
-export const AC: Code = and(shiftDown(WORD, 6), 3);
-const NOUGHT = wide.constant(0);
+export const AC: Code = and(shiftDown(INSTRUCTION, 6), 3);
+const ZERO = wide.constant(0);
 
-const precisionOf = (registers: FloatRegisters, kind: Kind): Code =>
+const precisionOf = (registers: FloatRegisters, kind: FloatOperandKind): Code =>
   choose(and(registers.bytesOf(kind), 8), DOUBLE, SINGLE);
 const integerBits = (registers: FloatRegisters): Code => shiftLeft(registers.bytesOf('integer'), 3);
-const finish = (registers: FloatRegisters, kind: Kind = 'float'): Code =>
-  real.finish(precisionOf(registers, kind), isZero(and(registers.status, Fps.chop)));
-const tellOf = (registers: FloatRegisters, packed: Code): Code =>
+const roundAndPack = (registers: FloatRegisters, kind: FloatOperandKind = 'float'): Code =>
+  real.roundAndPack(precisionOf(registers, kind), isZero(and(registers.status, Fps.chop)));
+const setFlagsFrom = (registers: FloatRegisters, packed: Code): Code =>
   registers.setFlags(signOf(packed), isZero(exponentOf(packed)));
-const keep = (registers: FloatRegisters, packed: Code): Code => [
+const storeInAccumulator = (registers: FloatRegisters, packed: Code): Code => [
   registers.setAccumulator(AC, 'float', packed),
-  tellOf(registers, packed),
+  setFlagsFrom(registers, packed),
 ];
 const withSign = (packed: Code, sign: Code): Code =>
-  choose(exponentOf(packed), wide.or(sizeOf(packed), signBit(sign)), NOUGHT);
-const signedSize = (packed: Code): Code =>
-  choose(signOf(packed), wide.subtract(NOUGHT, sizeOf(packed)), sizeOf(packed));
+  choose(exponentOf(packed), wide.or(magnitudeOf(packed), signBit(sign)), ZERO);
+const signedMagnitude = (packed: Code): Code =>
+  choose(signOf(packed), wide.subtract(ZERO, magnitudeOf(packed)), magnitudeOf(packed));
 const asFirstWord = (word: Code): Code => real.up(wide.from(word), 48);
 
-const reading = (code: Operation['code'], kind: Kind = 'float'): Operation => ({ kind, access: 'read', code });
-const delivering = (kind: Kind, work: Operation['code']): Operation =>
-  reading((registers) => [work(registers), finish(registers), keep(registers, RESULT)], kind);
-const storing = (access: Shape['access'], packed: Code): Operation => ({
+const reading = (code: Operation['code'], kind: FloatOperandKind = 'float'): Operation => ({
+  kind,
+  access: 'read',
+  code,
+});
+const computing = (kind: FloatOperandKind, work: Operation['code']): Operation =>
+  reading((registers) => [work(registers), roundAndPack(registers), storeInAccumulator(registers, RESULT)], kind);
+const storing = (access: OperandShape['access'], packed: Code): Operation => ({
   kind: 'float',
   access,
-  code: (registers) => [set(Unit.result, packed), tellOf(registers, RESULT)],
+  code: (registers) => [set(FloatLocal.result, packed), setFlagsFrom(registers, RESULT)],
 });
-const storingInteger = (kind: Kind, work: Operation['code']): Operation => ({
+const storingInteger = (kind: FloatOperandKind, work: Operation['code']): Operation => ({
   kind,
   access: 'write',
   code: (registers) => [work(registers), registers.setFlags(signOf(RESULT), wide.isZero(RESULT))],
@@ -126,41 +130,41 @@ const storingInteger = (kind: Kind, work: Operation['code']): Operation => ({
 
 export const OPERATIONS: Partial<Record<Mnemonic, Operation>> = {
   LDFPS: reading((registers) => registers.setStatus(and(shiftDown(wide.upperHalf(OPERAND), 16), Fps.present)), 'word'),
-  STFPS: { kind: 'word', access: 'write', code: ({ status }) => set(Unit.result, asFirstWord(status)) },
-  CLRF: storing('write', NOUGHT),
-  TSTF: reading((registers) => tellOf(registers, OPERAND)),
-  ABSF: storing('modify', sizeOf(OPERAND)),
+  STFPS: { kind: 'word', access: 'write', code: ({ status }) => set(FloatLocal.result, asFirstWord(status)) },
+  CLRF: storing('write', ZERO),
+  TSTF: reading((registers) => setFlagsFrom(registers, OPERAND)),
+  ABSF: storing('modify', magnitudeOf(OPERAND)),
   NEGF: storing('modify', withSign(OPERAND, isZero(signOf(OPERAND)))),
-  LDF: reading((registers) => keep(registers, OPERAND)),
-  STF: { kind: 'float', access: 'write', code: () => set(Unit.result, ACCUMULATOR) },
+  LDF: reading((registers) => storeInAccumulator(registers, OPERAND)),
+  STF: { kind: 'float', access: 'write', code: () => set(FloatLocal.result, ACCUMULATOR) },
 
-  ADDF: delivering('float', () => real.SUM),
-  SUBF: delivering('float', () => [set(Unit.operand, wide.add(OPERAND, signBit(1))), real.SUM]),
-  MULF: delivering('float', () => real.PRODUCT),
-  DIVF: delivering('float', () => [goIf(isZero(exponentOf(OPERAND)), EXIT), real.QUOTIENT]),
+  ADDF: computing('float', () => real.SUM),
+  SUBF: computing('float', () => [set(FloatLocal.operand, wide.add(OPERAND, signBit(1))), real.SUM]),
+  MULF: computing('float', () => real.PRODUCT),
+  DIVF: computing('float', () => [goIf(isZero(exponentOf(OPERAND)), EXIT), real.QUOTIENT]),
   MODF: reading((registers) => [
     real.PRODUCT,
-    real.splitOffWhole(precisionOf(registers, 'float'), finish(registers)),
-    finish(registers),
-    registers.setAccumulator(or(AC, 1), 'float', get(Unit.spare)),
-    keep(registers, RESULT),
+    real.splitOffWhole(precisionOf(registers, 'float'), roundAndPack(registers)),
+    roundAndPack(registers),
+    registers.setAccumulator(or(AC, 1), 'float', get(FloatLocal.spare)),
+    storeInAccumulator(registers, RESULT),
   ]),
   CMPF: reading((registers) => {
-    const [source, value] = [signedSize(OPERAND), signedSize(ACCUMULATOR)];
+    const [source, value] = [signedMagnitude(OPERAND), signedMagnitude(ACCUMULATOR)];
     return [
-      when(isZero(or(exponentOf(OPERAND), exponentOf(ACCUMULATOR))), registers.setAccumulator(AC, 'float', NOUGHT)),
+      when(isZero(or(exponentOf(OPERAND), exponentOf(ACCUMULATOR))), registers.setAccumulator(AC, 'float', ZERO)),
       registers.setFlags(wide.less(source, value), wide.isZero(wide.subtract(source, value))),
     ];
   }),
 
-  LDCDF: delivering('other', () => real.unpack(OPERAND)),
+  LDCDF: computing('other', () => real.unpack(OPERAND)),
   STCFD: {
     kind: 'other',
     access: 'write',
-    code: (registers) => [real.unpack(ACCUMULATOR), finish(registers, 'other'), tellOf(registers, RESULT)],
+    code: (registers) => [real.unpack(ACCUMULATOR), roundAndPack(registers, 'other'), setFlagsFrom(registers, RESULT)],
   },
-  LDCIF: delivering('integer', (registers) => real.fromInteger(OPERAND, integerBits(registers))),
+  LDCIF: computing('integer', (registers) => real.fromInteger(OPERAND, integerBits(registers))),
   STCFI: storingInteger('integer', (registers) => real.toInteger(ACCUMULATOR, integerBits(registers))),
-  LDEXP: delivering('word', () => real.withExponent(ACCUMULATOR, add(shiftRight(wide.upperHalf(OPERAND), 16), BIAS))),
-  STEXP: storingInteger('word', () => set(Unit.result, asFirstWord(subtract(exponentOf(ACCUMULATOR), BIAS)))),
+  LDEXP: computing('word', () => real.withExponent(ACCUMULATOR, add(shiftRight(wide.upperHalf(OPERAND), 16), BIAS))),
+  STEXP: storingInteger('word', () => set(FloatLocal.result, asFirstWord(subtract(exponentOf(ACCUMULATOR), BIAS)))),
 };

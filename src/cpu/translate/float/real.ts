@@ -25,7 +25,7 @@ import {
 } from '../wasm.ts';
 
 /** The unit's locals. The result is worked out in `sign`, `exponent` and `fraction`. */
-export const Unit = {
+export const FloatLocal = {
   argument: 0,
   done: 1,
   physical: 2,
@@ -40,19 +40,24 @@ export const Unit = {
   spare: 10,
 } as const;
 
-export const UNIT_LOCALS = [
-  [Unit.places, I32],
-  [Unit.spare - Unit.places, I64],
+export const FLOAT_LOCALS = [
+  [FloatLocal.places, I32],
+  [FloatLocal.spare - FloatLocal.places, I64],
 ] as const;
 
-export const OPERAND: Code = get(Unit.operand);
-export const ACCUMULATOR: Code = get(Unit.accumulator);
-const [SIGN, EXPONENT, FRACTION, SPARE] = [Unit.sign, Unit.exponent, Unit.fraction, Unit.spare].map(get);
+export const OPERAND: Code = get(FloatLocal.operand);
+export const ACCUMULATOR: Code = get(FloatLocal.accumulator);
+const [SIGN, EXPONENT, FRACTION, SPARE] = [
+  FloatLocal.sign,
+  FloatLocal.exponent,
+  FloatLocal.fraction,
+  FloatLocal.spare,
+].map(get);
 const ALL_BITS = 64;
 /** The sign's bit and the exponent's. */
 const HEAD_BITS = 9;
 const HALF = DOUBLE / 2;
-const NOUGHT = wide.constant(0);
+const ZERO = wide.constant(0);
 
 const count = (places: Code): Code => (typeof places === 'number' ? wide.constant(places) : wide.from(places));
 export const up = (value: Code, places: Code): Code => wide.shiftLeft(value, count(places));
@@ -60,25 +65,25 @@ export const down = (value: Code, places: Code): Code => wide.shiftDown(value, c
 /** Without its last `places` bits. */
 export const cut = (value: Code, places: Code): Code => up(down(value, places), places);
 
-export const signOf = (packed: Code): Code => wide.less(packed, NOUGHT);
+export const signOf = (packed: Code): Code => wide.less(packed, ZERO);
 export const exponentOf = (packed: Code): Code => and(shiftDown(wide.upperHalf(packed), 32 - HEAD_BITS), 0o377);
 /** The exponent and the fraction, which order numbers by size. 0 for any zero. */
-export const sizeOf = (packed: Code): Code => choose(exponentOf(packed), down(up(packed, 1), 1), NOUGHT);
+export const magnitudeOf = (packed: Code): Code => choose(exponentOf(packed), down(up(packed, 1), 1), ZERO);
 export const signBit = (sign: Code): Code => up(wide.from(sign), ALL_BITS - 1);
 
 /** Its DOUBLE bits, with the hidden one set. */
 const digitsOf = (packed: Code): Code =>
   wide.or(down(up(packed, HEAD_BITS), HEAD_BITS), wide.constant(2 ** (DOUBLE - 1)));
-const fractionOf = (packed: Code): Code => choose(exponentOf(packed), up(digitsOf(packed), WIDTH - DOUBLE), NOUGHT);
+const fractionOf = (packed: Code): Code => choose(exponentOf(packed), up(digitsOf(packed), WIDTH - DOUBLE), ZERO);
 
 function setReal(sign: Code, exponent: Code, fraction: Code): Code {
-  return [set(Unit.sign, sign), set(Unit.exponent, exponent), set(Unit.fraction, fraction)];
+  return [set(FloatLocal.sign, sign), set(FloatLocal.exponent, exponent), set(FloatLocal.fraction, fraction)];
 }
 
 const NORMALIZE: Code = [
-  set(Unit.places, wide.lowerHalf(wide.leadingZeros(FRACTION))),
-  set(Unit.fraction, down(up(FRACTION, get(Unit.places)), ALL_BITS - WIDTH)),
-  set(Unit.exponent, subtract(add(EXPONENT, ALL_BITS - WIDTH), get(Unit.places))),
+  set(FloatLocal.places, wide.lowerHalf(wide.leadingZeros(FRACTION))),
+  set(FloatLocal.fraction, down(up(FRACTION, get(FloatLocal.places)), ALL_BITS - WIDTH)),
+  set(FloatLocal.exponent, subtract(add(EXPONENT, ALL_BITS - WIDTH), get(FloatLocal.places))),
 ];
 
 export const unpack = (packed: Code): Code => setReal(signOf(packed), exponentOf(packed), fractionOf(packed));
@@ -87,30 +92,36 @@ export const withExponent = (packed: Code, exponent: Code): Code =>
   setReal(signOf(packed), exponent, up(digitsOf(packed), WIDTH - DOUBLE));
 
 /** Rounds to `precision` bits and packs into `result`, or declines. `rounding` is 1, or 0 to chop. */
-export function finish(precision: Code, rounding: Code): Code {
+export function roundAndPack(precision: Code, rounding: Code): Code {
   const lost = subtract(WIDTH, precision);
   const head = wide.from(or(shiftLeft(SIGN, HEAD_BITS - 1), EXPONENT));
   const tail = down(up(FRACTION, ALL_BITS - WIDTH + 1), HEAD_BITS);
-  return either(wide.isZero(FRACTION), set(Unit.result, NOUGHT), [
+  return either(wide.isZero(FRACTION), set(FloatLocal.result, ZERO), [
     NORMALIZE,
-    set(Unit.fraction, cut(wide.add(FRACTION, up(wide.from(rounding), subtract(lost, 1))), lost)),
+    set(FloatLocal.fraction, cut(wide.add(FRACTION, up(wide.from(rounding), subtract(lost, 1))), lost)),
     NORMALIZE,
     goIf(or(less(EXPONENT, 1), less(LARGEST_EXPONENT, EXPONENT)), EXIT),
-    set(Unit.result, wide.or(up(head, ALL_BITS - HEAD_BITS), tail)),
+    set(FloatLocal.result, wide.or(up(head, ALL_BITS - HEAD_BITS), tail)),
   ]);
 }
 
 /** Of the accumulator and the operand, which it may exchange. */
 export const SUM: Code = [
-  when(wide.less(sizeOf(ACCUMULATOR), sizeOf(OPERAND)), [
+  when(wide.less(magnitudeOf(ACCUMULATOR), magnitudeOf(OPERAND)), [
     ACCUMULATOR,
-    set(Unit.accumulator, OPERAND),
-    set(Unit.operand, []),
+    set(FloatLocal.accumulator, OPERAND),
+    set(FloatLocal.operand, []),
   ]),
   unpack(ACCUMULATOR),
-  set(Unit.places, subtract(EXPONENT, exponentOf(OPERAND))),
-  set(Unit.spare, choose(less(get(Unit.places), WIDTH), down(fractionOf(OPERAND), get(Unit.places)), NOUGHT)),
-  set(Unit.fraction, choose(xor(SIGN, signOf(OPERAND)), wide.subtract(FRACTION, SPARE), wide.add(FRACTION, SPARE))),
+  set(FloatLocal.places, subtract(EXPONENT, exponentOf(OPERAND))),
+  set(
+    FloatLocal.spare,
+    choose(less(get(FloatLocal.places), WIDTH), down(fractionOf(OPERAND), get(FloatLocal.places)), ZERO),
+  ),
+  set(
+    FloatLocal.fraction,
+    choose(xor(SIGN, signOf(OPERAND)), wide.subtract(FRACTION, SPARE), wide.add(FRACTION, SPARE)),
+  ),
 ];
 
 const SIGNS_DIFFER = xor(signOf(ACCUMULATOR), signOf(OPERAND));
@@ -126,8 +137,8 @@ function productOf(a: Code, b: Code): Code {
 }
 
 export const PRODUCT: Code = [
-  set(Unit.spare, down(fractionOf(ACCUMULATOR), WIDTH - DOUBLE)),
-  set(Unit.fraction, down(fractionOf(OPERAND), WIDTH - DOUBLE)),
+  set(FloatLocal.spare, down(fractionOf(ACCUMULATOR), WIDTH - DOUBLE)),
+  set(FloatLocal.fraction, down(fractionOf(OPERAND), WIDTH - DOUBLE)),
   setReal(SIGNS_DIFFER, subtract(add(exponentOf(ACCUMULATOR), exponentOf(OPERAND)), BIAS), productOf(SPARE, FRACTION)),
   NORMALIZE,
 ];
@@ -137,12 +148,15 @@ const DIVISION_STEP = ALL_BITS - DOUBLE;
 
 /** A long division. The operand is not zero, and is lost. */
 export const QUOTIENT: Code = [
-  set(Unit.sign, SIGNS_DIFFER),
-  set(Unit.exponent, add(subtract(exponentOf(ACCUMULATOR), exponentOf(OPERAND)), BIAS)),
-  set(Unit.fraction, wide.divide(tee(Unit.spare, fractionOf(ACCUMULATOR)), tee(Unit.operand, digitsOf(OPERAND)))),
+  set(FloatLocal.sign, SIGNS_DIFFER),
+  set(FloatLocal.exponent, add(subtract(exponentOf(ACCUMULATOR), exponentOf(OPERAND)), BIAS)),
+  set(
+    FloatLocal.fraction,
+    wide.divide(tee(FloatLocal.spare, fractionOf(ACCUMULATOR)), tee(FloatLocal.operand, digitsOf(OPERAND))),
+  ),
   Array.from({ length: DOUBLE / DIVISION_STEP }, () => [
-    set(Unit.spare, up(wide.remainder(SPARE, OPERAND), DIVISION_STEP)),
-    set(Unit.fraction, wide.or(up(FRACTION, DIVISION_STEP), wide.divide(SPARE, OPERAND))),
+    set(FloatLocal.spare, up(wide.remainder(SPARE, OPERAND), DIVISION_STEP)),
+    set(FloatLocal.fraction, wide.or(up(FRACTION, DIVISION_STEP), wide.divide(SPARE, OPERAND))),
   ]),
 ];
 
@@ -150,32 +164,32 @@ export const QUOTIENT: Code = [
  * Takes the whole part out of a normalized number and into `spare`, packed, and leaves the rest. It declines if
  * `precision` does not reach the point.
  */
-export function splitOffWhole(precision: Code, finished: Code): Code {
+export function splitOffWhole(precision: Code, packing: Code): Code {
   const wholeBits = subtract(EXPONENT, BIAS);
-  return either(or(less(wholeBits, 1), wide.isZero(FRACTION)), set(Unit.spare, NOUGHT), [
+  return either(or(less(wholeBits, 1), wide.isZero(FRACTION)), set(FloatLocal.spare, ZERO), [
     goIf(less(precision, wholeBits), EXIT),
-    set(Unit.operand, FRACTION),
-    set(Unit.accumulator, tee(Unit.fraction, cut(FRACTION, subtract(WIDTH, wholeBits)))),
-    finished,
-    set(Unit.spare, get(Unit.result)),
-    set(Unit.fraction, wide.subtract(OPERAND, ACCUMULATOR)),
+    set(FloatLocal.operand, FRACTION),
+    set(FloatLocal.accumulator, tee(FloatLocal.fraction, cut(FRACTION, subtract(WIDTH, wholeBits)))),
+    packing,
+    set(FloatLocal.spare, get(FloatLocal.result)),
+    set(FloatLocal.fraction, wide.subtract(OPERAND, ACCUMULATOR)),
   ]);
 }
 
 /** An integer lies in the upper `bits` of its 64, as a packed number's first words do. */
 export function fromInteger(integer: Code, bits: Code): Code {
-  const size = choose(signOf(integer), wide.subtract(NOUGHT, integer), integer);
-  return setReal(signOf(integer), add(BIAS, bits), down(size, ALL_BITS - WIDTH));
+  const magnitude = choose(signOf(integer), wide.subtract(ZERO, integer), integer);
+  return setReal(signOf(integer), add(BIAS, bits), down(magnitude, ALL_BITS - WIDTH));
 }
 
 /** Into `result`. It declines if the size does not fit. */
 export function toInteger(packed: Code, bits: Code): Code {
   const wholeBits = subtract(EXPONENT, BIAS);
-  const size = up(down(FRACTION, subtract(WIDTH, wholeBits)), subtract(ALL_BITS, bits));
+  const magnitude = up(down(FRACTION, subtract(WIDTH, wholeBits)), subtract(ALL_BITS, bits));
   return [
     unpack(packed),
     goIf(less(subtract(bits, 1), wholeBits), EXIT),
-    set(Unit.spare, choose(less(0, wholeBits), size, NOUGHT)),
-    set(Unit.result, choose(SIGN, wide.subtract(NOUGHT, SPARE), SPARE)),
+    set(FloatLocal.spare, choose(less(0, wholeBits), magnitude, ZERO)),
+    set(FloatLocal.result, choose(SIGN, wide.subtract(ZERO, SPARE), SPARE)),
   ];
 }

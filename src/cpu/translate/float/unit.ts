@@ -5,7 +5,7 @@ import { INSTRUCTIONS } from '../../../isa/instructions.ts';
 import type { Cpu } from '../../cpu.ts';
 import { IMMEDIATE, MODE_BITS } from '../../execute/operands.ts';
 import { MMU_BLOCK_MASK, MMU_BLOCK_SHIFT, type Tlb } from '../../tlb.ts';
-import { EXIT, type Setting } from '../frame.ts';
+import { EXIT, type TranslationContext } from '../frame.ts';
 import {
   add,
   and,
@@ -35,17 +35,26 @@ import {
   when,
   wide,
 } from '../wasm.ts';
-import { AC, FloatRegisters, isNumber, OPERATIONS, type Operation, RESULT, WORD, WORD_SHIFT } from './operations.ts';
-import { exponentOf, OPERAND, signOf, UNIT_LOCALS, Unit, up } from './real.ts';
+import {
+  AC,
+  FloatRegisters,
+  INSTRUCTION,
+  INSTRUCTION_SHIFT,
+  isNumber,
+  OPERATIONS,
+  type Operation,
+  RESULT,
+} from './operations.ts';
+import { exponentOf, FLOAT_LOCALS, FloatLocal, OPERAND, signOf, up } from './real.ts';
 
 const SIGN = 1 << 31;
 const WORD_BITS = 0o177777;
 /** An instruction is known by bits 11-6 of its word. */
 const GROUP_SHIFT = 6;
 const GROUPS = 0o100;
-const GIVEN = and(get(Unit.argument), (1 << WORD_SHIFT) - 1);
-const PHYSICAL = get(Unit.physical);
-const IN_MEMORY = and(WORD, MODE_BITS);
+const GIVEN = and(get(FloatLocal.argument), (1 << INSTRUCTION_SHIFT) - 1);
+const PHYSICAL = get(FloatLocal.physical);
+const IN_MEMORY = and(INSTRUCTION, MODE_BITS);
 
 /** Sets PHYSICAL, or declines unless all of the operand lies in a row in memory. */
 function locate({ entries }: Tlb, bytes: Code): Code {
@@ -53,7 +62,7 @@ function locate({ entries }: Tlb, bytes: Code): Code {
     or(load(32, entries.byteOffset, shiftLeft(shiftDown(virtual, MMU_BLOCK_SHIFT), 2)), and(virtual, MMU_BLOCK_MASK));
   const toLast = subtract(bytes, 2);
   return [
-    goIf(and(tee(Unit.physical, physicalOf(GIVEN)), SIGN | 1), EXIT),
+    goIf(and(tee(FloatLocal.physical, physicalOf(GIVEN)), SIGN | 1), EXIT),
     goIf(less(WORD_BITS, add(and(GIVEN, WORD_BITS), toLast)), EXIT),
     goIf(unequal(physicalOf(add(GIVEN, toLast)), add(PHYSICAL, toLast)), EXIT),
   ];
@@ -69,13 +78,16 @@ function fetch(cpu: Cpu, registers: FloatRegisters, { kind, access }: Operation)
   const place = access === 'read' ? locate(cpu.mmu.reads, bytes) : locateToWrite(cpu, bytes);
   if (access === 'write') return when(IN_MEMORY, place);
   const twoWords = (offset: number): Code => wide.from(rotate(load(32, offset, PHYSICAL), 16));
-  const given = set(Unit.operand, up(wide.from(GIVEN), 48));
-  const fromMemory = [place, set(Unit.operand, registers.trimmed(wide.or(up(twoWords(0), 32), twoWords(4)), kind))];
+  const given = set(FloatLocal.operand, up(wide.from(GIVEN), 48));
+  const fromMemory = [
+    place,
+    set(FloatLocal.operand, registers.trimmed(wide.or(up(twoWords(0), 32), twoWords(4)), kind)),
+  ];
   const minusZero = goIf(and(signOf(OPERAND), isZero(exponentOf(OPERAND))), EXIT);
   return either(
     IN_MEMORY,
-    [either(equal(and(WORD, 0o77), IMMEDIATE), given, fromMemory), isNumber(kind) ? minusZero : []],
-    isNumber(kind) ? set(Unit.operand, registers.accumulator(and(WORD, 7), kind)) : given,
+    [either(equal(and(INSTRUCTION, 0o77), IMMEDIATE), given, fromMemory), isNumber(kind) ? minusZero : []],
+    isNumber(kind) ? set(FloatLocal.operand, registers.accumulator(and(INSTRUCTION, 7), kind)) : given,
   );
 }
 
@@ -87,14 +99,14 @@ function put(registers: FloatRegisters, { kind }: Operation): Code {
     when(less(2, bytes), store(16, 2, PHYSICAL, upper)),
     when(less(4, bytes), store(32, 4, PHYSICAL, rotate(wide.lowerHalf(RESULT), 16))),
   ];
-  return either(IN_MEMORY, toMemory, isNumber(kind) ? registers.setAccumulator(and(WORD, 7), kind, RESULT) : []);
+  return either(IN_MEMORY, toMemory, isNumber(kind) ? registers.setAccumulator(and(INSTRUCTION, 7), kind, RESULT) : []);
 }
 
-export function floatUnitFor({ cpu, shared }: Setting): Uint8Array {
+export function floatUnitFor({ cpu, shared }: TranslationContext): Uint8Array {
   const registers = new FloatRegisters(cpu, shared);
   const done: Label = {};
   const labels = new Array<Label>(GROUPS).fill(EXIT);
-  let cases: Code = goBy(shiftDown(WORD, GROUP_SHIFT), labels);
+  let cases: Code = goBy(shiftDown(INSTRUCTION, GROUP_SHIFT), labels);
   for (const instruction of INSTRUCTIONS) {
     const operation = OPERATIONS[instruction.name];
     if (!operation) continue;
@@ -105,9 +117,9 @@ export function floatUnitFor({ cpu, shared }: Setting): Uint8Array {
     cases = [block(label, cases), fetch(cpu, registers, operation), operation.code(registers), stored, go(done)];
   }
   const body = [
-    set(Unit.accumulator, registers.accumulator(AC, 'float')),
-    block(EXIT, [block(done, cases), set(Unit.done, 1)]),
-    choose(get(Unit.done), shiftDown(wide.upperHalf(RESULT), 16), -1),
+    set(FloatLocal.accumulator, registers.accumulator(AC, 'float')),
+    block(EXIT, [block(done, cases), set(FloatLocal.done, 1)]),
+    choose(get(FloatLocal.done), shiftDown(wide.upperHalf(RESULT), 16), -1),
   ];
-  return functionOf(body, UNIT_LOCALS);
+  return functionOf(body, FLOAT_LOCALS);
 }

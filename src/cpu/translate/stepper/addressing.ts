@@ -5,7 +5,7 @@ import { MODE_BITS } from '../../execute/operands.ts';
 import { DATA_SPACE } from '../../mmu.ts';
 import { PC, SP } from '../../status.ts';
 import { MMU_BLOCK_MASK, MMU_BLOCK_SHIFT, type Tlb } from '../../tlb.ts';
-import { EXIT, Local, type Setting, Shared } from '../frame.ts';
+import { EXIT, Local, Shared, type TranslationContext } from '../frame.ts';
 import { PHYSICAL } from '../operands.ts';
 import {
   add,
@@ -34,7 +34,7 @@ import {
 } from '../wasm.ts';
 
 /** The stepper's locals, after those that every region has. */
-export const Step = {
+export const StepLocal = {
   fuelBefore: Local.fuel + 1,
   word: Local.fuel + 2,
   plan: Local.fuel + 3,
@@ -47,12 +47,12 @@ export const Step = {
   number: Local.fuel + 7,
   virtual: Local.fuel + 8,
   /** 1 if its address must be even, and 0 for a byte. */
-  evenness: Local.fuel + 9,
+  alignmentMask: Local.fuel + 9,
 } as const;
 
 export const STEP_LOCALS = [
   [1, I64],
-  [Step.evenness - Step.fuelBefore, I32],
+  [StepLocal.alignmentMask - StepLocal.fuelBefore, I32],
 ] as const;
 
 const WORD_BITS = 0o177777;
@@ -60,17 +60,17 @@ const SIGN = 1 << 31;
 /** Bits of a specifier. Modes 2 to 7 are three pairs, and the second of each is deferred. */
 const DEFERRED = 0o10;
 const PAIR = { bits: 0o60, increment: 0o20, decrement: 0o40 } as const;
-const SPACE = get(Step.space);
-const NUMBER = get(Step.number);
-export const VIRTUAL: Code = get(Step.virtual);
+const SPACE = get(StepLocal.space);
+const NUMBER = get(StepLocal.number);
+export const VIRTUAL: Code = get(StepLocal.virtual);
 
 export const inData = (address: Code): Code => or(or(SPACE, DATA_SPACE), and(address, WORD_BITS));
 
 export class Addressing {
   private readonly cpu: Cpu;
 
-  constructor(private readonly setting: Setting) {
-    this.cpu = setting.cpu;
+  constructor(private readonly context: TranslationContext) {
+    this.cpu = context.cpu;
   }
 
   /** Where in the arena a register is. */
@@ -87,26 +87,26 @@ export class Addressing {
   }
 
   /** Sets PHYSICAL from VIRTUAL, or declines. */
-  locate({ entries }: Tlb, evenness: Code): Code {
+  locate({ entries }: Tlb, alignmentMask: Code): Code {
     const entry = load(32, entries.byteOffset, shiftLeft(shiftDown(VIRTUAL, MMU_BLOCK_SHIFT), 2));
-    return goIf(and(tee(Local.physical, or(entry, and(VIRTUAL, MMU_BLOCK_MASK))), or(evenness, SIGN)), EXIT);
+    return goIf(and(tee(Local.physical, or(entry, and(VIRTUAL, MMU_BLOCK_MASK))), or(alignmentMask, SIGN)), EXIT);
   }
 
   /** The same for a write. The stack limit watches it if `onStack`. */
-  locateToWrite(evenness: Code, onStack: Code): Code {
+  locateToWrite(alignmentMask: Code, onStack: Code): Code {
     const { mmu, bus } = this.cpu;
     const address = and(VIRTUAL, WORD_BITS);
-    const yellowZone = load(32, this.setting.shared + 4 * Shared.yellowZone);
+    const yellowZone = load(32, this.context.shared + 4 * Shared.yellowZone);
     return [
       when(and(onStack, isZero(SPACE)), goIf(or(less(address, yellowZone), less(HIGH_STACK - 1, address)), EXIT)),
-      this.locate(mmu.writes, evenness),
+      this.locate(mmu.writes, alignmentMask),
       goIf(load(8, bus.memory.code.byteOffset, shiftDown(PHYSICAL, 1)), EXIT),
     ];
   }
 
   /** Gives the word. It moves VIRTUAL and PHYSICAL. */
   readWord(virtual: Code): Code {
-    return [set(Step.virtual, virtual), this.locate(this.cpu.mmu.reads, 1), load(16, 0, PHYSICAL)];
+    return [set(StepLocal.virtual, virtual), this.locate(this.cpu.mmu.reads, 1), load(16, 0, PHYSICAL)];
   }
 
   /** Sets PHYSICAL to the operand's register in mode 0. Otherwise it sets VIRTUAL, and then runs `inMemory`. */
@@ -114,24 +114,24 @@ export class Addressing {
     const done: Label = {};
     const value = this.register(NUMBER);
     const pair = and(specifier, PAIR.bits);
-    const wholeWord = or(or(get(Step.evenness), and(specifier, DEFERRED)), less(SP - 1, NUMBER));
+    const wholeWord = or(or(get(StepLocal.alignmentMask), and(specifier, DEFERRED)), less(SP - 1, NUMBER));
     const size = choose(wholeWord, 2, 1);
     const pointedAt = or(choose(equal(NUMBER, PC), SPACE, or(SPACE, DATA_SPACE)), value);
     const indexed = [
-      set(Step.virtual, this.readWord(or(SPACE, this.register(PC)))),
+      set(StepLocal.virtual, this.readWord(or(SPACE, this.register(PC)))),
       this.setRegister(PC, add(this.register(PC), 2)),
-      set(Step.virtual, inData(add(VIRTUAL, value))),
+      set(StepLocal.virtual, inData(add(VIRTUAL, value))),
     ];
     const stepped = [
       when(equal(pair, PAIR.decrement), this.setRegister(NUMBER, subtract(value, size))),
-      set(Step.virtual, pointedAt),
+      set(StepLocal.virtual, pointedAt),
       when(equal(pair, PAIR.increment), this.setRegister(NUMBER, add(value, size))),
     ];
     return block(done, [
-      set(Local.physical, this.placeOf(tee(Step.number, and(specifier, 7)))),
+      set(Local.physical, this.placeOf(tee(StepLocal.number, and(specifier, 7)))),
       goIf(isZero(and(specifier, MODE_BITS)), done),
       either(equal(pair, PAIR.bits), indexed, stepped),
-      when(choose(pair, and(specifier, DEFERRED), 0), set(Step.virtual, inData(this.readWord(VIRTUAL)))),
+      when(choose(pair, and(specifier, DEFERRED), 0), set(StepLocal.virtual, inData(this.readWord(VIRTUAL)))),
       inMemory,
     ]);
   }

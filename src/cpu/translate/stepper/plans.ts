@@ -3,7 +3,7 @@
 import type { Instruction } from '../../../isa/instructions.ts';
 import { MODE_BITS } from '../../execute/operands.ts';
 import { FLAGS, PC, SP } from '../../status.ts';
-import { EXIT, Local, PACKED_FLAGS, type Setting, unpackFlags } from '../frame.ts';
+import { EXIT, Local, PACKED_FLAGS, type TranslationContext, unpackFlags } from '../frame.ts';
 import { translate } from '../instruction.ts';
 import { Operands, PHYSICAL } from '../operands.ts';
 import {
@@ -25,7 +25,7 @@ import {
   wide,
   xor,
 } from '../wasm.ts';
-import { type Addressing, inData, Step, VIRTUAL } from './addressing.ts';
+import { type Addressing, inData, StepLocal, VIRTUAL } from './addressing.ts';
 
 /** The operands that are fetched for it, and what becomes of them. These are the upper bits of a plan's number. */
 export const Needs = {
@@ -41,14 +41,14 @@ export const Needs = {
 /** The registers whose locals stand for the operands. */
 export const StandIn = { source: 0, destination: 1, pair: 2 } as const;
 
-export interface Plan {
+export interface StepPlan {
   readonly needs: number;
   readonly code: Code;
 }
 
 const BYTE_OPCODE = 0o100000;
-const WORD = get(Step.word);
-const HIGH_REGISTER = and(shiftDown(WORD, 6), 7);
+const INSTRUCTION = get(StepLocal.word);
+const HIGH_REGISTER = and(shiftDown(INSTRUCTION, 6), 7);
 const HELD = get(Local.result);
 
 const localOf = (standIn: number): number => Local.registers + standIn;
@@ -60,13 +60,13 @@ function goBack(addressing: Addressing, words: Code, time: number): Code {
   ];
 }
 
-function flowPlan({ name }: Instruction, { cpu }: Setting, addressing: Addressing): Plan | undefined {
+function flowPlan({ name }: Instruction, { cpu }: TranslationContext, addressing: Addressing): StepPlan | undefined {
   const register = (number: Code): Code => addressing.register(number);
-  const target = [goIf(isZero(and(WORD, MODE_BITS)), EXIT), set(Local.result, VIRTUAL)];
+  const target = [goIf(isZero(and(INSTRUCTION, MODE_BITS)), EXIT), set(Local.result, VIRTUAL)];
   switch (name) {
     case 'SOB': {
       const count = addressing.setRegister(HIGH_REGISTER, subtract(register(HIGH_REGISTER), 1));
-      const back = goBack(addressing, and(WORD, 0o77), cpu.model.timing.loopTaken);
+      const back = goBack(addressing, and(INSTRUCTION, 0o77), cpu.model.timing.loopTaken);
       return { needs: 0, code: [count, when(register(HIGH_REGISTER), back)] };
     }
     case 'JMP':
@@ -74,7 +74,7 @@ function flowPlan({ name }: Instruction, { cpu }: Setting, addressing: Addressin
     case 'JSR': {
       const code = [
         target,
-        set(Step.virtual, inData(subtract(register(SP), 2))),
+        set(StepLocal.virtual, inData(subtract(register(SP), 2))),
         addressing.locateToWrite(1, 1),
         store(16, 0, PHYSICAL, register(HIGH_REGISTER)),
         addressing.setRegister(SP, VIRTUAL),
@@ -86,15 +86,16 @@ function flowPlan({ name }: Instruction, { cpu }: Setting, addressing: Addressin
     case 'RTS': {
       const code = [
         set(Local.result, addressing.readWord(inData(register(SP)))),
-        addressing.setRegister(PC, register(and(WORD, 7))),
+        addressing.setRegister(PC, register(and(INSTRUCTION, 7))),
         addressing.setRegister(SP, add(register(SP), 2)),
-        addressing.setRegister(and(WORD, 7), HELD),
+        addressing.setRegister(and(INSTRUCTION, 7), HELD),
       ];
       return { needs: 0, code };
     }
     case 'CCC':
     case 'SCC': {
-      const flags = name === 'SCC' ? or(PACKED_FLAGS, and(WORD, FLAGS)) : and(PACKED_FLAGS, xor(WORD, FLAGS));
+      const flags =
+        name === 'SCC' ? or(PACKED_FLAGS, and(INSTRUCTION, FLAGS)) : and(PACKED_FLAGS, xor(INSTRUCTION, FLAGS));
       return { needs: 0, code: [set(Local.result, flags), unpackFlags(HELD)] };
     }
     default:
@@ -103,19 +104,23 @@ function flowPlan({ name }: Instruction, { cpu }: Setting, addressing: Addressin
 }
 
 /** Undefined if the instruction is always the interpreter's. */
-export function planFor(instruction: Instruction, setting: Setting, addressing: Addressing): Plan | undefined {
+export function planFor(
+  instruction: Instruction,
+  context: TranslationContext,
+  addressing: Addressing,
+): StepPlan | undefined {
   if (instruction.feature !== 'basic') return undefined;
-  const flow = flowPlan(instruction, setting, addressing);
+  const flow = flowPlan(instruction, context, addressing);
   if (flow) return flow;
   const { opcode, name } = instruction;
   const [first, second] = instruction.operands.map(({ kind }) => kind);
   const onPair = second === 'register';
   const word = opcode | ((onPair ? StandIn.pair : StandIn.source) << 6) | StandIn.destination;
-  const translation = translate(new Operands(setting, 0, () => word, false));
+  const translation = translate(new Operands(context, 0, () => word, false));
   if (!translation) return undefined;
   const { operands, transfer } = translation;
   if (transfer) {
-    const taken = goBack(addressing, subtract(0, signedByte(WORD)), transfer.time ?? 0);
+    const taken = goBack(addressing, subtract(0, signedByte(INSTRUCTION)), transfer.time ?? 0);
     return { needs: 0, code: transfer.condition === undefined ? taken : when(transfer.condition, taken) };
   }
   const changes = (standIn: number): boolean => ((operands.changed >> standIn) & 1) === 1;
