@@ -14,11 +14,11 @@ import {
   load,
   or,
   set,
-  shiftDown,
   shiftLeft,
-  shiftRight,
-  signedByte,
-  signedWord,
+  shiftRightSigned,
+  shiftRightUnsigned,
+  signExtendByte,
+  signExtendWord,
   store,
   subtract,
   unequal,
@@ -47,19 +47,20 @@ interface Row {
   readonly bytewise?: boolean;
 }
 
-const signed = (value: Code, width: OperandWidth): Code => (width === WORD ? signedWord(value) : signedByte(value));
+const signed = (value: Code, width: OperandWidth): Code =>
+  width === WORD ? signExtendWord(value) : signExtendByte(value);
 
 const sum = (amount: Formula): Row => ({
   access: 'modify',
   result: (values) => add(values.b, amount(values)),
-  c: ({ r, width }) => shiftDown(r, width),
+  c: ({ r, width }) => shiftRightUnsigned(r, width),
   v: ({ a, b, r }) => and(xor(a, r), xor(b, r)),
 });
 
 const difference = (access: Row['access'], result: Formula, v: Formula): Row => ({
   access,
   result,
-  c: ({ r }) => shiftDown(r, 31),
+  c: ({ r }) => shiftRightUnsigned(r, 31),
   v,
 });
 const takenFromB: Formula = ({ a, b, r }) => and(xor(a, b), xor(b, r));
@@ -71,7 +72,7 @@ const shift = (result: Formula, c: Formula): Row => ({
   c,
   v: ({ r, width }) => xor(r, shiftLeft(Flag.c, width - 1)),
 });
-const topBit: Formula = ({ b, width }) => shiftDown(b, width - 1);
+const topBit: Formula = ({ b, width }) => shiftRightUnsigned(b, width - 1);
 const lowBit: Formula = ({ b }) => and(b, 1);
 
 /** A byte instruction has the row of its word instruction. Where there is no source, `a` is 0. */
@@ -92,12 +93,17 @@ const ROWS: Partial<Record<Mnemonic, Row>> = {
   ADC: sum(() => Flag.c),
   SBC: difference('modify', ({ b }) => subtract(b, Flag.c), takenFromB),
   TST: { access: 'read', result: ({ b }) => b, c: () => 0 },
-  ROR: shift(({ b, width }) => or(shiftDown(b, 1), shiftLeft(Flag.c, width - 1)), lowBit),
+  ROR: shift(({ b, width }) => or(shiftRightUnsigned(b, 1), shiftLeft(Flag.c, width - 1)), lowBit),
   ROL: shift(({ b }) => or(shiftLeft(b, 1), Flag.c), topBit),
-  ASR: shift(({ b, width }) => shiftRight(signed(b, width), 1), lowBit),
+  ASR: shift(({ b, width }) => shiftRightSigned(signed(b, width), 1), lowBit),
   ASL: shift(({ b }) => shiftLeft(b, 1), topBit),
-  SXT: { access: 'write', result: () => shiftRight(get(Local.nz), 31) },
-  SWAB: { access: 'modify', result: ({ b }) => or(shiftLeft(b, 8), shiftDown(b, 8)), c: () => 0, bytewise: true },
+  SXT: { access: 'write', result: () => shiftRightSigned(get(Local.nz), 31) },
+  SWAB: {
+    access: 'modify',
+    result: ({ b }) => or(shiftLeft(b, 8), shiftRightUnsigned(b, 8)),
+    c: () => 0,
+    bytewise: true,
+  },
 };
 
 export function readOperand(operands: Operands, specifier: number, width: OperandWidth): Code {
@@ -171,7 +177,7 @@ function emit(
   if (throughHost || operands.setsOnlyFlags) return;
   if (inMemory) operands.code.push(store(width, 0, PHYSICAL, r));
   else if (width === WORD) operands.setRegister(number, row === ROWS.MOV ? r : and(r, 0o177777));
-  else if (row === ROWS.MOV) operands.setRegister(number, and(signedByte(r), 0o177777));
+  else if (row === ROWS.MOV) operands.setRegister(number, and(signExtendByte(r), 0o177777));
   else operands.setRegister(number, or(and(operands.register(number), 0o177400), and(r, 0o377)));
 }
 

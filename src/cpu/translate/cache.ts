@@ -15,22 +15,22 @@ import type { BasicBlock } from './region.ts';
 import {
   and,
   block,
+  br,
+  brIf,
   callTable,
-  either,
   equal,
   functionOf,
   get,
-  go,
-  goIf,
   I32,
+  ifElse,
   type Label,
   load,
   loop,
   moduleOf,
   or,
   set,
-  shiftDown,
   shiftLeft,
+  shiftRightUnsigned,
   when,
 } from './wasm.ts';
 
@@ -248,14 +248,14 @@ export class RegionCache {
     const { byteOffset } = this.entries;
     const pc = load(16, this.cpu.r.byteOffset + 2 * PC);
     const next = [
-      when(and(pc, 1), [set(OUTCOME, Outcome.bailedOut), go(done)]),
+      when(and(pc, 1), [set(OUTCOME, Outcome.bailedOut), br(done)]),
       set(ENTRY, shiftLeft(or(shiftLeft(get(MODE), MODE_KEY_SHIFT + 1), pc), 2)),
-      either(equal(load(32, byteOffset, get(ENTRY)), get(EPOCH)), set(ENTRY, load(32, byteOffset + 4, get(ENTRY))), [
-        goIf(load(8, this.regionStarts.byteOffset, shiftDown(get(ENTRY), 3)), done),
+      ifElse(equal(load(32, byteOffset, get(ENTRY)), get(EPOCH)), set(ENTRY, load(32, byteOffset + 4, get(ENTRY))), [
+        brIf(load(8, this.regionStarts.byteOffset, shiftRightUnsigned(get(ENTRY), 3)), done),
         set(ENTRY, 0),
       ]),
-      set(OUTCOME, callTable(shiftDown(get(ENTRY), BLOCK_BITS), and(get(ENTRY), (1 << BLOCK_BITS) - 1))),
-      goIf(equal(get(OUTCOME), Outcome.exited), again),
+      set(OUTCOME, callTable(shiftRightUnsigned(get(ENTRY), BLOCK_BITS), and(get(ENTRY), (1 << BLOCK_BITS) - 1))),
+      brIf(equal(get(OUTCOME), Outcome.exited), again),
     ];
     const body = [
       set(EPOCH, load(32, this.epochs.byteOffset, shiftLeft(get(MODE), 2))),

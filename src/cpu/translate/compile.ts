@@ -19,22 +19,22 @@ import type { BasicBlock } from './region.ts';
 import {
   and,
   block,
+  br,
+  brIf,
   type Code,
   divide,
   equal,
   functionOf,
   get,
-  go,
-  goIf,
+  i64,
   isZero,
   less,
   load,
   set,
-  shiftDown,
+  shiftRightUnsigned,
   store,
   tee,
   when,
-  wide,
 } from './wasm.ts';
 
 const UPPER_HALF = 2 ** 32;
@@ -44,11 +44,11 @@ const FUEL = get(Local.fuel);
 function fuelCost(time: number, count: number): Code {
   const whole = time * UPPER_HALF + count;
   return Number.isSafeInteger(whole)
-    ? wide.constant(whole)
-    : wide.add(fuelCost(0, count), wide.constant(time * UPPER_HALF));
+    ? i64.constant(whole)
+    : i64.add(fuelCost(0, count), i64.constant(time * UPPER_HALF));
 }
 
-const fuelAfter = (time: number, count: number): Code => wide.subtract(FUEL, fuelCost(time, count));
+const fuelAfter = (time: number, count: number): Code => i64.subtract(FUEL, fuelCost(time, count));
 const prepareExit = (address: number, owed: number): Code => [set(Local.pc, address), set(Local.refund, owed)];
 
 /** The block's own instructions, without its last transfer. */
@@ -57,7 +57,7 @@ function straightPart({ start, instructions }: BasicBlock): Code[] {
   let count = instructions.length;
   const code: Code[] = [
     prepareExit(start, refund(Outcome.outOfTime, time, count)),
-    goIf(wide.less(tee(Local.fuel, fuelAfter(time, count)), wide.constant(0)), EXIT),
+    brIf(i64.less(tee(Local.fuel, fuelAfter(time, count)), i64.constant(0)), EXIT),
   ];
   for (const { operands, time: own } of instructions) {
     if (operands.mayBailOut) code.push(prepareExit(operands.address, refund(Outcome.bailedOut, time, count)));
@@ -83,10 +83,10 @@ function isPollingLoop({ start, instructions }: BasicBlock): boolean {
 /** Once such a loop has gone round, every later round in the slice would go the same way. This pays for them all. */
 function skipIterations(shared: number, { instructions }: BasicBlock): Code {
   const time = instructions.reduce((sum, each) => sum + each.time + (each.transfer?.time ?? 0), 0);
-  const iterations = divide(wide.upperHalf(FUEL), time);
-  const price = wide.multiply(wide.from(get(Local.result)), fuelCost(time, instructions.length));
+  const iterations = divide(i64.upperHalf(FUEL), time);
+  const price = i64.multiply(i64.from(get(Local.result)), fuelCost(time, instructions.length));
   return when(and(isZero(load(32, shared + 4 * Shared.readHadEffect)), less(0, tee(Local.result, iterations))), [
-    set(Local.fuel, wide.subtract(FUEL, price)),
+    set(Local.fuel, i64.subtract(FUEL, price)),
   ]);
 }
 
@@ -114,7 +114,7 @@ function bodies({ cpu, shared }: TranslationContext, blocks: readonly BasicBlock
           address === undefined ? [] : set(Local.pc, address),
           set(Local.refund, Outcome.exited),
           noted,
-          go(EXIT),
+          br(EXIT),
         ];
       };
       if (!transfer) return [code, goTo(operands.pc, true)];
@@ -149,14 +149,14 @@ export function compile(context: TranslationContext, blocks: readonly BasicBlock
     if ((changed >> number) & 1 || number === PC) putBack.push(store(16, offset, 0, get(local)));
   }
   const owed = get(Local.refund);
-  const timeOwed = wide.shiftLeft(wide.from(shiftDown(owed, TIME_SHIFT)), wide.constant(32));
-  const countOwed = wide.from(shiftDown(and(owed, (1 << TIME_SHIFT) - 1), COUNT_SHIFT));
+  const timeOwed = i64.shiftLeft(i64.from(shiftRightUnsigned(owed, TIME_SHIFT)), i64.constant(32));
+  const countOwed = i64.from(shiftRightUnsigned(and(owed, (1 << TIME_SHIFT) - 1), COUNT_SHIFT));
   const body = [
     fetched,
     fetchState(shared),
     block(EXIT, bodies(context, blocks)),
     putBack,
-    putStateBack(shared, wide.add(FUEL, wide.add(timeOwed, countOwed))),
+    putStateBack(shared, i64.add(FUEL, i64.add(timeOwed, countOwed))),
     and(owed, OUTCOME_BITS),
   ];
   return functionOf(body, LOCALS);

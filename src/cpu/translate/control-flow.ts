@@ -3,7 +3,7 @@
 // Each backward jump makes a loop. A jump to the middle of a loop from outside goes to its head with the block that is
 // wanted in a local, and a table there sends it on. That is also how the function is entered.
 import { Local } from './frame.ts';
-import { block, type Code, get, go, goBy, type Label, loop, set, subtract, when } from './wasm.ts';
+import { block, br, brTable, type Code, get, type Label, loop, set, subtract, when } from './wasm.ts';
 
 export class ControlFlow {
   /** By the loop's first block: its last. Negative where none begins. */
@@ -27,11 +27,11 @@ export class ControlFlow {
 
   /** `isLast` says that nothing more of block `from` follows. */
   jump(from: number, to: number, isLast: boolean): Code {
-    if (to <= from) return go(this.heads[to]);
+    if (to <= from) return br(this.heads[to]);
     for (let head = from + 1; head < to; head++) {
-      if (this.loopEnds[head] >= to) return [set(Local.targetBlock, to + 1), go(this.before[head])];
+      if (this.loopEnds[head] >= to) return [set(Local.targetBlock, to + 1), br(this.before[head])];
     }
-    return isLast && to === from + 1 ? [] : go(this.before[to]);
+    return isLast && to === from + 1 ? [] : br(this.before[to]);
   }
 
   assemble(bodies: readonly Code[]): Code {
@@ -53,7 +53,7 @@ export class ControlFlow {
       for (const next = Math.max(end, index) + 1; index < next; index++) table.push(label);
     }
     const targetBlock = get(Local.targetBlock);
-    const sendOn = goBy(subtract(targetBlock, first + 1), table);
+    const sendOn = brTable(subtract(targetBlock, first + 1), table);
     const start: Code = items.length === 1 ? [] : inLoop ? when(targetBlock, sendOn) : sendOn;
     return items.reduce<Code>((earlier, { label, code }) => [block(label, earlier), code], start);
   }

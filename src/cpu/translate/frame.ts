@@ -10,15 +10,15 @@ import {
   get,
   I32,
   I64,
+  i64,
   isZero,
   type Label,
   load,
   or,
   set,
-  shiftDown,
   shiftLeft,
+  shiftRightUnsigned,
   store,
-  wide,
   xor,
 } from './wasm.ts';
 
@@ -101,9 +101,9 @@ export interface TranslationContext {
 }
 
 export const Flag = {
-  n: shiftDown(get(Local.nz), 31),
+  n: shiftRightUnsigned(get(Local.nz), 31),
   z: isZero(and(get(Local.nz), 0o177777)),
-  v: shiftDown(get(Local.v), 31),
+  v: shiftRightUnsigned(get(Local.v), 31),
   c: get(Local.c),
 } as const;
 
@@ -126,10 +126,10 @@ const FLAG_LOCALS = ['nz', 'v', 'c'] as const;
 /** Takes the condition codes and the fuel into their locals. */
 export const fetchState = (shared: number): Code => [
   FLAG_LOCALS.map((flag) => set(Local[flag], load(32, shared + 4 * Shared[flag]))),
-  set(Local.fuel, wide.load(shared)),
+  set(Local.fuel, i64.load(shared)),
 ];
 
 export const putStateBack = (shared: number, fuel: Code): Code => [
   FLAG_LOCALS.map((flag) => store(32, shared + 4 * Shared[flag], 0, get(Local[flag]))),
-  wide.store(shared, fuel),
+  i64.store(shared, fuel),
 ];

@@ -21,9 +21,9 @@ import {
   load,
   or,
   set,
-  shiftDown,
   shiftLeft,
-  signedWord,
+  shiftRightUnsigned,
+  signExtendWord,
   store,
   xor,
 } from './wasm.ts';
@@ -93,12 +93,12 @@ function previousStackPointer(operands: Operands): Code {
   if (mode !== KERNEL) throw UNTRANSLATABLE;
   const previous = and(operands.shared(Shared.status), PREVIOUS_MODE);
   operands.bailOutIf(isZero(previous));
-  return add(shiftDown(previous, PREVIOUS_MODE_SHIFT - 1), cpu.stackPointers.byteOffset);
+  return add(shiftRightUnsigned(previous, PREVIOUS_MODE_SHIFT - 1), cpu.stackPointers.byteOffset);
 }
 
 function storeMoved(operands: Operands, value: Code, place: Code = PHYSICAL): undefined {
   operands.commit();
-  operands.code.push(store(WORD, 0, place, value), set(Local.nz, signedWord(value)), set(Local.v, 0));
+  operands.code.push(store(WORD, 0, place, value), set(Local.nz, signExtendWord(value)), set(Local.v, 0));
 }
 
 const moveFrom =

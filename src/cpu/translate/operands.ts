@@ -11,16 +11,16 @@ import { EXIT, Local, Shared, type TranslationContext } from './frame.ts';
 import {
   add,
   and,
+  brIf,
   type Code,
   callOut,
   get,
-  goIf,
   less,
   load,
   or,
   set,
-  shiftDown,
   shiftLeft,
+  shiftRightUnsigned,
   tee,
   unequal,
 } from './wasm.ts';
@@ -85,7 +85,7 @@ export class Operands {
 
   bailOutIf(condition: Code): void {
     this.mayBailOut = true;
-    this.code.push(goIf(condition, EXIT));
+    this.code.push(brIf(condition, EXIT));
   }
 
   /** Keeps a value in a local, unless it is a constant. */
@@ -172,7 +172,7 @@ export class Operands {
   locateToWrite(address: Code, width: OperandWidth, space: Space): void {
     const { mmu, bus } = this.context.cpu;
     this.locate(mmu.writes, address, width, space);
-    this.bailOutIf(load(8, bus.memory.code.byteOffset, shiftDown(PHYSICAL, 1)));
+    this.bailOutIf(load(8, bus.memory.code.byteOffset, shiftRightUnsigned(PHYSICAL, 1)));
   }
 
   locatePush(): void {
@@ -193,7 +193,7 @@ export class Operands {
   }
 
   private entry({ entries }: Tlb, address: Code, { fixed, added }: Space): Code {
-    const index = shiftDown(added ? or(address, added) : address, MMU_BLOCK_SHIFT);
+    const index = shiftRightUnsigned(added ? or(address, added) : address, MMU_BLOCK_SHIFT);
     return load(32, entries.byteOffset + 4 * (fixed >> MMU_BLOCK_SHIFT), shiftLeft(index, 2));
   }
 

@@ -3,7 +3,7 @@
 import type { Arena } from '../../unibus/arena.ts';
 import { keyOf } from './cache.ts';
 import { EXIT, Local } from './frame.ts';
-import { add, and, type Code, get, goIf, isZero, load, multiply, set, shiftLeft, store, tee } from './wasm.ts';
+import { add, and, brIf, type Code, get, isZero, load, multiply, set, shiftLeft, store, tee } from './wasm.ts';
 
 /** Executions of an instruction. Each is a power of two. */
 export interface Thresholds {
@@ -41,7 +41,7 @@ export class ExecutionProfile {
     const [place, heat] = [Local.destination, Local.result];
     return [
       set(place, shiftLeft(and(add(key, multiply(word, SPREAD)), SLOTS - 1), 1)),
-      goIf(isZero(and(tee(heat, add(load(16, byteOffset, get(place)), 1)), warmMask)), EXIT),
+      brIf(isZero(and(tee(heat, add(load(16, byteOffset, get(place)), 1)), warmMask)), EXIT),
       store(16, byteOffset, get(place), get(heat)),
     ];
   }

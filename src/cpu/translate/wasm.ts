@@ -72,17 +72,17 @@ export const and: Binary = binary(0x71, (a, b) => a & b);
 export const or: Binary = binary(0x72, (a, b) => a | b);
 export const xor: Binary = binary(0x73, (a, b) => a ^ b);
 export const shiftLeft: Binary = binary(0x74, (a, b) => a << b);
-export const shiftRight: Binary = binary(0x75, (a, b) => a >> b);
-export const rotate: Binary = binary(0x77);
-export const shiftDown: Binary = binary(0x76, (a, b) => a >>> b);
-export const signedByte: Unary = unary(0xc0);
-export const signedWord: Unary = unary(0xc1);
+export const shiftRightSigned: Binary = binary(0x75, (a, b) => a >> b);
+export const rotateLeft: Binary = binary(0x77);
+export const shiftRightUnsigned: Binary = binary(0x76, (a, b) => a >>> b);
+export const signExtendByte: Unary = unary(0xc0);
+export const signExtendWord: Unary = unary(0xc1);
 
 /** The 64-bit operations. */
-export const wide = {
+export const i64 = {
   constant: (value: number): Code => new Operation(Op.const64, NOTHING, NOTHING, value),
   from: unary(0xad),
-  upperHalf: (value: Code): Code => new Operation(0xa7, new Operation(0x87, value, wide.constant(32))),
+  upperHalf: (value: Code): Code => new Operation(0xa7, new Operation(0x87, value, i64.constant(32))),
   lowerHalf: unary(0xa7),
   leadingZeros: unary(0x79),
   isZero: unary(0x50),
@@ -95,7 +95,7 @@ export const wide = {
   remainder: binary(0x82),
   or: binary(0x84),
   shiftLeft: binary(0x86),
-  shiftDown: binary(0x88),
+  shiftRightUnsigned: binary(0x88),
   load: (offset: number, address: Code = 0): Code => new Operation(0x29, address, NOTHING, offset),
   store: (offset: number, value: Code): Code => new Operation(0x37, 0, value, offset),
 };
@@ -111,18 +111,18 @@ export const store = (bits: Bits, offset: number, address: Code, value: Code): C
 export const get = (local: number): Code => new Operation(Op.get, NOTHING, NOTHING, local);
 export const set = (local: number, value: Code): Code => new Operation(Op.set, value, NOTHING, local);
 export const tee = (local: number, value: Code): Code => new Operation(Op.tee, value, NOTHING, local);
-export const choose = (condition: Code, yes: Code, no: Code): Code => new Operation(Op.select, [yes, no], condition);
+export const select = (condition: Code, yes: Code, no: Code): Code => new Operation(Op.select, [yes, no], condition);
 export const block = (label: Label, body: Code): Code => new Operation(Op.block, NOTHING, body, 0, [label]);
 export const loop = (label: Label, body: Code): Code => new Operation(Op.loop, NOTHING, body, 0, [label]);
 export const when = (condition: Code, body: Code): Code => new Operation(Op.if, condition, body, 0, [{}]);
-export function either(condition: Code, yes: Code, no: Code): Code {
+export function ifElse(condition: Code, yes: Code, no: Code): Code {
   const end: Label = {};
-  return block(end, [when(condition, [yes, go(end)]), no]);
+  return block(end, [when(condition, [yes, br(end)]), no]);
 }
-export const go = (label: Label): Code => new Operation(Op.br, NOTHING, NOTHING, 0, [label]);
-export const goIf = (condition: Code, label: Label): Code => new Operation(Op.brIf, condition, NOTHING, 0, [label]);
+export const br = (label: Label): Code => new Operation(Op.br, NOTHING, NOTHING, 0, [label]);
+export const brIf = (condition: Code, label: Label): Code => new Operation(Op.brIf, condition, NOTHING, 0, [label]);
 /** The last label takes every index past the others. */
-export const goBy = (index: Code, labels: readonly Label[]): Code =>
+export const brTable = (index: Code, labels: readonly Label[]): Code =>
   new Operation(Op.brTable, index, NOTHING, 0, labels);
 export const callOut = (callout: (typeof CALLOUTS)[number], first: Code, second: Code = NOTHING): Code =>
   new Operation(Op.call, first, second, CALLOUTS.indexOf(callout));

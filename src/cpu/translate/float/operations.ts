@@ -8,21 +8,21 @@ import { EXIT, Shared } from '../frame.ts';
 import {
   add,
   and,
+  brIf,
   type Code,
-  choose,
   get,
-  goIf,
+  i64,
   isZero,
   load,
   or,
+  select,
   set,
-  shiftDown,
   shiftLeft,
-  shiftRight,
+  shiftRightSigned,
+  shiftRightUnsigned,
   store,
   subtract,
   when,
-  wide,
 } from '../wasm.ts';
 import * as real from './real.ts';
 import { ACCUMULATOR, exponentOf, FloatLocal, magnitudeOf, OPERAND, signBit, signOf } from './real.ts';
@@ -37,7 +37,7 @@ export interface OperandShape {
 
 /** The unit's argument is the low 12 bits of the instruction, over its operand or that operand's virtual address. */
 export const INSTRUCTION_SHIFT = 19;
-export const INSTRUCTION: Code = shiftDown(get(FloatLocal.argument), INSTRUCTION_SHIFT);
+export const INSTRUCTION: Code = shiftRightUnsigned(get(FloatLocal.argument), INSTRUCTION_SHIFT);
 export const RESULT: Code = get(FloatLocal.result);
 
 export const isNumber = (kind: FloatOperandKind): boolean => kind === 'float' || kind === 'other';
@@ -59,13 +59,13 @@ export class FloatRegisters {
   }
 
   setFlags(negative: Code, zero: Code): Code {
-    return this.setStatus(or(and(this.status, ~FLAGS), or(choose(negative, N, 0), choose(zero, Z, 0))));
+    return this.setStatus(or(and(this.status, ~FLAGS), or(select(negative, N, 0), select(zero, Z, 0))));
   }
 
   bytesOf(kind: FloatOperandKind): Code {
     if (kind === 'word') return 2;
-    if (kind === 'integer') return choose(and(this.status, Fps.long), 4, 2);
-    return choose(and(this.status, Fps.double), kind === 'float' ? 8 : 4, kind === 'float' ? 4 : 8);
+    if (kind === 'integer') return select(and(this.status, Fps.long), 4, 2);
+    return select(and(this.status, Fps.double), kind === 'float' ? 8 : 4, kind === 'float' ? 4 : 8);
   }
 
   /** Only as many of the first words as an operand of this kind has. */
@@ -74,13 +74,13 @@ export class FloatRegisters {
   }
 
   accumulator(number: Code, kind: FloatOperandKind): Code {
-    return this.trimmed(wide.load(this.accumulatorsAt, shiftLeft(number, 3)), kind);
+    return this.trimmed(i64.load(this.accumulatorsAt, shiftLeft(number, 3)), kind);
   }
 
   setAccumulator(number: Code, kind: FloatOperandKind, packed: Code): Code {
     return [
-      store(32, this.accumulatorsAt + 4, shiftLeft(number, 3), wide.upperHalf(packed)),
-      when(and(this.bytesOf(kind), 8), store(32, this.accumulatorsAt, shiftLeft(number, 3), wide.lowerHalf(packed))),
+      store(32, this.accumulatorsAt + 4, shiftLeft(number, 3), i64.upperHalf(packed)),
+      when(and(this.bytesOf(kind), 8), store(32, this.accumulatorsAt, shiftLeft(number, 3), i64.lowerHalf(packed))),
     ];
   }
 }
@@ -90,11 +90,11 @@ export interface Operation extends OperandShape {
   readonly code: (registers: FloatRegisters) => Code;
 }
 
-export const AC: Code = and(shiftDown(INSTRUCTION, 6), 3);
-const ZERO = wide.constant(0);
+export const AC: Code = and(shiftRightUnsigned(INSTRUCTION, 6), 3);
+const ZERO = i64.constant(0);
 
 const precisionOf = (registers: FloatRegisters, kind: FloatOperandKind): Code =>
-  choose(and(registers.bytesOf(kind), 8), DOUBLE, SINGLE);
+  select(and(registers.bytesOf(kind), 8), DOUBLE, SINGLE);
 const integerBits = (registers: FloatRegisters): Code => shiftLeft(registers.bytesOf('integer'), 3);
 const roundAndPack = (registers: FloatRegisters, kind: FloatOperandKind = 'float'): Code =>
   real.roundAndPack(precisionOf(registers, kind), isZero(and(registers.status, Fps.chop)));
@@ -105,10 +105,10 @@ const storeInAccumulator = (registers: FloatRegisters, packed: Code): Code => [
   setFlagsFrom(registers, packed),
 ];
 const withSign = (packed: Code, sign: Code): Code =>
-  choose(exponentOf(packed), wide.or(magnitudeOf(packed), signBit(sign)), ZERO);
+  select(exponentOf(packed), i64.or(magnitudeOf(packed), signBit(sign)), ZERO);
 const signedMagnitude = (packed: Code): Code =>
-  choose(signOf(packed), wide.subtract(ZERO, magnitudeOf(packed)), magnitudeOf(packed));
-const asFirstWord = (word: Code): Code => real.up(wide.from(word), 48);
+  select(signOf(packed), i64.subtract(ZERO, magnitudeOf(packed)), magnitudeOf(packed));
+const asFirstWord = (word: Code): Code => real.up(i64.from(word), 48);
 
 const reading = (code: Operation['code'], kind: FloatOperandKind = 'float'): Operation => ({
   kind,
@@ -125,11 +125,14 @@ const storing = (access: OperandShape['access'], packed: Code): Operation => ({
 const storingInteger = (kind: FloatOperandKind, work: Operation['code']): Operation => ({
   kind,
   access: 'write',
-  code: (registers) => [work(registers), registers.setFlags(signOf(RESULT), wide.isZero(RESULT))],
+  code: (registers) => [work(registers), registers.setFlags(signOf(RESULT), i64.isZero(RESULT))],
 });
 
 export const OPERATIONS: Partial<Record<Mnemonic, Operation>> = {
-  LDFPS: reading((registers) => registers.setStatus(and(shiftDown(wide.upperHalf(OPERAND), 16), Fps.present)), 'word'),
+  LDFPS: reading(
+    (registers) => registers.setStatus(and(shiftRightUnsigned(i64.upperHalf(OPERAND), 16), Fps.present)),
+    'word',
+  ),
   STFPS: { kind: 'word', access: 'write', code: ({ status }) => set(FloatLocal.result, asFirstWord(status)) },
   CLRF: storing('write', ZERO),
   TSTF: reading((registers) => setFlagsFrom(registers, OPERAND)),
@@ -139,9 +142,9 @@ export const OPERATIONS: Partial<Record<Mnemonic, Operation>> = {
   STF: { kind: 'float', access: 'write', code: () => set(FloatLocal.result, ACCUMULATOR) },
 
   ADDF: computing('float', () => real.SUM),
-  SUBF: computing('float', () => [set(FloatLocal.operand, wide.add(OPERAND, signBit(1))), real.SUM]),
+  SUBF: computing('float', () => [set(FloatLocal.operand, i64.add(OPERAND, signBit(1))), real.SUM]),
   MULF: computing('float', () => real.PRODUCT),
-  DIVF: computing('float', () => [goIf(isZero(exponentOf(OPERAND)), EXIT), real.QUOTIENT]),
+  DIVF: computing('float', () => [brIf(isZero(exponentOf(OPERAND)), EXIT), real.QUOTIENT]),
   MODF: reading((registers) => [
     real.PRODUCT,
     real.splitOffWhole(precisionOf(registers, 'float'), roundAndPack(registers)),
@@ -153,7 +156,7 @@ export const OPERATIONS: Partial<Record<Mnemonic, Operation>> = {
     const [source, value] = [signedMagnitude(OPERAND), signedMagnitude(ACCUMULATOR)];
     return [
       when(isZero(or(exponentOf(OPERAND), exponentOf(ACCUMULATOR))), registers.setAccumulator(AC, 'float', ZERO)),
-      registers.setFlags(wide.less(source, value), wide.isZero(wide.subtract(source, value))),
+      registers.setFlags(i64.less(source, value), i64.isZero(i64.subtract(source, value))),
     ];
   }),
 
@@ -165,6 +168,8 @@ export const OPERATIONS: Partial<Record<Mnemonic, Operation>> = {
   },
   LDCIF: computing('integer', (registers) => real.fromInteger(OPERAND, integerBits(registers))),
   STCFI: storingInteger('integer', (registers) => real.toInteger(ACCUMULATOR, integerBits(registers))),
-  LDEXP: computing('word', () => real.withExponent(ACCUMULATOR, add(shiftRight(wide.upperHalf(OPERAND), 16), BIAS))),
+  LDEXP: computing('word', () =>
+    real.withExponent(ACCUMULATOR, add(shiftRightSigned(i64.upperHalf(OPERAND), 16), BIAS)),
+  ),
   STEXP: storingInteger('word', () => set(FloatLocal.result, asFirstWord(subtract(exponentOf(ACCUMULATOR), BIAS)))),
 };

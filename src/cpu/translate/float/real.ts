@@ -5,22 +5,22 @@ import { EXIT } from '../frame.ts';
 import {
   add,
   and,
+  brIf,
   type Code,
-  choose,
-  either,
   get,
-  goIf,
   I32,
   I64,
+  i64,
+  ifElse,
   less,
   or,
+  select,
   set,
-  shiftDown,
   shiftLeft,
+  shiftRightUnsigned,
   subtract,
   tee,
   when,
-  wide,
   xor,
 } from '../wasm.ts';
 
@@ -57,31 +57,31 @@ const ALL_BITS = 64;
 /** The sign's bit and the exponent's. */
 const HEAD_BITS = 9;
 const HALF = DOUBLE / 2;
-const ZERO = wide.constant(0);
+const ZERO = i64.constant(0);
 
-const count = (places: Code): Code => (typeof places === 'number' ? wide.constant(places) : wide.from(places));
-export const up = (value: Code, places: Code): Code => wide.shiftLeft(value, count(places));
-export const down = (value: Code, places: Code): Code => wide.shiftDown(value, count(places));
+const count = (places: Code): Code => (typeof places === 'number' ? i64.constant(places) : i64.from(places));
+export const up = (value: Code, places: Code): Code => i64.shiftLeft(value, count(places));
+export const down = (value: Code, places: Code): Code => i64.shiftRightUnsigned(value, count(places));
 /** Without its last `places` bits. */
 export const cut = (value: Code, places: Code): Code => up(down(value, places), places);
 
-export const signOf = (packed: Code): Code => wide.less(packed, ZERO);
-export const exponentOf = (packed: Code): Code => and(shiftDown(wide.upperHalf(packed), 32 - HEAD_BITS), 0o377);
+export const signOf = (packed: Code): Code => i64.less(packed, ZERO);
+export const exponentOf = (packed: Code): Code => and(shiftRightUnsigned(i64.upperHalf(packed), 32 - HEAD_BITS), 0o377);
 /** The exponent and the fraction, which order numbers by size. 0 for any zero. */
-export const magnitudeOf = (packed: Code): Code => choose(exponentOf(packed), down(up(packed, 1), 1), ZERO);
-export const signBit = (sign: Code): Code => up(wide.from(sign), ALL_BITS - 1);
+export const magnitudeOf = (packed: Code): Code => select(exponentOf(packed), down(up(packed, 1), 1), ZERO);
+export const signBit = (sign: Code): Code => up(i64.from(sign), ALL_BITS - 1);
 
 /** Its DOUBLE bits, with the hidden one set. */
 const digitsOf = (packed: Code): Code =>
-  wide.or(down(up(packed, HEAD_BITS), HEAD_BITS), wide.constant(2 ** (DOUBLE - 1)));
-const fractionOf = (packed: Code): Code => choose(exponentOf(packed), up(digitsOf(packed), WIDTH - DOUBLE), ZERO);
+  i64.or(down(up(packed, HEAD_BITS), HEAD_BITS), i64.constant(2 ** (DOUBLE - 1)));
+const fractionOf = (packed: Code): Code => select(exponentOf(packed), up(digitsOf(packed), WIDTH - DOUBLE), ZERO);
 
 function setReal(sign: Code, exponent: Code, fraction: Code): Code {
   return [set(FloatLocal.sign, sign), set(FloatLocal.exponent, exponent), set(FloatLocal.fraction, fraction)];
 }
 
 const NORMALIZE: Code = [
-  set(FloatLocal.places, wide.lowerHalf(wide.leadingZeros(FRACTION))),
+  set(FloatLocal.places, i64.lowerHalf(i64.leadingZeros(FRACTION))),
   set(FloatLocal.fraction, down(up(FRACTION, get(FloatLocal.places)), ALL_BITS - WIDTH)),
   set(FloatLocal.exponent, subtract(add(EXPONENT, ALL_BITS - WIDTH), get(FloatLocal.places))),
 ];
@@ -94,20 +94,20 @@ export const withExponent = (packed: Code, exponent: Code): Code =>
 /** Rounds to `precision` bits and packs into `result`, or declines. `rounding` is 1, or 0 to chop. */
 export function roundAndPack(precision: Code, rounding: Code): Code {
   const lost = subtract(WIDTH, precision);
-  const head = wide.from(or(shiftLeft(SIGN, HEAD_BITS - 1), EXPONENT));
+  const head = i64.from(or(shiftLeft(SIGN, HEAD_BITS - 1), EXPONENT));
   const tail = down(up(FRACTION, ALL_BITS - WIDTH + 1), HEAD_BITS);
-  return either(wide.isZero(FRACTION), set(FloatLocal.result, ZERO), [
+  return ifElse(i64.isZero(FRACTION), set(FloatLocal.result, ZERO), [
     NORMALIZE,
-    set(FloatLocal.fraction, cut(wide.add(FRACTION, up(wide.from(rounding), subtract(lost, 1))), lost)),
+    set(FloatLocal.fraction, cut(i64.add(FRACTION, up(i64.from(rounding), subtract(lost, 1))), lost)),
     NORMALIZE,
-    goIf(or(less(EXPONENT, 1), less(LARGEST_EXPONENT, EXPONENT)), EXIT),
-    set(FloatLocal.result, wide.or(up(head, ALL_BITS - HEAD_BITS), tail)),
+    brIf(or(less(EXPONENT, 1), less(LARGEST_EXPONENT, EXPONENT)), EXIT),
+    set(FloatLocal.result, i64.or(up(head, ALL_BITS - HEAD_BITS), tail)),
   ]);
 }
 
 /** Of the accumulator and the operand, which it may exchange. */
 export const SUM: Code = [
-  when(wide.less(magnitudeOf(ACCUMULATOR), magnitudeOf(OPERAND)), [
+  when(i64.less(magnitudeOf(ACCUMULATOR), magnitudeOf(OPERAND)), [
     ACCUMULATOR,
     set(FloatLocal.accumulator, OPERAND),
     set(FloatLocal.operand, []),
@@ -116,12 +116,9 @@ export const SUM: Code = [
   set(FloatLocal.places, subtract(EXPONENT, exponentOf(OPERAND))),
   set(
     FloatLocal.spare,
-    choose(less(get(FloatLocal.places), WIDTH), down(fractionOf(OPERAND), get(FloatLocal.places)), ZERO),
+    select(less(get(FloatLocal.places), WIDTH), down(fractionOf(OPERAND), get(FloatLocal.places)), ZERO),
   ),
-  set(
-    FloatLocal.fraction,
-    choose(xor(SIGN, signOf(OPERAND)), wide.subtract(FRACTION, SPARE), wide.add(FRACTION, SPARE)),
-  ),
+  set(FloatLocal.fraction, select(xor(SIGN, signOf(OPERAND)), i64.subtract(FRACTION, SPARE), i64.add(FRACTION, SPARE))),
 ];
 
 const SIGNS_DIFFER = xor(signOf(ACCUMULATOR), signOf(OPERAND));
@@ -130,10 +127,10 @@ const lowerDigit = (digits: Code): Code => down(up(digits, ALL_BITS - HALF), ALL
 
 /** A long multiplication, of two digits by two. */
 function productOf(a: Code, b: Code): Code {
-  const carry = upperDigit(wide.multiply(lowerDigit(a), lowerDigit(b)));
-  const middle = wide.add(wide.multiply(upperDigit(a), lowerDigit(b)), wide.multiply(lowerDigit(a), upperDigit(b)));
-  const top = wide.multiply(upperDigit(a), upperDigit(b));
-  return wide.add(up(top, WIDTH - DOUBLE), down(wide.add(middle, carry), HALF - (WIDTH - DOUBLE)));
+  const carry = upperDigit(i64.multiply(lowerDigit(a), lowerDigit(b)));
+  const middle = i64.add(i64.multiply(upperDigit(a), lowerDigit(b)), i64.multiply(lowerDigit(a), upperDigit(b)));
+  const top = i64.multiply(upperDigit(a), upperDigit(b));
+  return i64.add(up(top, WIDTH - DOUBLE), down(i64.add(middle, carry), HALF - (WIDTH - DOUBLE)));
 }
 
 export const PRODUCT: Code = [
@@ -152,11 +149,11 @@ export const QUOTIENT: Code = [
   set(FloatLocal.exponent, add(subtract(exponentOf(ACCUMULATOR), exponentOf(OPERAND)), BIAS)),
   set(
     FloatLocal.fraction,
-    wide.divide(tee(FloatLocal.spare, fractionOf(ACCUMULATOR)), tee(FloatLocal.operand, digitsOf(OPERAND))),
+    i64.divide(tee(FloatLocal.spare, fractionOf(ACCUMULATOR)), tee(FloatLocal.operand, digitsOf(OPERAND))),
   ),
   Array.from({ length: DOUBLE / DIVISION_STEP }, () => [
-    set(FloatLocal.spare, up(wide.remainder(SPARE, OPERAND), DIVISION_STEP)),
-    set(FloatLocal.fraction, wide.or(up(FRACTION, DIVISION_STEP), wide.divide(SPARE, OPERAND))),
+    set(FloatLocal.spare, up(i64.remainder(SPARE, OPERAND), DIVISION_STEP)),
+    set(FloatLocal.fraction, i64.or(up(FRACTION, DIVISION_STEP), i64.divide(SPARE, OPERAND))),
   ]),
 ];
 
@@ -166,19 +163,19 @@ export const QUOTIENT: Code = [
  */
 export function splitOffWhole(precision: Code, packing: Code): Code {
   const wholeBits = subtract(EXPONENT, BIAS);
-  return either(or(less(wholeBits, 1), wide.isZero(FRACTION)), set(FloatLocal.spare, ZERO), [
-    goIf(less(precision, wholeBits), EXIT),
+  return ifElse(or(less(wholeBits, 1), i64.isZero(FRACTION)), set(FloatLocal.spare, ZERO), [
+    brIf(less(precision, wholeBits), EXIT),
     set(FloatLocal.operand, FRACTION),
     set(FloatLocal.accumulator, tee(FloatLocal.fraction, cut(FRACTION, subtract(WIDTH, wholeBits)))),
     packing,
     set(FloatLocal.spare, get(FloatLocal.result)),
-    set(FloatLocal.fraction, wide.subtract(OPERAND, ACCUMULATOR)),
+    set(FloatLocal.fraction, i64.subtract(OPERAND, ACCUMULATOR)),
   ]);
 }
 
 /** An integer lies in the upper `bits` of its 64, as a packed number's first words do. */
 export function fromInteger(integer: Code, bits: Code): Code {
-  const magnitude = choose(signOf(integer), wide.subtract(ZERO, integer), integer);
+  const magnitude = select(signOf(integer), i64.subtract(ZERO, integer), integer);
   return setReal(signOf(integer), add(BIAS, bits), down(magnitude, ALL_BITS - WIDTH));
 }
 
@@ -188,8 +185,8 @@ export function toInteger(packed: Code, bits: Code): Code {
   const magnitude = up(down(FRACTION, subtract(WIDTH, wholeBits)), subtract(ALL_BITS, bits));
   return [
     unpack(packed),
-    goIf(less(subtract(bits, 1), wholeBits), EXIT),
-    set(FloatLocal.spare, choose(less(0, wholeBits), magnitude, ZERO)),
-    set(FloatLocal.result, choose(SIGN, wide.subtract(ZERO, SPARE), SPARE)),
+    brIf(less(subtract(bits, 1), wholeBits), EXIT),
+    set(FloatLocal.spare, select(less(0, wholeBits), magnitude, ZERO)),
+    set(FloatLocal.result, select(SIGN, i64.subtract(ZERO, SPARE), SPARE)),
   ];
 }

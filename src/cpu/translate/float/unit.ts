@@ -10,30 +10,30 @@ import {
   add,
   and,
   block,
+  br,
+  brIf,
+  brTable,
   type Code,
-  choose,
-  either,
   equal,
   functionOf,
   get,
-  go,
-  goBy,
-  goIf,
+  i64,
+  ifElse,
   isZero,
   type Label,
   less,
   load,
   or,
-  rotate,
+  rotateLeft,
+  select,
   set,
-  shiftDown,
   shiftLeft,
+  shiftRightUnsigned,
   store,
   subtract,
   tee,
   unequal,
   when,
-  wide,
 } from '../wasm.ts';
 import {
   AC,
@@ -59,54 +59,57 @@ const IN_MEMORY = and(INSTRUCTION, MODE_BITS);
 /** Sets PHYSICAL, or declines unless all of the operand lies in a row in memory. */
 function locate({ entries }: Tlb, bytes: Code): Code {
   const physicalOf = (virtual: Code): Code =>
-    or(load(32, entries.byteOffset, shiftLeft(shiftDown(virtual, MMU_BLOCK_SHIFT), 2)), and(virtual, MMU_BLOCK_MASK));
+    or(
+      load(32, entries.byteOffset, shiftLeft(shiftRightUnsigned(virtual, MMU_BLOCK_SHIFT), 2)),
+      and(virtual, MMU_BLOCK_MASK),
+    );
   const toLast = subtract(bytes, 2);
   return [
-    goIf(and(tee(FloatLocal.physical, physicalOf(GIVEN)), SIGN | 1), EXIT),
-    goIf(less(WORD_BITS, add(and(GIVEN, WORD_BITS), toLast)), EXIT),
-    goIf(unequal(physicalOf(add(GIVEN, toLast)), add(PHYSICAL, toLast)), EXIT),
+    brIf(and(tee(FloatLocal.physical, physicalOf(GIVEN)), SIGN | 1), EXIT),
+    brIf(less(WORD_BITS, add(and(GIVEN, WORD_BITS), toLast)), EXIT),
+    brIf(unequal(physicalOf(add(GIVEN, toLast)), add(PHYSICAL, toLast)), EXIT),
   ];
 }
 
 function locateToWrite({ mmu, bus }: Cpu, bytes: Code): Code {
-  const marks = load(32, bus.memory.code.byteOffset, shiftDown(PHYSICAL, 1));
-  return [locate(mmu.writes, bytes), goIf(shiftLeft(marks, subtract(32, shiftLeft(bytes, 2))), EXIT)];
+  const marks = load(32, bus.memory.code.byteOffset, shiftRightUnsigned(PHYSICAL, 1));
+  return [locate(mmu.writes, bytes), brIf(shiftLeft(marks, subtract(32, shiftLeft(bytes, 2))), EXIT)];
 }
 
 function fetch(cpu: Cpu, registers: FloatRegisters, { kind, access }: Operation): Code {
   const bytes = registers.bytesOf(kind);
   const place = access === 'read' ? locate(cpu.mmu.reads, bytes) : locateToWrite(cpu, bytes);
   if (access === 'write') return when(IN_MEMORY, place);
-  const twoWords = (offset: number): Code => wide.from(rotate(load(32, offset, PHYSICAL), 16));
-  const given = set(FloatLocal.operand, up(wide.from(GIVEN), 48));
+  const twoWords = (offset: number): Code => i64.from(rotateLeft(load(32, offset, PHYSICAL), 16));
+  const given = set(FloatLocal.operand, up(i64.from(GIVEN), 48));
   const fromMemory = [
     place,
-    set(FloatLocal.operand, registers.trimmed(wide.or(up(twoWords(0), 32), twoWords(4)), kind)),
+    set(FloatLocal.operand, registers.trimmed(i64.or(up(twoWords(0), 32), twoWords(4)), kind)),
   ];
-  const minusZero = goIf(and(signOf(OPERAND), isZero(exponentOf(OPERAND))), EXIT);
-  return either(
+  const minusZero = brIf(and(signOf(OPERAND), isZero(exponentOf(OPERAND))), EXIT);
+  return ifElse(
     IN_MEMORY,
-    [either(equal(and(INSTRUCTION, 0o77), IMMEDIATE), given, fromMemory), isNumber(kind) ? minusZero : []],
+    [ifElse(equal(and(INSTRUCTION, 0o77), IMMEDIATE), given, fromMemory), isNumber(kind) ? minusZero : []],
     isNumber(kind) ? set(FloatLocal.operand, registers.accumulator(and(INSTRUCTION, 7), kind)) : given,
   );
 }
 
 function put(registers: FloatRegisters, { kind }: Operation): Code {
   const bytes = registers.bytesOf(kind);
-  const upper = wide.upperHalf(RESULT);
+  const upper = i64.upperHalf(RESULT);
   const toMemory = [
-    store(16, 0, PHYSICAL, shiftDown(upper, 16)),
+    store(16, 0, PHYSICAL, shiftRightUnsigned(upper, 16)),
     when(less(2, bytes), store(16, 2, PHYSICAL, upper)),
-    when(less(4, bytes), store(32, 4, PHYSICAL, rotate(wide.lowerHalf(RESULT), 16))),
+    when(less(4, bytes), store(32, 4, PHYSICAL, rotateLeft(i64.lowerHalf(RESULT), 16))),
   ];
-  return either(IN_MEMORY, toMemory, isNumber(kind) ? registers.setAccumulator(and(INSTRUCTION, 7), kind, RESULT) : []);
+  return ifElse(IN_MEMORY, toMemory, isNumber(kind) ? registers.setAccumulator(and(INSTRUCTION, 7), kind, RESULT) : []);
 }
 
 export function floatUnitFor({ cpu, shared }: TranslationContext): Uint8Array {
   const registers = new FloatRegisters(cpu, shared);
   const done: Label = {};
   const labels = new Array<Label>(GROUPS).fill(EXIT);
-  let cases: Code = goBy(shiftDown(INSTRUCTION, GROUP_SHIFT), labels);
+  let cases: Code = brTable(shiftRightUnsigned(INSTRUCTION, GROUP_SHIFT), labels);
   for (const instruction of INSTRUCTIONS) {
     const operation = OPERATIONS[instruction.name];
     if (!operation) continue;
@@ -114,12 +117,12 @@ export function floatUnitFor({ cpu, shared }: TranslationContext): Uint8Array {
     const group = (instruction.opcode >> GROUP_SHIFT) % GROUPS;
     labels.fill(label, group, group + (wordsCovered(instruction) >> GROUP_SHIFT));
     const stored = operation.access === 'read' ? [] : put(registers, operation);
-    cases = [block(label, cases), fetch(cpu, registers, operation), operation.code(registers), stored, go(done)];
+    cases = [block(label, cases), fetch(cpu, registers, operation), operation.code(registers), stored, br(done)];
   }
   const body = [
     set(FloatLocal.accumulator, registers.accumulator(AC, 'float')),
     block(EXIT, [block(done, cases), set(FloatLocal.done, 1)]),
-    choose(get(FloatLocal.done), shiftDown(wide.upperHalf(RESULT), 16), -1),
+    select(get(FloatLocal.done), shiftRightUnsigned(i64.upperHalf(RESULT), 16), -1),
   ];
   return functionOf(body, FLOAT_LOCALS);
 }

@@ -11,22 +11,22 @@ import {
   add,
   and,
   block,
+  brIf,
   type Code,
-  choose,
-  either,
   equal,
   get,
-  goIf,
   I32,
   I64,
+  ifElse,
   isZero,
   type Label,
   less,
   load,
   or,
+  select,
   set,
-  shiftDown,
   shiftLeft,
+  shiftRightUnsigned,
   store,
   subtract,
   tee,
@@ -88,8 +88,8 @@ export class Addressing {
 
   /** Sets PHYSICAL from VIRTUAL, or declines. */
   locate({ entries }: Tlb, alignmentMask: Code): Code {
-    const entry = load(32, entries.byteOffset, shiftLeft(shiftDown(VIRTUAL, MMU_BLOCK_SHIFT), 2));
-    return goIf(and(tee(Local.physical, or(entry, and(VIRTUAL, MMU_BLOCK_MASK))), or(alignmentMask, SIGN)), EXIT);
+    const entry = load(32, entries.byteOffset, shiftLeft(shiftRightUnsigned(VIRTUAL, MMU_BLOCK_SHIFT), 2));
+    return brIf(and(tee(Local.physical, or(entry, and(VIRTUAL, MMU_BLOCK_MASK))), or(alignmentMask, SIGN)), EXIT);
   }
 
   /** The same for a write. The stack limit watches it if `onStack`. */
@@ -98,9 +98,9 @@ export class Addressing {
     const address = and(VIRTUAL, WORD_BITS);
     const yellowZone = load(32, this.context.shared + 4 * Shared.yellowZone);
     return [
-      when(and(onStack, isZero(SPACE)), goIf(or(less(address, yellowZone), less(HIGH_STACK - 1, address)), EXIT)),
+      when(and(onStack, isZero(SPACE)), brIf(or(less(address, yellowZone), less(HIGH_STACK - 1, address)), EXIT)),
       this.locate(mmu.writes, alignmentMask),
-      goIf(load(8, bus.memory.code.byteOffset, shiftDown(PHYSICAL, 1)), EXIT),
+      brIf(load(8, bus.memory.code.byteOffset, shiftRightUnsigned(PHYSICAL, 1)), EXIT),
     ];
   }
 
@@ -115,8 +115,8 @@ export class Addressing {
     const value = this.register(NUMBER);
     const pair = and(specifier, PAIR.bits);
     const wholeWord = or(or(get(StepLocal.alignmentMask), and(specifier, DEFERRED)), less(SP - 1, NUMBER));
-    const size = choose(wholeWord, 2, 1);
-    const pointedAt = or(choose(equal(NUMBER, PC), SPACE, or(SPACE, DATA_SPACE)), value);
+    const size = select(wholeWord, 2, 1);
+    const pointedAt = or(select(equal(NUMBER, PC), SPACE, or(SPACE, DATA_SPACE)), value);
     const indexed = [
       set(StepLocal.virtual, this.readWord(or(SPACE, this.register(PC)))),
       this.setRegister(PC, add(this.register(PC), 2)),
@@ -129,9 +129,9 @@ export class Addressing {
     ];
     return block(done, [
       set(Local.physical, this.placeOf(tee(StepLocal.number, and(specifier, 7)))),
-      goIf(isZero(and(specifier, MODE_BITS)), done),
-      either(equal(pair, PAIR.bits), indexed, stepped),
-      when(choose(pair, and(specifier, DEFERRED), 0), set(StepLocal.virtual, inData(this.readWord(VIRTUAL)))),
+      brIf(isZero(and(specifier, MODE_BITS)), done),
+      ifElse(equal(pair, PAIR.bits), indexed, stepped),
+      when(select(pair, and(specifier, DEFERRED), 0), set(StepLocal.virtual, inData(this.readWord(VIRTUAL)))),
       inMemory,
     ]);
   }

@@ -9,20 +9,20 @@ import { Operands, PHYSICAL } from '../operands.ts';
 import {
   add,
   and,
+  brIf,
   type Code,
   get,
-  goIf,
+  i64,
   isZero,
   less,
   or,
   set,
-  shiftDown,
   shiftLeft,
-  signedByte,
+  shiftRightUnsigned,
+  signExtendByte,
   store,
   subtract,
   when,
-  wide,
   xor,
 } from '../wasm.ts';
 import { type Addressing, inData, StepLocal, VIRTUAL } from './addressing.ts';
@@ -48,7 +48,7 @@ export interface StepPlan {
 
 const BYTE_OPCODE = 0o100000;
 const INSTRUCTION = get(StepLocal.word);
-const HIGH_REGISTER = and(shiftDown(INSTRUCTION, 6), 7);
+const HIGH_REGISTER = and(shiftRightUnsigned(INSTRUCTION, 6), 7);
 const HELD = get(Local.result);
 
 const localOf = (standIn: number): number => Local.registers + standIn;
@@ -56,13 +56,13 @@ const localOf = (standIn: number): number => Local.registers + standIn;
 function goBack(addressing: Addressing, words: Code, time: number): Code {
   return [
     addressing.setRegister(PC, subtract(addressing.register(PC), shiftLeft(words, 1))),
-    set(Local.fuel, wide.subtract(get(Local.fuel), wide.constant(time * 2 ** 32))),
+    set(Local.fuel, i64.subtract(get(Local.fuel), i64.constant(time * 2 ** 32))),
   ];
 }
 
 function flowPlan({ name }: Instruction, { cpu }: TranslationContext, addressing: Addressing): StepPlan | undefined {
   const register = (number: Code): Code => addressing.register(number);
-  const target = [goIf(isZero(and(INSTRUCTION, MODE_BITS)), EXIT), set(Local.result, VIRTUAL)];
+  const target = [brIf(isZero(and(INSTRUCTION, MODE_BITS)), EXIT), set(Local.result, VIRTUAL)];
   switch (name) {
     case 'SOB': {
       const count = addressing.setRegister(HIGH_REGISTER, subtract(register(HIGH_REGISTER), 1));
@@ -120,14 +120,14 @@ export function planFor(
   if (!translation) return undefined;
   const { operands, transfer } = translation;
   if (transfer) {
-    const taken = goBack(addressing, subtract(0, signedByte(INSTRUCTION)), transfer.time ?? 0);
+    const taken = goBack(addressing, subtract(0, signExtendByte(INSTRUCTION)), transfer.time ?? 0);
     return { needs: 0, code: transfer.condition === undefined ? taken : when(transfer.condition, taken) };
   }
   const changes = (standIn: number): boolean => ((operands.changed >> standIn) & 1) === 1;
   if (onPair) {
     const halves = [HIGH_REGISTER, or(HIGH_REGISTER, 1)];
     const code = [
-      goIf(less(SP - 1, HIGH_REGISTER), EXIT),
+      brIf(less(SP - 1, HIGH_REGISTER), EXIT),
       halves.map((number, half) => set(localOf(StandIn.pair + half), addressing.register(number))),
       operands.code,
       halves.map((number, half) =>

@@ -13,27 +13,27 @@ import {
   add,
   and,
   block,
+  br,
+  brIf,
+  brTable,
   type Code,
-  choose,
-  either,
   equal,
   functionOf,
   get,
-  go,
-  goBy,
-  goIf,
+  i64,
+  ifElse,
   isZero,
   type Label,
   load,
   loop,
   or,
+  select,
   set,
-  shiftDown,
   shiftLeft,
+  shiftRightUnsigned,
   store,
   tee,
   when,
-  wide,
 } from '../wasm.ts';
 import { Addressing, STEP_LOCALS, StepLocal } from './addressing.ts';
 import { Needs, planFor, StandIn } from './plans.ts';
@@ -49,7 +49,7 @@ export interface StepperTables {
 const PLAN_NUMBER = 0o377;
 const INSTRUCTION = get(StepLocal.word);
 const FUEL = get(Local.fuel);
-const SOURCE_REGISTER = and(shiftDown(INSTRUCTION, 6), 7);
+const SOURCE_REGISTER = and(shiftRightUnsigned(INSTRUCTION, 6), 7);
 const DESTINATION_REGISTER = and(INSTRUCTION, 7);
 const RESULT = get(Local.registers + StandIn.destination);
 const VIRTUAL_PC = or(get(StepLocal.space), get(Local.pc));
@@ -60,18 +60,18 @@ function fetchOperands({ cpu }: TranslationContext, addressing: Addressing): Cod
   const alignmentMask = get(StepLocal.alignmentMask);
   const toRead = addressing.locate(cpu.mmu.reads, alignmentMask);
   const source = get(Local.source);
-  const sameRegister = choose(and(INSTRUCTION, 0o60), equal(source, DESTINATION_REGISTER), 0);
+  const sameRegister = select(and(INSTRUCTION, 0o60), equal(source, DESTINATION_REGISTER), 0);
   return [
     set(StepLocal.alignmentMask, isZero(needs(Needs.byte))),
     when(needs(Needs.source), [
-      set(Local.source, and(shiftDown(INSTRUCTION, 6), choose(needs(Needs.register), 0o7, 0o77))),
-      cpu.model.lateRegisterSource ? goIf(sameRegister, EXIT) : [],
+      set(Local.source, and(shiftRightUnsigned(INSTRUCTION, 6), select(needs(Needs.register), 0o7, 0o77))),
+      cpu.model.lateRegisterSource ? brIf(sameRegister, EXIT) : [],
       addressing.operand(source, toRead),
       set(Local.registers + StandIn.source, addressing.value),
     ]),
     addressing.operand(
       INSTRUCTION,
-      either(
+      ifElse(
         needs(Needs.writing),
         addressing.locateToWrite(alignmentMask, equal(DESTINATION_REGISTER, SP)),
         when(needs(Needs.reading), toRead),
@@ -89,18 +89,18 @@ function execute(context: TranslationContext, addressing: Addressing, table: Uin
   for (const instruction of INSTRUCTIONS) {
     const plan = planFor(instruction, context, addressing);
     if (!plan) continue;
-    cases.push({ label: {}, code: [plan.code, go(plan.needs & Needs.writing ? writeBack : done)] });
+    cases.push({ label: {}, code: [plan.code, br(plan.needs & Needs.writing ? writeBack : done)] });
     table.fill(cases.length | plan.needs, instruction.opcode, instruction.opcode + wordsCovered(instruction));
   }
-  const choice = goBy(needs(PLAN_NUMBER), [EXIT, ...cases.map(({ label }) => label)]);
-  const byteInMemory = choose(needs(Needs.byte), and(INSTRUCTION, MODE_BITS), 0);
+  const choice = brTable(needs(PLAN_NUMBER), [EXIT, ...cases.map(({ label }) => label)]);
+  const byteInMemory = select(needs(Needs.byte), and(INSTRUCTION, MODE_BITS), 0);
   return block(done, [
     when(needs(Needs.destination), fetchOperands(context, addressing)),
     block(
       writeBack,
       cases.reduce<Code>((earlier, { label, code }) => [block(label, earlier), code], choice),
     ),
-    either(byteInMemory, store(8, 0, PHYSICAL, RESULT), store(16, 0, PHYSICAL, RESULT)),
+    ifElse(byteInMemory, store(8, 0, PHYSICAL, RESULT), store(16, 0, PHYSICAL, RESULT)),
   ]);
 }
 
@@ -109,20 +109,20 @@ export function stepperFor(context: TranslationContext, { plans, regionStarts, p
   const addressing = new Addressing(context);
   const [next, undone, out]: Label[] = [{}, {}, {}];
   const sharedWord = (index: number): Code => load(32, shared + 4 * index);
-  const time = wide.shiftLeft(
-    wide.from(load(16, 0, add(sharedWord(Shared.times), shiftLeft(INSTRUCTION, 1)))),
-    wide.constant(32),
+  const time = i64.shiftLeft(
+    i64.from(load(16, 0, add(sharedWord(Shared.times), shiftLeft(INSTRUCTION, 1)))),
+    i64.constant(32),
   );
-  const key = or(shiftDown(get(StepLocal.space), 2), shiftDown(get(Local.pc), 1));
+  const key = or(shiftRightUnsigned(get(StepLocal.space), 2), shiftRightUnsigned(get(Local.pc), 1));
   const instruction = [
     set(StepLocal.fuelBefore, FUEL),
     block(EXIT, [
       set(StepLocal.word, addressing.readWord(VIRTUAL_PC)),
       set(StepLocal.plan, load(16, plans.byteOffset, shiftLeft(INSTRUCTION, 1))),
       profile.countOrBailOut(key, INSTRUCTION, sharedWord(Shared.warmMask)),
-      when(wide.less(tee(Local.fuel, wide.subtract(FUEL, wide.add(time, wide.constant(1)))), wide.constant(0)), [
+      when(i64.less(tee(Local.fuel, i64.subtract(FUEL, i64.add(time, i64.constant(1)))), i64.constant(0)), [
         set(Local.refund, Outcome.outOfTime),
-        go(undone),
+        br(undone),
       ]),
       set(StepLocal.oldSource, addressing.register(SOURCE_REGISTER)),
       set(StepLocal.oldDestination, addressing.register(DESTINATION_REGISTER)),
@@ -131,9 +131,9 @@ export function stepperFor(context: TranslationContext, { plans, regionStarts, p
         execute(context, addressing, plans),
         cpu.model.fullRestart ? [] : store(32, shared + 4 * Shared.lastInstruction, 0, get(Local.pc)),
         set(Local.pc, addressing.register(PC)),
-        goIf(isZero(load(8, regionStarts.byteOffset, key)), next),
+        brIf(isZero(load(8, regionStarts.byteOffset, key)), next),
         set(Local.refund, Outcome.exited),
-        go(out),
+        br(out),
       ]),
       addressing.setRegister(SOURCE_REGISTER, get(StepLocal.oldSource)),
       addressing.setRegister(DESTINATION_REGISTER, get(StepLocal.oldDestination)),
@@ -142,7 +142,7 @@ export function stepperFor(context: TranslationContext, { plans, regionStarts, p
   ];
   const body = [
     fetchState(shared),
-    set(StepLocal.space, shiftLeft(shiftDown(sharedWord(Shared.status), MODE_SHIFT), MODE_SPACE_SHIFT)),
+    set(StepLocal.space, shiftLeft(shiftRightUnsigned(sharedWord(Shared.status), MODE_SHIFT), MODE_SPACE_SHIFT)),
     set(Local.pc, addressing.register(PC)),
     set(Local.refund, Outcome.bailedOut),
     block(out, [block(undone, loop(next, instruction)), set(Local.fuel, get(StepLocal.fuelBefore))]),
