@@ -8,7 +8,7 @@ import { BLOCK_BYTES } from './pack-image.ts';
 
 export type Packing = 'gzip' | 'zip' | 'zstd';
 
-const MARKS: Readonly<Record<Packing, readonly string[]>> = {
+const MAGIC_NUMBERS: Readonly<Record<Packing, readonly string[]>> = {
   gzip: ['\x1f\x8b\x08'],
   zip: ['PK\x03\x04', 'PK\x05\x06'],
   zstd: ['\x28\xb5\x2f\xfd'],
@@ -21,10 +21,12 @@ const LARGEST_ZSTD_WINDOW = 32 * MEGABYTE;
 const SMALLEST_LIKELY_PACK = 100 * BLOCK_BYTES;
 
 export function packingOf(file: Uint8Array): Packing | undefined {
-  return (Object.keys(MARKS) as Packing[]).find((name) => MARKS[name].some((mark) => hasText(file, 0, mark)));
+  return (Object.keys(MAGIC_NUMBERS) as Packing[]).find((name) =>
+    MAGIC_NUMBERS[name].some((magic) => hasText(file, 0, magic)),
+  );
 }
 
-class Collector {
+class BoundedOutput {
   length = 0;
   private readonly chunks: Uint8Array[] = [];
 
@@ -58,7 +60,7 @@ function feed(file: Uint8Array, stream: { push(chunk: Uint8Array, final: boolean
 const longAt = (file: Uint8Array, offset: number): number =>
   new DataView(file.buffer, file.byteOffset, file.length).getUint32(offset, true);
 
-function gunzip(file: Uint8Array, output: Collector): Uint8Array {
+function gunzip(file: Uint8Array, output: BoundedOutput): Uint8Array {
   const stream = new Gunzip(output.add);
   let lastMember = 0;
   stream.onmember = () => {
@@ -67,12 +69,12 @@ function gunzip(file: Uint8Array, output: Collector): Uint8Array {
   feed(file, stream);
   const bytes = output.joined();
   const member = bytes.subarray(lastMember);
-  const whole = longAt(file, file.length - 8) === crc32(member) && longAt(file, file.length - 4) === member.length;
-  if (!whole) throw new Error('wrong checksum');
+  const intact = longAt(file, file.length - 8) === crc32(member) && longAt(file, file.length - 4) === member.length;
+  if (!intact) throw new Error('wrong checksum');
   return bytes;
 }
 
-function unzip(file: Uint8Array, output: Collector): Uint8Array {
+function unzip(file: Uint8Array, output: BoundedOutput): Uint8Array {
   const entries: { name: string; originalSize: number }[] = [];
   unzipSync(file, { filter: (entry) => entries.push(entry) < 0 });
   const files = entries.filter(({ name }) => !name.endsWith('/') && !name.startsWith('__MACOSX/'));
@@ -112,7 +114,7 @@ function zstdWindow(file: Uint8Array): number {
   return file.subarray(start, start + 2 ** (file[4] >> 6)).reduceRight((size, byte) => size * 256 + byte, 0);
 }
 
-function unzstd(file: Uint8Array, output: Collector): Uint8Array {
+function unzstd(file: Uint8Array, output: BoundedOutput): Uint8Array {
   if (zstdWindow(file) > LARGEST_ZSTD_WINDOW) throw output.tooLarge();
   feed(file, new Decompress(output.add));
   return output.joined();
@@ -121,7 +123,7 @@ function unzstd(file: Uint8Array, output: Collector): Uint8Array {
 /** Throws an InputError if the archive is cut short or damaged, or holds more than `most` bytes. */
 export function unpack(file: Uint8Array, packing: Packing, most: number): Uint8Array {
   try {
-    return { gzip: gunzip, zip: unzip, zstd: unzstd }[packing](file, new Collector(most));
+    return { gzip: gunzip, zip: unzip, zstd: unzstd }[packing](file, new BoundedOutput(most));
   } catch (error) {
     if (error instanceof InputError) throw error;
     throw new InputError(`the ${packing} archive is cut short or damaged (${(error as Error).message})`);

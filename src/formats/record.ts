@@ -3,16 +3,16 @@ import { Parser } from 'binary-parser';
 import { setWordAt, wordAt } from '../common/words.ts';
 
 /** A number's size in bytes. Above 16 bits the PDP-11 stores the high part first, and then the low word. */
-export type Width = 1 | 2 | 3 | 4;
+export type FieldWidth = 1 | 2 | 3 | 4;
 
 /** In the order in which they are stored: one number, or so many of them. */
-export type Fields<Value> = {
-  readonly [Name in keyof Value]: Value[Name] extends number ? Width : readonly [width: Width, count: number];
+export type RecordFields<Value> = {
+  readonly [Name in keyof Value]: Value[Name] extends number ? FieldWidth : readonly [width: FieldWidth, count: number];
 };
 
 const WORD_RANGE = 0o200000;
 
-const ELEMENTS: Readonly<Record<Width, string | Parser>> = {
+const ELEMENTS: Readonly<Record<FieldWidth, string | Parser>> = {
   1: 'uint8',
   2: 'uint16le',
   3: new Parser().uint8('high').uint16le('low'),
@@ -32,12 +32,12 @@ const CAN_COMPILE = ((): boolean => {
   }
 })();
 
-function numberAt(bytes: Uint8Array, offset: number, width: Width): number {
+function numberAt(bytes: Uint8Array, offset: number, width: FieldWidth): number {
   if (width <= 2) return width === 1 ? bytes[offset] : wordAt(bytes, offset);
   return (width === 3 ? bytes[offset] : wordAt(bytes, offset)) * WORD_RANGE + wordAt(bytes, offset + width - 2);
 }
 
-export function setNumberAt(bytes: Uint8Array, offset: number, width: Width, value: number): void {
+export function setNumberAt(bytes: Uint8Array, offset: number, width: FieldWidth, value: number): void {
   const high = Math.floor(value / WORD_RANGE);
   if (width % 2 === 1) bytes[offset] = width === 1 ? value : high;
   if (width === 4) setWordAt(bytes, offset, high);
@@ -47,10 +47,11 @@ export function setNumberAt(bytes: Uint8Array, offset: number, width: Width, val
 export class RecordLayout<Value> {
   readonly bytes: number = 0;
   private readonly parser = new Parser();
-  private readonly fields: { name: keyof Value; offset: number; width: Width; count: number; single: boolean }[] = [];
+  private readonly fields: { name: keyof Value; offset: number; width: FieldWidth; count: number; single: boolean }[] =
+    [];
 
-  constructor(fields: Fields<Value>) {
-    for (const [name, field] of Object.entries<Width | readonly [Width, number]>(fields)) {
+  constructor(fields: RecordFields<Value>) {
+    for (const [name, field] of Object.entries<FieldWidth | readonly [FieldWidth, number]>(fields)) {
       const [width, length] = typeof field === 'number' ? [field, 1] : field;
       const formatter = typeof field === 'number' ? ([one]: Element[]) => join(one) : (all: Element[]) => all.map(join);
       this.parser.array(name, { type: ELEMENTS[width], length, formatter });
@@ -67,10 +68,10 @@ export class RecordLayout<Value> {
 
   read(bytes: Uint8Array, offset = 0): Value {
     const own = bytes.subarray(offset, offset + this.bytes);
-    return CAN_COMPILE ? this.parser.parse(own) : this.readPlainly(own);
+    return CAN_COMPILE ? this.parser.parse(own) : this.readWithoutParser(own);
   }
 
-  private readPlainly(bytes: Uint8Array): Value {
+  private readWithoutParser(bytes: Uint8Array): Value {
     if (bytes.length < this.bytes) throw new RangeError('a record is cut short');
     const entries = this.fields.map(({ name, offset, width, count, single }) => {
       const numbers = Array.from({ length: count }, (_, index) => numberAt(bytes, offset + index * width, width));

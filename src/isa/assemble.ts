@@ -9,17 +9,17 @@ import { CONDITION_WORDS } from './instructions.ts';
 import { Scanner } from './scanner.ts';
 import { type IncludeReader, type SourceFile, type SourceLine, sourceLines } from './source-lines.ts';
 
-export type Section = 'text' | 'data' | 'bss';
+export type ProgramSection = 'text' | 'data' | 'bss';
 
 export interface AssembledSymbol {
   readonly name: string;
   readonly value: number;
-  readonly section: Section | 'absolute';
+  readonly section: ProgramSection | 'absolute';
 }
 
 export interface Program extends LoadImage {
   /** Where each section ends. Text begins at 0, and each of the others where the one before it ends. */
-  readonly ends: Readonly<Record<Section, number>>;
+  readonly ends: Readonly<Record<ProgramSection, number>>;
   readonly symbols: readonly AssembledSymbol[];
 }
 
@@ -57,9 +57,9 @@ export function assemble(text: string, options: AssembleOptions = {}): Program {
 class Pass {
   private readonly symbols = new Map<string, AssembledSymbol>();
   private readonly segments: { address: number; bytes: number[] }[] = [];
-  private readonly counters: Record<Section, number>;
-  private readonly ends: Record<Section, number>;
-  private section: Section = 'text';
+  private readonly counters: Record<ProgramSection, number>;
+  private readonly ends: Record<ProgramSection, number>;
+  private section: ProgramSection = 'text';
   /** Local labels live from one ordinary label to the next. */
   private localScope = '';
   private start: number | undefined;

@@ -2,7 +2,7 @@
 //
 // Block 0 is the boot program and block 1 the super-block. The inodes follow, and the rest is data.
 import { BLOCK_BYTES } from '../pack-image.ts';
-import { RecordLayout, type Width } from '../record.ts';
+import { type FieldWidth, RecordLayout } from '../record.ts';
 
 export const SUPER_BLOCK = 1;
 export const FIRST_INODE_BLOCK = 2;
@@ -63,7 +63,7 @@ export interface FsLayout {
   readonly freeChain: RecordLayout<Pick<SuperBlock, 'nfree' | 'free'>>;
   readonly freeInChain: number;
   readonly indirect: RecordLayout<{ blocks: number[] }>;
-  readonly addressWidth: Width;
+  readonly addressWidth: FieldWidth;
   readonly largestFile: number;
   /** What isize lacks of being the first data block's number. */
   readonly isizeBias: number;
@@ -75,7 +75,7 @@ export interface FsLayout {
   sizeBits(blocks: number): number;
 }
 
-function addressed(addressWidth: Width, freeInChain: number) {
+function layoutsByAddressWidth(addressWidth: FieldWidth, freeInChain: number) {
   const free = [addressWidth, freeInChain] as const;
   const superBlock = new RecordLayout<SuperBlock>({
     isize: 2,
@@ -106,7 +106,7 @@ const SMALL = [0, 0, 0, 0, 0, 0, 0, 0];
 const LARGE = [1, 1, 1, 1, 1, 1, 1, 2];
 
 export const V6: FsLayout = {
-  ...addressed(2, 100),
+  ...layoutsByAddressWidth(2, 100),
   name: 'V6',
   root: 1,
   inode: new RecordLayout<DiskInode>({ mode: 2, nlink: 1, uid: 1, gid: 1, size: 3, addr: [2, 8], atime: 4, mtime: 4 }),
@@ -121,7 +121,7 @@ export const V6: FsLayout = {
 const V7_DEPTHS = [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 3];
 
 export const V7: FsLayout = {
-  ...addressed(4, 50),
+  ...layoutsByAddressWidth(4, 50),
   name: 'V7',
   root: 2,
   inode: new RecordLayout<Required<DiskInode> & { spare: number }>({

@@ -31,7 +31,7 @@ export function cylinderOrder(interleave: number): number[] {
   return order;
 }
 
-function within(name: string, value: number, least: number, most: number): void {
+function checkRange(name: string, value: number, least: number, most: number): void {
   if (!(Number.isInteger(value) && value >= least && value <= most)) {
     throw new InputError(`${name} is ${least} to ${most}, not ${value}`);
   }
@@ -42,9 +42,9 @@ export function mkfs(options: MkfsOptions = {}): VolumeEditor {
   const { layout = V6, blocks = USUAL_BLOCKS, interleave = USUAL_INTERLEAVE, time = 0 } = options;
   const inodesInBlock = BLOCK_BYTES / layout.inode.bytes;
   const inodes = options.inodes ?? Math.ceil(blocks / BLOCKS_FOR_EACH_INODE);
-  within('the number of blocks', blocks, FEWEST_BLOCKS, PACK_BLOCKS);
-  within('the number of inodes', inodes, 1, Math.floor(blocks / 2) * inodesInBlock);
-  within('the interleave', interleave, 1, CYLINDER_BLOCKS - 1);
+  checkRange('the number of blocks', blocks, FEWEST_BLOCKS, PACK_BLOCKS);
+  checkRange('the number of inodes', inodes, 1, Math.floor(blocks / 2) * inodesInBlock);
+  checkRange('the interleave', interleave, 1, CYLINDER_BLOCKS - 1);
 
   const bytes = new Uint8Array(PACK_BYTES);
   const isize = FIRST_INODE_BLOCK + Math.ceil(inodes / inodesInBlock) - layout.isizeBias;

@@ -5,9 +5,9 @@ import type { VolumeEditor } from './editor.ts';
 import { INODES_REMEMBERED, isDevice } from './layout.ts';
 import type { FileInode } from './volume.ts';
 
-export type Say = (text: string) => void;
+export type Log = (text: string) => void;
 
-export function repairBlocks(volume: VolumeEditor, say: Say): void {
+export function repairBlocks(volume: VolumeEditor, log: Log): void {
   const listed = readFreeList(volume);
   const inodes = [...volume.inodes()].filter(({ kind }) => !isDevice(kind));
   const inFiles = new Set<number>();
@@ -21,10 +21,10 @@ export function repairBlocks(volume: VolumeEditor, say: Say): void {
 
   const spare = new Set([...wereFree, ...unlisted]);
   const taken = new Set<number>();
-  for (const inode of inodes) repairAddresses(volume, inode, taken, spare, say);
+  for (const inode of inodes) repairAddresses(volume, inode, taken, spare, log);
 
   const wrong = listed.blocks.length - wereFree.size;
-  if (listed.whole && wrong === 0 && unlisted.length === 0 && spare.size === wereFree.size) return;
+  if (listed.intact && wrong === 0 && unlisted.length === 0 && spare.size === wereFree.size) return;
   writeFreeList(volume, [...spare]);
   const inUse = [...new Set(listed.blocks)].filter((block) => inFiles.has(block));
   const changes = [
@@ -32,23 +32,23 @@ export function repairBlocks(volume: VolumeEditor, say: Say): void {
     ...(wrong > Math.min(inUse.length, 5) ? [`${counted(wrong, 'wrong entry', 'wrong entries')} in all`] : []),
     ...(unlisted.length > 0 ? [`${counted(unlisted.length, 'lost block is', 'lost blocks are')} put back`] : []),
   ];
-  say(['the free list is made anew', ...changes].join('; '));
+  log(['the free list is made anew', ...changes].join('; '));
 }
 
-/** In the order in which they would be handed out. It is not `whole` if a part of it makes no sense. */
-function readFreeList(volume: VolumeEditor): { blocks: number[]; whole: boolean } {
+/** In the order in which they would be handed out. It is not `intact` if a part of it makes no sense. */
+function readFreeList(volume: VolumeEditor): { blocks: number[]; intact: boolean } {
   const { layout } = volume;
   const blocks: number[] = [];
   const parts = new Set<number>();
   for (let { nfree, free } = volume.superBlock; nfree > 0; ) {
     const [next] = free;
-    if (nfree > layout.freeInChain) return { blocks, whole: false };
+    if (nfree > layout.freeInChain) return { blocks, intact: false };
     blocks.push(...free.slice(next === 0 ? 1 : 0, nfree).reverse());
     if (!volume.isData(next) || parts.has(next)) break;
     parts.add(next);
     ({ nfree, free } = layout.freeChain.read(volume.block(next)));
   }
-  return { blocks, whole: true };
+  return { blocks, intact: true };
 }
 
 /** The order is kept, since it decides how fast a new file can be read. */
@@ -66,7 +66,7 @@ function repairAddresses(
   inode: FileInode,
   taken: Set<number>,
   spare: Set<number>,
-  say: Say,
+  log: Log,
 ): void {
   const { layout } = volume;
   const fanOut = BLOCK_BYTES / layout.addressWidth;
@@ -99,6 +99,6 @@ function repairAddresses(
   });
   volume.update(inode.number, { addr });
   const { copied, dropped } = counts;
-  if (copied > 0) say(`inode ${inode.number} gets its own copy of ${counted(copied, 'block')} that it shared`);
-  if (dropped > 0) say(`inode ${inode.number} loses ${counted(dropped, 'wrong block number')}, and has zeros there`);
+  if (copied > 0) log(`inode ${inode.number} gets its own copy of ${counted(copied, 'block')} that it shared`);
+  if (dropped > 0) log(`inode ${inode.number} loses ${counted(dropped, 'wrong block number')}, and has zeros there`);
 }

@@ -5,7 +5,7 @@ import { BLOCK_BYTES } from '../pack-image.ts';
 import { check } from './check.ts';
 import type { VolumeEditor } from './editor.ts';
 import { type DirectoryEntry, ENTRY_BYTES, entryBytes } from './layout.ts';
-import { repairBlocks, type Say } from './repair-blocks.ts';
+import { type Log, repairBlocks } from './repair-blocks.ts';
 import type { FileInode } from './volume.ts';
 
 const LOST_AND_FOUND = '/lost+found';
@@ -15,25 +15,25 @@ const isDot = (name: string): boolean => name === '.' || name === '..';
 /** Gives a line for each thing that it did. A sound file system is not touched. */
 export function repair(volume: VolumeEditor): string[] {
   const done: string[] = [];
-  const say: Say = (text) => void done.push(text);
+  const log: Log = (text) => void done.push(text);
   if (check(volume).problems.length === 0) return done;
-  repairBlocks(volume, say);
-  for (const directory of directoriesOf(volume)) cutToItsBlocks(volume, directory, say);
+  repairBlocks(volume, log);
+  for (const directory of directoriesOf(volume)) cutToItsBlocks(volume, directory, log);
   const named = new Set<number>();
-  repairTree(volume, volume.layout.root, volume.layout.root, named, say);
-  adoptOrphans(volume, named, say);
-  repairLinkCounts(volume, say);
+  repairTree(volume, volume.layout.root, volume.layout.root, named, log);
+  adoptOrphans(volume, named, log);
+  repairLinkCounts(volume, log);
   return done;
 }
 
 const directoriesOf = (volume: VolumeEditor): FileInode[] =>
   [...volume.inodes()].filter(({ kind }) => kind === 'directory');
 
-function cutToItsBlocks(volume: VolumeEditor, directory: FileInode, say: Say): void {
+function cutToItsBlocks(volume: VolumeEditor, directory: FileInode, log: Log): void {
   const size = volume.blocksOf(directory).size * BLOCK_BYTES;
   if (directory.size <= size) return;
   volume.update(directory.number, { size });
-  say(`directory ${directory.number} claimed ${directory.size} bytes, and now has the ${size} of its blocks`);
+  log(`directory ${directory.number} claimed ${directory.size} bytes, and now has the ${size} of its blocks`);
 }
 
 function rewriteEntry(volume: VolumeEditor, directory: FileInode, slot: number, entry: DirectoryEntry): void {
@@ -44,7 +44,7 @@ function rewriteEntry(volume: VolumeEditor, directory: FileInode, slot: number, 
 }
 
 /** Corrects the entries at and below directory `top`, and adds each inode that it reaches to `named`. */
-function repairTree(volume: VolumeEditor, top: number, above: number, named: Set<number>, say: Say): void {
+function repairTree(volume: VolumeEditor, top: number, above: number, named: Set<number>, log: Log): void {
   const pending = [{ number: top, parent: above }];
   named.add(top);
   for (const { number, parent } of pending) {
@@ -54,7 +54,7 @@ function repairTree(volume: VolumeEditor, top: number, above: number, named: Set
       const target = entry.number <= volume.inodeCount ? volume.inode(entry.number) : undefined;
       const correct = (to: number, how: string): void => {
         rewriteEntry(volume, directory, slot, { name: entry.name, number: to });
-        say(`${quote(entry.name)} in directory ${number} ${how}`);
+        log(`${quote(entry.name)} in directory ${number} ${how}`);
       };
       const right = entry.name === '.' ? number : parent;
       if (isDot(entry.name)) {
@@ -71,7 +71,7 @@ function repairTree(volume: VolumeEditor, top: number, above: number, named: Set
 }
 
 /** Directories go first, and of those the topmost, so that what is in them keeps its name. */
-function adoptOrphans(volume: VolumeEditor, named: Set<number>, say: Say): void {
+function adoptOrphans(volume: VolumeEditor, named: Set<number>, log: Log): void {
   const orphans = [...volume.inodes()].filter(({ number }) => number > volume.layout.root && !named.has(number));
   const directories = orphans.filter(({ kind }) => kind === 'directory');
   const within = new Set(directories.flatMap((each) => volume.children(each).map(({ number }) => number)));
@@ -83,16 +83,16 @@ function adoptOrphans(volume: VolumeEditor, named: Set<number>, say: Say): void 
     if (named.has(number)) continue;
     if (kind === 'file' && (nlink === 0 || size === 0)) {
       volume.freeInode(orphan);
-      say(`inode ${number} is freed: it had no name, and ${nlink === 0 ? 'had been removed' : 'was empty'}`);
+      log(`inode ${number} is freed: it had no name, and ${nlink === 0 ? 'had been removed' : 'was empty'}`);
       continue;
     }
     if (kind === 'directory') repairTree(volume, number, root, named, () => {});
     adopted.push(orphan);
   }
-  for (const orphan of adopted) giveName(volume, orphan, say);
+  for (const orphan of adopted) giveName(volume, orphan, log);
 }
 
-function giveName(volume: VolumeEditor, { number, kind }: FileInode, say: Say): void {
+function giveName(volume: VolumeEditor, { number, kind }: FileInode, log: Log): void {
   const before = volume.bytes.slice();
   try {
     if (!volume.find(LOST_AND_FOUND)) volume.makeDirectory(LOST_AND_FOUND);
@@ -101,15 +101,15 @@ function giveName(volume: VolumeEditor, { number, kind }: FileInode, say: Say): 
     for (let count = 2; volume.find(path); count++) path = `${folder}/${number}.${count}`;
     volume.link(path, number);
     if (kind === 'directory') repairTree(volume, number, volume.lookup(folder).number, new Set(), () => {});
-    say(`inode ${number} had no name, and is now ${path}`);
+    log(`inode ${number} had no name, and is now ${path}`);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     volume.revertTo(before);
-    say(`inode ${number} has no name, and cannot be given one: ${error.message}`);
+    log(`inode ${number} has no name, and cannot be given one: ${error.message}`);
   }
 }
 
-function repairLinkCounts(volume: VolumeEditor, say: Say): void {
+function repairLinkCounts(volume: VolumeEditor, log: Log): void {
   const links = new Map<number, number>();
   for (const { number } of directoriesOf(volume).flatMap((directory) => volume.slots(directory)))
     links.set(number, (links.get(number) ?? 0) + 1);
@@ -117,6 +117,6 @@ function repairLinkCounts(volume: VolumeEditor, say: Say): void {
     const entries = links.get(number);
     if (entries === undefined || entries === nlink || number < volume.layout.root) continue;
     volume.update(number, { nlink: entries });
-    say(`inode ${number} counted ${nlink} links, and now counts its ${entries}`);
+    log(`inode ${number} counted ${nlink} links, and now counts its ${entries}`);
   }
 }
