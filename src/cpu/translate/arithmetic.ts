@@ -1,4 +1,4 @@
-// The single- and double-operand instructions: a row for each, and the one shape of code that they all have.
+// Translates the single- and double-operand instructions. Each is a row of formulas, from which `emit` makes code.
 import type { Mnemonic } from '../../isa/instructions.ts';
 import { BYTE, IMMEDIATE, MODE_BITS, WORD } from '../execute/operands.ts';
 import { FLAGS, MODE, PRIORITY, REGISTER_SET, TRACE_BIT } from '../status.ts';
@@ -25,7 +25,7 @@ import {
   xor,
 } from './wasm.ts';
 
-/** The source, the destination and the result, which is not yet cut to its width. */
+/** `a` is the source, `b` the destination and `r` the result, which is not yet cut to its width. */
 interface Values {
   readonly a: Code;
   readonly b: Code;
@@ -39,9 +39,9 @@ interface Row {
   /** What it does with its destination. */
   readonly access: 'read' | 'modify' | 'write';
   readonly result: Formula;
-  /** C is left alone if this is absent. */
+  /** The new C. If absent, C is unchanged. */
   readonly c?: Formula;
-  /** Set if the result's sign bit is set in this; cleared if it is absent. It sees the new C. */
+  /** V is set if this value has its sign bit set. It may use the new C. If absent, V is cleared. */
   readonly v?: Formula;
   /** N and Z come from the low byte. */
   readonly bytewise?: boolean;
@@ -63,6 +63,7 @@ const difference = (access: Row['access'], result: Formula, v: Formula): Row => 
   c: ({ r }) => shiftRightUnsigned(r, 31),
   v,
 });
+/** Overflow of b - a, and of a - b. */
 const takenFromB: Formula = ({ a, b, r }) => and(xor(a, b), xor(b, r));
 const takenFromA: Formula = ({ a, b, r }) => and(xor(a, b), xor(a, r));
 
@@ -121,7 +122,7 @@ export function readOperand(operands: Operands, specifier: number, width: Operan
 
 const pswOf = (operands: Operands): Code => or(operands.shared(Shared.status), PACKED_FLAGS);
 
-/** Only a change that leaves the mode and the registers as they are, and lets no interrupt in. */
+/** Writes the PSW inline. Bails out if that would change the mode or the register set, or let an interrupt in. */
 function writePsw(operands: Operands, value: Code): void {
   const { cpu, shared } = operands.context;
   const status = and(value, cpu.model.pswBits & ~(TRACE_BIT | FLAGS));
@@ -181,7 +182,7 @@ function emit(
   else operands.setRegister(number, or(and(operands.register(number), 0o177400), and(r, 0o377)));
 }
 
-/** False if the instruction is not one of these. */
+/** Translates an instruction that has a row in ROWS. Returns false for any other. */
 export function emitArithmetic(operands: Operands, name: Mnemonic, fields: readonly number[]): boolean {
   const wordRow = ROWS[name];
   const row = wordRow ?? (name.endsWith('B') ? ROWS[name.slice(0, -1) as Mnemonic] : undefined);

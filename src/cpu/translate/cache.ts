@@ -1,8 +1,10 @@
-// Keeps translated regions, and knows which of them can be entered now.
+// The cache of translated regions, which knows which of them are valid for the code that is now in memory.
 //
-// A region belongs to no place in memory: it is good wherever the same words stand at the same virtual addresses. So a
-// program that is run again, or swapped, finds its old translations. Each mode has an epoch, which ends when its
-// instructions may have changed. A region is compared with memory once in an epoch, when it is first wanted.
+// A region is not tied to physical memory: it is valid wherever the same words are at the same virtual addresses. So a
+// program that is run again, or swapped back in, finds its old translations.
+//
+// Each processor mode has an epoch, a number that goes up whenever that mode's code may have changed. A region is
+// compared with memory once in each epoch, when it is first needed.
 import { type WasmFunction, type WasmMemory, type WasmTable, wasm } from '../../common/web-assembly.ts';
 import type { Cpu } from '../cpu.ts';
 import { MODE_SPACE_SHIFT } from '../mmu.ts';
@@ -34,10 +36,10 @@ import {
   when,
 } from './wasm.ts';
 
-/** Past either, everything is thrown away. */
+/** When either limit is passed, the whole cache is emptied. */
 const MOST_REGIONS = 3000;
 const MOST_WORDS = 150_000;
-/** Regions that are kept for one address, from different programs. */
+/** How many regions, from different programs, are kept for one address. */
 const MOST_CANDIDATES = 8;
 const MODES = 4;
 const ALL_MODES = (1 << MODES) - 1;
@@ -54,32 +56,42 @@ export interface CompiledRegion {
 }
 
 interface Region {
+  /** Its function's index in the WebAssembly table. */
   readonly slot: number;
-  /** Instruction times depend on it. */
+  /** Whether relocation was on when it was translated, since the instruction times in its code depend on that. */
   readonly relocating: boolean;
+  /** The virtual address of each basic block. */
   readonly starts: readonly number[];
+  /** The words that it was translated from, and the virtual address of each. */
   readonly addresses: readonly number[];
   readonly words: readonly number[];
 }
 
-/** Names a mode and an even address. */
+/** A key is a mode and an even address packed into one table index. */
 export const keyOf = (mode: number, address: number): number => (mode << MODE_KEY_SHIFT) | (address >> 1);
 
 export class RegionCache {
-  /** Words compared with memory, and epochs ended, since whoever reads these last cleared them. */
+  /** Counts of work done, which the translator charges to its budget and then clears. */
   wordsCompared = 0;
   epochsEnded = 0;
-  /** Takes the mode, and runs regions and the stepper in turn. Its Outcome is `left` if `canEnter` must be asked. */
+  /**
+   * Given the mode, runs regions and the stepper from PC for as long as it can, and returns an Outcome. `exited` means
+   * that it reached an address which `canEnter` has not yet looked up in this epoch.
+   */
   readonly dispatch: WasmFunction;
-  /** By key: whether some region begins there, in whichever program. */
+  /** By key: 1 if a block of some region starts there, whether or not that region is valid now. */
   readonly regionStarts: Uint8Array;
   private readonly epochs: Int32Array;
-  /** Two words for each key: the epoch in which it was looked up, and the region and block found, or 0. */
+  /** Two words for each key: the epoch of its last look-up, and the region and block that were found, or 0. */
   private readonly entries: Int32Array;
+  /** By key: the regions that have a block there, newest first. */
   private readonly candidates = new Map<number, Region[]>();
-  /** How each page that this epoch has looked at was mapped then. */
+  /** By page: its PAR and PDR when a region was last validated against it, or UNUSED if none was in this epoch. */
   private readonly mappings = new Int32Array(PAGES).fill(UNUSED);
-  /** A bit for each mode in which one of those has been loaded since. Often it has been put back as it was. */
+  /**
+   * A bit for each mode in which one of the pages in `mappings` has been remapped. That does not end the epoch at once,
+   * because a kernel often restores the mapping before the code runs again.
+   */
   private remapped = 0;
   private readonly table: WasmTable;
   private readonly imports: { readonly host: Record<string, unknown> };
@@ -108,7 +120,9 @@ export class RegionCache {
     };
   }
 
-  /** Call it before `dispatch`, which trusts the mode's epoch. */
+  /**
+   * Whether a valid region starts at this address. Call it before `dispatch`: it brings the mode's epoch up to date.
+   */
   canEnter(mode: number, address: number): boolean {
     const key = keyOf(mode, address);
     if ((this.remapped >> mode) & 1) this.checkMappings(mode);
@@ -117,12 +131,12 @@ export class RegionCache {
     return this.entries[2 * key + 1] !== 0;
   }
 
-  /** What `dispatch` calls where there is no region. It has slot 0. */
+  /** Installs the stepper in slot 0 of the table, which `dispatch` calls where there is no region. */
   setStepper(code: Uint8Array): void {
     this.table.set(0, this.instantiate(moduleOf([code], 'nothing'))[0]);
   }
 
-  /** Regions are added together, because a module costs as much as some dozens of instructions do. */
+  /** Adds several regions as one module, because making a module costs as much as translating many instructions. */
   add(mode: number, regions: readonly CompiledRegion[]): void {
     if (this.regions + regions.length > MOST_REGIONS || this.wordsKept > MOST_WORDS) this.clear();
     const any = (flag: 'callsOut' | 'callsFloatUnit'): boolean =>
@@ -185,7 +199,7 @@ export class RegionCache {
     for (let mode = 0; mode < MODES; mode++) {
       if (((modes >> mode) & 1) === 0) continue;
       this.epochsEnded++;
-      // An epoch's number must never come round to one that is still in an entry.
+      // When the numbers wrap, clear the entries, so that an old one cannot pass for current.
       if (++this.epochs[mode] === LAST_EPOCH) {
         this.entries.fill(0);
         this.epochs.fill(1);
@@ -212,7 +226,10 @@ export class RegionCache {
     for (const region of this.candidates.get(key) ?? NONE) if (this.validate(mode, region)) return;
   }
 
-  /** If the region's words are there, marks them in memory and opens its blocks. */
+  /**
+   * Compares a region with memory. If it matches, marks its words as code, so that a write to one ends the epoch, and
+   * makes its blocks available to `dispatch`.
+   */
   private validate(mode: number, { slot, relocating, starts, addresses, words }: Region): boolean {
     const { mmu, bus } = this.cpu;
     const { words: stored, code } = bus.memory;
@@ -242,6 +259,7 @@ export class RegionCache {
     return true;
   }
 
+  /** Generates the module for `dispatch`. */
   private dispatcher(): Uint8Array {
     const [MODE, EPOCH, ENTRY, OUTCOME] = [0, 1, 2, 3];
     const [again, done]: Label[] = [{}, {}];

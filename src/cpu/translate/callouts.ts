@@ -1,5 +1,5 @@
-// What translated code calls for an operand that may be a device register. It is much quicker than handing the whole
-// instruction to the interpreter, but can serve only accesses for which the time and the interrupts do not matter.
+// Callouts: the JavaScript functions that translated code calls for an operand that may be a device register.
+// A callout is much quicker than bailing out, but serves only accesses for which time and interrupts do not matter.
 import { WHOLE_WORD } from '../../unibus/registers.ts';
 import type { Cpu } from '../cpu.ts';
 import { WORD } from '../execute/operands.ts';
@@ -13,9 +13,9 @@ const DONE = 0;
 const USER_PAGE_REGISTERS = PAGE_REGISTERS[USER].address;
 
 export interface Callouts {
-  /** Gives the value, or BAIL_OUT. */
+  /** Returns the value, or BAIL_OUT. */
   read(virtual: number, width: number): number;
-  /** Of a word. Gives DONE or BAIL_OUT. */
+  /** Writes a whole word. Returns DONE or BAIL_OUT. */
   write(virtual: number, word: number): number;
 }
 
@@ -51,7 +51,8 @@ export function calloutsOf(cpu: Cpu, shared: Int32Array): Callouts {
         words[physical >> 1] = word;
         return DONE;
       }
-      // A kernel loads the user's page registers all the time, and they cannot change the code that is doing so.
+      // The only device registers written here are the user's page registers, from outside user mode. Kernels load them
+      // constantly, and doing so cannot remap the code that is running.
       const device = mmu.deviceAt(virtual, true);
       if (cpu.mode === USER || (device & ~MMU_BLOCK_MASK) !== USER_PAGE_REGISTERS) return BAIL_OUT;
       const register = bus.registerAt(device);

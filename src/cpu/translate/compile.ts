@@ -1,4 +1,5 @@
-// Makes one WebAssembly function of a region's blocks. It takes the block to begin at, and gives an Outcome.
+// Compiles a region's basic blocks into one WebAssembly function.
+// The function takes the block to start at, and returns an Outcome.
 import { PC } from '../status.ts';
 import { ControlFlow } from './control-flow.ts';
 import {
@@ -40,7 +41,10 @@ import {
 const UPPER_HALF = 2 ** 32;
 const FUEL = get(Local.fuel);
 
-/** In two parts where one JavaScript number would lose the last bits of the count. */
+/**
+ * The fuel that `count` instructions use in `time` nanoseconds. It is a sum of two constants if one JavaScript number
+ * would lose its low bits.
+ */
 function fuelCost(time: number, count: number): Code {
   const whole = time * UPPER_HALF + count;
   return Number.isSafeInteger(whole)
@@ -49,9 +53,10 @@ function fuelCost(time: number, count: number): Code {
 }
 
 const fuelAfter = (time: number, count: number): Code => i64.subtract(FUEL, fuelCost(time, count));
+/** Sets the PC and the refund that will apply if the code after it branches to EXIT. */
 const prepareExit = (address: number, owed: number): Code => [set(Local.pc, address), set(Local.refund, owed)];
 
-/** The block's own instructions, without its last transfer. */
+/** Charges the whole block's fuel and runs its instructions, up to but not including its final jump. */
 function straightPart({ start, instructions }: BasicBlock): Code[] {
   let time = instructions.reduce((sum, instruction) => sum + instruction.time, 0);
   let count = instructions.length;
@@ -68,7 +73,9 @@ function straightPart({ start, instructions }: BasicBlock): Code[] {
   return code;
 }
 
-/** Whether it is a loop that changes nothing but the condition codes, and so waits for an event. */
+/**
+ * Whether the block is a loop that changes nothing but the condition codes, and so can only be waiting for an event.
+ */
 function isPollingLoop({ start, instructions }: BasicBlock): boolean {
   const { transfer, operands } = instructions[instructions.length - 1];
   return (
@@ -80,7 +87,10 @@ function isPollingLoop({ start, instructions }: BasicBlock): boolean {
   );
 }
 
-/** Once such a loop has gone round, every later round in the slice would go the same way. This pays for them all. */
+/**
+ * After one iteration of a polling loop, the rest in this slice would all be the same. This charges their fuel without
+ * running them, unless a read had an effect on its device.
+ */
 function skipIterations(shared: number, { instructions }: BasicBlock): Code {
   const time = instructions.reduce((sum, each) => sum + each.time + (each.transfer?.time ?? 0), 0);
   const iterations = divide(i64.upperHalf(FUEL), time);
@@ -90,6 +100,7 @@ function skipIterations(shared: number, { instructions }: BasicBlock): Code {
   ]);
 }
 
+/** The addresses known at translation time at which execution may continue after a block. */
 function destinations({ instructions, returnsTo }: BasicBlock): (number | undefined)[] {
   const { transfer, operands } = instructions[instructions.length - 1];
   return [transfer?.target, returnsTo, !transfer || transfer.condition !== undefined ? operands.pc : undefined];

@@ -1,22 +1,23 @@
-// Lays numbered blocks out in WebAssembly's nested blocks and loops, so that any can go to any.
+// Lays out basic blocks in WebAssembly's nested blocks and loops, so that any can jump to any without a goto.
 //
-// Each backward jump makes a loop. A jump to the middle of a loop from outside goes to its head with the block that is
-// wanted in a local, and a table there sends it on. That is also how the function is entered.
+// Each backward jump makes a loop. A jump from outside into the middle of a loop sets `Local.targetBlock` and goes to
+// the loop's head, where a branch table sends it on. The function is entered in the same way.
 import { Local } from './frame.ts';
 import { block, br, brTable, type Code, get, type Label, loop, set, subtract, when } from './wasm.ts';
 
 export class ControlFlow {
-  /** By the loop's first block: its last. Negative where none begins. */
+  /** By block: the last block of the loop that starts there, or negative if none does. */
   private readonly loopEnds: number[];
-  /** Just before each block, and outside the loop that it heads. */
+  /** By block: a label just before it, outside any loop that it starts. */
   private readonly before: Label[];
+  /** By block: the label of the loop that it starts. */
   private readonly heads: Label[];
 
   /** `successors` lists where each block can go. */
   constructor(successors: readonly (readonly number[])[]) {
     const ends = successors.map(() => -1);
     for (const [from, targets] of successors.entries()) for (const to of targets) if (to <= from) ends[to] = from;
-    // A loop that begins inside another ends inside it.
+    // Loops must nest, so extend each to cover any loop that begins inside it.
     for (let head = ends.length - 1; head >= 0; head--) {
       for (let inner = head + 1; inner <= ends[head]; inner++) ends[head] = Math.max(ends[head], ends[inner]);
     }
@@ -25,7 +26,7 @@ export class ControlFlow {
     this.heads = ends.map(() => ({}));
   }
 
-  /** `isLast` says that nothing more of block `from` follows. */
+  /** A jump between blocks. `isLast` says that nothing more of block `from` follows, so it may fall through. */
   jump(from: number, to: number, isLast: boolean): Code {
     if (to <= from) return br(this.heads[to]);
     for (let head = from + 1; head < to; head++) {
@@ -38,6 +39,7 @@ export class ControlFlow {
     return this.level(bodies, 0, bodies.length - 1, false);
   }
 
+  /** Lays out blocks `first` to `last`, behind a branch table. Each inner loop is a level of its own. */
   private level(bodies: readonly Code[], first: number, last: number, inLoop: boolean): Code {
     const opening: Label = {};
     const table: Label[] = [];

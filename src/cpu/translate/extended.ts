@@ -1,4 +1,4 @@
-// Multiply, divide and the long shifts. A division that fails is declined.
+// Translates multiply, divide and the long shifts. A division that overflows, or is by zero, bails out.
 import { WORD } from '../execute/operands.ts';
 import { readOperand } from './arithmetic.ts';
 import { Local } from './frame.ts';
@@ -53,7 +53,7 @@ export function emitMultiply(operands: Operands, [specifier, number]: readonly n
 export function emitDivide(operands: Operands, [specifier, number]: readonly number[]): void {
   const divisor = operands.hold(Local.source, signExtendWord(readOperand(operands, specifier, WORD)));
   const dividend = operands.hold(Local.destination, pairOf(operands, number));
-  // WebAssembly faults on zero, and on the one dividend whose double is zero without its being so.
+  // WebAssembly traps on division by zero and on -2^31 / -1, so bail out for a zero divisor and for that dividend.
   operands.bailOutIf(or(isZero(divisor), less(dividend, -(2 ** 31) + 1)));
   const quotient = operands.hold(Local.result, divide(dividend, divisor));
   operands.bailOutIf(isZero(fitsWord(quotient)));
@@ -79,7 +79,7 @@ function shifted(value: Code, places: Code, width: number): [Code, Code, Code] {
   ];
 }
 
-/** Gives the time that a fixed count adds. A count that varies pays for itself. */
+/** Returns the extra time of a constant shift count. A variable count is charged at run time. */
 export function emitShift(operands: Operands, [specifier, number]: readonly number[], width: 16 | 32): number {
   const { shiftPlace } = operands.context.cpu.model.timing;
   const places = operands.hold(

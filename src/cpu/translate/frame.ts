@@ -1,7 +1,7 @@
-// What translated code keeps in its locals, and what it shares with the interpreter through memory.
+// The state of translated code: what it keeps in WebAssembly locals, and what it shares with the interpreter.
 //
-// The condition codes are three numbers, each cheap to make from a result: NZ is negative for N and has a low word of
-// zero for Z, V is negative when set, and C is 0 or 1.
+// The condition codes are three numbers, each cheap to make from a result. NZ is negative if N is set, and has a low
+// word of zero if Z is. V is negative when set. C is 0 or 1.
 import type { Cpu } from '../cpu.ts';
 import { C, N, V, Z } from '../status.ts';
 import {
@@ -22,22 +22,22 @@ import {
   xor,
 } from './wasm.ts';
 
-/** R0 to SP are the locals from `registers` on. */
+/** Indexes of the locals. R0 to SP are the seven from `registers` on. */
 export const Local = {
-  /** The argument: one more than the number of the block to go to, and 0 once it has been reached. */
+  /** The function's argument: the number of the block to go to plus one, or 0 once that block has been reached. */
   targetBlock: 0,
   registers: 1,
   pc: 8,
   nz: 9,
   v: 10,
   c: 11,
-  /** How the code left, and what it had paid in advance. See `refund`. */
+  /** The Outcome, and the fuel to give back on exit, as `refund` packs them. */
   refund: 12,
   source: 13,
   destination: 14,
   result: 15,
   physical: 16,
-  /** Nanoseconds left in the upper half, and a count of instructions that runs down in the lower. */
+  /** 64 bits: the nanoseconds left in the upper half, and an instruction countdown in the lower. */
   fuel: 17,
 } as const;
 
@@ -46,7 +46,7 @@ export const LOCALS = [
   [1, I64],
 ] as const;
 
-/** Indexes of the shared 32-bit words. */
+/** Indexes of the 32-bit words shared with the interpreter. The first two are the halves of the fuel. */
 export const Shared = {
   countdown: 0,
   timeLeft: 1,
@@ -58,24 +58,25 @@ export const Shared = {
   /** The lowest priority, as PSW bits, that lets no interrupt in. */
   lowestPriority: 6,
   yellowZone: 7,
-  /** The address of the last instruction to have run, wherever the next fetch could abort. */
+  /** The address of the last instruction run, for an 11/40's MMR2. It is stored wherever the next fetch could abort. */
   lastInstruction: 8,
-  /** Set by a read that its device takes note of. */
+  /** Set by a read that has an effect on its device, so that a polling loop is not skipped. */
   readHadEffect: 9,
   /** The address of the table of instruction times. */
   times: 10,
-  /** The interpreter is to see an instruction whose heat comes to have none of these bits. */
+  /** The stepper bails out when an instruction's heat has none of these bits: it has just become warm. */
   warmMask: 11,
   floatStatus: 12,
   length: 13,
 } as const;
 
+/** Why a region or the stepper returned. */
 export const Outcome = {
   /** PC is outside the region. */
   exited: 0,
   /** The instruction at PC needs the interpreter this time, and has had no effect. */
   bailedOut: 1,
-  /** There is not the time for the block at PC. */
+  /** Too little fuel is left for the block at PC. */
   outOfTime: 2,
 } as const;
 
@@ -83,23 +84,27 @@ export const OUTCOME_BITS = 0o3;
 export const COUNT_SHIFT = 2;
 export const TIME_SHIFT = 10;
 
-/** A block pays for all of its instructions as it begins, and is given back the price of those that do not run. */
+/**
+ * A block is charged for all of its instructions as it begins. This packs an Outcome with the time and count to give
+ * back for those that did not run.
+ */
 export const refund = (outcome: number, time: number, count: number): number =>
   (time << TIME_SHIFT) | (count << COUNT_SHIFT) | outcome;
 
-/** Where every way out of a region leads. */
+/** The label that every exit from a region branches to. Branching here part way through an instruction bails out. */
 export const EXIT: Label = {};
 
 /** What the translation of an instruction depends on, besides its words. */
 export interface TranslationContext {
   readonly cpu: Cpu;
   readonly mode: number;
-  /** By instruction word. */
+  /** Nanoseconds, by instruction word. */
   readonly times: Uint16Array;
   /** The address of the shared words. */
   readonly shared: number;
 }
 
+/** Each condition code as 0 or 1. */
 export const Flag = {
   n: shiftRightUnsigned(get(Local.nz), 31),
   z: isZero(and(get(Local.nz), 0o177777)),
@@ -107,10 +112,10 @@ export const Flag = {
   c: get(Local.c),
 } as const;
 
-/** As the PSW has them. */
+/** The condition codes as the PSW's low four bits. */
 export const PACKED_FLAGS: Code = or(or(shiftLeft(Flag.n, 3), shiftLeft(Flag.z, 2)), or(shiftLeft(Flag.v, 1), Flag.c));
 
-/** These three work on numbers too, and then give numbers. */
+/** These three make the locals' values from the PSW's bits. Given a constant, they return a constant. */
 export const nzOf = (flags: Code): Code => or(shiftLeft(and(flags, N), 28), xor(and(flags, Z), Z));
 export const vOf = (flags: Code): Code => shiftLeft(and(flags, V), 30);
 export const cOf = (flags: Code): Code => and(flags, C);
@@ -123,7 +128,7 @@ export const unpackFlags = (flags: Code): Code => [
 
 const FLAG_LOCALS = ['nz', 'v', 'c'] as const;
 
-/** Takes the condition codes and the fuel into their locals. */
+/** Loads the condition codes and the fuel from the shared words into their locals. */
 export const fetchState = (shared: number): Code => [
   FLAG_LOCALS.map((flag) => set(Local[flag], load(32, shared + 4 * Shared[flag]))),
   set(Local.fuel, i64.load(shared)),

@@ -28,25 +28,25 @@ import {
   xor,
 } from './wasm.ts';
 
-/** Where an instruction may go, other than to the next. */
+/** A branch, jump, call or return. */
 export interface ControlTransfer {
-  /** Undefined if it is worked out as the code runs, and left in the local PC. */
+  /** Undefined if the target is computed at run time, in which case it is left in `Local.pc`. */
   readonly target: number | undefined;
-  /** Undefined if it always goes. */
+  /** Undefined if the transfer is unconditional. */
   readonly condition?: Code;
-  /** What going adds to its time. */
+  /** The extra nanoseconds when it is taken. */
   readonly time?: number;
   readonly isCall?: boolean;
 }
 
 export interface Translation {
   readonly operands: Operands;
-  /** What is paid whether it goes or not. */
+  /** Nanoseconds, without the extra time of a taken transfer. */
   readonly time: number;
   readonly transfer: ControlTransfer | undefined;
 }
 
-/** Gives a transfer, or time to be added, or nothing. */
+/** Appends an instruction's code to `operands`. Returns its control transfer or its extra time, if it has either. */
 type Emitter = (operands: Operands, fields: readonly number[]) => ControlTransfer | number | undefined;
 
 const WORD_BITS = 0o177777;
@@ -87,7 +87,7 @@ function previousSpace(operands: Operands, specifier: number, space: number): Sp
   };
 }
 
-/** Where in the arena the previous mode's SP is, for a kernel that has been entered from another mode. */
+/** The arena address of the previous mode's SP. Bails out if the previous mode is also kernel. */
 function previousStackPointer(operands: Operands): Code {
   const { mode, cpu } = operands.context;
   if (mode !== KERNEL) throw UNTRANSLATABLE;
@@ -173,7 +173,7 @@ const EMITTERS: Partial<Record<Mnemonic, Emitter>> = {
   ASHC: (operands, fields) => emitShift(operands, fields, 32),
 };
 
-/** Undefined if the instruction is always the interpreter's. */
+/** Translates the instruction at `operands.address`. Undefined if only the interpreter can run it. */
 export function translate(operands: Operands): Translation | undefined {
   const { context } = operands;
   try {

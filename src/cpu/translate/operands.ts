@@ -1,7 +1,7 @@
-// The code that reaches one instruction's operands.
+// Collects the WebAssembly code for one instruction, and generates the part that reaches its operands.
 //
-// Every check comes before any effect: registers are stepped by `commit`, and memory is written last. So an instruction
-// that meets anything unusual can decline, and the interpreter does the whole of it.
+// Every check comes before any effect: autoincrements and autodecrements are held back until `commit`, and memory is
+// written last. So an instruction that meets anything unusual can bail out, and the interpreter does the whole of it.
 import { HIGH_STACK } from '../cpu.ts';
 import { STACK_CHECKED_MODES, WORD } from '../execute/operands.ts';
 import { DATA_SPACE, MODE_SPACE_SHIFT } from '../mmu.ts';
@@ -27,7 +27,7 @@ import {
 
 export type OperandWidth = 8 | 16;
 
-/** Thrown for a form of an instruction that is left to the interpreter. */
+/** Thrown during translation for a form of an instruction that is always left to the interpreter. */
 export const UNTRANSLATABLE: object = {};
 
 const WORD_BITS = 0o177777;
@@ -36,7 +36,7 @@ const SIGN = 1 << 31;
 const REGISTERS: readonly Code[] = Array.from({ length: PC }, (_, number) => get(Local.registers + number));
 export const PHYSICAL: Code = get(Local.physical);
 
-/** Where an address is looked up: a fixed space, or one that is worked out as the code runs. */
+/** An address space, as the upper bits of a virtual address: `fixed`, with any bits `added` at run time. */
 export interface Space {
   readonly fixed: number;
   readonly added?: Code;
@@ -44,30 +44,31 @@ export interface Space {
 
 export class Operands {
   readonly code: Code[] = [];
-  /** The instruction's own, as far as they have been used. */
+  /** The instruction's words that have been read so far. */
   readonly words: number[] = [];
   mayBailOut = false;
-  /** It is a comparison or a test. */
+  /** The instruction is a comparison or a test. */
   setsOnlyFlags = false;
   callsFloatUnit = false;
-  /** A bit for each register. */
+  /** The registers that the instruction reads, and those that it writes, as a bit for each. */
   used = 0;
   changed = 0;
   readonly data: Space;
+  /** By register: the autoincrements and autodecrements that `commit` has yet to apply. */
   private readonly steps = [0, 0, 0, 0, 0, 0, 0];
 
   constructor(
     readonly context: TranslationContext,
     readonly address: number,
-    /** The word at an address of instruction space; negative if it cannot simply be read. */
+    /** The word at an address of instruction space; negative if reading it would fault or have a side effect. */
     private readonly wordAt: (address: number) => number,
-    /** Its operands go through the host, because it has been seen to reach a device. */
+    /** Whether operands are reached by callouts, because the instruction has been seen to access a device. */
     readonly callsOut: boolean,
   ) {
     this.data = { fixed: (context.mode << MODE_SPACE_SHIFT) | DATA_SPACE };
   }
 
-  /** As it stands at this point of the instruction. */
+  /** PC at this point of the instruction. */
   get pc(): number {
     return (this.address + 2 * this.words.length) & WORD_BITS;
   }
@@ -95,27 +96,27 @@ export class Operands {
     return get(local);
   }
 
-  /** With the steps so far. */
+  /** A register's value, with its pending steps applied. */
   register(number: number): Code {
     if (number === PC) return this.pc;
     this.used |= 1 << number;
     return this.steps[number] ? and(add(REGISTERS[number], this.steps[number]), WORD_BITS) : REGISTERS[number];
   }
 
-  /** Gives the register's new value. */
+  /** Adds a pending autoincrement or autodecrement, and returns the register's new value. */
   step(number: number, amount: number): Code {
     this.steps[number] += amount;
     return this.register(number);
   }
 
-  /** After `commit`. */
+  /** Writes a register. Call it only after `commit`. */
   setRegister(number: number, value: Code): void {
     if (number === PC) throw UNTRANSLATABLE;
     this.changed |= 1 << number;
     this.code.push(set(Local.registers + number, value));
   }
 
-  /** The instruction can no longer decline. */
+  /** Applies the pending steps. After this the instruction must not bail out. */
   commit(): void {
     for (let number = 0; number < PC; number++) {
       if (this.steps[number]) this.setRegister(number, this.register(number));
@@ -137,27 +138,30 @@ export class Operands {
     return mode > 1 && mode & 1 ? this.readMemory(address, WORD, this.data) : address;
   }
 
-  /** The same for an operand that will be written. */
+  /** `addressOf` for an operand that will be written, with the check of the stack limit. */
   addressToWrite(specifier: number, width: OperandWidth): Code {
     const address = this.addressOf(specifier, width);
     if ((specifier & 7) === SP && STACK_CHECKED_MODES.includes((specifier >> 3) & 7)) this.checkStack(address);
     return address;
   }
 
-  /** Whether the address is the PSW's. If it is, there is a check that the PSW is what it reaches. */
+  /**
+   * Whether the address is the constant 177776, in kernel mode. If so, adds a check that it maps to the PSW at run
+   * time.
+   */
   reachesPsw(address: Code, width: OperandWidth, table: Tlb): boolean {
     if (address !== PSW_ADDRESS || width !== WORD || this.context.mode !== KERNEL) return false;
     this.bailOutIf(unequal(this.entry(table, address, this.data), PSW_BLOCK));
     return true;
   }
 
-  /** To be used at once: the next access moves PHYSICAL. */
+  /** Code that loads from a virtual address. Use it at once: the next access overwrites PHYSICAL. */
   readMemory(address: Code, width: OperandWidth, space: Space): Code {
     this.locate(this.context.cpu.mmu.reads, address, width, space);
     return load(width, 0, PHYSICAL);
   }
 
-  /** Sets PHYSICAL to a virtual address, which is what the host takes. */
+  /** Prepares for a callout, by putting the virtual address in PHYSICAL. */
   locateForHost(address: Code): void {
     this.code.push(set(Local.physical, or(address, this.data.fixed)));
   }
@@ -168,7 +172,7 @@ export class Operands {
     return get(Local.destination);
   }
 
-  /** Sets PHYSICAL to a place that may be written. */
+  /** Sets PHYSICAL for a write. Bails out on a TLB miss, or if the word is marked as code. */
   locateToWrite(address: Code, width: OperandWidth, space: Space): void {
     const { mmu, bus } = this.context.cpu;
     this.locate(mmu.writes, address, width, space);
@@ -197,6 +201,7 @@ export class Operands {
     return load(32, entries.byteOffset + 4 * (fixed >> MMU_BLOCK_SHIFT), shiftLeft(index, 2));
   }
 
+  /** Sets PHYSICAL from the TLB. Bails out on a miss, or on a word at an odd address. */
   private locate(table: Tlb, virtual: Code, width: OperandWidth, space: Space): void {
     const address = REGISTERS.includes(virtual) ? virtual : this.hold(Local.physical, virtual);
     const physical = tee(Local.physical, or(this.entry(table, address, space), and(address, MMU_BLOCK_MASK)));

@@ -1,17 +1,18 @@
-// What the interpreter and the stepper have seen of each instruction. It is kept by a hash of mode, address and word,
-// so that programs at the same address do not warm each other. A collision can cost time, and nothing else.
+// The execution profile: for each instruction, its heat (how often it has run) and whether it has accessed a device.
+// It is indexed by a hash of mode, address and word, so that different programs at one address are counted apart.
+// A collision can cost speed, but never changes a result.
 import type { Arena } from '../../unibus/arena.ts';
 import { keyOf } from './cache.ts';
 import { EXIT, Local } from './frame.ts';
 import { add, and, brIf, type Code, get, isZero, load, multiply, set, shiftLeft, store, tee } from './wasm.ts';
 
-/** Executions of an instruction. Each is a power of two. */
+/** Levels of heat. Each is a power of two. */
 export interface Thresholds {
-  /** After these it is translated. */
+  /** A hot instruction starts a translation. */
   readonly hot: number;
-  /** After these it gets a region when another instruction does. */
+  /** A warm instruction gets a region of its own at the next translation. */
   readonly warm: number;
-  /** After these it is taken into a region that leads to it. */
+  /** A used instruction may be included in a region that leads to it. */
   readonly used: number;
 }
 
@@ -28,14 +29,17 @@ export const slotOf = (mode: number, address: number, word: number): number =>
 export class ExecutionProfile {
   thresholds: Thresholds = THRESHOLDS;
   private readonly slots: Uint16Array;
-  /** By mode, in the order in which they became warm. */
+  /** By mode: the addresses of warm instructions, in the order in which they became warm. */
   private readonly warm: number[][] = [[], [], [], []];
 
   constructor(arena: Arena) {
     this.slots = arena.allocate(Uint16Array, SLOTS);
   }
 
-  /** The stepper's way to count. It declines, for `count`, if the heat would have none of the bits of `warmMask`. */
+  /**
+   * The stepper's version of `count`. When the new heat has none of the bits of `warmMask` it bails out instead, so
+   * that the interpreter calls `count` and records the instruction as warm.
+   */
   countOrBailOut(key: Code, word: Code, warmMask: Code): Code {
     const { byteOffset } = this.slots;
     const [place, heat] = [Local.destination, Local.result];
@@ -58,7 +62,7 @@ export class ExecutionProfile {
     return this.slots[slot] & HEAT;
   }
 
-  /** It is still known to have run. */
+  /** Resets an instruction's heat to `used`, so that it is no longer warm but is still known to have run. */
   cool(slot: number): void {
     this.slots[slot] = (this.slots[slot] & REACHED_DEVICE) | this.thresholds.used;
   }

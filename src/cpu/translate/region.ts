@@ -4,23 +4,24 @@ import { type Translation, translate } from './instruction.ts';
 import { Operands } from './operands.ts';
 
 const MOST_INSTRUCTIONS = 200;
-/** A region stops where another begins, but not until it has this many: each change of region costs time. */
+/** A region stops where another begins, but only once it is this long: moving between regions costs time. */
 const FEWEST_INSTRUCTIONS = 12;
-/** A call or a jump to straight code that returns within this many instructions takes a copy of it along. */
+/** A call or jump is inlined if its target is straight code that returns within this many instructions. */
 const LONGEST_INLINED = 12;
 
 export interface BasicBlock {
   readonly start: number;
-  /** Only the last one's transfer counts. The others' lead to the instruction after them here. */
+  /** Only the last instruction's transfer is compiled. An earlier one leads to inlined code, which follows it here. */
   readonly instructions: readonly Translation[];
-  /** Where a copied routine is expected to come back to. */
+  /** The address to which an inlined routine is expected to return. */
   readonly returnsTo: number | undefined;
 }
 
+/** What the finder needs to know of memory, the profile and the cache. */
 export interface CodeSource {
-  /** Negative if it cannot simply be read. */
+  /** Negative if reading the word would fault or have a side effect. */
   wordAt(address: number): number;
-  /** Whether the interpreter has met this instruction. What follows a call may be data. */
+  /** Whether this instruction is known to have run. One that has not, such as a word after a call, may be data. */
   hasRun(address: number): boolean;
   /** Whether it has been seen to use the I/O page. */
   reachesDevice(address: number): boolean;
@@ -28,11 +29,11 @@ export interface CodeSource {
   isCovered(address: number): boolean;
 }
 
-/** Good for as long as memory does not change. */
+/** A finder caches what it reads, so discard it before memory changes. */
 export class RegionFinder {
-  /** Where the blocks of all of its regions begin. */
+  /** The start of every block that this finder has put in a region. */
   private readonly taken = new Set<number>();
-  /** By the address of the routine; empty if it is not one to copy. */
+  /** By a routine's address: its instructions, or none if it cannot be inlined. */
   private readonly inlined = new Map<number, readonly Translation[]>();
 
   constructor(
@@ -40,7 +41,9 @@ export class RegionFinder {
     private readonly source: CodeSource,
   ) {}
 
-  /** In order of address. There are none if the instruction at `origin` has a region, or cannot be translated. */
+  /**
+   * The blocks of a new region, by address. Empty if the instruction at `origin` has a region or cannot be translated.
+   */
   blocksFrom(origin: number): BasicBlock[] {
     if (this.isCovered(origin)) return [];
     const found = new Map<number, Translation>();
@@ -73,6 +76,7 @@ export class RegionFinder {
     return address & 1 ? undefined : translate(new Operands(this.context, address, wordAt, reachesDevice(address)));
   }
 
+  /** Translates from `start` to the next control transfer, into `found`. Adds its successors to `starts`. */
   private follow(start: number, found: Map<number, Translation>, starts: Set<number>): void {
     const { hasRun } = this.source;
     for (let address = start; found.size < MOST_INSTRUCTIONS; ) {
@@ -91,7 +95,7 @@ export class RegionFinder {
     }
   }
 
-  /** Only JMP and JSR take a copy, and only they add no time by going. */
+  /** The code to inline after an instruction. Only JMP and JSR have any; they are the transfers with no extra time. */
   private inlinedFor({ transfer }: Translation): readonly Translation[] {
     if (transfer?.target === undefined || transfer.time !== undefined) return [];
     const copy = this.inlined.get(transfer.target) ?? this.inlineFrom(transfer.target);

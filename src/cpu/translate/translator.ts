@@ -1,4 +1,11 @@
-// Runs hot code as WebAssembly, between instructions of the interpreter's. docs/architecture.md gives the design.
+// The just-in-time translator: runs PDP-11 code as WebAssembly, and hands back to the interpreter whatever it cannot
+// do. docs/architecture.md gives the design. The terms used in this folder:
+//
+// - A region is a group of hot basic blocks, compiled into one WebAssembly function (region.ts, compile.ts).
+// - The stepper is an interpreter in WebAssembly, for code that is not hot yet (stepper/).
+// - To bail out is to leave an instruction, before it has had any effect, to the interpreter.
+// - Fuel is the emulated time that translated code may still use before it must return (frame.ts).
+// - An instruction's heat is a count of its executions (profile.ts).
 import type { WasmMemory } from '../../common/web-assembly.ts';
 import { WORD_VALUES } from '../../isa/decode.ts';
 import type { Cpu } from '../cpu.ts';
@@ -16,9 +23,10 @@ import { ExecutionProfile, slotOf } from './profile.ts';
 import { RegionFinder } from './region.ts';
 import { stepperFor } from './stepper/stepper.ts';
 
-/** In nanoseconds, on any model: no instruction is quicker, and no branch adds more by being taken. */
+/** Bounds in nanoseconds, for every model: the quickest instruction, and the most that taking a branch adds. */
 const SHORTEST_INSTRUCTION = 300;
 const LONGEST_EXTRA = 400;
+/** Translated code counts its instructions down from this. */
 const COUNT_FROM = 1 << 30;
 
 export class Translator {
@@ -33,10 +41,10 @@ export class Translator {
   private readonly cache: RegionCache;
   private readonly plans: Uint16Array;
   private hasStepper = false;
-  /** The last instruction that was noted, and the MMU's count of device accesses as it began. */
+  /** The profile slot of the last instruction noted, and the MMU's count of device accesses as it began. */
   private lastSlot = 0;
   private deviceAccesses = 0;
-  /** Of the present burst. */
+  /** How often this burst has entered translated code, and how many instructions ran there. */
   private entriesInBurst = 0;
   private translatedInBurst = 0;
   /** What is left of the slice is too short for the next block. */
@@ -55,19 +63,19 @@ export class Translator {
     this.cache = new RegionCache(cpu, memory, calloutsOf(cpu, this.shared), () => floatUnitFor(this.context));
   }
 
-  /** Whether it is to take part in the next burst. */
+  /** Whether the translator may run: not while it is over budget, or with watchpoints or maintenance mode on. */
   get canRun(): boolean {
     const { watcher, destination } = this.cpu.mmu;
     return (this.eager || this.budget.canAfford) && !watcher && !destination;
   }
 
-  /** The processor has become another model. */
+  /** Discards all generated code. Call it when the processor's model or options change. */
   flush(): void {
     this.cache.clear();
     this.hasStepper = false;
   }
 
-  /** Call it before a burst that it takes part in. */
+  /** Call it before each burst in which the translator runs. */
   beginBurst(): void {
     const { shared, cache, plans, profile } = this;
     if (!this.hasStepper)
@@ -77,7 +85,7 @@ export class Translator {
     shared[Shared.warmMask] = this.eager ? 0 : profile.thresholds.warm - 1;
   }
 
-  /** A burst of so many instructions has ended, with or without its help. */
+  /** Call it after a burst, whether or not translated code ran in it, to update the budget. */
   endBurst(instructions: number): void {
     const { budget, cache, translatedInBurst } = this;
     budget.earn(translatedInBurst, instructions - translatedInBurst);
@@ -91,8 +99,8 @@ export class Translator {
   }
 
   /**
-   * Runs translated code from PC, and gives how many instructions that was. It always leaves the last of `most`, and
-   * the last of the slice, to the interpreter: so whatever only the interpreter keeps is right when the burst ends.
+   * Runs translated code from PC, and returns how many instructions ran. The last of `most`, and the last of the slice,
+   * are always left to the interpreter, so that state which only it keeps (such as MMR1) is right when the burst ends.
    */
   advance(most: number): number {
     const { cpu, cache } = this;
@@ -107,7 +115,7 @@ export class Translator {
     return done;
   }
 
-  /** The interpreter has fetched this word. */
+  /** Profiles an instruction that the interpreter has just fetched, and translates it if it has become hot. */
   note(address: number, word: number): void {
     const { profile } = this;
     const { mode, mmu } = this.cpu;
@@ -125,7 +133,7 @@ export class Translator {
     return { cpu, mode: cpu.mode, times: this.dispatch.times, shared: this.shared.byteOffset };
   }
 
-  /** A quick guess, which saves entering the stepper only to be declined. */
+  /** Guesses whether the stepper can run the instruction at PC, to save entering it only to bail out. */
   private canStep(): boolean {
     const { mode, r, codeSpace, mmu, bus } = this.cpu;
     const pc = r[PC];
@@ -135,6 +143,7 @@ export class Translator {
     return this.plans[word] !== 0 && !this.profile.reachedDevice(slotOf(mode, pc, word));
   }
 
+  /** Copies the processor's state to the shared words, runs translated code, and copies it back. Returns an Outcome. */
   private enter(most: number): number {
     const { cpu, shared } = this;
     const { clock, flags } = cpu;
@@ -161,7 +170,7 @@ export class Translator {
     return outcome;
   }
 
-  /** Makes a region from each address that is still warm, and is in none yet. */
+  /** Makes a region from each origin that is still warm and is not in a region yet. */
   private translate(origins: readonly number[]): void {
     const { cpu, cache, profile, budget, eager } = this;
     const { mode, mmu } = cpu;

@@ -1,6 +1,8 @@
-// WebAssembly as trees of expressions, and their binary form. Only numbers can enter it.
+// A small WebAssembly assembler: functions that build trees of instructions, and their encoding as a binary module.
+// Most are named after the instruction that they make: `get` is local.get, `brIf` is br_if, and `add` is i32.add.
+// A tree holds only numbers and labels, so no text from a guest can get into generated code.
 
-/** A number is a 32-bit constant, and a list is its items in turn. */
+/** A tree of instructions. A number is a 32-bit constant, and a list is its items in sequence. */
 export type Code = number | Operation | readonly Code[];
 /** What a branch names: the end of a block, or the start of a loop. Only its identity counts. */
 export type Label = object;
@@ -52,7 +54,7 @@ const unary =
   (value) =>
     new Operation(opcode, value);
 
-/** Constants are folded, which is all that an operand at a fixed address needs to become cheap. */
+/** With `fold`, two constants make a constant. That alone makes an operand at a fixed address cheap. */
 const binary =
   (opcode: number, fold?: (left: number, right: number) => number): Binary =>
   (left, right) =>
@@ -90,7 +92,7 @@ export const i64 = {
   add: binary(0x7c),
   subtract: binary(0x7d),
   multiply: binary(0x7e),
-  /** Both are unsigned. */
+  /** Division and remainder are unsigned. */
   divide: binary(0x80),
   remainder: binary(0x82),
   or: binary(0x84),
@@ -121,7 +123,7 @@ export function ifElse(condition: Code, yes: Code, no: Code): Code {
 }
 export const br = (label: Label): Code => new Operation(Op.br, NOTHING, NOTHING, 0, [label]);
 export const brIf = (condition: Code, label: Label): Code => new Operation(Op.brIf, condition, NOTHING, 0, [label]);
-/** The last label takes every index past the others. */
+/** Branches to `labels[index]`, or to the last label if the index is out of range. */
 export const brTable = (index: Code, labels: readonly Label[]): Code =>
   new Operation(Op.brTable, index, NOTHING, 0, labels);
 export const callOut = (callout: (typeof CALLOUTS)[number], first: Code, second: Code = NOTHING): Code =>
@@ -133,7 +135,7 @@ class Writer {
   private length = 0;
   private readonly open: Label[] = [];
 
-  /** What has been written. It is good until the next write. */
+  /** Returns what has been written, and starts again. The result is a view that the next write overwrites. */
   take(): Uint8Array {
     const bytes = this.bytes.subarray(0, this.length);
     this.length = 0;
@@ -197,7 +199,7 @@ const FUNCTION_TYPE = [0x60, 1, I32, 1, I32];
 const CALLOUT_TYPE = [0x60, 2, I32, I32, 1, I32];
 
 const name = (text: string): number[] => [text.length, ...[...text].map((letter) => letter.charCodeAt(0))];
-/** A number in LEB128, always of the same length. */
+/** `size` writes a number in LEB128, always padded to this many bytes. */
 const SIZE_BYTES = 4;
 const size = (value: number): number[] => [
   (value & 0x7f) | 0x80,
@@ -229,7 +231,7 @@ export function functionOf(body: Code, locals: readonly (readonly [count: number
   return bytes;
 }
 
-/** A module that exports each function under its number. Besides `imports` it takes `host.memory`. */
+/** A module that exports each function under its index. It imports `host.memory`, and whatever `imports` names. */
 export function moduleOf(functions: readonly Uint8Array[], imports: keyof typeof IMPORTS): Uint8Array {
   const firstOwn = imports === 'table' ? 0 : IMPORTS[imports].length;
   const length = functions.reduce((sum, each) => sum + each.length, 0);

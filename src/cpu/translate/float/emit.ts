@@ -1,4 +1,5 @@
-// An FP11 instruction in a region, which forms the operand's address and leaves the rest to the unit.
+// Translates an FP11 instruction. The region forms the operand's address, and calls the floating-point unit (unit.ts)
+// for the rest.
 import type { Mnemonic } from '../../../isa/instructions.ts';
 import { IMMEDIATE, WORD } from '../../execute/operands.ts';
 import { ACCUMULATORS, Fps } from '../../float/fp11.ts';
@@ -19,7 +20,10 @@ const NEW_STATUS: Partial<Record<Mnemonic, (status: Code) => Code>> = {
 };
 const SET_CONDITION_CODES: readonly Mnemonic[] = ['CFCC', 'STCFI', 'STEXP'];
 
-/** What the unit is given, and what the operand's register is to hold afterwards if `commit` does not see to that. */
+/**
+ * Returns the operand or its virtual address, to pass to the unit. Also returns the new value of the operand's
+ * register, if it changes in a way that `commit` does not cover.
+ */
 function operandOf(operands: Operands, { kind, access }: OperandShape, bytes: Code): [given: Code, register?: Code] {
   const specifier = operands.words[0] & 0o77;
   const [mode, number] = [specifier >> 3, specifier & 7];
@@ -28,12 +32,12 @@ function operandOf(operands: Operands, { kind, access }: OperandShape, bytes: Co
   if (mode === 0 && isNumber(kind)) return [0];
   if (mode === 0) return writes ? [0, get(Local.result)] : [operands.register(number)];
   if (specifier === IMMEDIATE && !writes) return [operands.nextWord()];
-  // The stack limit would have to be watched.
+  // The unit does not check the kernel's stack limit.
   if (writes && number === SP && operands.context.mode === KERNEL) throw UNTRANSLATABLE;
   const space = operands.data.fixed;
   if (number === PC || (mode !== INCREMENT && mode !== DECREMENT))
     return [or(operands.addressOf(specifier, WORD), space)];
-  // The step depends on the status register.
+  // The size of the step depends on the FP11's status register, so it is known only at run time.
   const before = operands.register(number);
   const after = operands.hold(Local.destination, and((mode === INCREMENT ? add : subtract)(before, bytes), WORD_BITS));
   return [or(mode === INCREMENT ? before : after, space), after];

@@ -27,7 +27,10 @@ import {
 import * as real from './real.ts';
 import { ACCUMULATOR, exponentOf, FloatLocal, magnitudeOf, OPERAND, signBit, signOf } from './real.ts';
 
-/** What an operand is: a number of the present precision or of the other, an integer as L says, or one word. */
+/**
+ * An operand's type: a number of the present precision or of the other, an integer as long as the L bit says, or one
+ * word.
+ */
 export type FloatOperandKind = 'float' | 'other' | 'integer' | 'word';
 
 export interface OperandShape {
@@ -35,7 +38,9 @@ export interface OperandShape {
   readonly access: 'read' | 'modify' | 'write';
 }
 
-/** The unit's argument is the low 12 bits of the instruction, over its operand or that operand's virtual address. */
+/**
+ * The unit's argument has the instruction's low 12 bits from this bit up, and the operand or its virtual address below.
+ */
 export const INSTRUCTION_SHIFT = 19;
 export const INSTRUCTION: Code = shiftRightUnsigned(get(FloatLocal.argument), INSTRUCTION_SHIFT);
 export const RESULT: Code = get(FloatLocal.result);
@@ -68,7 +73,7 @@ export class FloatRegisters {
     return select(and(this.status, Fps.double), kind === 'float' ? 8 : 4, kind === 'float' ? 4 : 8);
   }
 
-  /** Only as many of the first words as an operand of this kind has. */
+  /** Clears the words of a packed number beyond the length of an operand of this kind. */
   trimmed(packed: Code, kind: FloatOperandKind): Code {
     return real.cut(packed, subtract(64, shiftLeft(this.bytesOf(kind), 3)));
   }
@@ -86,7 +91,7 @@ export class FloatRegisters {
 }
 
 export interface Operation extends OperandShape {
-  /** Whatever can decline comes before its first effect. It leaves what is to be written in `result`. */
+  /** Leaves any value to be stored in `FloatLocal.result`. It must bail out, if at all, before its first effect. */
   readonly code: (registers: FloatRegisters) => Code;
 }
 

@@ -1,4 +1,5 @@
-// The arithmetic of ../../float/real.ts in 64-bit integers, for results that are in range. A number is kept in locals.
+// Generates WebAssembly for the arithmetic of ../../float/real.ts, in 64-bit integers. Functions of the same name do
+// the same job. A result that is out of range bails out.
 import { LARGEST_EXPONENT } from '../../float/packed.ts';
 import { BIAS, DOUBLE, WIDTH } from '../../float/real.ts';
 import { EXIT } from '../frame.ts';
@@ -24,7 +25,7 @@ import {
   xor,
 } from '../wasm.ts';
 
-/** The unit's locals. The result is worked out in `sign`, `exponent` and `fraction`. */
+/** The floating-point unit's locals. An unpacked number is kept in `sign`, `exponent` and `fraction`. */
 export const FloatLocal = {
   argument: 0,
   done: 1,
@@ -32,7 +33,7 @@ export const FloatLocal = {
   sign: 3,
   exponent: 4,
   places: 5,
-  /** Packed: the operand, the accumulator and the result. */
+  /** These three are packed numbers, with the first word in the top bits. */
   operand: 6,
   accumulator: 7,
   result: 8,
@@ -54,7 +55,7 @@ const [SIGN, EXPONENT, FRACTION, SPARE] = [
   FloatLocal.spare,
 ].map(get);
 const ALL_BITS = 64;
-/** The sign's bit and the exponent's. */
+/** The bits above the fraction: the sign and the exponent. */
 const HEAD_BITS = 9;
 const HALF = DOUBLE / 2;
 const ZERO = i64.constant(0);
@@ -62,16 +63,16 @@ const ZERO = i64.constant(0);
 const count = (places: Code): Code => (typeof places === 'number' ? i64.constant(places) : i64.from(places));
 export const up = (value: Code, places: Code): Code => i64.shiftLeft(value, count(places));
 export const down = (value: Code, places: Code): Code => i64.shiftRightUnsigned(value, count(places));
-/** Without its last `places` bits. */
+/** Clears the low `places` bits. */
 export const cut = (value: Code, places: Code): Code => up(down(value, places), places);
 
 export const signOf = (packed: Code): Code => i64.less(packed, ZERO);
 export const exponentOf = (packed: Code): Code => and(shiftRightUnsigned(i64.upperHalf(packed), 32 - HEAD_BITS), 0o377);
-/** The exponent and the fraction, which order numbers by size. 0 for any zero. */
+/** A packed number without its sign, which compares as an integer. 0 for any zero. */
 export const magnitudeOf = (packed: Code): Code => select(exponentOf(packed), down(up(packed, 1), 1), ZERO);
 export const signBit = (sign: Code): Code => up(i64.from(sign), ALL_BITS - 1);
 
-/** Its DOUBLE bits, with the hidden one set. */
+/** A packed number's 56-bit fraction, with the hidden bit set. */
 const digitsOf = (packed: Code): Code =>
   i64.or(down(up(packed, HEAD_BITS), HEAD_BITS), i64.constant(2 ** (DOUBLE - 1)));
 const fractionOf = (packed: Code): Code => select(exponentOf(packed), up(digitsOf(packed), WIDTH - DOUBLE), ZERO);
@@ -91,7 +92,7 @@ export const unpack = (packed: Code): Code => setReal(signOf(packed), exponentOf
 export const withExponent = (packed: Code, exponent: Code): Code =>
   setReal(signOf(packed), exponent, up(digitsOf(packed), WIDTH - DOUBLE));
 
-/** Rounds to `precision` bits and packs into `result`, or declines. `rounding` is 1, or 0 to chop. */
+/** Rounds to `precision` bits and packs into `result`, or bails out if out of range. `rounding` is 1, or 0 to chop. */
 export function roundAndPack(precision: Code, rounding: Code): Code {
   const lost = subtract(WIDTH, precision);
   const head = i64.from(or(shiftLeft(SIGN, HEAD_BITS - 1), EXPONENT));
@@ -105,7 +106,7 @@ export function roundAndPack(precision: Code, rounding: Code): Code {
   ]);
 }
 
-/** Of the accumulator and the operand, which it may exchange. */
+/** Adds the accumulator and the operand. It swaps the two locals if the operand is the larger. */
 export const SUM: Code = [
   when(i64.less(magnitudeOf(ACCUMULATOR), magnitudeOf(OPERAND)), [
     ACCUMULATOR,
@@ -140,10 +141,10 @@ export const PRODUCT: Code = [
   NORMALIZE,
 ];
 
-/** A remainder has room for this many more bits. */
+/** The quotient bits found in each step: as many as a remainder can be shifted left within 64 bits. */
 const DIVISION_STEP = ALL_BITS - DOUBLE;
 
-/** A long division. The operand is not zero, and is lost. */
+/** Divides the accumulator by the operand, which must not be zero. It overwrites the operand's local. */
 export const QUOTIENT: Code = [
   set(FloatLocal.sign, SIGNS_DIFFER),
   set(FloatLocal.exponent, add(subtract(exponentOf(ACCUMULATOR), exponentOf(OPERAND)), BIAS)),
@@ -158,8 +159,8 @@ export const QUOTIENT: Code = [
 ];
 
 /**
- * Takes the whole part out of a normalized number and into `spare`, packed, and leaves the rest. It declines if
- * `precision` does not reach the point.
+ * For MODF: moves the integer part of a normalized number into `spare`, packed, and leaves the fractional part. Bails
+ * out if the integer part needs more than `precision` bits.
  */
 export function splitOffWhole(precision: Code, packing: Code): Code {
   const wholeBits = subtract(EXPONENT, BIAS);
@@ -173,13 +174,13 @@ export function splitOffWhole(precision: Code, packing: Code): Code {
   ]);
 }
 
-/** An integer lies in the upper `bits` of its 64, as a packed number's first words do. */
+/** Converts an integer that is held in the upper `bits` of 64, where a packed number has its first words. */
 export function fromInteger(integer: Code, bits: Code): Code {
   const magnitude = select(signOf(integer), i64.subtract(ZERO, integer), integer);
   return setReal(signOf(integer), add(BIAS, bits), down(magnitude, ALL_BITS - WIDTH));
 }
 
-/** Into `result`. It declines if the size does not fit. */
+/** Converts to an integer in the upper `bits` of `result`. Bails out if the magnitude does not fit. */
 export function toInteger(packed: Code, bits: Code): Code {
   const wholeBits = subtract(EXPONENT, BIAS);
   const magnitude = up(down(FRACTION, subtract(WIDTH, wholeBits)), subtract(ALL_BITS, bits));

@@ -1,5 +1,5 @@
-// The floating-point unit: one WebAssembly function that regions call with an instruction and where its operand is. It
-// gives the first word that it stored, or a negative number if it declines, as it does for every FP11 error.
+// The floating-point unit: one WebAssembly function that regions call with an instruction and its operand's address.
+// It returns the first word of its result, or a negative number to bail out, as it does for every FP11 error.
 import { wordsCovered } from '../../../isa/decode.ts';
 import { INSTRUCTIONS } from '../../../isa/instructions.ts';
 import type { Cpu } from '../../cpu.ts';
@@ -49,14 +49,14 @@ import { exponentOf, FLOAT_LOCALS, FloatLocal, OPERAND, signOf, up } from './rea
 
 const SIGN = 1 << 31;
 const WORD_BITS = 0o177777;
-/** An instruction is known by bits 11-6 of its word. */
+/** Bits 11-6 of an instruction select its operation. */
 const GROUP_SHIFT = 6;
 const GROUPS = 0o100;
 const GIVEN = and(get(FloatLocal.argument), (1 << INSTRUCTION_SHIFT) - 1);
 const PHYSICAL = get(FloatLocal.physical);
 const IN_MEMORY = and(INSTRUCTION, MODE_BITS);
 
-/** Sets PHYSICAL, or declines unless all of the operand lies in a row in memory. */
+/** Sets PHYSICAL. Bails out unless the TLB maps the whole operand to consecutive memory. */
 function locate({ entries }: Tlb, bytes: Code): Code {
   const physicalOf = (virtual: Code): Code =>
     or(

@@ -1,4 +1,5 @@
-// The addressing modes, for a specifier that is known only as the code runs. The registers stay in memory.
+// The stepper's addressing modes, for specifiers that are decoded at run time. Unlike a region, the stepper keeps the
+// general registers in memory.
 import type { Cpu } from '../../cpu.ts';
 import { HIGH_STACK } from '../../cpu.ts';
 import { MODE_BITS } from '../../execute/operands.ts';
@@ -40,13 +41,13 @@ export const StepLocal = {
   plan: Local.fuel + 3,
   /** The mode's instruction space, as the upper bits of a virtual address. */
   space: Local.fuel + 4,
-  /** What was in the registers that an instruction can step, for when it declines. */
+  /** The old values of the two registers that an instruction can step, to restore if it bails out. */
   oldSource: Local.fuel + 5,
   oldDestination: Local.fuel + 6,
-  /** Of the operand in hand. */
+  /** The register number and the virtual address of the operand being decoded. */
   number: Local.fuel + 7,
   virtual: Local.fuel + 8,
-  /** 1 if its address must be even, and 0 for a byte. */
+  /** 1 for a word operand, whose address must be even, and 0 for a byte. */
   alignmentMask: Local.fuel + 9,
 } as const;
 
@@ -86,13 +87,13 @@ export class Addressing {
     return store(16, this.cpu.r.byteOffset, shiftLeft(number, 1), value);
   }
 
-  /** Sets PHYSICAL from VIRTUAL, or declines. */
+  /** Sets PHYSICAL from VIRTUAL. Bails out on a TLB miss or a misaligned address. */
   locate({ entries }: Tlb, alignmentMask: Code): Code {
     const entry = load(32, entries.byteOffset, shiftLeft(shiftRightUnsigned(VIRTUAL, MMU_BLOCK_SHIFT), 2));
     return brIf(and(tee(Local.physical, or(entry, and(VIRTUAL, MMU_BLOCK_MASK))), or(alignmentMask, SIGN)), EXIT);
   }
 
-  /** The same for a write. The stack limit watches it if `onStack`. */
+  /** `locate` for a write. It also bails out for a word marked as code and, with `onStack`, at the stack limit. */
   locateToWrite(alignmentMask: Code, onStack: Code): Code {
     const { mmu, bus } = this.cpu;
     const address = and(VIRTUAL, WORD_BITS);
@@ -104,7 +105,7 @@ export class Addressing {
     ];
   }
 
-  /** Gives the word. It moves VIRTUAL and PHYSICAL. */
+  /** Reads a word. It overwrites VIRTUAL and PHYSICAL. */
   readWord(virtual: Code): Code {
     return [set(StepLocal.virtual, virtual), this.locate(this.cpu.mmu.reads, 1), load(16, 0, PHYSICAL)];
   }
@@ -136,7 +137,7 @@ export class Addressing {
     ]);
   }
 
-  /** The operand at PHYSICAL. A byte comes with the one above it. */
+  /** The word at PHYSICAL. For a byte operand, the upper half is the next byte and must be ignored. */
   get value(): Code {
     return load(16, 0, PHYSICAL);
   }

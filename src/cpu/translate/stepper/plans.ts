@@ -1,5 +1,7 @@
-// What the stepper does for each instruction, once it has the operands. The meaning of one that computes or branches is
-// not written again here: it is the translation of that instruction on registers, whose locals hold the operands.
+// A plan is what the stepper does for one kind of instruction: which operands to fetch, and the code to run on them.
+//
+// Arithmetic and branches are not written again here. Their code is the translator's code for the same instruction on
+// registers, and the stepper puts the real operands in those registers' locals.
 import type { Instruction } from '../../../isa/instructions.ts';
 import { MODE_BITS } from '../../execute/operands.ts';
 import { FLAGS, PC, SP } from '../../status.ts';
@@ -27,7 +29,7 @@ import {
 } from '../wasm.ts';
 import { type Addressing, inData, StepLocal, VIRTUAL } from './addressing.ts';
 
-/** The operands that are fetched for it, and what becomes of them. These are the upper bits of a plan's number. */
+/** Which operands an instruction has, and how they are accessed: the upper bits of a plan table entry. */
 export const Needs = {
   source: 0o400,
   /** The source is in bits 8-6, with no mode. */
@@ -53,6 +55,7 @@ const HELD = get(Local.result);
 
 const localOf = (standIn: number): number => Local.registers + standIn;
 
+/** A taken branch: moves PC back by `words` words, which may be negative, and charges `time`. */
 function goBack(addressing: Addressing, words: Code, time: number): Code {
   return [
     addressing.setRegister(PC, subtract(addressing.register(PC), shiftLeft(words, 1))),
@@ -103,7 +106,7 @@ function flowPlan({ name }: Instruction, { cpu }: TranslationContext, addressing
   }
 }
 
-/** Undefined if the instruction is always the interpreter's. */
+/** Undefined if only the interpreter can run the instruction. */
 export function planFor(
   instruction: Instruction,
   context: TranslationContext,

@@ -1,6 +1,6 @@
-// Runs code that is not hot yet, an instruction at a time, in WebAssembly. It is several times as quick as the
-// interpreter and needs no warming up, so that only really hot code has to be translated. It is called as a region is,
-// declines in the same cases, and leaves where a region may begin.
+// The stepper: an interpreter generated as one WebAssembly function, for code that is not hot yet. It is several times
+// as quick as the main interpreter and needs no warming up, so only really hot code has to be translated.
+// It is called like a region, bails out in the same cases, and returns at any address where a region may start.
 import { WORD_VALUES, wordsCovered } from '../../../isa/decode.ts';
 import { INSTRUCTIONS } from '../../../isa/instructions.ts';
 import { MODE_BITS } from '../../execute/operands.ts';
@@ -81,7 +81,7 @@ function fetchOperands({ cpu }: TranslationContext, addressing: Addressing): Cod
   ];
 }
 
-/** Fills the table of plans too. */
+/** Generates the code that fetches operands, runs a plan and stores the result. Also fills `table`, the plan table. */
 function execute(context: TranslationContext, addressing: Addressing, table: Uint16Array): Code {
   const [writeBack, done]: Label[] = [{}, {}];
   const cases: { label: Label; code: Code }[] = [];
