@@ -26,7 +26,7 @@ import {
   Vector,
 } from './status.ts';
 
-/** Traps that wait for the end of the instruction. */
+/** Traps that are taken after the instruction that caused them has completed. The lowest bit goes first. */
 export const Pending = { management: 1, yellowStack: 2, floating: 4 } as const;
 
 export type HaltCause = 'halt' | 'double-error';
@@ -34,7 +34,7 @@ export type HaltCause = 'halt' | 'double-error';
 /** The kernel's stack is in its yellow zone below this address, and in its red zone 16 words lower. */
 const YELLOW_ZONE = 0o400;
 const RED_ZONE = 0o340;
-/** No model forbids the stack anything between the yellow zone and this. */
+/** No model restricts the kernel's stack between the yellow zone and this address. */
 export const HIGH_STACK = 0o177570;
 /** A trap that cannot use the kernel's stack saves PSW and PC in words 2 and 0. */
 const EMERGENCY_STACK = 0o4;
@@ -43,6 +43,7 @@ const KERNEL_DATA = (KERNEL << MODE_SPACE_SHIFT) | DATA_SPACE;
 export class Cpu implements MmuListener {
   /** R0 to R5 of the set in use, the present mode's SP, and PC. */
   readonly r: Uint16Array;
+  /** R0 to R5 of the register set that is not in use. */
   private readonly otherSet = new Uint16Array(6);
   /** Each mode's SP while another mode runs. */
   readonly stackPointers: Uint16Array;
@@ -59,30 +60,34 @@ export class Cpu implements MmuListener {
   programmedRequests = 0;
   /** CpuError bits. */
   errors = 0;
+  /** By name, the I/O registers that only hold what is written to them. */
   latches: Record<string, number> = {};
 
+  /** Pending bits. */
   pendingTraps = 0;
   /** An instruction has ended with the T bit set. */
   traceDue = false;
-  /** The last instruction was RTT or ended in a trap, after which the T bit lets one more run. */
+  /** The T bit must let one more instruction run before it traps, as after RTT or a trap. */
   traceDeferred = false;
   /** One more instruction runs before any interrupt, as after SPL. */
   interruptsHeld = false;
+  /** WAIT has stopped the processor until the next interrupt. */
   waiting = false;
   /** Set to end the run; whoever runs the processor clears it. */
   halted: HaltCause | undefined = undefined;
 
   /** The virtual address of the operand being modified. */
   target = 0;
-  /** The instruction's own write has reached the PSW, so its condition codes are not to be set over it. */
+  /** The instruction has written the PSW's low byte, so it must not then set the condition codes from its result. */
   flagsLoaded = false;
   /**
-   * If set, it receives each trap and interrupt in place of the vector fetch, with every register as the program left
-   * it, and says what runs next by setting them. A reset removes it.
+   * The trap hook, by which the hosted kernel takes control. If set, it is called for each trap and interrupt in place
+   * of the trap sequence, with every register as the program left it. It chooses what runs next by setting the
+   * registers. A reset removes it.
    */
   door: ((vector: number) => void) | undefined = undefined;
 
-  /** Hears of each trap for a bus error, a reserved instruction or memory management. */
+  /** Called at each trap for a bus error, a reserved instruction or memory management. */
   onFault: ((vector: number, pc: number) => void) | undefined = undefined;
 
   model: Model = MODELS['11/45'];
@@ -91,7 +96,7 @@ export class Cpu implements MmuListener {
   readonly clock: Clock;
   readonly mmu: Mmu;
   readonly fp11: Fp11;
-  /** Its accumulators again, four words each, the least significant first. */
+  /** A view of the FP11's accumulators as four words each, the least significant first. */
   readonly floatWords: Uint16Array;
   private device: Device | undefined = undefined;
 
@@ -105,7 +110,7 @@ export class Cpu implements MmuListener {
     this.mmu = new Mmu(bus, this);
   }
 
-  /** Becomes another model. General registers stay; whatever that model lacks is lost. */
+  /** Changes the processor's model. The general registers are kept; state that the new model lacks is lost. */
   setModel(model: Model): void {
     const { bus, mmu } = this;
     if (this.device) bus.detach(this.device);
@@ -150,11 +155,12 @@ export class Cpu implements MmuListener {
     return (this.status & TRACE_BIT) !== 0;
   }
 
-  /** The kernel's stack is safe from this address up. */
+  /** The top of the yellow zone: the kernel's stack is within its limit from this address up. */
   get yellowZone(): number {
     return this.stackLimit + YELLOW_ZONE;
   }
 
+  /** The highest level requested in PIRQ, or 0. */
   get programmedLevel(): number {
     return this.programmedRequests === 0 ? 0 : 31 - Math.clz32(this.programmedRequests) - 8;
   }
@@ -187,7 +193,10 @@ export class Cpu implements MmuListener {
     return this.mmu.readWord(this.dataSpace | address);
   }
 
-  /** Holds a write through the kernel's SP to the stack limit. A stack that gives a bus error is not trusted with the trap. */
+  /**
+   * Checks a write through the kernel's SP against the stack limit. In the yellow zone it requests a trap. In the red
+   * zone, or if the write would meet a bus error, it aborts with RED_STACK: such a stack cannot take the trap.
+   */
   checkStack(address: number, wholeWord = true): void {
     const error = this.mmu.busErrorAt(this.dataSpace | address, wholeWord);
     this.errors |= error?.cpuError ?? 0;
@@ -247,7 +256,7 @@ export class Cpu implements MmuListener {
   trap(vector: number): void {
     if (vector <= Vector.reserved || vector === Vector.management) this.onFault?.(vector, this.r[PC]);
     let failure = this.trapSequence(vector, true);
-    // A fault elsewhere than on the kernel's stack is an ordinary one, and has its own trap.
+    // If the trap sequence faults anywhere but on the kernel's stack, that fault gets an ordinary trap of its own.
     if (failure && !failure.onKernelStack) failure = this.trapSequence(failure.abort.vector, true);
     if (failure) this.trapOnEmergencyStack();
   }
@@ -301,7 +310,7 @@ export class Cpu implements MmuListener {
     return this.requestedLevel > (this.status & PRIORITY) >> PRIORITY_SHIFT;
   }
 
-  /** A trap or interrupt that is no part of an instruction. */
+  /** Takes a trap or interrupt outside any instruction, and tells the MMU so. */
   private trapBetweenInstructions(vector: number): void {
     this.mmu.beginTrap(vector);
     this.trap(vector);
@@ -317,7 +326,7 @@ export class Cpu implements MmuListener {
     const first = this.pendingTraps & -this.pendingTraps;
     this.pendingTraps &= ~first;
     if (first === Pending.yellowStack) {
-      // Its own pushes are in the yellow zone as well, and must not ask for it again.
+      // This trap's pushes are in the yellow zone too, and must not request it again.
       this.trapBetweenInstructions(Vector.busError);
       this.pendingTraps &= ~first;
     } else this.trapBetweenInstructions(first === Pending.management ? Vector.management : Vector.floating);
@@ -330,7 +339,7 @@ export class Cpu implements MmuListener {
     if (this.trapSequence(Vector.busError, false)) this.halt('double-error');
   }
 
-  /** The trap sequence. Gives its fault, if it meets one. */
+  /** Loads PC and PSW from the vector and pushes the old ones. Returns the fault that stopped it, if any. */
   private trapSequence(vector: number, limitStack: boolean): { abort: Abort; onKernelStack: boolean } | undefined {
     const { mmu, r, psw } = this;
     const pc = r[PC];
@@ -384,6 +393,7 @@ export class Cpu implements MmuListener {
     }
   }
 
+  /** What the bus's INIT signal does to the processor. */
   private init(): void {
     this.mmu.setMmr0(0);
     this.mmu.setMmr3(0);

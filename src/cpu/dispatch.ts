@@ -14,13 +14,13 @@ import type { Model } from './models.ts';
 import { Vector } from './status.ts';
 import { instructionTimes } from './timing.ts';
 
-/** Every word from here up is the FP11's to judge. */
+/** Every word from here up goes to the FP11, if one is fitted, even if it is no valid instruction. */
 const FIRST_FLOATING = 0o170000;
 
 export class Dispatch {
-  /** By the word's high byte: its row of BRANCHES, or 0. Branches are common enough to be worth saving a call. */
+  /** By an instruction's high byte: its truth table from BRANCHES, or 0. This saves branches a handler call. */
   readonly branches: Uint16Array = new Uint16Array(WORD_VALUES >> 8);
-  /** The rest are by the whole word. */
+  /** By instruction word: the handler of every instruction but the branches. */
   readonly handlers: Handler[] = new Array<Handler>(WORD_VALUES);
   private readonly unrelocatedTimes: Uint16Array;
   private readonly relocatedTimes: Uint16Array;
@@ -42,7 +42,7 @@ export class Dispatch {
     };
   }
 
-  /** Nanoseconds, as the MMU is now set. */
+  /** By instruction word: its time in nanoseconds, which depends on whether relocation is on. */
   get times(): Uint16Array {
     return this.cpu.mmu.relocating ? this.relocatedTimes : this.unrelocatedTimes;
   }

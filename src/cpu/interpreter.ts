@@ -1,4 +1,7 @@
 // The fetch-and-execute loop: the reference for what the processor does, and when.
+//
+// Time is divided into slices, each of which ends at the clock's next event (see unibus/clock.ts). A burst is a run of
+// instructions within one slice. Events, interrupts and breakpoints are attended to only between bursts.
 import { COUNT, NUMBER, type State } from '../common/state.ts';
 import type { Cpu } from './cpu.ts';
 import { Dispatch } from './dispatch.ts';
@@ -6,7 +9,7 @@ import { branch } from './execute/flow.ts';
 import { Abort, PC } from './status.ts';
 import { Translator } from './translate/translator.ts';
 
-/** Why `run` came back. */
+/** Why `run` returned. */
 export type RunEnd =
   | 'halt'
   | 'double-error' // a trap could not be taken even on the emergency stack
@@ -18,7 +21,7 @@ export type RunEnd =
 
 const LONGEST_BURST = 1 << 29;
 
-/** Runs up to `most` instructions, to the end of the slice, and gives how many it began. */
+/** Runs until the slice ends or `most` instructions have begun, and returns how many began. */
 type Burst = (most: number, translator: Translator | undefined) => number;
 
 export const ENGINES = ['interpret', 'translate'] as const;
@@ -65,22 +68,22 @@ function translatorFor(cpu: Cpu, dispatch: Dispatch): Translator | undefined {
 }
 
 export class Interpreter {
-  /** Begun since power-on. */
+  /** Instructions begun since power-on. */
   instructions = 0;
   /** Emulated time spent in WAIT. */
   waited = 0;
   /** Virtual addresses at which to stop, before the instruction. */
   readonly breakpoints: Set<number> = new Set();
-  /** While it is set, it is called before each instruction. */
+  /** If set, it is called before each instruction. */
   beforeInstruction: (() => void) | undefined = undefined;
   /** Undefined where the host does not let code be generated. */
   readonly translator: Translator | undefined;
-  /** Both give the same results. */
+  /** Whether the translator helps. The choice changes speed, and never results. */
   engine: Engine = 'translate';
-  /** While set, breakpoints and `beforeInstruction` are passed over. */
+  /** While set, breakpoints and `beforeInstruction` are ignored. */
   heedless = false;
   private stopRequested = false;
-  /** The instruction count and PC at the last breakpoint, which is passed when the run goes on. */
+  /** The instruction count and PC at the last breakpoint, so that a resumed run does not stop there again. */
   private brokeAt = '';
   private readonly dispatch: Dispatch;
   private readonly burst: Burst;
@@ -141,11 +144,12 @@ export class Interpreter {
     }
   }
 
-  /** A breakpoint at PC will not stop the next run before it has begun. */
+  /** Lets the next run start even if there is a breakpoint at PC. */
   passBreakpoint(): void {
     this.atNewBreakpoint();
   }
 
+  /** Makes the last breakpoint able to stop a run again at the same instruction count. */
   forgetBreakpoint(): void {
     this.brokeAt = '';
   }

@@ -109,7 +109,7 @@ function managementRegisters(mmu: Mmu): IoRegister[] {
   return registers;
 }
 
-/** The 11/70's. No cache is modelled, so its registers report no error and every access a hit. */
+/** The 11/70's system registers. No cache is modelled, so they report no errors, and a hit for every access. */
 function systemRegisters(cpu: RegisterState, bus: Unibus): IoRegister[] {
   const constant = (name: string, address: number, value: number): IoRegister => ({ name, address, peek: () => value });
   return [

@@ -24,7 +24,10 @@ export const Pdr = { accessed: 0o200, written: 0o100, downward: 0o10, access: 0o
 /** MMR3's data-space enable for each mode. */
 export const DATA_SPACE_ENABLE = [0o4, 0o2, 0, 0o1] as const;
 
-/** What each access key does: abort with this MMR0 bit, allow, or allow and trap afterwards. */
+/**
+ * ON_READ and ON_WRITE give the MMR0 bit that an access sets, by the page's access key. ALLOW sets none; TRAP lets the
+ * access complete and traps afterwards; the others abort it.
+ */
 export const ALLOW = 0;
 const TRAP = Mmr0.trapped;
 const { nonResident: NON_RESIDENT, readOnly: READ_ONLY } = Mmr0;
@@ -33,7 +36,10 @@ export const ON_WRITE = [NON_RESIDENT, READ_ONLY, READ_ONLY, NON_RESIDENT, TRAP,
 /** Without bit 0 of the key, as on the 11/40, there are no traps and key 4 is unused. */
 export const UNUSED_SHORT_KEY = 4;
 
-/** The page registers, and MMR0 to MMR3. An access to one sets no accessed or written bit, and asks for no trap. */
+/**
+ * Whether the address is that of a page register, or of MMR0 to MMR3. An access to one sets no accessed or written bit,
+ * and requests no trap.
+ */
 export function isManagementRegister(physical: number): boolean {
   const address = physical - UNIBUS_WINDOW;
   return (

@@ -1,7 +1,9 @@
-// Memory management (KT11), and with it every memory access that the processor makes.
+// Memory management (KT11). Every memory access that the processor makes goes through here.
 //
-// A virtual address here has 19 bits: the mode (2), whether it is data space (1) and the program's
-// own 16.
+// A virtual address here has 19 bits: the mode (2), whether it is data space (1) and the program's own 16.
+//
+// Each access first tries the TLB (tlb.ts). On a miss it takes the slow path, `translate`, which does all that the
+// hardware does and then loads the TLB if it may.
 
 import { NUMBER, type State } from '../common/state.ts';
 import type { Memory } from '../unibus/memory.ts';
@@ -38,14 +40,16 @@ export const DATA_SPACE = 0o200000;
 /** Marks a destination operand's address in maintenance mode, which relocates those and no others. */
 const DESTINATION = 1 << 19;
 
-/** In a page's number: mode, data space, page. */
+/** The data-space bit of a page number, whose fields are mode (2 bits), data space (1) and page (3). */
 const DATA_PAGE = 0o10;
+/** A page descriptor of the greatest length. */
 const WHOLE_PAGE = 0o77400;
 const PSW_ADDRESS = UNIBUS_WINDOW | 0o777776;
 
 export interface MmuListener {
   /** An access has completed that asks for a trap at the end of the instruction. */
   managementTrap(): void;
+  /** Relocation or maintenance mode has been turned on or off. */
   relocationChanged(): void;
   /** The processor's own write has made a device ask for an interrupt. */
   requestRaised(): void;
@@ -57,24 +61,27 @@ export class Mmu {
   readonly pdr: Uint16Array = new Uint16Array(PAGES);
   mmr0 = 0;
   mmr3 = 0;
-  /** MMR1 and MMR2 as they run. The processor keeps them up whether or not they are frozen. */
+  /** The live values of MMR1 and MMR2. They are updated even while an abort has frozen what a program reads. */
   registerChanges = 0;
   instructionAddress = 0;
-  /** Accesses to the I/O page, other than to the PSW. */
+  /** A count of accesses to the I/O page, other than to the PSW. */
   deviceAccesses = 0;
-  /** What to add to the address of a destination operand. */
+  /** ORed into a destination operand's address: DESTINATION in maintenance mode, and otherwise 0. */
   destination = 0;
-  /** MMR0's page field is worked out from this when it can be seen. */
+  /** The virtual address last read. MMR0's page field is computed from it only when a program accesses MMR0. */
   private lastRead = 0;
-  /** Hears of accesses, and says whether it wants to hear of more in the same 64 bytes. Call `forgetAll` after a change. */
+  /**
+   * For watchpoints: called on each access that takes the slow path. Returning true keeps that 64-byte block out of the
+   * TLB, so that later accesses are seen too. Call `forgetAll` after changing it.
+   */
   watcher: ((virtual: number, physical: number, writing: boolean) => boolean) | undefined = undefined;
   private trapVector: number | undefined = undefined;
   private frozenChanges = 0;
   private frozenAddress = 0;
 
-  /** Hears that the instructions in a page may no longer be the same ones. */
+  /** Called when a page's mapping has changed, so that it may hold different instructions. */
   onRemap: ((page: number) => void) | undefined = undefined;
-  /** Hears that all of them may not be. */
+  /** Called when any page's mapping may have changed. */
   onRemapAll: (() => void) | undefined = undefined;
 
   readonly reads: Tlb;
@@ -82,7 +89,9 @@ export class Mmu {
   private readonly memory: Memory;
   private readonly words: Uint16Array;
   private readonly bytes: Uint8Array;
+  /** Not 0 for each word that has been translated. A write to one takes the slow path, which tells the translator. */
   private readonly code: Uint8Array;
+  /** The entries of `reads` and `writes`, one step nearer for the fast path. */
   private readonly readable: Int32Array;
   private readonly writable: Int32Array;
 
@@ -116,7 +125,10 @@ export class Mmu {
     return word;
   }
 
-  /** Until `endTrap`, an abort has no instruction to restart, and MMR0 to MMR2 say so. */
+  /**
+   * Marks a trap taken between instructions. If it aborts before `endTrap`, MMR0 to MMR2 show that there is no
+   * instruction to restart.
+   */
   beginTrap(vector: number): void {
     if (!this.model.fullRestart) return;
     this.registerChanges = 0;
@@ -218,6 +230,7 @@ export class Mmu {
     this.onRemap?.(page);
   }
 
+  /** Empties both TLBs. */
   forgetAll(): void {
     for (let page = 0; page < PAGES; page++) {
       this.reads.invalidate(page);
@@ -226,7 +239,10 @@ export class Mmu {
     this.onRemapAll?.();
   }
 
-  /** Where in memory a read would land, if it would have no other effect; else negative. Has no side effect. */
+  /**
+   * The physical address of a read that would only fetch from memory: no fault, trap, device or DMA in progress.
+   * Negative for any other read. Has no side effect.
+   */
   locateInMemory(virtual: number): number {
     if (this.relocating && this.faultBitsFor(virtual, false) !== ALLOW) return -1;
     const physical = this.physical(virtual);
@@ -270,6 +286,7 @@ export class Mmu {
     this.frozenAddress = state.field('frozenAddress', NUMBER, this.frozenAddress);
   }
 
+  /** After an abort, MMR0 to MMR2 keep their values until the program clears the abort bits. */
   private get frozen(): boolean {
     return (this.mmr0 & Mmr0.aborts) !== 0;
   }
@@ -296,7 +313,10 @@ export class Mmu {
     if (this.bus.interrupts.level > level) this.listener.requestRaised();
   }
 
-  /** The physical address of an access, with all that the hardware records about it. Throws its Abort. */
+  /**
+   * The slow path: returns an access's physical address, and sets the status bits that the hardware would. Throws an
+   * Abort if the access fails.
+   */
   private translate(virtual: number, wholeWord: boolean, writing: boolean): number {
     if (wholeWord && virtual & 1) throw ODD_ADDRESS;
     const relocated = this.relocates(virtual);
@@ -317,7 +337,9 @@ export class Mmu {
     return physical;
   }
 
-  /** Makes a short cut for the whole of the page that a plain access has reached, as far as it is in memory. */
+  /**
+   * Loads the TLB after an access that is safe to repeat unchecked, with as much of its page as is mapped to memory.
+   */
   private loadTlb(virtual: number, physical: number, table: Tlb): void {
     const { memory } = this;
     const page = virtual >> PAGE_SHIFT;
@@ -341,7 +363,10 @@ export class Mmu {
     }
   }
 
-  /** Holds an access to its page's descriptor. True if a second access like it would change nothing. */
+  /**
+   * Checks an access against its page's descriptor: aborts it, or records it in the PDR and MMR0. Returns true if a
+   * second access like it would change nothing, so that it may be cached.
+   */
   private checkAccess(virtual: number, writing: boolean, ownRegister: boolean): boolean {
     const page = this.pageOf(virtual);
     const faultBits = this.faultBitsFor(virtual, writing);
@@ -358,6 +383,7 @@ export class Mmu {
     return false;
   }
 
+  /** Records an access's page and abort bits in MMR0, unless MMR0 is frozen. */
   private notePage(virtual: number, aborts: number): void {
     if (this.frozen) return;
     const complete = aborts && this.trapVector !== undefined ? Mmr0.complete : 0;
@@ -381,12 +407,13 @@ export class Mmu {
     return (outside ? Mmr0.pageLength : 0) | (unused ? Mmr0.nonResident : (writing ? ON_WRITE : ON_READ)[key]);
   }
 
+  /** The index of the PAR and PDR to use. While data space is off, instruction space stands in for it. */
   private pageOf(virtual: number): number {
     const page = (virtual >> PAGE_SHIFT) & (PAGES - 1);
     return this.mmr3 & DATA_SPACE_ENABLE[page >> 4] ? page : page & ~DATA_PAGE;
   }
 
-  /** In 22 bits. With fewer in use, their top 8 KB are the I/O page. */
+  /** The 22-bit physical address. With 16- or 18-bit addressing, the top 8 KB are moved up to the I/O page. */
   private physical(virtual: number): number {
     if (!this.relocates(virtual)) {
       const address = virtual & 0o177777;

@@ -1,4 +1,4 @@
-// What a program can tell the three processors apart by.
+// The three processor models, as a table of every difference that a program can detect.
 import { LARGEST_MEMORY } from '../unibus/memory.ts';
 import { IO_PAGE } from '../unibus/unibus.ts';
 import type { FloatUnit } from './float/fp11.ts';
@@ -24,13 +24,14 @@ export interface Model {
   /** Data space, MMR1 and MMR3. */
   readonly separateSpaces: boolean;
   /**
-   * The 11/45's way of keeping MMR0 and MMR2, made for restarting anything: MMR2 takes an address before it is
-   * fetched, and the vector of a trap that no instruction asked for; the page field ignores the MMU's own registers.
+   * MMR0 and MMR2 are kept as on the 11/45, so that anything can be restarted after an abort. MMR2 takes an
+   * instruction's address before the fetch, and the vector of a trap taken between instructions. MMR0's page field
+   * ignores accesses to the MMU's own registers.
    */
   readonly fullRestart: boolean;
   /**
-   * A trap loads the new PC and PSW, and makes room for both old ones, before it pushes. Only a memory-management abort
-   * then brings the old ones back.
+   * A trap loads the new PC and PSW, and lowers SP by both words, before it pushes the old ones. If a push then fails,
+   * only a memory-management abort restores the old PC and PSW.
    */
   readonly trapLoadsFirst: boolean;
   /** PC has moved on even if the fetch of an instruction aborts. */
@@ -49,7 +50,7 @@ export interface Model {
   readonly illegalJumpVector: number;
   /** A source register is read after the destination's address is formed, so MOV R0,-(R0) stores the new R0. */
   readonly lateRegisterSource: boolean;
-  /** DIV negates a negative dividend in its registers, and leaves it so if the quotient is plainly too large. */
+  /** DIV negates a negative dividend in its registers, and leaves it so if it finds an overflow before dividing. */
   readonly dividesInPlace: boolean;
   readonly traceBeforeInterrupts: boolean;
   /** Requests are sampled before each bus cycle, so an interrupt that a write brings about waits one more instruction. */

@@ -43,7 +43,7 @@ export const CpuError = {
   redStack: 0o4,
 } as const;
 
-/** Thrown to abandon an instruction part way. It is no Error: a stack trace would cost time and tell nothing. */
+/** Thrown to abandon an instruction part way. It does not extend Error, whose stack trace would only cost time. */
 export class Abort {
   constructor(
     readonly vector: number,

@@ -13,17 +13,17 @@ export type FlatClass = Exclude<TimingClass, ModeTimedClass | OperandTimedClass 
 export interface Timing {
   /** To reach and read an operand. */
   readonly operand: ByMode;
-  /** MOV, by its destination mode, which takes no further time. */
+  /** MOV from a register and from memory, by destination mode. The destination's operand time is included. */
   readonly moveRegister: ByMode;
   readonly moveMemory: ByMode;
   /** Whether MOVB is timed as MOV is, or else as ADD is. */
   readonly byteMoveLikeMove: boolean;
-  /** The whole instruction. */
+  /** The time of the whole instruction, by destination mode. */
   readonly byMode: Readonly<Record<ModeTimedClass, ByMode>>;
   readonly byOperands: Readonly<Record<OperandTimedClass, ByOperands>>;
-  /** Before operand time. A branch or SOB is not taken; a trap has `trapEntry` still to come. */
+  /** Times to which operand time is added. They assume that a branch or SOB is not taken, and leave out `trapEntry`. */
   readonly flat: Readonly<Record<FlatClass, number>>;
-  /** Added as they occur. */
+  /** These five are added only when the instruction does what they name. `shiftPlace` is for each place shifted. */
   readonly branchTaken: number;
   readonly loopTaken: number;
   readonly shiftPlace: number;
@@ -81,7 +81,7 @@ export const TIMING_11_40: Timing = {
   relocation: 150,
 };
 
-/** With core memory, as at Bell Labs: the 11/70's time and 550 for each read, where no figure of its own is known. */
+/** With core memory, as at Bell Labs. Where no figure is known, it is the 11/70's time plus 550 for each read. */
 export const TIMING_11_45: Timing = {
   operand: [0, 830, 830, 1810, 980, 1960, 1730, 2710],
   moveRegister: [900, 1750, 1750, 2750, 1900, 2900, 2600, 3600],

@@ -8,7 +8,7 @@ import type { Timing } from './timing-tables.ts';
 const OPERAND_CYCLES = [0, 1, 1, 2, 1, 2, 2, 3] as const;
 const READS_THEN_WRITES: readonly TimingClass[] = ['combine', 'modify', 'negate'];
 const WRITES_DESTINATION: readonly TimingClass[] = ['move', 'moveByte', ...READS_THEN_WRITES];
-/** Cycles beyond the fetch and the operands: the stack's, less that of an address which is never read. */
+/** Memory cycles besides the fetch and the operands: the stack's, or one fewer for JMP, which reads no operand. */
 const OTHER_CYCLES: Partial<Record<TimingClass, number>> = {
   jump: -1,
   moveFrom: 1,
@@ -19,7 +19,9 @@ const OTHER_CYCLES: Partial<Record<TimingClass, number>> = {
   trap: 4,
 };
 
-/** Nanoseconds by instruction word, less what depends on data: taken branches, shift counts and trap entry. */
+/**
+ * Nanoseconds by instruction word, without the parts that depend on data: taken branches, shift counts and trap entry.
+ */
 export function instructionTimes(present: readonly Instruction[], timing: Timing, relocating: boolean): Uint16Array {
   const times = new Uint16Array(WORD_VALUES).fill(timing.flat.control);
   for (const instruction of present) {

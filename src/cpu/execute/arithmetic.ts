@@ -144,7 +144,7 @@ export const arithmeticHandlers = (cpu: Cpu) =>
     SWAB: (word) => {
       const value = readToModify(cpu, word, WORD);
       const swapped = ((value << 8) | (value >> 8)) & 0o177777;
-      // Alone among the word instructions, it takes N and Z from the low byte.
+      // SWAB is the only word instruction that takes N and Z from the low byte.
       const flags = signAndZero(value >> 8, BYTE);
       if (word & MODE_BITS) storeMemory(cpu, cpu.target, WORD, swapped, flags);
       else {

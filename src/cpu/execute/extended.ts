@@ -26,7 +26,7 @@ function shift(cpu: Cpu, value: number, width: number, count: number): number {
   let flags = 0;
   if (places > 0) {
     result = ((value << places) << unused) >> unused;
-    // V tells that the sign changed at some point on the way.
+    // V is set if the sign changed at any step of the shift.
     flags = (result >> places === value ? 0 : V) | (((value << (places - 1)) >> (width - 1)) & C);
   } else if (places < 0) {
     const allButLast = value >> (-places - 1);
@@ -38,7 +38,7 @@ function shift(cpu: Cpu, value: number, width: number, count: number): number {
   return result;
 }
 
-/** DEC's handbooks leave the registers, N and Z unspecified. The 11/70's diagnostic does not. */
+/** DIV's overflow. DEC's handbooks leave the registers, N and Z unspecified, but the 11/70's diagnostic tests them. */
 function overflow(cpu: Cpu, register: number, dividend: number, divisor: number): void {
   cpu.flags = V | (dividend < 0 !== divisor < 0 ? N : 0);
   if (!cpu.model.dividesInPlace) return;

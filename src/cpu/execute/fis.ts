@@ -1,4 +1,5 @@
-// The 11/40's floating instruction set. A register points at B, with A above it; A op B replaces both.
+// The 11/40's floating instruction set (FIS). A register points at a stack that holds B, with A above it in memory.
+// The instruction pops both and pushes A op B.
 import type { Cpu } from '../cpu.ts';
 import { LARGEST_EXPONENT } from '../float/packed.ts';
 import * as real from '../float/real.ts';
@@ -6,7 +7,7 @@ import { C, KERNEL, N, PC, SP, V, Vector } from '../status.ts';
 import { addressAfter, flagsOf, readWords, writeWords } from './float-operands.ts';
 import type { Handler } from './operands.ts';
 
-/** An error leaves the operands and the register alone, and tells its cause in the condition codes. */
+/** Traps with the error's cause in the condition codes. The operands and the register are left unchanged. */
 function fail(cpu: Cpu, cause: number): void {
   cpu.flags = cause;
   cpu.trap(Vector.floating);
@@ -19,7 +20,7 @@ const DIVIDE_BY_ZERO = N | V | C;
 function onStack(cpu: Cpu, operation: (a: real.Real, b: real.Real) => real.Real | undefined): Handler {
   return (word) => {
     if (cpu.interruptedMeanwhile()) {
-      // These take so long that they give way, and begin again afterwards.
+      // FIS instructions are slow, so an interrupt cancels one, and it starts again afterwards.
       cpu.r[PC] -= 2;
       cpu.traceDeferred = true;
       return;

@@ -14,7 +14,9 @@ export function wordsOf(precision: Precision): number {
   return precision === DOUBLE ? 4 : 2;
 }
 
-/** Reports an error if the status register asks for that. True if it did. */
+/**
+ * Records an error and requests its trap, as far as the status register enables them. Returns true if it was recorded.
+ */
 export function reportFloatError(cpu: Cpu, error: FloatError): boolean {
   const { fp11 } = cpu;
   if ((fp11.status & error.enable) !== error.enable) return false;
@@ -25,23 +27,23 @@ export function reportFloatError(cpu: Cpu, error: FloatError): boolean {
   return true;
 }
 
-/** Minus zero in memory is the undefined variable. True if this operand is that, and it was reported. */
+/** Reports an operand that is minus zero in memory, DEC's "undefined variable". Returns true if it did. */
 export function reportsUndefined(cpu: Cpu, word: number, bits: Packed): boolean {
   const minusZero = isNegative(bits) && exponentOf(bits) === 0;
   return minusZero && (word & MODE_BITS) !== 0 && reportFloatError(cpu, FloatErrors.undefinedVariable);
 }
 
-/** The same for an instruction that only moves its operand. An FP11-B has set the condition codes by then. */
+/** The same check for an instruction that only moves its operand. An FP11-B also sets the condition codes. */
 export function reportsUndefinedMove(cpu: Cpu, word: number, bits: Packed): boolean {
   const reported = reportsUndefined(cpu, word, bits);
   if (reported && cpu.fp11.unit === 'fp11b') setFloatFlags(cpu, N | Z);
   return reported;
 }
 
-/** Words that end as SETF and SETI do are given a length of 4 bytes, and the others none. */
+/** An illegal opcode steps its register by 4 if its last digit is that of SETF or SETI, and otherwise by 0. */
 const SETS_A_LENGTH: readonly number[] = [1, 2];
 
-/** A word that is no instruction of the FP11's. The processor has formed an address for it all the same. */
+/** Reports an illegal FP11 opcode. The processor still forms the operand's address, with any side effects. */
 export function illegalFloatOpcode(cpu: Cpu, word: number): void {
   if (word & MODE_BITS) address(cpu, word, SETS_A_LENGTH.includes(word & 7) ? 4 : 0);
   reportFloatError(cpu, FloatErrors.opcode);
@@ -73,7 +75,7 @@ export function addressAfter(virtual: number, words: number): number {
   return (virtual & ~0o177777) | ((virtual + 2 * words) & 0o177777);
 }
 
-/** The words after the first `count` are 0. */
+/** Reads `count` words of a number, and leaves the rest 0. */
 export function readWords(cpu: Cpu, virtual: number, count: number): Packed {
   const bits: [...Packed] = [0, 0, 0, 0];
   for (let index = 0; index < count; index++) bits[index] = cpu.mmu.readWord(addressAfter(virtual, index));
@@ -84,7 +86,7 @@ export function writeWords(cpu: Cpu, virtual: number, count: number, bits: Packe
   for (let index = 0; index < count; index++) cpu.mmu.writeWord(addressAfter(virtual, index), bits[index]);
 }
 
-/** An immediate operand is the first word alone. */
+/** How many words an operand has in memory. An immediate operand has one, whatever its precision. */
 const lengthInMemory = (word: number, words: number): number => ((word & 0o77) === IMMEDIATE ? 1 : words);
 
 function addressInMemory(cpu: Cpu, word: number, words: number, toWrite: boolean): number {
@@ -110,7 +112,7 @@ export function writeFloat(cpu: Cpu, word: number, precision: Precision, place: 
   else setAccumulator(cpu, place, precision, bits);
 }
 
-/** Signed, of one word or two. A general register holds the first word alone. */
+/** Reads a signed integer of one word or two. A general register supplies only the high word of two. */
 export function readInteger(cpu: Cpu, word: number, words: number): number {
   const bits =
     word & MODE_BITS
@@ -140,8 +142,8 @@ export function floatSource(
 }
 
 /**
- * Rounds and packs a result, and sets the floating condition codes. Out of range it becomes zero,
- * unless that error is enabled: then its exponent wraps, for the handler to mend.
+ * Rounds and packs a result, and sets the floating condition codes. A result out of range becomes zero, unless that
+ * error is enabled: then its exponent wraps, and the trap handler can correct it.
  */
 export function roundAndPack(cpu: Cpu, exact: Real, precision: Precision): Packed {
   const result = rounded(exact, precision, (cpu.fp11.status & Fps.chop) !== 0);

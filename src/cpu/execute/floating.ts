@@ -69,7 +69,7 @@ function setMode(cpu: Cpu, bit: number, on: boolean): Handler {
   };
 }
 
-/** Stores an integer and tells of it in both sets of condition codes. */
+/** Stores an integer, and sets both the processor's and the FP11's condition codes from it. */
 function storeInteger(cpu: Cpu, word: number, words: number, integer: number, carry: number): void {
   writeInteger(cpu, word, words, integer);
   cpu.flags = (integer < 0 ? N : 0) | (integer === 0 ? Z : 0) | carry;

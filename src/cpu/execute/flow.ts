@@ -15,7 +15,7 @@ const TESTS = {
 
 export type BranchTest = keyof typeof TESTS;
 
-/** A branch is taken if any of its tests holds, or else if none does. */
+/** Each branch as a sense and a list of tests. It is taken if 'any' of the tests holds, or if 'none' does. */
 export const CONDITIONS = {
   BR: ['none'],
   BNE: ['none', 'zero'],
@@ -49,7 +49,7 @@ export const BRANCHES = Object.fromEntries(
   Object.entries(CONDITIONS).map(([name, condition]) => [name, truthTable(condition)]),
 ) as Record<keyof typeof CONDITIONS, number>;
 
-/** Executes a branch, given its row of BRANCHES. */
+/** Executes a branch, given its truth table from BRANCHES. */
 export function branch(cpu: Cpu, word: number, table: number): void {
   if (((table >> cpu.flags) & 1) === 0) return;
   cpu.r[PC] += 2 * signedByte(word);

@@ -1,4 +1,5 @@
-// The addressing modes. A specifier is six bits, mode then register; a width is WORD or BYTE.
+// The addressing modes: how the interpreter reads and writes an instruction's operands.
+// A specifier is six bits, mode then register. A width is WORD or BYTE, and `word` is the instruction itself.
 import type { Cpu } from '../cpu.ts';
 import { KERNEL, N, PC, SP, Z } from '../status.ts';
 
@@ -64,7 +65,9 @@ export function address(cpu: Cpu, specifier: number, bytes: number): number {
   }
 }
 
-/** The same for an operand that will be written, which the stack limit watches. */
+/**
+ * `address` for an operand that will be written. A write through the kernel's SP is checked against the stack limit.
+ */
 export function addressToWrite(cpu: Cpu, specifier: number, bytes: number): number {
   const virtual = address(cpu, specifier, bytes) | cpu.mmu.destination;
   if ((specifier & 7) === SP && cpu.mode === KERNEL) checkStackLimit(cpu, (specifier >> 3) & 7, virtual, bytes);
@@ -83,7 +86,7 @@ function readOperand(cpu: Cpu, specifier: number, width: number, destinationBit:
     : readMemoryByte(cpu, specifier, destinationBit);
 }
 
-/** The commonest operand in memory, by a shorter way. */
+/** A fast path for an immediate word, the commonest operand in memory. */
 function immediateWord(cpu: Cpu, destinationBit: number): number {
   const pc = cpu.r[PC];
   step(cpu, PC, 2);
@@ -98,7 +101,7 @@ function readMemoryByte(cpu: Cpu, specifier: number, destinationBit: number): nu
   return cpu.mmu.readByte(address(cpu, specifier, 1) | destinationBit);
 }
 
-/** The operand in the low six bits, of an instruction that does not change it. */
+/** Reads the operand in the low six bits, for an instruction that does not change it. */
 export function readDestination(cpu: Cpu, word: number, width: number): number {
   return readOperand(cpu, word, width, cpu.mmu.destination);
 }
@@ -109,7 +112,7 @@ export function readSource(cpu: Cpu, word: number, width: number): number {
   return sameRegister ? sourceRegister(cpu, word, width) : readOperand(cpu, word >> 6, width, 0);
 }
 
-/** The register in bits 8-6, as this model sees it when the destination steps that same register. */
+/** Reads the register in bits 8-6. If the destination steps that same register, the 11/40 sees the stepped value. */
 export function sourceRegister(cpu: Cpu, word: number, width: number): number {
   const register = (word >> 6) & 7;
   let value = cpu.r[register];
@@ -122,7 +125,7 @@ export function sourceRegister(cpu: Cpu, word: number, width: number): number {
   return value & ((1 << width) - 1);
 }
 
-/** Reads the destination of an instruction that will go on to `storeResult` its result there. */
+/** Reads the destination of a read-modify-write, and keeps its address for `storeResult`. */
 export function readToModify(cpu: Cpu, word: number, width: number): number {
   return (word & MODE_BITS) === 0 ? cpu.r[word & 7] & ((1 << width) - 1) : readMemoryToModify(cpu, word, width);
 }
@@ -133,7 +136,7 @@ function readMemoryToModify(cpu: Cpu, word: number, width: number): number {
   return width === WORD ? cpu.mmu.readWordToModify(target) : cpu.mmu.readByteToModify(target);
 }
 
-/** Puts a result in the opened destination. N and Z come from it; `flags` gives V and C. */
+/** Stores a result in the destination that `readToModify` read. N and Z come from the result; `flags` gives V and C. */
 export function storeResult(cpu: Cpu, word: number, width: number, value: number, flags: number): void {
   const mask = (1 << width) - 1;
   const result = value & mask;
@@ -150,7 +153,7 @@ export function writeDestination(cpu: Cpu, word: number, width: number, value: n
   storeResult(cpu, word, width, value, flags);
 }
 
-/** The condition codes change only once the write has succeeded, and not if it was to the PSW. */
+/** Writes memory, then sets the condition codes, unless the write aborted or was itself to the PSW. */
 export function storeMemory(cpu: Cpu, virtual: number, width: number, value: number, flags: number): void {
   cpu.flagsLoaded = false;
   if (width === WORD) cpu.mmu.writeWord(virtual, value);

@@ -1,12 +1,13 @@
-// Traps, the PSW, the bus and the previous mode's space.
+// System instructions: traps and returns, changes to the PSW, HALT, WAIT and RESET, and moves between address spaces.
 import type { Cpu } from '../cpu.ts';
 import { DATA_SPACE, MODE_SPACE_SHIFT } from '../mmu.ts';
 import { C, CpuError, FLAGS, KERNEL, PC, PRIORITY, PRIORITY_SHIFT, SP, USER, Vector } from '../status.ts';
 import { address, addressToWrite, type Handler, MODE_BITS, signAndZero, WORD } from './operands.ts';
 
+/** The PSW's two mode fields and its register-set bit. */
 const PRIVILEGE = 0o174000;
 
-/** Outside kernel mode the new PSW can only give privilege up, and leaves the priority alone. */
+/** Pops PC and PSW. Outside kernel mode the new PSW can only lower privilege, and cannot change the priority. */
 function returnFromTrap(cpu: Cpu): void {
   const pc = cpu.pop();
   const psw = cpu.pop();

@@ -1,4 +1,4 @@
-// The FP11's registers.
+// The registers of the FP11 floating-point processor, and its errors.
 import { BIG_NUMBER, NUMBER, oneOf, type State } from '../../common/state.ts';
 
 /** Bits of the floating-point status register. The low four are N, Z, V and C. */
@@ -18,7 +18,7 @@ export const Fps = {
 export interface FloatError {
   /** What the exception code register shows. */
   readonly code: number;
-  /** The status bit without which the error passes unreported; 0 if it never does. */
+  /** The status bit that enables reporting of the error; 0 if it is always reported. */
   readonly enable: number;
 }
 
@@ -33,7 +33,7 @@ export const FloatErrors = {
 
 /**
  * The FP11-B came with the 11/45, and the FP11-C later. On an overflow that is not reported, the B keeps the fraction
- * under a wrapped exponent, where the C gives zero. The B stops for the undefined variable as soon as it has read it.
+ * under a wrapped exponent, where the C gives zero. On reading minus zero, the B abandons the instruction at once.
  */
 export type FloatUnit = 'fp11b' | 'fp11c';
 
@@ -41,7 +41,7 @@ export const ACCUMULATORS = 6;
 
 export class Fp11 {
   unit: FloatUnit = 'fp11b';
-  /** Packed, as in memory. */
+  /** Each is a packed number (see packed.ts), with its first word in the top bits. */
   readonly accumulators: BigUint64Array;
   status = 0;
   errorCode = 0;

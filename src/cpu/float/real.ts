@@ -1,7 +1,8 @@
 // Arithmetic on DEC's floating-point numbers, in integers, exact to the bit.
 //
-// The data path has 59 bits: a fraction's 56, and three guard bits. What is shifted out beyond them is lost. It is held
-// as two small integers, because BigInt is several times slower. No step of a product or a quotient reaches 2^53.
+// The FP11's data path has 59 bits: a fraction's 56, and three guard bits. Bits shifted out beyond them are lost.
+// A fraction is held as two small integers, because BigInt is several times slower. No step of a product or a quotient
+// reaches 2^53, so JavaScript's numbers hold each exactly.
 import {
   EXPONENT_SHIFT,
   exponentOf,
@@ -12,7 +13,10 @@ import {
   SIGN_BIT,
 } from './packed.ts';
 
-/** Worth fraction / 2^WIDTH times 2^(exponent - BIAS). The exponent may be out of range until it is packed. */
+/**
+ * An unpacked number, whose size is fraction / 2^WIDTH times 2^(exponent - BIAS). The exponent may be out of range
+ * until it is packed.
+ */
 export interface Real {
   readonly negative: boolean;
   readonly exponent: number;
@@ -39,7 +43,7 @@ const DIGIT = 2 ** 20;
 
 export const ZERO: Real = { negative: false, exponent: 0, high: 0, low: 0 };
 
-/** The sign and fraction of `bits` as they stand, under another exponent. */
+/** Unpacks the sign and fraction of `bits`, and gives them another exponent. */
 export function withExponent(bits: Packed, exponent: number): Real {
   const top = HIDDEN_BIT | (bits[0] & (HIDDEN_BIT - 1));
   return {
@@ -66,7 +70,10 @@ export function pack({ negative, exponent, high, low }: Real): Packed {
   ];
 }
 
-/** `lower` may hold a carry or a borrow. With it, `upper` has at most one bit too many. */
+/**
+ * Shifts a fraction until its top bit is set. `lower` may hold a carry or a borrow; once that is added, `upper` must
+ * have at most one bit too many.
+ */
 function normalized(negative: boolean, exponent: number, upper: number, lower: number): Real {
   const high = upper + (lower >> LOW_BITS);
   const low = lower & LOW_MASK;
@@ -84,7 +91,7 @@ function normalized(negative: boolean, exponent: number, upper: number, lower: n
   };
 }
 
-/** Rounds half away from zero, or else chops. */
+/** Rounds to `precision` bits, half away from zero. With `chop` it truncates. */
 export function rounded({ negative, exponent, high, low }: Real, precision: Precision, chop: boolean): Real {
   const last = 1 << (precision === DOUBLE ? WIDTH - DOUBLE : HIGH_BITS - SINGLE);
   const half = chop ? 0 : last >> 1;
@@ -142,7 +149,7 @@ export function quotient(a: Real, b: Real): Real {
   let { high, low } = a;
   let leading = 0;
   let digit = 0;
-  // Long division: 19 places, then twice 20. Each digit is guessed, and is then at most one out.
+  // Long division in three digits, of 19, 20 and 20 bits. Each digit is estimated, then corrected downwards.
   for (let step = 0, scale = DIGIT / 2; step < 3; step++, scale = DIGIT) {
     leading = leading * DIGIT + digit;
     digit = Math.floor(((high * LOW_RANGE + low) * scale) / (b.high * LOW_RANGE + b.low)) + 1;
@@ -159,7 +166,10 @@ export function quotient(a: Real, b: Real): Real {
   return normalized(a.negative !== b.negative, a.exponent - b.exponent + BIAS, (leading / 2 ** 10) | 0, lowDigits);
 }
 
-/** The whole part and the rest. A number too large for `precision` to reach its point has no rest. */
+/**
+ * Splits a number into its integer and fractional parts, for MODF. If the integer part needs more than `precision`
+ * bits, the rest is zero.
+ */
 export function split(value: Real, precision: Precision): { whole: Real; rest: Real } {
   const { negative, exponent, high, low } = value;
   const wholeBits = exponent - BIAS;
@@ -173,13 +183,13 @@ export function split(value: Real, precision: Precision): { whole: Real; rest: R
   };
 }
 
-/** Of at most 32 bits with a sign. */
+/** Converts a signed integer of at most 32 bits. */
 export function fromInteger(integer: number): Real {
   const size = Math.abs(integer);
   return normalized(integer < 0, BIAS + WIDTH, size >>> LOW_BITS, size & LOW_MASK);
 }
 
-/** Chopped towards zero. Undefined if it does not fit in `bits` bits with a sign, of which there are at most 32. */
+/** Truncates towards zero. Undefined if the result does not fit in a signed integer of `bits` bits (at most 32). */
 export function toInteger({ negative, exponent, high, low }: Real, bits: number): number | undefined {
   const wholeBits = exponent - BIAS;
   if (wholeBits <= 0) return 0;
