@@ -1,3 +1,5 @@
+// A program as bytes at addresses: what the assembler makes and the loaders take.
+
 /** Bytes that belong at an address. */
 export interface Segment {
   readonly address: number;

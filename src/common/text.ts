@@ -1,4 +1,6 @@
-/** Text from a guest or a file name, with nothing left in it that a terminal would act on. */
+// Helpers for text: escaping, tables, plurals, lines, and conversion to and from bytes.
+
+/** Escapes control characters in octal, so that text from a guest or a file name is safe to print on a terminal. */
 export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, (character) => `\\${character.charCodeAt(0).toString(8).padStart(3, '0')}`);
 }
@@ -18,14 +20,14 @@ export function table(heading: readonly string[], rows: readonly (readonly (stri
   );
 }
 
-/** One byte for each character. */
+/** Encodes text as Latin-1: one byte for each character. */
 export function bytesOfText(text: string): Uint8Array {
   const bytes = new Uint8Array(text.length);
   for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
   return bytes;
 }
 
-/** A character for each byte. */
+/** Decodes Latin-1: one character for each byte. */
 export function textOfBytes(bytes: Uint8Array): string {
   const PIECE = 8192;
   let text = '';
@@ -33,7 +35,7 @@ export function textOfBytes(bytes: Uint8Array): string {
   return text;
 }
 
-/** "1 block", "2 blocks" */
+/** A count with its noun: "1 block", "2 blocks". */
 export const counted = (count: number, one: string, many = `${one}s`): string => `${count} ${count === 1 ? one : many}`;
 
 /** The lines of a text, with any line ending. They are made one at a time, since there may be millions. */

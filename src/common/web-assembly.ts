@@ -1,4 +1,4 @@
-// As much of WebAssembly as is used. The core has neither the DOM's types nor Node's, and the host may have none of it.
+// Types for the part of the WebAssembly API that is used. The core is compiled without the DOM's or Node's types.
 
 export interface WasmMemory {
   readonly buffer: ArrayBuffer;
@@ -17,5 +17,6 @@ interface WasmApi {
   Instance: new (module: object, imports: object) => { readonly exports: Readonly<Record<string, WasmFunction>> };
 }
 
+/** Undefined on a host that has no WebAssembly. */
 export const wasm: WasmApi | undefined = (globalThis as unknown as { WebAssembly?: WasmApi }).WebAssembly;
 export const WASM_PAGE = 65_536;

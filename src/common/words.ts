@@ -1,3 +1,5 @@
+// The PDP-11's 16-bit words: octal, sign extension, and their byte order in memory.
+
 /** Octal digits, zero-padded to the six of a word unless told otherwise. */
 export function octal(value: number, digits = 6): string {
   return value.toString(8).padStart(digits, '0');

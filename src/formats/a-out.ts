@@ -1,10 +1,14 @@
-// Unix executables: a header of eight words, then text, data, relocation and symbols.
+// Reads and writes a.out, the format of Unix executables:
+// a header of eight words, then text, data, relocation and symbols.
 import { InputError } from '../common/errors.ts';
 import { flatten, type LoadImage } from '../common/program.ts';
 import { bytesOfWords } from '../common/words.ts';
 import { RecordLayout } from './record.ts';
 
-/** Text and data in one writable piece; text shared and read-only; text in its own address space. */
+/**
+ * The magic numbers. `plain` has text and data in one writable segment, `shared` has read-only text that processes
+ * share, and `separate` has text in its own address space.
+ */
 export const Magic = { plain: 0o407, shared: 0o410, separate: 0o411 } as const;
 export const A_OUT_HEADER_BYTES = 16;
 
@@ -39,7 +43,7 @@ const SYMBOL = new RecordLayout<{ name: number[]; type: number; value: number }>
   value: 2,
 });
 const SYMBOL_BYTES = SYMBOL.bytes;
-/** The header gives the table's size in one word. */
+/** The header gives the symbol table's size in one word. */
 const MOST_SYMBOLS = Math.floor(0o177777 / SYMBOL_BYTES);
 
 export interface AOutSymbol {
@@ -77,7 +81,7 @@ export function parseSymbols(bytes: Uint8Array): AOutSymbol[] {
   return symbols;
 }
 
-/** A plain executable with no relocation. Names are cut to eight characters. */
+/** Makes a 0407 executable with no relocation. Symbol names are cut to eight characters. */
 export function executable({ segments, ends, start, symbols }: Linked): Uint8Array {
   if (ends.bss > 0o177776) throw new InputError('the program is too large for an a.out file');
   const table = symbols

@@ -21,7 +21,7 @@ const HEADER = new RecordLayout<BlockHeader>({ mark: 2, length: 2, address: 2 })
 
 const sum = (bytes: Uint8Array | readonly number[]): number => [...bytes].reduce((a, b) => a + b, 0) & 0o377;
 
-/** Whatever follows the end block is ignored. */
+/** Reads a tape, up to its end block. Throws an InputError if it is malformed. */
 export function parseAbsoluteLoader(tape: Uint8Array): LoadImage {
   const segments: Segment[] = [];
   for (let at = 0; ; ) {

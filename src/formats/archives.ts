@@ -1,4 +1,4 @@
-// Unpacks gzip, zip and zstd, known by their first bytes. Nothing is unpacked past a limit.
+// Unpacks gzip, zip and zstd files, which it recognises by their first bytes. The caller limits the unpacked size.
 import { Gunzip, Unzip, UnzipInflate, unzipSync } from 'fflate';
 import { Decompress } from 'fzstd';
 import { InputError, quote } from '../common/errors.ts';
@@ -14,10 +14,10 @@ const MAGIC_NUMBERS: Readonly<Record<Packing, readonly string[]>> = {
   zstd: ['\x28\xb5\x2f\xfd'],
 };
 
-/** A piece this small cannot unpack to more than a few megabytes, so a limit is never far overshot. */
+/** Input is fed to a decoder in pieces this small, so that the output cannot overshoot its limit by much. */
 const PIECE = 4096;
 const LARGEST_ZSTD_WINDOW = 32 * MEGABYTE;
-/** Among several files in a zip, a smaller one is taken for a README. */
+/** In a zip of several files, one smaller than this is assumed not to be the pack. */
 const SMALLEST_LIKELY_PACK = 100 * BLOCK_BYTES;
 
 export function packingOf(file: Uint8Array): Packing | undefined {
@@ -26,6 +26,7 @@ export function packingOf(file: Uint8Array): Packing | undefined {
   );
 }
 
+/** Collects a decoder's output, and throws as soon as there are more than `most` bytes. */
 class BoundedOutput {
   length = 0;
   private readonly chunks: Uint8Array[] = [];
@@ -100,13 +101,14 @@ function unzip(file: Uint8Array, output: BoundedOutput): Uint8Array {
   feed(file, stream);
   const bytes = output.joined();
   const crc = crc32(bytes);
+  // fflate does not expose an entry's CRC, so look for it in the central directory's headers.
   for (let at = file.length - 20; at >= 0; at--) {
     if (file[at] === 0x50 && hasText(file, at, 'PK\x01\x02') && longAt(file, at + 16) === crc) return bytes;
   }
   throw new Error('wrong checksum');
 }
 
-/** The decoder sets a whole window aside before it begins, so the header is looked at first. */
+/** The window size in a zstd header. The decoder allocates all of it at the start, so it must be checked first. */
 function zstdWindow(file: Uint8Array): number {
   const singleSegment = file[4] & 0x20;
   if (!singleSegment) return 2 ** (10 + (file[5] >> 3));

@@ -1,3 +1,5 @@
+// Comparisons on byte arrays, for recognising file formats.
+
 export const MEGABYTE: number = 1024 * 1024;
 
 /** Whether the bytes at `offset` are those of the text, one for each character. */

@@ -1,4 +1,4 @@
-// The checksum of gzip and zip. fflate writes it, but does not check it or export it.
+// CRC-32, the checksum of gzip and zip. fflate writes it, but neither checks nor exports it.
 
 const POLYNOMIAL = 0xedb88320;
 

@@ -1,11 +1,11 @@
-// A fixed layout of numbers, written down once, from which come both its parser and its writer.
+// Fixed-size binary records. A record's fields are declared once, and that gives both its parser and its writer.
 import { Parser } from 'binary-parser';
 import { setWordAt, wordAt } from '../common/words.ts';
 
 /** A number's size in bytes. Above 16 bits the PDP-11 stores the high part first, and then the low word. */
 export type FieldWidth = 1 | 2 | 3 | 4;
 
-/** In the order in which they are stored: one number, or so many of them. */
+/** A record's fields in storage order: a width for one number, or a width and a count for an array. */
 export type RecordFields<Value> = {
   readonly [Name in keyof Value]: Value[Name] extends number ? FieldWidth : readonly [width: FieldWidth, count: number];
 };
@@ -23,7 +23,7 @@ type Element = number | { high: number; low: number };
 const join = (element: Element): number =>
   typeof element === 'number' ? element : element.high * WORD_RANGE + element.low;
 
-/** binary-parser compiles each parser, and some hosts forbid that. */
+/** binary-parser generates code at run time, which some hosts forbid. */
 const CAN_COMPILE = ((): boolean => {
   try {
     return new Parser().uint8('one').parse(Uint8Array.of(1)).one === 1;
@@ -80,7 +80,7 @@ export class RecordLayout<Value> {
     return Object.fromEntries(entries);
   }
 
-  /** Fields that `value` lacks keep their bytes. A short list is filled up with zeros. */
+  /** Writes the fields that `value` has, and leaves the others' bytes unchanged. A short array is padded with zeros. */
   write(bytes: Uint8Array, offset: number, value: Partial<Value>): void {
     for (const { name, offset: within, width, count } of this.fields) {
       const given = value[name] as number | readonly number[] | undefined;

@@ -1,4 +1,4 @@
-// The one way in for text: monitor scripts, assembly source and experiment files.
+// Decodes every text file that is read: monitor scripts, assembly source and experiment files.
 import { strFromU8 } from 'fflate';
 import { InputError } from '../common/errors.ts';
 import { hasText } from './bytes.ts';
@@ -8,7 +8,9 @@ const PIECE = 8192;
 const [LINE_FEED, RETURN, SPACE] = [0o12, 0o15, 0o40];
 const TEXT_CONTROLS = [...'\b\t\n\v\f\r\x1a\x1b'].map((character) => character.charCodeAt(0));
 
-/** Which byte of each pair is the high one, if this is UTF-16. With no byte-order mark, its zeros give it away. */
+/**
+ * Which byte of each pair is the high one, if this is UTF-16. With no byte-order mark, it goes by where the zeros are.
+ */
 function highByte(bytes: Uint8Array): 0 | 1 | undefined {
   if (hasText(bytes, 0, '\xff\xfe')) return 1;
   if (hasText(bytes, 0, '\xfe\xff')) return 0;
@@ -17,10 +19,10 @@ function highByte(bytes: Uint8Array): 0 | 1 | undefined {
   return ([0, 1] as const).find((half) => zeros[half] > sample.length / 4 && zeros[1 - half] === 0);
 }
 
-/** Every line ending becomes a line feed: a carriage return, or a line feed with any number of them before it. */
+/** Makes each line ending one line feed: a carriage return, or a line feed with any number of returns before it. */
 function withLineFeeds<Units extends Uint8Array | Uint16Array>(units: Units): Units {
   if (!units.includes(RETURN)) return units;
-  // A Buffer's own slice would be no copy.
+  // Node's Buffer.slice returns a view, so bytes are copied with the constructor.
   const copy = (units instanceof Uint16Array ? units.slice() : new Uint8Array(units)) as Units;
   let length = 0;
   let returns = 0;
@@ -45,7 +47,10 @@ function fromUtf16(bytes: Uint8Array, high: 0 | 1): string {
   return text;
 }
 
-/** UTF-8 or UTF-16, with or without a byte-order mark. Every line ending becomes a line feed, and DOS's closing Ctrl-Z goes. */
+/**
+ * Decodes UTF-8 or UTF-16, with or without a byte-order mark.
+ * Line endings become line feeds, and DOS's final Ctrl-Z is dropped.
+ */
 export function decodeText(bytes: Uint8Array): string {
   const high = highByte(bytes);
   const text = high === undefined ? strFromU8(withLineFeeds(bytes)) : fromUtf16(bytes, high);
@@ -54,7 +59,7 @@ export function decodeText(bytes: Uint8Array): string {
   return text.slice(text.startsWith('\ufeff') ? 1 : 0, end);
 }
 
-/** Whether the bytes are words that somebody wrote: UTF-16 with its mark, or with no control code that text lacks. */
+/** Whether the bytes look like text: UTF-16 with a byte-order mark, or free of control codes that text does not use. */
 export function isText(bytes: Uint8Array): boolean {
   if (hasText(bytes, 0, '\xff\xfe') || hasText(bytes, 0, '\xfe\xff'))
     return !fromUtf16(bytes, highByte(bytes) ?? 0).includes('\0');

@@ -1,5 +1,5 @@
-// An assembler for DEC's notation (docs/assembler.md). It goes over the source until every
-// symbol has settled, then once more to produce the code and report what is still undefined.
+// An assembler for DEC's notation (docs/assembler.md). It makes passes over the source until no symbol's value changes,
+// then one more to produce the code and report what is still undefined.
 import { blaming, InputError, quote } from '../common/errors.ts';
 import type { LoadImage } from '../common/program.ts';
 import { octal } from '../common/words.ts';
@@ -37,7 +37,7 @@ const MOST_SYMBOLS = 500_000;
 /** More than the address space, since a program may set its origin back. */
 const MOST_BYTES = 16 * ADDRESS_SPACE;
 const RADIX_50 = ' ABCDEFGHIJKLMNOPQRSTUVWXYZ$.?0123456789';
-/** Directives that shape only a listing or a link. */
+/** Directives that affect only a listing or a linker, and so are ignored. */
 const WITHOUT_EFFECT = ['.TITLE', '.SBTTL', '.IDENT', '.PAGE', '.LIST', '.NLIST', '.ASECT', '.GLOBL'];
 
 /** Throws an InputError that names the file and line of the first fault. */
@@ -54,13 +54,14 @@ export function assemble(text: string, options: AssembleOptions = {}): Program {
   throw new InputError(`${source.name}: addresses do not settle; a size or an origin depends on a label after it`);
 }
 
+/** One pass over the source. A symbol that is not defined yet takes its value from the previous pass. */
 class Pass {
   private readonly symbols = new Map<string, AssembledSymbol>();
   private readonly segments: { address: number; bytes: number[] }[] = [];
   private readonly counters: Record<ProgramSection, number>;
   private readonly ends: Record<ProgramSection, number>;
   private section: ProgramSection = 'text';
-  /** Local labels live from one ordinary label to the next. */
+  /** The last ordinary label. A local label's scope runs from one ordinary label to the next. */
   private localScope = '';
   private start: number | undefined;
   private ended = false;
@@ -222,7 +223,7 @@ class Pass {
   }
 
   private assign(name: string): void {
-    // Old sources open with R0=%0 and so on, which is true here already.
+    // Old sources begin with R0=%0 and so on. Those names are built in, so such a line is ignored.
     const named = acceptRegister(new Scanner(name));
     if (named !== undefined && acceptRegister(this.scanner) === named) return;
     const value = this.value();

@@ -1,3 +1,4 @@
+// Finds the row of the instruction table for an instruction word, and extracts its operand fields.
 import { INSTRUCTIONS, type Instruction, type OperandField } from './instructions.ts';
 
 export const WORD_VALUES = 0o200000;

@@ -1,3 +1,4 @@
+// The disassembler: turns an instruction's words into text that the assembler accepts.
 import { octal, signedByte } from '../common/words.ts';
 import { decode, fieldValue } from './decode.ts';
 import { CONDITION_WORDS, type OperandKind, REGISTER_NAMES } from './instructions.ts';
@@ -5,7 +6,7 @@ import { CONDITION_WORDS, type OperandKind, REGISTER_NAMES } from './instruction
 export interface Disassembly {
   /** Assembles back to the same words. */
   readonly text: string;
-  /** The instruction's length, 1 to 3. */
+  /** The instruction's length in words, 1 to 3. */
   readonly words: number;
 }
 

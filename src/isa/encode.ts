@@ -1,4 +1,4 @@
-// From one instruction's operands, as text, to its words.
+// Encodes one instruction for the assembler: parses its operands and produces its words.
 import { InputError } from '../common/errors.ts';
 import { octal, signedWord } from '../common/words.ts';
 import { INSTRUCTIONS, type Instruction, type OperandField, REGISTER_NAMES } from './instructions.ts';
@@ -36,7 +36,10 @@ function register(scanner: Scanner): number {
   return number;
 }
 
-/** `value` reads one expression. While it gives NaN only the number of words is right. */
+/**
+ * Parses the operands from `scanner`, and returns the instruction's words. `value` parses one expression. If that gives
+ * NaN, for a symbol not yet known, only the number of words is right.
+ */
 export function encode(instruction: Instruction, scanner: Scanner, address: number, value: () => number): number[] {
   const words = [instruction.opcode];
 

@@ -55,7 +55,7 @@ export interface Instruction<Name extends string = Mnemonic> {
   readonly name: Name;
   /** The word with every operand field zero. */
   readonly opcode: number;
-  /** In the order they are written. */
+  /** In the order in which they are written in assembly source. */
   readonly operands: readonly OperandField[];
   readonly timing: TimingClass;
   readonly feature: Feature;

@@ -1,3 +1,4 @@
+// The assembler's tokenizer.
 import { InputError, quote } from '../common/errors.ts';
 
 const SYMBOL = /[A-Za-z_.$][\w.$]*/y;
@@ -42,13 +43,13 @@ export class Scanner {
     return this.match(SYMBOL);
   }
 
-  /** The very next character, be it a space or a semicolon. */
+  /** Consumes the next character, even a space or a semicolon. */
   character(): string {
     if (this.position >= this.line.length) throw new InputError('the line ends where a character should be');
     return this.line[this.position++];
   }
 
-  /** Text between two of any one delimiter, as in /text/ or "text". */
+  /** Consumes a string between a pair of any delimiter, as in /text/ or "text". */
   delimited(): string {
     const delimiter = this.peek();
     if (delimiter === '') throw this.unexpected('a string');

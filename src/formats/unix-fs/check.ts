@@ -1,4 +1,5 @@
-// What icheck and dcheck check: every data block is in one file or free, and link counts match the directories.
+// Checks a file system as icheck and dcheck do:
+// every data block is in one file or free, and link counts match the directories.
 import { InputError, quote } from '../../common/errors.ts';
 import { layoutOf, Volume } from './volume.ts';
 
@@ -60,12 +61,13 @@ export function check(volume: Volume): CheckReport {
   };
 }
 
-/** The first thing that can cost files on a whole pack. Undefined if there is none, or no Unix file system. */
+/** Describes the first damage found in a pack image. Undefined if there is none, or if it has no Unix file system. */
 export function damageOn(bytes: Uint8Array): string | undefined {
   const layout = layoutOf(bytes);
   return layout && check(new Volume(bytes, layout)).problems.find(({ severity }) => severity === 'damage')?.text;
 }
 
+/** Calls `claim` for each block of the free list. It stops at a link in the chain that `claim` refuses. */
 function claimFreeList(volume: Volume, claim: (block: number) => boolean, damage: (text: string) => void): void {
   const { layout } = volume;
   for (let { nfree, free } = volume.superBlock; nfree > 0; ) {
@@ -79,6 +81,7 @@ function claimFreeList(volume: Volume, claim: (block: number) => boolean, damage
   }
 }
 
+/** Counts the directory entries that name each inode, and reports those that are wrong. */
 function countLinks(volume: Volume, damage: (text: string) => void): Map<number, number> {
   const links = new Map<number, number>();
   const named = new Set([volume.layout.root]);

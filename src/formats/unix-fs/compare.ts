@@ -1,9 +1,9 @@
-// Whether one pack could stand in for another with none of the user's work lost.
+// Compares two packs, to tell whether one can replace the other without losing any of the user's files.
 import { InputError } from '../../common/errors.ts';
 import { startsWith } from '../bytes.ts';
 import { type FileInode, layoutOf, Volume } from './volume.ts';
 
-/** Undefined unless the pack holds a Unix file system that can be read throughout. */
+/** Each file's contents by path. Undefined unless the pack holds a Unix file system that can be read throughout. */
 function filesOn(bytes: Uint8Array): Map<string, Uint8Array> | undefined {
   const layout = layoutOf(bytes);
   if (!layout) return undefined;
@@ -18,7 +18,10 @@ function filesOn(bytes: Uint8Array): Map<string, Uint8Array> | undefined {
   }
 }
 
-/** Each file of `other` is on `pack`, where it may have grown. Packs that are not Unix's must be the very same. */
+/**
+ * Whether each file of `other` is on `pack`, unchanged or with more at its end. Without a Unix file system on both,
+ * `pack` must begin with all the bytes of `other`.
+ */
 export function hasAllFilesOf(pack: Uint8Array, other: Uint8Array): boolean {
   if (startsWith(pack, other)) return true;
   const [have, wanted] = [pack, other].map(filesOn);

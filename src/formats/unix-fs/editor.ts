@@ -22,10 +22,10 @@ import { type FileInode, namesIn, Volume } from './volume.ts';
 const MOST_LINKS = 127;
 
 export class VolumeEditor extends Volume {
-  /** What changed files are stamped with, in seconds since 1970. */
+  /** The time stamp for files that are changed, in seconds since 1970. */
   time: number = this.superBlock.time;
 
-  /** Replaces the contents of a file that exists, and keeps its permissions. */
+  /** Creates a file, or replaces the contents of an existing one, which keeps its permissions. */
   writeFile(path: string, contents: Uint8Array, permissions = 0o666): void {
     const existing = this.find(path);
     if (existing && existing.kind !== 'file') throw new InputError(`${quote(path)} on the pack is not a plain file`);
@@ -44,7 +44,7 @@ export class VolumeEditor extends Volume {
     this.update(this.create(path, kind, permissions).number, { addr: [dev] });
   }
 
-  /** A directory must be empty. */
+  /** Removes a name, and frees the inode if that was its last link. A directory must be empty. */
   remove(path: string): void {
     const inode = this.lookup(path);
     const { directory, name } = this.parentOf(path);
@@ -58,7 +58,7 @@ export class VolumeEditor extends Volume {
     else this.freeInode(inode);
   }
 
-  /** With its blocks. */
+  /** Frees an inode and its blocks. */
   freeInode(inode: FileInode): void {
     const { superBlock } = this;
     this.release(inode);
@@ -67,7 +67,7 @@ export class VolumeEditor extends Volume {
     this.saveSuperBlock();
   }
 
-  /** Makes a name for an inode, and leaves its count of links as it is. */
+  /** Adds a directory entry for an inode, without changing its link count. */
   link(path: string, number: number): void {
     const { directory, name } = this.parentOf(path);
     this.setEntry(directory, { number, name }, (entry) => entry.number === 0);
@@ -79,7 +79,7 @@ export class VolumeEditor extends Volume {
     Object.assign(this.superBlock, this.layout.superBlock.read(this.block(SUPER_BLOCK)));
   }
 
-  /** The list is last in, first out. */
+  /** Puts a block on the free list, which is last in, first out. */
   freeBlock(block: number): void {
     const { superBlock, layout } = this;
     this.checkFreeCount();
@@ -91,7 +91,7 @@ export class VolumeEditor extends Volume {
     superBlock.free[superBlock.nfree++] = block;
   }
 
-  /** Takes every block off the free list, and gives them in the order in which they came. */
+  /** Takes every block off the free list, and returns them in the order of allocation. */
   drainFreeList(): number[] {
     const blocks: number[] = [];
     while (this.superBlock.nfree > 0 && this.superBlock.free[this.superBlock.nfree - 1] !== 0)
@@ -111,6 +111,7 @@ export class VolumeEditor extends Volume {
     return this.inode(number);
   }
 
+  /** Writes a new directory's `.` and `..` entries. */
   startDirectory(inode: FileInode, parent: number): void {
     const entries = [entryBytes({ number: inode.number, name: '.' }), entryBytes({ number: parent, name: '..' })];
     this.store(inode, Uint8Array.from(entries.flatMap((bytes) => [...bytes])));
@@ -175,6 +176,7 @@ export class VolumeEditor extends Volume {
     this.saveSuperBlock();
   }
 
+  /** The block at `index` in an indirect block, allocated if there is none yet. */
   private follow(indirect: number, index: number): number {
     const { layout } = this;
     const block = layout.indirect.read(this.block(indirect)).blocks[index] || this.allocateBlock();
@@ -193,7 +195,10 @@ export class VolumeEditor extends Volume {
     return block;
   }
 
-  /** The super-block's list of free inodes may go on naming this one: a kernel checks each before it uses it. */
+  /**
+   * Finds a free inode by searching. The super-block may still list it as free, which is harmless: a kernel checks each
+   * listed inode before using it.
+   */
   private allocateInode(): number {
     for (let number = this.layout.root; number <= this.inodeCount; number++) {
       if (this.inode(number).mode === 0) return number;

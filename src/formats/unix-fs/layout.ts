@@ -7,7 +7,7 @@ import { type FieldWidth, RecordLayout } from '../record.ts';
 export const SUPER_BLOCK = 1;
 export const FIRST_INODE_BLOCK = 2;
 export const NAME_BYTES = 14;
-/** The super-block remembers this many free inodes. The others are found by searching. */
+/** The super-block caches this many free inode numbers. A kernel finds the others by searching. */
 export const INODES_REMEMBERED = 100;
 
 export interface SuperBlock {
@@ -19,7 +19,7 @@ export interface SuperBlock {
   free: number[];
   ninode: number;
   inode: number[];
-  /** Locks and flags, which mean something only in core. */
+  /** Locks and flags, which mean something only in a kernel's copy in memory. */
   flags: number[];
   time: number;
 }
@@ -30,7 +30,7 @@ export interface DiskInode {
   uid: number;
   gid: number;
   size: number;
-  /** Block numbers, with 0 for none. A device keeps its number in the first. */
+  /** Block numbers, with 0 for none. A device file keeps its device number in the first. */
   addr: number[];
   atime: number;
   mtime: number;
@@ -43,7 +43,7 @@ export type FileKind = 'file' | 'directory' | 'character' | 'block';
 export const Mode = {
   setUid: 0o4000,
   setGid: 0o2000,
-  /** Its shared text stays on the swap device when nobody is running it. */
+  /** The program's shared text stays on the swap device when nobody is running it. */
   sticky: 0o1000,
   read: 0o400,
   write: 0o200,
@@ -59,13 +59,14 @@ export interface FsLayout {
   readonly root: number;
   readonly superBlock: RecordLayout<SuperBlock>;
   readonly inode: RecordLayout<DiskInode>;
-  /** A further part of the free list. */
+  /** A block of the free list's chain, which continues the list in the super-block. */
   readonly freeChain: RecordLayout<Pick<SuperBlock, 'nfree' | 'free'>>;
+  /** How many block numbers the super-block, and each block of the chain, can hold. */
   readonly freeInChain: number;
   readonly indirect: RecordLayout<{ blocks: number[] }>;
   readonly addressWidth: FieldWidth;
   readonly largestFile: number;
-  /** What isize lacks of being the first data block's number. */
+  /** Add this to isize to get the number of the first data block. */
   readonly isizeBias: number;
   readonly kindBits: Readonly<Record<FileKind, number>>;
   kind(mode: number): FileKind;
@@ -75,6 +76,7 @@ export interface FsLayout {
   sizeBits(blocks: number): number;
 }
 
+/** The parts of a layout that depend only on the size of a block number and the length of the free array. */
 function layoutsByAddressWidth(addressWidth: FieldWidth, freeInChain: number) {
   const free = [addressWidth, freeInChain] as const;
   const superBlock = new RecordLayout<SuperBlock>({
@@ -102,7 +104,7 @@ const kind = (mode: number): FileKind => KINDS[(mode & V6Mode.kind) >> 13];
 
 export const SMALL_FILE_BLOCKS = 8;
 const SMALL = [0, 0, 0, 0, 0, 0, 0, 0];
-/** A large file that reaches its last address is called huge. */
+/** In a large file, seven addresses are indirect and the last is doubly indirect. V6 calls a file that uses it huge. */
 const LARGE = [1, 1, 1, 1, 1, 1, 1, 2];
 
 export const V6: FsLayout = {
@@ -154,13 +156,16 @@ export function inodeCount(layout: FsLayout, superBlock: SuperBlock): number {
   return ((firstDataBlock(layout, superBlock) - FIRST_INODE_BLOCK) * BLOCK_BYTES) / layout.inode.bytes;
 }
 
-/** Inodes are numbered from 1. */
+/** Where on the disk an inode is. Inodes are numbered from 1. */
 export function inodePlace(layout: FsLayout, number: number): { block: number; offset: number } {
   const byte = (number - 1) * layout.inode.bytes;
   return { block: FIRST_INODE_BLOCK + Math.floor(byte / BLOCK_BYTES), offset: byte % BLOCK_BYTES };
 }
 
-/** The way to a block of a file: an index into the inode's addresses, then into each indirect block. Empty if out of reach. */
+/**
+ * The path to a file's logical block: an index into the inode's addresses, then one into each indirect block. Empty if
+ * the block is beyond what the inode can address.
+ */
 export function pathToBlock(layout: FsLayout, mode: number, logicalBlock: number): number[] {
   const fanOut = BLOCK_BYTES / layout.addressWidth;
   let rest = logicalBlock;

@@ -37,7 +37,10 @@ function describe(name: string, { number, kind, mode, nlink, uid, gid, size, add
   };
 }
 
-/** A directory's files by name, or with `recursive` everything below it by its path from there. Or else the file itself. */
+/**
+ * Lists a directory's files, sorted by name; with `recursive`, everything below it, by relative path. If `path` is not
+ * a directory, it lists that one file.
+ */
 export function listing(volume: Volume, path: string, recursive: boolean): ListedFile[] {
   const top = volume.lookup(path);
   if (top.kind !== 'directory') return [describe(namesIn(path).at(-1) ?? '', top)];

@@ -1,4 +1,4 @@
-// A new, empty file system.
+// Makes a new, empty file system, as Unix's mkfs does.
 import { InputError } from '../../common/errors.ts';
 import { BLOCK_BYTES, PACK_BLOCKS, PACK_BYTES } from '../pack-image.ts';
 import { VolumeEditor } from './editor.ts';
@@ -14,14 +14,17 @@ export interface MkfsOptions {
   readonly time?: number;
 }
 
-/** V6's RK packs stop here, and swap on the rest. */
+/** The size of a V6 file system on an RK05. The rest of the pack is swap space. */
 export const USUAL_BLOCKS = 4000;
 export const USUAL_INTERLEAVE = 3;
 export const CYLINDER_BLOCKS = 24;
 const FEWEST_BLOCKS = 8;
 const BLOCKS_FOR_EACH_INODE = 3;
 
-/** The order of a cylinder's blocks: each is `interleave` on from the last, or the first unused one after that. */
+/**
+ * The order in which a cylinder's blocks are allocated.
+ * Each is `interleave` after the last, or the first unused one after that.
+ */
 export function cylinderOrder(interleave: number): number[] {
   const order: number[] = [];
   for (let block = 0; order.length < CYLINDER_BLOCKS; block = (block + interleave) % CYLINDER_BLOCKS) {
@@ -37,7 +40,7 @@ function checkRange(name: string, value: number, least: number, most: number): v
   }
 }
 
-/** Its bytes are those of a whole pack. */
+/** The result's `bytes` are a whole pack image, even if the file system is smaller. */
 export function mkfs(options: MkfsOptions = {}): VolumeEditor {
   const { layout = V6, blocks = USUAL_BLOCKS, interleave = USUAL_INTERLEAVE, time = 0 } = options;
   const inodesInBlock = BLOCK_BYTES / layout.inode.bytes;

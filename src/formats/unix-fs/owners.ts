@@ -1,4 +1,4 @@
-// What each block of a pack is for.
+// Finds what each block of a pack is used for: which file, which inodes, free space or swap.
 import { PACK_BLOCKS } from '../pack-image.ts';
 import { FIRST_INODE_BLOCK } from './layout.ts';
 import type { Volume } from './volume.ts';
@@ -10,7 +10,10 @@ export interface BlockOwner {
   readonly inode?: number;
 }
 
-/** By block. It goes by what is on the pack, which may be behind a running kernel, and passes over damage. */
+/**
+ * The owner of each block, by block number. It reads only the pack, which may lag behind a running kernel's cache, and
+ * skips whatever is damaged.
+ */
 export function blockOwners(volume: Volume): BlockOwner[] {
   const inodesInBlock = volume.block(0).length / volume.layout.inode.bytes;
   const owners = Array.from({ length: PACK_BLOCKS }, (_, block): BlockOwner => {

@@ -1,4 +1,4 @@
-// The first half of a repair: afterwards each data block is in one file, or else once in the free list.
+// The first half of `repair`: makes each data block belong to exactly one file, or appear once in the free list.
 import { counted } from '../../common/text.ts';
 import { BLOCK_BYTES } from '../pack-image.ts';
 import type { VolumeEditor } from './editor.ts';
@@ -35,7 +35,7 @@ export function repairBlocks(volume: VolumeEditor, log: Log): void {
   log(['the free list is made anew', ...changes].join('; '));
 }
 
-/** In the order in which they would be handed out. It is not `intact` if a part of it makes no sense. */
+/** The free list in the order of allocation. It is not `intact` if a part of it has an impossible count. */
 function readFreeList(volume: VolumeEditor): { blocks: number[]; intact: boolean } {
   const { layout } = volume;
   const blocks: number[] = [];
@@ -51,7 +51,9 @@ function readFreeList(volume: VolumeEditor): { blocks: number[]; intact: boolean
   return { blocks, intact: true };
 }
 
-/** The order is kept, since it decides how fast a new file can be read. */
+/**
+ * Rebuilds the free list so that `blocks` are allocated in order. The order decides how fast a new file can be read.
+ */
 function writeFreeList(volume: VolumeEditor, blocks: readonly number[]): void {
   const { superBlock } = volume;
   superBlock.nfree = 0;
@@ -60,7 +62,10 @@ function writeFreeList(volume: VolumeEditor, blocks: readonly number[]): void {
   volume.saveSuperBlock();
 }
 
-/** Adds the file's blocks to `taken`. One that is there already is copied to a `spare` one. */
+/**
+ * Adds a file's blocks to `taken`. A block that is already taken is copied to a `spare` one. An address is cleared if
+ * it is outside the data area, or if its copy is not needed or has no room.
+ */
 function repairAddresses(
   volume: VolumeEditor,
   inode: FileInode,
@@ -79,7 +84,7 @@ function repairAddresses(
     counts[copy === 0 ? 'dropped' : 'copied']++;
     return copy;
   };
-  /** Gives what the address should be. `first` is the first block of the file that lies below it. */
+  /** Repairs the tree below an address, and returns the right address. `first` is its first logical block. */
   const descend = (address: number, depth: number, first: number): number => {
     const block = address && ownBlock(address, first * BLOCK_BYTES < inode.size);
     if (block === 0) return 0;

@@ -1,5 +1,5 @@
-// Mends what `check` finds. Nothing that a file holds is given up if there is another way: a block that two files have
-// is copied, and a file that has lost its name gets one in /lost+found.
+// Repairs what `check` finds, and keeps file data wherever it can: a block that two files share is copied, and a file
+// that has lost its name gets one in /lost+found.
 import { InputError, quote } from '../../common/errors.ts';
 import { BLOCK_BYTES } from '../pack-image.ts';
 import { check } from './check.ts';
@@ -12,7 +12,7 @@ const LOST_AND_FOUND = '/lost+found';
 
 const isDot = (name: string): boolean => name === '.' || name === '..';
 
-/** Gives a line for each thing that it did. A sound file system is not touched. */
+/** Returns a line of text for each change. A consistent file system is left untouched. */
 export function repair(volume: VolumeEditor): string[] {
   const done: string[] = [];
   const log: Log = (text) => void done.push(text);
@@ -70,7 +70,10 @@ function repairTree(volume: VolumeEditor, top: number, above: number, named: Set
   }
 }
 
-/** Directories go first, and of those the topmost, so that what is in them keeps its name. */
+/**
+ * Frees or names each inode that no directory reaches. The topmost orphaned directories go first, so that the files in
+ * them keep their names.
+ */
 function adoptOrphans(volume: VolumeEditor, named: Set<number>, log: Log): void {
   const orphans = [...volume.inodes()].filter(({ number }) => number > volume.layout.root && !named.has(number));
   const directories = orphans.filter(({ kind }) => kind === 'directory');

@@ -1,4 +1,4 @@
-// A V6 or V7 file system in a pack's bytes, for reading. Damage is an InputError, and is never followed for ever.
+// Reads a V6 or V7 file system from a pack's bytes. Damage causes an InputError, never an endless loop.
 import { InputError, quote } from '../../common/errors.ts';
 import { BLOCK_BYTES } from '../pack-image.ts';
 import {
@@ -26,18 +26,24 @@ export interface FileInode extends DiskInode {
 
 export interface FoundFile {
   readonly path: string;
-  /** The way to it from where the walk began. In a damaged directory a name may hold a slash. */
+  /** The path's components from where the walk began. They are kept apart because a damaged name may hold a slash. */
   readonly names: readonly string[];
   readonly inode: FileInode;
 }
 
-/** A block that a file uses. An indirect block has no place in the file. */
+/**
+ * Called for each block of a file; `logicalBlock` is undefined for an indirect block. Returning false skips the blocks
+ * below an indirect one.
+ */
 export type BlockVisitor = (block: number, logicalBlock: number | undefined) => boolean;
 
 /** The names in a path, which is taken from the root with or without a leading slash. */
 export const namesIn = (path: string): string[] => path.split('/').filter((name) => name !== '');
 
-/** There is no magic number: a file system is known by sizes that make sense and a root that is a directory. */
+/**
+ * Recognises a V6 or V7 file system.
+ * Neither has a magic number, so this looks for plausible sizes and a root that is a directory.
+ */
 export function layoutOf(bytes: Uint8Array): FsLayout | undefined {
   if (bytes.length < (FIRST_INODE_BLOCK + 1) * BLOCK_BYTES) return undefined;
   return [V6, V7].find((layout) => {
@@ -66,7 +72,7 @@ export class Volume {
     this.inodeCount = Math.min(inodeCount(layout, this.superBlock), 0o177777);
   }
 
-  /** A view, not a copy. */
+  /** A block's bytes, as a view: writing to it changes the volume. */
   block(block: number): Uint8Array {
     return this.bytes.subarray(block * BLOCK_BYTES, (block + 1) * BLOCK_BYTES);
   }
@@ -82,7 +88,7 @@ export class Volume {
     return { ...stored, number, kind: this.layout.kind(stored.mode) };
   }
 
-  /** Those in use. */
+  /** The inodes that are in use. */
   *inodes(): Generator<FileInode> {
     for (let number = 1; number <= this.inodeCount; number++) {
       const inode = this.inode(number);
@@ -90,7 +96,7 @@ export class Volume {
     }
   }
 
-  /** Shows `visit` each block number in the file's tree. It answers whether an indirect block is to be looked into. */
+  /** Calls `visit` for each data block and indirect block of a file. */
   visitBlocks({ kind, mode, addr }: FileInode, visit: BlockVisitor): void {
     const { layout } = this;
     const fanOut = BLOCK_BYTES / layout.addressWidth;
@@ -108,7 +114,7 @@ export class Volume {
     }
   }
 
-  /** Every block of a sound file, with its place in the file. */
+  /** Maps each block of a file to its logical block number. Throws if one is repeated or outside the data area. */
   blocksOf(inode: FileInode): Map<number, number | undefined> {
     const blocks = new Map<number, number | undefined>();
     this.visitBlocks(inode, (block, logicalBlock) => {
@@ -120,7 +126,7 @@ export class Volume {
     return blocks;
   }
 
-  /** Holes read as zeros. */
+  /** A file's bytes. Holes read as zeros. */
   contents(inode: FileInode): Uint8Array {
     if (inode.size > V6.largestFile) throw new InputError(`damaged: inode ${inode.number} claims ${inode.size} bytes`);
     const contents = new Uint8Array(isDevice(inode.kind) ? 0 : inode.size);
@@ -141,7 +147,7 @@ export class Volume {
     );
   }
 
-  /** Without empty entries, `.` and `..`. */
+  /** A directory's entries, without the empty ones, `.` and `..`. */
   children(directory: FileInode): DirectoryEntry[] {
     return this.slots(directory).filter(({ number, name }) => number !== 0 && name !== '.' && name !== '..');
   }
