@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { openVolume } from '../src/formats/identify.ts';
-import { check } from '../src/formats/unix-fs/check.ts';
+import { checkFileSystem } from '../src/formats/unix-fs/check.ts';
 import { entryBytes, V6, V7 } from '../src/formats/unix-fs/layout.ts';
 import { mkfs } from '../src/formats/unix-fs/mkfs.ts';
 import { InputError } from '../src/index.ts';
@@ -83,7 +83,12 @@ test("a guest's file name cannot lead out of the target folder", async () => {
 test("check agrees with the real icheck about V6's sources", (context) => {
   needMedia(context, V6_SOURCES);
   const bytes = Buffer.concat([readMedia(V6_SOURCES)], 4872 * 512);
-  expect(check(openVolume(bytes))).toMatchObject({ files: 595, directories: 34, usedBlocks: 2973, freeBlocks: 940 });
+  expect(checkFileSystem(openVolume(bytes))).toMatchObject({
+    files: 595,
+    directories: 34,
+    usedBlocks: 2973,
+    freeBlocks: 940,
+  });
 });
 
 test.each([V6, V7])('random damage to a $name pack gives a report or an InputError', (layout) => {
@@ -97,7 +102,7 @@ test.each([V6, V7])('random damage to a $name pack gives a report or an InputErr
       for (const [offset, value] of damage) bytes[offset] = value;
       try {
         const volume = openVolume(bytes);
-        expect(check(volume).usedBlocks).toBeLessThan(200);
+        expect(checkFileSystem(volume).usedBlocks).toBeLessThan(200);
         for (const { inode } of volume.walk()) volume.contents(inode);
         volume.writeFile('g', everyByte(5000));
         volume.remove('d/f');

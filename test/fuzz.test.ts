@@ -10,7 +10,7 @@ import { parseAbsoluteLoader, writeAbsoluteLoader } from '../src/formats/absolut
 import { openVolume } from '../src/formats/identify.ts';
 import { takeImage } from '../src/formats/intake.ts';
 import { decodeText } from '../src/formats/text.ts';
-import { check } from '../src/formats/unix-fs/check.ts';
+import { checkFileSystem } from '../src/formats/unix-fs/check.ts';
 import { V6, V7 } from '../src/formats/unix-fs/layout.ts';
 import { listing } from '../src/formats/unix-fs/listing.ts';
 import { mkfs } from '../src/formats/unix-fs/mkfs.ts';
@@ -56,7 +56,7 @@ const useVolume = (whole: Uint8Array) => (start: Uint8Array) => {
   const bytes = whole.slice();
   bytes.set(start);
   const volume = openVolume(bytes);
-  check(volume);
+  checkFileSystem(volume);
   blockOwners(volume);
   listing(volume, '/', true);
   for (const { inode } of volume.walk('/')) if (inode.kind === 'file') volume.contents(inode);

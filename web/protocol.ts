@@ -148,7 +148,7 @@ export interface MachineService {
   attach(unit: number, pack: PackImage | undefined, request: BootRequest, agreed: readonly Risk[]): Promise<void>;
   /** Syncs the hosted kernel, and reports where the machine is. */
   sync(): Promise<void>;
-  /** Rejects unless the file is a sound snapshot or recording. */
+  /** Rejects unless the file is a valid snapshot or recording. */
   readSaved(name: string, file: Uint8Array): SavedMachine;
   /** Of any stored machine: one pack as a sync would leave it, if that is known, and how much a real Unix holds back. */
   syncedPack(

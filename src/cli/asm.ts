@@ -3,7 +3,7 @@
 import { basename, dirname, extname, isAbsolute, join } from 'node:path';
 import { executable } from '../formats/a-out.ts';
 import { writeAbsoluteLoader } from '../formats/absolute-loader.ts';
-import { describeMedium } from '../formats/medium.ts';
+import { describeMedium } from '../formats/describe-file.ts';
 import { assemble } from '../isa/assemble.ts';
 import type { SourceFile } from '../isa/source-lines.ts';
 import { readText } from './files.ts';

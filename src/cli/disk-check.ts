@@ -3,7 +3,7 @@ import { basename, dirname, join } from 'node:path';
 import { blaming, InputError } from '../common/errors.ts';
 import { counted } from '../common/text.ts';
 import { openVolume } from '../formats/identify.ts';
-import { type CheckReport, check, damageOn } from '../formats/unix-fs/check.ts';
+import { type CheckReport, checkFileSystem, damageOn } from '../formats/unix-fs/check.ts';
 import { repair } from '../formats/unix-fs/repair.ts';
 import { printLines } from './output.ts';
 import { writeOutputFile } from './output-file.ts';
@@ -36,7 +36,7 @@ function repairPack(image: string, bytes: Uint8Array, { inPlace, output, force }
   const mend = (pack: Uint8Array): Repaired => ({
     repairs: repair(openVolume(pack)),
     written,
-    after: check(openVolume(pack)),
+    after: checkFileSystem(openVolume(pack)),
   });
   if (inPlace) return editPackFile(image, mend);
   const repaired = blaming(image, () => mend(bytes));
@@ -49,7 +49,7 @@ export function checkPack(image: string, options: CheckOptions): void {
   if (!options.repair && (options.inPlace || options.output !== undefined))
     throw new InputError('--in-place and --output go with --repair');
   const bytes = readPackFile(image, !options.inPlace);
-  const report = blaming(image, () => check(openVolume(bytes)));
+  const report = blaming(image, () => checkFileSystem(openVolume(bytes)));
   const wanted = options.repair && (report.problems.length > 0 || options.output !== undefined);
   const repaired = wanted ? repairPack(image, bytes, options) : undefined;
   const lines = describe(report);

@@ -2,8 +2,8 @@
 import { mkdirSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { blaming, InputError, quote } from '../common/errors.ts';
+import { describeMedium } from '../formats/describe-file.ts';
 import { openVolume } from '../formats/identify.ts';
-import { describeMedium } from '../formats/medium.ts';
 import { type FileInode, namesIn, type Volume } from '../formats/unix-fs/volume.ts';
 import { onFile } from './files.ts';
 import { HostNames, hostName } from './host-names.ts';

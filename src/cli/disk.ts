@@ -6,7 +6,7 @@ import { blaming, InputError, quote } from '../common/errors.ts';
 import { printable, table } from '../common/text.ts';
 import { parseAOutHeader } from '../formats/a-out.ts';
 import { describePack, openVolume } from '../formats/identify.ts';
-import { check, damageOn } from '../formats/unix-fs/check.ts';
+import { checkFileSystem, damageOn } from '../formats/unix-fs/check.ts';
 import type { VolumeEditor } from '../formats/unix-fs/editor.ts';
 import { Mode, V6, V7 } from '../formats/unix-fs/layout.ts';
 import { listing } from '../formats/unix-fs/listing.ts';
@@ -46,7 +46,7 @@ function editing(image: string, work: (volume: VolumeEditor) => void): void {
 function info(image: string, { format }: Formatted): void {
   const bytes = readPackFile(image);
   const volume = layoutOf(bytes) && openVolume(bytes);
-  const { problems = [], ...counts } = volume ? check(volume) : {};
+  const { problems = [], ...counts } = volume ? checkFileSystem(volume) : {};
   const facts = {
     name: image,
     contents: describePack(bytes),

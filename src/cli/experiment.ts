@@ -12,7 +12,7 @@ import { asCsv, asJson, asReport, asTable } from '../lab/formats.ts';
 import { type Plan, parseOverride, plan } from '../lab/plan.ts';
 import type { Result } from '../lab/result.ts';
 import { type Runner, sweep } from '../lab/sweep.ts';
-import type { Media } from '../lab/workloads/bench.ts';
+import type { LabImages } from '../lab/workloads/setup.ts';
 import { readText } from './files.ts';
 import { printBytes, printError, printLines } from './output.ts';
 import { OutputFile, protectInput } from './output-file.ts';
@@ -69,7 +69,7 @@ function progressLine(name: string): (done: number, total: number) => void {
   };
 }
 
-async function runInThreads(planned: Plan, media: Media, count: number): Promise<Result> {
+async function runInThreads(planned: Plan, media: LabImages, count: number): Promise<Result> {
   // Relative to the bundle in dist/node.
   const script = new URL(/* @vite-ignore */ './lab-worker.js', import.meta.url);
   const workers = Array.from(

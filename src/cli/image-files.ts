@@ -44,8 +44,8 @@ export function openImage(path: string, toChange: boolean, notice: (text: string
     checkImageFileSize(file.size);
   });
   const file = readBytes(path);
-  const { bytes, packing } = blaming(path, () => takeImage(file));
-  if (!packing) return { bytes, path };
+  const { bytes, compression } = blaming(path, () => takeImage(file));
+  if (!compression) return { bytes, path };
   const copy = workingCopyOf(path, bytes);
   if (existsSync(copy)) {
     notice(`${path} is an archive; using its working copy, ${copy}`);

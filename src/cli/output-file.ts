@@ -17,7 +17,7 @@ import {
 } from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { InputError } from '../common/errors.ts';
-import { describeMedium, MEDIUM_SAMPLE } from '../formats/medium.ts';
+import { describeMedium, MEDIUM_SAMPLE } from '../formats/describe-file.ts';
 import { fileIdentity, mayWrite, onFile, readUpTo } from './files.ts';
 import { Output } from './output.ts';
 import { claimFile } from './pack-lock.ts';

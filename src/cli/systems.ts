@@ -3,7 +3,7 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import type { Media } from '../lab/workloads/bench.ts';
+import type { LabImages } from '../lab/workloads/setup.ts';
 import { type CatalogueSystem, systemNamed, workingCopies } from '../monitor/catalogue.ts';
 import { repairOffer } from './disk-check.ts';
 import { dataFolder } from './image-files.ts';
@@ -21,7 +21,7 @@ export const repairOffers = (system: CatalogueSystem): string[] =>
   workingPaths(system).flatMap((path) => repairOffer(path, readPackFile(path, false)) ?? []);
 
 /** As `get v6` first makes it, which is what the page has too. The folder of images that the tests use also serves. */
-export function freshV6(): Media {
+export function freshV6(): LabImages {
   const system = systemNamed('v6');
   const folder = process.env.PDP11_LAB_MEDIA || join(homedir(), '.cache', 'pdp11-lab-media');
   const [v6Root, v6Sources] = ['unix-v6-root.rk05', 'unix-v6-src.rk05'].map((name, unit) => {

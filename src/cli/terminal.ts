@@ -4,7 +4,7 @@ import { deflateRawSync } from 'node:zlib';
 import { InputError, RunFailure, TimedOut } from '../common/errors.ts';
 import type { Pack } from '../devices/pack.ts';
 import { ALL_DRIVES } from '../devices/rk/registers.ts';
-import type { Deflate } from '../formats/sealed.ts';
+import type { Deflate } from '../formats/container.ts';
 import { Machine } from '../machine/machine.ts';
 import type { WallClock } from '../machine/pacing.ts';
 import type { HostOutput, MonitorHost, OutputKind, TimeChange } from '../monitor/host.ts';

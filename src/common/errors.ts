@@ -3,7 +3,7 @@ export class InputError extends Error {
   override readonly name: string = 'InputError';
 }
 
-/** The input was sound but the run did not do what was asked of it. The message is one line. */
+/** The input was valid but the run did not do what was asked of it. The message is one line. */
 export class RunFailure extends Error {
   override readonly name: string = 'RunFailure';
 }

@@ -81,7 +81,7 @@ export class Interpreter {
   /** Whether the translator helps. The choice changes speed, and never results. */
   engine: Engine = 'translate';
   /** While set, breakpoints and `beforeInstruction` are ignored. */
-  heedless = false;
+  ignoreBreakpoints = false;
   private stopRequested = false;
   /** The instruction count and PC at the last breakpoint, so that a resumed run does not stop there again. */
   private brokeAt = '';
@@ -128,8 +128,8 @@ export class Interpreter {
         clock.skipTo(wake);
         continue;
       }
-      const watching = this.breakpoints.size > 0 && !this.heedless;
-      const observer = this.heedless ? undefined : this.beforeInstruction;
+      const watching = this.breakpoints.size > 0 && !this.ignoreBreakpoints;
+      const observer = this.ignoreBreakpoints ? undefined : this.beforeInstruction;
       if (watching && this.atNewBreakpoint()) return 'breakpoint';
       observer?.();
       const singleStep = watching || observer || cpu.tracing || cpu.interruptsHeld;

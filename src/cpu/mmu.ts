@@ -72,7 +72,7 @@ export class Mmu {
   private lastRead = 0;
   /**
    * For watchpoints: called on each access that takes the slow path. Returning true keeps that 64-byte block out of the
-   * TLB, so that later accesses are seen too. Call `forgetAll` after changing it.
+   * TLB, so that later accesses are seen too. Call `flushTlb` after changing it.
    */
   watcher: ((virtual: number, physical: number, writing: boolean) => boolean) | undefined = undefined;
   private trapVector: number | undefined = undefined;
@@ -110,8 +110,8 @@ export class Mmu {
     this.writable = this.writes.entries;
     memory.onDeferred = ({ start, end }) => {
       for (let page = 0; page < PAGES; page++) {
-        this.reads.forgetPhysical(page, start, end);
-        this.writes.forgetPhysical(page, start, end);
+        this.reads.invalidatePhysical(page, start, end);
+        this.writes.invalidatePhysical(page, start, end);
       }
     };
   }
@@ -204,7 +204,7 @@ export class Mmu {
     this.mmr0 = value & this.model.mmr0Bits;
     this.destination = (value & (Mmr0.maintenance | Mmr0.enable)) === Mmr0.maintenance ? DESTINATION : 0;
     if (toggled) {
-      this.forgetAll();
+      this.flushTlb();
       this.listener.relocationChanged();
     }
   }
@@ -212,7 +212,7 @@ export class Mmu {
   setMmr3(value: number): void {
     this.mmr3 = value & this.model.mmr3Bits;
     this.bus.map.enabled = (this.mmr3 & Mmr3.unibusMap) !== 0;
-    this.forgetAll();
+    this.flushTlb();
   }
 
   /** Loading either register of a page clears its accessed and written bits. */
@@ -231,7 +231,7 @@ export class Mmu {
   }
 
   /** Empties both TLBs. */
-  forgetAll(): void {
+  flushTlb(): void {
     for (let page = 0; page < PAGES; page++) {
       this.reads.invalidate(page);
       this.writes.invalidate(page);
@@ -359,7 +359,7 @@ export class Mmu {
         (memory.size - base) >> MMU_BLOCK_SHIFT,
       );
       table.load(page, base, first, end);
-      for (const dma of memory.deferred) table.forgetPhysical(page, dma.start, dma.end);
+      for (const dma of memory.deferred) table.invalidatePhysical(page, dma.start, dma.end);
     }
   }
 

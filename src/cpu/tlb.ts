@@ -50,7 +50,7 @@ export class Tlb {
   }
 
   /** Invalidates those blocks of a page that overlap the physical addresses from `start` up to `end`. */
-  forgetPhysical(page: number, start: number, end: number): void {
+  invalidatePhysical(page: number, start: number, end: number): void {
     if (this.end[page] === 0) return;
     const base = this.base[page];
     const last = Math.min(this.end[page] - 1, (end - 1 - base) >> MMU_BLOCK_SHIFT);

@@ -6,9 +6,9 @@ import { hasText, MEGABYTE } from './bytes.ts';
 import { crc32 } from './crc32.ts';
 import { BLOCK_BYTES } from './pack-image.ts';
 
-export type Packing = 'gzip' | 'zip' | 'zstd';
+export type Compression = 'gzip' | 'zip' | 'zstd';
 
-const MAGIC_NUMBERS: Readonly<Record<Packing, readonly string[]>> = {
+const MAGIC_NUMBERS: Readonly<Record<Compression, readonly string[]>> = {
   gzip: ['\x1f\x8b\x08'],
   zip: ['PK\x03\x04', 'PK\x05\x06'],
   zstd: ['\x28\xb5\x2f\xfd'],
@@ -20,8 +20,8 @@ const LARGEST_ZSTD_WINDOW = 32 * MEGABYTE;
 /** In a zip of several files, one smaller than this is assumed not to be the pack. */
 const SMALLEST_LIKELY_PACK = 100 * BLOCK_BYTES;
 
-export function packingOf(file: Uint8Array): Packing | undefined {
-  return (Object.keys(MAGIC_NUMBERS) as Packing[]).find((name) =>
+export function compressionOf(file: Uint8Array): Compression | undefined {
+  return (Object.keys(MAGIC_NUMBERS) as Compression[]).find((name) =>
     MAGIC_NUMBERS[name].some((magic) => hasText(file, 0, magic)),
   );
 }
@@ -123,11 +123,11 @@ function unzstd(file: Uint8Array, output: BoundedOutput): Uint8Array {
 }
 
 /** Throws an InputError if the archive is cut short or damaged, or holds more than `most` bytes. */
-export function unpack(file: Uint8Array, packing: Packing, most: number): Uint8Array {
+export function decompress(file: Uint8Array, compression: Compression, most: number): Uint8Array {
   try {
-    return { gzip: gunzip, zip: unzip, zstd: unzstd }[packing](file, new BoundedOutput(most));
+    return { gzip: gunzip, zip: unzip, zstd: unzstd }[compression](file, new BoundedOutput(most));
   } catch (error) {
     if (error instanceof InputError) throw error;
-    throw new InputError(`the ${packing} archive is cut short or damaged (${(error as Error).message})`);
+    throw new InputError(`the ${compression} archive is cut short or damaged (${(error as Error).message})`);
   }
 }

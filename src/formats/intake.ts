@@ -2,7 +2,7 @@
 
 import { InputError } from '../common/errors.ts';
 import { wordAt } from '../common/words.ts';
-import { type Packing, packingOf, unpack } from './archives.ts';
+import { type Compression, compressionOf, decompress } from './archives.ts';
 import { hasText, MEGABYTE } from './bytes.ts';
 import { systemOn } from './identify.ts';
 import { BLOCK_BYTES, checkPackFile, checkPackSize, PACK_BYTES, packContents } from './pack-image.ts';
@@ -15,7 +15,7 @@ export interface Image {
   /** As the file has it: perhaps short, perhaps with SIMH's footer. */
   readonly bytes: Uint8Array;
   /** Set if it came out of an archive, to which it cannot be written back. */
-  readonly packing: Packing | undefined;
+  readonly compression: Compression | undefined;
 }
 
 const OTHER_DISKS: Readonly<Record<number, string>> = {
@@ -56,7 +56,7 @@ const signedAs = (bytes: Uint8Array, signatures: readonly Signature[]): string |
 
 /** Of any kind, whether or not it can be unpacked here. */
 export const archiveKind = (bytes: Uint8Array): string | undefined =>
-  packingOf(bytes) ?? signedAs(bytes, OTHER_ARCHIVES);
+  compressionOf(bytes) ?? signedAs(bytes, OTHER_ARCHIVES);
 
 /** In SIMH's tapes each record has its length before and after it. */
 export function isTape(bytes: Uint8Array, size: number = bytes.length): boolean {
@@ -72,7 +72,7 @@ function otherKind(bytes: Uint8Array): string | undefined {
   if (/^(\xef\xbb\xbf)?\s*<(!doctype|html|head|body|\?xml)/i.test(opening))
     return 'a web page, as a failed download leaves';
   if (isTape(bytes)) return 'a SIMH tape image';
-  if (packingOf(bytes)) return 'an archive inside an archive';
+  if (compressionOf(bytes)) return 'an archive inside an archive';
   const archive = signedAs(bytes, OTHER_ARCHIVES);
   return archive ? `${archive}; unpack it first` : signedAs(bytes, OTHER_FILES);
 }
@@ -94,13 +94,13 @@ export function checkImageFileSize(size: number): void {
 /** Throws an InputError that says what the file seems to be, unless it is an RK05 pack or an archive of one. */
 export function takeImage(file: Uint8Array): Image {
   checkImageFileSize(file.length);
-  const packing = packingOf(file);
-  const bytes = packing ? unpack(file, packing, LARGEST_IMAGE_FILE) : file;
+  const compression = compressionOf(file);
+  const bytes = compression ? decompress(file, compression, LARGEST_IMAGE_FILE) : file;
   const kind = otherKind(bytes);
   if (kind) throw new InputError(`not an RK05 pack: it seems to be ${kind}`);
   checkDiskSize(bytes.length);
   checkPackFile(bytes);
-  return { bytes, packing };
+  return { bytes, compression };
 }
 
 /** For a pack that is to be booted. Any file may go in a drive as data, but text is surely no system. */

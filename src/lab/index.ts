@@ -6,7 +6,7 @@ import { type Overrides, plan } from './plan.ts';
 import type { Result } from './result.ts';
 import { runJob } from './run-job.ts';
 import { sweep } from './sweep.ts';
-import type { Media } from './workloads/bench.ts';
+import type { LabImages } from './workloads/setup.ts';
 
 export type { Arm, Discipline, DiskRequest } from '../block/disciplines.ts';
 export { InputError } from '../common/errors.ts';
@@ -15,7 +15,7 @@ export { EXPERIMENTS } from './experiments/index.ts';
 export { asCsv, asTable } from './formats.ts';
 export type { Result } from './result.ts';
 
-export interface RunOptions extends Media {
+export interface RunOptions extends LabImages {
   readonly set?: Overrides;
   /** Disciplines of your own. The parameter `queue` then takes their names. */
   readonly queues?: readonly Discipline[];

@@ -17,7 +17,7 @@ import {
   type Value,
 } from './parameters.ts';
 import { checkAccess } from './workloads/access.ts';
-import { type Job, type Media, NEEDS_V6, settingsOf } from './workloads/bench.ts';
+import { type Job, type LabImages, NEEDS_V6, settingsOf } from './workloads/setup.ts';
 
 export const MOST_POINTS = 2000;
 
@@ -154,7 +154,7 @@ function chartOf(
 export function plan(
   experiment: Experiment,
   overrides: Overrides = {},
-  media: Media = {},
+  media: LabImages = {},
   queues: readonly Discipline[] = [],
 ): Plan {
   const queueNames = queues.map(({ name }) => name);

@@ -3,9 +3,9 @@ import type { Readings } from './measures.ts';
 import { OutOfTime } from './session.ts';
 import { access } from './workloads/access.ts';
 import { assembly } from './workloads/assembly.ts';
-import type { Job, RunContext } from './workloads/bench.ts';
 import { fault } from './workloads/fault.ts';
 import { powerCut } from './workloads/power-cut.ts';
+import type { Job, RunContext } from './workloads/setup.ts';
 import { shell } from './workloads/shell.ts';
 
 export interface JobResult {

@@ -1,7 +1,7 @@
 import type { Plan } from './plan.ts';
 import { type Result, resultOf } from './result.ts';
 import type { JobResult } from './run-job.ts';
-import type { Job } from './workloads/bench.ts';
+import type { Job } from './workloads/setup.ts';
 
 /** Something that runs one job at a time, such as a worker thread. */
 export type Runner = (job: Job) => JobResult | Promise<JobResult>;

@@ -67,7 +67,7 @@ export class Machine {
   setMemory(bytes: number): void {
     this.checkMemory(bytes);
     this.bus.memory.resize(Math.min(bytes, this.cpu.model.largestMemory));
-    this.cpu.mmu.forgetAll();
+    this.cpu.mmu.flushTlb();
   }
 
   drive(unit: number): Drive {

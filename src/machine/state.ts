@@ -41,7 +41,7 @@ function declareMachine(machine: Machine, state: State): void {
   for (const [name, part] of Object.entries(partsOf(machine))) state.part(name, part);
   if (!state.loading) return;
   cpu.halted = undefined;
-  cpu.mmu.forgetAll();
+  cpu.mmu.flushTlb();
   interrupts.requests = requests;
 }
 

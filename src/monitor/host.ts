@@ -1,5 +1,5 @@
 import type { Pack } from '../devices/pack.ts';
-import type { Deflate } from '../formats/sealed.ts';
+import type { Deflate } from '../formats/container.ts';
 import type { WallClock } from '../machine/pacing.ts';
 import type { Saved } from './time/saved.ts';
 

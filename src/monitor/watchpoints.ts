@@ -54,7 +54,7 @@ export class Watchpoints {
     const { mmu } = this.machine.cpu;
     mmu.watcher =
       this.byName.size > 0 ? (virtual, physical, writing) => this.hear(virtual, physical, writing) : undefined;
-    mmu.forgetAll();
+    mmu.flushTlb();
   }
 
   private hear(virtual: number, physical: number, writing: boolean): boolean {

@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { InputError, RunFailure } from '../../src/common/errors.ts';
-import { check } from '../../src/formats/unix-fs/check.ts';
+import { checkFileSystem } from '../../src/formats/unix-fs/check.ts';
 import { V7 } from '../../src/formats/unix-fs/layout.ts';
 import { mkfs } from '../../src/formats/unix-fs/mkfs.ts';
 import { Pack } from '../../src/index.ts';
@@ -40,7 +40,7 @@ test.each([
 ])('the shell and its commands work %s, and leave the pack sound', (_, options) => {
   const session = starter({ script: '# a comment\necho $2 $1' }, options);
   for (const [line, output] of WORK) expect(session.command(line), line).toEqual(output);
-  expect(check(synced(session)).problems).toEqual([]);
+  expect(checkFileSystem(synced(session)).problems).toEqual([]);
 });
 
 test('when core is short, processes go out and come back through the strategy queue', () => {
@@ -83,7 +83,7 @@ test('a huge file, a hole and a full disk', () => {
   session.command('rm full');
   const volume = synced(session);
   expect(volume.contents(volume.lookup('huge')).subarray(3000 * 512)).toEqual(volume.contents(volume.lookup('small')));
-  expect(check(volume).problems).toEqual([]);
+  expect(checkFileSystem(volume).problems).toEqual([]);
 });
 
 test('a second pack can be mounted, and unmounted once nothing uses it', () => {
@@ -130,7 +130,7 @@ describe("a program's own mistake is its own signal", () => {
       const session = starter({ p: program(`mov #2, r0 | sys 6 | sys 60 | 12. | 1 | ${calls.join(' | ')} | ${data}`) });
       const pid = session.command('p >/dev/null &').trim();
       expect(session.command(`sleep 5; kill ${pid}; wait; echo alive`)).toContain('alive');
-      expect(check(synced(session)).problems).toEqual([]);
+      expect(checkFileSystem(synced(session)).problems).toEqual([]);
     });
     fc.assert(property, { seed: 1170, numRuns: 25 });
   });

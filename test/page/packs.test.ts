@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { openVolume } from '../../src/formats/identify.ts';
-import { check } from '../../src/formats/unix-fs/check.ts';
+import { checkFileSystem } from '../../src/formats/unix-fs/check.ts';
 import { useSite, visitor } from '../support/browser.ts';
 import { needMedia } from '../support/media.ts';
 import { CATALOGUE_MEDIA, mirror, serve } from '../support/server.ts';
@@ -37,7 +37,7 @@ test('a file goes in and comes out while the pack is mounted with dirty buffers,
   await drop('.files', 'a-name-of-15-ch', bytes);
   await shows('[role=alert]', '14 characters at most');
   await tab('Drives');
-  expect(check(openVolume(await downloaded('Download rk0'))).problems).toEqual([]);
+  expect(checkFileSystem(openVolume(await downloaded('Download rk0'))).problems).toEqual([]);
 });
 
 test('a packed image can be dropped on a drive and mounted, and a wrong file is told what it is', async () => {

@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import { openVolume } from '../../src/formats/identify.ts';
 import { packContents } from '../../src/formats/pack-image.ts';
-import { check } from '../../src/formats/unix-fs/check.ts';
+import { checkFileSystem } from '../../src/formats/unix-fs/check.ts';
 import { mkfs } from '../../src/formats/unix-fs/mkfs.ts';
 
 export function dataPack(files: Record<string, string> = {}) {
@@ -13,7 +13,7 @@ export function dataPack(files: Record<string, string> = {}) {
 /** The files of one directory, as text. The pack must check clean. */
 export function filesOn(image: Uint8Array, directory = '/') {
   const volume = openVolume(packContents(image));
-  expect(check(volume).problems).toEqual([]);
+  expect(checkFileSystem(volume).problems).toEqual([]);
   const files = volume
     .children(volume.lookup(directory))
     .map(({ name, number }) => [name, volume.inode(number)] as const);

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { openVolume } from '../../src/formats/identify.ts';
 import { packContents } from '../../src/formats/pack-image.ts';
-import { check } from '../../src/formats/unix-fs/check.ts';
+import { checkFileSystem } from '../../src/formats/unix-fs/check.ts';
 import { V6, V7 } from '../../src/formats/unix-fs/layout.ts';
 import { mkfs } from '../../src/formats/unix-fs/mkfs.ts';
 import { repair } from '../../src/formats/unix-fs/repair.ts';
@@ -52,7 +52,7 @@ describe.each([V6, V7])('$name', (layout) => {
     const volume = sample(layout);
     volume.update(volume.lookup('/d/e/c').number, { addr: [volume.lookup('/a').addr[0]] });
     repair(volume);
-    expect([check(volume).problems, textsOn(volume)]).toEqual([[], { ...FILES, '/d/e/c': 'a' }]);
+    expect([checkFileSystem(volume).problems, textsOn(volume)]).toEqual([[], { ...FILES, '/d/e/c': 'a' }]);
   });
 
   test('what has lost its name is in /lost+found, and a directory keeps what is in it', () => {
@@ -60,7 +60,7 @@ describe.each([V6, V7])('$name', (layout) => {
     const [a, d] = ['/a', '/d'].map((path) => `/lost+found/${volume.lookup(path).number}`);
     for (const name of 'ad') unname(volume, '/', name);
     expect(repair(volume).join()).toContain(`is now ${d}`);
-    expect([check(volume).problems, textsOn(volume)]).toEqual([
+    expect([checkFileSystem(volume).problems, textsOn(volume)]).toEqual([
       [],
       { [a]: FILES['/a'], [`${d}/b`]: FILES['/d/b'], [`${d}/e/c`]: 'c' },
     ]);
@@ -90,7 +90,7 @@ describe.each([V6, V7])('$name', (layout) => {
       for (const [block, offset, value] of changes) bytes[block * 512 + (block > 2 ? offset % 80 : offset)] = value;
       fc.pre(layoutOf(bytes) === layout);
       repaired += Number(repair(openVolume(bytes)).length > 0);
-      expect([check(openVolume(bytes)).problems, repair(openVolume(bytes))]).toEqual([[], []]);
+      expect([checkFileSystem(openVolume(bytes)).problems, repair(openVolume(bytes))]).toEqual([[], []]);
     });
     fc.assert(property, { seed: 13, numRuns: Number(process.env.FUZZ_RUNS ?? 300) });
     expect(repaired).toBeGreaterThan(100);
@@ -153,7 +153,7 @@ test.for(['unix-v4.rk05', 'unix-v6-pypdp11.rk05'])(
     const volume = openVolume(packContents(readMedia(name)));
     const before = textsOn(volume);
     expect(repair(volume).length).toBeGreaterThan(0);
-    expect(check(volume).problems).toEqual([]);
+    expect(checkFileSystem(volume).problems).toEqual([]);
     expect(textsOn(volume)).toMatchObject(before);
   },
 );

@@ -8,7 +8,7 @@ import { EXPERIMENTS, experimentNamed } from '../../src/lab/experiments/index.ts
 import { type Plan, parseOverride, plan } from '../../src/lab/plan.ts';
 import type { Result } from '../../src/lab/result.ts';
 import { sweep } from '../../src/lab/sweep.ts';
-import type { Job, Media } from '../../src/lab/workloads/bench.ts';
+import type { Job, LabImages } from '../../src/lab/workloads/setup.ts';
 import type { TraceEvent } from '../../src/unibus/trace.ts';
 import type { LabService } from '../worker/lab.ts';
 import { change, link } from './link.ts';
@@ -100,7 +100,7 @@ export async function openExperiment(file: File): Promise<void> {
 }
 
 /** An experiment's own pack is looked for, by its file name, among those in the drives. */
-async function mediaFor({ pack }: Experiment): Promise<Media> {
+async function mediaFor({ pack }: Experiment): Promise<LabImages> {
   const name = pack?.image?.split(/[/\\]/).at(-1);
   const image = packs.value.find((each) => each && each.name === name)?.bytes;
   if (name && !image) throw new InputError(`this experiment needs the pack ${name}: put it in a drive first`);
@@ -111,7 +111,7 @@ async function mediaFor({ pack }: Experiment): Promise<Media> {
 /** Undefined if it was cancelled. */
 async function withWorkers<Outcome>(
   count: number,
-  media: Media,
+  media: LabImages,
   work: (services: Remote<LabService>[]) => Promise<Outcome>,
 ): Promise<Outcome | undefined> {
   const workers = Array.from(

@@ -2,10 +2,10 @@
 import { type Signal, signal } from '@preact/signals';
 import { blaming, InputError } from '../../src/common/errors.ts';
 import { RK11_DRIVES } from '../../src/devices/rk/registers.ts';
+import { LARGEST_BODY, savedKindOf } from '../../src/formats/container.ts';
 import { systemOn } from '../../src/formats/identify.ts';
 import { checkImageFileSize, checkNotText, takeImage } from '../../src/formats/intake.ts';
 import { packContents } from '../../src/formats/pack-image.ts';
-import { LARGEST_BODY, sealedKindOf } from '../../src/formats/sealed.ts';
 import { STARTER_NAME, starterPack } from '../../src/kernel/starter-pack.ts';
 import { SYSTEMS, systemNamed } from '../../src/monitor/catalogue.ts';
 import type { Risk } from '../../src/monitor/host.ts';
@@ -174,7 +174,7 @@ async function openSaved(file: File): Promise<void> {
   const bytes = new Uint8Array(await file.arrayBuffer());
   const saved = await machine.readSaved(file.name, bytes);
   const contents = contentsOfSaved({ id: 'restored', name: file.name, system: 'restored' }, saved, {});
-  if (mayGiveUp()) await enterNew(contents, sealedKindOf(bytes) === 'recording');
+  if (mayGiveUp()) await enterNew(contents, savedKindOf(bytes) === 'recording');
 }
 
 /** What the browser takes a file for, from its name. That counts only if there is no system on it. */
@@ -219,7 +219,7 @@ export function openFiles(files: readonly File[], first?: number): Promise<boole
   return attempt(() =>
     inTurn(async () => {
       if (files.length === 0) return;
-      if (sealedKindOf(new Uint8Array(await files[0].slice(0, 64).arrayBuffer()))) return openSaved(files[0]);
+      if (savedKindOf(new Uint8Array(await files[0].slice(0, 64).arrayBuffer()))) return openSaved(files[0]);
       if ((first ?? 0) + files.length > RK11_DRIVES) throw new InputError(`There are only ${RK11_DRIVES} drives.`);
       const opened = await Promise.all(files.map(readPack));
       if (first !== undefined && (first > 0 || current.peek())) {

@@ -1,16 +1,16 @@
 // A worker that runs the points of an experiment.
 import { expose } from 'comlink';
 import { type JobResult, runJob } from '../../src/lab/run-job.ts';
-import type { Job, Media } from '../../src/lab/workloads/bench.ts';
+import type { Job, LabImages } from '../../src/lab/workloads/setup.ts';
 import type { TraceEvent } from '../../src/unibus/trace.ts';
 
 /** A point's timeline shows no more than its first so many events. */
 const MOST_EVENTS = 60_000;
 
-let media: Media = {};
+let media: LabImages = {};
 
 const service = {
-  use(given: Media): void {
+  use(given: LabImages): void {
     media = given;
   },
   run: (job: Job): JobResult => runJob(job, media),

@@ -1,6 +1,6 @@
 // The machine and its monitor, as the page has them, and the reports that go out.
 import { InputError, RunFailure } from '../../src/common/errors.ts';
-import { uncompressed } from '../../src/formats/sealed.ts';
+import { uncompressed } from '../../src/formats/container.ts';
 import { bytesOf } from '../../src/machine/chunks.ts';
 import { Machine } from '../../src/machine/machine.ts';
 import { Activity } from '../../src/monitor/activity.ts';

@@ -20,7 +20,7 @@ export interface CheckReport {
 
 const FREE_LIST = 'the free list';
 
-export function check(volume: Volume): CheckReport {
+export function checkFileSystem(volume: Volume): CheckReport {
   const problems: Problem[] = [];
   const damage = (text: string): void => void problems.push({ severity: 'damage', text });
   const leak = (text: string): void => void problems.push({ severity: 'leak', text });
@@ -64,7 +64,9 @@ export function check(volume: Volume): CheckReport {
 /** Describes the first damage found in a pack image. Undefined if there is none, or if it has no Unix file system. */
 export function damageOn(bytes: Uint8Array): string | undefined {
   const layout = layoutOf(bytes);
-  return layout && check(new Volume(bytes, layout)).problems.find(({ severity }) => severity === 'damage')?.text;
+  return (
+    layout && checkFileSystem(new Volume(bytes, layout)).problems.find(({ severity }) => severity === 'damage')?.text
+  );
 }
 
 /** Calls `claim` for each block of the free list. It stops at a link in the chain that `claim` refuses. */

@@ -2,7 +2,7 @@
 // that has lost its name gets one in /lost+found.
 import { InputError, quote } from '../../common/errors.ts';
 import { BLOCK_BYTES } from '../pack-image.ts';
-import { check } from './check.ts';
+import { checkFileSystem } from './check.ts';
 import type { VolumeEditor } from './editor.ts';
 import { type DirectoryEntry, ENTRY_BYTES, entryBytes } from './layout.ts';
 import { type Log, repairBlocks } from './repair-blocks.ts';
@@ -16,7 +16,7 @@ const isDot = (name: string): boolean => name === '.' || name === '..';
 export function repair(volume: VolumeEditor): string[] {
   const done: string[] = [];
   const log: Log = (text) => void done.push(text);
-  if (check(volume).problems.length === 0) return done;
+  if (checkFileSystem(volume).problems.length === 0) return done;
   repairBlocks(volume, log);
   for (const directory of directoriesOf(volume)) cutToItsBlocks(volume, directory, log);
   const named = new Set<number>();

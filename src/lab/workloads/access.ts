@@ -10,7 +10,7 @@ import { Meter, type Readings } from '../measures.ts';
 import type { Point } from '../parameters.ts';
 import { Random } from '../random.ts';
 import { age } from './aging.ts';
-import { type RunContext, runToMarks, STRIPED_MINOR, startProgram, untilQuiet } from './bench.ts';
+import { type RunContext, runToMarks, STRIPED_MINOR, startProgram, untilQuiet } from './setup.ts';
 
 const MOST_BLOCKS = { fresh: 3600, aged: 1500 };
 const MOST_JUMPS = 4000;

@@ -6,7 +6,7 @@ import { packContents } from '../../formats/pack-image.ts';
 import { MICROSECOND, SECOND } from '../../unibus/clock.ts';
 import type { Readings } from '../measures.ts';
 import type { ASSEMBLED, Point } from '../parameters.ts';
-import { boot, NEEDS_V6, type RunContext, rootFor } from './bench.ts';
+import { boot, NEEDS_V6, type RunContext, rootFor } from './setup.ts';
 
 /** Where each program's source is on V6's source pack. */
 const SOURCES: Readonly<Record<(typeof ASSEMBLED)[number], readonly [directory: string, names: RegExp]>> = {

@@ -3,7 +3,7 @@ import { PACK_BLOCKS } from '../../formats/pack-image.ts';
 import { errorName } from '../../kernel/errno.ts';
 import type { Readings } from '../measures.ts';
 import type { Point, SITUATIONS } from '../parameters.ts';
-import { type RunContext, runToMarks, startProgram, untilQuiet } from './bench.ts';
+import { type RunContext, runToMarks, startProgram, untilQuiet } from './setup.ts';
 
 interface Situation {
   readonly device: string;

@@ -2,13 +2,13 @@
 // the pack is examined as if the power had failed at that moment.
 import { InputError } from '../../common/errors.ts';
 import { wordAt } from '../../common/words.ts';
-import { check } from '../../formats/unix-fs/check.ts';
+import { checkFileSystem } from '../../formats/unix-fs/check.ts';
 import { V6 } from '../../formats/unix-fs/layout.ts';
 import { mkfs } from '../../formats/unix-fs/mkfs.ts';
 import { Volume } from '../../formats/unix-fs/volume.ts';
 import type { Readings } from '../measures.ts';
 import type { Point } from '../parameters.ts';
-import { type RunContext, runToMarks, startProgram } from './bench.ts';
+import { type RunContext, runToMarks, startProgram } from './setup.ts';
 
 const FILES = 120;
 /** A file is removed when it is this many files old. */
@@ -81,7 +81,7 @@ export function powerCut(point: Point, context: RunContext): Readings {
     if (event.type !== 'rk.done' || event.function !== 'write' || event.drive !== 1) return;
     const volume = new Volume(bytes, V6);
     cuts.push({
-      damaged: check(volume).problems.some(({ severity }) => severity === 'damage'),
+      damaged: checkFileSystem(volume).problems.some(({ severity }) => severity === 'damage'),
       lost: lost(volume, closed),
     });
   });

@@ -1,7 +1,7 @@
 // Shell commands, on the starter pack or on a pack of the user's.
 import { MICROSECOND } from '../../unibus/clock.ts';
 import { Meter, type Readings } from '../measures.ts';
-import { boot, type Job, type RunContext, rootFor, untilQuiet } from './bench.ts';
+import { boot, type Job, type RunContext, rootFor, untilQuiet } from './setup.ts';
 
 /** The time includes that of typing each command, at 50 keys a second. */
 export function shell({ point, commands = [] }: Job, context: RunContext): Readings {

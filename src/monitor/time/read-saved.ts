@@ -1,7 +1,7 @@
 // Reads a snapshot or a recording. Its packs are read apart from the rest, so that they can be had whatever else has changed.
 import { InputError } from '../../common/errors.ts';
 import { type Fields, type Plain, wrongState } from '../../common/state.ts';
-import { unseal } from '../../formats/sealed.ts';
+import { readContainer } from '../../formats/container.ts';
 import { CHUNK_BYTES, Chunk, type Chunks, checksumOf, ZEROS } from '../../machine/chunks.ts';
 import type { Saved } from './saved.ts';
 import { ChunkName, savedFormat } from './saved-format.ts';
@@ -13,7 +13,7 @@ export class OtherPacks extends InputError {}
 
 /** `beside` are the packs for a file that was written without them. Throws an InputError if not even its packs can be had. */
 export function readSaved(file: Uint8Array, beside: readonly (Chunks | undefined)[] = []): Saved {
-  const { kind, version, json, data } = unseal(file);
+  const { kind, version, json, data } = readContainer(file);
   const damaged = (cause: string): InputError => new InputError(`the ${kind} is damaged: ${cause}`);
   let contents: Fields;
   try {

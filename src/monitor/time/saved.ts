@@ -1,6 +1,6 @@
 // What a snapshot or a recording holds. Each is a checkpoint and the inputs after it, with the packs as they ended.
 import { textOfBytes } from '../../common/text.ts';
-import type { SealedKind } from '../../formats/sealed.ts';
+import type { SavedKind } from '../../formats/container.ts';
 import { applyUnwritten, NOTHING_UNWRITTEN, type Unwritten, unwrittenOn } from '../../kernel/unwritten.ts';
 import { bytesOf, checksumOf, chunksOf } from '../../machine/chunks.ts';
 import type { Reply } from '../catalogue.ts';
@@ -37,7 +37,7 @@ export interface Run {
 }
 
 export interface Saved {
-  readonly kind: SealedKind;
+  readonly kind: SavedKind;
   /** By drive. They can be had even if the run cannot. */
   readonly packs: (SavedPack | undefined)[];
   /** Throws if this release cannot make sense of it. */

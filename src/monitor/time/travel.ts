@@ -26,11 +26,11 @@ async function replay(monitor: Monitor, target: Position, stopped?: (end: RunEnd
 /** The same at full speed, past every breakpoint. */
 export async function hurry(monitor: Monitor, target: Position): Promise<void> {
   const { interpreter } = monitor.machine;
-  interpreter.heedless = true;
+  interpreter.ignoreBreakpoints = true;
   try {
     await replay(monitor, target);
   } finally {
-    interpreter.heedless = false;
+    interpreter.ignoreBreakpoints = false;
   }
   interpreter.passBreakpoint();
 }

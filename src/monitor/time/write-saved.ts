@@ -1,6 +1,6 @@
 // Makes the file of a snapshot or a recording.
 import { wrongState } from '../../common/state.ts';
-import { type Deflate, seal } from '../../formats/sealed.ts';
+import { type Deflate, writeContainer } from '../../formats/container.ts';
 import { type Chunk, checksumOf, ZEROS } from '../../machine/chunks.ts';
 import type { Saved } from './saved.ts';
 import { ChunkName, savedFormat } from './saved-format.ts';
@@ -29,5 +29,5 @@ export function writeSaved(saved: Saved, { withoutPacks, deflate }: WriteOptions
     elsewhere: withoutPacks ? checksumOf(elsewhere) : null,
     run: format.run.write(saved.run()),
   };
-  return seal(saved.kind, JSON.stringify(contents), data, deflate);
+  return writeContainer(saved.kind, JSON.stringify(contents), data, deflate);
 }

@@ -1,16 +1,16 @@
-// The envelope of snapshots and recordings: a line of text, a checksum, and a compressed body. docs/time.md has the layout.
+// The container of snapshots and recordings: a line of text, a checksum, and a compressed body. docs/time.md has the layout.
 import { deflateSync, inflateSync, strFromU8, strToU8 } from 'fflate';
 import { InputError } from '../common/errors.ts';
 import { MEGABYTE } from './bytes.ts';
 import { crc32 } from './crc32.ts';
 
-export const SEALED_VERSION = 3;
+export const CONTAINER_VERSION = 3;
 export const LARGEST_BODY: number = 128 * MEGABYTE;
 
-export type SealedKind = 'snapshot' | 'recording';
+export type SavedKind = 'snapshot' | 'recording';
 
 export interface Contents {
-  readonly kind: SealedKind;
+  readonly kind: SavedKind;
   readonly version: number;
   readonly json: string;
   readonly data: Uint8Array;
@@ -23,7 +23,7 @@ const At = { checksum: 0, packedBytes: 4, jsonBytes: 8, dataBytes: 12, body: 16 
 const opening = (file: Uint8Array): RegExpExecArray | null =>
   OPENING.exec(String.fromCharCode(...file.subarray(0, 40)));
 
-export const sealedKindOf = (file: Uint8Array): SealedKind | undefined => opening(file)?.[1] as SealedKind | undefined;
+export const savedKindOf = (file: Uint8Array): SavedKind | undefined => opening(file)?.[1] as SavedKind | undefined;
 
 /** What parsing may cost, in words of memory: this much for any file, and this much more for each of its bytes. */
 const Allowance = { least: 8_000_000, perByte: 64 } as const;
@@ -57,8 +57,8 @@ export type Deflate = (bytes: Uint8Array) => Uint8Array;
 export const uncompressed: Deflate = (bytes) => deflateSync(bytes, { level: 0 });
 const compressed: Deflate = (bytes) => deflateSync(bytes, { level: 1 });
 
-export function seal(
-  kind: SealedKind,
+export function writeContainer(
+  kind: SavedKind,
   json: string,
   pieces: readonly Uint8Array[],
   deflate: Deflate = compressed,
@@ -73,7 +73,7 @@ export function seal(
   }
   const smallest = deflate(body);
   const packed = isOutOfProportion(text, smallest.length) ? uncompressed(body) : smallest;
-  const line = strToU8(`pdp11-lab ${kind} ${SEALED_VERSION}\n`);
+  const line = strToU8(`pdp11-lab ${kind} ${CONTAINER_VERSION}\n`);
   const file = new Uint8Array(line.length + At.body + packed.length);
   const numbers = new DataView(file.buffer, line.length);
   file.set(line);
@@ -85,12 +85,12 @@ export function seal(
   return file;
 }
 
-export function unseal(file: Uint8Array): Contents {
+export function readContainer(file: Uint8Array): Contents {
   const [line, kind, version] = opening(file) ?? [];
   if (!line) throw new InputError('not a snapshot or a recording of pdp11-lab');
-  if (Number(version) > SEALED_VERSION)
+  if (Number(version) > CONTAINER_VERSION)
     throw new InputError(
-      `a ${kind} of version ${version}, from a newer release; this one reads up to ${SEALED_VERSION}`,
+      `a ${kind} of version ${version}, from a newer release; this one reads up to ${CONTAINER_VERSION}`,
     );
   const rest = file.subarray(line.length);
   const number = (at: number): number => new DataView(rest.buffer, rest.byteOffset).getUint32(at, true);
@@ -110,5 +110,5 @@ export function unseal(file: Uint8Array): Contents {
   }
   const json = body.subarray(0, jsonBytes);
   if (isOutOfProportion(json, rest.length)) throw damaged('it describes far more than a file of its size can');
-  return { kind: kind as SealedKind, version: Number(version), json: strFromU8(json), data: body.subarray(jsonBytes) };
+  return { kind: kind as SavedKind, version: Number(version), json: strFromU8(json), data: body.subarray(jsonBytes) };
 }

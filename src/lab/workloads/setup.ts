@@ -28,14 +28,14 @@ export interface Job {
 }
 
 /** The packs that points may need. They are never written. */
-export interface Media {
+export interface LabImages {
   /** The experiment's own, for a shell workload. */
   readonly image?: Uint8Array;
   readonly v6Root?: Uint8Array;
   readonly v6Sources?: Uint8Array;
 }
 
-export interface RunContext extends Media {
+export interface RunContext extends LabImages {
   readonly queues?: readonly Discipline[];
   /** Hears the trace from when the workload is started. */
   readonly listener?: TraceListener;

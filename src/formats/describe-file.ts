@@ -1,9 +1,9 @@
 // Whether a file that is about to be replaced looks like a disk, a tape, or something that holds one.
 import { A_OUT_HEADER_BYTES, parseAOutHeader } from './a-out.ts';
+import { savedKindOf } from './container.ts';
 import { systemOn } from './identify.ts';
 import { archiveKind, isTape } from './intake.ts';
 import { BLOCK_BYTES, PACK_BYTES, packContents } from './pack-image.ts';
-import { sealedKindOf } from './sealed.ts';
 import { isText } from './text.ts';
 
 /** How much of a file's beginning is looked at. */
@@ -20,7 +20,7 @@ function isProgram(start: Uint8Array, size: number): boolean {
 /** From the file's first bytes, its size and its name. Two files that are described alike are of one kind. */
 export function describeMedium(start: Uint8Array, size: number, name: string): string | undefined {
   const sample = start.subarray(0, MEDIUM_SAMPLE);
-  const saved = sealedKindOf(sample);
+  const saved = savedKindOf(sample);
   if (saved) return `a ${saved}`;
   if (archiveKind(sample)) return 'an archive';
   if (isText(sample)) return undefined;
