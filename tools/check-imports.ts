@@ -9,7 +9,7 @@ const ROWS: readonly (readonly string[])[] = [
   ['src/kernel'],
   ['src/machine'],
   ['src/cpu', 'src/devices'],
-  ['src/isa', 'src/unibus', 'src/block', 'src/formats'],
+  ['src/isa', 'src/unibus', 'src/block', 'src/media', 'src/formats'],
   ['src/common', 'src/assembly.d.ts', 'roms', 'disks', 'package.json'],
 ];
 const IMPORT = /(?:\bfrom|\bimport\(?)\s*'([^']+)'/g;

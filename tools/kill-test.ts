@@ -1,13 +1,14 @@
 // Kills a machine at random moments while it writes, and checks that no write which was reported done is missing.
 // Usage: npm run kill-test [TIMES]
+
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { BLOCK_BYTES } from '../src/common/bytes.ts';
 import { writeAbsoluteLoader } from '../src/formats/absolute-loader.ts';
-import { BLOCK_BYTES } from '../src/formats/pack-image.ts';
 import { assemble } from '../src/isa/assemble.ts';
 import { Random } from '../src/lab/random.ts';
 import { CLI } from './bench/measure.ts';

@@ -2,8 +2,8 @@
 
 import { accessSync, closeSync, constants, fstatSync, lstatSync, openSync, readSync, statSync } from 'node:fs';
 import { getSystemErrorMap } from 'node:util';
+import { MEGABYTE } from '../common/bytes.ts';
 import { blaming, InputError } from '../common/errors.ts';
-import { MEGABYTE } from '../formats/bytes.ts';
 import { decodeText } from '../formats/text.ts';
 import { hasDeadline, waitToRetry } from './deadline.ts';
 

@@ -2,8 +2,8 @@
 import { accessSync, constants, existsSync, mkdirSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
+import { crc32 } from '../common/crc32.ts';
 import { blaming, InputError } from '../common/errors.ts';
-import { crc32 } from '../formats/crc32.ts';
 import { checkImageFileSize, takeImage } from '../formats/intake.ts';
 import { onFile, readBytes } from './files.ts';
 import { writeOutputFile } from './output-file.ts';

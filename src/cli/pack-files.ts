@@ -1,8 +1,10 @@
 // Packs that live in host files. Each block goes to the file before the guest hears that it is written.
+
 import { closeSync, openSync, writeSync } from 'node:fs';
+import { BLOCK_BYTES } from '../common/bytes.ts';
 import { blaming, InputError, RunFailure } from '../common/errors.ts';
 import { Pack } from '../devices/pack.ts';
-import { BLOCK_BYTES, PACK_BYTES } from '../formats/pack-image.ts';
+import { PACK_BYTES } from '../formats/pack-image.ts';
 import { fileIdentity, mayWrite, onFile, readUpTo, systemCause } from './files.ts';
 import { openImage } from './image-files.ts';
 import { checkNotAnOutput, protect } from './output-file.ts';

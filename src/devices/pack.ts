@@ -1,4 +1,5 @@
-import { BLOCK_BYTES, changedBlocks, PACK_BLOCKS, packContents } from '../formats/pack-image.ts';
+import { BLOCK_BYTES } from '../common/bytes.ts';
+import { changedBlocks, PACK_BLOCKS, packContents } from '../formats/pack-image.ts';
 
 export interface PackListener {
   /** Hears of each block as it is written, before the controller reports the write done. */

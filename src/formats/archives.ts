@@ -1,10 +1,10 @@
 // Unpacks gzip, zip and zstd files, which it recognises by their first bytes. The caller limits the unpacked size.
+
 import { Gunzip, Unzip, UnzipInflate, unzipSync } from 'fflate';
 import { Decompress } from 'fzstd';
+import { BLOCK_BYTES, hasText, MEGABYTE } from '../common/bytes.ts';
+import { crc32 } from '../common/crc32.ts';
 import { InputError, quote } from '../common/errors.ts';
-import { hasText, MEGABYTE } from './bytes.ts';
-import { crc32 } from './crc32.ts';
-import { BLOCK_BYTES } from './pack-image.ts';
 
 export type Compression = 'gzip' | 'zip' | 'zstd';
 

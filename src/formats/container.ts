@@ -1,8 +1,8 @@
 // The container of snapshots and recordings: a line of text, a checksum, and a compressed body. docs/time.md has the layout.
 import { deflateSync, inflateSync, strFromU8, strToU8 } from 'fflate';
+import { MEGABYTE } from '../common/bytes.ts';
+import { crc32 } from '../common/crc32.ts';
 import { InputError } from '../common/errors.ts';
-import { MEGABYTE } from './bytes.ts';
-import { crc32 } from './crc32.ts';
 
 export const CONTAINER_VERSION = 3;
 export const LARGEST_BODY: number = 128 * MEGABYTE;

@@ -1,9 +1,10 @@
 // Whether a file that is about to be replaced looks like a disk, a tape, or something that holds one.
+import { BLOCK_BYTES } from '../common/bytes.ts';
 import { A_OUT_HEADER_BYTES, parseAOutHeader } from './a-out.ts';
 import { savedKindOf } from './container.ts';
 import { systemOn } from './identify.ts';
 import { archiveKind, isTape } from './intake.ts';
-import { BLOCK_BYTES, PACK_BYTES, packContents } from './pack-image.ts';
+import { PACK_BYTES, packContents } from './pack-image.ts';
 import { isText } from './text.ts';
 
 /** How much of a file's beginning is looked at. */

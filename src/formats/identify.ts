@@ -1,7 +1,6 @@
 // What a pack seems to hold, for messages.
+import { BLOCK_BYTES, hasText } from '../common/bytes.ts';
 import { InputError } from '../common/errors.ts';
-import { hasText } from './bytes.ts';
-import { BLOCK_BYTES } from './pack-image.ts';
 import { VolumeEditor } from './unix-fs/editor.ts';
 import { layoutOf } from './unix-fs/volume.ts';
 

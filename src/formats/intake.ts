@@ -1,11 +1,10 @@
 // The one way in for a disk image, on the command line and in the page. A file is known by what is in it, not by its name.
-
+import { BLOCK_BYTES, hasText, MEGABYTE } from '../common/bytes.ts';
 import { InputError } from '../common/errors.ts';
 import { wordAt } from '../common/words.ts';
 import { type Compression, compressionOf, decompress } from './archives.ts';
-import { hasText, MEGABYTE } from './bytes.ts';
 import { systemOn } from './identify.ts';
-import { BLOCK_BYTES, checkPackFile, checkPackSize, PACK_BYTES, packContents } from './pack-image.ts';
+import { checkPackFile, checkPackSize, PACK_BYTES, packContents } from './pack-image.ts';
 import { isText } from './text.ts';
 
 /** Room for the disks that people most often bring by mistake, so that they can be told what those are. */

@@ -1,7 +1,7 @@
 // An RK05 pack as a file: its blocks in order, with no headers or checksums.
+import { BLOCK_BYTES } from '../common/bytes.ts';
 import { InputError } from '../common/errors.ts';
 
-export const BLOCK_BYTES = 512;
 export const PACK_BLOCKS = 4872;
 export const PACK_BYTES: number = PACK_BLOCKS * BLOCK_BYTES;
 

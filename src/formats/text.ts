@@ -1,7 +1,7 @@
 // Decodes every text file that is read: monitor scripts, assembly source and experiment files.
 import { strFromU8 } from 'fflate';
+import { hasText } from '../common/bytes.ts';
 import { InputError } from '../common/errors.ts';
-import { hasText } from './bytes.ts';
 
 const SAMPLE = 200;
 const PIECE = 8192;

@@ -2,7 +2,7 @@
 // kernel unable to write one pack's blocks, super-block or inodes onto another.
 
 import { B_DELWRI, NODEV } from '../block/buf.ts';
-import { crc32 } from '../formats/crc32.ts';
+import { crc32 } from '../common/crc32.ts';
 import { V6 } from '../formats/unix-fs/layout.ts';
 import { layoutOf } from '../formats/unix-fs/volume.ts';
 import type { Core } from './core/core.ts';

@@ -1,9 +1,10 @@
 // The pack that comes with the product: a V6 file system with our own programs, for the hosted kernel.
+
 import { programs } from 'virtual:starter-programs';
 import { makedev } from '../block/buf.ts';
+import { BLOCK_BYTES } from '../common/bytes.ts';
 import { bytesOfText } from '../common/text.ts';
 import { RK11_DRIVES } from '../devices/rk/registers.ts';
-import { BLOCK_BYTES } from '../formats/pack-image.ts';
 import { mkfs } from '../formats/unix-fs/mkfs.ts';
 import { CharacterMajor, MemoryMinor } from './drivers/character.ts';
 import { RAM_MAJOR } from './drivers/ram-disk.ts';

@@ -1,8 +1,9 @@
 // What a sync would write, worked out by looking at the kernel and not by running it. It serves where a sync cannot
 // be had: for a snapshot, which must not disturb the machine; in the past; and once the kernel has stopped.
+
 import { B_BUSY, B_DELWRI, B_DONE, B_ERROR, B_READ, type Buf, NODEV } from '../block/buf.ts';
+import { BLOCK_BYTES } from '../common/bytes.ts';
 import { openVolume } from '../formats/identify.ts';
-import { BLOCK_BYTES } from '../formats/pack-image.ts';
 import { inodePlace, SUPER_BLOCK, V6 } from '../formats/unix-fs/layout.ts';
 import { repair } from '../formats/unix-fs/repair.ts';
 import { layoutOf } from '../formats/unix-fs/volume.ts';

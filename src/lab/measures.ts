@@ -1,5 +1,5 @@
 // What can be measured, and the meter that takes the common figures from the trace.
-import { BLOCK_BYTES } from '../formats/pack-image.ts';
+import { BLOCK_BYTES } from '../common/bytes.ts';
 import type { TraceEvent } from '../unibus/trace.ts';
 
 export interface Measure {

@@ -1,7 +1,8 @@
 // The Unix kernels that a pack holds as files.
+import { BLOCK_BYTES } from '../common/bytes.ts';
 import { wordAt } from '../common/words.ts';
 import { A_OUT_HEADER_BYTES, parseSymbols } from '../formats/a-out.ts';
-import { BLOCK_BYTES, PACK_BLOCKS } from '../formats/pack-image.ts';
+import { PACK_BLOCKS } from '../formats/pack-image.ts';
 import { V6 } from '../formats/unix-fs/layout.ts';
 import { layoutOf, Volume } from '../formats/unix-fs/volume.ts';
 

@@ -1,6 +1,7 @@
 // Running summaries of the trace, for the page: the latest commands, the blocks touched, and what each program's I/O came to.
+import { BLOCK_BYTES } from '../common/bytes.ts';
 import { RK11_DRIVES } from '../devices/rk/registers.ts';
-import { BLOCK_BYTES, PACK_BLOCKS } from '../formats/pack-image.ts';
+import { PACK_BLOCKS } from '../formats/pack-image.ts';
 import type { TraceEvent } from '../unibus/trace.ts';
 
 export type CommandRecord = Extract<TraceEvent, { type: 'rk.done' }>;

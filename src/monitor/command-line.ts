@@ -1,7 +1,7 @@
 // Reads the words of one monitor command.
 
+import { MEGABYTE } from '../common/bytes.ts';
 import { InputError, quote } from '../common/errors.ts';
-import { MEGABYTE } from '../formats/bytes.ts';
 import { missingDevice } from './simh-extras.ts';
 
 const ESCAPES: Readonly<Record<string, string>> = {

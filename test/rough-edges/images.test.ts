@@ -1,9 +1,11 @@
 // People's own images and scripts.
+
 import { chmodSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
-import { BLOCK_BYTES, PACK_BYTES } from '../../src/formats/pack-image.ts';
+import { BLOCK_BYTES } from '../../src/common/bytes.ts';
+import { PACK_BYTES } from '../../src/formats/pack-image.ts';
 import { starterPack } from '../../src/kernel/starter-pack.ts';
 import { scratch } from '../support/command.ts';
 import { needMedia, readMedia } from '../support/media.ts';

@@ -1,7 +1,8 @@
 // A machine in this process, driven as the monitor drives it.
+import { BLOCK_BYTES } from '../../src/common/bytes.ts';
 import { InputError } from '../../src/common/errors.ts';
 import { Pack } from '../../src/devices/pack.ts';
-import { BLOCK_BYTES, PACK_BYTES } from '../../src/formats/pack-image.ts';
+import { PACK_BYTES } from '../../src/formats/pack-image.ts';
 import { assemble } from '../../src/isa/assemble.ts';
 import { Machine } from '../../src/machine/machine.ts';
 import { asLiteral } from '../../src/monitor/command-line.ts';

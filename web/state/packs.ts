@@ -1,8 +1,9 @@
 // The machine that is open, and the page's own copy of the packs in its drives. That copy is what gets stored, browsed
 // and downloaded, so all of that still works if the worker has failed.
+
 import { computed, type ReadonlySignal, type Signal, signal } from '@preact/signals';
+import { BLOCK_BYTES } from '../../src/common/bytes.ts';
 import { openVolume } from '../../src/formats/identify.ts';
-import { BLOCK_BYTES } from '../../src/formats/pack-image.ts';
 import { type BlockOwner, blockOwners } from '../../src/formats/unix-fs/owners.ts';
 import { layoutOf } from '../../src/formats/unix-fs/volume.ts';
 import type { MachineSettings, PackImage, Report, Resume, SavedMachine } from '../protocol.ts';

@@ -1,6 +1,8 @@
 // The user's machines, packs and experiments, in the browser's IndexedDB. docs/page.md has the layout.
+
 import { type DBSchema, type IDBPDatabase, type IDBPTransaction, openDB, type StoreNames } from 'idb';
-import { BLOCK_BYTES, changedBlocks, packContents } from '../../src/formats/pack-image.ts';
+import { BLOCK_BYTES } from '../../src/common/bytes.ts';
+import { changedBlocks, packContents } from '../../src/formats/pack-image.ts';
 import { type MachineSettings, newPackId, type Resume, type WrittenBlock } from '../protocol.ts';
 import { warning } from './notices.ts';
 import { migrateVersion1 } from './storage-version-1.ts';

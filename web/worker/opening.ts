@@ -2,7 +2,7 @@
 import { InputError } from '../../src/common/errors.ts';
 import { packContents } from '../../src/formats/pack-image.ts';
 import { SETTINGS, settingText } from '../../src/kernel/settings.ts';
-import { chunksOf } from '../../src/machine/chunks.ts';
+import { chunksOf } from '../../src/media/chunks.ts';
 import { repliesFor, systemNamed } from '../../src/monitor/catalogue.ts';
 import type { KernelChoice } from '../../src/monitor/kernel-control.ts';
 import { openSaved } from '../../src/monitor/time/open-saved.ts';

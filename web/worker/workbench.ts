@@ -1,8 +1,8 @@
 // The machine and its monitor, as the page has them, and the reports that go out.
 import { InputError, RunFailure } from '../../src/common/errors.ts';
 import { uncompressed } from '../../src/formats/container.ts';
-import { bytesOf } from '../../src/machine/chunks.ts';
 import { Machine } from '../../src/machine/machine.ts';
+import { bytesOf } from '../../src/media/chunks.ts';
 import { Activity } from '../../src/monitor/activity.ts';
 import type { HostOutput, MonitorHost, OutputKind, Risk, TimeChange } from '../../src/monitor/host.ts';
 import { Monitor } from '../../src/monitor/monitor.ts';

@@ -1,5 +1,5 @@
 // The figures that tell one kind of disk drive from another. Each controller's folder has a row for each of its drives.
-import { BLOCK_BYTES } from '../../formats/pack-image.ts';
+import { BLOCK_BYTES } from '../../common/bytes.ts';
 
 /** Times are in nanoseconds. */
 export interface DriveType {

@@ -1,6 +1,7 @@
 // Compares two packs, to tell whether one can replace the other without losing any of the user's files.
+
+import { startsWith } from '../../common/bytes.ts';
 import { InputError } from '../../common/errors.ts';
-import { startsWith } from '../bytes.ts';
 import { type FileInode, layoutOf, Volume } from './volume.ts';
 
 /** Each file's contents by path. Undefined unless the pack holds a Unix file system that can be read throughout. */

@@ -1,6 +1,6 @@
 // Changes a file system in memory. After an InputError the bytes may be half changed, so work on a copy.
+import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { InputError, quote } from '../../common/errors.ts';
-import { BLOCK_BYTES } from '../pack-image.ts';
 import { setNumberAt } from '../record.ts';
 import {
   type DirectoryEntry,

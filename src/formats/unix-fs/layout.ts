@@ -1,7 +1,7 @@
 // How V6 and V7 lay a file system out on disk. The hosted kernel and the `disk` command both work from this.
 //
 // Block 0 is the boot program and block 1 the super-block. The inodes follow, and the rest is data.
-import { BLOCK_BYTES } from '../pack-image.ts';
+import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { type FieldWidth, RecordLayout } from '../record.ts';
 
 export const SUPER_BLOCK = 1;

@@ -1,6 +1,7 @@
 // Makes a new, empty file system, as Unix's mkfs does.
+import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { InputError } from '../../common/errors.ts';
-import { BLOCK_BYTES, PACK_BLOCKS, PACK_BYTES } from '../pack-image.ts';
+import { PACK_BLOCKS, PACK_BYTES } from '../pack-image.ts';
 import { VolumeEditor } from './editor.ts';
 import { FIRST_INODE_BLOCK, type FsLayout, SUPER_BLOCK, V6 } from './layout.ts';
 

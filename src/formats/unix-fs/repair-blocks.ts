@@ -1,6 +1,6 @@
 // The first half of `repair`: makes each data block belong to exactly one file, or appear once in the free list.
+import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { counted } from '../../common/text.ts';
-import { BLOCK_BYTES } from '../pack-image.ts';
 import type { VolumeEditor } from './editor.ts';
 import { INODES_REMEMBERED, isDevice } from './layout.ts';
 import type { FileInode } from './volume.ts';

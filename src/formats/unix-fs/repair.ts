@@ -1,7 +1,7 @@
 // Repairs what `check` finds, and keeps file data wherever it can: a block that two files share is copied, and a file
 // that has lost its name gets one in /lost+found.
+import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { InputError, quote } from '../../common/errors.ts';
-import { BLOCK_BYTES } from '../pack-image.ts';
 import { checkFileSystem } from './check.ts';
 import type { VolumeEditor } from './editor.ts';
 import { type DirectoryEntry, ENTRY_BYTES, entryBytes } from './layout.ts';

@@ -1,6 +1,6 @@
 // Reads a V6 or V7 file system from a pack's bytes. Damage causes an InputError, never an endless loop.
+import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { InputError, quote } from '../../common/errors.ts';
-import { BLOCK_BYTES } from '../pack-image.ts';
 import {
   type DirectoryEntry,
   type DiskInode,

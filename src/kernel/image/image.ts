@@ -16,8 +16,8 @@ import {
   TEXT,
   wrongState,
 } from '../../common/state.ts';
-import { bytesOf, type Chunks, chunksOf } from '../../machine/chunks.ts';
 import type { Machine } from '../../machine/machine.ts';
+import { bytesOf, type Chunks, chunksOf } from '../../media/chunks.ts';
 import { Proc } from '../core/proc.ts';
 import { Inode } from '../fs/inode.ts';
 import { Mount } from '../fs/mount.ts';

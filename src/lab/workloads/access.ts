@@ -1,7 +1,8 @@
 // Processes that read or write in a pattern, and compute between one call and the next.
+import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { InputError } from '../../common/errors.ts';
 import { Mmr0 } from '../../cpu/mmu-registers.ts';
-import { BLOCK_BYTES, PACK_BLOCKS } from '../../formats/pack-image.ts';
+import { PACK_BLOCKS } from '../../formats/pack-image.ts';
 import { mkfs } from '../../formats/unix-fs/mkfs.ts';
 import { assemble } from '../../isa/assemble.ts';
 import { Machine } from '../../machine/machine.ts';

@@ -1,9 +1,10 @@
 // A copy of the whole machine at one moment, and the way back to it.
+
+import { crc32 } from '../../common/crc32.ts';
 import type { Pack } from '../../devices/pack.ts';
-import { crc32 } from '../../formats/crc32.ts';
-import { type Chunks, chunksOf, copyChanged } from '../../machine/chunks.ts';
 import type { Machine } from '../../machine/machine.ts';
 import { type MachineState, prepareFor, setState, stateOf } from '../../machine/state.ts';
+import { type Chunks, chunksOf, copyChanged } from '../../media/chunks.ts';
 import type { KernelControl, KernelState } from '../kernel-control.ts';
 import { type PackState, packState, restorePack } from './pack-state.ts';
 

@@ -1,6 +1,6 @@
 // The machine's past: every input, and checkpoints to replay them from. It keeps within a bound by thinning the
 // checkpoints, most where they are oldest, and at last by forgetting the beginning.
-import { CHUNK_BYTES, type Chunk } from '../../machine/chunks.ts';
+import { CHUNK_BYTES, type Chunk } from '../../media/chunks.ts';
 import type { Checkpoint, Position } from './checkpoint.ts';
 import { type TimedInput, weightOf } from './inputs.ts';
 

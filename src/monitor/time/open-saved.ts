@@ -4,7 +4,7 @@ import { InputError, RunFailure, TimedOut } from '../../common/errors.ts';
 import { bytesOfText } from '../../common/text.ts';
 import { Pack } from '../../devices/pack.ts';
 import { hasAllFilesOf } from '../../formats/unix-fs/compare.ts';
-import { checksumOf, chunksOf } from '../../machine/chunks.ts';
+import { checksumOf, chunksOf } from '../../media/chunks.ts';
 import { SECOND } from '../../unibus/clock.ts';
 import type { Monitor } from '../monitor.ts';
 import { digestOf, memoryOf } from './checkpoint.ts';

@@ -1,7 +1,6 @@
 // A pack at one moment. The past holds no Pack, so one that has left its drive costs only the chunks that it had.
 import { Pack } from '../../devices/pack.ts';
-import { BLOCK_BYTES } from '../../formats/pack-image.ts';
-import { CHUNK_BYTES, type Chunks, chunksOf, copyChanged } from '../../machine/chunks.ts';
+import { type Chunks, chunksOf, copyChanged } from '../../media/chunks.ts';
 
 /** One object for each pack, which all of its states share. */
 export interface PackLabel {
@@ -14,22 +13,12 @@ export interface PackState {
   readonly chunks: Chunks;
 }
 
-const BLOCKS_IN_CHUNK = CHUNK_BYTES / BLOCK_BYTES;
 const latest = new WeakMap<Pack, PackState & { writes: number }>();
-
-function writtenSince({ writtenAt }: Pack, chunk: number, writes: number): boolean {
-  for (let block = chunk * BLOCKS_IN_CHUNK; block < (chunk + 1) * BLOCKS_IN_CHUNK; block++)
-    if (writtenAt[block] > writes) return true;
-  return false;
-}
 
 export function packState(pack: Pack): PackState {
   const known = latest.get(pack);
   const label = known?.label ?? { name: pack.name, readOnly: pack.readOnly };
-  const chunks =
-    known?.writes === pack.writes
-      ? known.chunks
-      : chunksOf(pack.bytes, known?.chunks, known && ((index) => writtenSince(pack, index, known.writes)));
+  const chunks = known?.writes === pack.writes ? known.chunks : chunksOf(pack.bytes, known?.chunks);
   latest.set(pack, { label, chunks, writes: pack.writes });
   return { label, chunks };
 }

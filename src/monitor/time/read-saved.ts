@@ -2,7 +2,7 @@
 import { InputError } from '../../common/errors.ts';
 import { type Fields, type Plain, wrongState } from '../../common/state.ts';
 import { readContainer } from '../../formats/container.ts';
-import { CHUNK_BYTES, Chunk, type Chunks, checksumOf, ZEROS } from '../../machine/chunks.ts';
+import { CHUNK_BYTES, Chunk, type Chunks, checksumOf, ZEROS } from '../../media/chunks.ts';
 import type { Saved } from './saved.ts';
 import { ChunkName, savedFormat } from './saved-format.ts';
 import { packsOfVersion1, runOfVersion1 } from './version-1/file.ts';

@@ -1,4 +1,5 @@
 // How a Saved is laid out as JSON. The quoted names are the file format, which docs/time.md describes.
+import { BLOCK_BYTES } from '../../common/bytes.ts';
 import {
   below,
   COUNT,
@@ -16,11 +17,11 @@ import {
   wrongState,
 } from '../../common/state.ts';
 import { RK11_DRIVES } from '../../devices/rk/registers.ts';
-import { BLOCK_BYTES, PACK_BLOCKS, PACK_BYTES } from '../../formats/pack-image.ts';
+import { PACK_BLOCKS, PACK_BYTES } from '../../formats/pack-image.ts';
 import { RAM_BLOCKS, RAM_STAND_IN } from '../../kernel/drivers/ram-disk.ts';
 import type { KernelImage } from '../../kernel/image/image.ts';
 import type { Unwritten } from '../../kernel/unwritten.ts';
-import { bytesOf, CHUNK_BYTES, type Chunk, type Chunks, chunksOf } from '../../machine/chunks.ts';
+import { bytesOf, CHUNK_BYTES, type Chunk, type Chunks, chunksOf } from '../../media/chunks.ts';
 import { LARGEST_MEMORY } from '../../unibus/memory.ts';
 import { KERNELS, type KernelState } from '../kernel-control.ts';
 import type { Checkpoint, Position } from './checkpoint.ts';

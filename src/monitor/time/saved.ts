@@ -2,7 +2,7 @@
 import { textOfBytes } from '../../common/text.ts';
 import type { SavedKind } from '../../formats/container.ts';
 import { applyUnwritten, NOTHING_UNWRITTEN, type Unwritten, unwrittenOn } from '../../kernel/unwritten.ts';
-import { bytesOf, checksumOf, chunksOf } from '../../machine/chunks.ts';
+import { bytesOf, checksumOf, chunksOf } from '../../media/chunks.ts';
 import type { Reply } from '../catalogue.ts';
 import type { Monitor } from '../monitor.ts';
 import { type Checkpoint, digestOf, memoryOf } from './checkpoint.ts';

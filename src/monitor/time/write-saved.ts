@@ -1,7 +1,7 @@
 // Makes the file of a snapshot or a recording.
 import { wrongState } from '../../common/state.ts';
 import { type Deflate, writeContainer } from '../../formats/container.ts';
-import { type Chunk, checksumOf, ZEROS } from '../../machine/chunks.ts';
+import { type Chunk, checksumOf, ZEROS } from '../../media/chunks.ts';
 import type { Saved } from './saved.ts';
 import { ChunkName, savedFormat } from './saved-format.ts';
 

@@ -1,5 +1,5 @@
-// Memory and packs as rows of pieces that never change, so that one checkpoint can share most of them with the last.
-import { crc32 } from '../formats/crc32.ts';
+// Memory and media are saved in chunks. A saved chunk never changes, so one checkpoint can share most of them with the last.
+import { crc32 } from '../common/crc32.ts';
 
 export const CHUNK_BYTES = 4096;
 
@@ -24,22 +24,23 @@ export type Chunks = readonly Chunk[];
 
 export const ZEROS: Chunk = new Chunk(new Uint8Array(CHUNK_BYTES));
 
-function standsAt({ words: own }: Chunk, words: Int32Array, index: number): boolean {
+/** Whether the chunk has the same contents as the one with that index in `words`. */
+function matches({ words: own }: Chunk, words: Int32Array, index: number): boolean {
   const start = index * own.length;
   for (let at = 0; at < own.length; at++) if (own[at] !== words[start + at]) return false;
   return true;
 }
 
-/** The length of `bytes` is a multiple of CHUNK_BYTES. `mayDiffer` can save comparing a chunk with the one `before`. */
-export function chunksOf(bytes: Uint8Array, before: Chunks = [], mayDiffer?: (index: number) => boolean): Chunks {
+export const sameContents = (first: Chunk, second: Chunk): boolean => matches(first, second.words, 0);
+
+/** The length of `bytes` is a multiple of CHUNK_BYTES. A chunk that is as it was `before` is shared. */
+export function chunksOf(bytes: Uint8Array, before: Chunks = []): Chunks {
   const words = wordsOf(bytes);
   const chunks: Chunk[] = [];
   for (let index = 0; index < bytes.length / CHUNK_BYTES; index++) {
     const old = before[index] ?? ZEROS;
     chunks.push(
-      mayDiffer?.(index) === false || standsAt(old, words, index)
-        ? old
-        : new Chunk(bytes.slice(index * CHUNK_BYTES, (index + 1) * CHUNK_BYTES)),
+      matches(old, words, index) ? old : new Chunk(bytes.slice(index * CHUNK_BYTES, (index + 1) * CHUNK_BYTES)),
     );
   }
   return chunks;
@@ -53,7 +54,7 @@ export function copyChanged(
 ): void {
   const words = wordsOf(bytes);
   for (const [index, chunk] of chunks.entries())
-    if (!standsAt(chunk, words, index)) write(index * CHUNK_BYTES, chunk.bytes);
+    if (!matches(chunk, words, index)) write(index * CHUNK_BYTES, chunk.bytes);
 }
 
 export function bytesOf(chunks: Chunks): Uint8Array {

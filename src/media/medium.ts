@@ -1,0 +1,132 @@
+// A disk pack as storage: bytes by offset. Its image is read only where it is wanted, and is never written. Writes are
+// kept by chunk, so a medium costs memory for what has been written and not for its size, and so does a copy of its state.
+import { BLOCK_BYTES, type ByteSource } from '../common/bytes.ts';
+import { CHUNK_BYTES, type Chunk } from './chunks.ts';
+import {
+  changedBlocks,
+  changedChunks,
+  copyOfChunk,
+  type MediumBase,
+  type MediumState,
+  readState,
+  wholeImage,
+} from './contents.ts';
+
+/** The host's own copy of a medium, such as a file, which is kept up to date by this. */
+export interface MediumListener {
+  /** Hears of each write before the controller reports it done. `bytes` are only lent. */
+  written?(offset: number, bytes: Uint8Array): void;
+  /** Hears that the medium has left its drive. */
+  unloaded?(): void;
+}
+
+export class Medium implements ByteSource, MediumState {
+  readonly base: MediumBase;
+  changes: Map<number, Chunk>;
+  /** Goes up with every change, so that whatever was worked out from the medium can be known to be stale. */
+  revision = 0;
+  /** Nobody listens once it has been unloaded. */
+  listener: MediumListener | undefined = undefined;
+  /** The latest copy of its state. Its chunks are shared, so each is copied before it is written to. */
+  private saved: MediumState;
+  private changedSinceSaved = false;
+  /** While the listener is paused: the state that it knows of. */
+  private listenerHas: MediumState | undefined = undefined;
+
+  constructor({ base, changes = new Map() }: Pick<MediumState, 'base'> & Partial<MediumState>) {
+    this.base = base;
+    this.changes = new Map(changes);
+    this.saved = { base, changes };
+  }
+
+  get name(): string {
+    return this.base.name;
+  }
+
+  get length(): number {
+    return this.base.size;
+  }
+
+  /** A copy, unlike an array's. */
+  subarray(start: number, end: number): Uint8Array {
+    return readState(this, start, new Uint8Array(Math.max(0, Math.min(end, this.length) - start)));
+  }
+
+  /** A copy of one block. */
+  block(block: number): Uint8Array {
+    return this.subarray(block * BLOCK_BYTES, (block + 1) * BLOCK_BYTES);
+  }
+
+  /** A copy of all of it. */
+  toBytes(): Uint8Array {
+    return wholeImage(this);
+  }
+
+  read(offset: number, into: Uint8Array): void {
+    readState(this, offset, into.fill(0));
+  }
+
+  /** The bytes must lie within the medium. */
+  write(offset: number, bytes: Uint8Array): void {
+    for (let done = 0; done < bytes.length; ) {
+      const within = (offset + done) % CHUNK_BYTES;
+      const part = bytes.subarray(done, done + CHUNK_BYTES - within);
+      this.ownChunk((offset + done - within) / CHUNK_BYTES).bytes.set(part, within);
+      done += part.length;
+    }
+    this.changedSinceSaved = true;
+    this.revision++;
+    if (!this.listenerHas) this.listener?.written?.(offset, bytes);
+  }
+
+  /** As `write`, but only the blocks that differ are written. */
+  update(offset: number, bytes: Uint8Array): void {
+    for (const [at, block] of changedBlocks(this, offset, bytes)) this.write(at, block);
+  }
+
+  /** Its contents now, which later writes leave alone. */
+  save(): MediumState {
+    if (this.changedSinceSaved) this.saved = { base: this.base, changes: new Map(this.changes) };
+    this.changedSinceSaved = false;
+    return this.saved;
+  }
+
+  /** Goes back to a state of its own. The listener does not hear of this, so it should be paused. */
+  restore(state: MediumState): void {
+    this.changes = new Map(state.changes);
+    this.saved = state;
+    this.changedSinceSaved = false;
+    this.revision++;
+  }
+
+  /** For a drive to call as the medium leaves it. */
+  unloaded(): void {
+    if (this.listenerHas) return;
+    this.listener?.unloaded?.();
+    this.listener = undefined;
+  }
+
+  /** While the machine is in the past, the host's copy stays in the present: the listener hears nothing. */
+  pauseListener(): void {
+    this.listenerHas ??= this.listener && this.save();
+  }
+
+  /** The listener hears of each block in which `state` differs from what it had, and of every write from here on. */
+  resumeListener(state: MediumState = this): void {
+    const { listenerHas, listener } = this;
+    this.listenerHas = undefined;
+    if (!listenerHas) return;
+    for (const [index, { bytes }] of changedChunks(listenerHas, state))
+      for (const [offset, block] of changedBlocks(listenerHas, index * CHUNK_BYTES, bytes))
+        listener?.written?.(offset, block);
+  }
+
+  /** The chunk with that index, as a copy that no saved state shares. */
+  private ownChunk(index: number): Chunk {
+    const present = this.changes.get(index);
+    if (present && present !== this.saved.changes.get(index)) return present;
+    const chunk = copyOfChunk(this, index);
+    this.changes.set(index, chunk);
+    return chunk;
+  }
+}
