@@ -1,9 +1,8 @@
 // `vite build` makes the page, and `vite build --ssr` the command and the library.
-import { availableParallelism } from 'node:os';
-import { defineConfig, type ViteUserConfig } from 'vitest/config';
+import { defineConfig, type UserConfig } from 'vite';
 import { assembly } from './tools/assembly-plugin.ts';
 
-const page: ViteUserConfig = {
+const page: UserConfig = {
   root: 'web',
   base: './',
   build: { outDir: '../dist/web', emptyOutDir: true, target: 'es2022', chunkSizeWarningLimit: 1000 },
@@ -14,7 +13,7 @@ const page: ViteUserConfig = {
   },
 };
 
-const node: ViteUserConfig = {
+const node: UserConfig = {
   build: {
     outDir: 'dist/node',
     target: 'node20',
@@ -31,17 +30,8 @@ const node: ViteUserConfig = {
   },
 };
 
-const tests: ViteUserConfig = {
-  test: {
-    include: ['test/**/*.test.ts'],
-    maxWorkers: Math.min(4, availableParallelism()),
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
-  },
-};
-
-export default defineConfig(({ isSsrBuild, mode }) => ({
+export default defineConfig(({ isSsrBuild }) => ({
   logLevel: 'warn',
   plugins: [assembly()],
-  ...(mode === 'test' ? tests : isSsrBuild ? node : page),
+  ...(isSsrBuild ? node : page),
 }));

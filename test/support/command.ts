@@ -1,13 +1,17 @@
 // The built command, run as a user runs it.
 import { spawn } from 'node:child_process';
-import { once } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished } from 'vitest';
+import { PATIENCE } from './patience.ts';
 
 export const CLI = fileURLToPath(new URL('../../dist/node/cli.js', import.meta.url));
+
+/** Tests reach only loopback, and reading extra certificates would be a quarter of each short run. */
+export const ENVIRONMENT = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
 
 export interface Outcome {
   status: number | null;
@@ -23,18 +27,25 @@ export function scratch(files: Record<string, string | Uint8Array> = {}, variabl
   const write = (name: string, contents: string | Uint8Array) => writeFileSync(path(name), contents);
   for (const [name, contents] of Object.entries(files)) write(name, contents);
 
-  const env = { ...process.env, PDP11_LAB_HOME: path('home'), ...variables };
+  const env = { ...ENVIRONMENT, PDP11_LAB_HOME: path('home'), ...variables };
   /** Started and left running, with its input open. It is killed when the test ends. */
   const start = (args: string[], command = [process.execPath, CLI]) => {
     // Stdout and stderr share one pipe, since two pipes may be read in another order than they were written.
     const child = spawn('sh', ['-c', 'exec "$@" 2>&1', 'sh', ...command, ...args], { cwd: folder, env });
     let output = '';
     child.stdout.setEncoding('latin1').on('data', (text) => (output += text));
+    const news = new EventEmitter();
+    for (const event of ['data', 'end']) child.stdout.on(event, () => news.emit('news'));
     child.stdin.on('error', () => {});
     onTestFinished(() => void child.kill('SIGKILL'));
     const ended = once(child, 'close');
+    /** Waits for the text, and fails as soon as the output has ended without it. */
     const sees = async (text: string | RegExp) => {
-      await expect.poll(() => output, { timeout: 60_000, interval: 10 }).toMatch(text);
+      const signal = AbortSignal.timeout(PATIENCE);
+      const found = () => (typeof text === 'string' ? output.includes(text) : text.test(output));
+      while (!found() && !child.stdout.readableEnded && !signal.aborted)
+        await once(news, 'news', { signal }).catch(() => {});
+      expect(output).toMatch(text);
       const seen = output;
       output = '';
       return seen;
@@ -48,7 +59,7 @@ export function scratch(files: Record<string, string | Uint8Array> = {}, variabl
 
   const run = (args: string[], input: string | Uint8Array = '') =>
     new Promise<Outcome>((resolve) => {
-      const child = spawn(process.execPath, [CLI, ...args], { cwd: folder, env, timeout: 110_000 });
+      const child = spawn(process.execPath, [CLI, ...args], { cwd: folder, env, timeout: PATIENCE });
       const outcome = { stdout: '', stderr: '' };
       child.stdout.setEncoding('latin1').on('data', (text) => (outcome.stdout += text));
       child.stderr.setEncoding('utf8').on('data', (text) => (outcome.stderr += text));
