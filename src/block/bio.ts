@@ -1,14 +1,20 @@
-// The buffer cache. It keeps recently used blocks in memory, and it is also a lock: a block has at most one buffer,
-// and a buffer at most one owner.
+// The buffer cache, after V6's bio.c. It keeps recently used blocks in memory, and it is also a lock: a block has at
+// most one buffer, and a buffer at most one owner.
 //
 //   To get a buffer                              To give it back
 //     getblk   its contents do not matter          brelse    unchanged
 //     bread    with the block in it                bwrite    write it, and wait
 //     breada   likewise, and start on the next     bawrite   start writing it
-//                                                  bdwrite   write it some day
+//                                                  bdwrite   mark it dirty, to be written later
 //
 // Whoever gets a buffer gives it back exactly once, even after an error, and does not touch it afterwards.
 // A function that returns a Task may sleep, and anything may have changed when it wakes.
+//
+// Every transfer goes the same way: `strategy` hands the buffer to its driver, the driver calls `biodone` when the
+// device has finished, and the owner sleeps in `biowait` until then. With B_ASYNC nobody waits.
+//
+// Two kinds of line are not part of the algorithm: `charge` lets emulated time pass, and `note` marks an event for the
+// trace. Subclasses add the tracing (traced.ts) and the checking of rules (checked.ts).
 import {
   B_AGE,
   B_ASYNC,
@@ -21,14 +27,22 @@ import {
   B_WANTED,
   BSIZE,
   Buf,
+  errorOf,
   major,
   NODEV,
 } from './buf.ts';
-import { type BlockHost, PRIBIO, type Task } from './host.ts';
+import type { BlockEvents } from './events.ts';
+import { type BlockHost, type Driver, PRIBIO, type Strategy, type Task } from './host.ts';
 import { FreeList, HashChains } from './lists.ts';
-import { BrokenRule, Loan } from './rules.ts';
-import { type BlockSettings, checkBufferCount, DEFAULT_NBUF, FEWEST_BUFFERS } from './settings.ts';
-import { Transfers } from './transfers.ts';
+import { PROFILES, type Profile } from './profiles.ts';
+import {
+  type BlockSettings,
+  checkBlockSettings,
+  checkBufferCount,
+  DEFAULT_BLOCK_SETTINGS,
+  DEFAULT_NBUF,
+  FEWEST_BUFFERS,
+} from './settings.ts';
 
 export interface BlockOptions extends Partial<BlockSettings> {
   readonly nbuf?: number;
@@ -36,13 +50,18 @@ export interface BlockOptions extends Partial<BlockSettings> {
   readonly base?: number;
 }
 
-export class BlockLayer extends Transfers {
+export class BareBlockLayer {
+  /** The block device switch: a driver for each major number. */
+  readonly bdevsw: (Driver | undefined)[] = [];
   readonly buffers: readonly Buf[];
   private readonly free = new FreeList();
   private readonly chains: HashChains;
+  private currentSettings = DEFAULT_BLOCK_SETTINGS;
 
-  constructor(host: BlockHost, { nbuf = DEFAULT_NBUF, base = 0, ...settings }: BlockOptions = {}) {
-    super(host);
+  constructor(
+    readonly host: BlockHost,
+    { nbuf = DEFAULT_NBUF, base = 0, ...settings }: BlockOptions = {},
+  ) {
     const { bytes } = host.memory;
     this.configure(settings);
     checkBufferCount(nbuf, FEWEST_BUFFERS, Math.floor((bytes.length - base) / BSIZE));
@@ -56,23 +75,43 @@ export class BlockLayer extends Transfers {
     });
   }
 
+  get settings(): BlockSettings {
+    return this.currentSettings;
+  }
+
+  /** Which system's behaviour is followed, where systems differ. */
+  get profile(): Profile {
+    return PROFILES[this.currentSettings.profile];
+  }
+
+  /** Changes settings at once. A value that is not allowed is an InputError, and changes nothing. */
+  configure(changes: Partial<BlockSettings>): void {
+    const old = this.currentSettings;
+    const { profile = old.profile, raflg = old.raflg, maxphys = old.maxphys } = changes;
+    checkBlockSettings({ profile, raflg, maxphys });
+    this.currentSettings = { profile, raflg, maxphys };
+  }
+
   /** The free buffers, the next to be reused first. */
   get freeList(): Buf[] {
     return [...this.free];
   }
 
-  /** Whether the block has a buffer, be it free, busy or still waiting in a device's queue. */
+  /** Whether the block has a buffer, be it free, busy or still waiting in a device's queue. As V6's incore. */
   incore(dev: number, blkno: number): boolean {
     this.host.charge('incore');
     return this.chains.find(dev, blkno) !== null;
   }
 
-  /** The block's buffer, busy. Its data is valid only if B_DONE is set. With NODEV, a buffer for scratch use. */
+  /**
+   * Returns the block's buffer, busy, without reading it: its data is valid only if B_DONE is set. With NODEV, returns
+   * a buffer for scratch use. Follows the five cases of V6's getblk, but finds the block by hashing, as BSD does.
+   */
   *getblk(dev: number, blkno = 0): Task<Buf> {
     const { host, free, chains } = this;
     for (;;) {
       host.charge('getblk');
-      // biodone releases buffers from an interrupt, so the lists may be looked at only with those held off.
+      // Hold interrupts off while looking at the lists, because biodone changes them from an interrupt.
       const level = host.splbio();
       const found = chains.find(dev, blkno);
       const victim = free.oldest;
@@ -89,40 +128,43 @@ export class BlockLayer extends Transfers {
         free.wanted = true;
         yield* host.sleep(free, PRIBIO + this.profile.busyPenalty, 'a free buffer');
       } else if (victim.b_flags & B_DELWRI) {
-        // 4. The oldest buffer is dirty. Send it on its way, and try the next.
+        // 4. The oldest free buffer is dirty. Start writing it, and try again with the next.
         this.bawrite(this.claim(victim));
       } else {
-        // 5. The oldest buffer is clean, and becomes this block's.
+        // 5. The oldest free buffer is clean. Reuse it for this block.
         if (victim.b_dev !== NODEV) this.note('bio.evict', victim);
         taken = this.claim(victim);
         taken.b_flags = B_BUSY;
         taken.b_iodone = null;
-        chains.rename(taken, dev, blkno);
+        chains.rehash(taken, dev, blkno);
       }
       host.splx(level);
       if (taken) return taken;
     }
   }
 
-  /** The block's buffer, busy and with the block in it. If the read fails, it has B_ERROR and u_error is set. */
+  /**
+   * Returns the block's buffer, busy and with the block in it. If the read fails, the buffer has B_ERROR and u_error is
+   * set. Follows V6's bread.
+   */
   *bread(dev: number, blkno: number): Task<Buf> {
     this.host.charge('bread');
     const bp = yield* this.getblk(dev, blkno);
-    if (this.demand(bp)) yield* this.biowait(bp);
+    if (this.readUnlessValid(bp)) yield* this.biowait(bp);
     return bp;
   }
 
   /**
-   * As bread, but first it also starts to read `rablkno`, which nobody waits for. If that read fails, nobody hears.
-   * With a `rablkno` of 0, or with raflg off, nothing is read ahead.
+   * As bread, but it also starts to read block `rablkno`, and does not wait for that or report its failure. With a
+   * `rablkno` of 0, or with raflg off, nothing is read ahead. With raflg on, it follows V6's breada branch for branch.
    */
   *breada(dev: number, blkno: number, rablkno: number): Task<Buf> {
     if (!this.settings.raflg) return yield* this.bread(dev, blkno);
     this.host.charge('breada');
-    // The wanted block joins the device's queue first. If it is here already, claiming it can wait: it may be
-    // an earlier read-ahead that is still on its way, and the next one should be queued behind it in time.
+    // Start the wanted block first, so that it is first in the device's queue. If it has a buffer already, leave it
+    // until the end: that buffer may be busy with an earlier read-ahead, and sleeping for it now would delay this one.
     const bp = this.incore(dev, blkno) ? undefined : yield* this.getblk(dev, blkno);
-    if (bp) this.demand(bp);
+    if (bp) this.readUnlessValid(bp);
 
     if (rablkno !== 0 && !this.incore(dev, rablkno)) {
       const ahead = yield* this.getblk(dev, rablkno);
@@ -138,7 +180,7 @@ export class BlockLayer extends Transfers {
     return bp;
   }
 
-  /** Writes the buffer, waits, and releases it. Gives the error or 0, and sets u_error. */
+  /** Writes the buffer, waits, and releases it. Returns the error or 0, and sets u_error. Follows V6's bwrite. */
   *bwrite(bp: Buf): Task<number> {
     const waits = !(bp.b_flags & B_ASYNC);
     this.startWrite(bp, 0);
@@ -148,17 +190,22 @@ export class BlockLayer extends Transfers {
     return error;
   }
 
-  /** Starts to write the buffer, which biodone will release. Only a refusal by the strategy routine is reported. */
+  /**
+   * Starts to write the buffer and does not wait; biodone will release it. An error is reported only if the strategy
+   * routine finds it at once. Follows V6's bawrite.
+   */
   bawrite(bp: Buf): void {
     const delayed = bp.b_flags & B_DELWRI;
     this.startWrite(bp, B_ASYNC | (delayed && this.profile.agesWrittenBuffers ? B_AGE : 0));
-    // Whoever happens to push out a delayed write is not to blame for it.
+    // A delayed write holds some other process's data, so its error is not reported to the running process.
     if (!delayed) this.geterror(bp);
   }
 
-  /** Releases the buffer as dirty. It is written when it is the oldest, or by bflush; if that fails, the data is lost. */
+  /**
+   * Marks the buffer dirty and releases it. It is written when getblk wants to reuse it, or by bflush; if that write
+   * fails, the data is lost. A tape's blocks must stay in order, so they are written at once. Follows V6's bdwrite.
+   */
   bdwrite(bp: Buf): void {
-    this.checkOwned(bp);
     this.host.charge('bdwrite');
     if ((this.bdevsw[major(bp.b_dev)]?.flags ?? 0) & B_TAPE) this.bawrite(bp);
     else {
@@ -168,16 +215,18 @@ export class BlockLayer extends Transfers {
     }
   }
 
-  /** Puts the buffer on the free list, where it still holds its block, and wakes whoever wants it or any other. */
+  /**
+   * Puts the buffer on the free list, where it still holds its block. Wakes the processes that wait for this buffer,
+   * and those that wait for any free one. Follows V6's brelse, with V7's B_AGE.
+   */
   brelse(bp: Buf): void {
     const { host, free } = this;
-    this.checkOwned(bp);
     host.charge('brelse');
     const level = host.splbio();
     const flags = bp.b_flags;
     bp.b_flags &= ~(B_BUSY | B_WANTED | B_ASYNC | B_AGE);
     // After an error or an end of file the data is not the block's, and must not be found again.
-    if (flags & B_ERROR || bp.b_resid !== 0) this.forget(bp);
+    if (flags & B_ERROR || bp.b_resid !== 0) this.invalidate(bp);
     if (flags & B_AGE) free.addOldest(bp);
     else free.addNewest(bp);
     if (flags & B_WANTED) host.wakeup(bp);
@@ -188,7 +237,9 @@ export class BlockLayer extends Transfers {
     host.splx(level);
   }
 
-  /** Starts to write every free dirty buffer of a device, or of all, oldest first. It does not wait. */
+  /**
+   * Starts to write every free dirty buffer of a device, or of all, oldest first, and does not wait. As V6's bflush.
+   */
   bflush(dev: number = NODEV): void {
     const { host } = this;
     host.charge('bflush');
@@ -199,16 +250,87 @@ export class BlockLayer extends Transfers {
     host.splx(level);
   }
 
-  /** Forgets the clean free blocks of a device whose medium has been changed. */
+  /** Drops a device's clean free blocks from the cache, when its medium has been changed. The name is BSD's. */
   binval(dev: number): void {
-    for (const bp of this.freeList) if (bp.b_dev === dev && !(bp.b_flags & B_DELWRI)) this.forget(bp);
+    for (const bp of this.freeList) if (bp.b_dev === dev && !(bp.b_flags & B_DELWRI)) this.invalidate(bp);
   }
 
+  /** Fills the buffer with zeros. */
   clrbuf(bp: Buf): void {
     this.host.charge('clrbuf');
     bp.b_data.fill(0);
   }
 
+  /**
+   * Starts a transfer, by handing a busy buf to the strategy routine of its device, or to `routine`. The transfer may
+   * be over before this returns. A driver that sits on top of another passes its buf down the same way.
+   */
+  strategy(bp: Buf, routine?: Strategy): void {
+    bp.b_flags &= ~(B_DONE | B_ERROR);
+    bp.b_error = bp.b_resid = 0;
+    this.note('bio.queue', bp);
+    if (routine) routine(bp);
+    else this.bdevsw[major(bp.b_dev)]?.strategy(bp);
+  }
+
+  /**
+   * The driver calls this when a transfer is over, usually from its interrupt. Follows V6's iodone: set B_DONE, then
+   * release the buffer if nobody waits for it, or else wake whoever does. b_iodone comes from later systems.
+   */
+  biodone(bp: Buf): void {
+    this.host.charge('biodone');
+    const routine = bp.b_iodone;
+    if (routine) {
+      if (this.profile.clearsIodone) bp.b_iodone = null;
+      this.callIodone(routine, bp);
+      return;
+    }
+    this.note('bio.done', bp);
+    bp.b_flags |= B_DONE;
+    if (bp.b_flags & B_ASYNC && bp.inCache) this.brelse(bp);
+    else {
+      bp.b_flags &= ~B_WANTED;
+      this.host.wakeup(bp);
+    }
+  }
+
+  /** Sleeps until the transfer is over, and returns its error or 0. The caller keeps the buf. Follows V6's iowait. */
+  *biowait(bp: Buf, message = 'biowait', priority: number = PRIBIO): Task<number> {
+    const { host } = this;
+    host.charge('biowait');
+    // Hold interrupts off. If biodone ran between the test and the sleep, its wakeup would be lost.
+    const level = host.splbio();
+    while (!(bp.b_flags & B_DONE)) yield* host.sleep(bp, priority, message);
+    host.splx(level);
+    return this.geterror(bp);
+  }
+
+  /** Returns the buf's error or 0. Like V6's geterror, it also puts an error in the running process's u_error. */
+  geterror(bp: Buf): number {
+    const error = errorOf(bp);
+    if (error) this.host.curproc.u_error = error;
+    return error;
+  }
+
+  /** V6's name for biodone. */
+  iodone(bp: Buf): void {
+    this.biodone(bp);
+  }
+
+  /** V6's name for biowait. */
+  iowait(bp: Buf): Task<number> {
+    return this.biowait(bp);
+  }
+
+  /** Calls a buf's b_iodone routine. It is a method so that checked.ts can see the buf change hands. */
+  protected callIodone(routine: (bp: Buf) => void, bp: Buf): void {
+    routine(bp);
+  }
+
+  /** Marks an event. It does nothing here; traced.ts counts and traces it. */
+  protected note(_event: keyof BlockEvents, _bp: Buf): void {}
+
+  /** Takes a buffer off the free list and makes it busy, as V6's notavail does. */
   private claim(bp: Buf): Buf {
     this.free.remove(bp);
     bp.b_flags |= B_BUSY;
@@ -216,14 +338,15 @@ export class BlockLayer extends Transfers {
     return bp;
   }
 
-  private forget(bp: Buf): void {
+  /** Makes the buffer hold no block, so that getblk cannot find its data again. */
+  private invalidate(bp: Buf): void {
     bp.b_flags &= ~B_DELWRI;
     bp.b_resid = 0;
-    this.chains.rename(bp, NODEV, 0);
+    this.chains.rehash(bp, NODEV, 0);
   }
 
-  /** Starts a read unless the data is valid already. True if it did. */
-  private demand(bp: Buf): boolean {
+  /** Starts a read unless the buffer's data is valid already, which is a cache hit. True if it started one. */
+  private readUnlessValid(bp: Buf): boolean {
     const missing = !(bp.b_flags & B_DONE);
     this.note(missing ? 'bio.miss' : 'bio.hit', bp);
     if (missing) this.startRead(bp, 0);
@@ -237,19 +360,9 @@ export class BlockLayer extends Transfers {
   }
 
   private startWrite(bp: Buf, flags: number): void {
-    this.checkOwned(bp);
     this.host.charge('bwrite');
     bp.b_flags = (bp.b_flags & ~(B_READ | B_DELWRI)) | flags;
     bp.b_bcount = BSIZE;
     this.strategy(bp);
-  }
-
-  private checkOwned(bp: Buf): void {
-    if (!bp.inCache) throw new BrokenRule('not a cache buffer', bp);
-    if (!(bp.b_flags & B_BUSY)) throw new BrokenRule('released twice', bp);
-    // Only a buffer whose data is not valid can be with a driver, which keeps this lookup off the path of a hit.
-    if (!(bp.b_flags & B_DONE) && this.inProgress.has(Loan.of(bp)?.buf ?? bp)) {
-      throw new BrokenRule('transfer in progress', bp);
-    }
   }
 }

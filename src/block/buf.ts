@@ -1,5 +1,6 @@
-// The buffer header, which describes one transfer. The cache has a pool of them; raw I/O and swapping have their own.
-import type { BlockProcess } from './host.ts';
+// The buffer header, or "buf", which describes one transfer. It follows V6's buf.h, with some fields of later systems.
+// The cache has a pool of bufs; raw I/O and swapping have their own.
+import { EIO } from './errno.ts';
 
 /** The bytes in a block. */
 export const BSIZE = 512;
@@ -10,13 +11,13 @@ export const B_READ = 0o1;
 /** The transfer is over. In the cache, also: the data is valid. */
 export const B_DONE = 0o2;
 export const B_ERROR = 0o4;
-/** Somebody owns it. A cache buffer is on the free list exactly when this is clear. */
+/** The buf has an owner. A cache buffer is on the free list exactly when this is clear. */
 export const B_BUSY = 0o10;
 /** The data is in a process's memory and not in the cache. */
 export const B_PHYS = 0o20;
 /** The transfer holds the 11/70's Unibus map. */
 export const B_MAP = 0o40;
-/** Somebody sleeps until it is released. */
+/** A process is asleep until the buf is released. */
 export const B_WANTED = 0o100;
 /** V7: when released, it goes to the head of the free list, to be reused first. */
 export const B_AGE = 0o200;
@@ -38,16 +39,24 @@ export type Direction = typeof B_READ | typeof B_WRITE;
 
 export const NODEV = -1;
 
+/** A device number has two bytes: the major number chooses the driver, and the minor number one of its units. */
 export const makedev = (majorNumber: number, minorNumber: number): number => (majorNumber << 8) | minorNumber;
 export const major = (dev: number): number => (dev >> 8) & 0o377;
 export const minor = (dev: number): number => dev & 0o377;
 export const deviceName = (dev: number): string => `${major(dev)}/${minor(dev)}`;
 
+/** What the block layer knows of a process. */
+export interface BlockProcess {
+  readonly pid: number;
+  /** Where a failed transfer is reported. Nothing in the block layer clears it. */
+  u_error: number;
+}
+
 const NO_DATA = new Uint8Array();
 
 export class Buf {
   b_flags = 0;
-  /** The hash chain. In a cache buffer these two are the cache's alone. */
+  /** The hash chain. A driver must not touch these two in a cache buffer. */
   b_forw: Buf | null = null;
   b_back: Buf | null = null;
   /** The free list. While the buffer is busy, its driver may use them. */
@@ -70,7 +79,7 @@ export class Buf {
   b_iodone: ((bp: Buf) => void) | null = null;
   /** The process that last took the buffer. */
   b_proc: BlockProcess | null = null;
-  /** Numbers its latest transfer, so that the trace can follow one. */
+  /** The serial number of the buf's latest transfer, by which the trace follows that transfer. */
   b_request = 0;
 
   /** Only a cache buffer has `b_data`, which is its block of memory at b_addr. */
@@ -82,6 +91,11 @@ export class Buf {
   get inCache(): boolean {
     return this.b_data !== NO_DATA;
   }
+}
+
+/** The error number of a failed transfer, or 0. */
+export function errorOf(bp: Buf): number {
+  return bp.b_flags & B_ERROR ? bp.b_error || EIO : 0;
 }
 
 const NAMED_FLAGS = { B_BUSY, B_READ, B_DONE, B_ERROR, B_PHYS, B_RAW, B_WANTED, B_ASYNC, B_DELWRI, B_AGE, B_MAP };

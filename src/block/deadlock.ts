@@ -1,3 +1,4 @@
+// The report of who waits for what, when no process can ever run again.
 import { RunFailure } from '../common/errors.ts';
 import { B_BUSY, Buf, describeBuf } from './buf.ts';
 

@@ -16,19 +16,22 @@ export interface Arm {
 /** A discipline sorts requests as they come, or picks among them as the disk falls free, or both. It keeps no state. */
 export interface Discipline {
   readonly name: string;
-  /** The index in `waiting` at which a new request goes. Without this, the end. `active` is being served. */
+  /** Returns the index in `waiting` at which a new request goes; by default, the end. `active` is being served. */
   place?(waiting: readonly DiskRequest[], request: DiskRequest, active: DiskRequest | undefined): number;
-  /** One of `waiting`, which is never empty; or a cylinder to move the arm to first. Without this, the first. */
+  /**
+   * Returns the request to serve next, or a cylinder to move the arm to first. By default the first request is served.
+   * `waiting` is never empty.
+   */
   choose?(waiting: readonly DiskRequest[], arm: Arm): DiskRequest | number;
 }
 
-/** The nearest to a cylinder, and of equals the one that has waited longest. */
+/** The request nearest to a cylinder. Of two that are equally near, the one that has waited longer. */
 function nearest(requests: readonly DiskRequest[], cylinder: number): DiskRequest {
   const distance = (request: DiskRequest): number => Math.abs(request.cylinder - cylinder);
   return requests.reduce((best, request) => (distance(request) < distance(best) ? request : best));
 }
 
-/** The first that the arm would meet if it kept going. */
+/** The first request that the arm would meet if it kept going. */
 function nextAhead(waiting: readonly DiskRequest[], cylinder: number, direction: number): DiskRequest | undefined {
   const ahead = waiting.filter((request) => (request.cylinder - cylinder) * direction >= 0);
   return ahead.length > 0 ? nearest(ahead, cylinder) : undefined;
@@ -36,7 +39,10 @@ function nextAhead(waiting: readonly DiskRequest[], cylinder: number, direction:
 
 const isRead = ({ bp }: DiskRequest): boolean => (bp.b_flags & B_READ) !== 0;
 
-/** V7 keeps rising runs, and sorts reads apart from writes because somebody is waiting for a read. */
+/**
+ * After V7's disksort: the queue is kept in runs of rising cylinders, and reads are sorted apart from writes, because a
+ * process is waiting for each read.
+ */
 function disksort(waiting: readonly DiskRequest[], request: DiskRequest, active: DiskRequest | undefined): number {
   const queue = active ? [active, ...waiting] : waiting;
   const firstWrite = queue.findIndex((other) => !isRead(other));
@@ -56,7 +62,7 @@ export const DISCIPLINES: Readonly<Record<QueueName, Discipline>> = {
   disksort: { name: 'disksort', place: disksort },
   /** Shortest seek first. A far request can wait for ever. */
   sstf: { name: 'sstf', choose: (waiting, arm) => nearest(waiting, arm.cylinder) },
-  /** The lift that goes to the top and bottom floors whether or not it is called there. */
+  /** The elevator algorithm: the arm serves what it passes, and goes to the edge of the disk before it turns. */
   scan: {
     name: 'scan',
     choose: (waiting, { cylinder, direction, lastCylinder }) => {
@@ -64,7 +70,7 @@ export const DISCIPLINES: Readonly<Record<QueueName, Discipline>> = {
       return nextAhead(waiting, cylinder, direction) ?? (cylinder === edge ? nearest(waiting, cylinder) : edge);
     },
   },
-  /** The lift that turns at the last call. */
+  /** As scan, but the arm turns at the last request in its direction. */
   look: {
     name: 'look',
     choose: (waiting, { cylinder, direction }) => nextAhead(waiting, cylinder, direction) ?? nearest(waiting, cylinder),

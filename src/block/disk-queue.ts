@@ -1,3 +1,4 @@
+// A disk driver's queue of requests, served in the order that a discipline (disciplines.ts) gives.
 import { RunFailure } from '../common/errors.ts';
 import { COUNT, type Codec, NUMBER, oneOf, optional, record, type State } from '../common/state.ts';
 import type { Buf } from './buf.ts';
@@ -26,6 +27,7 @@ export class DiskQueue {
   /** Cylinders that the arm has been sent over. */
   travelled = 0;
   private readonly requests: DiskRequest[] = [];
+  /** Moves of the arm since a request was last served, to catch a discipline that never serves one. */
   private sweepsInARow = 0;
 
   constructor(discipline: QueueName | Discipline, cylinders: number) {
@@ -44,8 +46,8 @@ export class DiskQueue {
   }
 
   /**
-   * Gives the cylinder that the arm goes to next, or undefined if nothing waits. As a rule a request there is now
-   * `active`. If none is, the discipline wants the arm moved first: do that, and call this again.
+   * Chooses the next request, makes it `active`, and returns its cylinder; or undefined if nothing waits. A discipline
+   * such as scan may ask only for the arm to be moved. Then no request is `active`: seek, and call this again.
    */
   start(): number | undefined {
     const { requests, arm, discipline } = this;
@@ -67,7 +69,7 @@ export class DiskQueue {
     return this.moveTo(choice.cylinder);
   }
 
-  /** Gives the active request's buf, for biodone. A long transfer says on which cylinder it has left the arm. */
+  /** Ends the active request, and returns its buf for biodone. `cylinder` is where the transfer has left the arm. */
   finish(cylinder: number = this.arm.cylinder): Buf {
     const { active } = this;
     if (!active) throw new RunFailure('a disk queue was told to finish with no request active');

@@ -1,10 +1,12 @@
+// What a strategy routine does with a request that lies outside its device.
 import { B_ERROR, B_READ, BSIZE, type Buf } from './buf.ts';
 import { ENXIO } from './errno.ts';
 
 /**
- * The first test of a strategy routine, by the rule of biodone(9F). Gives the bytes to move, and leaves the rest in
- * b_resid. A read at exactly the end of the device is end of file; any other request that begins outside is ENXIO.
- * One that begins inside is cut short at the end. With 0, the driver has only to call biodone.
+ * Checks a request against a device of `blocks` blocks, by the rule of Solaris's biodone(9F). Returns the bytes to
+ * move, and puts the rest in b_resid. A read at exactly the end of the device is end of file; any other request that
+ * begins outside is ENXIO. One that begins inside is cut short at the end. If this returns 0, the driver just calls
+ * biodone.
  */
 export function bytesWithin(bp: Buf, blocks: number): number {
   const inside = bp.b_blkno >= 0 && bp.b_blkno < blocks;

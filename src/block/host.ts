@@ -1,13 +1,17 @@
 // What the block layer needs from the kernel around it, and from a driver below it.
-import type { Buf } from './buf.ts';
+import type { BlockProcess, Buf } from './buf.ts';
 import type { BlockEvents } from './events.ts';
 
-/** Kernel code that may sleep. Call it with `yield*`. What it yields is the scheduler's business. */
+/**
+ * Kernel code that may sleep. It is a generator, so call it with `yield*`, and read that as an ordinary call. Only the
+ * scheduler looks at the values that it yields.
+ */
 export type Task<Result = void> = Generator<unknown, Result, void>;
 
-/** The priority of a wait for a disk. Being negative, it is not cut short by a signal. */
+/** The priority of a sleep for a disk. A signal cannot interrupt a sleep at a negative priority. */
 export const PRIBIO = -50;
 
+/** The pieces of the block layer's work that take emulated time. See `charge`. */
 export const BLOCK_WORK = [
   'getblk',
   'incore',
@@ -24,22 +28,19 @@ export const BLOCK_WORK = [
 ] as const;
 export type BlockWork = (typeof BLOCK_WORK)[number];
 
-export interface BlockProcess {
-  readonly pid: number;
-  /** Where a failed transfer is reported. Nothing in the block layer clears it. */
-  u_error: number;
-}
-
 export interface BlockHost {
-  /** Buffers and processes' data lie in this. */
+  /** Physical memory, which holds both the buffers and the processes' data. */
   readonly memory: { readonly bytes: Uint8Array; writeBytes(address: number, bytes: Uint8Array): void };
   /** The process that is running. */
   readonly curproc: BlockProcess;
-  /** Gives up the processor until a `wakeup` on the channel. What was awaited may be gone again by then. */
+  /**
+   * Gives up the processor until a `wakeup` on the channel, which is any object that both sides agree on. Other
+   * processes may run first, so the caller must test again whatever it waited for.
+   */
   sleep(channel: object, priority: number, message: string): Task;
   /** Makes every sleeper on the channel ready to run. */
   wakeup(channel: object): void;
-  /** Holds disk interrupts off, other than during a sleep, and gives the level for `splx` to restore. */
+  /** Holds disk interrupts off, except during a sleep. Returns the old priority level, for `splx` to restore. */
   splbio(): number;
   splx(level: number): void;
   /** Lets the time pass that a piece of work takes. Interrupts that are not held off arrive during it. */

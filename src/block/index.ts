@@ -1,6 +1,6 @@
 // `pdp11-lab/block`. Whatever is listed here has to be kept working.
 export { InputError, RunFailure } from '../common/errors.ts';
-export { BlockLayer, type BlockOptions } from './bio.ts';
+export type { BlockOptions } from './bio.ts';
 export {
   B_AGE,
   B_ASYNC,
@@ -18,6 +18,7 @@ export {
   B_TAPE,
   B_WANTED,
   B_WRITE,
+  type BlockProcess,
   BSIZE,
   Buf,
   type Direction,
@@ -26,6 +27,7 @@ export {
   minor,
   NODEV,
 } from './buf.ts';
+export { BlockLayer, RawIo } from './checked.ts';
 export { Deadlock } from './deadlock.ts';
 export { type Arm, DISCIPLINES, type Discipline, type DiskRequest, type QueueName } from './disciplines.ts';
 export { DiskQueue } from './disk-queue.ts';
@@ -34,14 +36,13 @@ export { EFAULT, EFAULT_V6, EINVAL, EIO, ENXIO } from './errno.ts';
 export type { BlockEvents } from './events.ts';
 export {
   type BlockHost,
-  type BlockProcess,
   type Driver,
   type Minphys,
   PRIBIO,
   type Strategy,
   type Task,
 } from './host.ts';
-export { type Iovec, makeUio, RawIo, type Uio, type UserSpace } from './physio.ts';
+export { type Iovec, makeUio, type Uio, type UserSpace } from './physio.ts';
 export { PROFILES, type Profile, type ProfileName } from './profiles.ts';
 export { ReadAhead } from './read-ahead.ts';
 export { BrokenRule } from './rules.ts';

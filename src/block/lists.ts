@@ -1,11 +1,12 @@
-// The two lists that a cache buffer is on: one finds it by its block, and one says whose turn it is to be reused.
+// The two lists that a cache buffer is on. The hash chains find a buffer by its block. The free list says which buffer
+// is to be reused next.
 import { Buf, NODEV } from './buf.ts';
 
 /** Every buffer that is not busy, least recently used first. A free buffer still holds its block. */
 export class FreeList {
-  /** Somebody sleeps until the list is no longer empty. */
+  /** A process is asleep until the list is no longer empty. */
   wanted = false;
-  /** The list is a ring through this. */
+  /** A dummy buf that closes the list into a ring, as V6's bfreelist does. */
   private readonly head = new Buf('the free list');
 
   constructor() {
@@ -60,8 +61,8 @@ export class HashChains {
     return bp;
   }
 
-  /** Makes the buffer the one for a block, or with NODEV for none. */
-  rename(bp: Buf, dev: number, blkno: number): void {
+  /** Gives the buffer a new device and block number, and moves it to their chain. With NODEV it is on no chain. */
+  rehash(bp: Buf, dev: number, blkno: number): void {
     if (bp.b_forw) bp.b_forw.b_back = bp.b_back;
     if (bp.b_back) bp.b_back.b_forw = bp.b_forw;
     else if (bp.b_dev !== NODEV) this.chains[this.chainOf(bp.b_dev, bp.b_blkno)] = bp.b_forw;

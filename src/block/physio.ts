@@ -1,11 +1,13 @@
-// Raw I/O: a transfer straight between a device and a process's memory. The cache knows nothing of it, so a block
-// that is dirty there and the same block read raw can differ.
+// Raw I/O: a transfer straight between a device and a process's memory. The cache knows nothing of it, so a block that
+// is dirty there and the same block read raw can differ.
+//
+// There are three forms: V6's physio, NetBSD's physio(9), and DragonFly's physread and physwrite. All three run the one
+// loop in `perform`. A subclass in checked.ts adds the checking of rules.
 import { COUNT, type State, storedAs, TEXT } from '../common/state.ts';
+import type { BareBlockLayer } from './bio.ts';
 import { B_BUSY, B_PHYS, B_RAW, B_READ, B_WANTED, B_WRITE, BSIZE, Buf, type Direction, major } from './buf.ts';
 import { EFAULT, ENXIO } from './errno.ts';
 import { type Minphys, PRIBIO, type Strategy, type Task } from './host.ts';
-import { BrokenRule } from './rules.ts';
-import type { Transfers } from './transfers.ts';
 
 /** A process's address space: text at the bottom, then data, then a hole, and the stack at the top. */
 export interface UserSpace {
@@ -16,22 +18,24 @@ export interface UserSpace {
   readonly stackEnd: number;
   /** Whether the process itself may read all of these bytes or, with `toWrite`, write them. */
   useracc(base: number, length: number, toWrite: boolean): boolean;
-  /** Keeps accessible bytes where they are until `vsunlock`, and gives their address in the host's memory. */
+  /** Locks accessible bytes in memory until `vsunlock`, and returns their physical address. */
   vslock(base: number, length: number): number;
   vsunlock(base: number, length: number): void;
 }
 
+/** One segment of a request: an address in the process, and a length in bytes. */
 export interface Iovec {
   iov_base: number;
   iov_len: number;
 }
 
-/** A whole request. physio moves the segments, the offset and the count on by what it transfers. */
+/** A whole request, as in BSD. physio advances the segments, the offset and the count by what it transfers. */
 export interface Uio {
   readonly uio_space: UserSpace;
   readonly uio_iov: readonly Iovec[];
   /** On the device, in bytes. A transfer begins at the start of the block that holds this byte. */
   uio_offset: number;
+  /** The bytes still to move. */
   uio_resid: number;
 }
 
@@ -49,21 +53,21 @@ export function makeUio(
 }
 
 /** What tells one form of physio from another. */
-interface Form {
+export interface PhysioForm {
   readonly flags: number;
   readonly waitMessage: string;
   readonly badAddress: number;
   readonly allows: (space: UserSpace, base: number, length: number, rw: Direction) => boolean;
 }
 
-const NETBSD: Form = {
+const NETBSD: PhysioForm = {
   flags: B_PHYS | B_RAW,
   waitMessage: 'physio',
   badAddress: EFAULT,
   allows: (space, base, length, rw) => space.useracc(base, length, rw === B_READ),
 };
 
-const DRAGONFLY: Form = { ...NETBSD, flags: B_PHYS, waitMessage: 'physstr' };
+const DRAGONFLY: PhysioForm = { ...NETBSD, flags: B_PHYS, waitMessage: 'physstr' };
 
 /** V6 refuses a little more than it needs to: a buffer may not reach the very top of the data or of the stack. */
 function v6Allows({ dataStart, dataEnd, stackStart, stackEnd }: UserSpace, base: number, length: number): boolean {
@@ -72,16 +76,19 @@ function v6Allows({ dataStart, dataEnd, stackStart, stackEnd }: UserSpace, base:
   return end < dataEnd || base >= stackStart;
 }
 
-const WHOLE: Minphys = () => {};
+const NO_LIMIT: Minphys = () => {};
 
-/** Each form sleeps until the whole request is done, and gives 0 or an error. At end of file, uio_resid is left over. */
-export class RawIo {
+/**
+ * Each form sleeps until the whole request is done, and returns 0 or an error. At end of file, uio_resid stays above 0.
+ */
+export class BareRawIo {
+  /** Spare bufs, for callers that bring none. `pooled` counts how many have been made. */
   private readonly pool: Buf[] = [];
   private pooled = 0;
   /** Each driver's one header for raw transfers, by major number. */
   private readonly headers: Buf[] = [];
 
-  constructor(private readonly bio: Transfers) {}
+  constructor(private readonly bio: BareBlockLayer) {}
 
   /** The minphys of a driver that has no limit of its own. */
   readonly minphys: Minphys = (bp) => {
@@ -95,22 +102,22 @@ export class RawIo {
 
   /** DragonFly's form: in pieces as large as the device allows, or else MAXPHYS. */
   physread(dev: number, uio: Uio): Task<number> {
-    return this.enter('dragonfly', dev, B_READ, uio);
+    return this.rawEntry('dragonfly', dev, B_READ, uio);
   }
 
   physwrite(dev: number, uio: Uio): Task<number> {
-    return this.enter('dragonfly', dev, B_WRITE, uio);
+    return this.rawEntry('dragonfly', dev, B_WRITE, uio);
   }
 
-  /** V6's form: one transfer for a segment, however long, after V6's checks of its address. */
+  /** Follows V6's physio: one transfer for a segment, however long, after V6's checks of its address. */
   physioV6(strategy: Strategy, bp: Buf, dev: number, rw: Direction, uio: Uio): Task<number> {
     const form = { flags: B_PHYS, waitMessage: 'physio', badAddress: this.bio.profile.badAddress, allows: v6Allows };
-    return this.perform(form, strategy, bp, dev, rw, WHOLE, uio);
+    return this.perform(form, strategy, bp, dev, rw, NO_LIMIT, uio);
   }
 
   /** The raw entry point of the driver for block device `dev`, in the form that the profile gives. */
   transfer(dev: number, rw: Direction, uio: Uio): Task<number> {
-    return this.enter(this.bio.profile.rawForm, dev, rw, uio);
+    return this.rawEntry(this.bio.profile.rawForm, dev, rw, uio);
   }
 
   /** @internal */
@@ -128,9 +135,10 @@ export class RawIo {
     );
   }
 
-  private *enter(form: 'v6' | 'netbsd' | 'dragonfly', dev: number, rw: Direction, uio: Uio): Task<number> {
+  /** What a driver's raw read or write routine does: it calls one form of physio with its own strategy routine. */
+  private *rawEntry(form: 'v6' | 'netbsd' | 'dragonfly', dev: number, rw: Direction, uio: Uio): Task<number> {
     const driver = this.bio.bdevsw[major(dev)];
-    if (!driver) return this.post(ENXIO);
+    if (!driver) return this.failWith(ENXIO);
     const strategy: Strategy = (bp) => driver.strategy(bp);
     if (form === 'dragonfly') {
       const limit: Minphys = (bp) => {
@@ -144,8 +152,9 @@ export class RawIo {
     return yield* this.physio(strategy, header, dev, rw, driver.minphys?.bind(driver) ?? this.minphys, uio);
   }
 
-  private *perform(
-    form: Form,
+  /** Checks the addresses, takes the buf, and then transfers one piece at a time, waiting for each. */
+  protected *perform(
+    form: PhysioForm,
     strategy: Strategy,
     given: Buf | null,
     dev: number,
@@ -155,11 +164,10 @@ export class RawIo {
   ): Task<number> {
     const { host } = this.bio;
     const { uio_space: space, uio_iov: segments } = uio;
-    if (rw !== B_READ && rw !== B_WRITE) throw new BrokenRule('direction', given ?? new Buf());
     // Empty segments are passed over, but an empty request is still checked, because V6 refuses it.
     const checked = uio.uio_resid === 0 ? segments : segments.filter(({ iov_len }) => iov_len > 0);
     if (!checked.every(({ iov_base, iov_len }) => form.allows(space, iov_base, iov_len, rw))) {
-      return this.post(form.badAddress);
+      return this.failWith(form.badAddress);
     }
 
     const bp = given ?? this.pool.pop() ?? new Buf(`pooled raw buf ${this.pooled++}`);
@@ -181,7 +189,6 @@ export class RawIo {
       bp.b_bcount = segment.iov_len;
       minphys(bp);
       const count = bp.b_bcount;
-      if (!(count > 0 && count <= segment.iov_len)) throw new BrokenRule('minphys', bp);
 
       // The device knows only physical addresses, so the process must not be moved or swapped under it.
       bp.b_addr = space.vslock(segment.iov_base, count);
@@ -189,7 +196,7 @@ export class RawIo {
       error = yield* this.bio.biowait(bp, form.waitMessage);
       space.vsunlock(segment.iov_base, count);
 
-      // A driver that fails without saying how far it got has moved nothing that can be trusted.
+      // If the driver failed and did not set b_resid, assume that it moved nothing.
       const moved = error && bp.b_resid === 0 ? 0 : count - bp.b_resid;
       segment.iov_base += moved;
       segment.iov_len -= moved;
@@ -198,14 +205,14 @@ export class RawIo {
       if (moved < count) break;
     }
 
-    // biodone has cleared B_WANTED and woken the waiters, but one that ran before us has gone back to sleep.
+    // Release the buf. A process that wants it was woken by biodone, but may have found it still busy and slept again.
     if (bp.b_flags & B_WANTED) host.wakeup(bp);
     bp.b_flags &= ~(B_BUSY | B_WANTED);
     if (!given) this.pool.push(bp);
     return error;
   }
 
-  private post(error: number): number {
+  private failWith(error: number): number {
     this.bio.host.curproc.u_error = error;
     return error;
   }

@@ -1,4 +1,5 @@
-// How six systems differ, as rows over one implementation. Where a document is silent, its row keeps V6's way.
+// How the block layers of six systems differ. There is one implementation, and each system is a row of options for it.
+// Where a system's documents are silent, its row keeps V6's behaviour.
 import { EFAULT, EFAULT_V6 } from './errno.ts';
 
 export interface Profile {
@@ -18,7 +19,7 @@ export interface Profile {
   readonly fullBlockWrite: 'bawrite' | 'bdwrite';
   /** How it gives back a block of inodes that it has changed. */
   readonly inodeWrite: 'bwrite' | 'bdwrite';
-  /** The block that a file is taken to have read last, before it has read any. */
+  /** The first value of a file's "last block read". With -1 read-ahead begins at block 0, and with 0 at block 1. */
   readonly firstLastRead: number;
   /** Reading a hole in a file allocates it. */
   readonly readFillsHoles: boolean;

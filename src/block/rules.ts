@@ -1,4 +1,5 @@
-// Mistakes that would corrupt a real kernel in silence, and that stop this one at once.
+// The rules of the block layer. Breaking one would silently corrupt a real kernel; here it stops the run at once.
+// checked.ts applies them.
 import { RunFailure } from '../common/errors.ts';
 import { type Buf, describeBuf } from './buf.ts';
 
@@ -29,8 +30,9 @@ export class BrokenRule extends RunFailure {
 }
 
 /**
- * A buf on loan to a driver. The driver gets `view`, which is the buf in every way, except that it refuses what a
- * driver may not do, and everything once the loan has ended.
+ * A driver's right to use a buf, from strategy until biodone. The driver is given `view`, a Proxy that behaves as the
+ * buf does, but throws BrokenRule if the driver touches a field that is not its own, or any field after the loan has
+ * ended. The lender is whoever called strategy: the buf's owner, or another driver that passes the buf down.
  */
 export class Loan {
   private static readonly byView = new WeakMap<Buf, Loan>();
@@ -39,14 +41,16 @@ export class Loan {
   readonly view: Buf;
   /** The loan that the lender has, if the lender is a driver too. */
   readonly outer: Loan | undefined;
-  /** The lender's b_iodone. Any other is the borrower's own. */
+  /** b_iodone as the lender left it. If it is different at biodone, the driver has set a routine of its own. */
   readonly lenderIodone: Buf['b_iodone'];
   ended = false;
 
+  /** The loan that `bp` is the view of. Undefined for a real buf. */
   static of(bp: Buf): Loan | undefined {
     return Loan.byView.get(bp);
   }
 
+  /** `lent` is what the lender passed to strategy: the buf itself, or the lender's own view of it. */
   constructor(readonly lent: Buf) {
     this.outer = Loan.of(lent);
     this.buf = this.outer?.buf ?? lent;

@@ -14,7 +14,7 @@ export interface BlockSettings {
 export const DEFAULT_BLOCK_SETTINGS: BlockSettings = { profile: 'v6', raflg: 1, maxphys: 65_536 };
 /** As V6 was distributed. */
 export const DEFAULT_NBUF = 15;
-/** breada holds one buffer while it asks for a second. */
+/** Two, because breada holds one buffer while it asks for a second. */
 export const FEWEST_BUFFERS = 2;
 
 export function refuse(name: string, allowed: string, value: unknown): never {

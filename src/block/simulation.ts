@@ -1,8 +1,10 @@
-// The least kernel that the block layer can run in: processes, a clock and some memory. It is for trying a driver or
+// The smallest kernel that the block layer can run in: processes, a clock and some memory. It is for trying a driver or
 // a queue with no PDP-11. Work takes no time here, so an interrupt comes only while every process sleeps.
+
+import type { BlockProcess } from './buf.ts';
 import { Deadlock } from './deadlock.ts';
 import type { BlockEvents } from './events.ts';
-import type { BlockHost, BlockProcess, Task } from './host.ts';
+import type { BlockHost, Task } from './host.ts';
 import type { UserSpace } from './physio.ts';
 
 export type SimulationEvent = {
@@ -16,22 +18,22 @@ export interface SimulatedProcess extends BlockProcess {
   waitMessage: string;
 }
 
-interface Running extends SimulatedProcess {
+interface SpawnedProcess extends SimulatedProcess {
   readonly task: Iterator<unknown>;
 }
 
 const DEFAULT_MEMORY = 1024 * 1024;
 
 export class Simulation implements BlockHost {
-  /** In whatever unit the drivers give to `after`. */
+  /** The time, in whatever unit the drivers give to `after`. */
   now = 0;
   readonly memory: BlockHost['memory'];
   curproc: SimulatedProcess = { pid: 0, name: 'idle', u_error: 0, channel: undefined, waitMessage: '' };
   readonly trace: { active: boolean; emit: BlockHost['trace']['emit'] };
   private listener: ((event: SimulationEvent) => void) | undefined = undefined;
-  private readonly ready: Running[] = [];
-  private sleeping: Running[] = [];
-  /** Soonest first. */
+  private readonly ready: SpawnedProcess[] = [];
+  private sleeping: SpawnedProcess[] = [];
+  /** The interrupts still to come, soonest first. */
   private readonly interrupts: { at: number; handler: () => void }[] = [];
   private lastPid = 0;
 

@@ -1,11 +1,10 @@
 // The part of the hosted kernel that lies under Unix: processes that run kernel code, the block layer, and its drivers.
 
-import { BlockLayer } from '../../block/bio.ts';
 import { BSIZE } from '../../block/buf.ts';
+import { BlockLayer, RawIo } from '../../block/checked.ts';
 import { Deadlock } from '../../block/deadlock.ts';
 import type { BlockEvents } from '../../block/events.ts';
 import type { BlockHost, Task } from '../../block/host.ts';
-import { RawIo } from '../../block/physio.ts';
 import { COUNT, NUMBER, type State } from '../../common/state.ts';
 import { DlAddress, DlStatus } from '../../devices/dl11.ts';
 import type { Machine } from '../../machine/machine.ts';

@@ -1,6 +1,7 @@
 // A process, as far as the scheduler knows it. As it stands it runs only kernel code; proc/process.ts adds a user's.
 
-import type { BlockProcess, Task } from '../../block/host.ts';
+import type { BlockProcess } from '../../block/buf.ts';
+import type { Task } from '../../block/host.ts';
 import { COUNT, FLAG, NUMBER, oneOf, optional, type State, TEXT } from '../../common/state.ts';
 import type { References } from '../image/references.ts';
 

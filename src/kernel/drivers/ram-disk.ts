@@ -1,6 +1,7 @@
 // A disk with no arm and no interrupt: the processor copies the data, and strategy itself calls biodone.
-import type { BlockLayer } from '../../block/bio.ts';
+
 import { B_READ, BSIZE, type Buf, minor } from '../../block/buf.ts';
+import type { BlockLayer } from '../../block/checked.ts';
 import { bytesWithin } from '../../block/end-of-device.ts';
 import type { Driver } from '../../block/host.ts';
 import type { Processor } from '../core/processor.ts';

@@ -3,8 +3,8 @@
 // Each drive has a queue. The controller does one thing at a time, and drives get it in the order in which their
 // requests came, so that with fifo queues all requests are served first come, first served, as in V6.
 
-import type { BlockLayer } from '../../block/bio.ts';
 import { B_READ, BSIZE, type Buf, deviceName, major, minor } from '../../block/buf.ts';
+import type { BlockLayer } from '../../block/checked.ts';
 import { DiskQueue, disciplineOf } from '../../block/disk-queue.ts';
 import { bytesWithin, fail } from '../../block/end-of-device.ts';
 import { EINVAL, EIO } from '../../block/errno.ts';

@@ -1,7 +1,8 @@
 // The stored state of the buffer cache. It is declared here so that bio.ts need know nothing of snapshots, and a cache
 // is rebuilt by its own operations: getblk names each buffer, and brelse puts them in order.
-import type { BlockLayer } from '../../block/bio.ts';
+
 import { B_BUSY, type Buf } from '../../block/buf.ts';
+import type { BlockLayer } from '../../block/checked.ts';
 import type { BlockCounts } from '../../block/events.ts';
 import {
   among,
