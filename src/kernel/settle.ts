@@ -2,6 +2,7 @@
 import type { Task } from '../block/host.ts';
 import { RunFailure } from '../common/errors.ts';
 import { SECOND } from '../unibus/clock.ts';
+import { FROZEN_CHANNEL } from './proc/main-loop.ts';
 import type { Unix } from './unix.ts';
 
 /** More than it takes to write out the largest cache. */
@@ -28,7 +29,7 @@ export function runInKernel(unix: Unix, name: string, job: () => Task): boolean 
     if (!(error instanceof RunFailure)) throw error;
   }
   unix.frozen = false;
-  for (const process of unix.processes) if (process.channel === unix) unix.core.scheduler.makeReady(process);
+  for (const process of unix.processes) if (process.channel === FROZEN_CHANNEL) unix.core.scheduler.makeReady(process);
   return done;
 }
 

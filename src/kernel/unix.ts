@@ -1,9 +1,9 @@
 // The hosted kernel: V6's system calls, file system and processes, on top of the block layer. docs/kernel.md describes it.
 
-import { makedev } from '../block/buf.ts';
+import { type Buf, makedev } from '../block/buf.ts';
 import type { Task } from '../block/host.ts';
 import { InputError } from '../common/errors.ts';
-import { listOf, optional, pairOf, type State } from '../common/state.ts';
+import { type Codec, listOf, optional, pairOf, type State } from '../common/state.ts';
 import type { Pack } from '../devices/pack.ts';
 import { describePack } from '../formats/identify.ts';
 import { PACK_BLOCKS } from '../formats/pack-image.ts';
@@ -14,40 +14,52 @@ import type { Machine } from '../machine/machine.ts';
 import { Core } from './core/core.ts';
 import { Proc } from './core/proc.ts';
 import { Panic } from './core/processor.ts';
-import { type CharacterDevice, CharacterMajor, MemoryDevice, RawDisk } from './drivers/character.ts';
+import { CharacterMajor, type CharacterSwitch, MemoryDevice, RawDisk } from './drivers/character.ts';
 import { Console } from './drivers/console.ts';
 import { RAM_BLOCKS, RAM_MAJOR } from './drivers/ram-disk.ts';
 import { RK_MAJOR } from './drivers/rk.ts';
 import { errorCode, errorName } from './errno.ts';
 import { FileSystem } from './fs/file-system.ts';
 import type { Inode } from './fs/inode.ts';
-import type { References } from './image/references.ts';
+import type { Mount } from './fs/mount.ts';
+import type { KernelParts } from './parts.ts';
 import { USER_AREA } from './proc/address-space.ts';
 import { exec } from './proc/exec.ts';
-import { live } from './proc/life.ts';
-import { Process } from './proc/process.ts';
+import { newProcessTask } from './proc/main-loop.ts';
+import { Process, processesOf } from './proc/process.ts';
 import type { SharedText } from './proc/shared-text.ts';
+import { interruptIfSignalled } from './proc/signals.ts';
 import type { SwapArea } from './proc/swap-space.ts';
 import { Swapper } from './proc/swapper.ts';
+import { TextTable } from './proc/text-table.ts';
 import type { KernelSettings } from './settings.ts';
+import { wakeDueSleepers } from './syscalls/time.ts';
 
 const INIT = '/etc/init';
 /** With fewer blocks than this after the file system, swapping goes to the second RAM disk. */
 const LEAST_SWAP = 400;
 const RAM_SWAP: SwapArea = { dev: makedev(RAM_MAJOR, 1), firstBlock: 0, endBlock: RAM_BLOCKS };
 
-export class Unix {
+/** How the objects that the kernel's tables point to are stored. */
+export interface UnixCodecs {
+  readonly proc: Codec<Proc>;
+  readonly process: Codec<Process>;
+  readonly inode: Codec<Inode>;
+  readonly mount: Codec<Mount>;
+  readonly text: Codec<SharedText>;
+  /** A buffer as its driver has it, from strategy until biodone. */
+  readonly queuedBuffer: Codec<Buf>;
+}
+
+export class Unix implements KernelParts {
   readonly core: Core;
   readonly fs: FileSystem;
   readonly swapper: Swapper;
   readonly console: Console;
-  /** The character device switch, by major number. */
-  readonly cdevsw: Readonly<Record<number, CharacterDevice | undefined>>;
-  texts: Map<Inode, SharedText> = new Map();
-  /** The processes that are in the middle of an exec. */
+  readonly cdevsw: CharacterSwitch;
+  readonly texts: TextTable;
   readonly execs: Set<Process> = new Set();
   init: Process | undefined = undefined;
-  /** While set, no process returns to its program. */
   frozen = false;
   /** It has stopped for good, and the host has put what it had not written on the packs. */
   flushed = false;
@@ -66,7 +78,8 @@ export class Unix {
     const area = { dev, firstBlock: Math.max(fsize, USUAL_BLOCKS), endBlock: PACK_BLOCKS };
     this.core = core;
     this.fs = new FileSystem(core);
-    this.swapper = new Swapper(this, readOnly || area.endBlock - area.firstBlock < LEAST_SWAP ? RAM_SWAP : area);
+    this.swapper = new Swapper(core, readOnly || area.endBlock - area.firstBlock < LEAST_SWAP ? RAM_SWAP : area);
+    this.texts = new TextTable(core, this.fs.inodes, this.swapper);
     this.console = new Console(core, (signal) => {
       for (const process of this.processes) if (process.hasConsole) process.post(signal);
     });
@@ -77,15 +90,16 @@ export class Unix {
       [CharacterMajor.ram]: new RawDisk(core, RAM_MAJOR),
     };
     core.clock.onSecond = () => {
-      this.ringAlarms();
-      this.swapper.rouse('room');
+      wakeDueSleepers(core);
+      this.swapper.wakeFor('room');
     };
+    core.scheduler.onInterruptibleSleep = (proc) => this.checkSignals(proc);
     core.scheduler.add(new Proc(0, 'swapper', true), this.start(dev, readOnly));
   }
 
   /** Those with a user program, zombies too, in the order of their slots. */
   get processes(): Process[] {
-    return this.core.scheduler.table.filter((proc) => proc instanceof Process);
+    return processesOf(this.core.scheduler);
   }
 
   /** Only a key can make anything happen. */
@@ -93,21 +107,22 @@ export class Unix {
     return this.core.quiet && this.processes.every(({ alarm }) => alarm === undefined);
   }
 
-  ringAlarms(): void {
-    const { clock, scheduler } = this.core;
-    for (const process of this.processes) {
-      if (process.channel === clock && (process.alarm ?? 0) <= clock.time) scheduler.setrun(process);
-    }
+  addProcess(process: Process, setup?: Task): void {
+    this.core.scheduler.add(process, newProcessTask(this, process, setup));
   }
 
-  declareState(state: State, to: References): void {
+  declareState(state: State, to: UnixCodecs): void {
     state.version(1);
     this.init = state.field('init', optional(to.process), this.init);
     state.part('swapper', this.swapper);
     state.part('console', this.console);
-    this.texts = new Map(state.field('texts', listOf(pairOf(to.inode, to.text)), [...this.texts]));
-    state.part('core', (part) => this.core.declareState(part, to));
-    state.part('fs', (part) => this.fs.declareState(part, to));
+    this.texts.byInode = new Map(state.field('texts', listOf(pairOf(to.inode, to.text)), [...this.texts.byInode]));
+    state.part('core', (part) => this.core.declareState(part, to.proc, to.queuedBuffer));
+    state.part('fs', (part) => this.fs.declareState(part, to.mount, to.inode));
+  }
+
+  private *checkSignals(proc: Proc): Task {
+    if (proc instanceof Process) yield* interruptIfSignalled(this, proc);
   }
 
   /** Process 0 mounts the root, makes process 1, and becomes the swapper. */
@@ -116,10 +131,10 @@ export class Unix {
     const root = yield* orPanic('cannot read the root', fs.mountRoot(dev, readOnly));
     core.clock.time = fs.root.superBlock.time;
     root.references++;
-    const init = new Process(this, core.newPid(), 'init', root);
+    const init = new Process(core, core.newPid(), 'init', root);
     init.space.address = swapper.memory.allocate(USER_AREA) ?? 0;
     this.init = init;
-    core.scheduler.add(init, live(init, orPanic(`cannot run ${INIT}`, exec(init, INIT, [INIT]))));
+    this.addProcess(init, orPanic(`cannot run ${INIT}`, exec(this, init, INIT, [INIT])));
     yield* swapper.serve();
   }
 }

@@ -1,11 +1,11 @@
 // The part of the hosted kernel that lies under Unix: processes that run kernel code, the block layer, and its drivers.
 
-import { BSIZE } from '../../block/buf.ts';
+import { BSIZE, type Buf } from '../../block/buf.ts';
 import { BlockLayer, RawIo } from '../../block/checked.ts';
 import { Deadlock } from '../../block/deadlock.ts';
 import type { BlockEvents } from '../../block/events.ts';
 import type { BlockHost, Task } from '../../block/host.ts';
-import { COUNT, NUMBER, type State } from '../../common/state.ts';
+import { COUNT, type Codec, NUMBER, type State } from '../../common/state.ts';
 import { DlAddress, DlStatus } from '../../devices/dl11.ts';
 import type { Machine } from '../../machine/machine.ts';
 import { MICROSECOND, MILLISECOND } from '../../unibus/clock.ts';
@@ -14,7 +14,6 @@ import type { Trace } from '../../unibus/trace.ts';
 import { DriveStates } from '../drivers/drive-states.ts';
 import { RAM_MAJOR, RamDisk } from '../drivers/ram-disk.ts';
 import { RK_MAJOR, RkDriver } from '../drivers/rk.ts';
-import type { References } from '../image/references.ts';
 import { checkSettings, DEFAULT_SETTINGS, KERNEL_BYTES, type KernelSettings } from '../settings.ts';
 import { LineClock } from './line-clock.ts';
 import { Proc, Yield } from './proc.ts';
@@ -169,15 +168,15 @@ export class Core implements BlockHost {
     return this.scheduler.idle && this.scheduler.table.every((proc) => proc?.state !== 'ready');
   }
 
-  declareState(state: State, to: References): void {
+  declareState(state: State, proc: Codec<Proc>, queuedBuffer: Codec<Buf>): void {
     state.version(1);
     this.lastPid = state.field('lastPid', COUNT, this.lastPid);
     this.processor.priority = state.field('priority', NUMBER, this.processor.priority);
     state.part('clock', this.clock);
     state.part('raw', this.raw);
     state.part('drives', this.drives);
-    state.part('scheduler', (part) => this.scheduler.declareState(part, to.proc));
-    state.part('rk', (part) => this.rk.declareState(part, to.queuedBuffer));
+    state.part('scheduler', (part) => this.scheduler.declareState(part, proc));
+    state.part('rk', (part) => this.rk.declareState(part, queuedBuffer));
   }
 
   private checkIdle(): void {

@@ -1,9 +1,7 @@
 // A process, as far as the scheduler knows it. As it stands it runs only kernel code; proc/process.ts adds a user's.
 
 import type { BlockProcess } from '../../block/buf.ts';
-import type { Task } from '../../block/host.ts';
-import { COUNT, FLAG, NUMBER, oneOf, optional, type State, TEXT } from '../../common/state.ts';
-import type { References } from '../image/references.ts';
+import { COUNT, type Codec, FLAG, NUMBER, oneOf, optional, type State, TEXT } from '../../common/state.ts';
 
 /** A lower number runs first. A sleep at a negative priority is deaf to signals. */
 export const Priority = {
@@ -61,9 +59,6 @@ export class Proc implements BlockProcess {
     return false;
   }
 
-  /** Called on both sides of a sleep that a signal may cut short. It throws to abandon the sleep. */
-  *heedSignals(): Task {}
-
   /** The CPU has trapped or been interrupted out of this process's program. */
   enterKernel(_trapVector: number | undefined): void {}
 
@@ -73,7 +68,7 @@ export class Proc implements BlockProcess {
     else this.systemTicks++;
   }
 
-  declareState(state: State, to: References): void {
+  declareState(state: State, channel: Codec<object>): void {
     state.version(1);
     state.field('pid', COUNT, this.pid);
     this.name = state.field('name', TEXT, this.name);
@@ -87,7 +82,7 @@ export class Proc implements BlockProcess {
     this.residence = state.field('residence', NUMBER, this.residence);
     this.userTicks = state.field('userTicks', NUMBER, this.userTicks);
     this.systemTicks = state.field('systemTicks', NUMBER, this.systemTicks);
-    this.channel = state.field('channel', optional(to.channel), this.channel);
+    this.channel = state.field('channel', optional(channel), this.channel);
     this.waitMessage = state.field('waitMessage', TEXT, this.waitMessage);
   }
 }

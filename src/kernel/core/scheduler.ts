@@ -34,6 +34,8 @@ export class Scheduler {
   switchWanted = false;
   /** Hears that a process has gone to sleep, or has been made ready. */
   onChange: ((proc: Proc) => void) | undefined = undefined;
+  /** Called before and after each sleep that a signal may interrupt. It throws to abandon the system call. */
+  onInterruptibleSleep: ((proc: Proc) => Task) | undefined = undefined;
   private running = false;
   private currentPriority = 0;
   private slot = -1;
@@ -148,7 +150,7 @@ export class Scheduler {
     const { processor } = this;
     const level = processor.priority;
     processor.priority = 0;
-    yield* proc.heedSignals();
+    if (this.onInterruptibleSleep) yield* this.onInterruptibleSleep(proc);
     processor.priority = level;
   }
 

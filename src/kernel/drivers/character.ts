@@ -5,15 +5,23 @@ import { makeUio } from '../../block/physio.ts';
 import type { Core } from '../core/core.ts';
 import { Errno } from '../errno.ts';
 import type { Io } from '../fs/io.ts';
-import type { Process } from '../proc/process.ts';
+
+/** What a driver knows of the process that opens its device. */
+export interface Opener {
+  /** The console's driver sets this, so that the interrupt and quit keys reach the process. */
+  hasConsole: boolean;
+}
 
 export interface CharacterDevice {
-  open?(unit: number, process: Process): void;
+  open?(unit: number, process: Opener): void;
   /** On the last close only. */
   close?(unit: number): Task;
   read(unit: number, io: Io): Task;
   write(unit: number, io: Io): Task;
 }
+
+/** The character device switch: a driver for each major number. */
+export type CharacterSwitch = Readonly<Record<number, CharacterDevice | undefined>>;
 
 /** V6's numbers. The RAM disk has the first that its configurations leave free. */
 export const CharacterMajor = { console: 0, memory: 8, rk: 9, ram: 16 } as const;

@@ -7,9 +7,8 @@ import type { Core } from '../core/core.ts';
 import { Priority } from '../core/proc.ts';
 import { Errno } from '../errno.ts';
 import type { Io } from '../fs/io.ts';
-import type { Process } from '../proc/process.ts';
 import { Signal } from '../proc/signal-numbers.ts';
-import type { CharacterDevice } from './character.ts';
+import type { CharacterDevice, Opener } from './character.ts';
 import { edited, initialModes, Key, Printer, received, TtyFlag, type TtyModes } from './line-discipline.ts';
 
 /** With this many characters typed and unread, all are thrown away. */
@@ -63,7 +62,7 @@ export class Console implements CharacterDevice {
     return this.unread.length > 0 && this.core.scheduler.procs.some(({ channel }) => channel === this);
   }
 
-  open(unit: number, process: Process): void {
+  open(unit: number, process: Opener): void {
     if (unit !== 0) throw new Errno('ENXIO');
     process.hasConsole = true;
     if (!this.isOpen) this.modes = { ...initialModes(), speeds: this.modes.speeds };

@@ -1,7 +1,6 @@
 import type { Task } from '../../block/host.ts';
-import { optional, type State } from '../../common/state.ts';
+import { type Codec, optional, type State } from '../../common/state.ts';
 import { Errno, errorCode } from '../errno.ts';
-import type { References } from '../image/references.ts';
 import type { OpenFile } from './open-file.ts';
 
 const DESCRIPTORS = 15;
@@ -53,8 +52,8 @@ export class Descriptors {
     }
   }
 
-  declareState(state: State, to: References): void {
+  declareState(state: State, file: Codec<OpenFile>): void {
     state.version(1);
-    state.array('files', optional(to.file), this.files);
+    state.array('files', optional(file), this.files);
   }
 }

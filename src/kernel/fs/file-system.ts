@@ -2,12 +2,11 @@
 
 import { BSIZE } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
-import { optional, type State } from '../../common/state.ts';
+import { type Codec, optional, type State } from '../../common/state.ts';
 import { ENTRY_BYTES, entryBytes, NAME_BYTES, readEntry, V6 } from '../../formats/unix-fs/layout.ts';
 import { namesIn } from '../../formats/unix-fs/volume.ts';
 import type { Core } from '../core/core.ts';
 import { Errno } from '../errno.ts';
-import type { References } from '../image/references.ts';
 import { bmap } from './block-map.ts';
 import type { Credentials, Inode } from './inode.ts';
 import { InodeTable } from './inode-table.ts';
@@ -147,10 +146,10 @@ export class FileSystem {
     }
   }
 
-  declareState(state: State, to: References): void {
+  declareState(state: State, mount: Codec<Mount>, inode: Codec<Inode>): void {
     state.version(1);
-    state.list('mounts', to.mount, this.mounts);
-    state.array('inodes', optional(to.inode), this.inodes.slots);
+    state.list('mounts', mount, this.mounts);
+    state.array('inodes', optional(inode), this.inodes.slots);
   }
 
   private *descend(seeker: Seeker, path: string, names: readonly string[]): Task<Inode> {

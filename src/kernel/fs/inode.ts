@@ -2,11 +2,10 @@
 
 import { deviceName } from '../../block/buf.ts';
 import { ReadAhead } from '../../block/read-ahead.ts';
-import { COUNT, FLAG, NUMBER, optional, type State } from '../../common/state.ts';
+import { COUNT, type Codec, FLAG, NUMBER, optional, type State } from '../../common/state.ts';
 import { type DiskInode, type FileKind, Mode, V6 } from '../../formats/unix-fs/layout.ts';
 import type { Core } from '../core/core.ts';
 import { Errno } from '../errno.ts';
-import type { References } from '../image/references.ts';
 import { Lock } from './lock.ts';
 import type { Mount } from './mount.ts';
 
@@ -74,13 +73,13 @@ export class Inode implements Omit<DiskInode, 'atime' | 'mtime'> {
     if (!allowed) throw new Errno('EACCES');
   }
 
-  static fromState(core: Core, state: State, to: References): Inode {
-    return new Inode(core, state.read('mount', to.mount), state.read('number', COUNT));
+  static fromState(core: Core, state: State, mount: Codec<Mount>): Inode {
+    return new Inode(core, state.read('mount', mount), state.read('number', COUNT));
   }
 
-  declareState(state: State, to: References): void {
+  declareState(state: State, mount: Codec<Mount>): void {
     state.version(1);
-    state.field('mount', to.mount, this.mount);
+    state.field('mount', mount, this.mount);
     state.field('number', COUNT, this.number);
     this.mode = state.field('mode', NUMBER, this.mode);
     this.nlink = state.field('nlink', NUMBER, this.nlink);
@@ -92,7 +91,7 @@ export class Inode implements Omit<DiskInode, 'atime' | 'mtime'> {
     this.accessed = state.field('accessed', FLAG, this.accessed);
     this.updated = state.field('updated', FLAG, this.updated);
     this.isText = state.field('isText', FLAG, this.isText);
-    this.covered = state.field('covered', optional(to.mount), this.covered);
+    this.covered = state.field('covered', optional(mount), this.covered);
     state.part('readAhead', this.readAhead);
   }
 }

@@ -2,7 +2,7 @@
 
 import { B_ERROR, BSIZE, type Buf, deviceName, NODEV } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
-import { COUNT, FLAG, listOf, NUMBER, record, type State } from '../../common/state.ts';
+import { COUNT, type Codec, FLAG, listOf, NUMBER, record, type State } from '../../common/state.ts';
 import { wordAt } from '../../common/words.ts';
 import {
   FIRST_INODE_BLOCK,
@@ -15,7 +15,6 @@ import {
 } from '../../formats/unix-fs/layout.ts';
 import type { Core } from '../core/core.ts';
 import { Errno } from '../errno.ts';
-import type { References } from '../image/references.ts';
 import { Lock } from './lock.ts';
 
 /** The buffer that a read gave, if it worked. If not, the buffer is released and the error thrown. */
@@ -68,8 +67,8 @@ export class Mount {
     return mount;
   }
 
-  static fromState(core: Core, state: State, to: References): Mount {
-    return new Mount(core, state.read('dev', COUNT), state.read('readOnly', FLAG), state.read('held', to.buffer));
+  static fromState(core: Core, state: State, buffer: Codec<Buf>): Mount {
+    return new Mount(core, state.read('dev', COUNT), state.read('readOnly', FLAG), state.read('held', buffer));
   }
 
   /** Also while its drive is protected or its pack is away, so that no write is accepted that would be lost. */
@@ -172,11 +171,11 @@ export class Mount {
     V6.superBlock.write(block, 0, { ...this.superBlock, flags: [], time: this.core.clock.time });
   }
 
-  declareState(state: State, to: References): void {
+  declareState(state: State, buffer: Codec<Buf>): void {
     state.version(1);
     state.field('dev', COUNT, this.dev);
     state.field('readOnly', FLAG, this.mountedReadOnly);
-    state.field('held', to.buffer, this.held);
+    state.field('held', buffer, this.held);
     this.superBlock = state.field('superBlock', SUPER, this.superBlock);
     this.modified = state.field('modified', FLAG, this.modified);
     this.stale = state.field('stale', FLAG, this.stale);

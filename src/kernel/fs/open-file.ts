@@ -2,12 +2,11 @@
 
 import { major, minor } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
-import { FLAG, NUMBER, type State } from '../../common/state.ts';
-import type { CharacterDevice } from '../drivers/character.ts';
+import { type Codec, FLAG, NUMBER, type State } from '../../common/state.ts';
+import type { Core } from '../core/core.ts';
+import type { CharacterDevice, CharacterSwitch, Opener } from '../drivers/character.ts';
 import { Errno } from '../errno.ts';
-import type { References } from '../image/references.ts';
-import type { Process } from '../proc/process.ts';
-import type { Unix } from '../unix.ts';
+import type { FileSystem } from './file-system.ts';
 import type { Inode } from './inode.ts';
 import type { Io } from './io.ts';
 import { readi, writei } from './read-write.ts';
@@ -15,13 +14,29 @@ import { readi, writei } from './read-write.ts';
 /** An offset has 32 bits. */
 export const OFFSET_RANGE: number = 2 ** 32;
 
+/** The parts of the kernel that an open file works with. */
+export interface FileContext {
+  readonly core: Core;
+  readonly fs: FileSystem;
+  readonly cdevsw: CharacterSwitch;
+}
+
+/** What a file knows of the process that writes it. Only a pipe needs any of it. */
+export interface Writer {
+  readonly u_error: number;
+  /** `done` is the bytes written so far, from which the call goes on if it is restored from a snapshot. */
+  readonly call: { done: number };
+  /** Sends the process a signal. */
+  post(signal: number): void;
+}
+
 export class OpenFile {
   descriptors = 0;
   offset = 0;
 
   /** It takes over the caller's reference to the inode. */
   constructor(
-    protected readonly unix: Unix,
+    protected readonly kernel: FileContext,
     readonly inode: Inode,
     readonly readable: boolean,
     readonly writable: boolean,
@@ -33,33 +48,33 @@ export class OpenFile {
 
   /** The driver, if this is a character device. */
   get driver(): CharacterDevice | undefined {
-    return this.inode.kind === 'character' ? this.unix.cdevsw[major(this.inode.device)] : undefined;
+    return this.inode.kind === 'character' ? this.kernel.cdevsw[major(this.inode.device)] : undefined;
   }
 
   /** Throws if it is a device that is not there. */
-  open(process: Process): void {
+  open(process: Opener): void {
     const { kind, device } = this.inode;
-    if (kind === 'block' ? !this.unix.core.bio.bdevsw[major(device)] : kind === 'character' && !this.driver) {
+    if (kind === 'block' ? !this.kernel.core.bio.bdevsw[major(device)] : kind === 'character' && !this.driver) {
       throw new Errno('ENXIO');
     }
     this.driver?.open?.(minor(device), process);
   }
 
-  *read(_process: Process, io: Io): Task {
+  *read(io: Io): Task {
     const { inode, driver } = this;
-    if (!driver) yield* this.advancing(io, readi(this.unix.core, inode, io));
+    if (!driver) yield* this.advancing(io, readi(this.kernel.core, inode, io));
     else if (io.remaining > 0) {
       inode.accessed = true;
-      this.unix.core.charge('transfer');
+      this.kernel.core.charge('transfer');
       yield* this.advancing(io, driver.read(minor(inode.device), io));
     }
   }
 
-  *write(_process: Process, io: Io): Task {
+  *write(io: Io, _process: Writer): Task {
     const { inode, driver } = this;
     inode.accessed = inode.updated = true;
-    if (driver) this.unix.core.charge('transfer');
-    yield* this.advancing(io, driver ? driver.write(minor(inode.device), io) : writei(this.unix.core, inode, io));
+    if (driver) this.kernel.core.charge('transfer');
+    yield* this.advancing(io, driver ? driver.write(minor(inode.device), io) : writei(this.kernel.core, inode, io));
   }
 
   /** The last descriptor has gone. */
@@ -68,13 +83,13 @@ export class OpenFile {
     try {
       if (inode.references === 1 && this.driver?.close) yield* this.driver.close(minor(inode.device));
     } finally {
-      yield* this.unix.fs.inodes.put(inode);
+      yield* this.kernel.fs.inodes.put(inode);
     }
   }
 
-  declareState(state: State, to: References): void {
+  declareState(state: State, inode: Codec<Inode>): void {
     state.version(1);
-    state.field('inode', to.inode, this.inode);
+    state.field('inode', inode, this.inode);
     state.field('readable', FLAG, this.readable);
     state.field('writable', FLAG, this.writable);
     this.descriptors = state.field('descriptors', NUMBER, this.descriptors);

@@ -3,17 +3,14 @@
 
 import { BSIZE } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
-import { FLAG, optional, type State } from '../../common/state.ts';
+import { type Codec, FLAG, optional, type State } from '../../common/state.ts';
 import { SMALL_FILE_BLOCKS } from '../../formats/unix-fs/layout.ts';
 import { Priority } from '../core/proc.ts';
 import { Errno } from '../errno.ts';
-import type { References } from '../image/references.ts';
-import type { Process } from '../proc/process.ts';
 import { Signal } from '../proc/signal-numbers.ts';
-import type { Unix } from '../unix.ts';
 import type { Inode } from './inode.ts';
 import type { Io } from './io.ts';
-import { OpenFile } from './open-file.ts';
+import { type FileContext, OpenFile, type Writer } from './open-file.ts';
 import { readi, writei } from './read-write.ts';
 
 const CAPACITY = SMALL_FILE_BLOCKS * BSIZE;
@@ -22,20 +19,20 @@ export class PipeEnd extends OpenFile {
   other: PipeEnd | undefined = undefined;
   private waiting = false;
 
-  constructor(unix: Unix, inode: Inode, writable: boolean) {
-    super(unix, inode, !writable, writable);
+  constructor(kernel: FileContext, inode: Inode, writable: boolean) {
+    super(kernel, inode, !writable, writable);
   }
 
   override get seekable(): boolean {
     return false;
   }
 
-  override *read(_process: Process, io: Io): Task {
+  override *read(io: Io): Task {
     const { inode } = this;
     while (!(yield* inode.lock.around(this.drain(io), Priority.pipe)) && this.other) yield* this.wait('data in a pipe');
   }
 
-  override *write(process: Process, io: Io): Task {
+  override *write(io: Io, process: Writer): Task {
     const { inode } = this;
     while (io.remaining > 0 && process.u_error === 0) {
       if (!this.other) {
@@ -58,55 +55,55 @@ export class PipeEnd extends OpenFile {
     yield* super.close();
   }
 
-  override declareState(state: State, to: References): void {
-    super.declareState(state, to);
-    this.other = state.field('otherEnd', optional(to.pipeEnd), this.other);
+  /** What a pipe stores besides the fields of `declareState`. */
+  declarePipeState(state: State, pipeEnd: Codec<PipeEnd>): void {
+    this.other = state.field('otherEnd', optional(pipeEnd), this.other);
     this.waiting = state.field('waiting', FLAG, this.waiting);
   }
 
   /** False if there was nothing to read. */
   private *drain(io: Io): Task<boolean> {
-    const { inode, unix } = this;
-    unix.core.charge('pipe');
+    const { inode, kernel } = this;
+    kernel.core.charge('pipe');
     if (this.offset === inode.size) {
       this.offset = inode.size = 0;
       this.other?.rouse();
       return false;
     }
     io.offset = this.offset;
-    yield* readi(unix.core, inode, io);
+    yield* readi(kernel.core, inode, io);
     this.offset = io.offset;
     return true;
   }
 
   private *append(io: Io): Task {
     const later = Math.max(0, io.remaining - (CAPACITY - this.inode.size));
-    this.unix.core.charge('pipe');
+    this.kernel.core.charge('pipe');
     io.offset = this.inode.size;
     io.remaining -= later;
-    yield* writei(this.unix.core, this.inode, io);
+    yield* writei(this.kernel.core, this.inode, io);
     io.remaining += later;
   }
 
   private *wait(what: string): Task {
     this.waiting = true;
-    yield* this.unix.core.sleep(this, Priority.pipe, what);
+    yield* this.kernel.core.sleep(this, Priority.pipe, what);
   }
 
   private rouse(): void {
-    if (this.waiting) this.unix.core.wakeup(this);
+    if (this.waiting) this.kernel.core.wakeup(this);
     this.waiting = false;
   }
 }
 
 /** The end to read and the end to write. */
-export function* makePipe(unix: Unix): Task<[OpenFile, OpenFile]> {
-  const { inodes, root } = unix.fs;
+export function* makePipe(kernel: FileContext): Task<[OpenFile, OpenFile]> {
+  const { inodes, root } = kernel.fs;
   if (root.readOnly) throw new Errno('EROFS');
   const inode = yield* inodes.allocate(root, 0);
   inode.references++;
   inode.lock.release();
-  const [reader, writer] = [new PipeEnd(unix, inode, false), new PipeEnd(unix, inode, true)];
+  const [reader, writer] = [new PipeEnd(kernel, inode, false), new PipeEnd(kernel, inode, true)];
   reader.other = writer;
   writer.other = reader;
   return [reader, writer];

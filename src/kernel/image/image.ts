@@ -3,6 +3,7 @@
 // A generator cannot be copied. So a copy is made only while every process is at rest: in its program, ready to go back
 // to it, or in one of the sleeps that a system call can be started again to reach. That is most of the time. For the
 // moments between, the last copy is run forward.
+import type { Buf } from '../../block/buf.ts';
 import { InputError } from '../../common/errors.ts';
 import {
   among,
@@ -23,13 +24,13 @@ import { Inode } from '../fs/inode.ts';
 import { Mount } from '../fs/mount.ts';
 import { OpenFile } from '../fs/open-file.ts';
 import { PipeEnd } from '../fs/pipe.ts';
-import { relive } from '../proc/life.ts';
-import { Process } from '../proc/process.ts';
+import { restoredProcessTask } from '../proc/main-loop.ts';
+import { Process, type ProcessCodecs } from '../proc/process.ts';
 import { SharedText } from '../proc/shared-text.ts';
 import type { KernelSettings } from '../settings.ts';
-import { Unix } from '../unix.ts';
+import { Unix, type UnixCodecs } from '../unix.ts';
 import { CacheState } from './cache.ts';
-import { type References, Table } from './references.ts';
+import { ObjectTable } from './object-table.ts';
 
 export interface KernelImage {
   /** Those of the running kernel. */
@@ -40,17 +41,17 @@ export interface KernelImage {
 }
 
 /** One save or one load of a kernel: its tables, and the way from each kind of object to its entry. */
-class KernelState implements References {
-  readonly proc: Table<Proc>;
-  readonly file: Table<OpenFile>;
-  readonly inode: Table<Inode>;
-  readonly mount: Table<Mount>;
-  readonly text: Table<SharedText>;
+class KernelState implements UnixCodecs, ProcessCodecs {
+  readonly proc: ObjectTable<Proc>;
+  readonly file: ObjectTable<OpenFile>;
+  readonly inode: ObjectTable<Inode>;
+  readonly mount: ObjectTable<Mount>;
+  readonly text: ObjectTable<SharedText>;
   readonly process: Codec<Process>;
   readonly pipeEnd: Codec<PipeEnd>;
-  readonly buffer: References['buffer'];
-  readonly queuedBuffer: References['buffer'];
-  readonly tables: Pick<Table<unknown>, 'name' | 'entries' | 'refill'>[] = [];
+  readonly buffer: Codec<Buf>;
+  readonly queuedBuffer: Codec<Buf>;
+  readonly tables: Pick<ObjectTable<unknown>, 'name' | 'entries' | 'refill'>[] = [];
   private readonly cache: CacheState;
 
   constructor(
@@ -64,16 +65,36 @@ class KernelState implements References {
     this.proc = this.table(
       'procs',
       (state) => this.makeProc(state),
-      (proc) => (proc instanceof Process ? 'user' : 'kernel'),
+      (proc, state) => {
+        state.field('kind', TEXT, proc instanceof Process ? 'user' : 'kernel');
+        proc.declareState(state, this.channel);
+        if (proc instanceof Process) proc.declareUserState(state, this);
+      },
     );
     this.file = this.table(
       'files',
       (state) => this.makeFile(state),
-      (file) => (file instanceof PipeEnd ? 'pipe' : 'file'),
+      (file, state) => {
+        state.field('kind', TEXT, file instanceof PipeEnd ? 'pipe' : 'file');
+        file.declareState(state, this.inode);
+        if (file instanceof PipeEnd) file.declarePipeState(state, this.pipeEnd);
+      },
     );
-    this.inode = this.table('inodes', (state) => Inode.fromState(core, state, this));
-    this.mount = this.table('mounts', (state) => Mount.fromState(core, state, this));
-    this.text = this.table('texts', (state) => SharedText.fromState(unix, state, this));
+    this.inode = this.table(
+      'inodes',
+      (state) => Inode.fromState(core, state, this.mount),
+      (ip, state) => ip.declareState(state, this.mount),
+    );
+    this.mount = this.table(
+      'mounts',
+      (state) => Mount.fromState(core, state, this.buffer),
+      (mount, state) => mount.declareState(state, this.buffer),
+    );
+    this.text = this.table(
+      'texts',
+      (state) => SharedText.fromState(state, this.inode),
+      (text, state) => text.declareState(state, this.inode),
+    );
     this.process = this.proc.only(Process);
     this.pipeEnd = this.file.only(PipeEnd);
   }
@@ -102,16 +123,13 @@ class KernelState implements References {
     return { clock: core.clock, console, swapper };
   }
 
-  private table<Item extends { declareState(state: State, to: References): void }>(
+  private table<Item>(
     name: string,
     make: (state: State) => Item,
-    kindOf?: (item: Item) => string,
-  ): Table<Item> {
+    declare: (item: Item, state: State) => void,
+  ): ObjectTable<Item> {
     const entries = this.stored ? this.stored[name] : [];
-    const table = new Table<Item>(name, Array.isArray(entries) ? entries : wrongState(), make, (item, state) => {
-      if (kindOf) state.field('kind', TEXT, kindOf(item));
-      item.declareState(state, this);
-    });
+    const table = new ObjectTable<Item>(name, Array.isArray(entries) ? entries : wrongState(), make, declare);
     this.tables.push(table);
     return table;
   }
@@ -119,7 +137,7 @@ class KernelState implements References {
   private makeProc(state: State): Proc {
     const pid = state.read('pid', COUNT);
     return state.read('kind', oneOf(['user', 'kernel'])) === 'user'
-      ? new Process(this.unix, pid, '', state.read('directory', this.inode))
+      ? new Process(this.unix.core, pid, '', state.read('directory', this.inode))
       : new Proc(pid, '', state.read('daemon', FLAG));
   }
 
@@ -160,7 +178,7 @@ export function unixFrom(machine: Machine, image: KernelImage): Unix {
   for (const proc of scheduler.procs) {
     const { state, channel } = proc;
     if (state === 'zombie') continue;
-    proc.task = proc instanceof Process ? relive(proc) : unix.swapper.serve();
+    proc.task = proc instanceof Process ? restoredProcessTask(unix, proc) : unix.swapper.serve();
     if (!(proc instanceof Process) || proc.place === 'ready' || proc.place === 'born') continue;
     // Its task is run as far as it had got, with no time passing. What that changes is undone below.
     scheduler.current = proc;

@@ -2,14 +2,13 @@
 // Shared text is a run of its own. All sizes here are in bytes, and are whole clicks.
 
 import type { UserSpace } from '../../block/physio.ts';
-import { COUNT, FLAG, NUMBER, optional, record, type State } from '../../common/state.ts';
+import { COUNT, type Codec, FLAG, NUMBER, optional, record, type State } from '../../common/state.ts';
 import { wordAt } from '../../common/words.ts';
 import type { Mmu } from '../../cpu/mmu.ts';
 import { Mmr3, Pdr } from '../../cpu/mmu-registers.ts';
 import type { Core } from '../core/core.ts';
 import { Errno } from '../errno.ts';
 import { Io } from '../fs/io.ts';
-import type { References } from '../image/references.ts';
 import type { SharedText } from './shared-text.ts';
 
 /** The unit of memory management. */
@@ -164,13 +163,13 @@ export class AddressSpace implements UserSpace {
     }
   }
 
-  declareState(state: State, to: References): void {
+  declareState(state: State, text: Codec<SharedText>): void {
     state.version(1);
     this.layout = state.field('layout', LAYOUT, this.layout);
     this.address = state.field('address', NUMBER, this.address);
     this.bytes = state.field('bytes', NUMBER, this.bytes);
     this.locks = state.field('locks', NUMBER, this.locks);
-    this.text = state.field('text', optional(to.text), this.text);
+    this.text = state.field('text', optional(text), this.text);
   }
 
   private memoryAt(physical: number, length: number, toWrite: boolean): Uint8Array {

@@ -11,10 +11,10 @@ import { Errno, errorCode } from '../errno.ts';
 import { type Inode, SUPERUSER } from '../fs/inode.ts';
 import { Io } from '../fs/io.ts';
 import { readi } from '../fs/read-write.ts';
+import type { Parts } from '../parts.ts';
 import { ADDRESS_SPACE, imageBytes, type Layout, roundUp, USER_AREA } from './address-space.ts';
-import { dropText, Exit } from './exit.ts';
+import { Exit } from './exit.ts';
 import type { Process } from './process.ts';
-import { SharedText } from './shared-text.ts';
 import { Signal } from './signal-numbers.ts';
 import { STACK_STEP } from './stack.ts';
 
@@ -26,6 +26,8 @@ const BUFFERS_TO_READ_WITH = 3;
 const HEADER_READ = 8;
 const END_OF_ARGUMENTS = 0o177777;
 
+export type ExecParts = Parts<'core' | 'fs' | 'swapper' | 'texts' | 'execs'>;
+
 interface Program {
   readonly layout: Layout;
   readonly textBytes: number;
@@ -33,16 +35,15 @@ interface Program {
 }
 
 /** `args` is asked for one at a time, and only once the file has been found. */
-export function* exec(process: Process, path: string, args: Iterable<string>): Task {
-  const { unix } = process;
-  const { core, fs, execs } = unix;
+export function* exec(kernel: ExecParts, process: Process, path: string, args: Iterable<string>): Task {
+  const { core, fs, execs } = kernel;
   const ip = yield* fs.lookup(process, path);
   const most = Math.max(1, Math.min(MOST_AT_ONCE, core.settings.nbuf - fs.mounts.length - BUFFERS_TO_READ_WITH - 1));
   while (execs.size >= most) yield* core.sleep(execs, Priority.exec, 'its turn to exec');
   execs.add(process);
   const bp = yield* core.bio.getblk(NODEV);
   try {
-    yield* fs.inodes.using(ip, replace(process, ip, bp, args));
+    yield* fs.inodes.using(ip, replace(kernel, process, ip, bp, args));
     process.name = path.slice(path.lastIndexOf('/') + 1);
     if (core.trace.active) core.trace.emit('proc.exec', { pid: process.pid, name: process.name });
   } finally {
@@ -52,18 +53,18 @@ export function* exec(process: Process, path: string, args: Iterable<string>): T
   }
 }
 
-function* replace(process: Process, ip: Inode, bp: Buf, args: Iterable<string>): Task {
-  const { unix, handlers } = process;
+function* replace(kernel: ExecParts, process: Process, ip: Inode, bp: Buf, args: Iterable<string>): Task {
+  const { handlers } = process;
   ip.check('execute', process);
   if (ip.kind !== 'file') throw new Errno('EACCES');
   const { starts, length } = gather(args, bp.b_data);
-  unix.core.charge('execByte', length);
-  const program = yield* examine(process, ip);
+  kernel.core.charge('execByte', length);
+  const program = yield* examine(kernel, ip);
 
   // From here on the old program is gone, and a failure has nothing to return to.
-  unix.core.charge('exec');
+  kernel.core.charge('exec');
   try {
-    yield* load(process, ip, program);
+    yield* load(kernel, process, ip, program);
   } catch (thrown) {
     errorCode(thrown);
     throw new Exit(Signal.kill);
@@ -94,9 +95,9 @@ function gather(args: Iterable<string>, into: Uint8Array): { starts: number[]; l
   return { starts, length };
 }
 
-function* examine({ unix }: Process, ip: Inode): Task<Program> {
+function* examine({ core, swapper, texts }: ExecParts, ip: Inode): Task<Program> {
   const bytes = new Uint8Array(A_OUT_HEADER_BYTES);
-  yield* readi(unix.core, ip, Io.of(unix.core, 0, bytes.subarray(0, HEADER_READ)));
+  yield* readi(core, ip, Io.of(core, 0, bytes.subarray(0, HEADER_READ)));
   const header = parseAOutHeader(bytes);
   if (!header) throw new Errno('ENOEXEC');
   const textBytes = header.magic === Magic.plain ? 0 : header.textBytes;
@@ -104,22 +105,22 @@ function* examine({ unix }: Process, ip: Inode): Task<Program> {
   // Somebody may have it open for writing.
   if (textBytes > 0 && !ip.isText && ip.references > 1) throw new Errno('ETXTBSY');
   const layout = {
-    text: unix.texts.get(ip)?.bytes ?? roundUp(textBytes),
+    text: texts.byInode.get(ip)?.bytes ?? roundUp(textBytes),
     data: roundUp(dataBytes + header.bssBytes),
     stack: STACK_STEP,
     separate: header.magic === Magic.separate,
   };
-  unix.swapper.check(layout);
+  swapper.check(layout);
   return { layout, textBytes, dataBytes };
 }
 
-function* load(process: Process, ip: Inode, { layout, textBytes, dataBytes }: Program): Task {
+function* load(kernel: ExecParts, process: Process, ip: Inode, { layout, textBytes, dataBytes }: Program): Task {
   const { space } = process;
-  const { core, swapper } = process.unix;
+  const { core, swapper, texts } = kernel;
   process.profiling = undefined;
-  yield* dropText(process);
+  yield* texts.detach(process);
   yield* swapper.resize(process, USER_AREA);
-  if (layout.text > 0) yield* SharedText.attach(process, ip, textBytes);
+  if (layout.text > 0) yield* texts.attach(process, ip, textBytes);
   yield* swapper.resize(process, imageBytes(layout));
   space.layout = layout;
   yield* swapper.clear(space.address + USER_AREA, space.bytes - USER_AREA);

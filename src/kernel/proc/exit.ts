@@ -4,7 +4,8 @@ import type { Task } from '../../block/host.ts';
 import { Priority } from '../core/proc.ts';
 import { Panic } from '../core/processor.ts';
 import { Errno } from '../errno.ts';
-import type { Process } from './process.ts';
+import type { Parts } from '../parts.ts';
+import { type Process, processesOf } from './process.ts';
 import { readRemains, userArea } from './user-area.ts';
 
 /** Thrown to end the running process. It unwinds whatever the process was doing in the kernel. */
@@ -18,16 +19,20 @@ const IGNORE = 1;
 const STOPPED = 0o177;
 
 /** Gives everything back. All that is left of the process is one block on the swap device, until its parent waits. */
-export function* exit(process: Process, status: number): Task {
-  const { unix, space } = process;
-  const { core, swapper, init } = unix;
+export function* exit(
+  kernel: Parts<'core' | 'fs' | 'swapper' | 'texts' | 'init'>,
+  process: Process,
+  status: number,
+): Task {
+  const { core, fs, swapper, texts, init } = kernel;
+  const { space } = process;
   if (process === init) throw new Panic(`init has ended, with status ${status >> 8} and signal ${status & 0o177}`);
   core.charge('exit');
   process.traced = false;
   process.handlers.fill(IGNORE);
   yield* process.files.closeAll();
-  yield* unix.fs.inodes.put(process.directory);
-  yield* dropText(process);
+  yield* fs.inodes.put(process.directory);
+  yield* texts.detach(process);
 
   const block = swapper.swap.allocate(BSIZE);
   const bp = yield* core.bio.getblk(...swapper.swap.locate(block));
@@ -38,7 +43,7 @@ export function* exit(process: Process, status: number): Task {
   process.loaded = false;
   process.state = 'zombie';
 
-  for (const orphan of unix.processes.filter(({ parent }) => parent === process)) {
+  for (const orphan of processesOf(core.scheduler).filter(({ parent }) => parent === process)) {
     orphan.parent = init;
     if (orphan.state === 'stopped') core.scheduler.setrun(orphan);
   }
@@ -46,21 +51,15 @@ export function* exit(process: Process, status: number): Task {
   if (core.trace.active) core.trace.emit('proc.exit', { pid: process.pid, status });
 }
 
-export function* dropText({ space }: Process): Task {
-  const { text } = space;
-  space.text = undefined;
-  if (text) yield* text.detach();
-}
-
 /** Gives a child's number and status, once one has ended or has stopped for its debugger. */
-export function* wait(process: Process): Task<[number, number]> {
-  const { core } = process.unix;
+export function* wait(kernel: Parts<'core' | 'swapper'>, process: Process): Task<[number, number]> {
+  const { core } = kernel;
   for (;;) {
     core.charge('wait');
-    const children = process.unix.processes.filter(({ parent }) => parent === process);
+    const children = processesOf(core.scheduler).filter(({ parent }) => parent === process);
     if (children.length === 0) throw new Errno('ECHILD');
     for (const child of children) {
-      if (child.state === 'zombie') return [child.pid, yield* bury(process, child)];
+      if (child.state === 'zombie') return [child.pid, yield* reap(kernel, process, child)];
       if (child.state !== 'stopped') continue;
       child.stopReported = !child.stopReported;
       if (child.stopReported) return [child.pid, (child.signal << 8) | STOPPED];
@@ -72,8 +71,7 @@ export function* wait(process: Process): Task<[number, number]> {
   }
 }
 
-function* bury(parent: Process, child: Process): Task<number> {
-  const { core, swapper } = parent.unix;
+function* reap({ core, swapper }: Parts<'core' | 'swapper'>, parent: Process, child: Process): Task<number> {
   const bp = yield* core.bio.bread(...swapper.swap.locate(child.space.address));
   const remains = readRemains(bp.b_data);
   core.bio.brelse(bp);

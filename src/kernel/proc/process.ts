@@ -1,23 +1,22 @@
 // A process with a user program.
 
-import type { Task } from '../../block/host.ts';
-import { COUNT, FLAG, listOf, NUMBER, oneOf, optional, record, type State } from '../../common/state.ts';
+import { COUNT, type Codec, FLAG, listOf, NUMBER, oneOf, optional, record, type State } from '../../common/state.ts';
 import { bytesOfWords } from '../../common/words.ts';
 import { Fp11 } from '../../cpu/float/fp11.ts';
 import { Mmr0 } from '../../cpu/mmu-registers.ts';
 import { MODE, PC, PREVIOUS_MODE, Vector } from '../../cpu/status.ts';
+import type { Core } from '../core/core.ts';
 import { Priority, Proc } from '../core/proc.ts';
+import type { Scheduler } from '../core/scheduler.ts';
 import { Errno } from '../errno.ts';
 import { Descriptors } from '../fs/descriptors.ts';
 import type { Seeker } from '../fs/file-system.ts';
 import { type Inode, SUPERUSER } from '../fs/inode.ts';
 import { Lock } from '../fs/lock.ts';
-import type { References } from '../image/references.ts';
-import type { Unix } from '../unix.ts';
+import type { OpenFile } from '../fs/open-file.ts';
 import { AddressSpace } from './address-space.ts';
+import type { SharedText } from './shared-text.ts';
 import { SIGNALS, Signal } from './signal-numbers.ts';
-import { signalDue } from './signals.ts';
-import type { TraceRequest } from './tracing.ts';
 
 export const USER_PSW: number = MODE | PREVIOUS_MODE;
 
@@ -27,6 +26,22 @@ export interface Profiling {
   readonly bytes: number;
   readonly offset: number;
   readonly scale: number;
+}
+
+/** A ptrace request, which a debugger leaves for its stopped child to carry out. */
+export interface PtraceRequest {
+  readonly kind: number;
+  readonly address: number;
+  /** The word to write, and then the answer. Undefined if the request has failed. */
+  data: number | undefined;
+}
+
+/** How the objects that a process points to are stored. */
+export interface ProcessCodecs {
+  readonly process: Codec<Process>;
+  readonly inode: Codec<Inode>;
+  readonly file: Codec<OpenFile>;
+  readonly text: Codec<SharedText>;
 }
 
 /** The sleeps for a child, for the time of day, for a key and for a pipe, by their priorities. */
@@ -77,21 +92,21 @@ export class Process extends Proc implements Seeker {
   traced = false;
   /** Its parent has been told that it has stopped. */
   stopReported = false;
-  traceRequest: TraceRequest | undefined = undefined;
+  ptraceRequest: PtraceRequest | undefined = undefined;
 
   childUserTicks = 0;
   childSystemTicks = 0;
   profiling: Profiling | undefined = undefined;
 
   constructor(
-    readonly unix: Unix,
+    private readonly core: Core,
     pid: number,
     name: string,
     /** The working directory. The process takes over one of the caller's references to it. */
     public directory: Inode,
   ) {
     super(pid, name);
-    this.space = new AddressSpace(unix.core);
+    this.space = new AddressSpace(core);
   }
 
   override get awaitsTheWorld(): boolean {
@@ -113,15 +128,11 @@ export class Process extends Proc implements Seeker {
   post(signal: number): void {
     if (signal >= SIGNALS || this.state === 'zombie') return;
     if (this.signal !== Signal.kill) this.signal = signal;
-    if (this.state === 'sleeping' && this.priority >= 0) this.unix.core.scheduler.setrun(this);
-  }
-
-  override *heedSignals(): Task {
-    if (this.signal !== 0 && (yield* signalDue(this))) throw new Errno('EINTR');
+    if (this.state === 'sleeping' && this.priority >= 0) this.core.scheduler.setrun(this);
   }
 
   override enterKernel(trapVector: number | undefined): void {
-    const { cpu } = this.unix.core.machine;
+    const { cpu } = this.core.machine;
     this.registers.set(cpu.r);
     this.psw = cpu.psw;
     this.floats.copy(cpu.fp11);
@@ -133,7 +144,7 @@ export class Process extends Proc implements Seeker {
 
   /** Sets the CPU to go on with the program. */
   leaveKernel(): void {
-    const { cpu } = this.unix.core.machine;
+    const { cpu } = this.core.machine;
     this.space.map(cpu.mmu);
     cpu.psw = this.psw;
     cpu.r.set(this.registers);
@@ -152,8 +163,8 @@ export class Process extends Proc implements Seeker {
     else this.profiling = undefined;
   }
 
-  override declareState(state: State, to: References): void {
-    super.declareState(state, to);
+  /** What a process stores besides the fields of `declareState`. */
+  declareUserState(state: State, to: ProcessCodecs): void {
     this.directory = state.field('directory', to.inode, this.directory);
     this.parent = state.field('parent', optional(to.process), this.parent);
     this.uid = state.field('uid', NUMBER, this.uid);
@@ -175,7 +186,12 @@ export class Process extends Proc implements Seeker {
     this.childUserTicks = state.field('childUserTicks', NUMBER, this.childUserTicks);
     this.childSystemTicks = state.field('childSystemTicks', NUMBER, this.childSystemTicks);
     this.profiling = state.field('profiling', optional(PROFILING), this.profiling);
-    state.part('files', (part) => this.files.declareState(part, to));
-    state.part('space', (part) => this.space.declareState(part, to));
+    state.part('files', (part) => this.files.declareState(part, to.file));
+    state.part('space', (part) => this.space.declareState(part, to.text));
   }
+}
+
+/** Every process with a user program, zombies too, in the order of the scheduler's table. */
+export function processesOf(scheduler: Scheduler): Process[] {
+  return scheduler.table.filter((proc) => proc instanceof Process);
 }

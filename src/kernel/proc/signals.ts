@@ -2,11 +2,13 @@
 import type { Task } from '../../block/host.ts';
 import { bytesOfWords } from '../../common/words.ts';
 import { PC, SP, TRACE_BIT } from '../../cpu/status.ts';
-import { errorCode } from '../errno.ts';
+import type { Core } from '../core/core.ts';
+import { Errno, errorCode } from '../errno.ts';
 import { truncate } from '../fs/block-map.ts';
 import type { Inode } from '../fs/inode.ts';
 import { Io } from '../fs/io.ts';
 import { writei } from '../fs/read-write.ts';
+import type { Parts } from '../parts.ts';
 import { USER_AREA } from './address-space.ts';
 import { Exit } from './exit.ts';
 import type { Process } from './process.ts';
@@ -22,49 +24,53 @@ const dumpsCore = (signal: number): boolean =>
 const LASTING: readonly number[] = [Signal.illegalInstruction, Signal.trace];
 
 /** Whether a signal is waiting that the process does not ignore. Its debugger, if it has one, has its say first. */
-export function* signalDue(process: Process): Task<boolean> {
-  if (process.signal !== 0 && process.traced) yield* stopForDebugger(process);
+export function* signalDue(kernel: Parts<'core' | 'init'>, process: Process): Task<boolean> {
+  if (process.signal !== 0 && process.traced) yield* stopForDebugger(kernel, process);
   if (process.handlers[process.signal] & 1) process.signal = 0;
   return process.signal !== 0;
 }
 
+/** Abandons the system call with EINTR if a signal is due. It is called around each sleep that may be interrupted. */
+export function* interruptIfSignalled(kernel: Parts<'core' | 'init'>, process: Process): Task {
+  if (process.signal !== 0 && (yield* signalDue(kernel, process))) throw new Errno('EINTR');
+}
+
 /** A handler is entered as if by an interrupt, and returns with RTI or RTT. */
-export function* actOnSignal(process: Process): Task {
+export function* actOnSignal(kernel: Parts<'core' | 'fs' | 'swapper'>, process: Process): Task {
   const { signal, registers, handlers, space } = process;
   const handler = handlers[signal];
   process.signal = 0;
   if (handler === 0) {
-    const dumped = dumpsCore(signal) && (yield* dumpCore(process, signal));
+    const dumped = dumpsCore(signal) && (yield* dumpCore(kernel, process, signal));
     throw new Exit(((registers[0] << 8) & 0o177777) | signal | (dumped ? CORE_DUMPED : 0));
   }
   if (!LASTING.includes(signal)) handlers[signal] = 0;
   const sp = (registers[SP] - 4) & 0o177777;
-  yield* growStack(process, sp);
+  yield* growStack(kernel.swapper, process, sp);
   if (!(sp & 1) && space.useracc(sp, 4, true)) space.store(sp, bytesOfWords([registers[PC], process.psw]));
   registers[SP] = sp;
   registers[PC] = handler;
   process.psw &= ~TRACE_BIT;
 }
 
-function* dumpCore(process: Process, signal: number): Task<boolean> {
-  const { fs } = process.unix;
+function* dumpCore({ core, fs }: Parts<'core' | 'fs'>, process: Process, signal: number): Task<boolean> {
   process.u_error = 0;
   try {
     const slot = yield* fs.locate(process, 'core');
     const ip = yield* slot.number === 0 ? fs.create(process, slot, 0o666) : fs.follow(slot);
-    return (yield* fs.inodes.using(ip, writeCore(process, ip, signal))) && process.u_error === 0;
+    return (yield* fs.inodes.using(ip, writeCore(core, process, ip, signal))) && process.u_error === 0;
   } catch (thrown) {
     errorCode(thrown);
     return false;
   }
 }
 
-function* writeCore(process: Process, ip: Inode, signal: number): Task<boolean> {
-  const { space, unix } = process;
+function* writeCore(core: Core, process: Process, ip: Inode, signal: number): Task<boolean> {
+  const { space } = process;
   ip.check('write', process);
   if (ip.kind !== 'file' || process.uid !== process.realUid) return false;
-  yield* truncate(unix.core, ip);
-  yield* writei(unix.core, ip, Io.of(unix.core, 0, userArea(process, signal)));
-  yield* writei(unix.core, ip, space.imageIo(USER_AREA, space.bytes - USER_AREA));
+  yield* truncate(core, ip);
+  yield* writei(core, ip, Io.of(core, 0, userArea(process, signal)));
+  yield* writei(core, ip, space.imageIo(USER_AREA, space.bytes - USER_AREA));
   return true;
 }

@@ -5,17 +5,18 @@ import { PC, SP } from '../../cpu/status.ts';
 import { errorCode } from '../errno.ts';
 import { ADDRESS_SPACE, CLICK } from './address-space.ts';
 import type { Process } from './process.ts';
+import type { Swapper } from './swapper.ts';
 
 /** A program starts with this much stack, and gets this much more than it needs each time. */
 export const STACK_STEP: number = 20 * CLICK;
 
 /** False if the stack reaches down to `sp` already, or cannot. */
-export function* growStack(process: Process, sp: number): Task<boolean> {
-  const { space, unix } = process;
+export function* growStack(swapper: Swapper, process: Process, sp: number): Task<boolean> {
+  const { space } = process;
   if (sp >= space.stackStart || sp === 0) return false;
   try {
     const stack = Math.floor((ADDRESS_SPACE - sp) / CLICK) * CLICK + STACK_STEP;
-    yield* unix.swapper.reshape(process, { ...space.layout, stack });
+    yield* swapper.reshape(process, { ...space.layout, stack });
     return true;
   } catch (thrown) {
     errorCode(thrown);
@@ -24,12 +25,12 @@ export function* growStack(process: Process, sp: number): Task<boolean> {
 }
 
 /** After a memory-management abort: undoes the instruction, and grows the stack if that lets it be tried again. */
-export function* restartOnLargerStack(process: Process): Task<boolean> {
+export function* restartOnLargerStack(swapper: Swapper, process: Process): Task<boolean> {
   const { registers, aborted } = process;
   const sp = registers[SP];
   for (const change of [aborted.registerChanges & 0o377, aborted.registerChanges >> 8]) {
     registers[change & 7] -= signedByte(change) >> 3;
   }
   registers[PC] = aborted.instructionAddress;
-  return yield* growStack(process, sp);
+  return yield* growStack(swapper, process, sp);
 }

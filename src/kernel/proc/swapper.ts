@@ -4,12 +4,12 @@
 import { B_READ, B_WRITE } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
 import { FLAG, oneOf, optional, type State } from '../../common/state.ts';
+import type { Core } from '../core/core.ts';
 import { Priority, Yield } from '../core/proc.ts';
 import { Errno } from '../errno.ts';
-import type { Unix } from '../unix.ts';
 import { CLICK, fitsAddressSpace, imageBytes, type Layout, USER_AREA } from './address-space.ts';
 import { FreeMap } from './free-map.ts';
-import type { Process } from './process.ts';
+import { type Process, processesOf } from './process.ts';
 import type { SharedText } from './shared-text.ts';
 import { type SwapArea, SwapSpace } from './swap-space.ts';
 
@@ -31,28 +31,27 @@ export class Swapper {
   private awaiting: 'work' | 'room' | undefined = undefined;
 
   constructor(
-    private readonly unix: Unix,
+    private readonly core: Core,
     area: SwapArea,
   ) {
-    const { core } = unix;
     this.memory = new FreeMap(core.userMemoryStart, core.memory.size);
     this.swap = new SwapSpace(core, area);
     this.largest = Math.min(core.memory.size - core.userMemoryStart, LARGEST_PROCESS);
     core.scheduler.onChange = (proc) => {
-      if (proc.state === 'ready' && !proc.loaded) this.rouse('work');
-      else if (proc.state === 'sleeping' && proc.priority >= 0) this.rouse('room');
+      if (proc.state === 'ready' && !proc.loaded) this.wakeFor('work');
+      else if (proc.state === 'sleeping' && proc.priority >= 0) this.wakeFor('room');
     };
   }
 
-  rouse(reason: 'work' | 'room'): void {
+  wakeFor(reason: 'work' | 'room'): void {
     if (this.awaiting !== reason) return;
     this.awaiting = undefined;
-    this.unix.core.wakeup(this);
+    this.core.wakeup(this);
   }
 
   /** Throws unless a process could have this layout. */
   check(layout: Layout): void {
-    const { core } = this.unix;
+    const { core } = this;
     core.charge('layOut');
     const possible = !layout.separate || core.machine.cpu.model.separateSpaces;
     if (!possible || !fitsAddressSpace(layout) || layout.text + imageBytes(layout) > this.largest)
@@ -63,14 +62,14 @@ export class Swapper {
   *resize(process: Process, bytes: number): Task {
     const { space } = process;
     const { address, bytes: old } = space;
-    this.unix.core.charge('resize');
+    this.core.charge('resize');
     if (bytes <= old) {
       space.bytes = bytes;
       this.memory.free(address + bytes, old - bytes);
       return;
     }
     const room = this.memory.allocate(bytes);
-    if (room === undefined) return yield* this.leaveCore(process, bytes, space.text);
+    if (room === undefined) return yield* this.swapSelfOut(process, bytes, space.text);
     yield* this.copy(address, room, old);
     this.memory.free(address, old);
     space.address = room;
@@ -101,39 +100,46 @@ export class Swapper {
       return;
     }
     child.space.address = this.swap.allocate(space.bytes);
-    space.text?.userLeftCore();
+    if (space.text) this.textUserLeftCore(space.text);
     space.locks++;
     yield* this.swap.transfer(B_WRITE, child.space.address, space.address, space.bytes);
     space.locks--;
   }
 
   /** The running process swaps itself out, and returns when it is back with an image of that size, and that text. */
-  *leaveCore(process: Process, bytes: number, text: SharedText | undefined): Task {
+  *swapSelfOut(process: Process, bytes: number, text: SharedText | undefined): Task {
     yield* this.swapOut(process, bytes);
     process.space.text = text;
-    this.rouse('work');
+    this.wakeFor('work');
     yield Yield.switch;
+  }
+
+  /** A process that uses the text has left core, or has given the text up. The last frees its core, as V6's xccdec. */
+  textUserLeftCore(text: SharedText): void {
+    if (--text.usersInCore === 0) this.memory.free(text.address, text.bytes);
   }
 
   /** The runs may overlap. */
   *copy(from: number, to: number, bytes: number): Task {
-    const { memory } = this.unix.core;
+    const { memory } = this.core;
     memory.writeBytes(to, memory.bytes.subarray(from, from + bytes));
     yield* this.take('copyClick', bytes);
   }
 
   *clear(address: number, bytes: number): Task {
-    this.unix.core.memory.toWrite(address, bytes).fill(0);
+    this.core.memory.toWrite(address, bytes).fill(0);
     yield* this.take('clearClick', bytes);
   }
 
   /** Process 0's life. */
   *serve(): Task {
-    const { core } = this.unix;
+    const { core } = this;
     for (;;) {
       this.resting = false;
       core.charge('swapper');
-      const wanted = longestResident(this.unix.processes.filter(({ state, loaded }) => state === 'ready' && !loaded));
+      const wanted = longestResident(
+        processesOf(this.core.scheduler).filter(({ state, loaded }) => state === 'ready' && !loaded),
+      );
       if (wanted && (yield* this.swapIn(wanted))) continue;
       const victim = wanted && this.victimFor(wanted);
       if (victim) {
@@ -157,7 +163,7 @@ export class Swapper {
 
   /** Best of all is one that waits for something slow. */
   private victimFor(wanted: Process): Process | undefined {
-    const movable = this.unix.processes.filter(({ loaded, space }) => loaded && space.locks === 0);
+    const movable = processesOf(this.core.scheduler).filter(({ loaded, space }) => loaded && space.locks === 0);
     const idle = movable.find(({ state, priority }) => state === 'stopped' || (state === 'sleeping' && priority >= 0));
     if (idle || wanted.residence < PATIENCE_OUT) return idle;
     return longestResident(movable.filter(({ residence }) => residence >= PATIENCE_IN));
@@ -166,7 +172,7 @@ export class Swapper {
   private *swapOut(process: Process, bytesOnReturn: number): Task {
     const { space } = process;
     const block = this.swap.allocate(bytesOnReturn);
-    space.text?.userLeftCore();
+    if (space.text) this.textUserLeftCore(space.text);
     space.locks++;
     yield* this.swap.transfer(B_WRITE, block, space.address, space.bytes);
     space.locks--;
@@ -184,7 +190,10 @@ export class Swapper {
     const textBytes = text?.usersInCore === 0 ? text.bytes : 0;
     const room = this.memory.allocate(textBytes + space.bytes);
     if (room === undefined) return false;
-    if (text && textBytes > 0) yield* text.bringIn(room);
+    if (text && textBytes > 0) {
+      yield* this.swap.transfer(B_READ, text.block, room, textBytes);
+      text.address = room;
+    }
     if (text) text.usersInCore++;
     yield* this.swap.transfer(B_READ, space.address, room + textBytes, space.bytes);
     this.swap.free(space.address, space.bytes);
@@ -195,7 +204,7 @@ export class Swapper {
   }
 
   private *take(work: 'copyClick' | 'clearClick', bytes: number): Task {
-    const { core } = this.unix;
+    const { core } = this;
     for (let left = bytes; left > 0; left -= PIECE) {
       core.charge(work, Math.min(left, PIECE) / CLICK);
       yield* core.breathe();

@@ -4,9 +4,10 @@ import type { Task } from '../../block/host.ts';
 import { bytesOfWords, signedWord, wordAt } from '../../common/words.ts';
 import { Priority, Yield } from '../core/proc.ts';
 import { Errno, errorCode } from '../errno.ts';
+import type { Parts } from '../parts.ts';
 import { USER_AREA } from './address-space.ts';
 import { Exit } from './exit.ts';
-import type { Process } from './process.ts';
+import { type Process, type PtraceRequest, processesOf } from './process.ts';
 import { SIGNALS, Signal } from './signal-numbers.ts';
 import { setUserWord, userArea } from './user-area.ts';
 
@@ -21,41 +22,41 @@ const Request = {
   exit: 8,
 } as const;
 
-export interface TraceRequest {
-  readonly kind: number;
-  readonly address: number;
-  /** The word to write, and then the answer. Undefined if the request has failed. */
-  data: number | undefined;
-}
-
-export function* ptrace(process: Process, data: number, pid: number, address: number, kind: number): Task<number> {
-  const { core, processes } = process.unix;
+export function* ptrace(
+  { core }: Parts<'core'>,
+  process: Process,
+  data: number,
+  pid: number,
+  address: number,
+  kind: number,
+): Task<number> {
   if (signedWord(kind) <= 0) {
     process.traced = true;
     return data;
   }
-  const child = processes.find((each) => each.pid === pid && each.parent === process && each.state === 'stopped');
+  const child = processesOf(core.scheduler).find(
+    (each) => each.pid === pid && each.parent === process && each.state === 'stopped',
+  );
   if (!child) throw new Errno('ESRCH');
-  const request: TraceRequest = { kind, address: address & ~1, data };
-  child.traceRequest = request;
+  const request: PtraceRequest = { kind, address: address & ~1, data };
+  child.ptraceRequest = request;
   child.stopReported = false;
   core.scheduler.setrun(child);
-  while (child.traceRequest) yield* core.sleep(request, Priority.trace, `process ${pid}, which it traces`);
+  while (child.ptraceRequest) yield* core.sleep(request, Priority.trace, `process ${pid}, which it traces`);
   if (request.data === undefined) throw new Errno('EIO');
   return request.data;
 }
 
 /** Returns when the debugger lets the process go on, perhaps with another signal or none. */
-export function* stopForDebugger(process: Process): Task {
-  const { core, init } = process.unix;
+export function* stopForDebugger({ core, init }: Parts<'core' | 'init'>, process: Process): Task {
   while (process.traced) {
     if (!process.parent || process.parent === init) throw new Exit(Signal.kill);
     core.wakeup(process.parent);
     process.state = 'stopped';
     yield Yield.switch;
-    const request = process.traceRequest;
+    const request = process.ptraceRequest;
     if (!request) continue;
-    process.traceRequest = undefined;
+    process.ptraceRequest = undefined;
     core.wakeup(request);
     if (request.kind === Request.exit) throw new Exit(Signal.kill);
     if (request.kind === Request.resume) {
@@ -66,7 +67,7 @@ export function* stopForDebugger(process: Process): Task {
   }
 }
 
-function answer(process: Process, { kind, address, data = 0 }: TraceRequest): number | undefined {
+function answer(process: Process, { kind, address, data = 0 }: PtraceRequest): number | undefined {
   const { space } = process;
   if (kind === Request.readCode || kind === Request.readData) return space.peek(address, kind === Request.readCode);
   if (kind === Request.readUser) return address < USER_AREA ? wordAt(userArea(process, 0), address) : undefined;

@@ -3,6 +3,7 @@ import type { Task } from '../../block/host.ts';
 import { octal, signedWord } from '../../common/words.ts';
 import { C, PC } from '../../cpu/status.ts';
 import { ERRORS, errorCode, errorName } from '../errno.ts';
+import type { KernelParts } from '../parts.ts';
 import type { Process } from '../proc/process.ts';
 import { Signal } from '../proc/signal-numbers.ts';
 import { type Format, type Result, SYSTEM_CALLS, type SystemCall } from './table.ts';
@@ -21,21 +22,21 @@ const NUMBER = 0o77;
 /** Its one word points to another call, in data space, which a program with read-only text can fill in. */
 const INDIRECT = 0;
 
-export function* systemCall(process: Process): Task {
-  const { trace } = process.unix.core;
+export function* systemCall(kernel: KernelParts, process: Process): Task {
+  const { trace } = kernel.core;
   const { number, args } = fetchCall(process);
   const call = SYSTEM_CALLS[number];
   if (!call) return process.post(Signal.badSystemCall);
   process.call = { number, args, done: 0 };
   if (trace.active)
     trace.emit('sys.call', { pid: process.pid, name: call.name, args, text: describe(process, call, args) });
-  yield* carryOut(process);
+  yield* runCall(kernel, process);
 }
 
 /** The process's `call`. */
-export function* carryOut(process: Process): Task {
+export function* runCall(kernel: KernelParts, process: Process): Task {
   const { registers, pid } = process;
-  const { core } = process.unix;
+  const { core } = kernel;
   const { trace } = core;
   const { number, args } = process.call;
   const call = SYSTEM_CALLS[number] as SystemCall;
@@ -44,7 +45,7 @@ export function* carryOut(process: Process): Task {
   process.u_error = 0;
   process.psw &= ~C;
   try {
-    const started = call.run(process, ...args);
+    const started = call.run(kernel, process, ...args);
     const result: Result = typeof started === 'object' && 'next' in started ? yield* started : started;
     if (result !== undefined) registers.set(typeof result === 'number' ? [result] : result);
   } catch (thrown) {

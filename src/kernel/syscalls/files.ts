@@ -9,80 +9,104 @@ import type { TtyModes } from '../drivers/line-discipline.ts';
 import { Errno } from '../errno.ts';
 import { truncate } from '../fs/block-map.ts';
 import type { Inode } from '../fs/inode.ts';
-import { OFFSET_RANGE, OpenFile } from '../fs/open-file.ts';
+import type { Io } from '../fs/io.ts';
+import { type FileContext, OFFSET_RANGE, OpenFile } from '../fs/open-file.ts';
 import { makePipe } from '../fs/pipe.ts';
+import type { Parts } from '../parts.ts';
 import type { Process } from '../proc/process.ts';
 
 const TTY_MODES = new RecordLayout<TtyModes>({ speeds: 2, erase: 1, kill: 1, flags: 2 });
 /** seek's `whence` from 3 up counts in blocks. */
 const Whence = { start: 0, here: 1, inBlocks: 3 } as const;
 
-export function read(process: Process, fd: number, buffer: number, count: number): Task<number> {
-  return transfer(process, 'read', fd, buffer, count);
-}
-
-export function write(process: Process, fd: number, buffer: number, count: number): Task<number> {
-  return transfer(process, 'write', fd, buffer, count);
-}
-
-function* transfer(process: Process, way: 'read' | 'write', fd: number, buffer: number, count: number): Task<number> {
+/** Returns the bytes read, which is 0 at the end of the file. */
+export function* read(
+  { core }: Parts<'core'>,
+  process: Process,
+  fd: number,
+  buffer: number,
+  count: number,
+): Task<number> {
   const file = process.files.get(fd);
-  process.unix.core.charge('readWrite');
-  if (!(way === 'read' ? file.readable : file.writable)) throw new Errno('EBADF');
-  const io = process.space.io(file.offset, buffer, count);
-  io.advance(process.call.done);
-  yield* file[way](process, io);
+  core.charge('readWrite');
+  if (!file.readable) throw new Errno('EBADF');
+  const io = ioOfCall(process, file, buffer, count);
+  yield* file.read(io);
   return io.done;
 }
 
-/** `mode` is 0 to read, 1 to write and 2 for both. */
-export function* open(process: Process, path: number, mode: number): Task<number> {
-  const ip = yield* process.unix.fs.lookup(process, process.space.string(path));
-  return yield* openInode(process, ip, ((mode + 1) & 1) !== 0, ((mode + 1) & 2) !== 0, 'existing');
+export function* write(
+  { core }: Parts<'core'>,
+  process: Process,
+  fd: number,
+  buffer: number,
+  count: number,
+): Task<number> {
+  const file = process.files.get(fd);
+  core.charge('readWrite');
+  if (!file.writable) throw new Errno('EBADF');
+  const io = ioOfCall(process, file, buffer, count);
+  yield* file.write(io, process);
+  return io.done;
 }
 
-export function* creat(process: Process, path: number, mode: number): Task<number> {
-  const { fs } = process.unix;
+/** Describes a read or write of `count` bytes at user address `buffer`, from the file's present offset. */
+function ioOfCall(process: Process, file: OpenFile, buffer: number, count: number): Io {
+  const io = process.space.io(file.offset, buffer, count);
+  // This is 0, except in a write to a pipe that is being restarted after a snapshot was restored.
+  io.advance(process.call.done);
+  return io;
+}
+
+/** `mode` is 0 to read, 1 to write and 2 for both. */
+export function* open(kernel: FileContext, process: Process, path: number, mode: number): Task<number> {
+  const ip = yield* kernel.fs.lookup(process, process.space.string(path));
+  return yield* openInode(kernel, process, ip, ((mode + 1) & 1) !== 0, ((mode + 1) & 2) !== 0, 'existing');
+}
+
+export function* creat(kernel: FileContext, process: Process, path: number, mode: number): Task<number> {
+  const { fs } = kernel;
   const slot = yield* fs.locate(process, process.space.string(path));
-  if (slot.number !== 0) return yield* openInode(process, yield* fs.follow(slot), false, true, 'emptied');
+  if (slot.number !== 0) return yield* openInode(kernel, process, yield* fs.follow(slot), false, true, 'emptied');
   const ip = yield* fs.create(process, slot, mode & Mode.permissions & ~Mode.sticky);
-  return yield* openInode(process, ip, false, true, 'new');
+  return yield* openInode(kernel, process, ip, false, true, 'new');
 }
 
 /** A file that the caller has just made may be written whatever its permissions. */
 function* openInode(
+  kernel: FileContext,
   process: Process,
   ip: Inode,
   readable: boolean,
   writable: boolean,
   how: 'existing' | 'emptied' | 'new',
 ): Task<number> {
-  const { unix, files } = process;
+  const { files } = process;
   try {
-    unix.core.charge('open');
+    kernel.core.charge('open');
     if (readable) ip.check('read', process);
     if (writable && how !== 'new') ip.check('write', process);
     if (writable && ip.kind === 'directory') throw new Errno('EISDIR');
-    if (how === 'emptied') yield* truncate(unix.core, ip);
+    if (how === 'emptied') yield* truncate(kernel.core, ip);
     ip.lock.release();
     files.checkRoom(1);
-    const file = new OpenFile(unix, ip, readable, writable);
+    const file = new OpenFile(kernel, ip, readable, writable);
     file.open(process);
     return files.add(file);
   } catch (thrown) {
-    yield* unix.fs.inodes.put(ip);
+    yield* kernel.fs.inodes.put(ip);
     throw thrown;
   }
 }
 
-export function close(process: Process, fd: number): Task {
-  process.unix.core.charge('close');
+export function close({ core }: Parts<'core'>, process: Process, fd: number): Task {
+  core.charge('close');
   return process.files.close(fd);
 }
 
-export function* pipe({ unix, files }: Process): Task<[number, number]> {
+export function* pipe(kernel: FileContext, { files }: Process): Task<[number, number]> {
   files.checkRoom(2);
-  const [reader, writer] = yield* makePipe(unix);
+  const [reader, writer] = yield* makePipe(kernel);
   return [files.add(reader), files.add(writer)];
 }
 
@@ -97,24 +121,24 @@ export function seek(process: Process, fd: number, distance: number, whence: num
   file.offset = (origin + bytes + OFFSET_RANGE) % OFFSET_RANGE;
 }
 
-export function* stat(process: Process, path: number, buffer: number): Task {
-  const { fs } = process.unix;
+export function* stat(kernel: Parts<'core' | 'fs'>, process: Process, path: number, buffer: number): Task {
+  const { fs } = kernel;
   const ip = yield* fs.lookup(process, process.space.string(path));
-  yield* fs.inodes.using(ip, describe(process, ip, buffer));
+  yield* fs.inodes.using(ip, describe(kernel, process, ip, buffer));
 }
 
-export function fstat(process: Process, fd: number, buffer: number): Task {
-  return describe(process, process.files.get(fd).inode, buffer);
+export function fstat(kernel: Parts<'core' | 'fs'>, process: Process, fd: number, buffer: number): Task {
+  return describe(kernel, process, process.files.get(fd).inode, buffer);
 }
 
 /** Gives the device, the inode's number, and the inode. The times are only on the disk, so those are made current. */
-function* describe({ unix, space }: Process, ip: Inode, buffer: number): Task {
+function* describe(kernel: Parts<'core' | 'fs'>, { space }: Process, ip: Inode, buffer: number): Task {
   const { block, offset } = inodePlace(V6, ip.number);
-  unix.core.charge('stat');
-  yield* unix.fs.inodes.write(ip);
+  kernel.core.charge('stat');
+  yield* kernel.fs.inodes.write(ip);
   const bp = yield* ip.mount.read(block);
   const stored = bp.b_data.slice(offset, offset + V6.inode.bytes);
-  unix.core.bio.brelse(bp);
+  kernel.core.bio.brelse(bp);
   V6.inode.write(stored, 0, ip);
   space.store(buffer, Uint8Array.of(...bytesOfWords([ip.mount.dev, ip.number]), ...stored));
 }

@@ -3,15 +3,15 @@ import { major } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
 import { isDevice, Mode, V6Mode } from '../../formats/unix-fs/layout.ts';
 import { Errno } from '../errno.ts';
-import type { Slot } from '../fs/file-system.ts';
+import type { FileSystem, Slot } from '../fs/file-system.ts';
 import { type Inode, SUPERUSER } from '../fs/inode.ts';
+import type { Parts } from '../parts.ts';
 import type { Process } from '../proc/process.ts';
 
 const MOST_LINKS = 127;
 
 /** Looks a path up, does something with the locked inode, and puts it. */
-function* withFile<Result>(process: Process, path: number, use: (ip: Inode) => Result): Task<Result> {
-  const { fs } = process.unix;
+function* withFile<Result>(fs: FileSystem, process: Process, path: number, use: (ip: Inode) => Result): Task<Result> {
   const ip = yield* fs.lookup(process, process.space.string(path));
   try {
     return use(ip);
@@ -20,16 +20,14 @@ function* withFile<Result>(process: Process, path: number, use: (ip: Inode) => R
   }
 }
 
-function* emptySlot(process: Process, path: number): Task<Slot> {
-  const { fs } = process.unix;
+function* emptySlot(fs: FileSystem, process: Process, path: number): Task<Slot> {
   const slot = yield* fs.locate(process, process.space.string(path));
   if (slot.number === 0) return slot;
   yield* fs.inodes.put(yield* fs.follow(slot));
   throw new Errno('EEXIST');
 }
 
-export function* link(process: Process, existing: number, path: number): Task {
-  const { fs } = process.unix;
+export function* link({ fs }: Parts<'fs'>, process: Process, existing: number, path: number): Task {
   const ip = yield* fs.lookup(process, process.space.string(existing));
   let slot: Slot | undefined;
   try {
@@ -37,7 +35,7 @@ export function* link(process: Process, existing: number, path: number): Task {
     if (ip.kind === 'directory') process.needSuperuser();
     // The new name's path may lead through this very inode.
     ip.lock.release();
-    slot = yield* emptySlot(process, path);
+    slot = yield* emptySlot(fs, process, path);
     slot.directory.check('write', process);
     if (slot.directory.mount !== ip.mount) throw new Errno('EXDEV');
     yield* fs.setEntry(slot, ip.number);
@@ -49,8 +47,7 @@ export function* link(process: Process, existing: number, path: number): Task {
   }
 }
 
-export function* unlink(process: Process, path: number): Task {
-  const { fs } = process.unix;
+export function* unlink({ fs }: Parts<'fs'>, process: Process, path: number): Task {
   const slot = yield* fs.locate(process, process.space.string(path));
   const { directory, number } = slot;
   let ip: Inode | undefined;
@@ -71,61 +68,66 @@ export function* unlink(process: Process, path: number): Task {
   }
 }
 
-export function* mknod(process: Process, path: number, mode: number, device: number): Task {
-  const { fs } = process.unix;
+export function* mknod({ fs }: Parts<'fs'>, process: Process, path: number, mode: number, device: number): Task {
   process.needSuperuser();
-  const ip = yield* fs.create(process, yield* emptySlot(process, path), mode & ~V6Mode.large);
+  const ip = yield* fs.create(process, yield* emptySlot(fs, process, path), mode & ~V6Mode.large);
   if (isDevice(ip.kind)) ip.addr[0] = device;
   yield* fs.inodes.put(ip);
 }
 
-export function* chdir(process: Process, path: number): Task {
+export function* chdir({ fs }: Parts<'fs'>, process: Process, path: number): Task {
   const old = process.directory;
-  process.directory = yield* withFile(process, path, (ip) => {
+  process.directory = yield* withFile(fs, process, path, (ip) => {
     if (ip.kind !== 'directory') throw new Errno('ENOTDIR');
     ip.check('execute', process);
     ip.references++;
     return ip;
   });
-  yield* process.unix.fs.inodes.put(old);
+  yield* fs.inodes.put(old);
 }
 
-function changeInode(process: Process, path: number, changes: (ip: Inode) => Partial<Inode>): Task {
-  return withFile(process, path, (ip) => {
+function changeInode(fs: FileSystem, process: Process, path: number, changes: (ip: Inode) => Partial<Inode>): Task {
+  return withFile(fs, process, path, (ip) => {
     if (process.uid !== ip.uid) process.needSuperuser();
     if (ip.mount.readOnly) throw new Errno('EROFS');
     Object.assign(ip, changes(ip), { updated: true });
   });
 }
 
-export function chmod(process: Process, path: number, mode: number): Task {
+export function chmod({ fs }: Parts<'fs'>, process: Process, path: number, mode: number): Task {
   const allowed = process.uid === SUPERUSER ? Mode.permissions : Mode.permissions & ~Mode.sticky;
-  return changeInode(process, path, (ip) => ({ mode: (ip.mode & ~Mode.permissions) | (mode & allowed) }));
+  return changeInode(fs, process, path, (ip) => ({ mode: (ip.mode & ~Mode.permissions) | (mode & allowed) }));
 }
 
 /** The user is in the low byte, and the group in the high. */
-export function chown(process: Process, path: number, owner: number): Task {
+export function chown({ fs }: Parts<'fs'>, process: Process, path: number, owner: number): Task {
   process.needSuperuser();
-  return changeInode(process, path, () => ({ uid: owner & 0o377, gid: owner >> 8 }));
+  return changeInode(fs, process, path, () => ({ uid: owner & 0o377, gid: owner >> 8 }));
 }
 
-function blockDevice(process: Process, path: number): Task<number> {
-  return withFile(process, path, ({ kind, device }) => {
+function blockDevice({ core, fs }: Parts<'core' | 'fs'>, process: Process, path: number): Task<number> {
+  return withFile(fs, process, path, ({ kind, device }) => {
     if (kind !== 'block') throw new Errno('ENOTBLK');
-    if (!process.unix.core.bio.bdevsw[major(device)]) throw new Errno('ENXIO');
+    if (!core.bio.bdevsw[major(device)]) throw new Errno('ENXIO');
     return device;
   });
 }
 
-export function* mount(process: Process, special: number, path: number, readOnly: number): Task {
-  const { fs } = process.unix;
-  const dev = yield* blockDevice(process, special);
+export function* mount(
+  kernel: Parts<'core' | 'fs'>,
+  process: Process,
+  special: number,
+  path: number,
+  readOnly: number,
+): Task {
+  const { fs } = kernel;
+  const dev = yield* blockDevice(kernel, process, special);
   const on = yield* fs.lookup(process, process.space.string(path));
   yield* fs.inodes.using(on, fs.mount(dev, on, (readOnly & 1) !== 0));
 }
 
-export function* umount(process: Process, special: number): Task {
-  const { fs } = process.unix;
+export function* umount(kernel: Parts<'core' | 'fs'>, process: Process, special: number): Task {
+  const { fs } = kernel;
   yield* fs.sync();
-  yield* fs.unmount(yield* blockDevice(process, special));
+  yield* fs.unmount(yield* blockDevice(kernel, process, special));
 }

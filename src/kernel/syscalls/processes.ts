@@ -4,51 +4,27 @@ import { signedWord } from '../../common/words.ts';
 import { Priority } from '../core/proc.ts';
 import { Errno } from '../errno.ts';
 import { SUPERUSER } from '../fs/inode.ts';
+import type { Parts } from '../parts.ts';
 import { roundUp } from '../proc/address-space.ts';
-import { exec } from '../proc/exec.ts';
-import type { Process } from '../proc/process.ts';
+import { type ExecParts, exec } from '../proc/exec.ts';
+import { type Process, processesOf } from '../proc/process.ts';
 import { SIGNALS, Signal } from '../proc/signal-numbers.ts';
 import { TIMES } from '../proc/user-area.ts';
 
 const NICEST = 20;
 
-export function execute(process: Process, path: number, argv: number): Task {
+export function execute(kernel: ExecParts, process: Process, path: number, argv: number): Task {
   const { space } = process;
   function* args(): Generator<string> {
     for (let at = argv; space.word(at) !== 0; at += 2) yield space.string(space.word(at));
   }
-  return exec(process, space.string(path), args());
+  return exec(kernel, process, space.string(path), args());
 }
 
 /** Moves the end of the data segment. */
-export function setBreak(process: Process, address: number): Task {
-  const { space, unix } = process;
-  return unix.swapper.reshape(process, { ...space.layout, data: Math.max(0, roundUp(address) - space.dataStart) });
-}
-
-export function time({ unix }: Process): [number, number] {
-  return [unix.core.clock.time >>> 16, unix.core.clock.time & 0o177777];
-}
-
-/** The low word is in R1. */
-export function stime(process: Process, high: number): void {
-  process.needSuperuser();
-  process.unix.core.clock.time = ((high << 16) | process.registers[1]) >>> 0;
-  process.unix.ringAlarms();
-}
-
-/** It counts changes of the time of day, so the first second may be short. */
-export function* sleep(process: Process, seconds: number): Task {
-  const { core } = process.unix;
-  const alarm = process.alarm ?? core.clock.time + seconds;
-  process.alarm = alarm;
-  const level = core.splbio();
-  try {
-    while (core.clock.time < alarm) yield* core.sleep(core.clock, Priority.sleep, 'the time of day');
-    core.splx(level);
-  } finally {
-    process.alarm = undefined;
-  }
+export function setBreak({ swapper }: Parts<'swapper'>, process: Process, address: number): Task {
+  const { space } = process;
+  return swapper.reshape(process, { ...space.layout, data: Math.max(0, roundUp(address) - space.dataStart) });
 }
 
 export function times(process: Process, buffer: number): void {
@@ -89,9 +65,8 @@ export function signal(process: Process, number: number, handler: number): numbe
 }
 
 /** A number of 0 means everybody else at the same terminal, apart from init. */
-export function kill(process: Process, pid: number, number: number): void {
-  const { processes, init } = process.unix;
-  const targets = processes
+export function kill({ core, init }: Parts<'core' | 'init'>, process: Process, pid: number, number: number): void {
+  const targets = processesOf(core.scheduler)
     .filter((other) => (pid === 0 ? other !== init && other.hasConsole === process.hasConsole : other.pid === pid))
     .filter((other) => other !== process && (process.uid === SUPERUSER || process.uid === other.uid));
   if (targets.length === 0) throw new Errno('ESRCH');

@@ -1,13 +1,15 @@
 // Every system call of V6: its number, where its arguments are, how the trace shows them, and what it does.
 import type { Task } from '../../block/host.ts';
 import { SWITCH_REGISTER } from '../../devices/front-panel.ts';
+import type { KernelParts } from '../parts.ts';
 import { Exit, wait } from '../proc/exit.ts';
-import { fork } from '../proc/life.ts';
+import { fork } from '../proc/fork.ts';
 import type { Process } from '../proc/process.ts';
 import { ptrace } from '../proc/tracing.ts';
 import * as files from './files.ts';
 import * as names from './names.ts';
 import * as processes from './processes.ts';
+import * as clock from './time.ts';
 
 /** `int` is signed decimal, `count` unsigned decimal, and `path` the string that the word points to. */
 export type Format = 'int' | 'count' | 'octal' | 'path';
@@ -23,20 +25,25 @@ export interface SystemCall {
   /** The arguments that follow the instruction. */
   readonly words?: readonly Format[];
   /** It fails by throwing an Errno. */
-  readonly run: (process: Process, ...args: number[]) => Result | Task<Result>;
+  readonly run: (kernel: KernelParts, process: Process, ...args: number[]) => Result | Task<Result>;
 }
 
-function exit(_process: Process, status: number): never {
+function exit(_kernel: KernelParts, _process: Process, status: number): never {
   throw new Exit((status << 8) & 0o177777);
 }
 
 const nothing = (): void => {};
 
+/** Adapts a call that needs only the calling process, and no part of the kernel. */
+function processOnly(run: (process: Process, ...args: number[]) => Result | Task<Result>): SystemCall['run'] {
+  return (_kernel, process, ...args) => run(process, ...args);
+}
+
 /** A number that is not here gives the program signal 12. */
 export const SYSTEM_CALLS: Readonly<Record<number, SystemCall | undefined>> = {
   0: { name: 'indir', run: nothing },
   1: { name: 'exit', r0: 'int', run: exit },
-  2: { name: 'fork', run: (process) => fork(process) },
+  2: { name: 'fork', run: fork },
   3: { name: 'read', r0: 'int', words: ['octal', 'count'], run: files.read },
   4: { name: 'write', r0: 'int', words: ['octal', 'count'], run: files.write },
   5: { name: 'open', words: ['path', 'int'], run: files.open },
@@ -47,34 +54,34 @@ export const SYSTEM_CALLS: Readonly<Record<number, SystemCall | undefined>> = {
   10: { name: 'unlink', words: ['path'], run: names.unlink },
   11: { name: 'exec', words: ['path', 'octal'], run: processes.execute },
   12: { name: 'chdir', words: ['path'], run: names.chdir },
-  13: { name: 'time', run: processes.time },
+  13: { name: 'time', run: clock.time },
   14: { name: 'mknod', words: ['path', 'octal', 'octal'], run: names.mknod },
   15: { name: 'chmod', words: ['path', 'octal'], run: names.chmod },
   16: { name: 'chown', words: ['path', 'octal'], run: names.chown },
   17: { name: 'break', words: ['octal'], run: processes.setBreak },
   18: { name: 'stat', words: ['path', 'octal'], run: files.stat },
-  19: { name: 'seek', r0: 'int', words: ['int', 'int'], run: files.seek },
-  20: { name: 'getpid', run: ({ pid }) => pid },
+  19: { name: 'seek', r0: 'int', words: ['int', 'int'], run: processOnly(files.seek) },
+  20: { name: 'getpid', run: (_, { pid }) => pid },
   21: { name: 'mount', words: ['path', 'path', 'int'], run: names.mount },
   22: { name: 'umount', words: ['path'], run: names.umount },
-  23: { name: 'setuid', r0: 'int', run: processes.setuid },
-  24: { name: 'getuid', run: ({ uid, realUid }) => (uid << 8) | realUid },
-  25: { name: 'stime', r0: 'count', run: processes.stime },
+  23: { name: 'setuid', r0: 'int', run: processOnly(processes.setuid) },
+  24: { name: 'getuid', run: (_, { uid, realUid }) => (uid << 8) | realUid },
+  25: { name: 'stime', r0: 'count', run: clock.stime },
   26: { name: 'ptrace', r0: 'octal', words: ['int', 'octal', 'int'], run: ptrace },
   28: { name: 'fstat', r0: 'int', words: ['octal'], run: files.fstat },
   30: { name: 'smdate', words: ['octal'], run: nothing },
-  31: { name: 'stty', r0: 'int', words: ['octal'], run: files.stty },
-  32: { name: 'gtty', r0: 'int', words: ['octal'], run: files.gtty },
-  34: { name: 'nice', r0: 'int', run: processes.nice },
-  35: { name: 'sleep', r0: 'count', run: processes.sleep },
-  36: { name: 'sync', run: ({ unix }) => unix.fs.sync() },
+  31: { name: 'stty', r0: 'int', words: ['octal'], run: processOnly(files.stty) },
+  32: { name: 'gtty', r0: 'int', words: ['octal'], run: processOnly(files.gtty) },
+  34: { name: 'nice', r0: 'int', run: processOnly(processes.nice) },
+  35: { name: 'sleep', r0: 'count', run: clock.sleep },
+  36: { name: 'sync', run: ({ fs }) => fs.sync() },
   37: { name: 'kill', r0: 'int', words: ['int'], run: processes.kill },
-  38: { name: 'getcsw', run: ({ unix }) => unix.core.processor.read(SWITCH_REGISTER) },
-  41: { name: 'dup', r0: 'int', run: (process, fd) => process.files.add(process.files.get(fd)) },
+  38: { name: 'getcsw', run: ({ core }) => core.processor.read(SWITCH_REGISTER) },
+  41: { name: 'dup', r0: 'int', run: (_, process, fd) => process.files.add(process.files.get(fd)) },
   42: { name: 'pipe', run: files.pipe },
-  43: { name: 'times', words: ['octal'], run: processes.times },
-  44: { name: 'profil', words: ['octal', 'count', 'octal', 'octal'], run: processes.profil },
-  46: { name: 'setgid', r0: 'int', run: processes.setgid },
-  47: { name: 'getgid', run: ({ gid, realGid }) => (gid << 8) | realGid },
-  48: { name: 'signal', words: ['int', 'octal'], run: processes.signal },
+  43: { name: 'times', words: ['octal'], run: processOnly(processes.times) },
+  44: { name: 'profil', words: ['octal', 'count', 'octal', 'octal'], run: processOnly(processes.profil) },
+  46: { name: 'setgid', r0: 'int', run: processOnly(processes.setgid) },
+  47: { name: 'getgid', run: (_, { gid, realGid }) => (gid << 8) | realGid },
+  48: { name: 'signal', words: ['int', 'octal'], run: processOnly(processes.signal) },
 };

@@ -1,32 +1,9 @@
 // How the kernel's objects name each other in stored state. Each process, file, inode, mount and shared text is stored
 // once, in the table of its kind, and whatever points to it stores its place there.
-import type { Buf } from '../../block/buf.ts';
 import { below, type Codec, type Plain, State, WrongState, wrongState } from '../../common/state.ts';
-import type { Proc } from '../core/proc.ts';
-import type { Inode } from '../fs/inode.ts';
-import type { Mount } from '../fs/mount.ts';
-import type { OpenFile } from '../fs/open-file.ts';
-import type { PipeEnd } from '../fs/pipe.ts';
-import type { Process } from '../proc/process.ts';
-import type { SharedText } from '../proc/shared-text.ts';
-
-export interface References {
-  readonly proc: Codec<Proc>;
-  readonly process: Codec<Process>;
-  readonly file: Codec<OpenFile>;
-  readonly pipeEnd: Codec<PipeEnd>;
-  readonly inode: Codec<Inode>;
-  readonly mount: Codec<Mount>;
-  readonly text: Codec<SharedText>;
-  readonly buffer: Codec<Buf>;
-  /** A buffer as its driver has it, from strategy until biodone. */
-  readonly queuedBuffer: Codec<Buf>;
-  /** What a process sleeps on. */
-  readonly channel: Codec<object>;
-}
 
 /** An object is entered, or made from its entry, when it is first named. */
-export class Table<Item> implements Codec<Item> {
+export class ObjectTable<Item> implements Codec<Item> {
   private readonly items: Item[] = [];
 
   constructor(
