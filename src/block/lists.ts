@@ -18,11 +18,11 @@ export class FreeList {
   }
 
   addOldest(bp: Buf): void {
-    link(this.head, bp, this.head.av_forw as Buf);
+    linkBetween(this.head, bp, this.head.av_forw as Buf);
   }
 
   addNewest(bp: Buf): void {
-    link(this.head.av_back as Buf, bp, this.head);
+    linkBetween(this.head.av_back as Buf, bp, this.head);
   }
 
   remove(bp: Buf): void {
@@ -36,14 +36,14 @@ export class FreeList {
   }
 }
 
-function link(before: Buf, bp: Buf, after: Buf): void {
+function linkBetween(before: Buf, bp: Buf, after: Buf): void {
   bp.av_back = before;
   bp.av_forw = after;
   before.av_forw = after.av_back = bp;
 }
 
 /** 2^32 divided by the golden ratio: multiplying by it spreads any run of numbers evenly. */
-const SPREAD = 0x9e3779b1;
+const HASH_MULTIPLIER = 0x9e3779b1;
 
 /** Every buffer that holds a block, busy or free. There are as many chains as buffers, so each is short. */
 export class HashChains {
@@ -77,6 +77,6 @@ export class HashChains {
   }
 
   private chainOf(dev: number, blkno: number): number {
-    return Math.imul(blkno + Math.imul(dev, SPREAD), SPREAD) >>> this.shift;
+    return Math.imul(blkno + Math.imul(dev, HASH_MULTIPLIER), HASH_MULTIPLIER) >>> this.shift;
   }
 }

@@ -22,7 +22,7 @@ interface SpawnedProcess extends SimulatedProcess {
   readonly task: Iterator<unknown>;
 }
 
-const DEFAULT_MEMORY = 1024 * 1024;
+const SIMULATED_MEMORY_BYTES = 1024 * 1024;
 
 export class Simulation implements BlockHost {
   /** The time, in whatever unit the drivers give to `after`. */
@@ -37,7 +37,7 @@ export class Simulation implements BlockHost {
   private readonly interrupts: { at: number; handler: () => void }[] = [];
   private lastPid = 0;
 
-  constructor(memoryBytes: number = DEFAULT_MEMORY) {
+  constructor(memoryBytes: number = SIMULATED_MEMORY_BYTES) {
     const bytes = new Uint8Array(memoryBytes);
     this.memory = { bytes, writeBytes: (address, data) => bytes.set(data, address) };
     this.trace = {

@@ -1,4 +1,4 @@
-// Why a system call fails.
+// The error numbers of system calls, as in V6's user.h, and the exception that carries one.
 import { EFAULT, EINVAL, EIO, ENXIO } from '../block/errno.ts';
 
 export const ERRORS = {
@@ -40,7 +40,7 @@ export const ERRORS = {
 
 export type ErrorName = keyof typeof ERRORS;
 
-/** Thrown to abandon a system call. It is no Error: it is frequent, and a stack trace would tell nothing. */
+/** Thrown to abandon a system call. It does not extend Error: it is thrown often, and needs no stack trace. */
 export class Errno {
   readonly code: number;
 
@@ -49,13 +49,13 @@ export class Errno {
   }
 }
 
-/** For a `catch` that handles only an Errno. */
+/** For a `catch` that handles only an Errno: returns its number, and throws anything else again. */
 export function errorCode(thrown: unknown): number {
   if (thrown instanceof Errno) return thrown.code;
   throw thrown;
 }
 
-/** V6's number for a bad address is 100 more than ENXIO's, but it is EFAULT all the same. */
+/** The name of an error number. The one number not in the table is 106, V6's own number for EFAULT. */
 export function errorName(code: number): string {
   return Object.entries(ERRORS).find(([, value]) => value === code)?.[0] ?? 'EFAULT';
 }

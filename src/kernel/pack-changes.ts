@@ -1,5 +1,5 @@
-// What the hosted kernel does when a pack leaves its drive, comes into one, or is protected. Each of these leaves the
-// kernel unable to write one pack's blocks, super-block or inodes onto another.
+// What the hosted kernel does when a pack is taken out, put in or write-locked. The aim is that one pack's cached
+// blocks, super-block and inodes are never written onto another.
 
 import { B_DELWRI, NODEV } from '../block/buf.ts';
 import { crc32 } from '../common/crc32.ts';
@@ -19,7 +19,7 @@ function forgetBlocks({ bio }: Core, unit: number): void {
   }
 }
 
-/** The pack is still in the drive, and has been synced. Its files give I/O errors until a pack is put in. */
+/** Called after the sync and just before a pack is taken out. Its files then give I/O errors until one is put in. */
 export function packLeaving({ core, swapper }: Unix, unit: number): void {
   const { pack } = core.machine.drive(unit);
   if (!pack) return;
@@ -29,8 +29,9 @@ export function packLeaving({ core, swapper }: Unix, unit: number): void {
 }
 
 /**
- * A pack that comes back unchanged is used as if it had never left. Another is mounted in the old one's place. False if
- * that would be the root, which the kernel cannot survive.
+ * Called after a pack has been put in, or a write lock has changed. A pack that comes back unchanged is used as if it
+ * had never left. A different pack is mounted in the old one's place. Returns false if that is the root, since the
+ * kernel cannot go on then.
  */
 export function driveChanged(unix: Unix, unit: number): boolean {
   const { core, fs, swapper } = unix;
@@ -57,6 +58,6 @@ export function driveChanged(unix: Unix, unit: number): boolean {
     }
   }
   if (writeProtected) swapper.swap.moveToRam(unit, pack);
-  else if (swapper.swap.hasLeft(unit) && settle(unix)) swapper.swap.moveBack(pack);
+  else if (swapper.swap.wasMovedOff(unit) && settle(unix)) swapper.swap.moveBack(pack);
   return true;
 }

@@ -1,4 +1,5 @@
-// Puts a file on a mounted file system by way of the kernel, whose cache and free list stay true that way.
+// Copies a file from the host onto a mounted file system. It goes through the kernel, so that the kernel's cache and
+// free list stay in step with the pack.
 import type { Task } from '../block/host.ts';
 import { InputError, quote } from '../common/errors.ts';
 import { Errno, errorCode, errorName } from './errno.ts';
@@ -10,15 +11,15 @@ import { writei } from './fs/read-write.ts';
 import { runInKernel, settle } from './settle.ts';
 import type { Unix } from './unix.ts';
 
-/** `path` is from that file system's own root. The caller has seen to it that there is room. */
+/** `path` is from that file system's own root. The caller has checked that there is room. */
 export function putFile(unix: Unix, mount: Mount, path: string, contents: Uint8Array, permissions: number): void {
   const { fs, core } = unix;
   let error = 0;
   function* store(root: Inode): Task {
-    const seeker = { uid: SUPERUSER, gid: 0, directory: root };
+    const caller = { uid: SUPERUSER, gid: 0, directory: root };
     root.lock.release();
-    const slot = yield* fs.locate(seeker, path.replace(/^\/+/, ''));
-    const ip = yield* slot.number === 0 ? fs.create(seeker, slot, permissions) : fs.follow(slot);
+    const slot = yield* fs.findSlot(caller, path.replace(/^\/+/, ''));
+    const ip = yield* slot.number === 0 ? fs.create(caller, slot, permissions) : fs.inodeOfSlot(slot);
     yield* fs.inodes.using(ip, fill(ip));
   }
   function* fill(ip: Inode): Task {

@@ -13,7 +13,7 @@ import {
 } from '../block/settings.ts';
 
 export interface KernelSettings extends BlockSettings {
-  /** The only one that waits for the next boot. */
+  /** Buffers in the cache. It is the only setting that does not take effect until the next boot. */
   readonly nbuf: number;
   readonly queue: QueueName | Discipline;
   /** 1 lets drives seek while another transfers, which V6's driver never does. */
@@ -42,8 +42,8 @@ export const SETTINGS: Readonly<Record<SettingName, { meaning: string; choices?:
 /** The real V6 kernel's size without its buffers. As much is set aside, so that processes have the same room. */
 export const KERNEL_BYTES = 0o102300;
 const LEAST_USER_MEMORY = 0o40000;
-/** The root's super-block and exec's arguments each hold one, and growing a huge file needs three more at once. */
-const FEWEST_BUFFERS = 6;
+/** The root's super-block and exec's arguments each hold a buffer, and growing a huge file needs three more at once. */
+const FEWEST_KERNEL_BUFFERS = 6;
 
 export function mostBuffers(memoryBytes: number): number {
   return Math.floor((memoryBytes - KERNEL_BYTES - LEAST_USER_MEMORY) / BSIZE);
@@ -54,7 +54,7 @@ export function checkSettings(settings: KernelSettings, memoryBytes: number): vo
   checkBlockSettings(settings);
   disciplineOf(settings.queue);
   checkChoice('overlap', settings.overlap, [0, 1]);
-  checkBufferCount(settings.nbuf, FEWEST_BUFFERS, mostBuffers(memoryBytes));
+  checkBufferCount(settings.nbuf, FEWEST_KERNEL_BUFFERS, mostBuffers(memoryBytes));
 }
 
 /** The settings with one changed, as a user has typed it. The result is still to be checked. */

@@ -1,17 +1,17 @@
-// Work that the host asks of the kernel, while the user programs stand still.
+// Work that the host asks of the kernel, such as a sync before a pack is taken out. User programs are frozen meanwhile.
 import type { Task } from '../block/host.ts';
 import { RunFailure } from '../common/errors.ts';
 import { SECOND } from '../unibus/clock.ts';
 import { FROZEN_CHANNEL } from './proc/main-loop.ts';
 import type { Unix } from './unix.ts';
 
-/** More than it takes to write out the largest cache. */
-const PATIENCE = 900 * SECOND;
+/** The emulated time that a job is allowed. It is more than it takes to write out the largest cache. */
+const TIME_LIMIT = 900 * SECOND;
 
-/** Runs the machine until a new kernel process has done `job`. False if it could not finish. */
+/** Runs the machine until a new kernel thread has done `job`. False if it could not finish. */
 export function runInKernel(unix: Unix, name: string, job: () => Task): boolean {
   const { machine, processor } = unix.core;
-  const deadline = machine.bus.clock.now + PATIENCE;
+  const deadline = machine.bus.clock.now + TIME_LIMIT;
   let done = false;
   if (processor.failure) return false;
   unix.frozen = true;

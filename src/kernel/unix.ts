@@ -1,4 +1,5 @@
-// The hosted kernel: V6's system calls, file system and processes, on top of the block layer. docs/kernel.md describes it.
+// The hosted kernel: V6's system calls, file system and processes, on top of the block layer. This file puts the parts
+// together and starts process 1, as V6's main.c does. docs/kernel.md is the guide.
 
 import { type Buf, makedev } from '../block/buf.ts';
 import type { Task } from '../block/host.ts';
@@ -12,8 +13,8 @@ import { USUAL_BLOCKS } from '../formats/unix-fs/mkfs.ts';
 import { layoutOf, Volume } from '../formats/unix-fs/volume.ts';
 import type { Machine } from '../machine/machine.ts';
 import { Core } from './core/core.ts';
-import { Proc } from './core/proc.ts';
 import { Panic } from './core/processor.ts';
+import { KernelThread } from './core/thread.ts';
 import { CharacterMajor, type CharacterSwitch, MemoryDevice, RawDisk } from './drivers/character.ts';
 import { Console } from './drivers/console.ts';
 import { RAM_BLOCKS, RAM_MAJOR } from './drivers/ram-disk.ts';
@@ -42,7 +43,7 @@ const RAM_SWAP: SwapArea = { dev: makedev(RAM_MAJOR, 1), firstBlock: 0, endBlock
 
 /** How the objects that the kernel's tables point to are stored. */
 export interface UnixCodecs {
-  readonly proc: Codec<Proc>;
+  readonly thread: Codec<KernelThread>;
   readonly process: Codec<Process>;
   readonly inode: Codec<Inode>;
   readonly mount: Codec<Mount>;
@@ -61,12 +62,12 @@ export class Unix implements KernelParts {
   readonly execs: Set<Process> = new Set();
   init: Process | undefined = undefined;
   frozen = false;
-  /** It has stopped for good, and the host has put what it had not written on the packs. */
+  /** True once the kernel has stopped for good and the host has written its unsaved changes to the packs. */
   flushed = false;
 
   /**
-   * Takes the machine over, ready to start from the pack in drive `root`. If that cannot work, it touches nothing.
-   * With no drive, it is only a frame for an image to be put into.
+   * Takes the machine over, ready to start from the pack in drive `root`. If that cannot work, it touches nothing. With
+   * no `root`, it makes an empty kernel for a snapshot to be loaded into.
    */
   constructor(machine: Machine, root: number | undefined, settings: Partial<KernelSettings> = {}) {
     const fsize = root === undefined ? 0 : checkRoot(machine.packToBoot(root)).superBlock.fsize;
@@ -93,16 +94,16 @@ export class Unix implements KernelParts {
       wakeDueSleepers(core);
       this.swapper.wakeFor('room');
     };
-    core.scheduler.onInterruptibleSleep = (proc) => this.checkSignals(proc);
-    core.scheduler.add(new Proc(0, 'swapper', true), this.start(dev, readOnly));
+    core.scheduler.onInterruptibleSleep = (thread) => this.checkSignals(thread);
+    core.scheduler.add(new KernelThread(0, 'swapper', true), this.start(dev, readOnly));
   }
 
-  /** Those with a user program, zombies too, in the order of their slots. */
+  /** Every process with a user program, zombies too, in the order of the scheduler's table. */
   get processes(): Process[] {
     return processesOf(this.core.scheduler);
   }
 
-  /** Only a key can make anything happen. */
+  /** True if nothing more will happen until a key is typed. */
   get dormant(): boolean {
     return this.core.quiet && this.processes.every(({ alarm }) => alarm === undefined);
   }
@@ -117,12 +118,12 @@ export class Unix implements KernelParts {
     state.part('swapper', this.swapper);
     state.part('console', this.console);
     this.texts.byInode = new Map(state.field('texts', listOf(pairOf(to.inode, to.text)), [...this.texts.byInode]));
-    state.part('core', (part) => this.core.declareState(part, to.proc, to.queuedBuffer));
+    state.part('core', (part) => this.core.declareState(part, to.thread, to.queuedBuffer));
     state.part('fs', (part) => this.fs.declareState(part, to.mount, to.inode));
   }
 
-  private *checkSignals(proc: Proc): Task {
-    if (proc instanceof Process) yield* interruptIfSignalled(this, proc);
+  private *checkSignals(thread: KernelThread): Task {
+    if (thread instanceof Process) yield* interruptIfSignalled(this, thread);
   }
 
   /** Process 0 mounts the root, makes process 1, and becomes the swapper. */
@@ -135,7 +136,7 @@ export class Unix implements KernelParts {
     init.space.address = swapper.memory.allocate(USER_AREA) ?? 0;
     this.init = init;
     this.addProcess(init, orPanic(`cannot run ${INIT}`, exec(this, init, INIT, [INIT])));
-    yield* swapper.serve();
+    yield* swapper.run();
   }
 }
 
@@ -147,7 +148,7 @@ function* orPanic<Result>(what: string, task: Task<Result>): Task<Result> {
   }
 }
 
-/** A look at the pack before the boot, so that a wrong one gets advice and not a panic. */
+/** Checks the pack before the boot, so that a wrong one gets advice and not a panic. */
 function checkRoot({ name, bytes }: Pick<Pack, 'name' | 'bytes'>): Volume {
   const refuse = (lack: string): never => {
     const advice = 'if it boots by itself, try the native kernel';

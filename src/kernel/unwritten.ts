@@ -1,6 +1,6 @@
-// What a sync would write, worked out by looking at the kernel and not by running it. It serves where a sync cannot
-// be had: for a snapshot, which must not disturb the machine; in the past; and once the kernel has stopped.
-
+// Works out what a sync would write, by inspecting the kernel without running it. It is used where a real sync is not
+// possible: for a snapshot, which must not disturb the machine; after going back in time; and once the kernel has
+// stopped.
 import { B_BUSY, B_DELWRI, B_DONE, B_ERROR, B_READ, type Buf, NODEV } from '../block/buf.ts';
 import { BLOCK_BYTES } from '../common/bytes.ts';
 import { openVolume } from '../formats/identify.ts';
@@ -12,7 +12,7 @@ import { Process } from './proc/process.ts';
 import type { Unix } from './unix.ts';
 
 export interface Unwritten {
-  /** By their numbers on the pack. */
+  /** The new contents of blocks, by their numbers on the pack. */
   readonly blocks: ReadonlyMap<number, Uint8Array>;
   /** A system call may have been half way through a change to the file system. */
   readonly midCall: boolean;
@@ -20,7 +20,7 @@ export interface Unwritten {
 
 export const NOTHING_UNWRITTEN: Unwritten = { blocks: new Map(), midCall: false };
 
-/** Dirty, on its way to the disk, or in the hands of a process that may have changed it. */
+/** Whether a buffer may be newer than the disk: it is dirty, being written, or held by a process that may change it. */
 function mayBeNewer({ b_dev, b_flags: flags }: Buf): boolean {
   const valid = !(flags & B_ERROR) && (flags & B_DONE || !(flags & B_READ));
   return b_dev !== NODEV && Boolean(flags & B_DELWRI || (flags & B_BUSY && valid));
@@ -47,7 +47,9 @@ export function unwrittenOn(unix: Unix, unit: number): Unwritten {
     const { block, offset } = inodePlace(V6, ip.number);
     change(ip.mount.dev, block, (bytes) => ip.copyTo(bytes, offset, core.clock.time));
   }
-  const working = core.scheduler.procs.some((proc) => !proc.daemon && !(proc instanceof Process && proc.atRest));
+  const working = core.scheduler.procs.some(
+    (thread) => !thread.daemon && !(thread instanceof Process && thread.atRest),
+  );
   return { blocks, midCall: mounts.length > 0 && working };
 }
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { B_DELWRI, B_TAPE, BlockLayer, Buf, EIO, NODEV, Simulation } from '../../src/block/index.ts';
-import { Bench, run } from './bench.ts';
+import { Fixture, run } from './fixture.ts';
 
 describe('getblk', () => {
   test('case 1: a free buffer that holds the block is taken as it is', () => {
@@ -46,11 +46,11 @@ describe('writing', () => {
     ['bawrite', 0, 'w7'],
     ['bdwrite', 0, ''],
   ])('%s returns after %i units, with the traffic %j', (how, time, traffic) => {
-    const bench = run({}, function* ({ bio, system }) {
+    const fixture = run({}, function* ({ bio, system }) {
       yield* bio[how](yield* bio.getblk(0, 7)) ?? [];
       return system.now;
     });
-    expect([bench.result, bench.traffic, bench.bio.freeList.length]).toEqual([time, traffic, 15]);
+    expect([fixture.result, fixture.traffic, fixture.bio.freeList.length]).toEqual([time, traffic, 15]);
   });
 
   test('bflush writes the dirty buffers of one device, oldest first, and does not wait', () => {
@@ -66,10 +66,10 @@ describe('writing', () => {
   });
 
   test('a tape gets no delayed writes', () => {
-    const bench = new Bench();
-    bench.bio.bdevsw[0] = { strategy: bench.strategy, flags: B_TAPE };
-    bench.run((b) => b.dirty(1));
-    expect(bench.traffic).toBe('w1');
+    const fixture = new Fixture();
+    fixture.bio.bdevsw[0] = { strategy: fixture.strategy, flags: B_TAPE };
+    fixture.run((b) => b.dirty(1));
+    expect(fixture.traffic).toBe('w1');
   });
 
   test.each([
@@ -84,9 +84,9 @@ describe('writing', () => {
   });
 
   test('a failed bwrite is reported, and a failed delayed write is lost in silence', () => {
-    const bench = new Bench();
-    bench.bad = new Set([1, 2]);
-    bench.run(function* (b) {
+    const fixture = new Fixture();
+    fixture.bad = new Set([1, 2]);
+    fixture.run(function* (b) {
       yield* b.dirty(1);
       b.bio.bflush();
       yield* b.system.delay(50);
@@ -132,7 +132,7 @@ describe('a broken rule stops the run, and names itself and the buffer', () => {
   });
 
   test('a buf from elsewhere, and a device with no driver', () => {
-    expect(() => new Bench().bio.brelse(new Buf('mine'))).toThrow('"not a cache buffer" on mine');
+    expect(() => new Fixture().bio.brelse(new Buf('mine'))).toThrow('"not a cache buffer" on mine');
     expect(() => run({}, ({ bio }) => bio.bread(5 << 8, 1))).toThrow('"no such driver"');
   });
 });

@@ -1,38 +1,38 @@
 import { describe, expect, test } from 'vitest';
 import * as block from '../../src/block/index.ts';
-import { Bench, BLOCKS, run, USER_MEMORY } from './bench.ts';
+import { BLOCKS, Fixture, run, USER_MEMORY } from './fixture.ts';
 
 const { B_ASYNC, B_BUSY, B_DONE, B_ERROR, B_PHYS, B_READ, Buf, EIO, ENXIO, makeUio } = block;
 
 /** A transfer of one block with a buf of the caller's own. */
-function ownBuf(bench, members = {}) {
+function ownBuf(fixture, members = {}) {
   const bp = Object.assign(
     new Buf(),
     { b_flags: B_BUSY | B_READ, b_dev: 0, b_bcount: 512, b_addr: USER_MEMORY },
     members,
   );
-  bench.bio.strategy(bp);
-  bench.system.run();
+  fixture.bio.strategy(bp);
+  fixture.system.run();
   return bp;
 }
 
 describe('Solaris biodone(9F)', () => {
-  const solaris = () => new Bench({ profile: 'solaris' });
+  const solaris = () => new Fixture({ profile: 'solaris' });
 
   test('it sets B_DONE', () => {
     expect(ownBuf(solaris()).b_flags & B_DONE).toBe(B_DONE);
   });
 
   test('it wakes every process that waits for the transfer', () => {
-    const bench = solaris();
+    const fixture = solaris();
     const bp = Object.assign(new Buf(), { b_flags: B_BUSY | B_READ, b_dev: 0, b_bcount: 512 });
     const woken = [];
     const waiter = function* ({ bio, system }) {
       yield* bio.biowait(bp);
       woken.push(system.now);
     };
-    bench.bio.strategy(bp);
-    bench.run(waiter, waiter);
+    fixture.bio.strategy(bp);
+    fixture.run(waiter, waiter);
     expect(woken).toEqual([10, 10]);
   });
 
@@ -46,9 +46,9 @@ describe('Solaris biodone(9F)', () => {
     ['an interrupt', (done, { system }) => system.after(5, done)],
     ['a process', (done, { system }) => system.spawn('helper', () => [done()].values())],
   ])('it may be called from %s', (_, when) => {
-    const bench = solaris();
-    bench.bio.bdevsw[0] = { strategy: (bp) => when(() => bench.bio.biodone(bp), bench) };
-    expect(bench.run(({ bio }) => bio.bread(0, 1)).b_flags & B_DONE).toBe(B_DONE);
+    const fixture = solaris();
+    fixture.bio.bdevsw[0] = { strategy: (bp) => when(() => fixture.bio.biodone(bp), fixture) };
+    expect(fixture.run(({ bio }) => bio.bread(0, 1)).b_flags & B_DONE).toBe(B_DONE);
   });
 
   test('with b_iodone set it calls that and does nothing else', () => {
@@ -65,21 +65,21 @@ describe('Solaris biodone(9F)', () => {
   });
 
   test('a driver saves b_iodone, and restores it before it calls biodone in turn', () => {
-    const bench = solaris();
+    const fixture = solaris();
     const order = [];
     const inverting = (bp) => {
       const saved = bp.b_iodone;
       bp.b_iodone = (done) => {
         order.push('driver');
         done.b_iodone = saved;
-        bench.system.after(5, () => bench.bio.biodone(done));
+        fixture.system.after(5, () => fixture.bio.biodone(done));
       };
-      bench.bio.strategy(bp, bench.strategy);
+      fixture.bio.strategy(bp, fixture.strategy);
     };
-    bench.bio.bdevsw[0] = { strategy: inverting };
-    ownBuf(bench, { b_iodone: () => order.push('owner') });
-    bench.run((b) => b.touch(3));
-    expect([order, bench.system.now]).toEqual([['driver', 'owner', 'driver'], 30]);
+    fixture.bio.bdevsw[0] = { strategy: inverting };
+    ownBuf(fixture, { b_iodone: () => order.push('owner') });
+    fixture.run((b) => b.touch(3));
+    expect([order, fixture.system.now]).toEqual([['driver', 'owner', 'driver'], 30]);
   });
 
   test('a read at exactly the end of the device is end of file: b_resid is b_bcount, with no error', () => {
@@ -97,16 +97,16 @@ describe('Solaris biodone(9F)', () => {
   });
 
   test('after biodone the driver may not refer to the buf', () => {
-    const bench = solaris();
+    const fixture = solaris();
     const kept = [];
-    bench.bio.bdevsw[0] = { strategy: (bp) => kept.push(bp) && bench.strategy(bp) };
-    bench.run((b) => b.touch(1));
+    fixture.bio.bdevsw[0] = { strategy: (bp) => kept.push(bp) && fixture.strategy(bp) };
+    fixture.run((b) => b.touch(1));
     expect(() => kept[0].b_flags).toThrow('use after biodone');
   });
 });
 
 describe('Tru64 buf(9s)', () => {
-  const tru64 = () => new Bench({ profile: 'tru64' });
+  const tru64 = () => new Fixture({ profile: 'tru64' });
 
   test('a buf has every member', () => {
     const members =
@@ -136,10 +136,10 @@ describe('Tru64 buf(9s)', () => {
   });
 
   test('a driver may use them only in a buf that is not from the cache', () => {
-    const bench = tru64();
-    bench.bio.bdevsw[0] = { strategy: (bp) => bench.strategy(Object.assign(bp, { b_forw: null })) };
-    expect(ownBuf(bench).b_flags & B_DONE).toBe(B_DONE);
-    expect(() => bench.run((b) => b.touch(1))).toThrow('hash links');
+    const fixture = tru64();
+    fixture.bio.bdevsw[0] = { strategy: (bp) => fixture.strategy(Object.assign(bp, { b_forw: null })) };
+    expect(ownBuf(fixture).b_flags & B_DONE).toBe(B_DONE);
+    expect(() => fixture.run((b) => b.touch(1))).toThrow('hash links');
   });
 
   test('av_forw and av_back give the place on the free list while B_BUSY is clear', () => {
@@ -156,9 +156,9 @@ describe('Tru64 buf(9s)', () => {
   });
 
   test('B_ERROR says that the transfer failed, b_error why, and b_resid how much was not moved', () => {
-    const bench = tru64();
-    expect(ownBuf(bench, { b_blkno: 500 })).toMatchObject({ b_error: ENXIO, b_resid: 512 });
-    expect(bench.bio.geterror(Object.assign(new Buf(), { b_flags: B_ERROR }))).toBe(EIO);
+    const fixture = tru64();
+    expect(ownBuf(fixture, { b_blkno: 500 })).toMatchObject({ b_error: ENXIO, b_resid: 512 });
+    expect(fixture.bio.geterror(Object.assign(new Buf(), { b_flags: B_ERROR }))).toBe(EIO);
   });
 
   test("B_PHYS says that the data is in the user's address space", () => {
@@ -179,11 +179,11 @@ describe('Tru64 buf(9s)', () => {
   });
 
   test('iodone clears b_iodone before it calls it, so a buf that is reused must have it set again', () => {
-    const bench = tru64();
+    const fixture = tru64();
     const seen = [];
-    const bp = ownBuf(bench, { b_iodone: (given) => seen.push(given.b_iodone) });
-    bench.bio.strategy(bp);
-    bench.system.run();
+    const bp = ownBuf(fixture, { b_iodone: (given) => seen.push(given.b_iodone) });
+    fixture.bio.strategy(bp);
+    fixture.system.run();
     expect([seen, bp.b_flags & B_DONE]).toEqual([[null], B_DONE]);
   });
 });

@@ -1,21 +1,21 @@
 import { describe, expect, test } from 'vitest';
 import { B_BUSY, B_PHYS, B_RAW, B_READ, B_WRITE, Buf, EFAULT, EFAULT_V6, EIO, makeUio } from '../../src/block/index.ts';
-import { Bench, BLOCKS, USER_MEMORY } from './bench.ts';
+import { BLOCKS, Fixture, USER_MEMORY } from './fixture.ts';
 
 const upTo = (bytes: number) => (bp) => (bp.b_bcount = Math.min(bp.b_bcount, bytes));
 const pieces = ({ requests }) => requests.map(({ b_blkno, b_bcount }) => `${b_blkno}:${b_bcount}`).join(' ');
 
 function physio({ block = 10, segments = [[0, 2560]], bp = null, rw = B_READ, dev = 0, prepare = (_) => {} } = {}) {
-  const bench = new Bench();
-  prepare(bench);
-  const uio = makeUio(bench.space, block * 512, ...segments);
+  const fixture = new Fixture();
+  prepare(fixture);
+  const uio = makeUio(fixture.space, block * 512, ...segments);
   let returnedAt = 0;
-  const error = bench.run(function* ({ raw, strategy, system }) {
+  const error = fixture.run(function* ({ raw, strategy, system }) {
     const result = yield* raw.physio(strategy, bp, dev, rw, upTo(1024), uio);
     returnedAt = system.now;
     return result;
   });
-  return Object.assign(bench, { uio, error, returnedAt, user: bench.system.memory.bytes.subarray(USER_MEMORY) });
+  return Object.assign(fixture, { uio, error, returnedAt, user: fixture.system.memory.bytes.subarray(USER_MEMORY) });
 }
 
 describe('NetBSD physio(9)', () => {
@@ -29,23 +29,23 @@ describe('NetBSD physio(9)', () => {
   });
 
   test('the uio describes the whole transfer, in several segments', () => {
-    const bench = physio({
+    const fixture = physio({
       segments: [
         [4096, 512],
         [9, 0],
         [0, 1536],
       ],
     });
-    expect([pieces(bench), bench.user[4096], bench.user[0]]).toEqual(['10:512 11:1024 13:512', 10, 11]);
-    expect(bench.uio).toMatchObject({ uio_offset: 14 * 512, uio_resid: 0 });
+    expect([pieces(fixture), fixture.user[4096], fixture.user[0]]).toEqual(['10:512 11:1024 13:512', 10, 11]);
+    expect(fixture.uio).toMatchObject({ uio_offset: 14 * 512, uio_resid: 0 });
   });
 
   test('the memory is locked around each piece', () => {
     const log = [];
-    const prepare = (bench) => {
+    const prepare = (fixture) => {
       const note = (what) => (base, length) =>
-        log.push(`${what} ${base}+${length} at ${bench.system.now}`) && USER_MEMORY + base;
-      Object.assign(bench.space, { vslock: note('lock'), vsunlock: note('unlock') });
+        log.push(`${what} ${base}+${length} at ${fixture.system.now}`) && USER_MEMORY + base;
+      Object.assign(fixture.space, { vslock: note('lock'), vsunlock: note('unlock') });
     };
     physio({ segments: [[0, 1536]], prepare });
     expect(log).toEqual(['lock 0+1024 at 0', 'unlock 0+1024 at 10', 'lock 1024+512 at 10', 'unlock 1024+512 at 20']);
@@ -56,8 +56,8 @@ describe('NetBSD physio(9)', () => {
   });
 
   test("an error ends it early, and it gives the driver's error", () => {
-    const bench = physio({ prepare: ({ bad }) => bad.add(12) });
-    expect([bench.error, pieces(bench), bench.uio.uio_resid]).toEqual([EIO, '10:1024 12:1024', 1536]);
+    const fixture = physio({ prepare: ({ bad }) => bad.add(12) });
+    expect([fixture.error, pieces(fixture), fixture.uio.uio_resid]).toEqual([EIO, '10:1024 12:1024', 1536]);
   });
 
   test('strategy sees B_BUSY, B_PHYS and B_RAW', () => {
@@ -70,9 +70,9 @@ describe('NetBSD physio(9)', () => {
       (block) =>
       ({ raw, strategy, space }) =>
         raw.physio(strategy, bp, 0, B_READ, upTo(512), makeUio(space, block * 512, [0, 1024]));
-    const bench = new Bench();
-    bench.run(from(10), from(50));
-    expect([bench.traffic, bp.b_flags & B_BUSY]).toEqual(['r10 r11 r50 r51', 0]);
+    const fixture = new Fixture();
+    fixture.run(from(10), from(50));
+    expect([fixture.traffic, bp.b_flags & B_BUSY]).toEqual(['r10 r11 r50 r51', 0]);
   });
 
   test('with no buf, each caller gets one from a pool', () => {
@@ -80,9 +80,9 @@ describe('NetBSD physio(9)', () => {
       (block) =>
       ({ raw, strategy, space }) =>
         raw.physio(strategy, null, 0, B_READ, upTo(512), makeUio(space, block * 512, [0, 1024]));
-    const bench = new Bench();
-    bench.run(from(10), from(50));
-    expect(bench.traffic).toBe('r10 r50 r11 r51');
+    const fixture = new Fixture();
+    fixture.run(from(10), from(50));
+    expect(fixture.traffic).toBe('r10 r50 r11 r51');
   });
 
   test('dev names the device', () => {
@@ -113,14 +113,14 @@ describe('NetBSD physio(9)', () => {
 
 describe('DragonFly physio(9)', () => {
   function through(entry, { block = 10, length = 2560, maxIoSize = undefined, base = 0, bad = -1 } = {}) {
-    const bench = new Bench({ maxphys: 2048 });
-    bench.bad.add(bad);
-    bench.bio.bdevsw[0] = { strategy: bench.strategy, maxIoSize };
-    const uio = makeUio(bench.space, block * 512, [base, length]);
+    const fixture = new Fixture({ maxphys: 2048 });
+    fixture.bad.add(bad);
+    fixture.bio.bdevsw[0] = { strategy: fixture.strategy, maxIoSize };
+    const uio = makeUio(fixture.space, block * 512, [base, length]);
     let asleepAs = '';
-    bench.system.after(1, () => (asleepAs = bench.system.curproc.waitMessage));
-    const error = bench.run(({ raw }) => raw[entry](0, uio));
-    return Object.assign(bench, { error, uio, asleepAs });
+    fixture.system.after(1, () => (asleepAs = fixture.system.curproc.waitMessage));
+    const error = fixture.run(({ raw }) => raw[entry](0, uio));
+    return Object.assign(fixture, { error, uio, asleepAs });
   }
 
   test("physread and physwrite call the device's strategy once or more", () => {
@@ -155,16 +155,16 @@ describe('DragonFly physio(9)', () => {
 
 describe("V6's physio", () => {
   function raw(profile, base, length, offset = 0) {
-    const bench = new Bench({ profile, maxphys: 512 });
-    const space = { ...bench.space, dataStart: 0o20000, dataEnd: 0o40000, stackStart: 0o170000 };
-    return Object.assign(bench, {
-      error: bench.run((b) => b.raw.transfer(0, B_READ, makeUio(space, offset, [base, length]))),
+    const fixture = new Fixture({ profile, maxphys: 512 });
+    const space = { ...fixture.space, dataStart: 0o20000, dataEnd: 0o40000, stackStart: 0o170000 };
+    return Object.assign(fixture, {
+      error: fixture.run((b) => b.raw.transfer(0, B_READ, makeUio(space, offset, [base, length]))),
     });
   }
 
   test('it makes one transfer, from the start of the block that holds the offset', () => {
-    const bench = raw('v6', 0o20000, 4096, 1000);
-    expect([pieces(bench), bench.requests[0].b_flags]).toEqual(['1:4096', B_BUSY | B_PHYS | B_READ]);
+    const fixture = raw('v6', 0o20000, 4096, 1000);
+    expect([pieces(fixture), fixture.requests[0].b_flags]).toEqual(['1:4096', B_BUSY | B_PHYS | B_READ]);
   });
 
   test.each([

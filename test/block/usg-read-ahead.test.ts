@@ -1,7 +1,7 @@
 // What the UNIX Program Description of 1976 (section BIO01) says of read-ahead.
 import { expect, test } from 'vitest';
 import { B_ASYNC, B_BUSY, EIO, ReadAhead } from '../../src/block/index.ts';
-import { Bench, run } from './bench.ts';
+import { Fixture, run } from './fixture.ts';
 
 const reading = (...blocks: number[]) =>
   function* ({ bio }) {
@@ -91,31 +91,31 @@ test('the level above decides, and says which block is next', () => {
 });
 
 test('raflg is 1 at first, and 0 turns read-ahead off on all devices', () => {
-  const bench = new Bench();
-  expect(bench.bio.settings.raflg).toBe(1);
-  bench.bio.configure({ raflg: 0 });
-  bench.run(reading(0, 1), ({ bio }) => bio.breada(256, 70, 71));
-  expect(bench.traffic).toBe('r0 r70 r1');
+  const fixture = new Fixture();
+  expect(fixture.bio.settings.raflg).toBe(1);
+  fixture.bio.configure({ raflg: 0 });
+  fixture.run(reading(0, 1), ({ bio }) => bio.breada(256, 70, 71));
+  expect(fixture.traffic).toBe('r0 r70 r1');
 });
 
 test('an error reaches the caller through u_error, and the buffer still comes back', () => {
-  const bench = new Bench();
-  bench.bad.add(4);
-  bench.run(function* ({ bio, system }) {
+  const fixture = new Fixture();
+  fixture.bad.add(4);
+  fixture.run(function* ({ bio, system }) {
     bio.brelse(yield* bio.breada(0, 4, 5));
     expect(system.curproc.u_error).toBe(EIO);
   });
 });
 
 test('a failed read-ahead disturbs nobody, and the block is read afresh when it is wanted', () => {
-  const bench = new Bench();
-  bench.bad.add(5);
-  bench.system.after(25, () => bench.bad.clear());
-  bench.run(function* ({ bio, system }) {
+  const fixture = new Fixture();
+  fixture.bad.add(5);
+  fixture.system.after(25, () => fixture.bad.clear());
+  fixture.run(function* ({ bio, system }) {
     bio.brelse(yield* bio.breada(0, 4, 5));
     expect([(yield* bio.bread(0, 5)).b_data[0], system.curproc.u_error]).toEqual([5, 0]);
   });
-  expect(bench.traffic).toBe('r4 r5 r5');
+  expect(fixture.traffic).toBe('r4 r5 r5');
 });
 
 test('under v7 it begins only with the second block', () => {

@@ -1,4 +1,7 @@
-// The part of the hosted kernel that lies under Unix: processes that run kernel code, the block layer, and its drivers.
+// The lower half of the hosted kernel: the scheduler, the clock, the block layer and the disk drivers. It knows nothing
+// of files or user programs, and can run kernel threads by itself. unix.ts builds the rest on top of it.
+//
+// `Core` and `core` in code always mean this object. In comments, "in core" has its old meaning: in main memory.
 
 import { BSIZE, type Buf } from '../../block/buf.ts';
 import { BlockLayer, RawIo } from '../../block/checked.ts';
@@ -16,17 +19,18 @@ import { RAM_MAJOR, RamDisk } from '../drivers/ram-disk.ts';
 import { RK_MAJOR, RkDriver } from '../drivers/rk.ts';
 import { checkSettings, DEFAULT_SETTINGS, KERNEL_BYTES, type KernelSettings } from '../settings.ts';
 import { LineClock } from './line-clock.ts';
-import { Proc, Yield } from './proc.ts';
 import { Processor } from './processor.ts';
 import { Scheduler } from './scheduler.ts';
+import { KernelThread, Yield } from './thread.ts';
 import type { Work } from './work.ts';
 
 declare module '../../unibus/trace.ts' {
   interface TraceFields extends BlockEvents {}
 }
 
-/** The buffer lists are guarded from the clock too, whose timeouts may start I/O. */
+/** The priority that splbio sets. It holds off the clock as well as the disk, because a timeout may start I/O. */
 const BIO_LEVEL = 6;
+/** How long `print` waits between two looks at the console's status register. */
 const POLL_TIME = 10 * MICROSECOND;
 
 export class Core implements BlockHost {
@@ -42,65 +46,67 @@ export class Core implements BlockHost {
   readonly drives: DriveStates = new DriveStates();
   /** Memory from here up is the processes'. */
   readonly userMemoryStart: number;
-  /** For experiments: how every write of data is done, in place of what the profile says. */
+  /** For experiments: if set, every write of a file's data uses this routine, whatever the profile says. */
   writePolicy: 'bwrite' | 'bawrite' | 'bdwrite' | undefined = undefined;
-  private chosen: KernelSettings;
+  private currentSettings: KernelSettings;
   private lastPid = 0;
 
-  /** Checks the settings, then resets the machine and takes it over. It halts when the last process has ended. */
+  /**
+   * Checks the settings, then resets the machine and takes it over. The machine halts when the last thread has ended.
+   */
   constructor(
     readonly machine: Machine,
     settings: Partial<KernelSettings> = {},
   ) {
-    this.chosen = { ...DEFAULT_SETTINGS, ...settings };
-    checkSettings(this.chosen, machine.bus.memory.size);
+    this.currentSettings = { ...DEFAULT_SETTINGS, ...settings };
+    checkSettings(this.currentSettings, machine.bus.memory.size);
     this.memory = machine.bus.memory;
     this.trace = machine.bus.trace;
     this.processor = new Processor(machine.cpu);
     this.scheduler = new Scheduler(this.processor, () => this.checkIdle());
-    this.processor.takeOver(this.scheduler.door);
+    this.processor.takeOver(this.scheduler.trapHook);
     this.clock = new LineClock(this.processor, this.scheduler);
     this.clock.start();
-    this.bio = new BlockLayer(this, { ...this.chosen, base: KERNEL_BYTES });
-    this.userMemoryStart = KERNEL_BYTES + this.chosen.nbuf * BSIZE;
+    this.bio = new BlockLayer(this, { ...this.currentSettings, base: KERNEL_BYTES });
+    this.userMemoryStart = KERNEL_BYTES + this.currentSettings.nbuf * BSIZE;
     this.raw = new RawIo(this.bio);
     this.rk = new RkDriver(this.bio, this.processor, (text) => this.print(text));
     this.bio.bdevsw[RK_MAJOR] = this.rk;
     this.ramDisk = new RamDisk(this.bio, this.processor);
     this.bio.bdevsw[RAM_MAJOR] = this.ramDisk;
-    this.rk.configure(this.chosen);
+    this.rk.configure(this.currentSettings);
   }
 
   /** False once the machine has been reset. */
   get inControl(): boolean {
-    return this.machine.cpu.door === this.scheduler.door;
+    return this.machine.cpu.door === this.scheduler.trapHook;
   }
 
   get settings(): KernelSettings {
-    return this.chosen;
+    return this.currentSettings;
   }
 
   /** Takes effect at once, except that the number of buffers stays as it is. */
   configure(changes: Partial<KernelSettings>): void {
-    const settings = { ...this.chosen, ...changes, nbuf: this.chosen.nbuf };
+    const settings = { ...this.currentSettings, ...changes, nbuf: this.currentSettings.nbuf };
     checkSettings(settings, this.memory.size);
-    this.chosen = settings;
+    this.currentSettings = settings;
     this.bio.configure(settings);
     this.rk.configure(settings);
   }
 
-  /** The next number that no process has. Numbers fit in 15 bits. */
+  /** Returns the next pid that is not in use. Pids fit in 15 bits. */
   newPid(): number {
     do this.lastPid = (this.lastPid % 0o77777) + 1;
-    while (this.scheduler.table.some((proc) => proc?.pid === this.lastPid));
+    while (this.scheduler.table.some((thread) => thread?.pid === this.lastPid));
     return this.lastPid;
   }
 
-  /** Makes a process that runs kernel code until `body` returns. */
-  spawn(name: string, body: () => Task<unknown>): Proc {
-    const proc = new Proc(this.newPid(), name);
-    this.scheduler.add(proc, body());
-    return proc;
+  /** Starts a kernel thread, which ends when `body` returns. */
+  spawn(name: string, body: () => Task<unknown>): KernelThread {
+    const thread = new KernelThread(this.newPid(), name);
+    this.scheduler.add(thread, body());
+    return thread;
   }
 
   /** Sleeps for that many clock ticks. */
@@ -112,23 +118,26 @@ export class Core implements BlockHost {
     this.splx(level);
   }
 
-  /** Uses the processor as a user program would: a process that wakes with a better priority takes it away. */
+  /** Uses processor time as a user program would, so a thread that wakes with a better priority preempts the caller. */
   *compute(nanoseconds: number): Task {
     const { scheduler, processor } = this;
     scheduler.setpri(this.curproc);
     for (let left = nanoseconds; left > 0; left -= MILLISECOND) {
       if (scheduler.switchWanted) yield Yield.switch;
       processor.spend(Math.min(left, MILLISECOND));
-      yield* this.breathe();
+      yield* this.yieldToHost();
     }
   }
 
-  /** Long work calls this now and then, so that the host can stop the machine. No other process runs meanwhile. */
-  *breathe(): Task {
-    if (this.scheduler.outOfBreath) yield Yield.breathe;
+  /**
+   * Lets the emulator's host (the terminal or the page) stop the machine, if the kernel has kept it waiting for long.
+   * Loops that may run long call this. It takes no emulated time and no other thread runs, so a reader can skip it.
+   */
+  *yieldToHost(): Task {
+    if (this.scheduler.hostYieldDue) yield Yield.host;
   }
 
-  /** The kernel's own messages. They go by polling, so that they get out whatever state it is in. */
+  /** Prints a kernel message, as V6's printf does. It polls the console, so it works with interrupts held off. */
   print(text: string): void {
     const { processor } = this;
     for (const character of text.replaceAll('\n', '\r\n')) {
@@ -137,7 +146,7 @@ export class Core implements BlockHost {
     }
   }
 
-  get curproc(): Proc {
+  get curproc(): KernelThread {
     return this.scheduler.current;
   }
 
@@ -161,30 +170,32 @@ export class Core implements BlockHost {
     this.processor.charge(work, units);
   }
 
-  /** No process is ready, and no device or timeout has anything under way: only the line clock is left. */
+  /** True if no thread is ready and no device or timeout has anything under way, so only the line clock is running. */
   get quiet(): boolean {
     const { clock, interrupts } = this.machine.bus;
     if (clock.pendingCount > 1 || interrupts.level > 0 || this.clock.timeoutPending) return false;
-    return this.scheduler.idle && this.scheduler.table.every((proc) => proc?.state !== 'ready');
+    return this.scheduler.idle && this.scheduler.table.every((thread) => thread?.state !== 'ready');
   }
 
-  declareState(state: State, proc: Codec<Proc>, queuedBuffer: Codec<Buf>): void {
+  declareState(state: State, thread: Codec<KernelThread>, queuedBuffer: Codec<Buf>): void {
     state.version(1);
     this.lastPid = state.field('lastPid', COUNT, this.lastPid);
     this.processor.priority = state.field('priority', NUMBER, this.processor.priority);
     state.part('clock', this.clock);
     state.part('raw', this.raw);
     state.part('drives', this.drives);
-    state.part('scheduler', (part) => this.scheduler.declareState(part, proc));
+    state.part('scheduler', (part) => this.scheduler.declareState(part, thread));
     state.part('rk', (part) => this.rk.declareState(part, queuedBuffer));
   }
 
+  /** Called when no thread can run. Halts the machine if all have ended, and throws Deadlock if none can ever wake. */
   private checkIdle(): void {
     if (!this.quiet) return;
     const sleepers = this.scheduler.procs.filter(({ state, daemon }) => state === 'sleeping' && !daemon);
     if (sleepers.length === 0) this.machine.cpu.halt('halt');
-    // Whoever waits for a key or for the time of day holds no buffer or inode, so cannot help one who needs those.
-    else if (sleepers.some(({ priority }) => priority < 0) || !sleepers.some((proc) => proc.awaitsTheWorld)) {
+    // A sleep at a negative priority is for a buffer, an inode or the like. A process that waits for a key or for the
+    // time of day holds none of those, so its waking would not end such a sleep.
+    else if (sleepers.some(({ priority }) => priority < 0) || !sleepers.some((thread) => thread.canBeWokenExternally)) {
       throw new Deadlock(sleepers);
     }
   }

@@ -1,15 +1,17 @@
-// Sixty times a second: timeouts, the accounts, the time of day, and the ageing of priorities.
+// The clock interrupt, sixty times a second. It runs timeouts, counts processor time, keeps the time of day and
+// recomputes priorities. Follows V6's clock.c.
 import { COUNT, type State } from '../../common/state.ts';
 import { KW11_ADDRESS, KW11_LEVEL, KW11_VECTOR, KwStatus, LINE_FREQUENCY } from '../../devices/kw11.ts';
-import { Priority } from './proc.ts';
 import type { Interrupted, Processor } from './processor.ts';
 import type { Scheduler } from './scheduler.ts';
+import { Priority } from './thread.ts';
 
 const MOST_RECENT_TICKS = 255;
-/** How many of its recent ticks a process is forgiven each second. */
-const TICKS_FORGIVEN = 10;
-/** Processes of equal priority take turns of this many seconds. */
+/** How much each thread's `recentTicks` goes down every second. */
+const TICKS_DECAY = 10;
+/** Processes of equal priority take turns, in time slices of this many seconds. */
 const TURN_SECONDS = 4;
+/** The processor priorities at which timeouts, and the once-a-second work, are run. */
 const TIMEOUT_LEVEL = 5;
 const SECOND_LEVEL = 1;
 
@@ -20,7 +22,7 @@ export class LineClock {
   onSecond: (() => void) | undefined = undefined;
   private ticks = 0;
   private ticksIntoSecond = 0;
-  /** Soonest first. */
+  /** The pending timeouts, soonest first. V6 calls them callouts. */
   private readonly timeouts: { at: number; action: () => void }[] = [];
 
   constructor(
@@ -60,7 +62,7 @@ export class LineClock {
       current.tick(userMode);
       current.recentTicks = Math.min(current.recentTicks + 1, MOST_RECENT_TICKS);
     }
-    // The rest can wait for a tick that does not break into something delicate.
+    // If the interrupted code had raised the priority, it is in a critical section. Leave the rest for a later tick.
     if (priority > 0) return;
     processor.priority = TIMEOUT_LEVEL;
     while (timeouts.length > 0 && timeouts[0].at <= this.ticks) timeouts.shift()?.action();
@@ -75,10 +77,10 @@ export class LineClock {
     this.processor.charge('second');
     this.time = (this.time + 1) >>> 0;
     if (this.time % TURN_SECONDS === 0) scheduler.switchWanted = true;
-    for (const proc of scheduler.procs) {
-      proc.residence++;
-      proc.recentTicks = Math.max(0, proc.recentTicks - TICKS_FORGIVEN);
-      if (proc.priority > Priority.user) scheduler.setpri(proc);
+    for (const thread of scheduler.procs) {
+      thread.secondsSinceSwap++;
+      thread.recentTicks = Math.max(0, thread.recentTicks - TICKS_DECAY);
+      if (thread.priority > Priority.user) scheduler.setpri(thread);
     }
     if (userMode) scheduler.setpri(scheduler.current);
     this.onSecond?.();

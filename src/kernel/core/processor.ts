@@ -1,7 +1,8 @@
-// The kernel's hold on the CPU: its priority, the passing of time, and interrupts.
+// The kernel's interface to the CPU: the processor priority, the passing of time, interrupts and device registers.
 //
 // Kernel code is TypeScript and takes no emulated time by itself. Time passes in `charge`, and that is where an
-// interrupt can arrive, if the priority lets it: its handler runs there and then, as it would on the kernel's stack.
+// interrupt can arrive, if the priority lets it. Its handler is then called at once, as it would be on a real kernel's
+// stack.
 import { RunFailure } from '../../common/errors.ts';
 import { flatten } from '../../common/program.ts';
 import { octal } from '../../common/words.ts';
@@ -22,13 +23,16 @@ export class Panic extends RunFailure {
   }
 }
 
-/** What an interrupt broke into. */
+/** The state of the processor at the moment of an interrupt. */
 export interface Interrupted {
   readonly userMode: boolean;
   readonly priority: number;
 }
 
-/** The kernel's only PDP-11 code. The CPU runs it while no user program does, and comes back through the door. */
+/**
+ * Where the kernel's only PDP-11 code lies. The CPU is parked there while no user program runs: on a WAIT, until the
+ * next interrupt, or on an IOT, which traps straight back into the kernel.
+ */
 const PARKING = 0o1000;
 const PARKING_CODE = 'idle: wait \n resume: iot';
 const ONE_READ_ONLY_PAGE = 0o77402;
@@ -38,11 +42,11 @@ export class Processor {
   readonly clock: Clock;
   /** Interrupts at this level and below are held off. */
   priority = 0;
-  /** Hears of each charge. The fit of the times counts them. */
+  /** If set, it is told of each charge. `npm run fit` counts the kernel's work with it. */
   meter: ((work: Work, units: number) => void) | undefined = undefined;
-  /** While set, work takes no time and lets no interrupt in. */
-  timeless = false;
-  /** What has stopped the kernel for good. */
+  /** While set, work takes no time and lets no interrupt in. It is set while a snapshot is being restored. */
+  timeStopped = false;
+  /** The error that has stopped the kernel for good, such as a panic. */
   failure: unknown = undefined;
   private readonly times: ReadonlyMap<Work, number>;
   private readonly handlers = new Map<number, { level: number; handle: (from: Interrupted) => void }>();
@@ -53,13 +57,13 @@ export class Processor {
     this.times = workTimes(cpu.model.name);
   }
 
-  /** Memory goes past what the Unibus can address, so that DMA needs the 11/70's map. */
+  /** True if there is more memory than the Unibus can address, so that DMA needs the 11/70's Unibus map. */
   get wide(): boolean {
     return this.bus.memory.size > IO_PAGE;
   }
 
-  /** Resets the machine, turns memory management on, and sends every trap and interrupt to `door`. */
-  takeOver(door: (vector: number) => void): void {
+  /** Resets the machine, turns memory management on, and sends every trap and interrupt to `trapHook`. */
+  takeOver(trapHook: (vector: number) => void): void {
     const { cpu, bus } = this;
     const { segments, ends } = assemble(PARKING_CODE, { origin: PARKING });
     cpu.reset();
@@ -67,11 +71,11 @@ export class Processor {
     cpu.mmu.setPage(0, 0, ONE_READ_ONLY_PAGE);
     cpu.mmu.setMmr3(this.wide ? Mmr3.wide | Mmr3.unibusMap : 0);
     cpu.mmu.setMmr0(Mmr0.enable);
-    cpu.door = door;
+    cpu.door = trapHook;
     this.park('resume');
   }
 
-  /** Leaves the CPU in kernel mode: to wait for an interrupt, or to come straight back. */
+  /** Leaves the CPU in kernel mode, either to wait for an interrupt or to trap straight back into the kernel. */
   park(how: 'idle' | 'resume'): void {
     this.cpu.psw = 0;
     this.cpu.r[PC] = how === 'idle' ? PARKING : PARKING + 2;
@@ -104,20 +108,22 @@ export class Processor {
     return priority;
   }
 
+  /** Restores the priority, and takes any interrupts that were being held off. */
   splx(level: number): void {
     this.priority = level;
     this.takeInterrupts();
   }
 
+  /** Lets the time pass that the real V6 kernel takes for this work. */
   charge(work: Work, units = 1): void {
     this.meter?.(work, units);
     this.spend((this.times.get(work) ?? 0) * units);
   }
 
-  /** Works for `nanoseconds`. What interrupt handlers use meanwhile comes on top. */
+  /** Lets `nanoseconds` of work pass. Time spent in interrupt handlers meanwhile is extra. */
   spend(nanoseconds: number): void {
     const { clock } = this;
-    if (this.timeless) return;
+    if (this.timeStopped) return;
     let left = nanoseconds;
     this.takeInterrupts();
     while (clock.nextEvent <= clock.now + left) {
@@ -129,14 +135,14 @@ export class Processor {
     clock.skipTo(clock.now + left);
   }
 
-  /** The error to throw. It is recorded at once, because the clean-up on its way out may sleep. */
+  /** Returns a Panic for the caller to throw. It is recorded at once, because a `finally` may sleep as it unwinds. */
   panic(cause: string): Panic {
     const panic = new Panic(cause);
     this.failure ??= panic;
     return panic;
   }
 
-  /** A device register, through the Unibus. */
+  /** Reads a device register, through the Unibus. */
   read(address: number): number {
     const word = this.bus.read(address);
     if (word === TIMEOUT) throw this.noDevice(address);
@@ -149,7 +155,7 @@ export class Processor {
 
   private takeInterrupts(): void {
     const { interrupts } = this.bus;
-    while (interrupts.level > this.priority && !this.timeless) this.interrupt(interrupts.grant(), false);
+    while (interrupts.level > this.priority && !this.timeStopped) this.interrupt(interrupts.grant(), false);
   }
 
   private noDevice(address: number): Panic {

@@ -1,4 +1,5 @@
-// Character devices, which are read and written without the cache: memory, null, and the disks in their raw form.
+// Character devices, which are read and written without the cache: memory and null, which follow V6's mem.c, and the
+// disks in their raw form.
 import { B_READ, B_WRITE, type Direction, makedev } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
 import { makeUio } from '../../block/physio.ts';
@@ -14,7 +15,7 @@ export interface Opener {
 
 export interface CharacterDevice {
   open?(unit: number, process: Opener): void;
-  /** On the last close only. */
+  /** Called on the last close only. */
   close?(unit: number): Task;
   read(unit: number, io: Io): Task;
   write(unit: number, io: Io): Task;
@@ -23,10 +24,11 @@ export interface CharacterDevice {
 /** The character device switch: a driver for each major number. */
 export type CharacterSwitch = Readonly<Record<number, CharacterDevice | undefined>>;
 
-/** V6's numbers. The RAM disk has the first that its configurations leave free. */
+/** V6's major numbers. The RAM disk has the first that V6's configurations leave free. */
 export const CharacterMajor = { console: 0, memory: 8, rk: 9, ram: 16 } as const;
 export const MemoryMinor = { mem: 0, kmem: 1, null: 2 } as const;
 
+/** A disk as a character device, such as /dev/rrk0. Each read or write goes through physio. */
 export class RawDisk implements CharacterDevice {
   constructor(
     private readonly core: Core,
@@ -57,8 +59,8 @@ export class MemoryDevice implements CharacterDevice {
   *read(unit: number, io: Io): Task {
     if (unit === MemoryMinor.null) return;
     const { bytes, size } = this.core.memory;
-    io.give(bytes.slice(Math.min(io.offset, size), Math.min(io.offset + io.remaining, size)));
-    yield* this.core.breathe();
+    io.copyOut(bytes.slice(Math.min(io.offset, size), Math.min(io.offset + io.remaining, size)));
+    yield* this.core.yieldToHost();
   }
 
   *write(unit: number, io: Io): Task {
@@ -66,7 +68,7 @@ export class MemoryDevice implements CharacterDevice {
     const { offset, remaining } = io;
     if (unit === MemoryMinor.null) io.advance(remaining);
     else if (offset + remaining > memory.size) throw new Errno('ENXIO');
-    else io.take(memory.toWrite(offset, remaining));
-    yield* this.core.breathe();
+    else io.copyIn(memory.toWrite(offset, remaining));
+    yield* this.core.yieldToHost();
   }
 }

@@ -1,27 +1,28 @@
-// The console driver: the DL11's two interrupts, and the queues between them and the processes.
+// The console driver: the DL11's two interrupts, and the queues between them and the processes. Follows V6's kl.c and
+// the queueing in tty.c.
 
 import type { Task } from '../../block/host.ts';
 import { FLAG, listOf, NUMBER, record, type State } from '../../common/state.ts';
 import { DL11_LEVEL, DlAddress, DlStatus, DlVector } from '../../devices/dl11.ts';
 import type { Core } from '../core/core.ts';
-import { Priority } from '../core/proc.ts';
+import { Priority } from '../core/thread.ts';
 import { Errno } from '../errno.ts';
 import type { Io } from '../fs/io.ts';
 import { Signal } from '../proc/signal-numbers.ts';
 import type { CharacterDevice, Opener } from './character.ts';
-import { edited, initialModes, Key, Printer, received, TtyFlag, type TtyModes } from './line-discipline.ts';
+import { edited, initialModes, Key, OutputFormatter, received, TtyFlag, type TtyModes } from './line-discipline.ts';
 
 /** With this many characters typed and unread, all are thrown away. */
 export const MOST_TYPED = 256;
-/** A writer sleeps above the first, and is woken at the second. */
+/** A writer sleeps while more than HIGH_WATER characters wait to be printed, and is woken at LOW_WATER. */
 const HIGH_WATER = 50;
 const LOW_WATER = 30;
-/** Echo beyond this is lost. */
+/** With this many characters waiting to be printed, keys are no longer echoed. */
 const MOST_QUEUED = 600;
-/** Holds off the timeouts too, which restart output. */
+/** The priority that guards the queues. It holds off timeouts too, because they restart output. */
 const TTY_LEVEL = 5;
 
-const MODES = record<TtyModes>({
+const STORED_MODES = record<TtyModes>({
   speeds: ['speeds', NUMBER],
   erase: ['erase', NUMBER],
   kill: ['kill', NUMBER],
@@ -31,12 +32,13 @@ const MODES = record<TtyModes>({
 export class Console implements CharacterDevice {
   modes: TtyModes = initialModes();
   private isOpen = false;
-  /** Finished lines as they were typed, then the line being typed, which is always there. */
+  /** The input, not yet edited: the finished lines, and last the line being typed, which may be empty. */
   private typed: number[][] = [[]];
-  /** What a read has left of an edited line. */
+  /** The rest of an edited line, of which a read took only the first part. */
   private unread: number[] = [];
   private readonly output: number[] = [];
-  private readonly printer = new Printer();
+  private readonly formatter = new OutputFormatter();
+  /** Output is stopped for a few ticks, to let the terminal's carriage move. */
   private pausing = false;
 
   constructor(
@@ -48,7 +50,7 @@ export class Console implements CharacterDevice {
     core.processor.onInterrupt(DlVector.transmitter, DL11_LEVEL, () => this.printerReady());
   }
 
-  /** As V6 counts them, with one more for the end of each line. */
+  /** The characters typed and not yet read. As in V6, the end of each line counts as one more. */
   get typedAhead(): number {
     return this.typed.reduce((count, line) => count + line.length + 1, -1);
   }
@@ -57,7 +59,10 @@ export class Console implements CharacterDevice {
     return this.output.length;
   }
 
-  /** A read has left part of a line, which another reader that is asleep has not seen. */
+  /**
+   * True if part of a line is unread while another reader sleeps. A snapshot cannot be taken then: on a restore that
+   * reader would start its read again, and take the rest of the line.
+   */
   get lineHalfRead(): boolean {
     return this.unread.length > 0 && this.core.scheduler.procs.some(({ channel }) => channel === this);
   }
@@ -75,30 +80,32 @@ export class Console implements CharacterDevice {
     this.isOpen = false;
   }
 
-  /** Gives at most one line, and nothing for a line that is only an end of file. */
+  /** Reads at most one line. A line that is only the end-of-file key gives no bytes. */
   *read(_unit: number, io: Io): Task {
     if (this.unread.length === 0) {
-      yield* this.until(() => this.typed.length > 1, this, Priority.ttyInput, 'a key');
+      yield* this.sleepUntil(() => this.typed.length > 1, this, Priority.ttyInput, 'a key');
       this.unread = edited(this.typed.shift() ?? [], this.modes);
     }
     const bytes = Uint8Array.from(this.unread.splice(0, io.remaining));
     this.core.charge('ttyByte', bytes.length);
-    io.give(bytes);
+    io.copyOut(bytes);
   }
 
   *write(_unit: number, io: Io): Task {
     const byte = new Uint8Array(1);
     while (io.remaining > 0) {
-      io.take(byte);
+      io.copyIn(byte);
       this.core.charge('ttyByte');
       if (this.output.length > HIGH_WATER) yield* this.untilPrinted(HIGH_WATER);
       this.queue(byte[0]);
-      yield* this.core.breathe();
+      yield* this.core.yieldToHost();
     }
     this.start();
   }
 
-  /** Waits for the output to be printed, and throws away what has been typed ahead. */
+  /**
+   * Changes the modes, as stty does: it first waits for the output to be printed, and discards what was typed ahead.
+   */
   *setModes(modes: TtyModes): Task {
     yield* this.untilPrinted(0);
     this.flush();
@@ -107,20 +114,20 @@ export class Console implements CharacterDevice {
 
   declareState(state: State): void {
     state.version(1);
-    this.modes = state.field('modes', MODES, this.modes);
+    this.modes = state.field('modes', STORED_MODES, this.modes);
     this.isOpen = state.field('open', FLAG, this.isOpen);
     this.typed = state.field('typed', listOf(listOf(NUMBER)), this.typed);
     state.list('unread', NUMBER, this.unread);
     state.list('output', NUMBER, this.output);
-    state.part('printer', this.printer);
+    state.part('printer', this.formatter);
   }
 
   private *untilPrinted(left: number): Task {
     this.start();
-    yield* this.until(() => this.output.length <= left, this.output, Priority.ttyOutput, 'the printer');
+    yield* this.sleepUntil(() => this.output.length <= left, this.output, Priority.ttyOutput, 'the printer');
   }
 
-  private *until(condition: () => boolean, channel: object, priority: number, what: string): Task {
+  private *sleepUntil(condition: () => boolean, channel: object, priority: number, what: string): Task {
     const { processor } = this.core;
     const level = processor.spl(TTY_LEVEL);
     while (!condition()) yield* this.core.sleep(channel, priority, what);
@@ -135,6 +142,7 @@ export class Console implements CharacterDevice {
     this.core.wakeup(this.output);
   }
 
+  /** The receiver's interrupt handler. */
   private keyArrived(): void {
     const { core, modes } = this;
     const key = received(core.processor.read(DlAddress.RBUF), modes);
@@ -163,13 +171,14 @@ export class Console implements CharacterDevice {
     }
   }
 
+  /** The transmitter's interrupt handler. */
   private printerReady(): void {
     this.core.charge('ttyInterrupt');
     this.start();
   }
 
   private queue(character: number): void {
-    const items = this.printer.format(character, this.modes);
+    const items = this.formatter.format(character, this.modes);
     this.output.push(...items);
     this.core.charge('ttyOutput', items.length);
   }

@@ -1,4 +1,5 @@
-// What the host has told the kernel about the drives. A real V6 is told nothing, and finds out by failing to write.
+// Which drives the user has write-locked or emptied, as the host has told the kernel. A real V6 is told nothing, and
+// finds out when a write fails.
 import { below, COUNT, listOf, pairOf, type State } from '../../common/state.ts';
 import { RK11_DRIVES } from '../../devices/rk/registers.ts';
 import { isOnDrive } from './rk.ts';
@@ -7,7 +8,7 @@ const UNIT = below(RK11_DRIVES);
 
 export class DriveStates {
   writeLocked: Set<number> = new Set();
-  /** For each drive whose pack has been taken out: that pack's checksum, by which it is known if it comes back. */
+  /** For each drive whose pack has been taken out, that pack's checksum, to recognise the pack if it comes back. */
   removed: Map<number, number> = new Map();
 
   isPresent(dev: number): boolean {

@@ -1,4 +1,5 @@
-// What V6 does to characters on their way to and from a terminal. It knows no device and no process.
+// What happens to characters on their way to and from a terminal: erase and kill, case, tabs and delays. Follows V6's
+// tty.c. It knows no device and no process.
 import { COUNT, type State } from '../../common/state.ts';
 
 /** The bits of the mode word of stty and gtty. */
@@ -46,21 +47,21 @@ export const initialModes = (): TtyModes => ({
   flags: TtyFlag.expandTabs | TtyFlag.upperCaseOnly | TtyFlag.echo | TtyFlag.returnIsNewline,
 });
 
-/** An upper-case terminal lacks the first of each pair, and writes it as a backslash and the second. */
-const SPELT = ['{(', '})', '|!', '~^', "`'"].map((pair) => [...pair].map(code));
-/** A backslash makes these plain, whatever the erase and kill characters are. */
+/** An upper-case terminal lacks the first character of each pair, and uses a backslash and the second for it. */
+const ESCAPES = ['{(', '})', '|!', '~^', "`'"].map((pair) => [...pair].map(code));
+/** After a backslash these stand for themselves, whatever the erase and kill characters are. */
 const QUOTABLE = [code('#'), code('@'), Key.endOfFile];
 
 const isLower = (key: number): boolean => key >= code('a') && key <= code('z');
 
-/** A key as it is queued and echoed. */
+/** Converts a key from the terminal to the character that is queued and echoed. */
 export function received(key: number, { flags }: TtyModes): number {
   const seven = key & 0o177;
   if (seven === Key.return && flags & TtyFlag.returnIsNewline) return Key.newline;
   return flags & TtyFlag.upperCaseOnly && isLower(seven | CASE_BIT) ? seven | CASE_BIT : seven;
 }
 
-/** The line that some keys amount to, after erase, kill and backslashes. They are applied when it is read. */
+/** Applies erase, kill and backslashes to a typed line. As in V6's canon, this is done when the line is read. */
 export function edited(keys: readonly number[], modes: TtyModes): number[] {
   if (modes.flags & TtyFlag.raw) return [...keys];
   let line: number[] = [];
@@ -80,17 +81,17 @@ export function edited(keys: readonly number[], modes: TtyModes): number[] {
 function quoted(key: number, { flags }: TtyModes): number | undefined {
   if (QUOTABLE.includes(key)) return key;
   if (!(flags & TtyFlag.upperCaseOnly)) return undefined;
-  return isLower(key) ? key ^ CASE_BIT : SPELT.find(([, typed]) => typed === key)?.[0];
+  return isLower(key) ? key ^ CASE_BIT : ESCAPES.find(([, typed]) => typed === key)?.[0];
 }
 
-/** Turns output into what is sent. A negative number is a pause of that many ticks, for a carriage to move. */
-export class Printer {
+/** Turns a program's output into what the terminal is sent. A negative number is a pause of that many ticks. */
+export class OutputFormatter {
   private column = 0;
 
   format(character: number, { flags }: TtyModes): number[] {
     const seven = character & 0o177;
     if (seven === Key.endOfFile && !(flags & TtyFlag.raw)) return [];
-    return this.spell(seven, flags).flatMap((each) => {
+    return this.expand(seven, flags).flatMap((each) => {
       const pause = this.pauseAfter(each, flags);
       this.move(each);
       return pause > 0 ? [each, -pause] : each;
@@ -102,12 +103,12 @@ export class Printer {
     this.column = state.field('column', COUNT, this.column);
   }
 
-  private spell(character: number, flags: number): number[] {
+  private expand(character: number, flags: number): number[] {
     if (character === Key.tab && flags & TtyFlag.expandTabs) return new Array(this.toTabStop).fill(SPACE);
     if (character === Key.newline && flags & TtyFlag.returnIsNewline) return [Key.return, Key.newline];
     if (!(flags & TtyFlag.upperCaseOnly)) return [character];
-    const spelt = SPELT.find(([lacking]) => lacking === character);
-    return spelt ? [BACKSLASH, spelt[1]] : [isLower(character) ? character ^ CASE_BIT : character];
+    const escaped = ESCAPES.find(([lacking]) => lacking === character);
+    return escaped ? [BACKSLASH, escaped[1]] : [isLower(character) ? character ^ CASE_BIT : character];
   }
 
   private get toTabStop(): number {
@@ -121,7 +122,9 @@ export class Printer {
     else if (character >= SPACE && character !== Key.interrupt) this.column++;
   }
 
-  /** Each delay field chooses a kind of terminal; the figures are V6's for those. */
+  /**
+   * The ticks to pause after a character. Each delay field of the mode chooses a kind of terminal, with V6's figures.
+   */
   private pauseAfter(character: number, flags: number): number {
     const choice = (field: number, ticks: readonly number[]): number => ticks[(flags & field) / (field & -field)] ?? 0;
     const { column, toTabStop } = this;

@@ -10,11 +10,11 @@ import type { Processor } from '../core/processor.ts';
 export const RAM_MAJOR = 8;
 export const RAM_BLOCKS = 1000;
 const UNITS = 2;
-/** One more unit, which exists only while it stands in for the swap area of a pack. */
+/** A third unit, which holds the swap area while the pack that has it is write-locked or out of its drive. */
 export const RAM_STAND_IN: number = UNITS;
 
 export class RamDisk implements Driver {
-  /** Each is made when it is first used. */
+  /** The contents of each unit, allocated when it is first used. */
   readonly units: (Uint8Array | undefined)[] = [];
 
   constructor(

@@ -1,7 +1,11 @@
-// The RK11 driver. It knows the controller only by its registers, and hears of it only by its interrupt.
+// The RK11 disk driver, after V6's rk.c. It reaches the controller only through its registers and its interrupt.
 //
-// Each drive has a queue. The controller does one thing at a time, and drives get it in the order in which their
-// requests came, so that with fifo queues all requests are served first come, first served, as in V6.
+// A request goes through four steps. `strategy` queues it. `start` picks the next request when the controller is idle.
+// `transfer` loads the registers, and the controller then moves the data by DMA. `interrupt` checks for errors, calls
+// biodone, and starts the next request.
+//
+// V6 has one queue and never seeks ahead. Here each drive has a queue, so that its order can be changed, and drives get
+// the controller in the order in which their requests came. With fifo queues and no overlap, that is the same as V6.
 
 import { B_READ, BSIZE, type Buf, deviceName, major, minor } from '../../block/buf.ts';
 import type { BlockLayer } from '../../block/checked.ts';
@@ -40,15 +44,19 @@ const RETRIES = 10;
 /** RKWC counts 65,536 words at most. */
 const LONGEST_TRANSFER = 0o400000;
 
-/** Minor numbers 0 to 7 are the drives. From 8 on, blocks are dealt in turn to the first `minor - 7` drives. */
+/**
+ * How many drives a device spans. Minor numbers 0 to 7 are single drives. From 8 on, the device is striped: its blocks
+ * go in turn to the first `minor - 7` drives.
+ */
 const stripeWidth = (dev: number): number => Math.max(1, minor(dev) - (RK11_DRIVES - 1));
 
+/** The drive that holds a block of a device, and the block's number on that drive. */
 export function locate(dev: number, blkno: number): { unit: number; block: number } {
   const width = stripeWidth(dev);
   return { unit: minor(dev) < RK11_DRIVES ? minor(dev) : blkno % width, block: Math.floor(blkno / width) };
 }
 
-/** Whether some blocks of a device, of any driver, lie on that drive. */
+/** Whether any block of the device lies on that drive. False for a device of another driver. */
 export function isOnDrive(dev: number, unit: number): boolean {
   return major(dev) === RK_MAJOR && (minor(dev) < RK11_DRIVES ? minor(dev) === unit : unit < stripeWidth(dev));
 }
@@ -56,19 +64,20 @@ export function isOnDrive(dev: number, unit: number): boolean {
 const cylinderOf = (block: number): number => Math.min(Math.floor(block / BLOCKS_IN_CYLINDER), RK05.cylinders - 1);
 
 const UNIT = below(RK11_DRIVES);
-const COMMAND = record({ unit: ['unit', UNIT], transfer: ['transfer', FLAG] });
+const STORED_COMMAND = record({ unit: ['unit', UNIT], transfer: ['transfer', FLAG] });
 
 export class RkDriver implements Driver {
   readonly queues: readonly DiskQueue[] = Array.from(
     { length: RK11_DRIVES },
     () => new DiskQueue('fifo', RK05.cylinders),
   );
+  /** Whether one drive may seek while another transfers. */
   private overlap = false;
-  /** The drive of each unfinished request, oldest first. */
-  private readonly turns: number[] = [];
-  /** Drives whose arms are moving by a seek command. */
+  /** The drive of each unfinished request, oldest first. It decides which drive gets the controller next. */
+  private readonly arrivals: number[] = [];
+  /** The drives that have been given a seek command and have not yet finished it. */
   private seeking = new Set<number>();
-  /** What the next interrupt will report the end of. */
+  /** The command that the controller is carrying out. Undefined while it is idle. */
   private command: { unit: number; transfer: boolean } | undefined = undefined;
   private retries = 0;
 
@@ -86,14 +95,15 @@ export class RkDriver implements Driver {
   }
 
   get idle(): boolean {
-    return this.turns.length === 0;
+    return this.arrivals.length === 0;
   }
 
-  /** The controller must be idle, since this selects the drive. */
+  /** Whether the drive is write-locked. Call it only while the controller is idle, because it changes RKDA. */
   isWriteLocked(unit: number): boolean {
     return (this.status(unit) & Rkds.WPS) !== 0;
   }
 
+  /** Queues a request, and starts it if the controller is idle. A bad request is completed at once. */
   strategy(bp: Buf): void {
     const { processor } = this;
     processor.charge('rkStrategy');
@@ -104,21 +114,24 @@ export class RkDriver implements Driver {
     const { unit, block } = locate(bp.b_dev, bp.b_blkno);
     const level = processor.spl(RK11_LEVEL);
     this.queues[unit].add(bp, cylinderOf(block));
-    this.turns.push(unit);
+    this.arrivals.push(unit);
     this.start();
     processor.splx(level);
   }
 
   declareState(state: State, buf: Codec<Buf>): void {
     state.version(1);
-    state.list('turns', UNIT, this.turns);
-    this.command = state.field('command', optional(COMMAND), this.command);
+    state.list('turns', UNIT, this.arrivals);
+    this.command = state.field('command', optional(STORED_COMMAND), this.command);
     this.retries = state.field('retries', COUNT, this.retries);
     this.seeking = new Set(state.field('seeking', listOf(UNIT), [...this.seeking]));
     for (const [unit, queue] of this.queues.entries()) state.part(`rk${unit}`, (part) => queue.declareState(part, buf));
   }
 
-  /** V6 checks only the first block, and leaves a transfer that runs off the end to the controller. */
+  /**
+   * True if the request has something to transfer. If it is invalid, its error is set. V6 checks only the first block,
+   * and leaves a transfer that runs off the end of the disk to the controller.
+   */
   private accepts(bp: Buf): boolean {
     const width = stripeWidth(bp.b_dev);
     const blocks = width <= RK11_DRIVES ? PACK_BLOCKS * width : -1;
@@ -129,24 +142,28 @@ export class RkDriver implements Driver {
     return false;
   }
 
-  /** Gives an idle controller its next command. Seeks go first, since they hold it for only microseconds. */
+  /** Gives an idle controller its next command. Seeks go first, since they keep it busy for only microseconds. */
   private start(): void {
     if (this.command) return;
-    const candidates = [...new Set(this.overlap ? this.turns : this.turns.slice(0, 1))];
-    const settled = candidates.filter((unit) => !this.seeking.has(unit));
-    for (const unit of settled) {
+    // Without overlap, only the drive with the oldest request may go. With it, every drive that has a request may.
+    const candidates = [...new Set(this.overlap ? this.arrivals : this.arrivals.slice(0, 1))];
+    const notSeeking = candidates.filter((unit) => !this.seeking.has(unit));
+    for (const unit of notSeeking) {
       const queue = this.queues[unit];
       const from = queue.arm.cylinder;
       const cylinder = queue.active ? undefined : queue.start();
+      // A transfer seeks by itself. A separate seek is needed only if the queue wants just the arm moved, or to let
+      // this arm travel while another drive transfers.
       if (cylinder !== undefined && (!queue.active || (this.overlap && cylinder !== from))) {
         this.seeking.add(unit);
         this.issue(unit, 'seek', cylinder * BLOCKS_IN_CYLINDER);
         return;
       }
     }
-    if (settled.length > 0) this.transfer(settled[0]);
+    if (notSeeking.length > 0) this.transfer(notSeeking[0]);
   }
 
+  /** Starts the drive's active request: loads the memory address and the negated word count, and gives the command. */
   private transfer(unit: number): void {
     const bp = this.queues[unit].active?.bp as Buf;
     const bytes = bp.b_bcount - bp.b_resid;
@@ -157,6 +174,7 @@ export class RkDriver implements Driver {
     this.issue(unit, bp.b_flags & B_READ ? 'read' : 'write', block, (address >> MEX_SHIFT) & Rkcs.MEX);
   }
 
+  /** Loads the disk address and sets GO, with the interrupt enabled. `bits` are the top two of the memory address. */
   private issue(unit: number, name: RkFunction, block: number, bits = 0): void {
     const { processor } = this;
     const { trace } = processor.bus;
@@ -168,7 +186,10 @@ export class RkDriver implements Driver {
     processor.write(RkAddress.RKCS, functionBits(name) | bits | Rkcs.IDE | Rkcs.GO);
   }
 
-  /** Where DMA will find the memory. With one transfer at a time, each can have the 11/70's map to itself. */
+  /**
+   * Returns the Unibus address for DMA to a physical address. On an 11/70 with much memory, that means setting up the
+   * Unibus map; with one transfer at a time, each can use the map from its start.
+   */
   private busAddress(physical: number, bytes: number): number {
     const { processor } = this;
     if (!processor.wide) return physical;
@@ -180,6 +201,7 @@ export class RkDriver implements Driver {
     return 0;
   }
 
+  /** The interrupt handler. The controller has finished a command, or a drive has finished a seek. */
   private interrupt(): void {
     const { processor, command } = this;
     processor.charge('rkInterrupt');
@@ -187,17 +209,19 @@ export class RkDriver implements Driver {
     if (!(rkcs & Rkcs.RDY)) return;
     this.command = undefined;
     if (command?.transfer) this.endTransfer(command.unit, (rkcs & Rkcs.ERR) !== 0);
-    // If a seek is refused, so will the transfer be, and that is reported.
+    // A failed seek is not reported. The transfer that follows will fail too, and that is.
     else if (rkcs & Rkcs.ERR) this.resetController();
+    // A retry, or a request made during biodone, may have made the controller busy again.
     if (this.command) return;
-    // One interrupt may stand for several arms, so each is asked.
+    // Several seeks may have ended with one interrupt, so ask each drive. One that is ready, with neither RWS (arm in
+    // place) nor SIN (seek failed), is still moving.
     for (const unit of this.seeking) {
       if ((this.status(unit) & (Rkds.DRY | Rkds.RWS | Rkds.SIN)) !== Rkds.DRY) this.seeking.delete(unit);
     }
     this.start();
   }
 
-  /** Every error is treated alike: say so, reset the controller, and try again. */
+  /** Completes the drive's active request. As in V6, every error is printed and then retried after a reset. */
   private endTransfer(unit: number, failed: boolean): void {
     const queue = this.queues[unit];
     const bp = queue.active?.bp as Buf;
@@ -212,18 +236,20 @@ export class RkDriver implements Driver {
       fail(bp, EIO);
       bp.b_resid = bp.b_bcount;
     }
-    const further = Math.max(0, Math.ceil((bp.b_bcount - bp.b_resid) / BSIZE) - 1);
+    // A transfer of several blocks may have left the arm on a later cylinder, which the queue needs to know.
+    const furtherBlocks = Math.max(0, Math.ceil((bp.b_bcount - bp.b_resid) / BSIZE) - 1);
     this.retries = 0;
-    this.turns.splice(this.turns.indexOf(unit), 1);
-    this.bio.biodone(queue.finish(cylinderOf(locate(bp.b_dev, bp.b_blkno).block + further)));
+    this.arrivals.splice(this.arrivals.indexOf(unit), 1);
+    this.bio.biodone(queue.finish(cylinderOf(locate(bp.b_dev, bp.b_blkno).block + furtherBlocks)));
   }
 
-  /** After a reset no seek will be reported. A transfer waits for its arm by itself. */
+  /** Resets the controller. Seeks under way will then not interrupt, so forget them: a transfer waits for the arm. */
   private resetController(): void {
     this.processor.write(RkAddress.RKCS, functionBits('control-reset') | Rkcs.GO);
     this.seeking.clear();
   }
 
+  /** Selects a drive, and reads its status register. */
   private status(unit: number): number {
     this.processor.write(RkAddress.RKDA, diskAddress(unit, 0));
     return this.processor.read(RkAddress.RKDS);

@@ -1,4 +1,8 @@
-// From a file's blocks to the disk's, through its indirect blocks.
+// Maps a block of a file to a block of the disk, through the file's indirect blocks, and frees a file's blocks. Follows
+// V6's bmap (subr.c) and itrunc (iget.c).
+//
+// An inode has eight addresses. In a small file they are its data blocks. In a large file the first seven are indirect
+// blocks, each a list of 256 data blocks, and the eighth is a double indirect block, a list of indirect blocks.
 import { BSIZE, type Buf } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
 import { setWordAt, wordAt } from '../../common/words.ts';
@@ -8,68 +12,70 @@ import { Errno } from '../errno.ts';
 import type { Inode } from './inode.ts';
 
 export interface Mapping {
-  /** 0 for a hole. */
+  /** The block's number on the disk. 0 for a hole: a block that has never been written. */
   readonly block: number;
-  /** The file's next block, if the same list of addresses holds it, and else 0. This is what is read ahead. */
+  /** The disk block to read ahead: the file's next, if the same list of addresses holds it, and else 0. */
   readonly next: number;
 }
 
 const HOLE: Mapping = { block: 0, next: 0 };
-const MOST_BLOCKS = (V6.largestFile + 1) / BSIZE;
+const MOST_FILE_BLOCKS = (V6.largestFile + 1) / BSIZE;
 
-/** With `allocate`, whatever is missing on the way is allocated, and is left dirty in the cache. */
+/** Finds a file's block on the disk. With `allocate`, missing blocks are allocated, and left dirty in the cache. */
 export function* bmap(core: Core, ip: Inode, logicalBlock: number, allocate: boolean): Task<Mapping> {
   const { bio } = core;
   const { mount } = ip;
   core.charge('bmap');
   mount.checkPresent();
-  if (logicalBlock >= MOST_BLOCKS) throw new Errno('EFBIG');
+  if (logicalBlock >= MOST_FILE_BLOCKS) throw new Errno('EFBIG');
   if (logicalBlock >= SMALL_FILE_BLOCKS && !(ip.mode & V6Mode.large)) {
     if (!allocate) return HOLE;
     yield* enlarge(core, ip);
   }
 
+  // `first` is an index into the inode's addresses. `indexes` has one more for each level of indirect block.
   const [first, ...indexes] = pathToBlock(V6, ip.mode, logicalBlock);
   let block = ip.addr[first];
   let next = ip.addr[first + 1] ?? 0;
   /** The buffer of `block`, if that has only just been allocated. */
-  let fresh: Buf | undefined;
+  let newBuf: Buf | undefined;
   if (block === 0) {
     if (!allocate) return HOLE;
-    fresh = yield* mount.allocateBlock();
-    block = ip.addr[first] = fresh.b_blkno;
+    newBuf = yield* mount.allocateBlock();
+    block = ip.addr[first] = newBuf.b_blkno;
     ip.updated = true;
   }
 
+  // Go down through the indirect blocks. A small file has none.
   for (const [level, index] of indexes.entries()) {
     core.charge('bmapIndirect');
-    const indirect = fresh ?? (yield* mount.read(mount.checked(block)));
-    let changed = fresh !== undefined;
-    fresh = undefined;
+    const indirect = newBuf ?? (yield* mount.read(mount.checkedBlock(block)));
+    let changed = newBuf !== undefined;
+    newBuf = undefined;
     try {
       block = wordAt(indirect.b_data, 2 * index);
       next = wordAt(indirect.b_data, 2 * index + 2);
       if (block === 0 && !allocate) return HOLE;
       if (block !== 0) continue;
-      fresh = yield* mount.allocateBlock();
-      block = fresh.b_blkno;
+      newBuf = yield* mount.allocateBlock();
+      block = newBuf.b_blkno;
       setWordAt(indirect.b_data, 2 * index, block);
       changed = true;
-      // The data block goes back before the block that points to it, and so reaches the disk first.
+      // Release the new data block before the block that points to it, so that it reaches the disk first.
       if (level === indexes.length - 1) {
-        bio.bdwrite(fresh);
-        fresh = undefined;
+        bio.bdwrite(newBuf);
+        newBuf = undefined;
       }
     } finally {
       if (changed) bio.bdwrite(indirect);
       else bio.brelse(indirect);
     }
   }
-  if (fresh) bio.bdwrite(fresh);
-  return { block: mount.checked(block), next };
+  if (newBuf) bio.bdwrite(newBuf);
+  return { block: mount.checkedBlock(block), next };
 }
 
-/** A small file's addresses move out of its inode, into its first indirect block. */
+/** Makes a small file large: its addresses move out of the inode, into its first indirect block. */
 function* enlarge(core: Core, ip: Inode): Task {
   const bp = yield* ip.mount.allocateBlock();
   V6.indirect.write(bp.b_data, 0, { blocks: ip.addr });
@@ -79,7 +85,7 @@ function* enlarge(core: Core, ip: Inode): Task {
   core.bio.bdwrite(bp);
 }
 
-/** Frees every block, the last first, so that the next file to grow gets them in the same order as this one did. */
+/** Frees all of a file's blocks. The last goes first, so that the next file to grow gets them in the same order. */
 export function* truncate(core: Core, ip: Inode): Task {
   if (isDevice(ip.kind)) return;
   const { addr } = ip;
@@ -92,10 +98,11 @@ export function* truncate(core: Core, ip: Inode): Task {
   for (let index = addr.length - 1; index >= 0; index--) yield* freeTree(core, ip, addr[index], depths[index]);
 }
 
+/** Frees a block and, if it is an indirect block (`depth` above 0), all the blocks under it. */
 function* freeTree(core: Core, ip: Inode, block: number, depth: number): Task {
   if (block === 0) return;
   if (depth > 0) {
-    const bp = yield* ip.mount.read(ip.mount.checked(block));
+    const bp = yield* ip.mount.read(ip.mount.checkedBlock(block));
     try {
       const { blocks } = V6.indirect.read(bp.b_data);
       core.charge('truncateSlot', blocks.length);
@@ -105,5 +112,5 @@ function* freeTree(core: Core, ip: Inode, block: number, depth: number): Task {
     }
   }
   yield* ip.mount.freeBlock(block);
-  yield* core.breathe();
+  yield* core.yieldToHost();
 }

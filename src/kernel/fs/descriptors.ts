@@ -1,3 +1,4 @@
+// A process's file descriptors: V6's u_ofile, and the routines of fio.c that use it.
 import type { Task } from '../../block/host.ts';
 import { type Codec, optional, type State } from '../../common/state.ts';
 import { Errno, errorCode } from '../errno.ts';
@@ -19,7 +20,7 @@ export class Descriptors {
     if (this.files.filter((file) => !file).length < count) throw new Errno('EMFILE');
   }
 
-  /** Gives the file the lowest free number. */
+  /** Gives the file the lowest free descriptor, and returns that. */
   add(file: OpenFile): number {
     this.checkRoom(1);
     const fd = this.files.indexOf(undefined);
@@ -34,7 +35,7 @@ export class Descriptors {
     if (--file.descriptors === 0) yield* file.close();
   }
 
-  /** Errors are of no use to a process that is ending. */
+  /** Closes every file, for exit. Errors are ignored. */
   *closeAll(): Task {
     for (const [fd, file] of this.files.entries()) {
       try {
@@ -45,6 +46,7 @@ export class Descriptors {
     }
   }
 
+  /** For fork: the child gets the same open files as its parent. */
   inherit(parent: Descriptors): void {
     for (const [fd, file] of parent.files.entries()) {
       this.files[fd] = file;

@@ -1,4 +1,7 @@
-// The tree of names, and the mounted file systems that make it up. An inode that comes from here is locked.
+// Path names, and the table of mounted file systems. Looking a path up follows V6's namei (nami.c), mounting follows
+// sys3.c, and `sync` follows update (alloc.c).
+//
+// An inode that a method returns is locked and has a reference. The caller must "put" it (InodeTable.put) when done.
 
 import { BSIZE } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
@@ -14,13 +17,13 @@ import { Io } from './io.ts';
 import { Mount } from './mount.ts';
 import { writei } from './read-write.ts';
 
-/** Who is looking a path up, and from where. */
-export interface Seeker extends Credentials {
+/** What a path lookup needs of its caller: the user and group, and the working directory. */
+export interface LookupContext extends Credentials {
   readonly directory: Inode;
 }
 
-/** Where a name is in a directory or, if `number` is 0, where it would go. */
-export interface Slot {
+/** A place in a directory: where a name is or, if its inode `number` is 0, where it would go. */
+export interface DirectorySlot {
   readonly directory: Inode;
   readonly name: string;
   readonly offset: number;
@@ -28,7 +31,7 @@ export interface Slot {
 }
 
 const MOST_MOUNTS = 5;
-/** What must be left of the cache when each super-block has its buffer. */
+/** Each mount keeps a buffer for its super-block. A mount is refused if it would leave fewer than this many. */
 const BUFFERS_TO_SPARE = 4;
 
 export class FileSystem {
@@ -44,7 +47,7 @@ export class FileSystem {
     return this.mounts[0];
   }
 
-  /** Gives the root directory, unlocked. */
+  /** Mounts the root file system, and returns its root directory, unlocked. */
   *mountRoot(dev: number, readOnly: boolean): Task<Inode> {
     this.mounts.push(yield* Mount.open(this.core, dev, readOnly));
     const root = yield* this.inodes.get(this.root, V6.root);
@@ -52,7 +55,7 @@ export class FileSystem {
     return root;
   }
 
-  /** The mount takes a reference of its own to `on`. */
+  /** Mounts a device on the inode `on`. The mount takes a reference of its own to that inode. */
   *mount(dev: number, on: Inode, readOnly: boolean): Task {
     const { mounts, core } = this;
     const most = Math.min(MOST_MOUNTS, core.settings.nbuf - BUFFERS_TO_SPARE);
@@ -64,17 +67,17 @@ export class FileSystem {
       throw new Errno('EBUSY');
     }
     mounts.push(mount);
-    on.covered = mount;
+    on.mountedHere = mount;
     on.references++;
   }
 
-  /** Puts the file system that is on a device now in the place of the stale one that was. */
+  /** After a pack has been changed: mounts the file system that is on the device now in place of the stale one. */
   *remount(old: Mount): Task {
     const { mounts, inodes } = this;
     const mount = yield* Mount.open(this.core, old.dev, old.mountedReadOnly);
     if (!mounts.includes(old)) return mount.close();
     mounts[mounts.indexOf(old)] = mount;
-    for (const ip of inodes.slots) if (ip?.covered === old) ip.covered = mount;
+    for (const ip of inodes.slots) if (ip?.mountedHere === old) ip.mountedHere = mount;
     old.close();
   }
 
@@ -82,18 +85,18 @@ export class FileSystem {
     const { mounts, inodes } = this;
     const mount = mounts.find((each) => each.dev === dev);
     if (!mount) throw new Errno('EINVAL');
-    const on = inodes.slots.find((ip) => ip?.covered === mount);
+    const on = inodes.slots.find((ip) => ip?.mountedHere === mount);
     if (!on || inodes.slots.some((ip) => ip?.mount === mount)) throw new Errno('EBUSY');
-    on.covered = undefined;
+    on.mountedHere = undefined;
     mounts.splice(mounts.indexOf(mount), 1);
     yield* inodes.put(on);
-    // A sync by somebody else may have kept the caller's from doing anything.
+    // The caller's own sync did nothing if another was in progress, so write this file system out again.
     yield* mount.sync();
     this.core.bio.bflush(dev);
     mount.close();
   }
 
-  /** Super-blocks and inodes are on the disk when this returns. Dirty data blocks are only on their way. */
+  /** Writes out all changes. It waits for super-blocks and inodes, but only starts the writes of dirty data blocks. */
   *sync(): Task {
     if (this.syncing) return;
     this.syncing = true;
@@ -104,37 +107,38 @@ export class FileSystem {
     this.core.bio.bflush();
   }
 
-  *lookup(seeker: Seeker, path: string): Task<Inode> {
-    return yield* this.descend(seeker, path, namesIn(path));
+  /** Returns the inode that a path names, or throws. */
+  *lookup(caller: LookupContext, path: string): Task<Inode> {
+    return yield* this.descend(caller, path, namesIn(path));
   }
 
-  /** Looks up all but the last name, and then searches for that. The caller puts the directory. */
-  *locate(seeker: Seeker, path: string): Task<Slot> {
+  /** Returns the directory slot for a path's last name, whether or not that exists. The caller puts the directory. */
+  *findSlot(caller: LookupContext, path: string): Task<DirectorySlot> {
     const names = namesIn(path);
     const last = names.pop();
     if (last === undefined) throw new Errno('ENOENT');
-    return yield* this.search(seeker, yield* this.descend(seeker, path, names), last);
+    return yield* this.search(caller, yield* this.descend(caller, path, names), last);
   }
 
-  /** Puts the slot's directory, and gives the file that the slot names. */
-  *follow({ directory, number }: Slot): Task<Inode> {
+  /** Puts the slot's directory, and returns the inode that the slot names. */
+  *inodeOfSlot({ directory, number }: DirectorySlot): Task<Inode> {
     yield* this.inodes.put(directory);
     if (number === 0) throw new Errno('ENOENT');
     return yield* this.inodes.get(directory.mount, number);
   }
 
-  /** Makes the slot name an inode, or with 0 none. */
-  *setEntry({ directory, name, offset }: Slot, number: number): Task {
+  /** Writes the directory entry, so that the slot names inode `number`. With 0, the name is removed. */
+  *setEntry({ directory, name, offset }: DirectorySlot, number: number): Task {
     yield* writei(this.core, directory, Io.of(this.core, offset, entryBytes({ number, name })));
   }
 
-  /** Makes a file in an empty slot, and puts the slot's directory. */
-  *create(seeker: Seeker, slot: Slot, mode: number): Task<Inode> {
+  /** Makes a file in an empty slot, and puts the slot's directory. As V6's maknode. */
+  *create(caller: LookupContext, slot: DirectorySlot, mode: number): Task<Inode> {
     let ip: Inode | undefined;
     try {
-      slot.directory.check('write', seeker);
+      slot.directory.check('write', caller);
       ip = yield* this.inodes.allocate(slot.directory.mount, mode);
-      Object.assign(ip, { uid: seeker.uid, gid: seeker.gid });
+      Object.assign(ip, { uid: caller.uid, gid: caller.gid });
       yield* this.setEntry(slot, ip.number);
       ip.nlink = 1;
       return ip;
@@ -152,27 +156,28 @@ export class FileSystem {
     state.array('inodes', optional(inode), this.inodes.slots);
   }
 
-  private *descend(seeker: Seeker, path: string, names: readonly string[]): Task<Inode> {
-    const { mount, number } = path.startsWith('/') ? { mount: this.root, number: V6.root } : seeker.directory;
+  /** Looks each name up in turn, starting from the root or the working directory, as `path` says. */
+  private *descend(caller: LookupContext, path: string, names: readonly string[]): Task<Inode> {
+    const { mount, number } = path.startsWith('/') ? { mount: this.root, number: V6.root } : caller.directory;
     let ip = yield* this.inodes.get(mount, number);
-    for (const name of names) ip = yield* this.follow(yield* this.search(seeker, ip, name));
+    for (const name of names) ip = yield* this.inodeOfSlot(yield* this.search(caller, ip, name));
     return ip;
   }
 
-  /** Nothing is read ahead. If it throws, it has put the directory. */
-  private *search(seeker: Seeker, directory: Inode, fullName: string): Task<Slot> {
+  /** Searches one directory for a name, without read-ahead. If it throws, it has put the directory. */
+  private *search(caller: LookupContext, directory: Inode, fullName: string): Task<DirectorySlot> {
     const { core } = this;
     const name = fullName.slice(0, NAME_BYTES);
     try {
       core.charge('pathName');
       if (directory.kind !== 'directory') throw new Errno('ENOTDIR');
-      directory.check('execute', seeker);
+      directory.check('execute', caller);
       const end = directory.size - (directory.size % ENTRY_BYTES);
       let empty: number | undefined;
       for (let start = 0; start < end; start += BSIZE) {
         const { block } = yield* bmap(core, directory, start / BSIZE, false);
-        const bp = yield* directory.mount.read(directory.mount.checked(block));
-        let found: Slot | undefined;
+        const bp = yield* directory.mount.read(directory.mount.checkedBlock(block));
+        let found: DirectorySlot | undefined;
         let offset = start;
         for (; !found && offset < Math.min(start + BSIZE, end); offset += ENTRY_BYTES) {
           const entry = readEntry(bp.b_data, offset - start);
@@ -182,7 +187,7 @@ export class FileSystem {
         core.charge('pathEntry', (offset - start) / ENTRY_BYTES);
         core.bio.brelse(bp);
         if (found) return found;
-        yield* core.breathe();
+        yield* core.yieldToHost();
       }
       return { directory, name, offset: empty ?? end, number: 0 };
     } catch (thrown) {

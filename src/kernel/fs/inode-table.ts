@@ -1,4 +1,5 @@
-// The inodes in core. One is read when its first user comes, and written back when its last user goes.
+// The table of inodes in core. An inode is read when it gets its first reference, and written back when it loses its
+// last. Follows V6's iget.c: `get` is iget, `put` is iput, and `write` is iupdat.
 import type { Task } from '../../block/host.ts';
 import { inodePlace, V6, V6Mode } from '../../formats/unix-fs/layout.ts';
 import type { Core } from '../core/core.ts';
@@ -7,25 +8,27 @@ import { truncate } from './block-map.ts';
 import { Inode } from './inode.ts';
 import type { Mount } from './mount.ts';
 
-const SLOTS = 100;
+const INODE_SLOTS = 100;
 
 export class InodeTable {
-  readonly slots: (Inode | undefined)[] = new Array(SLOTS).fill(undefined);
+  readonly slots: (Inode | undefined)[] = new Array(INODE_SLOTS).fill(undefined);
 
   constructor(private readonly core: Core) {}
 
-  /** The inode, locked, with one more reference. Where a file system is mounted on it, that one's root. */
+  /**
+   * Returns the inode, locked and with one more reference. If a file system is mounted on it, returns that one's root.
+   */
   *get(mount: Mount, number: number): Task<Inode> {
     const { core, slots } = this;
     mount.checkInodeNumber(number);
     for (;;) {
       const slot = this.slotOf(mount, number);
       core.charge('iget');
-      core.charge('igetSlot', slot < 0 ? SLOTS : slot + 1);
+      core.charge('igetSlot', slot < 0 ? INODE_SLOTS : slot + 1);
       const ip = slots[slot];
       if (!ip) return yield* this.load(mount, number);
       if (ip.lock.holder) yield* ip.lock.sleep();
-      else if (ip.covered) return yield* this.get(ip.covered, V6.root);
+      else if (ip.mountedHere) return yield* this.get(ip.mountedHere, V6.root);
       else {
         ip.references++;
         yield* ip.lock.acquire();
@@ -34,7 +37,10 @@ export class InodeTable {
     }
   }
 
-  /** Drops a reference, and the lock if the caller has it. It never throws: an error goes to u_error. */
+  /**
+   * Drops a reference, and the lock if the caller has it. With the last reference the inode is written back, and the
+   * file is freed if it has no links. It never throws: an error goes to u_error.
+   */
   *put(ip: Inode): Task {
     const { core, slots } = this;
     core.charge('iput');
@@ -61,7 +67,7 @@ export class InodeTable {
     }
   }
 
-  /** A new inode, locked, with no links yet. */
+  /** Returns a new inode, locked, with no links yet. As V6's ialloc. */
   *allocate(mount: Mount, mode: number): Task<Inode> {
     this.core.charge('allocInode');
     for (;;) {
@@ -92,7 +98,7 @@ export class InodeTable {
   *sync(): Task {
     for (const ip of this.slots) {
       try {
-        if (ip && !ip.lock.holder) yield* ip.lock.around(this.write(ip));
+        if (ip && !ip.lock.holder) yield* ip.lock.whileHolding(this.write(ip));
       } catch (thrown) {
         this.core.curproc.u_error = errorCode(thrown);
       }
@@ -110,7 +116,7 @@ export class InodeTable {
       core.print('Inode table overflow\n');
       throw new Errno('ENFILE');
     }
-    // It takes its slot before the read, so that a second comer waits for it and does not read it again.
+    // Take the slot before reading. Another process that wants this inode then waits for it, and makes no second copy.
     const ip = new Inode(core, mount, number);
     slots[slot] = ip;
     yield* ip.lock.acquire();
@@ -127,6 +133,7 @@ export class InodeTable {
     }
   }
 
+  /** Frees the blocks and the inode of a file that has no links and no users left. */
   private *destroy(ip: Inode): Task {
     if (ip.mode === 0) return;
     yield* truncate(this.core, ip);

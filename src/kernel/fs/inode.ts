@@ -1,4 +1,4 @@
-// A file that is in use, in core. Its times stay on the disk.
+// The in-core inode of a file that is in use, as in V6's inode.h. Its times are kept only on the disk.
 
 import { deviceName } from '../../block/buf.ts';
 import { ReadAhead } from '../../block/read-ahead.ts';
@@ -25,15 +25,15 @@ export class Inode implements Omit<DiskInode, 'atime' | 'mtime'> {
   gid = 0;
   size = 0;
   addr: number[] = V6.depths(0).map(() => 0);
-  /** Open files, working directories and system calls in progress that refer to it. */
+  /** How many open files, working directories and system calls in progress refer to it. */
   references = 1;
-  /** These two stay set for as long as it is in core, so every sync writes it again. */
+  /** The file has been read, or changed. As in V6 these stay set while it is in core, so every sync writes it again. */
   accessed = false;
   updated = false;
   /** It is some process's shared text, and cannot be written. */
   isText = false;
-  /** The file system whose root stands in for it. */
-  covered: Mount | undefined = undefined;
+  /** The file system that is mounted on this inode. A lookup that gets here goes on at that one's root. */
+  mountedHere: Mount | undefined = undefined;
   readonly lock: Lock;
   readonly readAhead: ReadAhead;
 
@@ -55,13 +55,13 @@ export class Inode implements Omit<DiskInode, 'atime' | 'mtime'> {
     return this.addr[0];
   }
 
-  /** Puts it in its place in a block of inodes, with `now` for each time that has changed. */
+  /** Copies the inode to `offset` in a block of inodes, with `now` for each time that has changed. */
   copyTo(block: Uint8Array, offset: number, now: number): void {
     V6.inode.write(block, offset, this);
     V6.inode.write(block, offset, { atime: this.accessed ? now : undefined, mtime: this.updated ? now : undefined });
   }
 
-  /** Throws unless the access is allowed. The superuser may execute only what somebody may. */
+  /** Throws unless the access is allowed, as V6's access does. Even the superuser needs some execute bit to be set. */
   check(access: Access, { uid, gid }: Credentials): void {
     if (access === 'write' && this.mount.readOnly && (this.kind === 'file' || this.kind === 'directory')) {
       throw new Errno('EROFS');
@@ -91,7 +91,7 @@ export class Inode implements Omit<DiskInode, 'atime' | 'mtime'> {
     this.accessed = state.field('accessed', FLAG, this.accessed);
     this.updated = state.field('updated', FLAG, this.updated);
     this.isText = state.field('isText', FLAG, this.isText);
-    this.covered = state.field('covered', optional(mount), this.covered);
+    this.mountedHere = state.field('covered', optional(mount), this.mountedHere);
     state.part('readAhead', this.readAhead);
   }
 }

@@ -1,39 +1,44 @@
-// One read or write in progress: where it is in the file, and where its bytes are in memory.
+// One read or write in progress: its offset in the file, the bytes still to move, and where they are in memory. V6
+// keeps these in u_offset, u_count and u_base, and copies with iomove.
 import type { UserSpace } from '../../block/physio.ts';
 import type { Core } from '../core/core.ts';
 
-/** The memory for `length` bytes of the transfer, from byte `done` on. It is asked for afresh, since a process moves. */
-export type Window = (done: number, length: number, toWrite: boolean) => Uint8Array;
+/**
+ * Returns the caller's memory for `length` bytes of the transfer, from byte `done` on. It is called again for each
+ * copy, because a process may be swapped to another address while it sleeps.
+ */
+export type MemoryAccess = (done: number, length: number, toWrite: boolean) => Uint8Array;
 
 export class Io {
+  /** The bytes moved so far. */
   done = 0;
 
   constructor(
     private readonly core: Core,
     public offset: number,
     public remaining: number,
-    private readonly window: Window,
+    private readonly memoryAt: MemoryAccess,
     /** Set if the bytes are a process's, which raw I/O needs. */
     readonly user?: { readonly space: UserSpace; readonly base: number },
   ) {}
 
-  /** To or from the kernel's own memory. */
+  /** A transfer to or from the kernel's own memory. */
   static of(core: Core, offset: number, bytes: Uint8Array): Io {
     return new Io(core, offset, bytes.length, (done, length) => bytes.subarray(done, done + length));
   }
 
-  /** For a read: hands the bytes to the reader. */
-  give(bytes: Uint8Array): void {
-    const theirs = this.window(this.done, bytes.length, true);
-    theirs.set(bytes);
-    this.copied(bytes, theirs);
+  /** For a read: copies `bytes` to the reader's memory, and advances. */
+  copyOut(bytes: Uint8Array): void {
+    const callerBytes = this.memoryAt(this.done, bytes.length, true);
+    callerBytes.set(bytes);
+    this.copied(bytes, callerBytes);
   }
 
-  /** For a write: fills `bytes` from the writer. */
-  take(bytes: Uint8Array): void {
-    const theirs = this.window(this.done, bytes.length, false);
-    bytes.set(theirs);
-    this.copied(bytes, theirs);
+  /** For a write: fills `bytes` from the writer's memory, and advances. */
+  copyIn(bytes: Uint8Array): void {
+    const callerBytes = this.memoryAt(this.done, bytes.length, false);
+    bytes.set(callerBytes);
+    this.copied(bytes, callerBytes);
   }
 
   advance(length: number): void {
@@ -42,10 +47,15 @@ export class Io {
     this.remaining -= length;
   }
 
-  /** V6 copies by words only between a buffer and a process, and only if everything is even. Bytes cost far more. */
-  private copied(ours: Uint8Array, theirs: Uint8Array): void {
-    const { length } = ours;
-    const byWords = theirs.buffer === ours.buffer && ((ours.byteOffset | theirs.byteOffset | length) & 1) === 0;
+  /**
+   * Advances, and charges for the copy. V6 copies by words only between a buffer and a process, and only if both
+   * addresses and the length are even. Otherwise it copies by bytes, which takes far longer.
+   */
+  private copied(kernelBytes: Uint8Array, callerBytes: Uint8Array): void {
+    const { length } = kernelBytes;
+    const byWords =
+      callerBytes.buffer === kernelBytes.buffer &&
+      ((kernelBytes.byteOffset | callerBytes.byteOffset | length) & 1) === 0;
     this.advance(length);
     if (byWords) {
       this.core.charge('copy');

@@ -1,10 +1,11 @@
+// A sleep lock. V6 makes each of its locks from two flags, such as ILOCK and IWANT, with sleep and wakeup.
 import type { Task } from '../../block/host.ts';
 import type { Core } from '../core/core.ts';
-import { Priority, type Proc } from '../core/proc.ts';
+import { type KernelThread, Priority } from '../core/thread.ts';
 
-/** Keeps other processes off something while its holder sleeps. Interrupts never take one. */
+/** Keeps other processes away from something while its holder sleeps. An interrupt handler never takes one. */
 export class Lock {
-  holder: Proc | undefined = undefined;
+  holder: KernelThread | undefined = undefined;
   private wanted = false;
 
   constructor(
@@ -12,7 +13,7 @@ export class Lock {
     private readonly what: string,
   ) {}
 
-  /** One sleep, after which the lock may well be held again. */
+  /** Sleeps once, until the lock is released. Another process may have taken it again before this one runs. */
   *sleep(priority: number = Priority.inode): Task {
     this.wanted = true;
     yield* this.core.sleep(this, priority, `${this.what}, locked by process ${this.holder?.pid}`);
@@ -27,7 +28,7 @@ export class Lock {
     this.holder = this.core.curproc;
   }
 
-  /** Does nothing unless the running process holds it. */
+  /** Releases the lock if the running process holds it, and otherwise does nothing. */
   release(): void {
     if (this.holder !== this.core.curproc) return;
     this.holder = undefined;
@@ -35,7 +36,8 @@ export class Lock {
     this.wanted = false;
   }
 
-  *around<Result>(task: Task<Result>, priority?: number): Task<Result> {
+  /** Runs `task` with the lock held, and releases it however the task ends. */
+  *whileHolding<Result>(task: Task<Result>, priority?: number): Task<Result> {
     yield* this.acquire(priority);
     try {
       return yield* task;

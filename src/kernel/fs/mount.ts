@@ -1,4 +1,7 @@
-// One mounted file system: its super-block, and the free blocks and free inodes that hang from that.
+// One mounted file system: its super-block, and the allocation of blocks and inodes. Follows V6's alloc.c.
+//
+// The super-block lists up to 100 free blocks. The last of them to be allocated holds the next such list, and so on in
+// a chain. It also remembers up to 100 free inodes; when those run out, the inode blocks are searched for more.
 
 import { B_ERROR, BSIZE, type Buf, deviceName, NODEV } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
@@ -17,8 +20,8 @@ import type { Core } from '../core/core.ts';
 import { Errno } from '../errno.ts';
 import { Lock } from './lock.ts';
 
-/** The buffer that a read gave, if it worked. If not, the buffer is released and the error thrown. */
-export function sound(core: Core, bp: Buf): Buf {
+/** Returns the buffer if its read succeeded. If not, releases the buffer and throws the error. */
+export function checkRead(core: Core, bp: Buf): Buf {
   if (!(bp.b_flags & B_ERROR)) return bp;
   const error = core.bio.geterror(bp);
   core.bio.brelse(bp);
@@ -50,19 +53,19 @@ export class Mount {
     private readonly core: Core,
     readonly dev: number,
     readonly mountedReadOnly: boolean,
-    private readonly held: Buf,
+    private readonly superBuf: Buf,
   ) {
-    this.superBlock = V6.superBlock.read(held.b_data);
+    this.superBlock = V6.superBlock.read(superBuf.b_data);
     this.blockList = new Lock(core, `the free list of dev ${deviceName(dev)}`);
     this.inodeList = new Lock(core, `the free inodes of dev ${deviceName(dev)}`);
   }
 
   static *open(core: Core, dev: number, readOnly: boolean): Task<Mount> {
-    const bp = sound(core, yield* core.bio.bread(dev, SUPER_BLOCK));
-    const held = yield* core.bio.getblk(NODEV);
-    held.b_data.set(bp.b_data);
+    const bp = checkRead(core, yield* core.bio.bread(dev, SUPER_BLOCK));
+    const superBuf = yield* core.bio.getblk(NODEV);
+    superBuf.b_data.set(bp.b_data);
     core.bio.brelse(bp);
-    const mount = new Mount(core, dev, readOnly, held);
+    const mount = new Mount(core, dev, readOnly, superBuf);
     mount.checkCounts();
     return mount;
   }
@@ -71,7 +74,7 @@ export class Mount {
     return new Mount(core, state.read('dev', COUNT), state.read('readOnly', FLAG), state.read('held', buffer));
   }
 
-  /** Also while its drive is protected or its pack is away, so that no write is accepted that would be lost. */
+  /** True also while its drive is write-locked or empty, so that no write is accepted that would then be lost. */
   get readOnly(): boolean {
     return this.mountedReadOnly || !this.present || this.core.drives.isWriteLocked(this.dev);
   }
@@ -82,27 +85,28 @@ export class Mount {
   }
 
   close(): void {
-    this.core.bio.brelse(this.held);
+    this.core.bio.brelse(this.superBuf);
   }
 
+  /** Reads a block of this file system with bread, and throws if that fails. */
   *read(block: number): Task<Buf> {
     this.checkPresent();
-    return sound(this.core, yield* this.core.bio.bread(this.dev, block));
+    return checkRead(this.core, yield* this.core.bio.bread(this.dev, block));
   }
 
-  /** Gives the block number back, unless a damaged file has it pointing outside the data area. */
-  checked(block: number): number {
+  /** Returns `block`, or throws EIO if it is outside the data area, as an address in a damaged file may be. */
+  checkedBlock(block: number): number {
     if (!this.isData(block)) throw new Errno('EIO');
     return block;
   }
 
   checkInodeNumber(number: number): void {
     if (number >= 1 && number <= inodeCount(V6, this.superBlock)) return;
-    this.complain('bad inode');
+    this.printError('bad inode');
     throw new Errno('EIO');
   }
 
-  /** A buffer of zeros for a block taken off the free list. */
+  /** Takes a block off the free list, and returns a busy buffer of zeros for it. */
   *allocateBlock(): Task<Buf> {
     const { superBlock, core } = this;
     core.charge('allocBlock');
@@ -112,12 +116,12 @@ export class Mount {
       block = superBlock.nfree > 0 ? superBlock.free[--superBlock.nfree] : 0;
       if (block === 0) {
         superBlock.nfree = 0;
-        this.complain('no space');
+        this.printError('no space');
         throw new Errno('ENOSPC');
       }
     } while (!this.isData(block));
     this.modified = true;
-    if (superBlock.nfree === 0) yield* this.blockList.around(this.loadFreeList(block));
+    if (superBlock.nfree === 0) yield* this.blockList.whileHolding(this.loadFreeList(block));
     const bp = yield* core.bio.getblk(this.dev, block);
     core.bio.clrbuf(bp);
     return bp;
@@ -129,25 +133,28 @@ export class Mount {
     yield* this.blockList.untilFree();
     if (!this.isData(block)) return;
     if (superBlock.nfree === 0) superBlock.free[superBlock.nfree++] = 0;
-    if (superBlock.nfree === V6.freeInChain) yield* this.blockList.around(this.spillFreeList(block));
+    if (superBlock.nfree === V6.freeInChain) yield* this.blockList.whileHolding(this.spillFreeList(block));
     superBlock.free[superBlock.nfree++] = block;
     this.modified = true;
   }
 
-  /** An inode that was free when last seen. One that is `inCore` may be in use though the disk says not. */
+  /**
+   * Returns the number of an inode that was free when last seen; the caller must check that it still is. The search
+   * passes over inodes that are `inCore`, which may be in use although they are free on the disk.
+   */
   *inodeCandidate(inCore: (number: number) => boolean): Task<number> {
     const { superBlock } = this;
     yield* this.inodeList.untilFree();
-    if (superBlock.ninode === 0) yield* this.inodeList.around(this.findFreeInodes(inCore));
+    if (superBlock.ninode === 0) yield* this.inodeList.whileHolding(this.findFreeInodes(inCore));
     if (superBlock.ninode === 0) {
-      this.complain('Out of inodes');
+      this.printError('Out of inodes');
       throw new Errno('ENOSPC');
     }
     this.modified = true;
     return superBlock.inode[--superBlock.ninode];
   }
 
-  /** If there is no room to remember it, a later search will find it. */
+  /** Remembers a free inode. If the list is full or locked it does nothing, and a later search will find the inode. */
   freeInode(number: number): void {
     const { superBlock } = this;
     if (this.inodeList.holder || superBlock.ninode === INODES_REMEMBERED) return;
@@ -157,16 +164,16 @@ export class Mount {
 
   /** Writes the super-block if it has changed, unless a list is being changed now. */
   *sync(): Task {
-    const { core, held } = this;
+    const { core, superBuf } = this;
     if (!this.modified || this.readOnly || this.blockList.holder || this.inodeList.holder) return;
     const bp = yield* core.bio.getblk(this.dev, SUPER_BLOCK);
     this.modified = false;
-    this.copyTo(held.b_data);
-    bp.b_data.set(held.b_data);
+    this.copyTo(superBuf.b_data);
+    bp.b_data.set(superBuf.b_data);
     yield* core.bio.bwrite(bp);
   }
 
-  /** Puts the super-block, as it would go to the disk now, in a block's bytes. */
+  /** Copies the super-block into a block's bytes, as a sync would write it now. */
   copyTo(block: Uint8Array): void {
     V6.superBlock.write(block, 0, { ...this.superBlock, flags: [], time: this.core.clock.time });
   }
@@ -175,7 +182,7 @@ export class Mount {
     state.version(1);
     state.field('dev', COUNT, this.dev);
     state.field('readOnly', FLAG, this.mountedReadOnly);
-    state.field('held', buffer, this.held);
+    state.field('held', buffer, this.superBuf);
     this.superBlock = state.field('superBlock', SUPER, this.superBlock);
     this.modified = state.field('modified', FLAG, this.modified);
     this.stale = state.field('stale', FLAG, this.stale);
@@ -185,6 +192,7 @@ export class Mount {
     return !this.stale && this.core.drives.isPresent(this.dev);
   }
 
+  /** Refills the super-block's empty list of free blocks from the next block of the chain. */
   private *loadFreeList(block: number): Task {
     const bp = yield* this.read(block);
     Object.assign(this.superBlock, V6.freeChain.read(bp.b_data));
@@ -192,6 +200,7 @@ export class Mount {
     this.checkCounts();
   }
 
+  /** Moves the super-block's full list of free blocks into `block`, which becomes the head of the chain. */
   private *spillFreeList(block: number): Task {
     const bp = yield* this.core.bio.getblk(this.dev, block);
     V6.freeChain.write(bp.b_data, 0, this.superBlock);
@@ -221,18 +230,19 @@ export class Mount {
 
   private isData(block: number): boolean {
     const inside = block >= firstDataBlock(V6, this.superBlock) && block < this.superBlock.fsize;
-    if (!inside) this.complain('bad block');
+    if (!inside) this.printError('bad block');
     return inside;
   }
 
+  /** Empties both lists if a damaged super-block has impossible counts. */
   private checkCounts(): void {
     const { superBlock } = this;
     if (superBlock.nfree <= V6.freeInChain && superBlock.ninode <= INODES_REMEMBERED) return;
-    this.complain('bad count');
+    this.printError('bad count');
     superBlock.nfree = superBlock.ninode = 0;
   }
 
-  private complain(text: string): void {
+  private printError(text: string): void {
     this.core.print(`${text} on dev ${deviceName(this.dev)}\n`);
   }
 }

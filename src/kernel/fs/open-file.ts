@@ -1,4 +1,5 @@
-// What a file descriptor leads to. After a fork or a dup, several share one, and so share its offset.
+// An open file: what a file descriptor refers to, as in V6's file.h and fio.c. After a fork or a dup, several
+// descriptors share one, and so share its offset.
 
 import { major, minor } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
@@ -22,7 +23,7 @@ export interface FileContext {
 }
 
 /** What a file knows of the process that writes it. Only a pipe needs any of it. */
-export interface Writer {
+export interface WritingProcess {
   readonly u_error: number;
   /** `done` is the bytes written so far, from which the call goes on if it is restored from a snapshot. */
   readonly call: { done: number };
@@ -31,10 +32,11 @@ export interface Writer {
 }
 
 export class OpenFile {
+  /** How many descriptors refer to it. */
   descriptors = 0;
   offset = 0;
 
-  /** It takes over the caller's reference to the inode. */
+  /** The open file takes over the caller's reference to the inode. */
   constructor(
     protected readonly kernel: FileContext,
     readonly inode: Inode,
@@ -51,7 +53,7 @@ export class OpenFile {
     return this.inode.kind === 'character' ? this.kernel.cdevsw[major(this.inode.device)] : undefined;
   }
 
-  /** Throws if it is a device that is not there. */
+  /** Opens the device, if this is a special file. Throws ENXIO if there is no such driver. */
   open(process: Opener): void {
     const { kind, device } = this.inode;
     if (kind === 'block' ? !this.kernel.core.bio.bdevsw[major(device)] : kind === 'character' && !this.driver) {
@@ -60,24 +62,25 @@ export class OpenFile {
     this.driver?.open?.(minor(device), process);
   }
 
+  /** Reads from the file's offset on: through the cache with readi or, for a character device, from its driver. */
   *read(io: Io): Task {
     const { inode, driver } = this;
-    if (!driver) yield* this.advancing(io, readi(this.kernel.core, inode, io));
+    if (!driver) yield* this.advanceOffset(io, readi(this.kernel.core, inode, io));
     else if (io.remaining > 0) {
       inode.accessed = true;
       this.kernel.core.charge('transfer');
-      yield* this.advancing(io, driver.read(minor(inode.device), io));
+      yield* this.advanceOffset(io, driver.read(minor(inode.device), io));
     }
   }
 
-  *write(io: Io, _process: Writer): Task {
+  *write(io: Io, _process: WritingProcess): Task {
     const { inode, driver } = this;
     inode.accessed = inode.updated = true;
     if (driver) this.kernel.core.charge('transfer');
-    yield* this.advancing(io, driver ? driver.write(minor(inode.device), io) : writei(this.kernel.core, inode, io));
+    yield* this.advanceOffset(io, driver ? driver.write(minor(inode.device), io) : writei(this.kernel.core, inode, io));
   }
 
-  /** The last descriptor has gone. */
+  /** Called when the last descriptor for it is closed. */
   *close(): Task {
     const { inode } = this;
     try {
@@ -96,8 +99,8 @@ export class OpenFile {
     this.offset = state.field('offset', NUMBER, this.offset);
   }
 
-  /** The offset moves on by what was transferred, even if an error follows. */
-  private *advancing(io: Io, transfer: Task): Task {
+  /** Runs the transfer, and advances the file's offset by the bytes moved, even if the transfer then fails. */
+  private *advanceOffset(io: Io, transfer: Task): Task {
     try {
       yield* transfer;
     } finally {

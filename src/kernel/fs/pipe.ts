@@ -1,21 +1,23 @@
-// A pipe is a nameless file on the root device, so its data goes through the cache and may reach the disk.
-// The writer appends until it holds eight blocks; when the reader has caught up, both go back to the start.
+// Pipes, after V6's pipe.c. A pipe is a nameless file on the root device, so its data goes through the cache and may
+// reach the disk. The writer appends until the file has eight blocks; when the reader has caught up, both go back to
+// the start.
 
 import { BSIZE } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
 import { type Codec, FLAG, optional, type State } from '../../common/state.ts';
 import { SMALL_FILE_BLOCKS } from '../../formats/unix-fs/layout.ts';
-import { Priority } from '../core/proc.ts';
+import { Priority } from '../core/thread.ts';
 import { Errno } from '../errno.ts';
 import { Signal } from '../proc/signal-numbers.ts';
 import type { Inode } from './inode.ts';
 import type { Io } from './io.ts';
-import { type FileContext, OpenFile, type Writer } from './open-file.ts';
+import { type FileContext, OpenFile, type WritingProcess } from './open-file.ts';
 import { readi, writei } from './read-write.ts';
 
-const CAPACITY = SMALL_FILE_BLOCKS * BSIZE;
+const PIPE_BYTES = SMALL_FILE_BLOCKS * BSIZE;
 
 export class PipeEnd extends OpenFile {
+  /** The pipe's other end. Undefined once that has been closed. */
   other: PipeEnd | undefined = undefined;
   private waiting = false;
 
@@ -29,29 +31,30 @@ export class PipeEnd extends OpenFile {
 
   override *read(io: Io): Task {
     const { inode } = this;
-    while (!(yield* inode.lock.around(this.drain(io), Priority.pipe)) && this.other) yield* this.wait('data in a pipe');
+    while (!(yield* inode.lock.whileHolding(this.readSome(io), Priority.pipe)) && this.other)
+      yield* this.wait('data in a pipe');
   }
 
-  override *write(io: Io, process: Writer): Task {
+  override *write(io: Io, process: WritingProcess): Task {
     const { inode } = this;
     while (io.remaining > 0 && process.u_error === 0) {
       if (!this.other) {
         process.post(Signal.pipe);
         throw new Errno('EPIPE');
       }
-      if (inode.size === CAPACITY) {
+      if (inode.size === PIPE_BYTES) {
         process.call.done = io.done;
         yield* this.wait('room in a pipe');
       } else {
-        yield* inode.lock.around(this.append(io), Priority.pipe);
-        this.other?.rouse();
+        yield* inode.lock.whileHolding(this.writeSome(io), Priority.pipe);
+        this.other?.wakeIfWaiting();
       }
     }
   }
 
   override *close(): Task {
     if (this.other) this.other.other = undefined;
-    this.other?.rouse();
+    this.other?.wakeIfWaiting();
     yield* super.close();
   }
 
@@ -61,13 +64,13 @@ export class PipeEnd extends OpenFile {
     this.waiting = state.field('waiting', FLAG, this.waiting);
   }
 
-  /** False if there was nothing to read. */
-  private *drain(io: Io): Task<boolean> {
+  /** Reads what the pipe holds. If it is empty, rewinds it, wakes the writer and returns false. */
+  private *readSome(io: Io): Task<boolean> {
     const { inode, kernel } = this;
     kernel.core.charge('pipe');
     if (this.offset === inode.size) {
       this.offset = inode.size = 0;
-      this.other?.rouse();
+      this.other?.wakeIfWaiting();
       return false;
     }
     io.offset = this.offset;
@@ -76,8 +79,9 @@ export class PipeEnd extends OpenFile {
     return true;
   }
 
-  private *append(io: Io): Task {
-    const later = Math.max(0, io.remaining - (CAPACITY - this.inode.size));
+  /** Writes as much as there is room for. */
+  private *writeSome(io: Io): Task {
+    const later = Math.max(0, io.remaining - (PIPE_BYTES - this.inode.size));
     this.kernel.core.charge('pipe');
     io.offset = this.inode.size;
     io.remaining -= later;
@@ -90,13 +94,13 @@ export class PipeEnd extends OpenFile {
     yield* this.kernel.core.sleep(this, Priority.pipe, what);
   }
 
-  private rouse(): void {
+  private wakeIfWaiting(): void {
     if (this.waiting) this.kernel.core.wakeup(this);
     this.waiting = false;
   }
 }
 
-/** The end to read and the end to write. */
+/** Makes a pipe, and returns the end to read and the end to write. */
 export function* makePipe(kernel: FileContext): Task<[OpenFile, OpenFile]> {
   const { inodes, root } = kernel.fs;
   if (root.readOnly) throw new Errno('EROFS');

@@ -1,4 +1,4 @@
-// Reading and writing a file or a block device, a block at a time, through the cache.
+// Reading and writing a file or a block device, a block at a time, through the cache. Follows V6's rdwri.c.
 import { BSIZE, type Buf } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
 import { V6 } from '../../formats/unix-fs/layout.ts';
@@ -7,11 +7,14 @@ import { Errno } from '../errno.ts';
 import { bmap } from './block-map.ts';
 import type { Inode } from './inode.ts';
 import type { Io } from './io.ts';
-import { sound } from './mount.ts';
+import { checkRead } from './mount.ts';
 
-const ZEROS = new Uint8Array(BSIZE);
+const ZERO_BLOCK = new Uint8Array(BSIZE);
 
-/** Stops short at the end of the file. It supplies the next block, and the inode's ReadAhead decides whether to read it. */
+/**
+ * Reads until `io` is satisfied or the file ends. For each block: bmap finds it on the disk, the cache reads it, the
+ * wanted bytes are copied out, and the buffer is released. A block device needs no bmap, and has no size.
+ */
 export function* readi(core: Core, ip: Inode, io: Io): Task {
   const { bio } = core;
   const onDevice = ip.kind === 'block';
@@ -21,26 +24,28 @@ export function* readi(core: Core, ip: Inode, io: Io): Task {
   while (io.remaining > 0 && (onDevice || io.offset < ip.size)) {
     core.charge('transferBlock');
     const lblkno = Math.floor(io.offset / BSIZE);
-    const within = io.offset % BSIZE;
-    const length = Math.min(BSIZE - within, io.remaining, onDevice ? BSIZE : ip.size - io.offset);
+    const offsetInBlock = io.offset % BSIZE;
+    const length = Math.min(BSIZE - offsetInBlock, io.remaining, onDevice ? BSIZE : ip.size - io.offset);
+    // V6 allocates a missing block even on a read. V7 leaves the hole, which reads as zeros.
     const fillsHoles = bio.profile.readFillsHoles && !ip.mount.readOnly;
     const { block, next } = onDevice ? { block: lblkno, next: lblkno + 1 } : yield* bmap(core, ip, lblkno, fillsHoles);
-    if (block === 0 && !onDevice) io.give(ZEROS.subarray(0, length));
+    if (block === 0 && !onDevice) io.copyOut(ZERO_BLOCK.subarray(0, length));
     else {
-      const bp = sound(core, yield* ip.readAhead.read(onDevice ? ip.device : ip.mount.dev, lblkno, block, next));
+      // This calls bread or, if the file is being read in order, breada, which starts on block `next` as well.
+      const bp = checkRead(core, yield* ip.readAhead.read(onDevice ? ip.device : ip.mount.dev, lblkno, block, next));
       try {
-        // The driver says that the device ends here.
+        // A read that moved too little without an error has met the end of the device.
         if (bp.b_resid > 0) return;
-        io.give(bp.b_data.subarray(within, within + length));
+        io.copyOut(bp.b_data.subarray(offsetInBlock, offsetInBlock + length));
       } finally {
         bio.brelse(bp);
       }
     }
-    yield* core.breathe();
+    yield* core.yieldToHost();
   }
 }
 
-/** A block that is only partly written will probably be written again soon, so every profile delays its write. */
+/** Writes all of `io`, a block at a time, allocating blocks and growing the file as needed. */
 export function* writei(core: Core, ip: Inode, io: Io): Task {
   const { bio, curproc } = core;
   const onDevice = ip.kind === 'block';
@@ -50,26 +55,29 @@ export function* writei(core: Core, ip: Inode, io: Io): Task {
   while (io.remaining > 0 && curproc.u_error === 0) {
     core.charge('transferBlock');
     const lblkno = Math.floor(io.offset / BSIZE);
-    const within = io.offset % BSIZE;
-    const length = Math.min(BSIZE - within, io.remaining);
+    const offsetInBlock = io.offset % BSIZE;
+    const length = Math.min(BSIZE - offsetInBlock, io.remaining);
     if (!onDevice && ip.mount.readOnly) throw new Errno('EROFS');
     if (!onDevice && io.offset + length > V6.largestFile) throw new Errno('EFBIG');
     const block = onDevice ? lblkno : (yield* bmap(core, ip, lblkno, true)).block;
-    const bp = length === BSIZE ? yield* bio.getblk(dev, block) : sound(core, yield* bio.bread(dev, block));
+    // A block that is about to be overwritten whole need not be read first.
+    const bp = length === BSIZE ? yield* bio.getblk(dev, block) : checkRead(core, yield* bio.bread(dev, block));
     bp.b_lblkno = lblkno;
-    fill(core, bp, bp.b_data.subarray(within, within + length), io);
-    const how = core.writePolicy ?? (within + length === BSIZE ? bio.profile.fullBlockWrite : 'bdwrite');
+    copyIntoBuffer(core, bp, bp.b_data.subarray(offsetInBlock, offsetInBlock + length), io);
+    // A block that has not been filled to its end will probably be written again soon, so its write is delayed.
+    const how = core.writePolicy ?? (offsetInBlock + length === BSIZE ? bio.profile.fullBlockWrite : 'bdwrite');
     if (how === 'bwrite') yield* bio.bwrite(bp);
     else bio[how](bp);
     if (!onDevice) ip.size = Math.max(ip.size, io.offset);
-    yield* core.breathe();
+    yield* core.yieldToHost();
   }
 }
 
-function fill(core: Core, bp: Buf, part: Uint8Array, io: Io): void {
+/** Copies the writer's bytes into `part` of the buffer. If that fails, it releases the buffer before it throws. */
+function copyIntoBuffer(core: Core, bp: Buf, part: Uint8Array, io: Io): void {
   try {
     if (bp.b_resid > 0) throw new Errno('ENXIO');
-    io.take(part);
+    io.copyIn(part);
   } catch (thrown) {
     core.bio.brelse(bp);
     throw thrown;

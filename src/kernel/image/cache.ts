@@ -1,5 +1,5 @@
-// The stored state of the buffer cache. It is declared here so that bio.ts need know nothing of snapshots, and a cache
-// is rebuilt by its own operations: getblk names each buffer, and brelse puts them in order.
+// The stored state of the buffer cache. It is declared here so that bio.ts need know nothing of snapshots. A cache is
+// rebuilt by its own operations: getblk gives each buffer its block, and brelse puts the free ones in order.
 
 import { B_BUSY, type Buf } from '../../block/buf.ts';
 import type { BlockLayer } from '../../block/checked.ts';
@@ -15,7 +15,7 @@ import {
   type State,
   wrongState,
 } from '../../common/state.ts';
-import { Proc } from '../core/proc.ts';
+import { KernelThread } from '../core/thread.ts';
 
 type StoredBuffer = Pick<
   Buf,
@@ -48,17 +48,17 @@ const COUNTS = record<BlockCounts>({
 /** One save or one load of a cache. For a load the cache must be new, and time must stand still. */
 export class CacheState {
   private rebuilt = false;
-  private readonly lent = new Map<Buf, Buf>();
+  private readonly driverViews = new Map<Buf, Buf>();
 
   constructor(private readonly bio: BlockLayer) {}
 
-  /** When loaded, the buffer is handed to its driver again. */
+  /** The codec for a buffer in a driver's queue. Loading one calls strategy again, to get the driver's view of it. */
   readonly queued: Codec<Buf> = {
     write: ({ name }) => this.bio.buffers.findIndex((bp) => bp.name === name),
     read: (plain) => {
       const bp = among(this.bio.buffers).read(plain);
-      if (!this.lent.has(bp)) this.bio.strategy(bp, (view) => this.lent.set(bp, view));
-      return this.lent.get(bp) ?? wrongState();
+      if (!this.driverViews.has(bp)) this.bio.strategy(bp, (view) => this.driverViews.set(bp, view));
+      return this.driverViews.get(bp) ?? wrongState();
     },
   };
 
@@ -82,8 +82,8 @@ export class CacheState {
     }
     for (const [index, { pid, ...header }] of stored.entries()) {
       if (Boolean(header.b_flags & B_BUSY) === free.includes(buffers[index])) wrongState();
-      // Only the number of a buffer's last owner is ever looked at.
-      Object.assign(buffers[index], header, { b_proc: pid === undefined ? null : new Proc(pid, '') });
+      // Only the pid of a buffer's last owner is ever used, so a dummy thread will do.
+      Object.assign(buffers[index], header, { b_proc: pid === undefined ? null : new KernelThread(pid, '') });
     }
     Object.assign(bio.counts, counts);
   }

@@ -1,8 +1,9 @@
-// Copies the hosted kernel, and starts it again from a copy.
+// Copies the hosted kernel's state for a snapshot, and starts a kernel from such a copy, or image.
 //
-// A generator cannot be copied. So a copy is made only while every process is at rest: in its program, ready to go back
-// to it, or in one of the sleeps that a system call can be started again to reach. That is most of the time. For the
-// moments between, the last copy is run forward.
+// A suspended generator cannot be copied. So an image is made only while every process is "at rest": in its user
+// program, about to return to it, or in a sleep that it would reach again if its system call were restarted. That is
+// most of the time. To get to any other moment, the last image is restored and run forward.
+
 import type { Buf } from '../../block/buf.ts';
 import { InputError } from '../../common/errors.ts';
 import {
@@ -18,8 +19,9 @@ import {
   wrongState,
 } from '../../common/state.ts';
 import type { Machine } from '../../machine/machine.ts';
-import { bytesOf, type Chunks, chunksOf } from '../../media/chunks.ts';
-import { Proc } from '../core/proc.ts';
+import type { Chunks } from '../../media/chunks.ts';
+import { bytesOf, chunksOf } from '../../media/chunks.ts';
+import { KernelThread } from '../core/thread.ts';
 import { Inode } from '../fs/inode.ts';
 import { Mount } from '../fs/mount.ts';
 import { OpenFile } from '../fs/open-file.ts';
@@ -40,9 +42,9 @@ export interface KernelImage {
   readonly ramDisks: readonly Chunks[];
 }
 
-/** One save or one load of a kernel: its tables, and the way from each kind of object to its entry. */
-class KernelState implements UnixCodecs, ProcessCodecs {
-  readonly proc: ObjectTable<Proc>;
+/** One save or one load of a kernel. It has a table for each kind of object, which is also that kind's codec. */
+class KernelTables implements UnixCodecs, ProcessCodecs {
+  readonly thread: ObjectTable<KernelThread>;
   readonly file: ObjectTable<OpenFile>;
   readonly inode: ObjectTable<Inode>;
   readonly mount: ObjectTable<Mount>;
@@ -62,13 +64,13 @@ class KernelState implements UnixCodecs, ProcessCodecs {
     this.cache = new CacheState(core.bio);
     this.buffer = among(core.bio.buffers);
     this.queuedBuffer = this.cache.queued;
-    this.proc = this.table(
+    this.thread = this.table(
       'procs',
-      (state) => this.makeProc(state),
-      (proc, state) => {
-        state.field('kind', TEXT, proc instanceof Process ? 'user' : 'kernel');
-        proc.declareState(state, this.channel);
-        if (proc instanceof Process) proc.declareUserState(state, this);
+      (state) => this.makeThread(state),
+      (thread, state) => {
+        state.field('kind', TEXT, thread instanceof Process ? 'user' : 'kernel');
+        thread.declareState(state, this.channel);
+        if (thread instanceof Process) thread.declareUserState(state, this);
       },
     );
     this.file = this.table(
@@ -95,10 +97,11 @@ class KernelState implements UnixCodecs, ProcessCodecs {
       (state) => SharedText.fromState(state, this.inode),
       (text, state) => text.declareState(state, this.inode),
     );
-    this.process = this.proc.only(Process);
+    this.process = this.thread.only(Process);
     this.pipeEnd = this.file.only(PipeEnd);
   }
 
+  /** The codec for what a process sleeps on. */
   readonly channel: Codec<object> = {
     write: (channel): Plain => {
       if (channel instanceof Process) return { process: this.process.write(channel) };
@@ -134,11 +137,11 @@ class KernelState implements UnixCodecs, ProcessCodecs {
     return table;
   }
 
-  private makeProc(state: State): Proc {
+  private makeThread(state: State): KernelThread {
     const pid = state.read('pid', COUNT);
     return state.read('kind', oneOf(['user', 'kernel'])) === 'user'
       ? new Process(this.unix.core, pid, '', state.read('directory', this.inode))
-      : new Proc(pid, '', state.read('daemon', FLAG));
+      : new KernelThread(pid, '', state.read('daemon', FLAG));
   }
 
   private makeFile(state: State): OpenFile {
@@ -150,43 +153,44 @@ class KernelState implements UnixCodecs, ProcessCodecs {
 }
 
 function isAtRest({ core, swapper, frozen, console }: Unix): boolean {
-  if (frozen || !swapper.resting || core.processor.failure || core.clock.timeoutPending || console.lineHalfRead)
+  if (frozen || !swapper.betweenRounds || core.processor.failure || core.clock.timeoutPending || console.lineHalfRead)
     return false;
-  return core.scheduler.procs.every((proc) => (proc instanceof Process ? proc.atRest : proc.daemon));
+  return core.scheduler.procs.every((thread) => (thread instanceof Process ? thread.atRest : thread.daemon));
 }
 
-/** Undefined unless the kernel is at rest. The image shares what it can with the one `before`. */
+/** Returns an image, or undefined if the kernel is not at rest. It shares unchanged RAM disk chunks with `before`. */
 export function imageOf(unix: Unix, before: KernelImage | undefined): KernelImage | undefined {
   if (!isAtRest(unix)) return undefined;
   const { settings, ramDisk } = unix.core;
-  const kernel = new KernelState(unix);
+  const kernel = new KernelTables(unix);
   const state = State.save((each) => kernel.declareState(each));
   for (const { name, entries } of kernel.tables) state[name] = entries;
   const ramDisks = Array.from(ramDisk.units, (bytes, unit) => (bytes ? chunksOf(bytes, before?.ramDisks[unit]) : []));
   return { settings, state, ramDisks };
 }
 
-/** Takes the machine over. Its state and its memory are then still to be set. */
+/** Makes a kernel from an image. It takes the machine over; the caller then restores the machine's state and memory. */
 export function unixFrom(machine: Machine, image: KernelImage): Unix {
   const unix = new Unix(machine, undefined, image.settings);
   const { scheduler, processor, ramDisk } = unix.core;
-  const kernel = new KernelState(unix, image.state);
+  const kernel = new KernelTables(unix, image.state);
   const load = (): void => State.load(image.state, (state) => kernel.declareState(state));
   for (const [unit, chunks] of image.ramDisks.entries()) if (chunks.length > 0) ramDisk.units[unit] = bytesOf(chunks);
-  processor.timeless = true;
+  processor.timeStopped = true;
   load();
-  for (const proc of scheduler.procs) {
-    const { state, channel } = proc;
+  for (const thread of scheduler.procs) {
+    const { state, channel } = thread;
     if (state === 'zombie') continue;
-    proc.task = proc instanceof Process ? restoredProcessTask(unix, proc) : unix.swapper.serve();
-    if (!(proc instanceof Process) || proc.place === 'ready' || proc.place === 'born') continue;
-    // Its task is run as far as it had got, with no time passing. What that changes is undone below.
-    scheduler.current = proc;
-    proc.task.next();
-    if (channel && proc.channel !== channel) throw new InputError(`process ${proc.pid} cannot be put back to sleep`);
+    thread.task = thread instanceof Process ? restoredProcessTask(unix, thread) : unix.swapper.run();
+    if (!(thread instanceof Process) || thread.place === 'ready' || thread.place === 'born') continue;
+    // Run the new task, with time stopped, until it is where the old one was. The second load undoes the side effects.
+    scheduler.current = thread;
+    thread.task.next();
+    if (channel && thread.channel !== channel)
+      throw new InputError(`process ${thread.pid} cannot be put back to sleep`);
   }
   load();
   for (const table of kernel.tables) table.refill();
-  processor.timeless = false;
+  processor.timeStopped = false;
   return unix;
 }

@@ -1,14 +1,14 @@
-// How the kernel's objects name each other in stored state. Each process, file, inode, mount and shared text is stored
-// once, in the table of its kind, and whatever points to it stores its place there.
+// How the kernel's objects refer to each other in stored state. Each thread, file, inode, mount and shared text is
+// stored once, in the table of its kind, and a pointer to it is stored as its index there.
 import { below, type Codec, type Plain, State, WrongState, wrongState } from '../../common/state.ts';
 
-/** An object is entered, or made from its entry, when it is first named. */
+/** The table for one kind. An object is saved, or made from its entry, the first time that something refers to it. */
 export class ObjectTable<Item> implements Codec<Item> {
   private readonly items: Item[] = [];
 
   constructor(
     readonly name: string,
-    /** Empty, to be filled by `write`; or as it was stored. */
+    /** For a save, an empty array that `write` fills. For a load, the stored entries. */
     readonly entries: Plain[],
     private readonly make: (state: State) => Item,
     private readonly declare: (item: Item, state: State) => void,

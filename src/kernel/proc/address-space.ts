@@ -1,5 +1,5 @@
-// Where a process's addresses lead. Its image is one run of core: the user area, the data, then the stack.
-// Shared text is a run of its own. All sizes here are in bytes, and are whole clicks.
+// A process's memory, and the translation of its addresses. Its "image" is one contiguous piece of core: the user area,
+// the data, then the stack. Shared text is a separate piece. All sizes here are in bytes, and are whole clicks.
 
 import type { UserSpace } from '../../block/physio.ts';
 import { COUNT, type Codec, FLAG, NUMBER, optional, record, type State } from '../../common/state.ts';
@@ -11,16 +11,19 @@ import { Errno } from '../errno.ts';
 import { Io } from '../fs/io.ts';
 import type { SharedText } from './shared-text.ts';
 
-/** The unit of memory management. */
+/** A click is 64 bytes, the unit in which the MMU places and sizes pages. */
 export const CLICK = 0o100;
-/** V6 keeps a process's kernel data at the front of its image. Ours is elsewhere, but the room is taken all the same. */
+/**
+ * The size of V6's per-process kernel data, at the front of each image. This kernel keeps that data in Process, but
+ * sets the room aside so that images have the same sizes as in V6.
+ */
 export const USER_AREA = 0o2000;
 export const ADDRESS_SPACE = 0o200000;
 const PAGE = 0o20000;
-const PAGES = 8;
+const PAGES_IN_SPACE = 8;
 const FIRST_USER_PAGE = 0o60;
 const USER_DATA_SPACE = 0o1;
-const Key = { readOnly: 2, readWrite: 6 } as const;
+const AccessKey = { readOnly: 2, readWrite: 6 } as const;
 const LONGEST_PATH = 4096;
 
 export const roundUp = (bytes: number, unit: number = CLICK): number => Math.ceil(bytes / unit) * unit;
@@ -44,7 +47,7 @@ const LAYOUT = record<Layout>({
 export const imageBytes = ({ data, stack }: Layout): number => USER_AREA + data + stack;
 export const dataStartOf = ({ text, separate }: Layout): number => (separate ? 0 : roundUp(text, PAGE));
 
-/** No two segments may share a page. */
+/** Whether text, data and stack fit in 64 KB, given that no two of them may share a page. */
 export function fitsAddressSpace(layout: Layout): boolean {
   return dataStartOf(layout) + roundUp(layout.data, PAGE) + roundUp(layout.stack, PAGE) <= ADDRESS_SPACE;
 }
@@ -74,7 +77,7 @@ export class AddressSpace implements UserSpace {
   }
 
   useracc(base: number, length: number, toWrite: boolean): boolean {
-    return this.locate(base, length, toWrite, false) !== undefined;
+    return this.translate(base, length, toWrite, false) !== undefined;
   }
 
   vslock(base: number, length: number): number {
@@ -86,12 +89,15 @@ export class AddressSpace implements UserSpace {
     this.locks--;
   }
 
-  /** The process's bytes, for use before the next sleep. A bad address throws. */
+  /**
+   * Returns the memory at a user address, or throws if the address is bad. It is valid only until the next sleep, in
+   * which the process may move. `inCode` means instruction space, for a program that has one.
+   */
   view(base: number, length: number, toWrite: boolean, inCode = false): Uint8Array {
     return this.memoryAt(this.physical(base, length, toWrite, inCode), length, toWrite);
   }
 
-  /** Likewise, by offset into the image. */
+  /** As `view`, but by offset into the image. */
   imageView(offset: number, length: number, toWrite: boolean): Uint8Array {
     return this.memoryAt(this.address + offset, length, toWrite);
   }
@@ -102,8 +108,9 @@ export class AddressSpace implements UserSpace {
     return word;
   }
 
+  /** The word at a user address, or undefined if the address is bad. */
   peek(address: number, inCode = false): number | undefined {
-    const physical = address & 1 ? undefined : this.locate(address, 2, false, inCode);
+    const physical = address & 1 ? undefined : this.translate(address, 2, false, inCode);
     return physical === undefined ? undefined : wordAt(this.core.memory.bytes, physical);
   }
 
@@ -112,7 +119,7 @@ export class AddressSpace implements UserSpace {
     this.view(address, bytes.length, true, inCode).set(bytes);
   }
 
-  /** Up to its NUL, with one character for each byte. */
+  /** The NUL-terminated string at a user address, with one character for each byte. */
   string(address: number): string {
     let text = '';
     for (let at = address; ; at++) {
@@ -123,6 +130,7 @@ export class AddressSpace implements UserSpace {
     }
   }
 
+  /** A transfer of `count` bytes between `offset` in a file and user address `base`. */
   io(offset: number, base: number, count: number): Io {
     return new Io(this.core, offset, count, (done, length, toWrite) => this.view(base + done, length, toWrite), {
       space: this,
@@ -137,21 +145,26 @@ export class AddressSpace implements UserSpace {
     );
   }
 
-  /** Loads the MMU's user pages. Those that are right already are left alone, which keeps the MMU's own tables. */
+  /**
+   * Loads the MMU's user page registers, as V6's estabur and sureg do. A register that is already right is not written,
+   * because a write makes the emulated MMU drop its cached translations.
+   */
   map(mmu: Mmu): void {
     const { text, data, stack, separate } = this.layout;
-    const pages = new Array<[address: number, descriptor: number]>(separate ? 2 * PAGES : PAGES).fill([0, 0]);
+    const pages = new Array<[address: number, descriptor: number]>(separate ? 2 * PAGES_IN_SPACE : PAGES_IN_SPACE).fill(
+      [0, 0],
+    );
     const upward = (firstPage: number, address: number, bytes: number, key: number): void => {
       for (let done = 0; done < bytes; done += PAGE) {
         pages[firstPage + done / PAGE] = [address + done, ((Math.min(bytes - done, PAGE) / CLICK - 1) << 8) | key];
       }
     };
-    upward(0, this.text?.address ?? 0, text, Key.readOnly);
-    upward(separate ? PAGES : this.dataStart / PAGE, this.address + USER_AREA, data, Key.readWrite);
+    upward(0, this.text?.address ?? 0, text, AccessKey.readOnly);
+    upward(separate ? PAGES_IN_SPACE : this.dataStart / PAGE, this.address + USER_AREA, data, AccessKey.readWrite);
     for (let done = 0; done < stack; done += PAGE) {
       const unused = Math.max(0, PAGE - (stack - done)) / CLICK;
       const address = this.address + imageBytes(this.layout) - done - PAGE;
-      pages[pages.length - 1 - done / PAGE] = [address, (unused << 8) | Pdr.downward | Key.readWrite];
+      pages[pages.length - 1 - done / PAGE] = [address, (unused << 8) | Pdr.downward | AccessKey.readWrite];
     }
 
     const mmr3 = (mmu.mmr3 & (Mmr3.wide | Mmr3.unibusMap)) | (separate ? USER_DATA_SPACE : 0);
@@ -178,12 +191,13 @@ export class AddressSpace implements UserSpace {
   }
 
   private physical(base: number, length: number, toWrite: boolean, inCode: boolean): number {
-    const physical = length === 0 ? 0 : this.locate(base, length, toWrite, inCode);
+    const physical = length === 0 ? 0 : this.translate(base, length, toWrite, inCode);
     if (physical === undefined) throw this.fault();
     return physical;
   }
 
-  private locate(base: number, length: number, toWrite: boolean, inCode: boolean): number | undefined {
+  /** The physical address of a range of user addresses, or undefined if the process may not use all of it. */
+  private translate(base: number, length: number, toWrite: boolean, inCode: boolean): number | undefined {
     const { text, data, separate } = this.layout;
     const { dataStart, dataEnd, stackStart } = this;
     const end = base + length;

@@ -1,4 +1,4 @@
-// Replaces a process's program.
+// exec, which replaces a process's program. Follows V6's exec in sys1.c.
 import { type Buf, NODEV } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
 import { bytesOfWords } from '../../common/words.ts';
@@ -6,7 +6,7 @@ import { Fp11 } from '../../cpu/float/fp11.ts';
 import { SP } from '../../cpu/status.ts';
 import { A_OUT_HEADER_BYTES, Magic, parseAOutHeader } from '../../formats/a-out.ts';
 import { Mode } from '../../formats/unix-fs/layout.ts';
-import { Priority } from '../core/proc.ts';
+import { Priority } from '../core/thread.ts';
 import { Errno, errorCode } from '../errno.ts';
 import { type Inode, SUPERUSER } from '../fs/inode.ts';
 import { Io } from '../fs/io.ts';
@@ -28,13 +28,13 @@ const END_OF_ARGUMENTS = 0o177777;
 
 export type ExecParts = Parts<'core' | 'fs' | 'swapper' | 'texts' | 'execs'>;
 
-interface Program {
+interface ProgramSizes {
   readonly layout: Layout;
   readonly textBytes: number;
   readonly dataBytes: number;
 }
 
-/** `args` is asked for one at a time, and only once the file has been found. */
+/** Runs the program at `path`. `args` is read lazily, so that a missing file is reported before a bad argument. */
 export function* exec(kernel: ExecParts, process: Process, path: string, args: Iterable<string>): Task {
   const { core, fs, execs } = kernel;
   const ip = yield* fs.lookup(process, path);
@@ -43,7 +43,7 @@ export function* exec(kernel: ExecParts, process: Process, path: string, args: I
   execs.add(process);
   const bp = yield* core.bio.getblk(NODEV);
   try {
-    yield* fs.inodes.using(ip, replace(kernel, process, ip, bp, args));
+    yield* fs.inodes.using(ip, replaceProgram(kernel, process, ip, bp, args));
     process.name = path.slice(path.lastIndexOf('/') + 1);
     if (core.trace.active) core.trace.emit('proc.exec', { pid: process.pid, name: process.name });
   } finally {
@@ -53,23 +53,24 @@ export function* exec(kernel: ExecParts, process: Process, path: string, args: I
   }
 }
 
-function* replace(kernel: ExecParts, process: Process, ip: Inode, bp: Buf, args: Iterable<string>): Task {
+function* replaceProgram(kernel: ExecParts, process: Process, ip: Inode, bp: Buf, args: Iterable<string>): Task {
   const { handlers } = process;
   ip.check('execute', process);
   if (ip.kind !== 'file') throw new Errno('EACCES');
-  const { starts, length } = gather(args, bp.b_data);
+  const { starts, length } = copyArguments(args, bp.b_data);
   kernel.core.charge('execByte', length);
-  const program = yield* examine(kernel, ip);
+  const program = yield* readHeader(kernel, ip);
 
   // From here on the old program is gone, and a failure has nothing to return to.
   kernel.core.charge('exec');
   try {
-    yield* load(kernel, process, ip, program);
+    yield* loadProgram(kernel, process, ip, program);
   } catch (thrown) {
     errorCode(thrown);
     throw new Exit(Signal.kill);
   }
 
+  // The new stack has the argument strings at the top, and below them their count and a pointer to each.
   const strings = ADDRESS_SPACE - roundUp(length, 2);
   const vector = bytesOfWords([starts.length, ...starts.map((start) => strings + start), END_OF_ARGUMENTS]);
   process.space.store(strings, bp.b_data.subarray(0, length));
@@ -77,14 +78,15 @@ function* replace(kernel: ExecParts, process: Process, ip: Inode, bp: Buf, args:
   process.registers.fill(0);
   process.registers[SP] = strings - vector.length;
   process.floats.copy(new Fp11());
+  // Ignored signals stay ignored. Handlers were addresses in the old program, so they go back to the default.
   handlers.set(handlers.map((handler) => (handler & 1 ? handler : 0)));
   if (process.traced) return;
   if (ip.mode & Mode.setUid && process.uid !== SUPERUSER) process.uid = ip.uid;
   if (ip.mode & Mode.setGid) process.gid = ip.gid;
 }
 
-/** The arguments wait in a buffer of the cache while the process's memory is replaced. */
-function gather(args: Iterable<string>, into: Uint8Array): { starts: number[]; length: number } {
+/** Copies the arguments into a cache buffer, where they are kept while the process's memory is replaced. */
+function copyArguments(args: Iterable<string>, into: Uint8Array): { starts: number[]; length: number } {
   const starts: number[] = [];
   let length = 0;
   for (const text of args) {
@@ -95,14 +97,15 @@ function gather(args: Iterable<string>, into: Uint8Array): { starts: number[]; l
   return { starts, length };
 }
 
-function* examine({ core, swapper, texts }: ExecParts, ip: Inode): Task<Program> {
+/** Reads the a.out header, and throws unless the program can be run. */
+function* readHeader({ core, swapper, texts }: ExecParts, ip: Inode): Task<ProgramSizes> {
   const bytes = new Uint8Array(A_OUT_HEADER_BYTES);
   yield* readi(core, ip, Io.of(core, 0, bytes.subarray(0, HEADER_READ)));
   const header = parseAOutHeader(bytes);
   if (!header) throw new Errno('ENOEXEC');
   const textBytes = header.magic === Magic.plain ? 0 : header.textBytes;
   const dataBytes = header.textBytes + header.dataBytes - textBytes;
-  // Somebody may have it open for writing.
+  // Another process may have the file open for writing, so it cannot become a shared text.
   if (textBytes > 0 && !ip.isText && ip.references > 1) throw new Errno('ETXTBSY');
   const layout = {
     text: texts.byInode.get(ip)?.bytes ?? roundUp(textBytes),
@@ -114,7 +117,13 @@ function* examine({ core, swapper, texts }: ExecParts, ip: Inode): Task<Program>
   return { layout, textBytes, dataBytes };
 }
 
-function* load(kernel: ExecParts, process: Process, ip: Inode, { layout, textBytes, dataBytes }: Program): Task {
+/** Frees the old program's memory, gets the new one's, and reads its text and data in. */
+function* loadProgram(
+  kernel: ExecParts,
+  process: Process,
+  ip: Inode,
+  { layout, textBytes, dataBytes }: ProgramSizes,
+): Task {
   const { space } = process;
   const { core, swapper, texts } = kernel;
   process.profiling = undefined;

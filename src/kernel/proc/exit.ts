@@ -1,12 +1,12 @@
-// The end of a process, and its parent's wait.
+// The end of a process, and its parent's wait. Follows V6's exit and wait in sys1.c.
 import { BSIZE } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
-import { Priority } from '../core/proc.ts';
 import { Panic } from '../core/processor.ts';
+import { Priority } from '../core/thread.ts';
 import { Errno } from '../errno.ts';
 import type { Parts } from '../parts.ts';
 import { type Process, processesOf } from './process.ts';
-import { readRemains, userArea } from './user-area.ts';
+import { readExitRecord, userArea } from './user-area.ts';
 
 /** Thrown to end the running process. It unwinds whatever the process was doing in the kernel. */
 export class Exit {
@@ -18,7 +18,10 @@ const IGNORE = 1;
 /** The low byte of the status of a child that has only stopped. */
 const STOPPED = 0o177;
 
-/** Gives everything back. All that is left of the process is one block on the swap device, until its parent waits. */
+/**
+ * Frees the process's files and memory, and makes it a zombie. As in V6, its status and times are written to one block
+ * of the swap device, where they stay until its parent waits.
+ */
 export function* exit(
   kernel: Parts<'core' | 'fs' | 'swapper' | 'texts' | 'init'>,
   process: Process,
@@ -35,7 +38,7 @@ export function* exit(
   yield* texts.detach(process);
 
   const block = swapper.swap.allocate(BSIZE);
-  const bp = yield* core.bio.getblk(...swapper.swap.locate(block));
+  const bp = yield* core.bio.getblk(...swapper.swap.deviceBlock(block));
   bp.b_data.set(userArea(process, status).subarray(0, BSIZE));
   yield* core.bio.bwrite(bp);
   swapper.memory.free(space.address, space.bytes);
@@ -51,7 +54,7 @@ export function* exit(
   if (core.trace.active) core.trace.emit('proc.exit', { pid: process.pid, status });
 }
 
-/** Gives a child's number and status, once one has ended or has stopped for its debugger. */
+/** Sleeps until a child has ended or has stopped for its debugger, and returns the child's pid and status. */
 export function* wait(kernel: Parts<'core' | 'swapper'>, process: Process): Task<[number, number]> {
   const { core } = kernel;
   for (;;) {
@@ -63,7 +66,7 @@ export function* wait(kernel: Parts<'core' | 'swapper'>, process: Process): Task
       if (child.state !== 'stopped') continue;
       child.stopReported = !child.stopReported;
       if (child.stopReported) return [child.pid, (child.signal << 8) | STOPPED];
-      // A parent that waits twice over is no debugger.
+      // The parent was told of this stop and has waited again without using ptrace. So stop tracing the child.
       child.traced = false;
       core.scheduler.setrun(child);
     }
@@ -71,13 +74,14 @@ export function* wait(kernel: Parts<'core' | 'swapper'>, process: Process): Task
   }
 }
 
+/** Reads a zombie's status and times back from the swap device, and frees its slot. Returns the status. */
 function* reap({ core, swapper }: Parts<'core' | 'swapper'>, parent: Process, child: Process): Task<number> {
-  const bp = yield* core.bio.bread(...swapper.swap.locate(child.space.address));
-  const remains = readRemains(bp.b_data);
+  const bp = yield* core.bio.bread(...swapper.swap.deviceBlock(child.space.address));
+  const record = readExitRecord(bp.b_data);
   core.bio.brelse(bp);
   swapper.swap.free(child.space.address, BSIZE);
   core.scheduler.remove(child);
-  parent.childUserTicks += remains.userTicks + remains.childUserTicks;
-  parent.childSystemTicks += remains.systemTicks + remains.childSystemTicks;
-  return remains.status;
+  parent.childUserTicks += record.userTicks + record.childUserTicks;
+  parent.childSystemTicks += record.systemTicks + record.childSystemTicks;
+  return record.status;
 }

@@ -1,7 +1,7 @@
 // Making a new process. Follows V6's fork (sys1.c) and newproc (slp.c).
 import type { Task } from '../../block/host.ts';
 import { PC } from '../../cpu/status.ts';
-import { Priority } from '../core/proc.ts';
+import { Priority } from '../core/thread.ts';
 import { Errno } from '../errno.ts';
 import type { Parts } from '../parts.ts';
 import { Process } from './process.ts';

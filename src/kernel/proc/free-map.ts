@@ -1,3 +1,4 @@
+// The first-fit allocator for core and for swap space. Follows V6's malloc.c.
 import { COUNT, record, type State } from '../../common/state.ts';
 
 const RUN = record({ start: ['start', COUNT], end: ['end', COUNT] });

@@ -2,7 +2,7 @@
 // interrupt, handle that, act on signals, and go round again. The handling of traps follows V6's trap.c.
 import type { Task } from '../../block/host.ts';
 import { PC, Vector } from '../../cpu/status.ts';
-import { Yield } from '../core/proc.ts';
+import { Yield } from '../core/thread.ts';
 import type { KernelParts } from '../parts.ts';
 import { runCall, systemCall } from '../syscalls/dispatch.ts';
 import { Exit, exit } from './exit.ts';
@@ -56,7 +56,7 @@ function* mainLoop(kernel: KernelParts, process: Process, first?: Task): Task {
     if (first) yield* first;
     for (;;) {
       process.place = 'ready';
-      // The return to user mode is the one place where a process that has not gone to sleep can lose the processor.
+      // The return to user mode is the only place where a process can be preempted.
       while (scheduler.switchWanted || kernel.frozen) {
         if (kernel.frozen) freeze(process);
         yield Yield.switch;

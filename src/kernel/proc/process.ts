@@ -1,4 +1,5 @@
-// A process with a user program.
+// The record of a process: a kernel thread that has a user program. It holds what V6 keeps in proc.h and user.h, apart
+// from the scheduler's fields (core/thread.ts). The code that a process runs in the kernel starts in main-loop.ts.
 
 import { COUNT, type Codec, FLAG, listOf, NUMBER, oneOf, optional, record, type State } from '../../common/state.ts';
 import { bytesOfWords } from '../../common/words.ts';
@@ -6,11 +7,11 @@ import { Fp11 } from '../../cpu/float/fp11.ts';
 import { Mmr0 } from '../../cpu/mmu-registers.ts';
 import { MODE, PC, PREVIOUS_MODE, Vector } from '../../cpu/status.ts';
 import type { Core } from '../core/core.ts';
-import { Priority, Proc } from '../core/proc.ts';
 import type { Scheduler } from '../core/scheduler.ts';
+import { KernelThread, Priority } from '../core/thread.ts';
 import { Errno } from '../errno.ts';
 import { Descriptors } from '../fs/descriptors.ts';
-import type { Seeker } from '../fs/file-system.ts';
+import type { LookupContext } from '../fs/file-system.ts';
 import { type Inode, SUPERUSER } from '../fs/inode.ts';
 import { Lock } from '../fs/lock.ts';
 import type { OpenFile } from '../fs/open-file.ts';
@@ -44,7 +45,7 @@ export interface ProcessCodecs {
   readonly text: Codec<SharedText>;
 }
 
-/** The sleeps for a child, for the time of day, for a key and for a pipe, by their priorities. */
+/** The priorities of the sleeps whose calls can safely be restarted: for a child, the time of day, a key or a pipe. */
 const RESTARTABLE: readonly number[] = [Priority.wait, Priority.sleep, Priority.ttyInput, Priority.pipe];
 
 const PROFILING = record<Profiling>({
@@ -59,7 +60,7 @@ const ABORTED = record({
   instructionAddress: ['instructionAddress', NUMBER],
 });
 
-export class Process extends Proc implements Seeker {
+export class Process extends KernelThread implements LookupContext {
   parent: Process | undefined = undefined;
   uid: number = SUPERUSER;
   gid = 0;
@@ -72,23 +73,29 @@ export class Process extends Proc implements Seeker {
   /** The time of day at which its `sleep` ends. */
   alarm: number | undefined = undefined;
 
-  /** The program's state, while the CPU is doing something else. */
+  /** The user program's registers, saved while the CPU is doing something else. */
   readonly registers: Uint16Array = new Uint16Array(8);
   psw: number = USER_PSW;
   readonly floats: Fp11 = new Fp11();
-  /** Where its task is: not begun, about to go back to its program, in its program, or at work in the kernel. */
+  /**
+   * Where it is in its main loop, which is where a restored snapshot resumes it: newly forked, about to return to its
+   * user program, in that program, or at work in the kernel.
+   */
   place: 'born' | 'ready' | 'user' | 'kernel' = 'kernel';
-  /** Its latest system call, and the bytes that it had moved when it last slept: what it takes to start that again. */
+  /**
+   * Its latest system call, and the bytes moved when it last slept. A restored snapshot restarts the call from this.
+   */
   call = { number: 0, args: [] as number[], done: 0 };
-  /** Why it is in the kernel; undefined for an interrupt. */
+  /** The vector of the trap that brought it into the kernel; undefined for an interrupt. */
   trapVector: number | undefined = undefined;
-  /** After a memory-management abort, MMR1 and MMR2: what it takes to start the instruction again. */
+  /** MMR1 and MMR2 after a memory-management abort, from which the instruction can be undone and tried again. */
   aborted = { registerChanges: 0, instructionAddress: 0 };
 
-  /** One at most: a later signal replaces an earlier. */
+  /** The pending signal, or 0. As in V6 there is only one, and a later signal replaces an earlier. */
   signal = 0;
   /** For each signal: 0 to die, an odd number to ignore it, or else the address to call. */
   readonly handlers: Uint16Array = new Uint16Array(SIGNALS);
+  /** Its parent is debugging it with ptrace. */
   traced = false;
   /** Its parent has been told that it has stopped. */
   stopReported = false;
@@ -109,11 +116,11 @@ export class Process extends Proc implements Seeker {
     this.space = new AddressSpace(core);
   }
 
-  override get awaitsTheWorld(): boolean {
+  override get canBeWokenExternally(): boolean {
     return this.hasConsole || this.alarm !== undefined;
   }
 
-  /** It is in no system call, or asleep in one that can be started again and has changed nothing half way. */
+  /** True if a snapshot can be taken of it: it is in no system call, or is asleep in one that can be restarted. */
   get atRest(): boolean {
     if (this.traced) return false;
     if (this.state === 'zombie' || this.place !== 'kernel') return true;
@@ -124,13 +131,14 @@ export class Process extends Proc implements Seeker {
     if (this.uid !== SUPERUSER) throw new Errno('EPERM');
   }
 
-  /** Sends it a signal, which it acts on when it next runs. */
+  /** Sends it a signal, which it acts on when it next runs. As V6's psignal. */
   post(signal: number): void {
     if (signal >= SIGNALS || this.state === 'zombie') return;
     if (this.signal !== Signal.kill) this.signal = signal;
     if (this.state === 'sleeping' && this.priority >= 0) this.core.scheduler.setrun(this);
   }
 
+  /** Saves the user program's registers. */
   override enterKernel(trapVector: number | undefined): void {
     const { cpu } = this.core.machine;
     this.registers.set(cpu.r);
@@ -142,7 +150,7 @@ export class Process extends Proc implements Seeker {
     cpu.mmu.setMmr0(Mmr0.enable);
   }
 
-  /** Sets the CPU to go on with the program. */
+  /** Loads the MMU and the registers, so that the CPU goes on with the user program. */
   leaveKernel(): void {
     const { cpu } = this.core.machine;
     this.space.map(cpu.mmu);
@@ -151,6 +159,7 @@ export class Process extends Proc implements Seeker {
     cpu.fp11.copy(this.floats);
   }
 
+  /** Also counts the tick in the program's own histogram, if it has called `profil`. */
   override tick(userMode: boolean): void {
     const { profiling, space } = this;
     super.tick(userMode);
@@ -193,5 +202,5 @@ export class Process extends Proc implements Seeker {
 
 /** Every process with a user program, zombies too, in the order of the scheduler's table. */
 export function processesOf(scheduler: Scheduler): Process[] {
-  return scheduler.table.filter((proc) => proc instanceof Process);
+  return scheduler.table.filter((thread) => thread instanceof Process);
 }

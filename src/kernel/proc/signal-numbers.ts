@@ -1,3 +1,4 @@
+// The signal numbers of V6's param.h.
 export const Signal = {
   hangup: 1,
   interrupt: 2,

@@ -1,4 +1,4 @@
-// The stack grows by itself when a program runs off the bottom of it.
+// Grows the stack when a program runs off the bottom of it. Follows V6's grow (sig.c) and backup (m45.s).
 import type { Task } from '../../block/host.ts';
 import { signedByte } from '../../common/words.ts';
 import { PC, SP } from '../../cpu/status.ts';
@@ -10,7 +10,7 @@ import type { Swapper } from './swapper.ts';
 /** A program starts with this much stack, and gets this much more than it needs each time. */
 export const STACK_STEP: number = 20 * CLICK;
 
-/** False if the stack reaches down to `sp` already, or cannot. */
+/** Grows the stack to below `sp`. False if it reaches that far already, or cannot grow. */
 export function* growStack(swapper: Swapper, process: Process, sp: number): Task<boolean> {
   const { space } = process;
   if (sp >= space.stackStart || sp === 0) return false;

@@ -1,11 +1,12 @@
-// The swap device. Its transfers join the same queue as everything else, but do not go through the cache.
+// The swap device: its free blocks, and transfers as in V6's swap (bio.c). Those join the disk's queue like any other,
+// but do not go through the cache.
 
 import { B_BUSY, B_PHYS, BSIZE, Buf, type Direction, makedev } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
 import { COUNT, FLAG, record, type State } from '../../common/state.ts';
 import type { Pack } from '../../devices/pack.ts';
 import type { Core } from '../core/core.ts';
-import { Priority } from '../core/proc.ts';
+import { Priority } from '../core/thread.ts';
 import { RAM_BLOCKS, RAM_MAJOR, RAM_STAND_IN } from '../drivers/ram-disk.ts';
 import { isOnDrive } from '../drivers/rk.ts';
 import { Lock } from '../fs/lock.ts';
@@ -43,7 +44,8 @@ export class SwapSpace {
     this.lock = new Lock(core, 'the swap buf');
   }
 
-  locate(block: number): [dev: number, blkno: number] {
+  /** The device and block that hold a swap block now, which may be on the RAM disk. */
+  deviceBlock(block: number): [dev: number, blkno: number] {
     return this.inRam ? [STAND_IN, block - this.area.firstBlock] : [this.area.dev, block];
   }
 
@@ -57,13 +59,13 @@ export class SwapSpace {
     this.blocks.free(block, blocksFor(bytes));
   }
 
-  /** One transfer, however long. */
+  /** Moves `bytes` between core and swap space in one transfer, and waits for it. */
   *transfer(rw: Direction, block: number, address: number, bytes: number): Task {
     const { core, header } = this;
     yield* this.lock.acquire(Priority.swap);
     core.charge('swap');
     header.b_flags = B_BUSY | B_PHYS | rw;
-    [header.b_dev, header.b_blkno] = this.locate(block);
+    [header.b_dev, header.b_blkno] = this.deviceBlock(block);
     header.b_lblkno = header.b_blkno;
     header.b_addr = address;
     header.b_bcount = bytes;
@@ -74,11 +76,12 @@ export class SwapSpace {
     this.lock.release();
   }
 
-  hasLeft(unit: number): boolean {
+  /** True if the swap area belongs on that drive, and is on the RAM disk for now. */
+  wasMovedOff(unit: number): boolean {
     return this.inRam && isOnDrive(this.area.dev, unit);
   }
 
-  /** If the area is on that drive's pack, it is copied off. No transfer may be under way. */
+  /** Moves the swap area to the RAM disk, if it is on that drive's pack. No transfer may be under way. */
   moveToRam(unit: number, pack: Pack): void {
     const { dev, firstBlock, endBlock } = this.area;
     if (this.inRam || !isOnDrive(dev, unit)) return;
@@ -89,7 +92,7 @@ export class SwapSpace {
     this.inRam = true;
   }
 
-  /** Onto the pack that it left. */
+  /** Moves the swap area from the RAM disk back to its pack. */
   moveBack(pack: Pack): void {
     const { ramDisk, bio } = this.core;
     const { dev, firstBlock, endBlock } = this.area;

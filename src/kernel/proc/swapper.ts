@@ -1,11 +1,12 @@
-// Who has core. A process that cannot get what it needs writes itself to the swap device, and process 0 brings
-// it back when there is room, making room if need be.
+// The allocation of core to processes, and swapping. A process that cannot get the core that it needs writes itself to
+// the swap device. The swapper, process 0, brings it back when there is room, and swaps others out to make room.
+// Follows V6's sched and expand (slp.c) and xswap (text.c).
 
 import { B_READ, B_WRITE } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
 import { FLAG, oneOf, optional, type State } from '../../common/state.ts';
 import type { Core } from '../core/core.ts';
-import { Priority, Yield } from '../core/proc.ts';
+import { Priority, Yield } from '../core/thread.ts';
 import { Errno } from '../errno.ts';
 import { CLICK, fitsAddressSpace, imageBytes, type Layout, USER_AREA } from './address-space.ts';
 import { FreeMap } from './free-map.ts';
@@ -15,19 +16,23 @@ import { type SwapArea, SwapSpace } from './swap-space.ts';
 
 /** V6's limit on one process, text and all. */
 const LARGEST_PROCESS = 0o400000;
-/** To stop thrashing: seconds that a process must have been out before a busy one gives way, and that one in. */
-const PATIENCE_OUT = 3;
-const PATIENCE_IN = 2;
+/**
+ * These two limit thrashing. A busy process is swapped out only for one that has been out for LEAST_SECONDS_OUT, and
+ * only if it has itself been in for LEAST_SECONDS_IN.
+ */
+const LEAST_SECONDS_OUT = 3;
+const LEAST_SECONDS_IN = 2;
 /** Copying is done in pieces of this size, with a chance to stop the machine after each. */
-const PIECE = 8 * CLICK;
+const COPY_PIECE_BYTES = 8 * CLICK;
 
 export class Swapper {
+  /** The free core. */
   readonly memory: FreeMap;
   readonly swap: SwapSpace;
-  /** Process 0 is between one round of its work and the next. */
-  resting = false;
+  /** Process 0 is asleep with no swap under way, so a snapshot can be taken. */
+  betweenRounds = false;
   private readonly largest: number;
-  /** What process 0 is asleep for. */
+  /** What process 0 is asleep for: a process to swap in, or room for one. V6's runout and runin. */
   private awaiting: 'work' | 'room' | undefined = undefined;
 
   constructor(
@@ -37,19 +42,20 @@ export class Swapper {
     this.memory = new FreeMap(core.userMemoryStart, core.memory.size);
     this.swap = new SwapSpace(core, area);
     this.largest = Math.min(core.memory.size - core.userMemoryStart, LARGEST_PROCESS);
-    core.scheduler.onChange = (proc) => {
-      if (proc.state === 'ready' && !proc.loaded) this.wakeFor('work');
-      else if (proc.state === 'sleeping' && proc.priority >= 0) this.wakeFor('room');
+    core.scheduler.onChange = (thread) => {
+      if (thread.state === 'ready' && !thread.loaded) this.wakeFor('work');
+      else if (thread.state === 'sleeping' && thread.priority >= 0) this.wakeFor('room');
     };
   }
 
+  /** Wakes process 0 if it is asleep for that reason. */
   wakeFor(reason: 'work' | 'room'): void {
     if (this.awaiting !== reason) return;
     this.awaiting = undefined;
     this.core.wakeup(this);
   }
 
-  /** Throws unless a process could have this layout. */
+  /** Throws ENOMEM unless a process could have this layout. */
   check(layout: Layout): void {
     const { core } = this;
     core.charge('layOut');
@@ -58,7 +64,7 @@ export class Swapper {
       throw new Errno('ENOMEM');
   }
 
-  /** Makes the running process's image longer or shorter, at its end. To grow, it always moves. */
+  /** Makes the running process's image longer or shorter, at its end. To grow, it is always moved to a new place. */
   *resize(process: Process, bytes: number): Task {
     const { space } = process;
     const { address, bytes: old } = space;
@@ -89,7 +95,7 @@ export class Swapper {
     space.layout = layout;
   }
 
-  /** Gives the child of a fork its copy of the running process's image: in core if there is room. */
+  /** Gives the child of a fork a copy of the running process's image: in core if there is room, else in swap space. */
   *duplicate({ space }: Process, child: Process): Task {
     const room = this.memory.allocate(space.bytes);
     Object.assign(child.space, { layout: space.layout, bytes: space.bytes, text: space.text?.share() });
@@ -119,25 +125,25 @@ export class Swapper {
     if (--text.usersInCore === 0) this.memory.free(text.address, text.bytes);
   }
 
-  /** The runs may overlap. */
+  /** Copies within core. The two ranges may overlap. */
   *copy(from: number, to: number, bytes: number): Task {
     const { memory } = this.core;
     memory.writeBytes(to, memory.bytes.subarray(from, from + bytes));
-    yield* this.take('copyClick', bytes);
+    yield* this.chargeInPieces('copyClick', bytes);
   }
 
   *clear(address: number, bytes: number): Task {
     this.core.memory.toWrite(address, bytes).fill(0);
-    yield* this.take('clearClick', bytes);
+    yield* this.chargeInPieces('clearClick', bytes);
   }
 
-  /** Process 0's life. */
-  *serve(): Task {
+  /** Process 0's loop: swap in the ready process that has been out longest, or swap another out to make room for it. */
+  *run(): Task {
     const { core } = this;
     for (;;) {
-      this.resting = false;
+      this.betweenRounds = false;
       core.charge('swapper');
-      const wanted = longestResident(
+      const wanted = longestSinceSwap(
         processesOf(this.core.scheduler).filter(({ state, loaded }) => state === 'ready' && !loaded),
       );
       if (wanted && (yield* this.swapIn(wanted))) continue;
@@ -146,7 +152,7 @@ export class Swapper {
         victim.loaded = false;
         yield* this.swapOut(victim, victim.space.bytes);
       } else {
-        this.resting = true;
+        this.betweenRounds = true;
         this.awaiting = wanted ? 'room' : 'work';
         yield* core.sleep(this, Priority.swap, wanted ? 'room in core' : 'a process to swap in');
       }
@@ -155,18 +161,18 @@ export class Swapper {
 
   declareState(state: State): void {
     state.version(1);
-    this.resting = state.field('resting', FLAG, this.resting);
+    this.betweenRounds = state.field('resting', FLAG, this.betweenRounds);
     this.awaiting = state.field('awaiting', optional(oneOf(['work', 'room'])), this.awaiting);
     state.part('freeCore', this.memory);
     state.part('swap', this.swap);
   }
 
-  /** Best of all is one that waits for something slow. */
+  /** Chooses a process to swap out for `wanted`. The first choice is one in a slow sleep, such as for a key. */
   private victimFor(wanted: Process): Process | undefined {
     const movable = processesOf(this.core.scheduler).filter(({ loaded, space }) => loaded && space.locks === 0);
     const idle = movable.find(({ state, priority }) => state === 'stopped' || (state === 'sleeping' && priority >= 0));
-    if (idle || wanted.residence < PATIENCE_OUT) return idle;
-    return longestResident(movable.filter(({ residence }) => residence >= PATIENCE_IN));
+    if (idle || wanted.secondsSinceSwap < LEAST_SECONDS_OUT) return idle;
+    return longestSinceSwap(movable.filter(({ secondsSinceSwap }) => secondsSinceSwap >= LEAST_SECONDS_IN));
   }
 
   private *swapOut(process: Process, bytesOnReturn: number): Task {
@@ -180,10 +186,10 @@ export class Swapper {
     space.address = block;
     space.bytes = bytesOnReturn;
     process.loaded = false;
-    process.residence = 0;
+    process.secondsSinceSwap = 0;
   }
 
-  /** False if there is no room. */
+  /** Reads a process back into core, with its shared text if that is not there. False if there is no room. */
   private *swapIn(process: Process): Task<boolean> {
     const { space } = process;
     const { text } = space;
@@ -199,22 +205,22 @@ export class Swapper {
     this.swap.free(space.address, space.bytes);
     space.address = room + textBytes;
     process.loaded = true;
-    process.residence = 0;
+    process.secondsSinceSwap = 0;
     return true;
   }
 
-  private *take(work: 'copyClick' | 'clearClick', bytes: number): Task {
+  private *chargeInPieces(work: 'copyClick' | 'clearClick', bytes: number): Task {
     const { core } = this;
-    for (let left = bytes; left > 0; left -= PIECE) {
-      core.charge(work, Math.min(left, PIECE) / CLICK);
-      yield* core.breathe();
+    for (let left = bytes; left > 0; left -= COPY_PIECE_BYTES) {
+      core.charge(work, Math.min(left, COPY_PIECE_BYTES) / CLICK);
+      yield* core.yieldToHost();
     }
   }
 }
 
-function longestResident(processes: readonly Process[]): Process | undefined {
+function longestSinceSwap(processes: readonly Process[]): Process | undefined {
   return processes.reduce<Process | undefined>(
-    (best, each) => (best && best.residence >= each.residence ? best : each),
+    (best, each) => (best && best.secondsSinceSwap >= each.secondsSinceSwap ? best : each),
     undefined,
   );
 }

@@ -1,5 +1,5 @@
-// V6's `struct user`, as far as programs see it: at the front of a core file, through ptrace, and on the swap device
-// between a process's exit and its parent's wait. It is made up on demand.
+// V6's `struct user` (user.h), as far as programs see it: at the front of a core file, through ptrace, and on the swap
+// device between a process's exit and its parent's wait. It is built from the Process whenever it is needed.
 import { PRIORITY } from '../../cpu/status.ts';
 import { RecordLayout } from '../../formats/record.ts';
 import { CLICK, USER_AREA } from './address-space.ts';
@@ -13,7 +13,7 @@ export interface Times {
   childSystemTicks: number;
 }
 
-/** What `times` gives. */
+/** The structure that the `times` system call fills in. */
 export const TIMES: RecordLayout<Times> = new RecordLayout<Times>({
   userTicks: 2,
   systemTicks: 2,
@@ -21,8 +21,8 @@ export const TIMES: RecordLayout<Times> = new RecordLayout<Times>({
   childSystemTicks: 4,
 });
 
-/** Byte offsets. */
-const At = {
+/** The byte offsets of fields in `struct user`. */
+const UserOffset = {
   floatStatus: 4,
   accumulators: 6,
   ids: 56,
@@ -40,39 +40,44 @@ const PSW_WORD = USER_AREA / 2 - 1;
 const ACCUMULATOR_ORDER = [0, 4, 5, 1, 2, 3];
 const WORDS_IN_FLOAT = 4;
 
-/** `status` is the exit status or, in a core file, the signal. */
+/** Builds a process's user area. `status` is the exit status or, in a core file, the signal. */
 export function userArea(process: Process, status: number): Uint8Array {
   const { text, data, stack, separate } = process.space.layout;
   const words = new Uint16Array(USER_AREA / 2);
   const bytes = new Uint8Array(words.buffer);
-  words[At.floatStatus / 2] = process.floats.status;
+  words[UserOffset.floatStatus / 2] = process.floats.status;
   for (let index = 0; index < ACCUMULATOR_ORDER.length * WORDS_IN_FLOAT; index++) {
     const { accumulator, shift } = floatWord(index);
-    words[At.accumulators / 2 + index] = Number(BigInt.asUintN(16, process.floats.accumulators[accumulator] >> shift));
+    words[UserOffset.accumulators / 2 + index] = Number(
+      BigInt.asUintN(16, process.floats.accumulators[accumulator] >> shift),
+    );
   }
-  bytes.set([process.uid, process.gid, process.realUid, process.realGid], At.ids);
-  words[At.status / 2] = status;
-  words.set([text / CLICK, data / CLICK, stack / CLICK, Number(separate)], At.sizes / 2);
-  words.set(process.handlers.subarray(0, SIGNALS), At.handlers / 2);
-  TIMES.write(bytes, At.times, process);
-  words[At.r0Address / 2] = KERNEL_ADDRESS + 2 * REGISTER_WORDS[0];
+  bytes.set([process.uid, process.gid, process.realUid, process.realGid], UserOffset.ids);
+  words[UserOffset.status / 2] = status;
+  words.set([text / CLICK, data / CLICK, stack / CLICK, Number(separate)], UserOffset.sizes / 2);
+  words.set(process.handlers.subarray(0, SIGNALS), UserOffset.handlers / 2);
+  TIMES.write(bytes, UserOffset.times, process);
+  words[UserOffset.r0Address / 2] = KERNEL_ADDRESS + 2 * REGISTER_WORDS[0];
   for (const [register, word] of REGISTER_WORDS.entries()) words[word] = process.registers[register];
   words[PSW_WORD] = process.psw;
   return bytes;
 }
 
-/** From the first block of a user area. */
-export function readRemains(bytes: Uint8Array): Times & { status: number } {
-  return { ...TIMES.read(bytes, At.times), status: bytes[At.status] | (bytes[At.status + 1] << 8) };
+/** Reads a zombie's times and exit status from the first block of its user area. */
+export function readExitRecord(bytes: Uint8Array): Times & { status: number } {
+  return {
+    ...TIMES.read(bytes, UserOffset.times),
+    status: bytes[UserOffset.status] | (bytes[UserOffset.status + 1] << 8),
+  };
 }
 
-/** A debugger's write. False unless the word is one of the program's registers. */
+/** Writes a word of the user area for a debugger. False unless the word is one of the program's registers. */
 export function setUserWord(process: Process, offset: number, value: number): boolean {
   const word = offset >> 1;
-  const floatIndex = word - At.accumulators / 2;
+  const floatIndex = word - UserOffset.accumulators / 2;
   if (REGISTER_WORDS.includes(word)) process.registers[REGISTER_WORDS.indexOf(word)] = value;
   else if (word === PSW_WORD) process.psw = (value | USER_PSW) & ~PRIORITY;
-  else if (word === At.floatStatus / 2) process.floats.status = value;
+  else if (word === UserOffset.floatStatus / 2) process.floats.status = value;
   else if (floatIndex >= 0 && floatIndex < ACCUMULATOR_ORDER.length * WORDS_IN_FLOAT) {
     const { accumulator, shift } = floatWord(floatIndex);
     const { accumulators } = process.floats;

@@ -1,4 +1,5 @@
-// From a TRAP instruction to a row of the table, and from its result back to the program's registers.
+// Makes a system call: decodes the TRAP instruction and its arguments, runs the call's row of the table, and puts the
+// result in the program's registers. Follows the system-call case of V6's trap.c.
 import type { Task } from '../../block/host.ts';
 import { octal, signedWord } from '../../common/words.ts';
 import { C, PC } from '../../cpu/status.ts';
@@ -6,7 +7,7 @@ import { ERRORS, errorCode, errorName } from '../errno.ts';
 import type { KernelParts } from '../parts.ts';
 import type { Process } from '../proc/process.ts';
 import { Signal } from '../proc/signal-numbers.ts';
-import { type Format, type Result, SYSTEM_CALLS, type SystemCall } from './table.ts';
+import { type ArgumentFormat, type CallResult, SYSTEM_CALLS, type SystemCall } from './table.ts';
 
 declare module '../../unibus/trace.ts' {
   interface TraceFields {
@@ -17,9 +18,13 @@ declare module '../../unibus/trace.ts' {
   }
 }
 
+/** The TRAP instruction, which the assembler calls `sys`. Its low bits are the number of the call. */
 const SYS = 0o104400;
-const NUMBER = 0o77;
-/** Its one word points to another call, in data space, which a program with read-only text can fill in. */
+const CALL_NUMBER_MASK = 0o77;
+/**
+ * Call 0 is indirect: its argument points to the real call, in data space. A program with read-only text needs that,
+ * because the arguments follow the instruction.
+ */
 const INDIRECT = 0;
 
 export function* systemCall(kernel: KernelParts, process: Process): Task {
@@ -29,11 +34,11 @@ export function* systemCall(kernel: KernelParts, process: Process): Task {
   if (!call) return process.post(Signal.badSystemCall);
   process.call = { number, args, done: 0 };
   if (trace.active)
-    trace.emit('sys.call', { pid: process.pid, name: call.name, args, text: describe(process, call, args) });
+    trace.emit('sys.call', { pid: process.pid, name: call.name, args, text: callText(process, call, args) });
   yield* runCall(kernel, process);
 }
 
-/** The process's `call`. */
+/** Runs the system call in `process.call`. On failure the carry bit is set, and R0 has the error number. */
 export function* runCall(kernel: KernelParts, process: Process): Task {
   const { registers, pid } = process;
   const { core } = kernel;
@@ -46,7 +51,7 @@ export function* runCall(kernel: KernelParts, process: Process): Task {
   process.psw &= ~C;
   try {
     const started = call.run(kernel, process, ...args);
-    const result: Result = typeof started === 'object' && 'next' in started ? yield* started : started;
+    const result: CallResult = typeof started === 'object' && 'next' in started ? yield* started : started;
     if (result !== undefined) registers.set(typeof result === 'number' ? [result] : result);
   } catch (thrown) {
     process.u_error = errorCode(thrown);
@@ -66,16 +71,16 @@ export function* runCall(kernel: KernelParts, process: Process): Task {
   });
 }
 
-/** Steps the program over its argument words. R0 comes first among the arguments, if the call takes it. */
+/** Reads the call's number and arguments, and steps PC over them. R0 is the first argument, if the call takes it. */
 function fetchCall({ registers, space }: Process): { number: number; args: number[] } {
   const wordAfter = (address: number, inCode: boolean): number => space.peek(address & 0o177777, inCode) ?? 0o177777;
-  let number = wordAfter(registers[PC] - 2, true) & NUMBER;
+  let number = wordAfter(registers[PC] - 2, true) & CALL_NUMBER_MASK;
   let address = registers[PC];
   const indirect = number === INDIRECT;
   if (indirect) {
     address = wordAfter(address, true) + 2;
     const instruction = wordAfter(address - 2, false);
-    number = (instruction & ~NUMBER) === SYS ? instruction & NUMBER : NUMBER;
+    number = (instruction & ~CALL_NUMBER_MASK) === SYS ? instruction & CALL_NUMBER_MASK : CALL_NUMBER_MASK;
   }
   const call = SYSTEM_CALLS[number];
   const words = (call?.words ?? []).map((_, index) => wordAfter(address + 2 * index, !indirect));
@@ -83,8 +88,9 @@ function fetchCall({ registers, space }: Process): { number: number; args: numbe
   return { number, args: call?.r0 ? [registers[0], ...words] : words };
 }
 
-function describe({ space }: Process, { name, r0, words = [] }: SystemCall, args: readonly number[]): string {
-  const show = (format: Format, value: number): string => {
+/** The call as C would write it, for the trace. */
+function callText({ space }: Process, { name, r0, words = [] }: SystemCall, args: readonly number[]): string {
+  const show = (format: ArgumentFormat, value: number): string => {
     if (format === 'int' || format === 'count') return `${format === 'int' ? signedWord(value) : value}`;
     try {
       if (format === 'path') return JSON.stringify(space.string(value));

@@ -1,4 +1,4 @@
-// System calls on open files.
+// System calls on open files. They follow V6's sys2.c and, for stat, sys3.c.
 import { BSIZE } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
 import { bytesOfWords, signedWord } from '../../common/words.ts';
@@ -66,13 +66,13 @@ export function* open(kernel: FileContext, process: Process, path: number, mode:
 
 export function* creat(kernel: FileContext, process: Process, path: number, mode: number): Task<number> {
   const { fs } = kernel;
-  const slot = yield* fs.locate(process, process.space.string(path));
-  if (slot.number !== 0) return yield* openInode(kernel, process, yield* fs.follow(slot), false, true, 'emptied');
+  const slot = yield* fs.findSlot(process, process.space.string(path));
+  if (slot.number !== 0) return yield* openInode(kernel, process, yield* fs.inodeOfSlot(slot), false, true, 'emptied');
   const ip = yield* fs.create(process, slot, mode & Mode.permissions & ~Mode.sticky);
   return yield* openInode(kernel, process, ip, false, true, 'new');
 }
 
-/** A file that the caller has just made may be written whatever its permissions. */
+/** The common part of open and creat. A file that the caller has just made may be written whatever its permissions. */
 function* openInode(
   kernel: FileContext,
   process: Process,
@@ -110,7 +110,7 @@ export function* pipe(kernel: FileContext, { files }: Process): Task<[number, nu
   return [files.add(reader), files.add(writer)];
 }
 
-/** The distance is unsigned only from the start of the file. */
+/** Moves the file's offset. `distance` is unsigned if it is from the start of the file, and otherwise signed. */
 export function seek(process: Process, fd: number, distance: number, whence: number): void {
   const file = process.files.get(fd);
   if (!file.seekable) throw new Errno('ESPIPE');
@@ -124,15 +124,18 @@ export function seek(process: Process, fd: number, distance: number, whence: num
 export function* stat(kernel: Parts<'core' | 'fs'>, process: Process, path: number, buffer: number): Task {
   const { fs } = kernel;
   const ip = yield* fs.lookup(process, process.space.string(path));
-  yield* fs.inodes.using(ip, describe(kernel, process, ip, buffer));
+  yield* fs.inodes.using(ip, copyOutStatus(kernel, process, ip, buffer));
 }
 
 export function fstat(kernel: Parts<'core' | 'fs'>, process: Process, fd: number, buffer: number): Task {
-  return describe(kernel, process, process.files.get(fd).inode, buffer);
+  return copyOutStatus(kernel, process, process.files.get(fd).inode, buffer);
 }
 
-/** Gives the device, the inode's number, and the inode. The times are only on the disk, so those are made current. */
-function* describe(kernel: Parts<'core' | 'fs'>, { space }: Process, ip: Inode, buffer: number): Task {
+/**
+ * Fills the caller's buffer with the device, the inode's number and the inode. The times are kept only on the disk, so
+ * the inode is first written and then read back.
+ */
+function* copyOutStatus(kernel: Parts<'core' | 'fs'>, { space }: Process, ip: Inode, buffer: number): Task {
   const { block, offset } = inodePlace(V6, ip.number);
   kernel.core.charge('stat');
   yield* kernel.fs.inodes.write(ip);

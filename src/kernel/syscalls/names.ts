@@ -1,9 +1,9 @@
-// System calls that change the tree of names, or a file's place in it.
+// System calls that take a path name and do not open it. They follow V6's sys2.c, sys3.c and sys4.c.
 import { major } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
 import { isDevice, Mode, V6Mode } from '../../formats/unix-fs/layout.ts';
 import { Errno } from '../errno.ts';
-import type { FileSystem, Slot } from '../fs/file-system.ts';
+import type { DirectorySlot, FileSystem } from '../fs/file-system.ts';
 import { type Inode, SUPERUSER } from '../fs/inode.ts';
 import type { Parts } from '../parts.ts';
 import type { Process } from '../proc/process.ts';
@@ -20,20 +20,21 @@ function* withFile<Result>(fs: FileSystem, process: Process, path: number, use: 
   }
 }
 
-function* emptySlot(fs: FileSystem, process: Process, path: number): Task<Slot> {
-  const slot = yield* fs.locate(process, process.space.string(path));
+/** Returns the directory slot for a new name. Throws EEXIST if the name is in use. */
+function* emptySlot(fs: FileSystem, process: Process, path: number): Task<DirectorySlot> {
+  const slot = yield* fs.findSlot(process, process.space.string(path));
   if (slot.number === 0) return slot;
-  yield* fs.inodes.put(yield* fs.follow(slot));
+  yield* fs.inodes.put(yield* fs.inodeOfSlot(slot));
   throw new Errno('EEXIST');
 }
 
 export function* link({ fs }: Parts<'fs'>, process: Process, existing: number, path: number): Task {
   const ip = yield* fs.lookup(process, process.space.string(existing));
-  let slot: Slot | undefined;
+  let slot: DirectorySlot | undefined;
   try {
     if (ip.nlink >= MOST_LINKS) throw new Errno('EMLINK');
     if (ip.kind === 'directory') process.needSuperuser();
-    // The new name's path may lead through this very inode.
+    // Unlock the inode, because the lookup of the new name may pass through it.
     ip.lock.release();
     slot = yield* emptySlot(fs, process, path);
     slot.directory.check('write', process);
@@ -48,13 +49,14 @@ export function* link({ fs }: Parts<'fs'>, process: Process, existing: number, p
 }
 
 export function* unlink({ fs }: Parts<'fs'>, process: Process, path: number): Task {
-  const slot = yield* fs.locate(process, process.space.string(path));
+  const slot = yield* fs.findSlot(process, process.space.string(path));
   const { directory, number } = slot;
   let ip: Inode | undefined;
   try {
     if (number === 0) throw new Errno('ENOENT');
     directory.check('write', process);
-    // The name may be "." or "..", and to hold one directory while waiting for another invites deadlock.
+    // Unlock the directory first. The name may be "." or "..", and waiting for one directory while holding another
+    // could deadlock.
     directory.lock.release();
     ip = yield* fs.inodes.get(directory.mount, number);
     if (ip.mount !== directory.mount) throw new Errno('EBUSY');

@@ -1,7 +1,7 @@
-// System calls about the process itself, other processes, and the time.
+// System calls about the process itself and other processes. They follow V6's sys1.c and sys4.c.
 import type { Task } from '../../block/host.ts';
 import { signedWord } from '../../common/words.ts';
-import { Priority } from '../core/proc.ts';
+import { Priority } from '../core/thread.ts';
 import { Errno } from '../errno.ts';
 import { SUPERUSER } from '../fs/inode.ts';
 import type { Parts } from '../parts.ts';
@@ -51,11 +51,11 @@ export function setgid(process: Process, word: number): void {
 export function nice(process: Process, word: number): void {
   const value = Math.min(signedWord(word), NICEST);
   if (value < 0) process.needSuperuser();
-  // A negative priority would make it deaf to signals.
+  // Keep the priority from going negative, at which a signal cannot wake a process.
   process.nice = Math.max(value, -Priority.user);
 }
 
-/** Gives the old handler. */
+/** Sets a signal's handler, and returns the old one. */
 export function signal(process: Process, number: number, handler: number): number {
   if (number === 0 || number >= SIGNALS || number === Signal.kill) throw new Errno('EINVAL');
   const old = process.handlers[number];
@@ -64,7 +64,7 @@ export function signal(process: Process, number: number, handler: number): numbe
   return old;
 }
 
-/** A number of 0 means everybody else at the same terminal, apart from init. */
+/** Sends a signal. A pid of 0 means every other process at the same terminal, apart from init. */
 export function kill({ core, init }: Parts<'core' | 'init'>, process: Process, pid: number, number: number): void {
   const targets = processesOf(core.scheduler)
     .filter((other) => (pid === 0 ? other !== init && other.hasConsole === process.hasConsole : other.pid === pid))

@@ -1,48 +1,49 @@
-// Every system call of V6: its number, where its arguments are, how the trace shows them, and what it does.
+// Every system call of V6, as in its sysent.c: the number, where the arguments are, how the trace shows them, and the
+// function that does the work.
 import type { Task } from '../../block/host.ts';
 import { SWITCH_REGISTER } from '../../devices/front-panel.ts';
 import type { KernelParts } from '../parts.ts';
 import { Exit, wait } from '../proc/exit.ts';
 import { fork } from '../proc/fork.ts';
 import type { Process } from '../proc/process.ts';
-import { ptrace } from '../proc/tracing.ts';
+import { ptrace } from '../proc/ptrace.ts';
 import * as files from './files.ts';
 import * as names from './names.ts';
 import * as processes from './processes.ts';
 import * as clock from './time.ts';
 
-/** `int` is signed decimal, `count` unsigned decimal, and `path` the string that the word points to. */
-export type Format = 'int' | 'count' | 'octal' | 'path';
+/** How the trace shows an argument: `int` is signed decimal, `count` unsigned, and `path` the string pointed to. */
+export type ArgumentFormat = 'int' | 'count' | 'octal' | 'path';
 
-/** For R0, or for R0 and R1. With none, they stay as they were. */
+/** What a call returns in R0, or in R0 and R1. If it returns nothing, they stay as they were. */
 // biome-ignore lint/suspicious/noConfusingVoidType: most calls give nothing
-export type Result = number | readonly [number, number] | void;
+export type CallResult = number | readonly [number, number] | void;
 
 export interface SystemCall {
   readonly name: string;
   /** Present if the first argument is in R0. */
-  readonly r0?: Format;
+  readonly r0?: ArgumentFormat;
   /** The arguments that follow the instruction. */
-  readonly words?: readonly Format[];
-  /** It fails by throwing an Errno. */
-  readonly run: (kernel: KernelParts, process: Process, ...args: number[]) => Result | Task<Result>;
+  readonly words?: readonly ArgumentFormat[];
+  /** Does the work. It returns a Task if it may sleep, and fails by throwing an Errno. */
+  readonly run: (kernel: KernelParts, process: Process, ...args: number[]) => CallResult | Task<CallResult>;
 }
 
-function exit(_kernel: KernelParts, _process: Process, status: number): never {
+function exitCall(_kernel: KernelParts, _process: Process, status: number): never {
   throw new Exit((status << 8) & 0o177777);
 }
 
 const nothing = (): void => {};
 
 /** Adapts a call that needs only the calling process, and no part of the kernel. */
-function processOnly(run: (process: Process, ...args: number[]) => Result | Task<Result>): SystemCall['run'] {
+function processOnly(run: (process: Process, ...args: number[]) => CallResult | Task<CallResult>): SystemCall['run'] {
   return (_kernel, process, ...args) => run(process, ...args);
 }
 
 /** A number that is not here gives the program signal 12. */
 export const SYSTEM_CALLS: Readonly<Record<number, SystemCall | undefined>> = {
   0: { name: 'indir', run: nothing },
-  1: { name: 'exit', r0: 'int', run: exit },
+  1: { name: 'exit', r0: 'int', run: exitCall },
   2: { name: 'fork', run: fork },
   3: { name: 'read', r0: 'int', words: ['octal', 'count'], run: files.read },
   4: { name: 'write', r0: 'int', words: ['octal', 'count'], run: files.write },

@@ -1,7 +1,7 @@
 // System calls about the time of day. They follow V6's sys4.c and, for sleep, sys2.c.
 import type { Task } from '../../block/host.ts';
 import type { Core } from '../core/core.ts';
-import { Priority } from '../core/proc.ts';
+import { Priority } from '../core/thread.ts';
 import type { Parts } from '../parts.ts';
 import { type Process, processesOf } from '../proc/process.ts';
 

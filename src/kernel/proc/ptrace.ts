@@ -1,8 +1,8 @@
-// ptrace. A traced process stops at each signal, and then carries out its parent's requests itself, since only
-// a process that is running is sure to be in core.
+// ptrace, after V6's sig.c. A traced process stops at each signal. It then carries out its parent's requests itself,
+// since only a process that is running is sure to be in core.
 import type { Task } from '../../block/host.ts';
 import { bytesOfWords, signedWord, wordAt } from '../../common/words.ts';
-import { Priority, Yield } from '../core/proc.ts';
+import { Priority, Yield } from '../core/thread.ts';
 import { Errno, errorCode } from '../errno.ts';
 import type { Parts } from '../parts.ts';
 import { USER_AREA } from './address-space.ts';
@@ -11,7 +11,7 @@ import { type Process, type PtraceRequest, processesOf } from './process.ts';
 import { SIGNALS, Signal } from './signal-numbers.ts';
 import { setUserWord, userArea } from './user-area.ts';
 
-const Request = {
+const RequestKind = {
   readCode: 1,
   readData: 2,
   readUser: 3,
@@ -22,6 +22,7 @@ const Request = {
   exit: 8,
 } as const;
 
+/** With `kind` 0, a child asks to be traced. Otherwise a debugger gives its stopped child a request, and waits. */
 export function* ptrace(
   { core }: Parts<'core'>,
   process: Process,
@@ -47,7 +48,7 @@ export function* ptrace(
   return request.data;
 }
 
-/** Returns when the debugger lets the process go on, perhaps with another signal or none. */
+/** Stops, and serves requests until the debugger lets the process go on, perhaps with another signal or none. */
 export function* stopForDebugger({ core, init }: Parts<'core' | 'init'>, process: Process): Task {
   while (process.traced) {
     if (!process.parent || process.parent === init) throw new Exit(Signal.kill);
@@ -58,8 +59,8 @@ export function* stopForDebugger({ core, init }: Parts<'core' | 'init'>, process
     if (!request) continue;
     process.ptraceRequest = undefined;
     core.wakeup(request);
-    if (request.kind === Request.exit) throw new Exit(Signal.kill);
-    if (request.kind === Request.resume) {
+    if (request.kind === RequestKind.exit) throw new Exit(Signal.kill);
+    if (request.kind === RequestKind.resume) {
       process.signal = request.data !== undefined && request.data < SIGNALS ? request.data : 0;
       return;
     }
@@ -67,14 +68,16 @@ export function* stopForDebugger({ core, init }: Parts<'core' | 'init'>, process
   }
 }
 
+/** Carries out a request to read or write a word. Returns the word, or undefined if that fails. */
 function answer(process: Process, { kind, address, data = 0 }: PtraceRequest): number | undefined {
   const { space } = process;
-  if (kind === Request.readCode || kind === Request.readData) return space.peek(address, kind === Request.readCode);
-  if (kind === Request.readUser) return address < USER_AREA ? wordAt(userArea(process, 0), address) : undefined;
-  if (kind === Request.writeUser) return setUserWord(process, address, data) ? data : undefined;
-  if (kind !== Request.writeCode && kind !== Request.writeData) return undefined;
+  if (kind === RequestKind.readCode || kind === RequestKind.readData)
+    return space.peek(address, kind === RequestKind.readCode);
+  if (kind === RequestKind.readUser) return address < USER_AREA ? wordAt(userArea(process, 0), address) : undefined;
+  if (kind === RequestKind.writeUser) return setUserWord(process, address, data) ? data : undefined;
+  if (kind !== RequestKind.writeCode && kind !== RequestKind.writeData) return undefined;
   try {
-    space.store(address, bytesOfWords([data]), kind === Request.writeCode);
+    space.store(address, bytesOfWords([data]), kind === RequestKind.writeCode);
     return data;
   } catch (thrown) {
     errorCode(thrown);

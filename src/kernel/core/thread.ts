@@ -1,9 +1,11 @@
-// A process, as far as the scheduler knows it. As it stands it runs only kernel code; proc/process.ts adds a user's.
+// A kernel thread: what the scheduler runs. It has the scheduling fields of V6's proc.h, and a generator in place of a
+// kernel stack. A plain one, such as the swapper, runs only kernel code. A Process (proc/process.ts) is a kernel thread
+// that also has a user program.
 
 import type { BlockProcess } from '../../block/buf.ts';
 import { COUNT, type Codec, FLAG, NUMBER, oneOf, optional, type State, TEXT } from '../../common/state.ts';
 
-/** A lower number runs first. A sleep at a negative priority is deaf to signals. */
+/** The priority of each kind of sleep. A lower number runs first. A signal cannot interrupt a negative one. */
 export const Priority = {
   swap: -100,
   inode: -90,
@@ -20,49 +22,51 @@ export const Priority = {
 
 /** What a task yields to the scheduler. */
 export const Yield = {
-  /** Let the most urgent process run, which may be this one. */
+  /** Run the ready thread with the best priority, which may be this one. It stands for V6's swtch. */
   switch: 0,
-  /** Carry on with this one, after the host has had a chance to stop the machine. */
-  breathe: 1,
-  /** The CPU is set to run this process's program. Go on at its next trap or interrupt. */
+  /** Give the host a chance to stop the machine, and then carry on with this thread. */
+  host: 1,
+  /** The CPU has been set to run this process's user program. Resume the task at the next trap or interrupt. */
   user: 2,
 } as const;
 
-export type ProcState = 'ready' | 'sleeping' | 'stopped' | 'zombie';
+export type ThreadState = 'ready' | 'sleeping' | 'stopped' | 'zombie';
 
-export class Proc implements BlockProcess {
+export class KernelThread implements BlockProcess {
   u_error = 0;
-  state: ProcState = 'ready';
+  state: ThreadState = 'ready';
   /** Its memory is in core. Only then can it run. */
   loaded = true;
   priority = 0;
   nice = 0;
-  /** Clock ticks that it has used of late, which count against its priority. */
+  /** The clock ticks that it has used recently, which worsen its priority. V6's p_cpu. */
   recentTicks = 0;
-  /** Seconds since it was last swapped in or out. */
-  residence = 0;
+  /** Seconds since it was last swapped in or out. V6's p_time. */
+  secondsSinceSwap = 0;
   userTicks = 0;
   systemTicks = 0;
+  /** What it sleeps on. V6's p_wchan. */
   channel: object | undefined = undefined;
   waitMessage = '';
+  /** Its kernel code, suspended wherever it last yielded. */
   task: Iterator<unknown> | undefined = undefined;
 
   constructor(
     readonly pid: number,
     public name: string,
-    /** It serves the others, and sleeps for ever when they have no need of it. */
+    /** True for a thread, such as the swapper, that may sleep for ever without that being a deadlock. */
     readonly daemon: boolean = false,
   ) {}
 
-  /** Something outside the kernel can end its sleep: a key, or the time of day. */
-  get awaitsTheWorld(): boolean {
+  /** True if an event outside the kernel could end its sleep: a key, or the time of day. */
+  get canBeWokenExternally(): boolean {
     return false;
   }
 
-  /** The CPU has trapped or been interrupted out of this process's program. */
+  /** Called when a trap or an interrupt has taken the CPU out of a user program. Process overrides it. */
   enterKernel(_trapVector: number | undefined): void {}
 
-  /** A clock tick found it running. */
+  /** Called for each clock tick that comes while it is running. */
   tick(userMode: boolean): void {
     if (userMode) this.userTicks++;
     else this.systemTicks++;
@@ -79,7 +83,7 @@ export class Proc implements BlockProcess {
     this.priority = state.field('priority', NUMBER, this.priority);
     this.nice = state.field('nice', NUMBER, this.nice);
     this.recentTicks = state.field('recentTicks', NUMBER, this.recentTicks);
-    this.residence = state.field('residence', NUMBER, this.residence);
+    this.secondsSinceSwap = state.field('residence', NUMBER, this.secondsSinceSwap);
     this.userTicks = state.field('userTicks', NUMBER, this.userTicks);
     this.systemTicks = state.field('systemTicks', NUMBER, this.systemTicks);
     this.channel = state.field('channel', optional(channel), this.channel);

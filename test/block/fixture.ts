@@ -4,7 +4,7 @@ export const BLOCKS = 100;
 export const USER_MEMORY = 0o400000;
 
 /** The block layer over a disk that takes 10 units a transfer, one at a time. Each block is filled with its number. */
-export class Bench {
+export class Fixture {
   system = new Simulation();
   bio: BlockLayer;
   raw: RawIo;
@@ -46,9 +46,9 @@ export class Bench {
   run(...bodies) {
     let result: unknown;
     for (const [index, body] of bodies.entries()) {
-      const bench = this;
+      const fixture = this;
       this.system.spawn(`p${index + 1}`, function* () {
-        const value = yield* body(bench);
+        const value = yield* body(fixture);
         if (index === 0) result = value;
       });
     }
@@ -69,7 +69,7 @@ export class Bench {
 }
 
 export function run(options, ...bodies) {
-  const bench = new Bench(options);
-  const result = bench.run(...bodies);
-  return Object.assign(bench, { result });
+  const fixture = new Fixture(options);
+  const result = fixture.run(...bodies);
+  return Object.assign(fixture, { result });
 }
