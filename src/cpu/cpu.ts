@@ -85,7 +85,7 @@ export class Cpu implements MmuListener {
    * of the trap sequence, with every register as the program left it. It chooses what runs next by setting the
    * registers. A reset removes it.
    */
-  door: ((vector: number) => void) | undefined = undefined;
+  trapHook: ((vector: number) => void) | undefined = undefined;
 
   /** Called at each trap for a bus error, a reserved instruction or memory management. */
   onFault: ((vector: number, pc: number) => void) | undefined = undefined;
@@ -233,7 +233,7 @@ export class Cpu implements MmuListener {
 
   /** What the console's START switch does before it starts. */
   reset(): void {
-    this.door = undefined;
+    this.trapHook = undefined;
     this.bus.init();
     this.psw = 0;
     this.errors = 0;
@@ -346,10 +346,10 @@ export class Cpu implements MmuListener {
     this.waiting = false;
     this.traceDue = false;
     this.traceDeferred = true;
-    if (this.door) {
+    if (this.trapHook) {
       this.clock.endSlice();
       this.bus.memory.catchUp();
-      this.door(vector);
+      this.trapHook(vector);
       return undefined;
     }
     this.spend(this.model.timing.trapEntry);

@@ -17,7 +17,7 @@ export const Mmr0 = {
   enable: 0o000001,
 } as const;
 
-export const Mmr3 = { unibusMap: 0o40, wide: 0o20 } as const;
+export const Mmr3 = { unibusMap: 0o40, enable22Bit: 0o20 } as const;
 
 export const Pdr = { accessed: 0o200, written: 0o100, downward: 0o10, access: 0o7 } as const;
 

@@ -420,7 +420,7 @@ export class Mmu {
       return address >= 0o160000 ? address | UNIBUS_WINDOW | IO_PAGE : address;
     }
     const sum = (this.par[this.pageOf(virtual)] << MMU_BLOCK_SHIFT) + (virtual & 0o17777);
-    if (this.mmr3 & Mmr3.wide) return sum & (UNIBUS_WINDOW | UNIBUS_ADDRESS);
+    if (this.mmr3 & Mmr3.enable22Bit) return sum & (UNIBUS_WINDOW | UNIBUS_ADDRESS);
     const address = sum & UNIBUS_ADDRESS;
     return address >= IO_PAGE ? address | UNIBUS_WINDOW : address;
   }

@@ -8,7 +8,7 @@ import { layoutOf } from '../formats/unix-fs/volume.ts';
 import type { Core } from './core/core.ts';
 import { isOnDrive } from './drivers/rk.ts';
 import { errorCode } from './errno.ts';
-import { runInKernel, settle } from './settle.ts';
+import { runInKernel, syncAndWait } from './host-requests.ts';
 import type { Unix } from './unix.ts';
 
 function forgetBlocks({ bio }: Core, unit: number): void {
@@ -58,6 +58,6 @@ export function driveChanged(unix: Unix, unit: number): boolean {
     }
   }
   if (writeProtected) swapper.swap.moveToRam(unit, pack);
-  else if (swapper.swap.wasMovedOff(unit) && settle(unix)) swapper.swap.moveBack(pack);
+  else if (swapper.swap.wasMovedOff(unit) && syncAndWait(unix)) swapper.swap.moveBack(pack);
   return true;
 }

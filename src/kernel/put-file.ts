@@ -8,7 +8,7 @@ import { type Inode, SUPERUSER } from './fs/inode.ts';
 import { Io } from './fs/io.ts';
 import type { Mount } from './fs/mount.ts';
 import { writei } from './fs/read-write.ts';
-import { runInKernel, settle } from './settle.ts';
+import { runInKernel, syncAndWait } from './host-requests.ts';
 import type { Unix } from './unix.ts';
 
 /** `path` is from that file system's own root. The caller has checked that there is room. */
@@ -37,7 +37,7 @@ export function putFile(unix: Unix, mount: Mount, path: string, contents: Uint8A
       error = errorCode(thrown);
     }
   });
-  if (!finished || !settle(unix) || error) {
+  if (!finished || !syncAndWait(unix) || error) {
     throw new InputError(`${quote(path)}: the kernel could not write it${error ? ` (${errorName(error)})` : ''}`);
   }
 }

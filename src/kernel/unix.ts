@@ -104,7 +104,7 @@ export class Unix implements KernelParts {
   }
 
   /** True if nothing more will happen until a key is typed. */
-  get dormant(): boolean {
+  get waitsOnlyForKey(): boolean {
     return this.core.quiet && this.processes.every(({ alarm }) => alarm === undefined);
   }
 

@@ -47,7 +47,7 @@ export function unwrittenOn(unix: Unix, unit: number): Unwritten {
     const { block, offset } = inodePlace(V6, ip.number);
     change(ip.mount.dev, block, (bytes) => ip.copyTo(bytes, offset, core.clock.time));
   }
-  const working = core.scheduler.procs.some(
+  const working = core.scheduler.threads.some(
     (thread) => !thread.daemon && !(thread instanceof Process && thread.atRest),
   );
   return { blocks, midCall: mounts.length > 0 && working };

@@ -73,7 +73,7 @@ export function hostedCacheView(core: Core): CacheView {
     freeList: freeList.map((bp) => indexes.get(bp) ?? 0),
     discipline: core.rk.queues[0].discipline.name,
     queue: hostedQueue(core),
-    sleepers: core.scheduler.procs
+    sleepers: core.scheduler.threads
       .filter(({ state }) => state === 'sleeping')
       .map((proc) => ({ pid: proc.pid, name: proc.name, on: describeWait(proc) })),
     counts: { hits: counts['bio.hit'], misses: counts['bio.miss'], readAheads: counts['bio.readahead'] },

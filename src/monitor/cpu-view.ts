@@ -39,7 +39,7 @@ const PAGE = 0o20000;
 export function cpuView({ cpu, panel }: Machine): CpuView {
   const { mmu } = cpu;
   const first = (cpu.mode << MODE_SPACE_SHIFT) / PAGE;
-  const count = mmu.mmr3 & ~(Mmr3.wide | Mmr3.unibusMap) & DATA_SPACE_ENABLES[cpu.mode] ? 16 : 8;
+  const count = mmu.mmr3 & ~(Mmr3.enable22Bit | Mmr3.unibusMap) & DATA_SPACE_ENABLES[cpu.mode] ? 16 : 8;
   const pages = Array.from({ length: mmu.relocating ? count : 0 }, (_, index): PageView => {
     const pdr = mmu.pdr[first + index];
     const length = ((pdr >> 8) & 0o177) * CLICK;

@@ -5,9 +5,9 @@ import type { Pack } from '../devices/pack.ts';
 import type { Core } from '../kernel/core/core.ts';
 import { initialModes } from '../kernel/drivers/line-discipline.ts';
 import { RK_MAJOR } from '../kernel/drivers/rk.ts';
+import { syncAndWait } from '../kernel/host-requests.ts';
 import { imageOf, type KernelImage, unixFrom } from '../kernel/image/image.ts';
 import { checkSettings, DEFAULT_SETTINGS, type KernelSettings, withSetting } from '../kernel/settings.ts';
-import { settle } from '../kernel/settle.ts';
 import { hasInit, Unix } from '../kernel/unix.ts';
 import type { Machine } from '../machine/machine.ts';
 import { hasRootOn, type KernelFile, kernelsOn, lacksBootProgram } from '../machine/unix-kernels.ts';
@@ -134,7 +134,7 @@ export class KernelControl {
 
   /** Brings the packs up to date with the hosted kernel, if that is running. */
   sync(): void {
-    this.synced = this.unix ? settle(this.unix) : true;
+    this.synced = this.unix ? syncAndWait(this.unix) : true;
   }
 
   /** The machine is about to change under the hosted kernel in a way that it cannot survive. */

@@ -233,7 +233,7 @@ export class Monitor {
     this.met = [];
     this.hear();
     const dormant = (): boolean =>
-      !host.keyboard && !stepping && !this.timeMachine.present && this.kernel.unix?.dormant === true;
+      !host.keyboard && !stepping && !this.timeMachine.present && this.kernel.unix?.waitsOnlyForKey === true;
     this.running = true;
     const end = await runPaced(machine, host.wall, {
       steps,

@@ -56,7 +56,7 @@ export function showQueue({ kernel }: Monitor): string[] {
 export function showProcesses({ kernel }: Monitor): string[] {
   const scheduler = kernel.core?.scheduler;
   if (!scheduler) return ['The hosted kernel is not running.'];
-  const rows = scheduler.procs.map((proc) => {
+  const rows = scheduler.threads.map((proc) => {
     const user = proc instanceof Process && proc.state !== 'zombie' ? proc : undefined;
     return [
       proc.pid,

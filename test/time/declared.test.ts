@@ -15,7 +15,7 @@ import { busy, native, opened, runFor } from './support.ts';
 /** Every field that a snapshot leaves out, by class, and why it may. Any other must be the same after a restore. */
 const NOT_STORED = {
   // Its generator is run again as far as it had got.
-  Proc: ['task'],
+  KernelThread: ['task'],
   Process: ['task'],
   // The order within a hash chain, and which process a number stands for, cannot be seen.
   Buf: ['b_forw', 'b_back', 'b_proc'],

@@ -3,11 +3,11 @@ import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { InputError, quote } from '../../common/errors.ts';
 import { setNumberAt } from '../record.ts';
 import {
+  CACHED_FREE_INODES,
   type DirectoryEntry,
   type DiskInode,
   entryBytes,
   type FileKind,
-  INODES_REMEMBERED,
   inodePlace,
   Mode,
   NAME_BYTES,
@@ -63,7 +63,7 @@ export class VolumeEditor extends Volume {
     const { superBlock } = this;
     this.release(inode);
     this.update(inode.number, { mode: 0, nlink: 0, size: 0, addr: [] });
-    if (superBlock.ninode < INODES_REMEMBERED) superBlock.inode[superBlock.ninode++] = inode.number;
+    if (superBlock.ninode < CACHED_FREE_INODES) superBlock.inode[superBlock.ninode++] = inode.number;
     this.saveSuperBlock();
   }
 

@@ -8,7 +8,7 @@ export const SUPER_BLOCK = 1;
 export const FIRST_INODE_BLOCK = 2;
 export const NAME_BYTES = 14;
 /** The super-block caches this many free inode numbers. A kernel finds the others by searching. */
-export const INODES_REMEMBERED = 100;
+export const CACHED_FREE_INODES = 100;
 
 export interface SuperBlock {
   /** V6: the number of inode blocks. V7: the first block after them. */
@@ -85,7 +85,7 @@ function layoutsByAddressWidth(addressWidth: FieldWidth, freeInChain: number) {
     nfree: 2,
     free,
     ninode: 2,
-    inode: [2, INODES_REMEMBERED],
+    inode: [2, CACHED_FREE_INODES],
     flags: [1, 4],
     time: 4,
   });

@@ -2,7 +2,7 @@
 import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { counted } from '../../common/text.ts';
 import type { VolumeEditor } from './editor.ts';
-import { INODES_REMEMBERED, isDevice } from './layout.ts';
+import { CACHED_FREE_INODES, isDevice } from './layout.ts';
 import type { FileInode } from './volume.ts';
 
 export type Log = (text: string) => void;
@@ -57,7 +57,7 @@ function readFreeList(volume: VolumeEditor): { blocks: number[]; intact: boolean
 function writeFreeList(volume: VolumeEditor, blocks: readonly number[]): void {
   const { superBlock } = volume;
   superBlock.nfree = 0;
-  if (superBlock.ninode > INODES_REMEMBERED) superBlock.ninode = 0;
+  if (superBlock.ninode > CACHED_FREE_INODES) superBlock.ninode = 0;
   for (const block of blocks.toReversed()) volume.freeBlock(block);
   volume.saveSuperBlock();
 }

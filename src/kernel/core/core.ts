@@ -79,7 +79,7 @@ export class Core implements BlockHost {
 
   /** False once the machine has been reset. */
   get inControl(): boolean {
-    return this.machine.cpu.door === this.scheduler.trapHook;
+    return this.machine.cpu.trapHook === this.scheduler.trapHook;
   }
 
   get settings(): KernelSettings {
@@ -191,7 +191,7 @@ export class Core implements BlockHost {
   /** Called when no thread can run. Halts the machine if all have ended, and throws Deadlock if none can ever wake. */
   private checkIdle(): void {
     if (!this.quiet) return;
-    const sleepers = this.scheduler.procs.filter(({ state, daemon }) => state === 'sleeping' && !daemon);
+    const sleepers = this.scheduler.threads.filter(({ state, daemon }) => state === 'sleeping' && !daemon);
     if (sleepers.length === 0) this.machine.cpu.halt('halt');
     // A sleep at a negative priority is for a buffer, an inode or the like. A process that waits for a key or for the
     // time of day holds none of those, so its waking would not end such a sleep.

@@ -77,7 +77,7 @@ export class LineClock {
     this.processor.charge('second');
     this.time = (this.time + 1) >>> 0;
     if (this.time % TURN_SECONDS === 0) scheduler.switchWanted = true;
-    for (const thread of scheduler.procs) {
+    for (const thread of scheduler.threads) {
       thread.secondsSinceSwap++;
       thread.recentTicks = Math.max(0, thread.recentTicks - TICKS_DECAY);
       if (thread.priority > Priority.user) scheduler.setpri(thread);

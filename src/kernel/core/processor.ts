@@ -69,9 +69,9 @@ export class Processor {
     cpu.reset();
     bus.memory.writeBytes(0, flatten(segments, 0, ends.text));
     cpu.mmu.setPage(0, 0, ONE_READ_ONLY_PAGE);
-    cpu.mmu.setMmr3(this.wide ? Mmr3.wide | Mmr3.unibusMap : 0);
+    cpu.mmu.setMmr3(this.wide ? Mmr3.enable22Bit | Mmr3.unibusMap : 0);
     cpu.mmu.setMmr0(Mmr0.enable);
-    cpu.door = trapHook;
+    cpu.trapHook = trapHook;
     this.park('resume');
   }
 

@@ -50,7 +50,7 @@ export class Scheduler {
     this.trace = processor.bus.trace;
   }
 
-  get procs(): KernelThread[] {
+  get threads(): KernelThread[] {
     return this.table.filter((thread) => thread !== undefined);
   }
 

@@ -64,7 +64,7 @@ export class Console implements CharacterDevice {
    * reader would start its read again, and take the rest of the line.
    */
   get lineHalfRead(): boolean {
-    return this.unread.length > 0 && this.core.scheduler.procs.some(({ channel }) => channel === this);
+    return this.unread.length > 0 && this.core.scheduler.threads.some(({ channel }) => channel === this);
   }
 
   open(unit: number, process: Opener): void {

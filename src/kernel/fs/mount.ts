@@ -8,9 +8,9 @@ import type { Task } from '../../block/host.ts';
 import { COUNT, type Codec, FLAG, listOf, NUMBER, record, type State } from '../../common/state.ts';
 import { wordAt } from '../../common/words.ts';
 import {
+  CACHED_FREE_INODES,
   FIRST_INODE_BLOCK,
   firstDataBlock,
-  INODES_REMEMBERED,
   inodeCount,
   SUPER_BLOCK,
   type SuperBlock,
@@ -157,7 +157,7 @@ export class Mount {
   /** Remembers a free inode. If the list is full or locked it does nothing, and a later search will find the inode. */
   freeInode(number: number): void {
     const { superBlock } = this;
-    if (this.inodeList.holder || superBlock.ninode === INODES_REMEMBERED) return;
+    if (this.inodeList.holder || superBlock.ninode === CACHED_FREE_INODES) return;
     superBlock.inode[superBlock.ninode++] = number;
     this.modified = true;
   }
@@ -212,11 +212,11 @@ export class Mount {
     const { superBlock, core } = this;
     const end = firstDataBlock(V6, superBlock);
     let number = 1;
-    for (let block = FIRST_INODE_BLOCK; block < end && superBlock.ninode < INODES_REMEMBERED; block++) {
+    for (let block = FIRST_INODE_BLOCK; block < end && superBlock.ninode < CACHED_FREE_INODES; block++) {
       const bp = yield* this.read(block);
       for (
         let offset = 0;
-        offset < BSIZE && superBlock.ninode < INODES_REMEMBERED;
+        offset < BSIZE && superBlock.ninode < CACHED_FREE_INODES;
         offset += V6.inode.bytes, number++
       ) {
         core.charge('inodeSlot');
@@ -237,7 +237,7 @@ export class Mount {
   /** Empties both lists if a damaged super-block has impossible counts. */
   private checkCounts(): void {
     const { superBlock } = this;
-    if (superBlock.nfree <= V6.freeInChain && superBlock.ninode <= INODES_REMEMBERED) return;
+    if (superBlock.nfree <= V6.freeInChain && superBlock.ninode <= CACHED_FREE_INODES) return;
     this.printError('bad count');
     superBlock.nfree = superBlock.ninode = 0;
   }

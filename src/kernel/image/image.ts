@@ -155,7 +155,7 @@ class KernelTables implements UnixCodecs, ProcessCodecs {
 function isAtRest({ core, swapper, frozen, console }: Unix): boolean {
   if (frozen || !swapper.betweenRounds || core.processor.failure || core.clock.timeoutPending || console.lineHalfRead)
     return false;
-  return core.scheduler.procs.every((thread) => (thread instanceof Process ? thread.atRest : thread.daemon));
+  return core.scheduler.threads.every((thread) => (thread instanceof Process ? thread.atRest : thread.daemon));
 }
 
 /** Returns an image, or undefined if the kernel is not at rest. It shares unchanged RAM disk chunks with `before`. */
@@ -178,7 +178,7 @@ export function unixFrom(machine: Machine, image: KernelImage): Unix {
   for (const [unit, chunks] of image.ramDisks.entries()) if (chunks.length > 0) ramDisk.units[unit] = bytesOf(chunks);
   processor.timeStopped = true;
   load();
-  for (const thread of scheduler.procs) {
+  for (const thread of scheduler.threads) {
     const { state, channel } = thread;
     if (state === 'zombie') continue;
     thread.task = thread instanceof Process ? restoredProcessTask(unix, thread) : unix.swapper.run();

@@ -167,7 +167,7 @@ export class AddressSpace implements UserSpace {
       pages[pages.length - 1 - done / PAGE] = [address, (unused << 8) | Pdr.downward | AccessKey.readWrite];
     }
 
-    const mmr3 = (mmu.mmr3 & (Mmr3.wide | Mmr3.unibusMap)) | (separate ? USER_DATA_SPACE : 0);
+    const mmr3 = (mmu.mmr3 & (Mmr3.enable22Bit | Mmr3.unibusMap)) | (separate ? USER_DATA_SPACE : 0);
     if (mmr3 !== mmu.mmr3) mmu.setMmr3(mmr3);
     for (const [index, [address, descriptor]] of pages.entries()) {
       const page = FIRST_USER_PAGE + index;

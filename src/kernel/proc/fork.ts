@@ -13,7 +13,7 @@ export function* fork(kernel: Parts<'core' | 'swapper' | 'addProcess'>, parent: 
   const { core, swapper } = kernel;
   const registers = parent.registers.slice();
   parent.registers[PC] += 2;
-  if (core.scheduler.procs.length >= MOST_PROCESSES) throw new Errno('EAGAIN');
+  if (core.scheduler.threads.length >= MOST_PROCESSES) throw new Errno('EAGAIN');
   core.charge('fork');
 
   parent.directory.references++;

@@ -34,7 +34,7 @@ export function runInKernel(unix: Unix, name: string, job: () => Task): boolean 
 }
 
 /** Lets system calls in progress finish, then syncs, and waits until the disk has it all. False if it could not. */
-export function settle(unix: Unix): boolean {
+export function syncAndWait(unix: Unix): boolean {
   const { core, fs } = unix;
   const busy = (): boolean =>
     !core.rk.idle ||
