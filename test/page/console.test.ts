@@ -7,11 +7,14 @@ import { atPrompt } from './support.ts';
 const visit = useSite();
 
 test('Backspace erases, Ctrl-C interrupts, and a long paste arrives whole', async () => {
-  const { page, sees, type } = await visit();
+  const { page, sees } = await visit();
+  // Key by key, through the browser's own handling of the keyboard.
+  const type = (keys: string, answer: RegExp) => page.keyboard.type(keys).then(() => sees(answer));
   await sees(/#$/);
+  await page.locator('.xterm-helper-textarea').focus();
   await type('echo ax', /ax$/);
   await page.keyboard.press('Backspace');
-  await type('b; sleep 99\n', /# echo ab; sleep 99\nab$/);
+  await type('b; sleep 9999\n', /# echo ab; sleep 9999\nab$/);
   await page.keyboard.press('Control+c');
   await sees(/\n#$/);
   await page.locator('.xterm-helper-textarea').evaluate(
@@ -38,7 +41,7 @@ test('text stays in order when the speed is changed, however slow the storage', 
     };
   });
   await user.page.getByLabel('Speed').selectOption('real');
-  await user.type('cat medium\n', /block 0/);
+  await user.type('cat medium\n', /medium: block \d/);
   for (let round = 0; round < 30; round++) {
     await user.page.getByLabel('Speed').selectOption(round % 2 ? 'real' : '1/10');
     const lines = (await user.screen()).split('\n').filter((line) => !line.startsWith('#'));

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { runExperiment } from '../../src/lab/index.ts';
 import { useSite } from '../support/browser.ts';
-import { followLink } from './support.ts';
+import { followLink, isStored } from './support.ts';
 
 const visit = useSite();
 
@@ -25,7 +25,7 @@ test("the Lab runs a link's experiment as the library does, compares with the la
 });
 
 test('a value out of range is named, and a run can be cancelled', async () => {
-  const { click, shows, enter } = await visit('#tab=lab&experiment=power-cut');
+  const { page, click, shows, enter } = await visit('#tab=lab&experiment=power-cut');
   await enter('Time between syncs (s)', '-1');
   await click('Run');
   await shows('[role=alert]', 'sync is 0 to 3600');
@@ -33,6 +33,7 @@ test('a value out of range is named, and a run can be cancelled', async () => {
   await click('Run');
   await click('Cancel');
   await shows('.pasting', 'Run');
+  expect(await page.locator('.rows').count()).toBe(0);
 });
 
 test("an experiment of one's own is kept, and is in the link", async () => {
@@ -48,6 +49,7 @@ test("an experiment of one's own is kept, and is in the link", async () => {
   ]) {
     await user.page.getByLabel('Open your own').setInputFiles(experiment(name));
     await user.shows('.question', `Why ${name}`);
+    await expect.poll(() => isStored(user.page, `Why ${name}`)).toBe(true);
   }
   await followLink(student, new URL(teacher.page.url()).hash);
   await student.shows('.question', 'Why theirs – é?');

@@ -1,3 +1,4 @@
+import { EventEmitter, once } from 'node:events';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { openVolume } from '../../src/formats/identify.ts';
@@ -80,11 +81,21 @@ test('a second tab on the same packs is told, and does not write them', async ()
 test('over plain http a busy tab stays the one writer, and the other can keep its copy', async () => {
   const first = await atPrompt(visit, '', { prepare: overPlainHttp });
   const second = visitor(await first.page.context().newPage());
-  const busy = first.page.evaluate(() => {
-    for (const end = Date.now() + 6000; Date.now() < end; );
-  });
+  // The first tab's thread is held in a synchronous request, until that is answered.
+  const requests = new EventEmitter();
+  const asked = once(requests, 'request');
+  const busy = first.page.evaluate(
+    (address) => {
+      const request = new XMLHttpRequest();
+      request.open('GET', address, false);
+      request.send();
+    },
+    await serve((_, response) => requests.emit('request', response)),
+  );
+  const [response] = await asked;
   await second.page.goto(first.page.url());
   await second.shows('[role=alert]', 'Another tab has these packs open');
+  response.writeHead(200, { 'access-control-allow-origin': '*' }).end();
   await busy;
   await second.sees(/#$/);
   await echo(second, 'second', 'f');

@@ -28,11 +28,12 @@ const STEPS = fc.array(
   { minLength: 14, maxLength: 14 },
 );
 
+// With this seed, two runs take every action, and each on both drives or in both ways where it has two.
 test.each(
   fc
     .sample(fc.noBias(STEPS), {
-      seed: Number(process.env.WORK_SEED ?? 13),
-      numRuns: Number(process.env.PAGE_RUNS ?? 3),
+      seed: Number(process.env.WORK_SEED ?? 304),
+      numRuns: Number(process.env.PAGE_RUNS ?? 2),
     })
     .map((steps, index) => ({ steps, index })),
 )('after random run $index, with reloads and links, every finished file is on a clean pack', async ({ steps }) => {

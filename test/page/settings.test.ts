@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { useSite } from '../support/browser.ts';
 import { needMedia, readMedia, V6_ROOT } from '../support/media.ts';
-import { filesOn } from '../support/packs.ts';
+import { filesOn, withoutUpdate } from '../support/packs.ts';
 import { starterWith } from '../support/unix.ts';
 import { atPrompt, cat, choose, echo, followLink } from './support.ts';
 
@@ -33,7 +33,7 @@ describe('settings', () => {
   test('of a real Unix are not changed, nor is its pack downloaded, without asking', async (context) => {
     needMedia(context, V6_ROOT);
     const user = await atPrompt(visit);
-    await user.drop('main', 'v6.rk05', readMedia(V6_ROOT));
+    await user.drop('main', 'v6.rk05', withoutUpdate(readMedia(V6_ROOT)));
     await user.sees(/^@$/);
     await user.type('rkunix\n', /login:$/);
     await user.type('root\n');

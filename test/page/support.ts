@@ -36,3 +36,21 @@ export const overPlainHttp = (page) =>
     ])
       delete owner.prototype[name];
   });
+
+/** Whether any bytes or string in the page's storage have this text in them. */
+export const isStored = (page, text: string) =>
+  page.evaluate(async (text) => {
+    const result = (request) => new Promise((done) => request.addEventListener('success', () => done(request.result)));
+    const has = (value) =>
+      ArrayBuffer.isView(value)
+        ? new TextDecoder('latin1').decode(value).includes(text)
+        : typeof value === 'string'
+          ? value.includes(text)
+          : typeof value === 'object' && Object.values(value ?? {}).some(has);
+    const database = await result(indexedDB.open('pdp11-lab'));
+    const names = [...database.objectStoreNames];
+    const transaction = database.transaction(names);
+    const stores = await Promise.all(names.map((name) => result(transaction.objectStore(name).getAll())));
+    database.close();
+    return has(stores);
+  }, text);

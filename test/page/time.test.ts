@@ -3,7 +3,7 @@ import { useSite } from '../support/browser.ts';
 import { dataPack } from '../support/packs.ts';
 import { Rig } from '../support/rig.ts';
 import { hosted } from '../time/support.ts';
-import { atPrompt, cat, choose, echo } from './support.ts';
+import { atPrompt, cat, choose, echo, isStored } from './support.ts';
 
 const visit = useSite();
 
@@ -53,12 +53,18 @@ test('a disk write is picked on the timeline and gone back to, and the registers
 });
 
 test('the files go back too, and typing in the past starts a new future, which is the one that is kept', async () => {
-  const { page, sees, type, tab, enter, shows } = await visit();
+  const { page, sees, type, tab, click, enter, shows } = await visit();
   await sees(/#$/);
-  await type('sleep 2\n');
+  // An idle machine's time goes with the host's, so the line is typed at a moment that is known.
+  await click('Pause');
+  await shows('.state', 'Paused');
+  const typedAt = Number.parseFloat(await page.locator('.state .number').innerText());
+  await page.locator('.xterm-helper-textarea').pressSequentially('sleep 2\n');
+  await click('Continue');
+  await sees(/sleep 2\n#$/);
   await type('rm big; sync\n');
   await tab('Debugger');
-  await enter('Monitor command', 'travel 2.2');
+  await enter('Monitor command', `travel ${(typedAt + 0.9).toFixed(6)}`);
   await tab('Files');
   await shows('.files', /big/);
   await sees(/sleep 2$/);
@@ -76,7 +82,7 @@ test('after a reload the page is where it was, with what was not synced', async 
   await sees(/#$/);
   await type('chdir /tmp; echo unsynced >f\n');
   await type('cat f', /cat f$/);
-  await page.waitForTimeout(300);
+  await expect.poll(() => isStored(page, '# cat f')).toBe(true);
   await page.reload();
   await sees(/unsynced >f\n# cat f$/);
   await type('\n', /\nunsynced\n#$/);

@@ -3,15 +3,19 @@ import { once } from 'node:events';
 import type { Page } from 'playwright-core';
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished } from 'vitest';
 import { CHROMIUM, launchChromium } from '../../tools/chromium.ts';
-import { CLI } from './command.ts';
-
-const PATIENCE = 30_000;
+import { CLI, ENVIRONMENT } from './command.ts';
+import { PATIENCE } from './patience.ts';
 
 /** What a visitor can do and see. */
 export function visitor(page: Page) {
-  const screen = async () =>
-    (await page.locator('.xterm-rows').innerText()).replaceAll('\xa0', ' ').replace(/ +$/gm, '').trimEnd();
-  const sees = (pattern: RegExp) => expect.poll(screen, { timeout: PATIENCE }).toMatch(pattern);
+  const textOf = (selector: string) =>
+    page.evaluate(
+      // biome-ignore lint/performance/useDomNodeTextContent: what counts is the text as it is shown
+      (selector) => [...document.querySelectorAll<HTMLElement>(selector)].map((each) => each.innerText).join('\n'),
+      selector,
+    );
+  const screen = async () => (await textOf('.xterm-rows')).replaceAll('\xa0', ' ').replace(/ +$/gm, '').trimEnd();
+  const sees = (pattern: RegExp) => expect.poll(screen).toMatch(pattern);
   const click = (name: string | RegExp) => page.getByRole('button', { name, exact: true }).click();
   return {
     page,
@@ -19,24 +23,27 @@ export function visitor(page: Page) {
     sees,
     click,
     tab: (name: string) => page.getByRole('tab', { name }).click(),
-    shows: (selector: string, text: string | RegExp) =>
-      expect
-        .poll(
-          () =>
-            page
-              .locator(selector)
-              .allInnerTexts()
-              .then((all) => all.join('\n')),
-          { timeout: PATIENCE },
-        )
-        .toMatch(text),
+    shows: (selector: string, text: string | RegExp) => expect.poll(() => textOf(selector)).toMatch(text),
     enter: async (label: string, text: string) => {
       await page.getByRole('textbox', { name: label, exact: true }).fill(text);
       await page.keyboard.press('Enter');
     },
+    /** Each key is an event of its own, but they come at once, since the page would draw itself anew between them. */
     type: async (keys: string, answer = /\n#$/) => {
-      await page.locator('.xterm-helper-textarea').focus();
-      await page.keyboard.type(keys, { delay: 15 });
+      const before = await screen();
+      await page.evaluate(
+        (keys) => {
+          const input = document.querySelector<HTMLElement>('.xterm-helper-textarea');
+          input.focus();
+          for (const key of keys)
+            for (const type of ['keydown', 'keypress', 'keyup'])
+              input.dispatchEvent(new KeyboardEvent(type, { key, charCode: key.charCodeAt(0) }));
+        },
+        keys.replace(/\n$/, ''),
+      );
+      if (keys.endsWith('\n')) await page.keyboard.press('Enter');
+      // Until the echo has begun, the prompt on the screen is the old one.
+      await expect.poll(screen).not.toBe(before);
       await sees(answer);
     },
     drop: async (selector: string, name: string, bytes: Uint8Array) => {
@@ -65,7 +72,7 @@ export function useSite() {
   beforeAll(async () => {
     if (!CHROMIUM) return;
     browser = await launchChromium();
-    server = spawn(process.execPath, [CLI, 'serve', '--port', '0']);
+    server = spawn(process.execPath, [CLI, 'serve', '--port', '0'], { env: ENVIRONMENT });
     address = /http\S+/.exec(String(await once(server.stdout, 'data')))[0];
   });
   beforeEach((context) => context.skip(!CHROMIUM, 'needs Chromium on the PATH'));

@@ -24,6 +24,13 @@ export function filesOn(image: Uint8Array, directory = '/') {
   );
 }
 
+/** A V6 root that starts no /etc/update. That syncs every 30 s, which at a prompt are seconds of the host's. */
+export function withoutUpdate(image: Uint8Array) {
+  const volume = openVolume(packContents(image));
+  volume.writeFile('/etc/rc', Buffer.from('rm -f /etc/mtab\n'));
+  return volume.bytes;
+}
+
 /** As the published V5 has it: a block of `path` is also the next to be handed out. */
 export function withBlockAlsoFree(bytes: Uint8Array, path: string) {
   const volume = openVolume(bytes.slice());
