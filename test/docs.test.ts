@@ -3,6 +3,7 @@ import { execFile } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
+import { ENVIRONMENT } from './support/command.ts';
 
 const EXAMPLE = /```js\n([^`]*(?:`[^`]+)*)```\n\n```text\n([^`]*)```/g;
 
@@ -13,6 +14,8 @@ const examples = readdirSync('docs')
   );
 
 test.each(examples)('the example in $name prints what the manual says', async ({ source, output }) => {
-  const { stdout } = await promisify(execFile)(process.execPath, ['--input-type=module', '--eval', source]);
+  const { stdout } = await promisify(execFile)(process.execPath, ['--input-type=module', '--eval', source], {
+    env: ENVIRONMENT,
+  });
   expect(stdout).toBe(output);
 });

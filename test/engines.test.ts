@@ -8,6 +8,7 @@ import { wordsCovered } from '../src/isa/decode.ts';
 import { INSTRUCTIONS } from '../src/isa/instructions.ts';
 import { MILLISECOND } from '../src/unibus/clock.ts';
 import { CLI, scratch } from './support/command.ts';
+import { PATIENCE } from './support/patience.ts';
 import { numberedPack, Rig } from './support/rig.ts';
 import { wholeState } from './support/state.ts';
 
@@ -233,7 +234,7 @@ test.each(['--jitless', '--disallow-code-generation-from-strings'])('Unix runs u
   const output = execFileSync(process.execPath, [flag, CLI, 'boot'], {
     input: 'sum small\n',
     stdio: 'pipe',
-    timeout: 60_000,
+    timeout: PATIENCE,
   });
   expect(String(output)).toMatch(/\d+ 1\r?\n/);
 });

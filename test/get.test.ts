@@ -6,6 +6,7 @@ import { createServer } from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
 import { scratch } from './support/command.ts';
 import { needMedia, readMedia } from './support/media.ts';
+import { PATIENCE } from './support/patience.ts';
 import { CATALOGUE_MEDIA, mirror, serve } from './support/server.ts';
 
 test('get lists the catalogue', async () => {
@@ -60,13 +61,14 @@ test.each([
   ],
   ['slow', (response) => response.write('x'), 'nothing came for 0.5 s'],
   ['endless', (response) => response.write(Buffer.alloc(9e6)), 'far longer'],
-])('a download that is %s leaves nothing, and says how to supply the file', async (_, answer, cause) => {
+])('a download that is %s leaves nothing, and says how to supply the file', async (how, answer, cause) => {
   const folder = scratch();
   const { status, stderr } = await folder.run([
     'get',
     'v6',
     '--timeout',
-    '0.5',
+    // The others must not lose a race with it.
+    how === 'slow' ? '0.5' : String(PATIENCE / 1000),
     '--from',
     await serve((_request, response) => answer(response)),
   ]);

@@ -8,7 +8,6 @@ import { expect, test } from 'vitest';
 import { version } from '../package.json';
 import { scratch } from './support/command.ts';
 
-const INSTALL_MS = 300_000;
 const COPIED =
   'package.json package-lock.json tsconfig.json tsconfig.library.json vite.config.ts .gitignore README.md LICENSE src web roms disks tools docs'.split(
     ' ',
@@ -43,7 +42,6 @@ const SOURCES = {
 
 test.each(Object.entries(SOURCES))(
   'installed from %s, it boots, serves the page, runs an experiment and has types',
-  { timeout: INSTALL_MS },
   async (_, make) => {
     const folder = scratch({ 'package.json': '{ "type": "module" }', 'typed.ts': TYPED });
     const copy = folder.path('copy');

@@ -7,6 +7,7 @@ import { openVolume } from '../../src/formats/identify.ts';
 import { starterPack } from '../../src/kernel/starter-pack.ts';
 import { CLI, scratch } from '../support/command.ts';
 import { needMedia, V6_ROOT, V6_SOURCES } from '../support/media.ts';
+import { PATIENCE } from '../support/patience.ts';
 import { Rig } from '../support/rig.ts';
 import { bootV6 } from '../support/v6.ts';
 
@@ -68,16 +69,32 @@ test('piped keys are all typed, and the end of the pipe ends the run', async () 
 });
 
 describe.skipIf(spawnSync('script', ['--version']).status !== 0)('the terminal is left as it was', () => {
-  test.each([
-    ['quit', '', '\x05', 'quit\r'],
-    ['a time-out', '--timeout 1', '', ''],
-    ['a signal', '', '', ''],
-  ])('after %s', async (how, options, first, second) => {
-    const run = `${process.execPath} ${CLI} boot ${options}`;
-    const line = how === 'a signal' ? `${run} </dev/tty & p=$!; sleep 2; kill $p; wait $p` : run;
-    const shell = scratch().start(['-qec', `stty -g; ${line}; echo; echo after $(stty -g)`, '/dev/null'], ['script']);
-    const [before] = /^[\da-f:]{40,}/m.exec(await shell.sees('# ')) ?? [];
-    if (first) await shell.type(first, 'pdp11> ');
-    await shell.type(second, `after ${before}`);
+  const BOOT = `${process.execPath} ${CLI} boot`;
+  const SETTINGS = /^[\da-f:]{40,}/m;
+  const inTerminal = (line: string) =>
+    scratch().start(['-qec', `stty -g; ${line}; echo; echo after $(stty -g)`, '/dev/null'], ['script']);
+
+  test('after quit', async () => {
+    const shell = inTerminal(BOOT);
+    const [before] = SETTINGS.exec(await shell.sees('# '));
+    await shell.type('\x05', 'pdp11> ');
+    await shell.type('quit\r', `after ${before}`);
+  });
+
+  test('after a time-out', async () => {
+    // It must come at the guest's prompt, so a host that has not got so far is given longer.
+    for (let seconds = 1, output = ''; !output.includes('# '); seconds *= 3) {
+      expect(seconds * 1000).toBeLessThan(PATIENCE);
+      output = await inTerminal(`${BOOT} --timeout ${seconds}`).sees(/^after [\da-f:]+\r?\n/m);
+      expect(output).toContain('timed out');
+      expect(output).toContain(`after ${SETTINGS.exec(output)[0]}`);
+    }
+  });
+
+  test('after a signal', async () => {
+    const shell = inTerminal(`sh -c 'echo process $$; exec ${BOOT}' </dev/tty & wait $!`);
+    const output = await shell.sees('# ');
+    process.kill(Number(/process (\d+)/.exec(output)[1]));
+    await shell.sees(`after ${SETTINGS.exec(output)[0]}`);
   });
 });

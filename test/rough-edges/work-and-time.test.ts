@@ -5,8 +5,9 @@ import { describe, expect, test } from 'vitest';
 import { Pack } from '../../src/devices/pack.ts';
 import { starterPack } from '../../src/kernel/starter-pack.ts';
 import { SECOND } from '../../src/unibus/clock.ts';
-import { CLI, scratch } from '../support/command.ts';
+import { CLI, ENVIRONMENT, scratch } from '../support/command.ts';
 import { needMedia, readMedia, V6_ROOT } from '../support/media.ts';
+import { withoutUpdate } from '../support/packs.ts';
 import { Rig } from '../support/rig.ts';
 
 const inLatin1 = (folder, ...args: string[]) => folder.run(['disk', ...args]).then(({ stdout }) => stdout);
@@ -22,7 +23,9 @@ test('what was synced survives a kill, and the dead process keeps no lock', asyn
 });
 
 test('a few of the 200 kills', async () => {
-  const { stdout } = await promisify(execFile)(process.execPath, ['--import', 'tsx', 'tools/kill-test.ts', '5']);
+  const { stdout } = await promisify(execFile)(process.execPath, ['--import', 'tsx', 'tools/kill-test.ts', '5'], {
+    env: ENVIRONMENT,
+  });
   expect(stdout).toMatch(/^5 kills, \d+ writes reported done, 0 missing/);
 });
 
@@ -34,7 +37,7 @@ test('the hosted kernel is synced on the way out', async () => {
 
 test('the user is warned of what a native kernel has not written', async (context) => {
   needMedia(context, V6_ROOT);
-  const machine = scratch({ pack: readMedia(V6_ROOT) }).start(['boot', 'pack']);
+  const machine = scratch({ pack: withoutUpdate(readMedia(V6_ROOT)) }).start(['boot', 'pack']);
   await machine.sees('@');
   await machine.type('rkunix\r', 'login: ');
   await machine.type('root\r');
