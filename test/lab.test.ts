@@ -8,6 +8,10 @@ import { needMedia, readMedia, V6_SOURCES } from './support/media.ts';
 import { program, starterWith } from './support/unix.ts';
 
 const V6 = 'unix-v6-root.rk05';
+/** Each thread optimises the emulator anew, and with these spends less on that. Later versions of V8 lack some. */
+const THRIFTY = process.versions.v8.startsWith('11.')
+  ? ['--interrupt-budget=1000000', '--min-semi-space-size=16', '--single-threaded-gc']
+  : [];
 
 describe("results, held to what the RK05's geometry predicts", () => {
   test.each([
@@ -40,8 +44,9 @@ test.for(EXPERIMENTS.map(({ name }) => name))(
   async (name, context) => {
     if (name === 'assembly-1974') needMedia(context, V6, V6_SOURCES);
     const folder = scratch();
-    const first = await folder.run(['experiment', name, '--format', 'json', '--workers', '2', '--report', 'r.html']);
-    const second = await folder.run(['experiment', name, '--format', 'json', '--workers', '3']);
+    const run = (...options: string[]) => folder.run(['experiment', name, '--format', 'json', ...options], '', THRIFTY);
+    const first = await run('--workers', '2', '--report', 'r.html');
+    const second = await run('--workers', '3');
     const result = JSON.parse(first.stdout);
     expect([first.status, second.stdout]).toEqual([0, first.stdout]);
     expect(new Set(result.rows.map(({ status }) => status))).toEqual(new Set(['ok']));

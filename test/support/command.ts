@@ -57,9 +57,9 @@ export function scratch(files: Record<string, string | Uint8Array> = {}, variabl
     return { child, ended, sees, type };
   };
 
-  const run = (args: string[], input: string | Uint8Array = '') =>
+  const run = (args: string[], input: string | Uint8Array = '', nodeFlags: string[] = []) =>
     new Promise<Outcome>((resolve) => {
-      const child = spawn(process.execPath, [CLI, ...args], { cwd: folder, env, timeout: PATIENCE });
+      const child = spawn(process.execPath, [...nodeFlags, CLI, ...args], { cwd: folder, env, timeout: PATIENCE });
       const outcome = { stdout: '', stderr: '' };
       child.stdout.setEncoding('latin1').on('data', (text) => (outcome.stdout += text));
       child.stderr.setEncoding('utf8').on('data', (text) => (outcome.stderr += text));
