@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { useSite } from '../support/browser.ts';
 import { dataPack, filesOn } from '../support/packs.ts';
+import { rounds } from '../support/rounds.ts';
 import { atPrompt, choose, echo, followLink } from './support.ts';
 
 const visit = useSite();
@@ -33,7 +34,7 @@ test.each(
   fc
     .sample(fc.noBias(STEPS), {
       seed: Number(process.env.WORK_SEED ?? 304),
-      numRuns: Number(process.env.PAGE_RUNS ?? 2),
+      numRuns: Number(process.env.PAGE_RUNS ?? rounds(2)),
     })
     .map((steps, index) => ({ steps, index })),
 )('after random run $index, with reloads and links, every finished file is on a clean pack', async ({ steps }) => {

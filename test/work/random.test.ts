@@ -5,8 +5,9 @@ import { expect, test } from 'vitest';
 import { starterPack } from '../../src/kernel/starter-pack.ts';
 import { scratch } from '../support/command.ts';
 import { dataPack, filesOn } from '../support/packs.ts';
+import { rounds } from '../support/rounds.ts';
 
-const RUNS = Number(process.env.WORK_RUNS ?? 12);
+const RUNS = Number(process.env.WORK_RUNS ?? rounds(12));
 const SEED = Number(process.env.WORK_SEED ?? 13);
 const SETTINGS = ['raflg=0', 'raflg=1', 'profile=v7', 'profile=v6', 'queue=scan', 'overlap=1', 'nbuf=9', 'nbuf=40'];
 /** Where each drive's test files go, in the guest and on the pack. */
