@@ -1,15 +1,15 @@
 // The translator must give exactly what the interpreter gives, at the same emulated time. dialogues.test.ts
 // holds them together on real systems.
+
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { Pack } from '../src/devices/pack.ts';
 import { wordsCovered } from '../src/isa/decode.ts';
 import { INSTRUCTIONS } from '../src/isa/instructions.ts';
 import { MILLISECOND } from '../src/unibus/clock.ts';
 import { CLI, scratch } from './support/command.ts';
 import { PATIENCE } from './support/patience.ts';
-import { numberedPack, Rig } from './support/rig.ts';
+import { mediumOf, numberedPack, Rig } from './support/rig.ts';
 import { wholeState } from './support/state.ts';
 
 const MODELS = ['11/40', '11/45', '11/70'];
@@ -106,7 +106,7 @@ describe.each(Object.keys(WAYS))('random programs, %s,', (way) => {
     psw: fc.constantFrom(0, 0o30000, 0o170000),
     strides: fc.array(fc.integer({ min: 1, max: 4000 }), { minLength: 12, maxLength: 12 }),
   });
-  const image = numberedPack().bytes;
+  const image = numberedPack().toBytes();
   // After a fault the program goes on in a place that varies, with its registers made sane.
   const FRAME = `.blkw 1000
     fault: mov #700, sp | clr @#177572 | mov @#3200, @#177572 | add #6, @#3202 | bic #177701, @#3202
@@ -120,7 +120,7 @@ describe.each(Object.keys(WAYS))('random programs, %s,', (way) => {
     const property = fc.property(program, ({ model, pieces, data, mapped, psw, strides }) => {
       const rigs = (['interpret', 'translate'] as const).map((engine) => {
         const rig = rigWith(engine, model, way);
-        rig.machine.attach(0, new Pack(image));
+        rig.machine.attach('rk0', mediumOf(image));
         const at = rig.load(FRAME);
         for (let vector = 4; vector < 0o300; vector += 4)
           rig.poke(vector, [0o100, 0o220].includes(vector) ? at.tick : at.fault, 0o340);
@@ -175,7 +175,7 @@ describe.each(Object.keys(WAYS))('random programs, %s,', (way) => {
 test.each(MODELS)('a loop that waits for a device ends after the same round on the %s', (model) => {
   const [interpreted, translated] = (['interpret', 'translate'] as const).map((engine) => {
     const rig = rigWith(engine, model, 'translated at first sight');
-    rig.machine.attach(0, numberedPack());
+    rig.machine.attach('rk0', numberedPack());
     rig.machine.console.type([0o101, 0o102]);
     const at = rig.load(`mov #177404, r1 | mov #tick, @#100 | mov #100, @#177546 | mov #5, r3 | clr @#177776
       1$: mov #20000, 4(r1) | mov #-600, 2(r1) | mov #5, (r1)

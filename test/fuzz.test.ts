@@ -1,10 +1,12 @@
 // Good files with some bytes changed, cut out or repeated. Each parser gives a result or an InputError.
+
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { InputError, RunFailure } from '../src/common/errors.ts';
+import { LARGEST_UNPACKED } from '../src/devices/images.ts';
 import { executable, parseAOutHeader, parseSymbols } from '../src/formats/a-out.ts';
 import { parseAbsoluteLoader, writeAbsoluteLoader } from '../src/formats/absolute-loader.ts';
 import { openVolume } from '../src/formats/identify.ts';
@@ -74,8 +76,8 @@ test.each([
   ['assembly', mutants(SOURCE), (bytes) => assemble(decodeText(bytes))],
   ['a.out files', mutants(executable(assemble(SOURCE))), (bytes) => [parseAOutHeader(bytes), parseSymbols(bytes)]],
   ['loader files', mutants(writeAbsoluteLoader(assemble(SOURCE))), parseAbsoluteLoader],
-  ['gzip', mutants(gzipSync(pack)), takeImage],
-  ['zip', mutants(zipSync({ pack })), takeImage],
+  ['gzip', mutants(gzipSync(pack)), (file) => takeImage(file, LARGEST_UNPACKED)],
+  ['zip', mutants(zipSync({ pack })), (file) => takeImage(file, LARGEST_UNPACKED)],
   ['V6 file systems', mutants(volumeOf(V6).subarray(0, 6000), true), useVolume(volumeOf(V6))],
   ['V7 file systems', mutants(volumeOf(V7).subarray(0, 6000), true), useVolume(volumeOf(V7))],
   ['experiment files', mutants(EXPERIMENT), (bytes) => plan(parseExperiment(decodeText(bytes)))],

@@ -206,7 +206,7 @@ describe('the host survives', () => {
     const pack = numberedPack();
     const property = fc.property(fc.array(write, { minLength: 200, maxLength: 300 }), (writes) => {
       const rig = new Rig(model);
-      rig.machine.attach(0, pack);
+      rig.machine.attach('rk0', pack);
       rig.load('1$: inc @#2000 | br 1$');
       for (const [address, value, lanes] of writes) {
         rig.bus.write(address, value, lanes);

@@ -1,8 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { Pack } from '../src/index.ts';
 import { MILLISECOND } from '../src/unibus/clock.ts';
-import { numberedPack, Rig } from './support/rig.ts';
+import { mediumOf, numberedPack, Rig } from './support/rig.ts';
 
 const MODELS = ['11/40', '11/45', '11/70'];
 
@@ -107,11 +106,11 @@ describe('a wild guest', () => {
   const deviceAddress = fc.constantFrom(0o177400, 0o177404, 0o177406, 0o177410, 0o177412, 0o177546, 0o177572, 0o177776);
   const poke = fc.tuple(word, deviceAddress).map(([value, address]) => [0o012737, value, address]);
   const program = fc.array(fc.oneof(poke, fc.tuple(word)), { minLength: 20, maxLength: 80 });
-  const image = numberedPack().bytes;
+  const image = numberedPack().toBytes();
 
   function runWild(model: string, pieces: number[][], stride: number) {
     const rig = new Rig(model);
-    rig.machine.attach(0, new Pack(image));
+    rig.machine.attach('rk0', mediumOf(image));
     rig.load('.blkw 400 | back: rti');
     for (let vector = 4; vector < 0o300; vector += 4) rig.poke(vector, 0o2000, 0);
     rig.poke(0o1000, ...pieces.flat(), 0o000137, 0o1000);

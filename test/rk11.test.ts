@@ -2,9 +2,9 @@ import { describe, expect, test } from 'vitest';
 import { seekTime } from '../src/devices/disk/drive-type.ts';
 import { diskAddress, functionBits, Rkcs, Rkds, Rker } from '../src/devices/rk/registers.ts';
 import { RK05 } from '../src/devices/rk/rk05.ts';
-import { assemble, Pack } from '../src/index.ts';
+import { assemble } from '../src/index.ts';
 import { MILLISECOND } from '../src/unibus/clock.ts';
-import { numberedPack, ofType, Rig } from './support/rig.ts';
+import { mediumOf, numberedPack, ofType, Rig } from './support/rig.ts';
 
 const BUFFER = 0o10000;
 
@@ -14,8 +14,8 @@ class Controller extends Rig {
 
   constructor() {
     super();
-    this.machine.attach(0, this.pack);
-    this.machine.attach(1, numberedPack());
+    this.machine.attach('rk0', this.pack);
+    this.machine.attach('rk1', numberedPack());
   }
 
   start(name, { drive = 0, block = 0, words = 256, bits = 0, RKBA = BUFFER, RKDA = diskAddress(drive, block) } = {}) {
@@ -30,7 +30,7 @@ class Controller extends Rig {
   }
 
   diskWord(block: number, index: number) {
-    return new Uint16Array(this.pack.bytes.buffer)[256 * block + index];
+    return new Uint16Array(this.pack.block(block).buffer)[index];
   }
 }
 
@@ -184,7 +184,7 @@ describe('time', () => {
     rk.perform('drive-reset');
     expect(rk.get('RKDS') & Rkds.RWS).toBe(0);
     rk.wait(100);
-    expect([rk.get('RKDS') & Rkds.RWS, rk.machine.drive(0).cylinder]).toEqual([Rkds.RWS, 0]);
+    expect([rk.get('RKDS') & Rkds.RWS, rk.machine.drive('rk0').cylinder]).toEqual([Rkds.RWS, 0]);
   });
 });
 
@@ -203,7 +203,7 @@ test('two seeks overlap, and each interrupts once when accepted and again when i
 
 test('the bootstrap runs block 0 of any drive, with the unit in R0', async () => {
   const rig = new Rig();
-  rig.machine.attach(3, new Pack(assemble('nop\nmov #1170, r5\nhalt').segments[0].bytes));
+  rig.machine.attach('rk3', mediumOf(assemble('nop\nmov #1170, r5\nhalt').segments[0].bytes));
   expect(await rig.do('boot rk3')).toContain('HALT instruction, PC: 000010');
   expect([rig.get('R0'), rig.get('R5')]).toEqual([3, 0o1170]);
 });

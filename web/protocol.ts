@@ -1,12 +1,13 @@
 // What the page and the machine's worker say to each other.
-
-import type { CommandRecord, ProgramRecord } from '../src/monitor/activity.ts';
-import type { CacheView, RequestView } from '../src/monitor/cache-view.ts';
-import type { CodeLine, CpuView } from '../src/monitor/cpu-view.ts';
-import type { OutputKind, Risk } from '../src/monitor/host.ts';
-import type { KernelChoice } from '../src/monitor/kernel-control.ts';
-import type { RkView } from '../src/monitor/rk-view.ts';
-import type { Timeline, TimelineQuery } from '../src/monitor/timeline.ts';
+import type { DiskDoneEvent } from '../src/devices/disk/events.ts';
+import type { CodeLine, CpuView } from '../src/inspect/cpu-view.ts';
+import type { ControllerView } from '../src/inspect/devices.ts';
+import type { Timeline, TimelineQuery } from '../src/inspect/timeline.ts';
+import type { ProgramRecord } from '../src/inspect/trace-summary.ts';
+import type { CacheView, RequestView } from '../src/machine/guest-kernel.ts';
+import type { ByUnit } from '../src/session/history/checkpoint.ts';
+import type { OutputKind, Risk } from '../src/session/host.ts';
+import type { KernelChoice } from '../src/session/kernel-control.ts';
 
 /** `model`, `kernel` (auto, native or hosted) and the hosted kernel's settings, as a link has them. */
 export type MachineSettings = Readonly<Record<string, string>>;
@@ -15,13 +16,20 @@ export interface BootRequest {
   readonly settings: MachineSettings;
   /** The system's name in the catalogue, if it is to be logged in to. */
   readonly logInTo: string | undefined;
+  /** By default, the drive that was last booted or the first drive 0 that has a pack. */
+  readonly unit?: string;
 }
 
 export interface PackImage {
   /** What the page stores it under, if it does. */
   readonly id?: string;
   readonly name: string;
-  readonly image: Uint8Array;
+  /** How many bytes it holds, which says what drives it fits. */
+  readonly size: number;
+  /** Its image as it was first loaded. */
+  readonly original: Blob;
+  /** The blocks that have been written since, by number. */
+  readonly written: ReadonlyMap<number, Uint8Array>;
 }
 
 export const newPackId = (): string =>
@@ -35,15 +43,14 @@ export interface Resume {
   readonly recording?: string;
 }
 
-/** A whole snapshot or recording, and the packs in it, by drive. */
+/** A whole snapshot or recording, and the packs in it. */
 export interface SavedMachine {
   readonly file: Uint8Array;
-  readonly packs: readonly (PackImage | undefined)[];
+  readonly packs: ByUnit<PackImage>;
 }
 
 export interface OpenRequest {
-  /** By drive. */
-  readonly packs: readonly (PackImage | undefined)[];
+  readonly packs: ByUnit<PackImage>;
   readonly resume: Resume | undefined;
   /** `resume` is a recording, to be played from its start. */
   readonly play: boolean;
@@ -63,7 +70,7 @@ export const QUESTION = 'Question';
 /** What the open panels need. Nothing else is worked out. */
 export interface Watch {
   readonly cache?: boolean;
-  readonly touched?: number;
+  readonly touched?: string;
   readonly debug?: { readonly codeFrom: number | undefined; readonly memoryFrom: number; readonly virtual: boolean };
 }
 
@@ -88,9 +95,11 @@ export interface MachineView {
   readonly kernel: KernelChoice;
   readonly kernelChoice: KernelChoice | 'auto';
   readonly settings: Readonly<Record<string, string>>;
-  readonly rk: RkView;
+  /** Those that are fitted. */
+  readonly controllers: readonly ControllerView[];
+  readonly bootUnit: string;
   readonly queue: readonly RequestView[];
-  readonly commands: readonly CommandRecord[];
+  readonly commands: readonly DiskDoneEvent[];
   readonly lastProgram: ProgramRecord | undefined;
   readonly paste: { readonly left: number; readonly total: number };
   /** The times of the oldest and newest events that the trace still has. */
@@ -121,12 +130,12 @@ export interface Report {
   readonly written: readonly WrittenBlock[];
   /** Packs that the page does not have yet. */
   readonly arrived: readonly PackImage[];
-  /** Whenever they have changed: the ids of the present's packs, by drive. */
-  readonly drives: readonly (string | undefined)[] | undefined;
+  /** Whenever they have changed: the ids of the present's packs. */
+  readonly drives: Readonly<Record<string, string>> | undefined;
   /** If a new future has begun: where the old one had led. */
   readonly abandoned: SavedMachine | undefined;
   /** In the past, whenever they have changed: the packs as they were then. */
-  readonly pastPacks: readonly (PackImage | undefined)[] | undefined;
+  readonly pastPacks: ByUnit<PackImage> | undefined;
   /** To be stored together with `written`. Null if no system is running any more. */
   readonly resume: Resume | null | undefined;
   /** What the monitor has written, for the user to download. */
@@ -144,19 +153,19 @@ export interface MachineService {
   /** Returns to the present, syncs, and reports for the last time. */
   close(): Promise<void>;
   boot(request: BootRequest, agreed: readonly Risk[]): Promise<void>;
-  /** A change of drive 0 stops the system, and boots the new pack. */
-  attach(unit: number, pack: PackImage | undefined, request: BootRequest, agreed: readonly Risk[]): Promise<void>;
+  /** A change of the drive that the system starts from stops the system, and boots the new pack. */
+  attach(unit: string, pack: PackImage | undefined, request: BootRequest, agreed: readonly Risk[]): Promise<void>;
   /** Syncs the hosted kernel, and reports where the machine is. */
   sync(): Promise<void>;
   /** Rejects unless the file is a valid snapshot or recording. */
   readSaved(name: string, file: Uint8Array): SavedMachine;
   /** Of any stored machine: one pack as a sync would leave it, if that is known, and how much a real Unix holds back. */
   syncedPack(
-    packs: readonly (PackImage | undefined)[],
+    packs: ByUnit<PackImage>,
     resume: Resume,
-    unit: number,
+    unit: string,
   ): { image: Uint8Array | undefined; dirtyBlocks: number };
-  snapshotOf(packs: readonly (PackImage | undefined)[], resume: Resume): Uint8Array | undefined;
+  snapshotOf(packs: ByUnit<PackImage>, resume: Resume): Uint8Array | undefined;
   pause(): Promise<void>;
   /** A line of the monitor's language. One that sets the machine going returns once it has. */
   command(line: string, agreed: readonly Risk[]): Promise<void>;
@@ -167,7 +176,7 @@ export interface MachineService {
   exportTrace(format: 'jsonl' | 'chrome'): string;
   /** False if a native system has the pack mounted. With `stopping`, that system is stopped first. */
   putFile(
-    unit: number,
+    unit: string,
     path: string,
     contents: Uint8Array,
     stopping: boolean,

@@ -57,7 +57,7 @@ function disksort(waiting: readonly DiskRequest[], request: DiskRequest, active:
 export type QueueName = 'fifo' | 'disksort' | 'sstf' | 'scan' | 'look' | 'clook';
 
 export const DISCIPLINES: Readonly<Record<QueueName, Discipline>> = {
-  /** First come, first served, as in every RK driver from V5 to V7. */
+  /** First come, first served, as in the disk driver of V6. */
   fifo: { name: 'fifo' },
   disksort: { name: 'disksort', place: disksort },
   /** Shortest seek first. A far request can wait for ever. */

@@ -1,7 +1,9 @@
 // The `disk check` command, and its `--repair`.
+
 import { basename, dirname, join } from 'node:path';
 import { blaming, InputError } from '../common/errors.ts';
 import { counted } from '../common/text.ts';
+import { extensionFor, stemOf } from '../devices/images.ts';
 import { openVolume } from '../formats/identify.ts';
 import { type CheckReport, checkFileSystem, damageOn } from '../formats/unix-fs/check.ts';
 import { repair } from '../formats/unix-fs/repair.ts';
@@ -31,7 +33,7 @@ function describe({ files, directories, usedBlocks, freeBlocks, problems }: Chec
 }
 
 function repairPack(image: string, bytes: Uint8Array, { inPlace, output, force }: CheckOptions): Repaired {
-  const own = `${basename(image).replace(/(\.(gz|zip|zst|rk05|dsk|img))+$/i, '')}.repaired.rk05`;
+  const own = `${stemOf(basename(image))}.repaired.${extensionFor(bytes.length)}`;
   const written = inPlace ? image : (output ?? join(dirname(image), own));
   const mend = (pack: Uint8Array): Repaired => ({
     repairs: repair(openVolume(pack)),

@@ -106,7 +106,7 @@ function makeFileSystem(image: string, { type, starter, force: forced, ...sizes 
     editPackFile(image, (old) => {
       if (!forced && old.some((byte) => byte !== 0))
         throw new InputError(`it is ${describePack(old)}; --force writes over that`);
-      old.set(bytes);
+      old.fill(0).set(bytes);
     });
   }
 }
@@ -142,7 +142,7 @@ export function addDiskCommands(disk: Command): void {
     .action(makeFileSystem);
   command('check <image>', 'look for damage, as icheck and dcheck do')
     .addOption(format())
-    .option('--repair', 'mend what is found, on a copy named NAME.repaired.rk05')
+    .option('--repair', 'mend what is found, on a copy named NAME.repaired.TYPE')
     .option('-o, --output <file>', 'another name for the copy')
     .addOption(new Option('--in-place', 'mend the pack itself').conflicts('output'))
     .addOption(force())

@@ -8,13 +8,14 @@ const EXAMPLES: readonly (readonly [line: string, does: string])[] = [
   ['boot v6', 'boot it to a shell'],
   ['boot v6 --kernel hosted --raflg 0', 'on our kernel, with no read-ahead'],
   ['boot rt11.dsk.gz --model 11/40', 'a pack of your own'],
+  ['boot rl0=bsd.dsk --model 11/70', 'say which drive it goes in'],
   ['do boot.ini --trace run.jsonl', 'run a SIMH-style script, and keep its events'],
   ['boot --record run.recording', 'record a run, and then:'],
   ['replay run.recording --trace run.jsonl', 'play it again'],
   ['restore v6.snapshot', "go on from the monitor's save"],
   ['experiment interleave --report r.html', 'why did mkfs lay blocks three apart?'],
-  ['disk put pack.rk05 hello.c /tmp', 'copy a file onto a pack'],
-  ['disk check --repair pack.rk05', 'mend a copy of a damaged pack'],
+  ['disk put pack.dsk hello.c /tmp', 'copy a file onto a pack'],
+  ['disk check --repair pack.dsk', 'mend a copy of a damaged pack'],
   ['asm hello.s -o hello.lda', 'assemble for the monitor to load'],
 ];
 

@@ -15,7 +15,7 @@ import {
   systemNamed,
   verified,
   workingCopies,
-} from '../monitor/catalogue.ts';
+} from '../guests/catalogue.ts';
 import { onFile, readBytes } from './files.ts';
 import { printError, printLines } from './output.ts';
 import { OutputFile } from './output-file.ts';

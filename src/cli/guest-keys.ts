@@ -1,7 +1,8 @@
 // Hands standard input to the typist, and tells when a pipe's last key has been dealt with.
+
 import { DlStatus } from '../devices/dl11.ts';
-import type { Monitor } from '../monitor/monitor.ts';
-import { LONGEST_PASTE } from '../monitor/typist.ts';
+import { LONGEST_PASTE } from '../session/console/typist.ts';
+import type { Session } from '../session/session.ts';
 import { CONTROL_C } from './keyboard.ts';
 
 const ESCAPE = 0o33;
@@ -17,11 +18,12 @@ export class GuestKeys {
   private percent: number | undefined = undefined;
   private activity = { count: 0, at: 0, polls: 0, waited: 0 };
 
-  constructor(private readonly monitor: Monitor) {}
+  constructor(private readonly session: Session) {}
 
   /** Keys that came together. More than one key's worth is a paste. */
   take(keys: Uint8Array): void {
-    const { typist, host } = this.monitor;
+    const { host } = this.session;
+    const { typist } = this.session.console;
     if (keys.length === 0) return;
     this.used = true;
     this.activity.at = host.wall.now();
@@ -33,14 +35,15 @@ export class GuestKeys {
 
   /** The guest has taken all that was typed, and waits for more. */
   get finished(): boolean {
-    const { typist, kernel } = this.monitor;
+    const { kernel } = this.session;
+    const { typist } = this.session.console;
     return typist.drained || (this.quiet && typist.progress.left === 0 && !kernel.tty && (this.used || this.wantsKeys));
   }
 
   /** Neither the console nor the disk has done anything of late. */
   get quiet(): boolean {
-    const { machine, host } = this.monitor;
-    const count = machine.console.traffic + machine.rk11.commands;
+    const { machine, host } = this.session;
+    const count = machine.traffic;
     if (count !== this.activity.count)
       this.activity = {
         count,
@@ -52,7 +55,8 @@ export class GuestKeys {
   }
 
   showProgress(ending = false): void {
-    const { host, typist } = this.monitor;
+    const { host } = this.session;
+    const { typist } = this.session.console;
     const { left, total } = typist.progress;
     const shown = left > 0 && total >= LONG_PASTE && process.stdout.isTTY && !ending;
     const percent = shown ? Math.floor(100 - (100 * left) / total) : undefined;
@@ -64,7 +68,7 @@ export class GuestKeys {
 
   /** Since it went quiet it has looked for a key or waited for an interrupt, so it is not just a long calculation. */
   private get wantsKeys(): boolean {
-    const { console, interpreter } = this.monitor.machine;
+    const { console, interpreter } = this.session.machine;
     const { polls, waited } = this.activity;
     return (
       console.emptyPolls > polls || interpreter.waited > waited || (console.receiver.status & DlStatus.enable) !== 0

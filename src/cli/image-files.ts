@@ -1,18 +1,22 @@
 // Finds the pack in a host file. An archive cannot be written to, so it has a working copy, which stands in for it.
+
 import { accessSync, constants, existsSync, mkdirSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
+import type { ByteSource } from '../common/bytes.ts';
 import { crc32 } from '../common/crc32.ts';
 import { blaming, InputError } from '../common/errors.ts';
-import { checkImageFileSize, takeImage } from '../formats/intake.ts';
-import { onFile, readBytes } from './files.ts';
+import { extensionFor, LARGEST_UNPACKED, packSizeFor } from '../devices/images.ts';
+import { takeImage } from '../formats/intake.ts';
+import { withFile } from './file-image.ts';
+import { onFile } from './files.ts';
 import { writeOutputFile } from './output-file.ts';
 
-export interface ImageFile {
-  /** As the file has them: perhaps short, perhaps with SIMH's footer. */
-  readonly bytes: Uint8Array;
+export interface FoundImage {
   /** The file itself, or its working copy. */
   readonly path: string;
+  /** What an archive holds, if it has no working copy. */
+  readonly unpacked?: Uint8Array;
 }
 
 export function dataFolder(): string {
@@ -31,29 +35,41 @@ function mayCreateIn(folder: string): boolean {
 
 /** Beside the archive if possible. Its name has the pack's checksum, so a new archive of the old name starts afresh. */
 function workingCopyOf(archive: string, bytes: Uint8Array): string {
-  const name = `${basename(archive).slice(0, 100)}.${crc32(bytes).toString(16).padStart(8, '0')}.rk05`;
+  const name = `${basename(archive).slice(0, 100)}.${crc32(bytes).toString(16).padStart(8, '0')}.${extensionFor(packSizeFor(bytes))}`;
   const beside = join(dirname(archive), name);
   return existsSync(beside) || mayCreateIn(dirname(archive)) ? beside : join(dataFolder(), 'copies', name);
 }
 
-/** With `toChange`, an archive that has no working copy is given one. */
-export function openImage(path: string, toChange: boolean, notice: (text: string) => void): ImageFile {
+/**
+ * `check` is shown the image, and may refuse it, before anything is written. With `toChange`, an archive that has no
+ * working copy is given one.
+ */
+export function findImage(
+  path: string,
+  toChange: boolean,
+  notice: (text: string) => void,
+  check: (image: ByteSource) => void,
+): FoundImage {
   onFile(path, () => {
     const file = statSync(path);
     if (!file.isFile()) throw new InputError(file.isDirectory() ? 'is a directory' : 'not a plain file');
-    checkImageFileSize(file.size);
   });
-  const file = readBytes(path);
-  const { bytes, compression } = blaming(path, () => takeImage(file));
-  if (!compression) return { bytes, path };
-  const copy = workingCopyOf(path, bytes);
+  const unpacked = withFile(path, (file) =>
+    blaming(path, () => {
+      const { image, compression } = takeImage(file, LARGEST_UNPACKED);
+      check(image);
+      return compression && image.subarray(0, image.length);
+    }),
+  );
+  if (!unpacked) return { path };
+  const copy = workingCopyOf(path, unpacked);
   if (existsSync(copy)) {
     notice(`${path} is an archive; using its working copy, ${copy}`);
-    return openImage(copy, toChange, notice);
+    return findImage(copy, toChange, notice, check);
   }
-  if (!toChange) return { bytes, path };
+  if (!toChange) return { path, unpacked };
   onFile(copy, () => mkdirSync(dirname(copy), { recursive: true }));
-  writeOutputFile(copy, bytes);
+  writeOutputFile(copy, unpacked);
   notice(`${path} is an archive; changes go to a working copy, ${copy}`);
-  return { bytes, path: copy };
+  return { path: copy };
 }

@@ -4,7 +4,7 @@ import { description, version } from '../../package.json';
 import { MODEL_NAMES } from '../cpu/models.ts';
 import { SETTINGS } from '../kernel/settings.ts';
 import { DEFAULT_MODEL } from '../machine/machine.ts';
-import { KERNELS } from '../monitor/kernel-control.ts';
+import { KERNELS } from '../session/kernel-control.ts';
 import { assembleFile, OUTPUT_FORMATS } from './asm.ts';
 import { favourMainThread } from './background.ts';
 import { addDiskCommands } from './disk.ts';
@@ -55,7 +55,10 @@ program
 
 const boot = machineCommand('boot')
   .description('boot in this terminal; Ctrl-E opens the monitor')
-  .argument('[image...]', 'RK05 packs for drives 0 upward, or a system from get (default: the starter pack)')
+  .argument(
+    '[image...]',
+    'packs, each for the next drive that suits it or as DRIVE=FILE; or a system from get (default: the starter pack)',
+  )
   .addOption(new Option('--model <name>', 'the processor').choices(MODEL_NAMES).default(DEFAULT_MODEL))
   .option('--record <file>', 'record the run, for replay')
   .option('--memory <size>', 'such as 64k or 2m (default: 256k)')

@@ -1,5 +1,6 @@
 // The one way to write a host file. A name is resolved when it is given. The file is replaced whole or not at all; never
 // if it is in use, and if it looks like a medium of another kind, only with --force.
+
 import {
   accessSync,
   chmodSync,
@@ -17,7 +18,8 @@ import {
 } from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { InputError } from '../common/errors.ts';
-import { describeMedium, MEDIUM_SAMPLE } from '../formats/describe-file.ts';
+import { describeMedium } from '../formats/describe-file.ts';
+import { SAMPLE_BYTES } from '../formats/intake.ts';
 import { fileIdentity, mayWrite, onFile, readUpTo } from './files.ts';
 import { Output } from './output.ts';
 import { claimFile } from './pack-lock.ts';
@@ -106,7 +108,7 @@ function mediumIn(path: string, file: Stats): string | undefined {
   if (!file.isFile() || file.size === 0) return undefined;
   const descriptor = openSync(path, 'r');
   try {
-    return describeMedium(readUpTo(descriptor, MEDIUM_SAMPLE), file.size, path);
+    return describeMedium(readUpTo(descriptor, SAMPLE_BYTES), file.size, path);
   } finally {
     closeSync(descriptor);
   }

@@ -1,58 +1,84 @@
-// Packs that live in host files. Each block goes to the file before the guest hears that it is written.
-
-import { closeSync, openSync, writeSync } from 'node:fs';
-import { BLOCK_BYTES } from '../common/bytes.ts';
+// Packs that live in host files. Each sector goes to the file before the guest hears that it is written.
+import { closeSync, openSync, statSync, writeSync } from 'node:fs';
+import { BLOCK_BYTES, MEGABYTE } from '../common/bytes.ts';
 import { blaming, InputError, RunFailure } from '../common/errors.ts';
-import { Pack } from '../devices/pack.ts';
-import { PACK_BYTES } from '../formats/pack-image.ts';
-import { fileIdentity, mayWrite, onFile, readUpTo, systemCause } from './files.ts';
-import { openImage } from './image-files.ts';
+import type { Drive } from '../devices/disk/drive.ts';
+import { driveTypeFor } from '../devices/images.ts';
+import type { Medium } from '../media/medium.ts';
+import { mediumFor } from '../session/media-control.ts';
+import { FileImage } from './file-image.ts';
+import { fileIdentity, mayWrite, onFile, systemCause } from './files.ts';
+import { findImage } from './image-files.ts';
 import { checkNotAnOutput, protect } from './output-file.ts';
-import { claimFile } from './pack-lock.ts';
+import { type Claim, claimFile } from './pack-lock.ts';
 
-export interface PackListener {
+export interface PackFileListener {
   notice(text: string): void;
   /** A block could not be written. The machine must stop before the guest goes on. */
   failed(failure: RunFailure): void;
 }
 
-/** A file that is open for writing, and the blocks that it has refused so far. */
+/** A file up to this size that is only to be read is copied at once, which leaves it free for another process to write. */
+const COPIED_AT_ONCE = 4 * MEGABYTE;
+
+/** A file that is open for writing, and the writes that it has refused so far. */
 class Backing {
-  readonly unwritten: Map<number, Uint8Array> = new Map();
+  /** In order, by offset and length. */
+  readonly unwritten: Map<string, { offset: number; bytes: Uint8Array }> = new Map();
 
   constructor(
-    readonly path: string,
-    readonly descriptor: number,
+    private readonly path: string,
+    private readonly descriptor: number,
+    private readonly image: FileImage,
   ) {}
+
+  write(offset: number, bytes: Uint8Array): RunFailure | undefined {
+    const key = `${offset} ${bytes.length}`;
+    this.image.keep(offset, offset + bytes.length);
+    this.unwritten.delete(key);
+    this.unwritten.set(key, { offset, bytes: bytes.slice() });
+    return this.flush();
+  }
 
   /** Gives what went wrong, if anything did. */
   flush(): RunFailure | undefined {
-    for (const [block, bytes] of this.unwritten) {
+    for (const [key, { offset, bytes }] of this.unwritten) {
       try {
-        for (let done = 0; done < bytes.length; ) {
-          done += writeSync(this.descriptor, bytes, done, bytes.length - done, block * BLOCK_BYTES + done);
-        }
+        for (let done = 0; done < bytes.length; )
+          done += writeSync(this.descriptor, bytes, done, bytes.length - done, offset + done);
       } catch (error) {
         const advice = 'the machine is paused: make room and continue, or save the pack elsewhere with export';
         return new RunFailure(
-          `${this.path}: block ${block} could not be written: ${systemCause(error) ?? error}; ${advice}`,
+          `${this.path}: block ${Math.floor(offset / BLOCK_BYTES)} could not be written: ${systemCause(error) ?? error}; ${advice}`,
         );
       }
-      this.unwritten.delete(block);
+      this.unwritten.delete(key);
     }
     return undefined;
   }
 }
 
+/** The claim on a file that is not to be written: one that lets it be read as it is wanted, if that can be had. */
+function claimToRead(path: string): { claim: Claim; release: () => void } {
+  const identity = fileIdentity(path) ?? '';
+  try {
+    if (statSync(path).size > COPIED_AT_ONCE) return { claim: 'share', release: claimFile(identity, 'share') };
+  } catch (error) {
+    // Another process is writing it, so it must be copied after all.
+    if (!(error instanceof InputError)) throw error;
+  }
+  return { claim: 'read', release: claimFile(identity, 'read') };
+}
+
 export class PackFiles {
   /** Whether the guest's writes have ever been meant for a file. */
   everWritable = false;
-  private readonly attached = new Map<Pack, { identity: string | undefined; backing: Backing | undefined }>();
+  private readonly attached = new Map<Medium, { identity: string | undefined; backing: Backing | undefined }>();
 
   constructor(
     /** Keep writes in memory. */
     private readonly discard: boolean,
-    private readonly listener: PackListener,
+    private readonly listener: PackFileListener,
   ) {}
 
   /** Whether the guest's writes reach any file. */
@@ -66,52 +92,49 @@ export class PackFiles {
   }
 
   /** `others` are the packs that stay in their drives. */
-  open(given: string, readOnly: boolean, others: readonly Pack[]): Pack {
+  open(given: string, readOnly: boolean, drive: Drive, others: readonly Medium[]): Medium {
     const { listener } = this;
     checkNotAnOutput(given);
     const toChange = !readOnly && !this.discard;
-    const { path, bytes } = openImage(given, toChange, listener.notice);
+    const { path, unpacked } = findImage(given, toChange, listener.notice, (image) =>
+      driveTypeFor(image, drive.name, drive.possibleTypes),
+    );
     const identity = fileIdentity(path);
     const writing = toChange && mayWrite(path);
-    for (const [pack, other] of this.attached) {
-      if (others.includes(pack) && other.identity === identity && (writing || other.backing)) {
+    for (const [medium, other] of this.attached) {
+      if (others.includes(medium) && other.identity === identity && (writing || other.backing))
         throw new InputError(`${given}: is in another drive already`);
-      }
     }
     if (toChange && !writing) listener.notice(`${path}: no permission to write, so its drive is write-locked`);
     checkNotAnOutput(path);
+    const { claim, release } = blaming(path, () =>
+      writing ? { claim: 'write', release: claimFile(identity ?? '', 'write') } : claimToRead(path),
+    );
     // An archive is in use as well as its working copy.
-    const releases = [...new Set([path, given])].flatMap((name) => [
-      blaming(name, () => claimFile(fileIdentity(name) ?? '', writing && name === path ? 'write' : 'read')),
-      protect(name, 'in a drive'),
-    ]);
-    const backing = writing
-      ? new Backing(
-          path,
-          onFile(path, () => openSync(path, 'r+')),
-        )
-      : undefined;
-    const written = (block: number, contents: Uint8Array): void => {
-      backing?.unwritten.set(block, contents.slice());
-      const failure = backing?.flush();
-      if (failure) listener.failed(failure);
+    const releases = [release, protect(path, 'in a drive')];
+    if (given !== path) releases.push(claimFile(fileIdentity(given) ?? '', 'read'), protect(given, 'in a drive'));
+
+    const descriptor = onFile(path, () => openSync(path, writing ? 'r+' : 'r'));
+    const image = new FileImage(path, descriptor);
+    const backing = writing ? new Backing(path, descriptor, image) : undefined;
+    if (claim === 'read' && !unpacked) image.keepAll();
+    const medium = mediumFor(drive, given, unpacked ?? image, readOnly || (toChange && !writing));
+    medium.listener = {
+      written: (offset, bytes) => {
+        const failure = backing?.write(offset, bytes);
+        if (failure) listener.failed(failure);
+      },
+      unloaded: () => {
+        if (backing?.flush()) listener.notice(`${path}: ${backing.unwritten.size} blocks were never written to it`);
+        // The machine's past still has this pack, and the file is about to be anybody's.
+        if (claim !== 'read') image.keepAll();
+        this.attached.delete(medium);
+        closeSync(descriptor);
+        for (const each of releases) each();
+      },
     };
-    const unloaded = (): void => {
-      if (backing?.flush()) listener.notice(`${path}: ${backing.unwritten.size} blocks were never written to it`);
-      this.attached.delete(pack);
-      if (backing) closeSync(backing.descriptor);
-      for (const release of releases) release();
-    };
-    // Another writer may have finished between the first look and the lock.
-    const image = backing ? onFile(path, () => readUpTo(backing.descriptor, PACK_BYTES)) : bytes;
-    const pack: Pack = new Pack(image, {
-      name: given,
-      readOnly: readOnly || (toChange && !writing),
-      written: backing && written,
-      unloaded,
-    });
     this.everWritable ||= writing;
-    this.attached.set(pack, { identity, backing });
-    return pack;
+    this.attached.set(medium, { identity, backing });
+    return medium;
   }
 }

@@ -13,11 +13,15 @@ const FOLDER = process.env.PDP11_LAB_LOCKS || join(process.platform === 'win32' 
 const STICKY_FOR_ALL = 0o1777;
 /** Among the fields of /proc/PID/stat that follow the name. */
 const Stat = { state: 0, startTime: 19 } as const;
-/** Begins the name of a reader's claim. */
+/** These begin the names of the claims to read and to share. */
 const READER = 'r';
+const SHARER = 's';
 
-/** A reader keeps only a replacement off the file. A writer keeps other writers off too. */
-export type Claim = 'read' | 'write' | 'replace';
+/**
+ * Every claim keeps a replacement off the file. `read` is for one who has a copy of it, and does no more. `share` is for
+ * one who reads it bit by bit, so it and `write` keep writers off too.
+ */
+export type Claim = 'read' | 'share' | 'write' | 'replace';
 
 /** Tells a process from a later one with its number: '' if the system cannot. Undefined if it has ended. */
 function birthOf(pid: number): string | undefined {
@@ -68,8 +72,15 @@ process.once('exit', () => held.forEach(remove));
 export function claimFile(identity: string, claim: Claim): () => void {
   const file = identity.replace(':', '_');
   ownBirth ??= birthOf(process.pid);
-  const own = [claim === 'read' ? READER + file : file, process.pid, ownBirth, claims++].join('-');
-  const rivals = { read: [], write: [file], replace: [file, READER + file] }[claim] as string[];
+  const own = [
+    { read: READER, share: SHARER, write: '', replace: '' }[claim] + file,
+    process.pid,
+    ownBirth,
+    claims++,
+  ].join('-');
+  const rivals = { read: [], share: [''], write: ['', SHARER], replace: ['', SHARER, READER] }[claim].map(
+    (kind) => kind + file,
+  );
   let names: string[] = [];
   try {
     try {
@@ -95,7 +106,7 @@ export function claimFile(identity: string, claim: Claim): () => void {
       remove(own);
       const wayOut =
         claim === 'write'
-          ? 'and a pack can have only one writer; --discard works on a copy'
+          ? `${claimed === file ? 'and a pack can have only one writer' : 'and is reading it'}; --discard works on a copy`
           : 'so it is not written over; choose another name';
       const doubt = birth === '' ? `. If that is not pdp11-lab, delete ${join(FOLDER, name)}` : '';
       throw new InputError(`process ${pid} has it in use, ${wayOut}${doubt}`);

@@ -1,23 +1,28 @@
 // The `boot` and `do` commands.
 
 import { blaming, InputError } from '../common/errors.ts';
-import { Pack } from '../devices/pack.ts';
-import { RK11_DRIVES } from '../devices/rk/registers.ts';
+import type { ModelName } from '../cpu/models.ts';
+import { freeUnitFor } from '../devices/images.ts';
 import { checkNotText } from '../formats/intake.ts';
+import { bootHint } from '../guests/boot.ts';
+import { type CatalogueSystem, systemNamed, UNIX_HINT } from '../guests/catalogue.ts';
 import { SETTINGS, type SettingName } from '../kernel/settings.ts';
 import { STARTER_NAME, starterPack } from '../kernel/starter-pack.ts';
-import { type CatalogueSystem, repliesFor, systemNamed, UNIX_HINT } from '../monitor/catalogue.ts';
-import type { KernelChoice } from '../monitor/kernel-control.ts';
-import { memorySize, paceNamed } from '../monitor/settings.ts';
-import { open } from '../monitor/time/commands.ts';
+import { unitNamed } from '../monitor/command-line.ts';
+import { openFile } from '../monitor/history-commands.ts';
+import { paceNamed } from '../monitor/settings.ts';
+import type { KernelChoice } from '../session/kernel-control.ts';
+import { mediumFor } from '../session/media-control.ts';
+import type { Session } from '../session/session.ts';
 import { fileIdentity } from './files.ts';
+import { findImage } from './image-files.ts';
 import { Status } from './report.ts';
 import { isInstalled, repairOffers, workingPaths } from './systems.ts';
 import { Terminal, type TerminalOptions } from './terminal.ts';
 
 export interface BootOptions extends TerminalOptions, Partial<Record<SettingName, string>> {
   readonly kernel?: KernelChoice;
-  readonly model: string;
+  readonly model: ModelName;
   readonly memory?: string;
   readonly record?: string;
   readonly keys: 'modern' | 'raw';
@@ -33,42 +38,71 @@ function systemFor(name: string | undefined): CatalogueSystem | undefined {
   return system;
 }
 
+/** The drive for each image: the one in front of its name, as in `rl0=FILE`, or else the next that suits it. */
+function placeImages(names: readonly string[]): [unit: string, path: string][] {
+  const given = names.map((name) => (fileIdentity(name) ? undefined : /^([a-z]+\d+)=(.*)$/is.exec(name)?.slice(1)));
+  const taken = given.flatMap((each) => (each ? unitNamed(each[0].toLowerCase()) : []));
+  const twice = taken.find((unit, index) => taken.indexOf(unit) !== index);
+  if (twice) throw new InputError(`${twice} is named twice, and a drive takes one pack`);
+  return names.map((name, index) => {
+    const [unit, path] = given[index] ?? [];
+    if (path === '') throw new InputError(`${name}: the file name is missing`);
+    if (unit && path) return [unit.toLowerCase(), path];
+    let found = '';
+    // An archive is shown again as its working copy, and gets the same drive.
+    findImage(
+      name,
+      false,
+      () => {},
+      (image) => {
+        found ||= freeUnitFor(image, taken);
+      },
+    );
+    taken.push(found);
+    return [found, name];
+  });
+}
+
+function configure(session: Session, options: BootOptions): void {
+  const names = (Object.keys(SETTINGS) as SettingName[]).filter((name) => options[name] !== undefined);
+  const { model, memory, kernel = names.length > 0 ? 'hosted' : 'auto' } = options;
+  session.configure({ model });
+  blaming('--memory', () => session.configure({ memory }));
+  session.configure({ kernel, settings: Object.fromEntries(names.map((name) => [name, options[name]])) });
+  if (kernel === 'native' && names.length > 0)
+    throw new InputError(`--${names[0]} is a setting of the hosted kernel, not of the native one`);
+  session.runner.pace = paceNamed(options.pace);
+  session.console.typist.raw = options.keys === 'raw';
+}
+
 export function bootPacks(names: readonly string[], options: BootOptions): Promise<number> {
   const system = systemFor(names[0]);
-  const images = system ? [...workingPaths(system), ...names.slice(1)] : names;
-  if (images.length > RK11_DRIVES)
-    throw new InputError(`${images.length} packs are too many for ${RK11_DRIVES} drives`);
   const terminal = new Terminal(options);
-  const { machine, monitor } = terminal;
-  const { model, memory } = options;
+  const { session, monitor } = terminal;
+  const { machine, media, console } = session;
   return terminal.use(async () => {
-    blaming('--model', () => machine.setModel(model));
-    if (memory !== undefined) blaming('--memory', () => machine.setMemory(memorySize(memory)));
-    for (const [unit, path] of images.entries()) machine.attach(unit, terminal.openPack(path, false, undefined));
-    if (images.length === 0) machine.attach(0, new Pack(starterPack(), { name: STARTER_NAME }));
-    const { name, bytes } = machine.packToBoot(0);
-    blaming(name, () => checkNotText(bytes));
-    const settings = (Object.keys(SETTINGS) as SettingName[]).filter((name) => options[name] !== undefined);
-    for (const name of settings) monitor.kernel.set(name, options[name] ?? '');
-    monitor.kernel.choice = options.kernel ?? (settings.length > 0 ? 'hosted' : monitor.kernel.suitedTo(0));
-    if (monitor.kernel.choice === 'native' && settings.length > 0) {
-      throw new InputError(`--${settings[0]} is a setting of the hosted kernel, not of the native one`);
-    }
-    monitor.pace = paceNamed(options.pace);
-    monitor.typist.raw = options.keys === 'raw';
-    if (options.record !== undefined) monitor.recorder.record(options.record);
+    configure(session, options);
+    const images = placeImages(system ? [...workingPaths(system), ...names.slice(1)] : names);
+    const [[unit] = [session.bootUnit]] = images;
+    for (const [each, path] of images) media.attach(each, (drive) => terminal.openPack(path, false, drive));
+    if (images.length === 0) media.attach(unit, (drive) => mediumFor(drive, STARTER_NAME, starterPack()));
+    const pack = machine.mediumToBoot(unit);
+    blaming(pack.name, () => checkNotText(pack));
+    if (options.record !== undefined) session.recorder.record(options.record);
     terminal.rescue?.watchPacks();
     try {
-      monitor.boot(0);
+      session.boot(unit);
     } catch (error) {
-      monitor.recorder.cancel();
+      session.recorder.cancel();
       throw error;
     }
     for (const offer of system ? repairOffers(system) : []) terminal.notice(offer);
-    if (system) monitor.typist.replies = repliesFor(system, !monitor.kernel.unix);
-    if (process.stdin.isTTY) monitor.say(`PDP-${model}, booting rk0. Ctrl-E opens the monitor, where "quit" leaves.`);
-    const hint = system ? UNIX_HINT : process.stdin.isTTY && monitor.kernel.bootHint;
-    if (hint) monitor.say(hint);
+    if (system) session.logInTo(system);
+    if (process.stdin.isTTY)
+      console.say(`PDP-${options.model}, booting ${unit}. Ctrl-E opens the monitor, where "quit" leaves.`);
+    const { bootDrive } = session.kernel;
+    const hint = system ? UNIX_HINT : process.stdin.isTTY && bootDrive && bootHint(bootDrive);
+    if (hint) console.say(hint);
     terminal.connectKeyboard();
     await terminal.pausing(monitor.execute('continue'));
     await terminal.converse();
@@ -85,9 +119,9 @@ export function resumeSaved(
   const { monitor } = terminal;
   return terminal.use(async () => {
     const attended = process.stdin.isTTY || !toPlay;
-    const exact = await open(monitor, path, toPlay);
+    const exact = await openFile(monitor, path, toPlay);
     if (attended) {
-      monitor.pace = paceNamed(options.pace);
+      terminal.session.runner.pace = paceNamed(options.pace);
       terminal.connectKeyboard();
     }
     if (exact) await monitor.execute('continue');

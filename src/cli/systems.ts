@@ -3,8 +3,8 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
+import { type CatalogueSystem, systemNamed, workingCopies } from '../guests/catalogue.ts';
 import type { LabImages } from '../lab/workloads/setup.ts';
-import { type CatalogueSystem, systemNamed, workingCopies } from '../monitor/catalogue.ts';
 import { repairOffer } from './disk-check.ts';
 import { dataFolder } from './image-files.ts';
 import { readPackFile } from './pack-editing.ts';

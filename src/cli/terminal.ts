@@ -1,16 +1,19 @@
-// A machine and its monitor, joined to this process's terminal and files.
+// A session and its monitor, joined to this process's terminal and files.
+
 import { constants } from 'node:os';
 import { deflateRawSync } from 'node:zlib';
 import { InputError, RunFailure, TimedOut } from '../common/errors.ts';
-import type { Pack } from '../devices/pack.ts';
-import { ALL_DRIVES } from '../devices/rk/registers.ts';
+import type { Drive } from '../devices/disk/drive.ts';
+import { UNITS } from '../devices/registry.ts';
 import type { Deflate } from '../formats/container.ts';
-import { Machine } from '../machine/machine.ts';
 import type { WallClock } from '../machine/pacing.ts';
-import type { HostOutput, MonitorHost, OutputKind, TimeChange } from '../monitor/host.ts';
-import { describeDirty } from '../monitor/media.ts';
+import type { Medium } from '../media/medium.ts';
+import type { MonitorFiles } from '../monitor/host.ts';
 import { Monitor } from '../monitor/monitor.ts';
-import { type Saved, SCREENFUL } from '../monitor/time/saved.ts';
+import type { Saved } from '../session/history/saved.ts';
+import type { HostOutput, OutputKind, SessionHost, TimeChange } from '../session/host.ts';
+import { describeDirty } from '../session/media-control.ts';
+import { Session } from '../session/session.ts';
 import { checkDeadline, setDeadline, timedOut } from './deadline.ts';
 import { onFile, readBytes, readText } from './files.ts';
 import { GuestKeys } from './guest-keys.ts';
@@ -38,14 +41,14 @@ const SIGNALLED = 128;
 /** How often a reader that has fallen behind is tried again. */
 const RETRY_MS = 2;
 
-export class Terminal implements MonitorHost {
-  readonly machine: Machine = new Machine();
-  readonly monitor: Monitor = new Monitor(this.machine, this);
+export class Terminal implements SessionHost, MonitorFiles {
+  readonly session: Session = new Session({ kernel: 'native', keyDelay: 0 }, this);
+  readonly monitor: Monitor = new Monitor(this.session, this);
   /** Only for a person at the terminal, and not with --discard. */
   readonly rescue: Rescue | undefined;
   private readonly packs: PackFiles;
   private readonly trace: TraceFile | undefined;
-  private readonly guestKeys = new GuestKeys(this.monitor);
+  private readonly guestKeys = new GuestKeys(this.session);
   private keys: Keyboard | undefined = undefined;
   private wake: (() => void) | undefined = undefined;
   private warned = '';
@@ -74,13 +77,13 @@ export class Terminal implements MonitorHost {
   constructor(private readonly options: TerminalOptions) {
     this.packs = new PackFiles(options.discard ?? false, {
       notice: (text) => this.notice(text),
-      failed: (failure) => this.monitor.fail(failure),
+      failed: (failure) => this.session.runner.fail(failure),
     });
     this.trace =
       options.trace === undefined
         ? undefined
-        : new TraceFile(options.trace, options.force ?? false, this.machine.bus.trace);
-    this.rescue = process.stdin.isTTY && !options.discard ? new Rescue(this.monitor) : undefined;
+        : new TraceFile(options.trace, options.force ?? false, this.session.machine.bus.trace);
+    this.rescue = process.stdin.isTTY && !options.discard ? new Rescue(this.session) : undefined;
   }
 
   get keyboard(): boolean {
@@ -118,28 +121,27 @@ export class Terminal implements MonitorHost {
     this.rescue?.keep(saved, 'the old future is given up');
   }
 
-  packsLeaving(packs: readonly Pack[]): void {
-    this.rescue?.leaving(packs);
+  mediaLeaving(media: readonly Medium[]): void {
+    this.rescue?.leaving(media);
   }
 
-  packsCopied(packs: readonly Pack[]): void {
-    this.rescue?.copied(packs);
+  mediaCopied(media: readonly Medium[]): void {
+    this.rescue?.copied(media);
   }
 
   timeChanged(how: TimeChange): void {
-    const { machine, monitor } = this;
-    const loose = machine.rk11.drives.filter(({ pack }) => pack && !pack.listener).map(({ name }) => name);
+    const { machine, console, history } = this.session;
+    const loose = machine.drives.filter(({ medium }) => medium && !medium.listener).map(({ name }) => name);
     if (how !== 'branched' && process.stdout.isTTY) {
       this.print(CLEAR_SCREEN);
-      for (const byte of monitor.transcript.screen(machine.console.printed - monitor.unheard.length, SCREENFUL))
-        this.printByte(byte);
-      monitor.atLineStart = false;
+      for (const byte of console.screen) this.printByte(byte);
+      console.atLineStart = false;
     }
     if (how === 'moved') return;
     this.rescue?.watchPacks();
-    if (loose.length === 0 || monitor.timeMachine.present) return;
+    if (loose.length === 0 || history.inPast) return;
     const advice = `In no file: ${loose.join(', ')}. To keep changes, use export or save.`;
-    if (process.stdin.isTTY) monitor.say(advice);
+    if (process.stdin.isTTY) console.say(advice);
     else if (how === 'branched' && this.packs.everWritable) this.notice(advice);
   }
 
@@ -152,18 +154,15 @@ export class Terminal implements MonitorHost {
     if (failure) throw failure;
   }
 
-  openPack(path: string, readOnly: boolean, replacing: Pack | undefined): Pack {
-    return this.packs.open(
-      path,
-      readOnly,
-      this.machine.packs.filter((pack) => pack !== replacing),
-    );
+  openPack(path: string, readOnly: boolean, drive: Drive): Medium {
+    const others = this.session.machine.media.filter((medium) => medium !== drive.medium);
+    return this.packs.open(path, readOnly, drive, others);
   }
 
   /** From here on standard input goes to the guest, and Ctrl-E stops it. */
   connectKeyboard(): void {
     this.keys = new Keyboard({
-      guestIsRunning: () => this.monitor.running,
+      guestIsRunning: () => this.session.runner.running,
       keys: (bytes) => {
         this.guestKeys.take(bytes);
         this.wake?.();
@@ -183,7 +182,7 @@ export class Terminal implements MonitorHost {
       await work;
     } catch (error) {
       if (!(error instanceof RunFailure) || !this.keys || this.keys.exhausted || !this.packs.flush()) throw error;
-      this.monitor.say(error.message);
+      this.session.console.say(error.message);
       this.monitor.stop();
     }
   }
@@ -192,7 +191,7 @@ export class Terminal implements MonitorHost {
   async converse(): Promise<void> {
     const { monitor, keys } = this;
     while (keys && monitor.exitStatus === undefined) {
-      monitor.endLine();
+      this.session.console.endLine();
       this.warnOfDirtyBuffers('continue and type sync before you quit');
       await this.drain();
       const line = this.expired ? undefined : await keys.prompt(PROMPT);
@@ -206,7 +205,7 @@ export class Terminal implements MonitorHost {
       } catch (error) {
         if (error instanceof TimedOut || this.expired || !(error instanceof InputError || error instanceof RunFailure))
           throw error;
-        monitor.say(error.message);
+        this.session.console.say(error.message);
       } finally {
         clearImmediate(handOver);
       }
@@ -229,7 +228,7 @@ export class Terminal implements MonitorHost {
     const errors: unknown[] = [];
     await work().catch((error) => errors.push(error));
     clearTimeout(timer);
-    if (errors.length > 0) this.monitor.endLine();
+    if (errors.length > 0) this.session.console.endLine();
     errors.push(...this.close(!(errors[0] instanceof InputError)));
     const unwritten = this.packs.flush();
     if (unwritten && errors.length === 0)
@@ -252,18 +251,18 @@ export class Terminal implements MonitorHost {
 
   /** Once for each run of the machine. */
   private warnOfDirtyBuffers(advice: string): void {
-    const { now } = this.machine.bus.clock;
+    const { now } = this.session.machine.bus.clock;
     const due = this.packs.anyWritable && this.warned !== `${now} ${advice}`;
-    const dirty = due ? this.monitor.kernel.dirtyNativeBlocks(ALL_DRIVES) : 0;
+    const dirty = due ? this.session.kernel.dirtyNativeBlocks(UNITS) : 0;
     this.warned = `${now} ${advice}`;
     if (dirty === 0) return;
-    this.monitor.endLine();
+    this.session.console.endLine();
     this.notice(`${describeDirty(dirty)}; ${advice}`);
   }
 
   private expire(): void {
     this.expired = true;
-    this.monitor.fail(timedOut());
+    this.session.runner.fail(timedOut());
     this.wake?.();
     this.keys?.close();
   }
@@ -277,14 +276,13 @@ export class Terminal implements MonitorHost {
 
   /** Takes every step, whichever of them fail, and gives what went wrong. */
   private close(traceEvenIfEmpty: boolean): unknown[] {
-    const { monitor } = this;
+    const { media, recorder, history } = this.session;
     const steps = [
-      () => process.stdout.isTTY && monitor.endLine(),
+      () => process.stdout.isTTY && this.session.console.endLine(),
       () => this.guestKeys.showProgress(true),
       () => this.keys?.close(),
-      () => monitor.media.leaveAll({ warn: false }),
-      () =>
-        monitor.recorder.active && this.rescue?.keep(monitor.timeMachine.saved, 'the recording could not be written'),
+      () => media.leaveAll({ warning: false }),
+      () => recorder.active && this.rescue?.keep(history.saved, 'the recording could not be written'),
       () => this.warnOfDirtyBuffers('next time type sync before you quit'),
       // From here on a signal may end a wait for a reader.
       () => ENDING_SIGNALS.map((signal) => process.removeAllListeners(signal)),

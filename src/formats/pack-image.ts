@@ -1,45 +1,30 @@
-// An RK05 pack as a file: its blocks in order, with no headers or checksums.
-import { BLOCK_BYTES } from '../common/bytes.ts';
-import { InputError } from '../common/errors.ts';
+// A disk pack as a file: its sectors in order, with no headers or checksums. Only its size says what disk it is from.
+import { BLOCK_BYTES, type ByteSource } from '../common/bytes.ts';
 
+/** Those of an RK05, which the starter pack, `mkfs`, the hosted kernel and the lab all use. */
 export const PACK_BLOCKS = 4872;
 export const PACK_BYTES: number = PACK_BLOCKS * BLOCK_BYTES;
 
-/** SIMH describes a pack in one more block after the last. */
-const FOOTER_MARK = 'simh';
-const LARGEST_FILE = PACK_BYTES + BLOCK_BYTES;
+/** SIMH describes a pack in one more block after the last, which begins with this. */
+export const SIMH_FOOTER = 'simh';
 
-/** Refuses a file by its size alone, so that a huge one need not be read. */
-export function checkPackSize(size: number): void {
-  if (size > PACK_BYTES && size !== LARGEST_FILE) throw tooLarge(size);
-}
+/** The disks that people commonly have images of, whether or not there is a drive for them here. */
+const DISKS_BY_SIZE: Readonly<Record<number, string>> = {
+  [PACK_BYTES]: 'RK05',
+  5242880: 'RL01',
+  10485760: 'RL02',
+  13888512: 'RK06',
+  27540480: 'RK07',
+  87960576: 'RP04',
+  174423040: 'RP06',
+};
 
-export function checkPackFile(file: Uint8Array): void {
-  checkPackSize(file.length);
-  const mark = String.fromCharCode(...file.subarray(PACK_BYTES, PACK_BYTES + FOOTER_MARK.length));
-  if (file.length > PACK_BYTES && mark !== FOOTER_MARK) throw tooLarge(file.length);
-}
+/** Such as "an RL02 pack". Undefined if no common disk has just this size. */
+export const diskOfSize = (size: number): string | undefined => DISKS_BY_SIZE[size] && `an ${DISKS_BY_SIZE[size]} pack`;
 
-/** A whole pack's bytes from a file's. What a short file lacks reads as zeros. */
-export function packContents(file: Uint8Array): Uint8Array {
-  checkPackFile(file);
-  const contents = new Uint8Array(PACK_BYTES);
-  contents.set(file.subarray(0, PACK_BYTES));
+/** A whole pack of `size` bytes, as a new array. What a short image lacks reads as zeros. */
+export function packContents(image: ByteSource, size: number = PACK_BYTES): Uint8Array {
+  const contents = new Uint8Array(size);
+  contents.set(image.subarray(0, size));
   return contents;
-}
-
-/** The blocks of `after` that differ from those of `before`. Both are whole packs, each with a buffer to itself. */
-export function* changedBlocks(before: Uint8Array, after: Uint8Array): Generator<[block: number, bytes: Uint8Array]> {
-  const [old, now] = [before, after].map(({ buffer }) => new Int32Array(buffer));
-  const perBlock = BLOCK_BYTES / Int32Array.BYTES_PER_ELEMENT;
-  for (let at = 0; at < now.length; at++) {
-    if (old[at] === now[at]) continue;
-    const block = Math.floor(at / perBlock);
-    yield [block, after.subarray(block * BLOCK_BYTES, (block + 1) * BLOCK_BYTES)];
-    at = (block + 1) * perBlock - 1;
-  }
-}
-
-function tooLarge(size: number): InputError {
-  return new InputError(`${size} bytes is too large for an RK05 pack, which holds ${PACK_BYTES}`);
 }

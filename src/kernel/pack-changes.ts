@@ -3,28 +3,29 @@
 
 import { B_DELWRI, NODEV } from '../block/buf.ts';
 import { crc32 } from '../common/crc32.ts';
+import type { Drive } from '../devices/disk/drive.ts';
 import { V6 } from '../formats/unix-fs/layout.ts';
 import { layoutOf } from '../formats/unix-fs/volume.ts';
 import type { Core } from './core/core.ts';
-import { isOnDrive } from './drivers/rk.ts';
 import { errorCode } from './errno.ts';
 import { runInKernel, syncAndWait } from './host-requests.ts';
 import type { Unix } from './unix.ts';
 
-function forgetBlocks({ bio }: Core, unit: number): void {
+function forgetBlocks(core: Core, unit: number): void {
+  const { bio } = core;
   for (const bp of bio.freeList) {
-    if (bp.b_dev === NODEV || !isOnDrive(bp.b_dev, unit)) continue;
+    if (bp.b_dev === NODEV || !core.drives.isOnDrive(bp.b_dev, unit)) continue;
     bp.b_flags &= ~B_DELWRI;
     bio.binval(bp.b_dev);
   }
 }
 
 /** Called after the sync and just before a pack is taken out. Its files then give I/O errors until one is put in. */
-export function packLeaving({ core, swapper }: Unix, unit: number): void {
-  const { pack } = core.machine.drive(unit);
-  if (!pack) return;
+export function packLeaving({ core, swapper }: Unix, drive: Drive): void {
+  const { medium: pack, number: unit } = drive;
+  if (!pack || !core.drives.units.includes(drive)) return;
   swapper.swap.moveToRam(unit, pack);
-  core.drives.removed.set(unit, crc32(pack.bytes));
+  core.drives.removed.set(unit, crc32(pack.toBytes()));
   forgetBlocks(core, unit);
 }
 
@@ -33,21 +34,22 @@ export function packLeaving({ core, swapper }: Unix, unit: number): void {
  * had never left. A different pack is mounted in the old one's place. Returns false if that is the root, since the
  * kernel cannot go on then.
  */
-export function driveChanged(unix: Unix, unit: number): boolean {
+export function driveChanged(unix: Unix, drive: Drive): boolean {
   const { core, fs, swapper } = unix;
   const { drives } = core;
-  const { pack, writeProtected } = core.machine.drive(unit);
+  const { medium: pack, number: unit, writeProtected } = drive;
+  if (!drives.units.includes(drive)) return true;
   const left = drives.removed.get(unit);
   if (writeProtected) drives.writeLocked.add(unit);
   else drives.writeLocked.delete(unit);
   if (!pack) return true;
 
   if (drives.removed.delete(unit)) forgetBlocks(core, unit);
-  if (left !== undefined && left !== crc32(pack.bytes)) {
-    const mounts = fs.mounts.filter(({ dev }) => isOnDrive(dev, unit));
+  if (left !== undefined && left !== crc32(pack.toBytes())) {
+    const mounts = fs.mounts.filter(({ dev }) => core.drives.isOnDrive(dev, unit));
     for (const mount of mounts) mount.stale = true;
     if (mounts.includes(fs.root)) return false;
-    if (mounts.length > 0 && layoutOf(pack.bytes) === V6) {
+    if (mounts.length > 0 && layoutOf(pack) === V6) {
       runInKernel(unix, 'mount', function* () {
         try {
           for (const mount of mounts) yield* fs.remount(mount);

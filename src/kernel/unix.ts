@@ -5,7 +5,9 @@ import { type Buf, makedev } from '../block/buf.ts';
 import type { Task } from '../block/host.ts';
 import { InputError } from '../common/errors.ts';
 import { type Codec, listOf, optional, pairOf, type State } from '../common/state.ts';
-import type { Pack } from '../devices/pack.ts';
+import { LINE_CLOCK } from '../devices/kw11.ts';
+import { diskTypeOf } from '../devices/registry.ts';
+import { RK11 } from '../devices/rk/index.ts';
 import { describePack } from '../formats/identify.ts';
 import { PACK_BLOCKS } from '../formats/pack-image.ts';
 import { V6 } from '../formats/unix-fs/layout.ts';
@@ -69,13 +71,13 @@ export class Unix implements KernelParts {
    * Takes the machine over, ready to start from the pack in drive `root`. If that cannot work, it touches nothing. With
    * no `root`, it makes an empty kernel for a snapshot to be loaded into.
    */
-  constructor(machine: Machine, root: number | undefined, settings: Partial<KernelSettings> = {}) {
-    const fsize = root === undefined ? 0 : checkRoot(machine.packToBoot(root)).superBlock.fsize;
-    const unit = root ?? 0;
-    if (!machine.bus.isAttached(machine.lineClock)) throw new InputError('the hosted kernel needs the line clock');
+  constructor(machine: Machine, root: string | undefined, settings: Partial<KernelSettings> = {}) {
+    const fsize = root === undefined ? 0 : checkRoot(machine, root).superBlock.fsize;
+    const unit = root === undefined ? 0 : machine.drive(root).number;
+    if (!machine.slot(LINE_CLOCK.name).enabled) throw new InputError('the hosted kernel needs the line clock');
     const core = new Core(machine, settings);
     const dev = makedev(RK_MAJOR, unit);
-    const readOnly = core.rk.isWriteLocked(unit);
+    const readOnly = core.disk.isWriteLocked(unit);
     const area = { dev, firstBlock: Math.max(fsize, USUAL_BLOCKS), endBlock: PACK_BLOCKS };
     this.core = core;
     this.fs = new FileSystem(core);
@@ -149,15 +151,21 @@ function* orPanic<Result>(what: string, task: Task<Result>): Task<Result> {
 }
 
 /** Checks the pack before the boot, so that a wrong one gets advice and not a panic. */
-function checkRoot({ name, bytes }: Pick<Pack, 'name' | 'bytes'>): Volume {
+function checkRoot(machine: Machine, unit: string): Volume {
+  const pack = machine.mediumToBoot(unit);
+  const { name } = pack;
+  if (diskTypeOf(unit) !== RK11)
+    throw new InputError(
+      `the hosted kernel has a driver for the RK11 only, so it cannot start from ${unit}; try the native kernel`,
+    );
   const refuse = (lack: string): never => {
     const advice = 'if it boots by itself, try the native kernel';
     throw new InputError(
-      `${name}: the hosted kernel needs ${lack}, and this seems to be ${describePack(bytes)}; ${advice}`,
+      `${name}: the hosted kernel needs ${lack}, and this seems to be ${describePack(pack)}; ${advice}`,
     );
   };
-  if (layoutOf(bytes) !== V6) refuse('a V6 file system');
-  const volume = new Volume(bytes, V6);
+  if (layoutOf(pack) !== V6) refuse('a V6 file system');
+  const volume = new Volume(pack, V6);
   try {
     if (volume.find(INIT)?.kind === 'file') return volume;
   } catch (error) {
@@ -167,9 +175,9 @@ function checkRoot({ name, bytes }: Pick<Pack, 'name' | 'bytes'>): Volume {
   return refuse(`a pack with ${INIT}`);
 }
 
-export function hasInit(bytes: Uint8Array): boolean {
+export function canStartFrom(machine: Machine, unit: string): boolean {
   try {
-    return checkRoot({ name: '', bytes }) !== undefined;
+    return checkRoot(machine, unit) !== undefined;
   } catch (error) {
     if (error instanceof InputError) return false;
     throw error;

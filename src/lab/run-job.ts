@@ -1,6 +1,6 @@
 import { InputError, RunFailure } from '../common/errors.ts';
+import { NotPrinted } from '../session/session.ts';
 import type { Readings } from './measures.ts';
-import { OutOfTime } from './session.ts';
 import { access } from './workloads/access.ts';
 import { assembly } from './workloads/assembly.ts';
 import { fault } from './workloads/fault.ts';
@@ -21,7 +21,7 @@ export function runJob(job: Job, context: RunContext): JobResult {
   try {
     return { status: 'ok', readings: workload ? workload(point, context) : shell(job, context) };
   } catch (error) {
-    if (error instanceof OutOfTime)
+    if (error instanceof NotPrinted)
       return { status: `stopped at the limit of ${point.limit} s of emulated time`, readings: {} };
     if (error instanceof RunFailure || error instanceof InputError)
       return { status: `failed: ${error.message}`, readings: {} };

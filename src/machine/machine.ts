@@ -1,5 +1,5 @@
 // One whole computer: the processor and the devices on their bus.
-import * as bootstrap from '../../roms/rk-boot.s';
+
 import { alternatives, InputError, quote } from '../common/errors.ts';
 import type { LoadImage } from '../common/program.ts';
 import { octal } from '../common/words.ts';
@@ -7,39 +7,68 @@ import { Cpu } from '../cpu/cpu.ts';
 import { Interpreter, type RunEnd } from '../cpu/interpreter.ts';
 import { MODEL_NAMES, MODELS, type ModelName } from '../cpu/models.ts';
 import { PC } from '../cpu/status.ts';
+import type { DeviceType, Peripheral } from '../devices/device-type.ts';
+import { DiskController } from '../devices/disk/controller.ts';
 import type { Drive } from '../devices/disk/drive.ts';
+import { capacity } from '../devices/disk/drive-type.ts';
 import { CONSOLE, type Dl11 } from '../devices/dl11.ts';
 import { FrontPanel } from '../devices/front-panel.ts';
-import { Kw11 } from '../devices/kw11.ts';
-import type { Pack } from '../devices/pack.ts';
-import { Rk11 } from '../devices/rk/rk11.ts';
-import { rom } from '../devices/rom.ts';
-import { describePack } from '../formats/identify.ts';
-import { IO_PAGE, Unibus } from '../unibus/unibus.ts';
-import { hasRootOn, kernelsOn, lacksBootProgram } from './unix-kernels.ts';
+import { DEVICE_TYPES, DISK_TYPES, diskTypeOf } from '../devices/registry.ts';
+import type { Medium } from '../media/medium.ts';
+import { Unibus } from '../unibus/unibus.ts';
+import { Slot } from './slot.ts';
 
 export const KILOBYTE = 1024;
 export const DEFAULT_MODEL: ModelName = '11/45';
 const DEFAULT_MEMORY = 256 * KILOBYTE;
 const MEMORY_STEP = 8 * KILOBYTE;
 
-export class NoBootProgram extends InputError {}
-
 export class Machine {
   readonly bus: Unibus = new Unibus();
   readonly cpu: Cpu = new Cpu(this.bus);
   readonly interpreter: Interpreter = new Interpreter(this.cpu);
-  // In bus order: at one level, the earlier device wins.
-  readonly lineClock: Kw11 = new Kw11(this.bus);
-  readonly console: Dl11 = CONSOLE.make(this.bus);
-  readonly rk11: Rk11 = new Rk11(this.bus);
   readonly panel: FrontPanel = new FrontPanel();
+  /** One for each type in the registry, in that order. */
+  readonly slots: readonly Slot[] = DEVICE_TYPES.map((type) => new Slot(this.bus, type));
+  readonly console: Dl11 = this.device(CONSOLE);
+  /** Of every controller, fitted or not. */
+  readonly drives: readonly Drive[] = DISK_TYPES.flatMap((type) => this.device(type).drives);
 
   constructor() {
-    const bootRom = rom(IO_PAGE | bootstrap.origin, bootstrap.bytes);
-    for (const device of [this.lineClock, this.console, this.rk11, this.panel, bootRom]) this.bus.attach(device);
+    this.bus.attach(this.panel);
     this.setModel(DEFAULT_MODEL);
     this.setMemory(DEFAULT_MEMORY);
+  }
+
+  /** `name` is that of a type in the registry. */
+  slot(name: string): Slot {
+    const slot = this.slots.find(({ type }) => type.name === name);
+    if (!slot) throw new InputError(`there is no device ${quote(name)}`);
+    return slot;
+  }
+
+  device<Made extends Peripheral>(type: DeviceType<Made>): Made {
+    return this.slot(type.name).device as Made;
+  }
+
+  /** The disk controllers that are fitted. */
+  get controllers(): DiskController[] {
+    return this.slots.flatMap(({ fitted, device }) => (fitted && device instanceof DiskController ? device : []));
+  }
+
+  /** Goes up whenever any device is given a command or moves a character. */
+  get traffic(): number {
+    return this.slots.reduce((sum, { device }) => sum + device.traffic, 0);
+  }
+
+  /** The commands that all disk controllers have been given. */
+  get diskCommands(): number {
+    return this.controllers.reduce((sum, { commands }) => sum + commands, 0);
+  }
+
+  /** Some device is carrying out a command. */
+  get busy(): boolean {
+    return this.slots.some(({ device }) => device.busy);
   }
 
   checkModel(name: string): void {
@@ -70,25 +99,42 @@ export class Machine {
     this.cpu.mmu.flushTlb();
   }
 
-  drive(unit: number): Drive {
-    const drive = this.rk11.drives[unit];
-    if (!drive) throw new InputError(`the drives are rk0 to rk${this.rk11.drives.length - 1}, not rk${unit}`);
-    return drive;
+  /** Throws an InputError that lists the drives if there is no such one. */
+  drive(unit: string): Drive {
+    const type = diskTypeOf(unit);
+    return this.device(type).drives[Number(unit.slice(type.name.length))];
   }
 
   /** Those that are in drives. */
-  get packs(): Pack[] {
-    return this.rk11.drives.flatMap(({ pack }) => pack ?? []);
+  get media(): Medium[] {
+    return this.drives.flatMap(({ medium }) => medium ?? []);
   }
 
-  /** Puts the pack in the drive, in place of any that is there. */
-  attach(unit: number, pack: Pack): void {
+  /** Throws an InputError if the drive is empty. */
+  mediumIn(unit: string): Medium {
+    const { medium } = this.drive(unit);
+    if (!medium) throw new InputError(`there is no pack in ${unit}`);
+    return medium;
+  }
+
+  checkMedium(unit: string, { name, length }: Medium): void {
+    const { types } = this.drive(unit);
+    if (!types.some((type) => capacity(type) === length))
+      throw new InputError(
+        `${name}: ${unit} takes an ${alternatives(types.map((type) => type.name.toUpperCase()))} pack`,
+      );
+  }
+
+  /** Puts the medium in the drive, in place of any that is there, and fits the controller. */
+  attach(unit: string, medium: Medium): void {
     const drive = this.drive(unit);
-    drive.load(pack);
+    this.checkMedium(unit, medium);
+    this.slot(drive.device).fit();
+    drive.load(medium);
     drive.present = true;
   }
 
-  detach(unit: number): void {
+  detach(unit: string): void {
     this.drive(unit).load(undefined);
   }
 
@@ -110,29 +156,19 @@ export class Machine {
   }
 
   /** The pack that a system is to start from. Throws an InputError if the controller could not read one there. */
-  packToBoot(unit: number): Pack {
-    const { pack, present } = this.drive(unit);
-    if (!this.bus.isAttached(this.rk11)) throw new InputError('the RK11 is disabled');
-    if (!present) throw new InputError(`rk${unit} is disabled`);
-    if (!pack) throw new InputError(`there is no pack in rk${unit}`);
-    return pack;
+  mediumToBoot(unit: string): Medium {
+    const { device, present } = this.drive(unit);
+    const { fitted, enabled, type } = this.slot(device);
+    if (fitted && !enabled) throw new InputError(`the ${type.title} is disabled`);
+    if (!present) throw new InputError(`${unit} is disabled`);
+    return this.mediumIn(unit);
   }
 
-  /**
-   * Resets the machine and points it at the bootstrap, ready to run. From a Unix pack with no boot program, the
-   * kernel is loaded straight out of the file system, and its name is given.
-   */
-  boot(unit: number): string | undefined {
-    const pack = this.packToBoot(unit);
-    const direct = lacksBootProgram(pack.bytes);
-    const kernel = direct ? kernelsOn(pack.bytes).find((each) => hasRootOn(each, unit)) : undefined;
-    if (direct && !kernel)
-      throw new NoBootProgram(`${pack.name}: No boot program; the pack seems to be ${describePack(pack.bytes)}`);
-    if (kernel) this.load({ segments: [{ address: 0, bytes: kernel.image }], start: undefined });
+  /** Resets the machine and points it at the drive's bootstrap, ready to run. */
+  boot(unit: string): void {
     this.cpu.reset();
-    this.cpu.r[0] = unit;
-    this.jump(kernel ? 0 : bootstrap.origin);
-    return kernel?.name;
+    this.cpu.r[0] = this.drive(unit).number;
+    this.jump(diskTypeOf(unit).bootstrap.origin);
   }
 
   /** Runs until emulated time reaches `deadline`, in nanoseconds, or `steps` instructions have begun. */

@@ -41,7 +41,7 @@ const IDLE_POLLS = 500;
 const POLLING_TURNS = 25;
 
 export async function runPaced(machine: Machine, wall: WallClock, run: PacedRun): Promise<RunEnd> {
-  const { interpreter, console, rk11 } = machine;
+  const { interpreter, console } = machine;
   const { clock } = machine.bus;
   const lastStep = interpreter.instructions + run.steps;
   let due = wall.now();
@@ -54,15 +54,14 @@ export async function runPaced(machine: Machine, wall: WallClock, run: PacedRun)
     const deadline = began + TURN * rate;
     const { waited } = interpreter;
     const { emptyPolls } = console;
-    const traffic = console.traffic + rk11.commands;
-    const diskWasReady = !rk11.busy;
+    const { traffic, busy } = machine;
     const end = run.advance(deadline, lastStep - interpreter.instructions);
     if (end === 'stalled' && run.keyboard) clock.skipTo(deadline);
     else if (end !== 'deadline') return end;
     const verdict = run.afterTurn();
     if (verdict === 'stalled') return verdict;
 
-    const quiet = traffic === console.traffic + rk11.commands && diskWasReady && verdict !== 'busy';
+    const quiet = traffic === machine.traffic && !busy && verdict !== 'busy';
     const polling = quiet && console.emptyPolls - emptyPolls > IDLE_POLLS;
     const idle = polling || (quiet && interpreter.waited - waited > TURN / 2);
     // With no clock running, the guest cannot tell that it is being slowed.

@@ -130,3 +130,10 @@ export class Medium implements ByteSource, MediumState {
     return chunk;
   }
 }
+
+/** A medium with that state: the one among those `inUse` whose state it is, or else a new one. */
+export function mediumWith(state: MediumState, inUse: readonly Medium[]): Medium {
+  const medium = inUse.find(({ base }) => base === state.base) ?? new Medium(state);
+  medium.restore(state);
+  return medium;
+}

@@ -1,7 +1,8 @@
 // Reads the words of one monitor command.
 
 import { MEGABYTE } from '../common/bytes.ts';
-import { InputError, quote } from '../common/errors.ts';
+import { alternatives, InputError, quote } from '../common/errors.ts';
+import { DISK_TYPES, diskTypeNamed, diskTypeOf, UNIT_RANGES } from '../devices/registry.ts';
 import { missingDevice } from './simh-extras.ts';
 
 const ESCAPES: Readonly<Record<string, string>> = {
@@ -177,13 +178,27 @@ export function expand<Name extends string>(word: string, names: readonly Name[]
   return word === '' ? undefined : (names.find((name) => name === word) ?? names.find((name) => name.startsWith(word)));
 }
 
-/** The number in `rk3`. Plain `rk` is drive 0. */
-export function driveNumber(word: string): number {
-  const found = /^rk([0-7]?)$/.exec(word);
-  if (!found)
-    throw new InputError(`${missingDevice(word)?.lack ?? `${quote(word)} is not a drive`}; its drives are rk0 to rk7`);
-  return Number(found[1]);
+/** One of `choices`, perhaps abbreviated. */
+export function choose<Choice extends string>(what: string, word: string, choices: readonly Choice[]): Choice {
+  const choice = expand(word, choices);
+  if (!choice) throw new InputError(`${what} takes ${alternatives(choices)}, not ${quote(word)}`);
+  return choice;
 }
+
+/** The name of a drive. A controller's name alone means its drive 0. */
+export function unitNamed(word: string): string {
+  const unit = diskTypeNamed(word) ? `${word}0` : word;
+  const lack = missingDevice(word)?.lack;
+  if (lack) throw new InputError(`${lack}; a drive is ${UNIT_RANGES}`);
+  diskTypeOf(unit);
+  return unit;
+}
+
+/** The words that name disk controllers: each one's own, and `disk` for all of them. */
+export const DISK_WORDS: readonly string[] = [...DISK_TYPES.map(({ name }) => name), 'disk'];
+
+export const controllersNamed = (word: string): string[] =>
+  DISK_TYPES.map(({ name }) => name).filter((name) => word === name || word === 'disk');
 
 /** A string as a script would write it. */
 export function asLiteral(text: string): string {

@@ -1,41 +1,35 @@
 // The monitor's commands. An abbreviation means the first that it begins, so the order is SIMH's.
 
 import { blaming, InputError, quote } from '../common/errors.ts';
-import { textOfBytes } from '../common/text.ts';
-import { ALL_DRIVES } from '../devices/rk/registers.ts';
+import { DISK_TYPES, UNIT_RANGES, UNITS } from '../devices/registry.ts';
+import { diskOfSize } from '../formats/pack-image.ts';
+import { checkConsoleText } from '../session/console/typist.ts';
+import { writeOutput } from '../session/host.ts';
 import { MICROSECOND, SECOND } from '../unibus/clock.ts';
 import { WHOLE_WORD } from '../unibus/registers.ts';
 import { addBreakpoints, removeBreakpoints } from './breakpoints.ts';
-import { CommandLine, decimalNumber, driveNumber, expand, octalNumber } from './command-line.ts';
-import { depositInRegister, parseDeposit } from './deposit.ts';
-import { examine } from './examine.ts';
-import { writeOutput } from './host.ts';
-import type { Monitor } from './monitor.ts';
+import type { Command, CommandContext } from './command.ts';
+import {
+  CommandLine,
+  controllersNamed,
+  DISK_WORDS,
+  decimalNumber,
+  expand,
+  octalNumber,
+  unitNamed,
+} from './command-line.ts';
+import * as time from './history-commands.ts';
+import { examine, parseDeposit } from './places.ts';
 import { parseFault, set } from './settings.ts';
 import { show, VIEW_NAMES } from './show.ts';
 import { missingDevice } from './simh-extras.ts';
-import * as time from './time/commands.ts';
-
-interface Command {
-  readonly name: string;
-  readonly usage: string;
-  /** Absent from a second name for another command. */
-  readonly summary?: string;
-  readonly run: (monitor: Monitor, line: CommandLine) => void | Promise<void>;
-}
 
 const LONGEST_KEY_DELAY = (3600 * SECOND) / MICROSECOND;
 /** Only -r matters: a missing file is always an error. */
 const ATTACH_SWITCHES = 'reqaimn';
 const LARGEST_STATUS = 255;
 
-/** A string of the console's characters. */
-function consoleText(line: CommandLine): string {
-  const text = line.string();
-  const foreign = [...text].find((character) => character > '\xff');
-  if (foreign) throw new InputError(`the console has no ${quote(foreign)}`);
-  return text;
-}
+const consoleText = (line: CommandLine): string => checkConsoleText(line.string());
 
 function awaitedText(line: CommandLine): string {
   const text = consoleText(line);
@@ -43,35 +37,30 @@ function awaitedText(line: CommandLine): string {
   return text;
 }
 
-function go(monitor: Monitor, line: CommandLine, resetFirst = false): Promise<void> {
+function go(monitor: CommandContext, line: CommandLine, resetFirst = false): Promise<void> {
   const address = line.ended || line.peekWord() === 'until' ? undefined : octalNumber(line.word(), WHOLE_WORD);
   const until = line.peekWord() === 'until' && line.word() ? awaitedText(line) : undefined;
   line.end();
-  if (resetFirst) monitor.reset();
-  if (address !== undefined) monitor.media.input(depositInRegister('pc', address));
+  if (resetFirst) monitor.session.reset();
+  if (address !== undefined) monitor.session.deposit('pc', address);
   return monitor.run({ until });
 }
 
-async function step(monitor: Monitor, line: CommandLine): Promise<void> {
+function step(monitor: CommandContext, line: CommandLine): Promise<void> {
   const word = line.word();
   line.end();
-  if (word !== 'rk') return monitor.run({ steps: word === '' ? 1 : decimalNumber(word, 1) });
-  monitor.diskBreakpoints.stepping = true;
-  try {
-    await monitor.run({});
-  } finally {
-    monitor.diskBreakpoints.stepping = false;
-  }
+  if (!DISK_WORDS.includes(word)) return monitor.run({ steps: word === '' ? 1 : decimalNumber(word, 1) });
+  return monitor.session.breakpoints.disk.atEveryEvent(controllersNamed(word), () => monitor.run({}));
 }
 
-function boot(monitor: Monitor, line: CommandLine): Promise<void> {
-  const unit = driveNumber(line.required('the drive'));
+function boot(monitor: CommandContext, line: CommandLine): Promise<void> {
+  const unit = unitNamed(line.required('the drive'));
   line.end();
-  monitor.boot(unit);
+  monitor.session.boot(unit, monitor.session.kernel.choice);
   return monitor.run({});
 }
 
-function send({ timeMachine }: Monitor, line: CommandLine): void {
+function send({ session }: CommandContext, line: CommandLine): void {
   if (line.ended) line.required('the text');
   let microseconds: number | undefined;
   while (!line.atString && !line.ended) {
@@ -83,135 +72,153 @@ function send({ timeMachine }: Monitor, line: CommandLine): void {
   }
   const text = line.ended ? '' : consoleText(line);
   line.end();
-  if (microseconds !== undefined) timeMachine.input({ type: 'key-delay', nanoseconds: microseconds * MICROSECOND });
-  if (text !== '') timeMachine.input({ type: 'keys', keys: text });
+  if (microseconds !== undefined) session.history.input({ type: 'key-delay', nanoseconds: microseconds * MICROSECOND });
+  if (text !== '') session.type(text);
 }
 
-function attach(monitor: Monitor, line: CommandLine): void {
-  const { machine, host } = monitor;
+function attach({ session, files }: CommandContext, line: CommandLine): void {
   const before = line.switches(ATTACH_SWITCHES);
   const word = line.required('the drive');
   const missing = missingDevice(word);
   if (missing && !missing.isDisk) {
-    host.notice(`${missing.lack}, so nothing is attached to it`);
+    session.host.notice(`${missing.lack}, so nothing is attached to it`);
     return;
   }
-  const unit = driveNumber(word);
+  const unit = unitNamed(word);
   const readOnly = (before + line.switches(ATTACH_SWITCHES)).includes('r');
   const path = line.path();
-  monitor.media.attach(unit, () => host.openPack(path, readOnly, machine.drive(unit).pack));
+  session.media.attach(unit, (drive) => files.openPack(path, readOnly, drive));
 }
 
-function detach(monitor: Monitor, line: CommandLine): void {
+function detach({ session }: CommandContext, line: CommandLine): void {
   const word = line.required('the drive');
   line.end();
   if (missingDevice(word)) return;
-  const units = word === 'all' ? ALL_DRIVES : [driveNumber(word)];
-  for (const unit of units) if (monitor.machine.drive(unit).pack) monitor.media.attach(unit, () => undefined);
+  for (const unit of word === 'all' ? UNITS : [unitNamed(word)]) session.detach(unit);
 }
 
-function exportPack({ machine, host, media }: Monitor, line: CommandLine): void {
+function exportPack({ session }: CommandContext, line: CommandLine): void {
   const forced = line.forceSwitch();
-  const { pack, number: unit } = machine.drive(driveNumber(line.required('the drive')));
-  if (!pack) throw new InputError(`there is no pack in rk${unit}`);
-  writeOutput(host, line.outputPath(forced), 'an RK05 pack', () => media.copy(unit));
-  host.packsCopied?.([pack]);
+  const unit = unitNamed(line.required('the drive'));
+  const medium = session.machine.mediumIn(unit);
+  const kind = diskOfSize(medium.length) ?? 'a pack';
+  writeOutput(session.host, line.outputPath(forced), kind, () => session.image(unit));
+  session.host.mediaCopied?.([medium]);
 }
 
-function changeFolder({ host }: Monitor, line: CommandLine): void {
-  if (!host.changeFolder) throw new InputError('there are no folders here');
-  host.changeFolder(line.path());
+function changeFolder({ files }: CommandContext, line: CommandLine): void {
+  if (!files.changeFolder) throw new InputError('there are no folders here');
+  files.changeFolder(line.path());
 }
 
-function load({ media, host, advice }: Monitor, line: CommandLine): void {
+function load({ session, files }: CommandContext, line: CommandLine): void {
   const path = line.path();
-  const file = textOfBytes(host.readBytes(path));
-  advice.watching = false;
-  blaming(path, () => media.input({ type: 'load', file }));
+  const file = files.readBytes(path);
+  blaming(path, () => session.load(file));
 }
 
-function reset(monitor: Monitor, line: CommandLine): void {
+function reset(monitor: CommandContext, line: CommandLine): void {
   line.switches('p');
   if (line.peekWord() === 'all') line.word();
   line.end();
-  monitor.reset();
+  monitor.session.reset();
 }
 
-function quit(monitor: Monitor, line: CommandLine): void {
+function quit(monitor: CommandContext, line: CommandLine): void {
   const status = line.ended ? 0 : decimalNumber(line.word(), 0, LARGEST_STATUS);
   line.end();
   monitor.exitStatus = status;
 }
 
-function help(monitor: Monitor, line: CommandLine): void {
+function help(monitor: CommandContext, line: CommandLine): void {
   const chosen = line.ended ? COMMANDS.filter(({ summary }) => summary) : [commandNamed(line.word())];
   const width = Math.max(...chosen.map(({ name, usage }) => name.length + usage.length)) + 3;
-  for (const { name, usage, summary } of chosen) monitor.say(`${name} ${usage}`.padEnd(width) + (summary ?? ''));
+  for (const { name, usage, summary } of chosen)
+    monitor.session.console.say(`${name} ${usage}`.padEnd(width) + (summary ?? ''));
+  if (chosen.some(({ usage }) => /DRIVE|DISK/.test(usage)))
+    monitor.session.console.say(
+      `A DRIVE is ${UNIT_RANGES}. A DISK is a controller: ${DISK_TYPES.map(({ name }) => name).join(', ')}; step and back also take disk, for any.`,
+    );
 }
 
 const COMMANDS: readonly Command[] = [
   { name: 'reset', usage: '', summary: 'reset the processor and every device', run: reset },
-  { name: 'examine', usage: '[-bmv] PLACE', summary: 'print a register, an address or a range', run: examine },
+  {
+    name: 'examine',
+    usage: '[-bmv] PLACE',
+    summary: 'print a register, an address or a range',
+    run: ({ session }, line) => examine(session, line),
+  },
   {
     name: 'deposit',
     usage: '[-bv] PLACE VALUE',
     summary: 'store an octal value or an instruction',
-    run: ({ media }, line) => media.input(parseDeposit(line)),
+    run: ({ session }, line) => session.media.input(parseDeposit(line)),
   },
   { name: 'run', usage: '[ADDR]', summary: 'reset, then go', run: (monitor, line) => go(monitor, line, true) },
   { name: 'go', usage: '[ADDR] [until "TEXT"]', summary: 'run until something stops the machine', run: go },
-  { name: 'step', usage: '[N|rk]', summary: 'run N instructions, or to the next disk event', run: step },
+  { name: 'step', usage: '[N|DISK]', summary: 'run N instructions, or to the next disk event', run: step },
   { name: 'continue', usage: '', summary: 'go on from where it stopped', run: go },
-  { name: 'boot', usage: 'rkN', summary: 'start the system on a pack', run: boot },
+  { name: 'boot', usage: 'DRIVE', summary: 'start the system on a pack', run: boot },
   {
     name: 'break',
-    usage: '[-rwsx] ADDR|rk ...',
+    usage: '[-rwsx] ADDR|DISK ...',
     summary: 'stop at an instruction, a read or write, or a disk command',
-    run: addBreakpoints,
+    run: ({ session }, line) => addBreakpoints(session, line),
   },
-  { name: 'nobreak', usage: '[ADDR|rk ...]', summary: 'remove one breakpoint, or all', run: removeBreakpoints },
-  { name: 'attach', usage: '[-r] rkN FILE', summary: 'put a pack in a drive; -r for read-only', run: attach },
-  { name: 'detach', usage: 'rkN', summary: 'take it out', run: detach },
+  {
+    name: 'nobreak',
+    usage: '[ADDR|DISK ...]',
+    summary: 'remove one breakpoint, or all',
+    run: ({ session }, line) => removeBreakpoints(session, line),
+  },
+  { name: 'attach', usage: '[-r] DRIVE FILE', summary: 'put a pack in a drive; -r for read-only', run: attach },
+  { name: 'detach', usage: 'DRIVE', summary: 'take it out', run: detach },
   { name: 'save', usage: '[-f] FILE', summary: 'write a snapshot of the whole machine', run: time.save },
   { name: 'restore', usage: 'FILE', summary: "go back to one, or to a recording's end", run: time.restore },
   { name: 'load', usage: 'FILE', summary: 'load an absolute-loader file', run: load },
   { name: 'exit', usage: '[STATUS]', run: quit },
   { name: 'quit', usage: '[STATUS]', summary: 'end the program', run: quit },
   { name: 'bye', usage: '[STATUS]', run: quit },
-  { name: 'set', usage: 'DEVICE OPTION', summary: 'such as cpu 11/70, rk0 locked, kernel raflg=0', run: set },
-  { name: 'show', usage: 'WHAT', summary: VIEW_NAMES.join(', '), run: show },
+  {
+    name: 'set',
+    usage: 'DEVICE OPTION',
+    summary: 'such as cpu 11/70, rk0 locked, kernel raflg=0',
+    run: ({ session }, line) => set(session, line),
+  },
+  { name: 'show', usage: 'WHAT', summary: VIEW_NAMES.join(', '), run: ({ session }, line) => show(session, line) },
   { name: 'do', usage: 'FILE', summary: 'run a script', run: (monitor, line) => monitor.runFile(line.path()) },
   {
     name: 'echo',
     usage: 'TEXT',
     summary: 'print a line',
-    run: (monitor, line) => monitor.say(line.atString ? line.string() : line.rest()),
+    run: (monitor, line) => monitor.session.console.say(line.atString ? line.string() : line.rest()),
   },
   { name: 'send', usage: '[delay=N] "TEXT"', summary: 'queue keys, N microseconds apart', run: send },
   {
     name: 'expect',
     usage: '"TEXT" [COMMANDS]',
     summary: 'stop when the guest next prints TEXT',
-    run: ({ expectations }, line) => expectations.add({ text: awaitedText(line), actions: line.commands() }),
+    run: ({ session }, line) => session.console.expectations.add({ text: awaitedText(line), actions: line.commands() }),
   },
   {
     name: 'noexpect',
     usage: '["TEXT"]',
     summary: 'stop waiting for it',
-    run: ({ expectations }, line) => expectations.remove(line.ended ? undefined : line.string()),
+    run: ({ session }, line) => session.console.expectations.remove(line.ended ? undefined : line.string()),
   },
   {
     name: 'fault',
-    usage: 'rkN KIND [BLOCK [TIMES]]',
+    usage: 'DRIVE KIND [BLOCK [TIMES]]',
     summary: 'make a drive or a sector fail',
-    run: ({ media }, line) => media.input(parseFault(line)),
+    run: ({ session }, line) => session.media.input(parseFault(session.machine, line)),
   },
   { name: 'record', usage: '[-f] FILE', summary: 'record the run from here on', run: time.record },
   { name: 'norecord', usage: '', summary: 'end the recording, and write it', run: time.endRecording },
   { name: 'replay', usage: 'FILE', summary: 'play a recording', run: time.replay },
   {
     name: 'back',
-    usage: '[N|rk|break]',
+    usage: '[N|DISK|break]',
     summary: 'go back N instructions, or to the last disk event or breakpoint',
     run: time.back,
   },
@@ -223,7 +230,7 @@ const COMMANDS: readonly Command[] = [
   },
   {
     name: 'export',
-    usage: 'rkN [-f] FILE',
+    usage: 'DRIVE [-f] FILE',
     summary: 'write a copy of a pack; -f writes over a disk image',
     run: exportPack,
   },

@@ -1,12 +1,11 @@
 // `show buffers`, `show queue`, `show processes` and `show kernel`.
+
 import { deviceName } from '../block/buf.ts';
-import { describeWait } from '../block/deadlock.ts';
 import { printable, table } from '../common/text.ts';
-import { Process } from '../kernel/proc/process.ts';
 import { SETTINGS, settingText } from '../kernel/settings.ts';
+import type { CacheView } from '../machine/guest-kernel.ts';
 import { KILOBYTE } from '../machine/machine.ts';
-import type { CacheView } from './cache-view.ts';
-import type { Monitor } from './monitor.ts';
+import type { Session } from '../session/session.ts';
 
 const NO_CACHE = ['No kernel is running whose buffers can be read.'];
 
@@ -17,8 +16,8 @@ function describeCounts({ counts }: CacheView): string[] {
   return [`Reads: ${hits} hits, ${misses} misses${rate}; ${readAheads} blocks read ahead`];
 }
 
-export function showBuffers({ kernel }: Monitor): string[] {
-  const view = kernel.cacheView();
+export function showBuffers({ kernel }: Session): string[] {
+  const view = kernel.guest?.cache();
   if (!view) return NO_CACHE;
   const rows = view.buffers.map(({ holds, flags, owner }, index) => [
     index,
@@ -34,11 +33,11 @@ export function showBuffers({ kernel }: Monitor): string[] {
   ];
 }
 
-export function showQueue({ kernel }: Monitor): string[] {
-  const view = kernel.cacheView();
+export function showQueue({ kernel }: Session): string[] {
+  const view = kernel.guest?.cache();
   if (!view) return NO_CACHE;
-  const rows = view.queue.map(({ drive, active, read, block, cylinder, bytes, buffer }) => [
-    `rk${drive}`,
+  const rows = view.queue.map(({ unit, active, read, block, cylinder, bytes, buffer }) => [
+    unit,
     active ? 'active' : 'waiting',
     read ? 'read' : 'write',
     block,
@@ -53,25 +52,23 @@ export function showQueue({ kernel }: Monitor): string[] {
   ];
 }
 
-export function showProcesses({ kernel }: Monitor): string[] {
-  const scheduler = kernel.core?.scheduler;
-  if (!scheduler) return ['The hosted kernel is not running.'];
-  const rows = scheduler.threads.map((proc) => {
-    const user = proc instanceof Process && proc.state !== 'zombie' ? proc : undefined;
-    return [
-      proc.pid,
-      (proc instanceof Process ? proc.parent?.pid : undefined) ?? 0,
-      proc === scheduler.current && !scheduler.idle ? 'running' : proc.state,
-      proc.priority,
-      user ? `${Math.ceil(user.space.bytes / KILOBYTE)}k${user.loaded ? '' : ' swapped'}` : '-',
-      printable(proc.name),
-      proc.state === 'sleeping' ? describeWait(proc) : '',
-    ];
-  });
+export function showProcesses({ kernel }: Session): string[] {
+  if (!kernel.guest) return ['No kernel is running whose processes can be read.'];
+  const rows = kernel.guest
+    .processes()
+    .map(({ pid, parent, state, priority, memory, name, waitsFor = '' }) => [
+      pid,
+      parent,
+      state,
+      priority,
+      memory ? `${Math.ceil(memory.bytes / KILOBYTE)}k${memory.swapped ? ' swapped' : ''}` : '-',
+      printable(name) || '-',
+      waitsFor,
+    ]);
   return table(['pid', 'parent', 'state', 'priority', 'memory', 'program', 'waits for'], rows);
 }
 
-export function showKernel({ kernel }: Monitor): string[] {
+export function showKernel({ kernel }: Session): string[] {
   const settings = Object.keys(SETTINGS).map((name) => `${name}=${settingText(kernel.settings, name)}`);
   return [`Kernel: ${kernel.choice}; ${settings.join(' ')}`];
 }

@@ -1,49 +1,71 @@
 // The `show` command.
+
 import { InputError } from '../common/errors.ts';
 import { octal } from '../common/words.ts';
-import { RK11_REGISTERS } from '../devices/rk/registers.ts';
+import { PC } from '../cpu/status.ts';
+import type { DeviceType } from '../devices/device-type.ts';
+import { DEVICE_TYPES, DISK_TYPES, diskTypeNamed } from '../devices/registry.ts';
+import { controllerView, type DriveView, registerWords } from '../inspect/devices.ts';
 import { REGISTER_NAMES } from '../isa/instructions.ts';
-import { KILOBYTE } from '../machine/machine.ts';
+import { KILOBYTE, type Machine } from '../machine/machine.ts';
+import { instructionAt } from '../session/places.ts';
+import type { Session } from '../session/session.ts';
 import { SECOND } from '../unibus/clock.ts';
 import { decodeRegister } from '../unibus/registers.ts';
-import { listBreakpoints } from './breakpoints.ts';
-import { asLiteral, type CommandLine, decimalNumber } from './command-line.ts';
-import type { Monitor } from './monitor.ts';
-import { type DriveView, rkView } from './rk-view.ts';
-import { choose } from './settings.ts';
+import { asLiteral, type CommandLine, choose, decimalNumber } from './command-line.ts';
 import { showBuffers, showKernel, showProcesses, showQueue } from './show-kernel.ts';
 import { missingDevice, SIMULATOR_VIEWS } from './simh-extras.ts';
 
-function describeDrive({ unit, pack, cylinder, sector, seeking, locked, faults }: DriveView): string {
+function describeDrive(
+  { unit, type, pack, cylinder, sector, seeking, locked, faults }: DriveView,
+  typed: boolean,
+): string {
   const arm = seeking ? `arm moving to cylinder ${cylinder}` : `arm on cylinder ${cylinder}`;
-  const facts = [pack, arm, `sector ${sector} under the heads`, locked ? 'write-locked' : 'writable'];
-  return `rk${unit}: ${[...facts, ...faults.map((fault) => `fault: ${fault}`)].join(', ')}`;
+  const facts = [
+    pack,
+    ...(typed ? [type.name.toUpperCase()] : []),
+    arm,
+    `sector ${sector} under the heads`,
+    locked ? 'write-locked' : 'writable',
+  ];
+  return `${unit}: ${[...facts, ...faults.map((fault) => `fault: ${fault}`)].join(', ')}`;
 }
 
-function showRk({ machine }: Monitor): string[] {
-  const view = rkView(machine);
+/** `remarks` go after the titles of the registers that they are for. */
+function showRegisters(machine: Machine, type: DeviceType, remarks: Readonly<Record<string, string>> = {}): string[] {
+  const words = registerWords(machine, type);
+  return type.registers.flatMap((layout, index) => [
+    `${layout.name} ${octal(words[index])}  ${layout.title}${remarks[layout.name] ?? ''}`,
+    ...decodeRegister(layout, words[index]).map(
+      ({ bits, name, text, meaning }) => `  ${bits.padStart(5)}  ${name.padEnd(9)}  ${text.padEnd(13)}  ${meaning}`,
+    ),
+  ]);
+}
+
+function showDevice(machine: Machine, type: DeviceType): string[] {
+  const disk = diskTypeNamed(type.name);
+  if (!disk) return showRegisters(machine, type);
+  const { block, activity, interruptPending, drives } = controllerView(machine, disk);
   return [
-    ...RK11_REGISTERS.flatMap((layout, index) => [
-      `${layout.name} ${octal(view.words[index])}  ${layout.title}${layout.name === 'RKDA' ? `: block ${view.block}` : ''}`,
-      ...decodeRegister(layout, view.words[index]).map(
-        ({ bits, name, text, meaning }) => `  ${bits.padStart(5)}  ${name.padEnd(9)}  ${text.padEnd(13)}  ${meaning}`,
-      ),
-    ]),
-    `Controller: ${view.activity}${view.interruptPending ? '; interrupt pending' : ''}`,
-    ...(view.drives.length > 0 ? view.drives.map(describeDrive) : ['No drive holds a pack.']),
+    ...showRegisters(machine, type, { [disk.diskAddress]: `: block ${block}` }),
+    `Controller: ${activity}${interruptPending ? '; interrupt pending' : ''}`,
+    ...orNone(
+      drives.map((drive) => describeDrive(drive, disk.driveTypes.length > 1)),
+      'No drive holds a pack.',
+    ),
   ];
 }
 
-function showHistory({ history }: Monitor, word: string): string[] {
+function showHistory({ instructionHistory: history }: Session, word: string): string[] {
   const [name, most] = word.split('=');
   choose('show cpu', name, ['history']);
   if (history.length === 0) throw new InputError('no history is kept; begin with set cpu history=1000');
   return history.lines(most === undefined ? history.length : decimalNumber(most, 1));
 }
 
-function showCpu(monitor: Monitor, line: CommandLine): string[] {
-  if (!line.ended) return showHistory(monitor, line.word());
-  const { cpu, bus } = monitor.machine;
+function showCpu(session: Session, line: CommandLine): string[] {
+  if (!line.ended) return showHistory(session, line.word());
+  const { cpu, bus } = session.machine;
   const { name, floatOption } = cpu.model;
   return [
     `${name}, ${bus.memory.size / KILOBYTE} KB, ${cpu.floatFitted ? '' : 'no'}${floatOption}`,
@@ -53,7 +75,7 @@ function showCpu(monitor: Monitor, line: CommandLine): string[] {
   ];
 }
 
-function showTime({ machine: { bus, interpreter } }: Monitor): string[] {
+function showTime({ machine: { bus, interpreter } }: Session): string[] {
   const seconds = (time: number): string => `${(time / SECOND).toFixed(6)} s`;
   const { instructions, waited } = interpreter;
   return [
@@ -63,32 +85,45 @@ function showTime({ machine: { bus, interpreter } }: Monitor): string[] {
 
 const orNone = (lines: string[], none: string): string[] => (lines.length > 0 ? lines : [none]);
 
-const VIEWS: Readonly<Record<string, (monitor: Monitor, line: CommandLine) => string[]>> = {
-  rk: showRk,
+type View = (session: Session, line: CommandLine) => string[];
+
+const viewsOf = (types: readonly DeviceType[]): Record<string, View> =>
+  Object.fromEntries(types.map((type): [string, View] => [type.name, ({ machine }) => showDevice(machine, type)]));
+
+/** An abbreviation means the first that it begins. */
+const VIEWS: Readonly<Record<string, View>> = {
+  ...viewsOf(DISK_TYPES),
   buffers: showBuffers,
   queue: showQueue,
   processes: showProcesses,
   kernel: showKernel,
   cpu: showCpu,
   time: showTime,
-  breakpoints: (monitor) => orNone(listBreakpoints(monitor), 'No breakpoints.'),
-  expect: ({ expectations }) =>
+  breakpoints: ({ breakpoints }) => orNone(breakpoints.all, 'No breakpoints.'),
+  expect: ({ console: { expectations } }) =>
     orNone(
       expectations.all.map(({ text }) => asLiteral(text)),
       'No text is awaited.',
     ),
+  ...viewsOf(DEVICE_TYPES),
 };
 
 export const VIEW_NAMES: readonly string[] = Object.keys(VIEWS);
 
-export function show(monitor: Monitor, line: CommandLine): void {
+export function show(session: Session, line: CommandLine): void {
   const subject = line.peekWord();
   if (missingDevice(subject) || SIMULATOR_VIEWS.test(subject)) {
-    monitor.host.notice(`show ${subject} means nothing here`);
+    session.host.notice(`show ${subject} means nothing here`);
     return;
   }
-  const name = choose('show', line.required('what to show').replace(/^rk[0-7]$/, 'rk'), VIEW_NAMES);
-  const lines = VIEWS[name](monitor, line);
+  const name = choose('show', line.required('what to show').replace(/^([a-z]+)\d$|^(tt)[io]$/, '$1$2'), VIEW_NAMES);
+  const lines = VIEWS[name](session, line);
   line.end();
-  for (const text of lines) monitor.say(text);
+  for (const text of lines) session.console.say(text);
+}
+
+/** Says why the machine has stopped, and where. */
+export function reportStop({ machine, console }: Session, reason: string): void {
+  const pc = machine.cpu.r[PC];
+  console.say(`${reason}, PC: ${octal(pc)} (${instructionAt(machine, pc, true)?.text ?? 'no instruction'})`);
 }

@@ -1,4 +1,6 @@
-// What SIMH has and this machine has not, so that a published boot script is either run or told what it needs.
+// What SIMH has and this machine may not, so that a published boot script is either run or told what it needs. A device
+// that is in the registry is never missing.
+import { DEVICE_TYPES } from '../devices/registry.ts';
 
 /** Without one of these, a system that attaches it has no files. */
 const DISKS: Readonly<Record<string, string>> = {
@@ -51,6 +53,7 @@ export interface MissingDevice {
 /** For SIMH's name of a device or of one of its units, such as `rl0` or `rqb1`. */
 export function missingDevice(word: string): MissingDevice | undefined {
   const name = word.replace(/\d+$/, '').replace(/^(rq|xq|xu|rh|rp)[a-d]$/, '$1');
+  if (DEVICE_TYPES.some((type) => type.name === name)) return undefined;
   const isDisk = Object.hasOwn(DISKS, name);
   if (!isDisk && !Object.hasOwn(OTHERS, name)) return undefined;
   return { lack: `this machine has no ${(isDisk ? DISKS : OTHERS)[name]} (${word})`, isDisk };
@@ -62,7 +65,7 @@ export const SIMULATOR_SETTINGS =
 
 /** Options, of devices that are here, which have nothing to change. */
 export const IDLE_OPTIONS =
-  /^((no)?(auto(size|config(ure)?)?|cis|idle|bevent|stop_ioe)|rk05|format|address|vector|(no)?debug|uc|ksr|7p|[56]0hz|rh11|rh70|urh11|urh70|u22|time|wait)(=|$)/;
+  /^((no)?(auto(size|config(ure)?)?|cis|idle|bevent|stop_ioe)|format|address|vector|(no)?debug|uc|ksr|7p|[56]0hz|rh11|rh70|urh11|urh70|u22|time|wait)(=|$)/;
 
 /** What `show` would tell of SIMH itself. */
-export const SIMULATOR_VIEWS = /^(ver|conf|dev|iospace|cons|thro|mod|clk|tt[io])/;
+export const SIMULATOR_VIEWS = /^(ver|conf|dev|iospace|cons|thro|mod)/;

@@ -1,4 +1,5 @@
 // Kernel processes, the block layer and the RK driver, on the emulated controller.
+
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import {
@@ -15,13 +16,12 @@ import {
   Simulation,
 } from '../../src/block/index.ts';
 import { wordAt } from '../../src/common/words.ts';
-import { Pack } from '../../src/index.ts';
 import { Core } from '../../src/kernel/core/core.ts';
 import { RAM_BLOCKS, RAM_MAJOR } from '../../src/kernel/drivers/ram-disk.ts';
 import { SECOND } from '../../src/unibus/clock.ts';
-import { numberedPack, ofType, Rig } from '../support/rig.ts';
+import { mediumOf, numberedPack, ofType, Rig } from '../support/rig.ts';
 
-const IMAGE = numberedPack().bytes;
+const IMAGE = numberedPack().toBytes();
 const USER = 0o400000;
 
 class Kernel extends Rig {
@@ -30,7 +30,7 @@ class Kernel extends Rig {
 
   constructor(settings = {}) {
     super();
-    for (const unit of [0, 1]) this.machine.attach(unit, new Pack(IMAGE));
+    for (const unit of [0, 1]) this.machine.attach(`rk${unit}`, mediumOf(IMAGE));
     this.core = new Core(this.machine, settings);
   }
 
@@ -82,7 +82,7 @@ test('for each transfer the trace shows queueing, command, interrupt, biodone an
     raw(1, B_WRITE, 50, 512, USER + 0o40000),
   );
   expect(results).toEqual([100, 0, [0, 2048], [0, 512]]);
-  expect([kernel.word(USER + 1536), kernel.machine.drive(1).pack.block(2000)[0]]).toEqual([303, 0o77]);
+  expect([kernel.word(USER + 1536), kernel.machine.drive('rk1').medium.block(2000)[0]]).toEqual([303, 0o77]);
   const queued = ofType(kernel.events, 'bio.queue');
   expect(queued.length).toBe(6);
   for (const { request, async, pid, block } of queued) {
@@ -271,10 +271,10 @@ describe('random processes, held against a plain array of blocks', () => {
     const kernel = new Kernel(settings);
     const { bio } = kernel.core;
     const onDisk = (index: number) =>
-      wordAt(kernel.machine.drive(spread(index).dev).pack.block(spread(index).block), 0);
+      wordAt(kernel.machine.drive(`rk${spread(index).dev}`).medium.block(spread(index).block), 0);
     const model = Array.from({ length: BLOCKS }, (_, index) => onDisk(index));
     for (const { index, ...rest } of faults)
-      kernel.machine.drive(spread(index).dev).sectorFaults.set(spread(index).block, rest);
+      kernel.machine.drive(`rk${spread(index).dev}`).sectorFaults.set(spread(index).block, rest);
     // A write that the driver gives up on is lost, and the block is what the disk has.
     kernel.bus.trace.listen((event) => {
       const index = (event.block - 1) / 397;

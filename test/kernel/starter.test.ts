@@ -1,15 +1,14 @@
 // The hosted kernel, with the starter pack's own programs.
+
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { InputError, RunFailure } from '../../src/common/errors.ts';
 import { checkFileSystem } from '../../src/formats/unix-fs/check.ts';
 import { V7 } from '../../src/formats/unix-fs/layout.ts';
 import { mkfs } from '../../src/formats/unix-fs/mkfs.ts';
-import { Pack } from '../../src/index.ts';
-import { Session } from '../../src/lab/session.ts';
-import { SECOND } from '../../src/unibus/clock.ts';
+import { ONE_SECOND, ShellSession } from '../../src/lab/shell-session.ts';
 import { scratch } from '../support/command.ts';
-import { ofType, Rig } from '../support/rig.ts';
+import { mediumOf, ofType, Rig } from '../support/rig.ts';
 import { program, starter, starterWith, synced, traceOf } from '../support/unix.ts';
 
 const WORK: [string, string][] = [
@@ -99,7 +98,7 @@ test('the interrupt key ends a command, and erase and kill edit a line', () => {
   session.type('sleep 1000; echo no\r').wait(3);
   expect(session.type('\x7f').until('# ')).not.toContain('\nno');
   expect(session.command('junk\x15echo ax\bb')).toBe('ab\n');
-  expect(session.now).toBeLessThan(10 * SECOND);
+  expect(session.now).toBeLessThan(10 * ONE_SECOND);
 });
 
 describe("a program's own mistake is its own signal", () => {
@@ -154,7 +153,7 @@ describe('a pack that cannot be booted', () => {
     [mkfs({ layout: V7 }).bytes, 'seems to be a Unix V7 file system'],
     [mkfs().bytes, 'needs a pack with /etc/init'],
   ])('is refused with what it seems to be', (image, message) => {
-    expect(() => new Session({ kernel: 'hosted', packs: [image] })).toThrow(message);
+    expect(() => new ShellSession({ kernel: 'hosted', packs: [image] })).toThrow(message);
   });
 
   test('an init that is no program is a named panic', () => {
@@ -173,8 +172,8 @@ describe('a pack that cannot be booted', () => {
       const image = starterWith().bytes;
       for (const [offset, value] of bytes) image[offset] = value;
       try {
-        const session = new Session({ kernel: 'hosted', packs: [image] });
-        session.limit = 60 * SECOND;
+        const session = new ShellSession({ kernel: 'hosted', packs: [image] });
+        session.limit = 60 * ONE_SECOND;
         session.logIn().command('ls -l / /bin; cp medium a; rm big small; mkdir d; sync');
       } catch (error) {
         expect(error instanceof InputError || error instanceof RunFailure, String(error?.stack)).toBe(true);
@@ -187,7 +186,7 @@ describe('a pack that cannot be booted', () => {
 describe('the monitor', () => {
   async function booted(options = {}) {
     const rig = new Rig();
-    rig.machine.attach(0, new Pack(starterWith().bytes, options));
+    rig.machine.attach('rk0', mediumOf(starterWith().bytes, options));
     await rig.do('set kernel hosted', 'expect "# "', 'boot rk0');
     return rig;
   }
@@ -195,7 +194,7 @@ describe('the monitor', () => {
   test('shows buffers, the queue and processes in the middle of a read', async () => {
     const rig = await booted();
     await rig.do('set kernel queue=look', 'send "cat big >/dev/null\\r"', 'step 3000');
-    while (!rig.machine.rk11.busy) await rig.do('step');
+    while (!rig.machine.slot('rk').device.busy) await rig.do('step');
     expect(await rig.do('show buffers')).toMatch(
       /0\/0 +\d+ +\d+ +B_BUSY B_READ.*\n(.*\n)*Free list.*\nReads: \d+ hits/,
     );

@@ -16,8 +16,8 @@ test('machines and packs are named, copied, downloaded and deleted, and an unloa
     page.addInitScript(() => Object.assign(StorageManager.prototype, { persist: async () => true }));
   const user = await atPrompt(visit, '#tab=drives', { prepare });
   const { page, tab, click, enter, shows, downloaded } = user;
-  await user.drop('[data-drive="1"]', 'data.rk05', dataPack());
-  await shows('[data-drive="1"]', 'data.rk05');
+  await user.drop('[data-drive="rk1"]', 'data.rk05', dataPack());
+  await shows('[data-drive="rk1"]', 'data.rk05');
   await user.type('mount /dev/rk1 /mnt\n', /mnt\n#$/);
   await echo(user, 'kept', '/mnt/f');
   expect(filesOn(await downloaded('Download rk1'))).toEqual({ f: 'kept\n' });
@@ -30,7 +30,7 @@ test('machines and packs are named, copied, downloaded and deleted, and an unloa
   await click('Copy pack <b>notes');
   expect(filesOn(await downloaded('Download pack <b>notes (copy).rk05'))).toEqual({ f: 'kept\n', g: 'too\n' });
   await click('Delete pack <b>notes (copy).rk05');
-  await page.getByLabel('Load <b>notes into').selectOption('1');
+  await page.getByLabel('Load <b>notes into').selectOption('rk1');
   await shows('[data-pack="<b>notes"]', 'rk1 of Starter pack');
   await cat(user, '/mnt/g', 'too');
   await shows('#panel', 'has promised to keep');
@@ -63,7 +63,7 @@ test('a pack that is reset, or repaired, is kept as it was', async () => {
   await echo(user, 'kept', 'f');
   await user.click('Reset rk0');
   await user.shows('.news', 'before reset');
-  await user.drop('[data-drive="1"]', 'bad.rk05', withBlockAlsoFree(dataPack({ f: 'theirs' }), '/f'));
+  await user.drop('[data-drive="rk1"]', 'bad.rk05', withBlockAlsoFree(dataPack({ f: 'theirs' }), '/f'));
   await user.click('Repair it');
   await user.shows('.news', /is repaired: the free list.*before repair/);
   expect(filesOn(await user.downloaded('Download rk1'))).toEqual({ f: 'theirs' });

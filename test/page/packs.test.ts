@@ -45,10 +45,10 @@ test('a packed image can be dropped on a drive and mounted, and a wrong file is 
   const { sees, type, tab, drop, shows } = await visit();
   await sees(/#$/);
   await tab('Drives');
-  await drop('[data-drive="1"]', '<b>page.rk05', Buffer.from('<!DOCTYPE html><p>Not found'));
-  await shows('[role=alert]', '<b>page.rk05: not an RK05 pack: it seems to be a web page');
-  await drop('[data-drive="1"]', 'données 1', gzipSync(starterWith({ hello: 'from drive 1\n' }).bytes));
-  await shows('[data-drive="1"]', 'données 1');
+  await drop('[data-drive="rk1"]', '<b>page.rk05', Buffer.from('<!DOCTYPE html><p>Not found'));
+  await shows('[role=alert]', '<b>page.rk05: not a disk image: it seems to be a web page');
+  await drop('[data-drive="rk1"]', 'données 1', gzipSync(starterWith({ hello: 'from drive 1\n' }).bytes));
+  await shows('[data-drive="rk1"]', 'données 1');
   await type('mount /dev/rk1 /mnt; cat /mnt/hello\n', /from drive 1\n#$/);
 });
 
@@ -61,7 +61,7 @@ test.each([
   const user = await atPrompt(visit);
   await user.type('chdir /tmp\n', /tmp\n#$/);
   await user.drop('.console', name, bytes);
-  await user.shows('.problem', `${name}: not an RK05 pack: it seems to be ${what}`);
+  await user.shows('.problem', `${name}: not a disk image: it seems to be ${what}`);
   await user.type('pwd\n', /\n\/tmp\n#$/);
 });
 

@@ -66,12 +66,12 @@ test.each(
     async unload() {
       await click('Unload rk1');
       await tab('Machines');
-      await page.getByLabel('Load data.rk05 into').selectOption('1');
+      await page.getByLabel('Load data.rk05 into').selectOption('rk1');
       await shows('[data-pack="data.rk05"]', 'rk1 of');
     },
     async protect(choice) {
       for (const text of ['Protected', /Protect\n/])
-        await click(`Write-protect rk${choice % 2}`).then(() => shows(`[data-drive="${choice % 2}"]`, text));
+        await click(`Write-protect rk${choice % 2}`).then(() => shows(`[data-drive="rk${choice % 2}"]`, text));
     },
     download: (choice) => check(choice % 2),
     async 'go back'(choice) {
@@ -82,8 +82,8 @@ test.each(
     },
     set: (choice) => tab('Cache').then(() => page.getByLabel('Profile').selectOption(choice % 2 ? 'v7' : 'v6')),
   };
-  await user.drop('[data-drive="1"]', 'data.rk05', dataPack());
-  await shows('[data-drive="1"]', 'data.rk05');
+  await user.drop('[data-drive="rk1"]', 'data.rk05', dataPack());
+  await shows('[data-drive="rk1"]', 'data.rk05');
   for (const [name, choice] of steps) {
     await ready();
     await actions[name](choice);

@@ -139,7 +139,7 @@ test('every way of starting a new future asks, and the old one is kept', async (
     ['Cache', () => click('Boot')],
     ['Drives', () => click('Write-protect rk0')],
     ['Drives', () => click('Reset rk0')],
-    ['Drives', () => user.drop('[data-drive="1"]', 'data.rk05', dataPack())],
+    ['Drives', () => user.drop('[data-drive="rk1"]', 'data.rk05', dataPack())],
     ['Files', () => user.drop('.files', 'new', Buffer.from('x'))],
     ['Files', () => page.locator('.xterm-helper-textarea').press('x')],
   ];

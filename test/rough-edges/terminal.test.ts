@@ -1,14 +1,14 @@
 // Typing at old Unix.
+
 import { spawnSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
 import { bytesOfText } from '../../src/common/text.ts';
-import { Pack } from '../../src/devices/pack.ts';
 import { openVolume } from '../../src/formats/identify.ts';
 import { starterPack } from '../../src/kernel/starter-pack.ts';
 import { CLI, scratch } from '../support/command.ts';
 import { needMedia, V6_ROOT, V6_SOURCES } from '../support/media.ts';
 import { PATIENCE } from '../support/patience.ts';
-import { Rig } from '../support/rig.ts';
+import { mediumOf, Rig } from '../support/rig.ts';
 import { bootV6 } from '../support/v6.ts';
 
 /** The text as a terminal would leave it. */
@@ -17,7 +17,7 @@ const onScreen = (text: string) =>
 
 async function starter() {
   const rig = new Rig();
-  rig.machine.attach(0, new Pack(starterPack()));
+  rig.machine.attach('rk0', mediumOf(starterPack()));
   await rig.do('set kernel hosted', 'expect "# "', 'boot rk0');
   return rig;
 }
@@ -29,7 +29,7 @@ describe.each(['hosted', 'real V6'])('on the %s kernel', (kernel) => {
     return bootV6();
   };
   const press = (rig: Rig, keys: string, until = '\\n# ') => {
-    rig.monitor.typist.press(bytesOfText(keys));
+    rig.session.console.typist.press(bytesOfText(keys));
     return rig.do(`go until "${until}"`);
   };
 
@@ -48,9 +48,9 @@ describe.each(['hosted', 'real V6'])('on the %s kernel', (kernel) => {
   test('50 KB pasted while the guest is busy arrives as it was written', async (context) => {
     const rig = await boot(context);
     const text = `#define A '@'\n${'x'.repeat(700)}\n${Array.from({ length: 1000 }, (_, line) => `${line} ${'abc#@\\'.repeat(8)}.\n`).join('')}`;
-    rig.monitor.typist.paste(bytesOfText(`sleep 5; cat >/tmp/f\n${text}\x04sync; sleep 3; ls /etc\n`));
+    rig.session.console.typist.paste(bytesOfText(`sleep 5; cat >/tmp/f\n${text}\x04sync; sleep 3; ls /etc\n`));
     await rig.do('go until "init"');
-    const volume = openVolume(rig.machine.packToBoot(0).bytes);
+    const volume = openVolume(rig.machine.mediumIn('rk0').toBytes());
     expect(Buffer.from(volume.contents(volume.lookup('/tmp/f'))).toString()).toBe(text);
   });
 });

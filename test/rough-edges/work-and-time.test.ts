@@ -1,14 +1,14 @@
 // Nothing is lost, and the host's clock and processor are respected. The page's side is in test/page.
+
 import { execFile, spawnSync } from 'node:child_process';
 import { promisify } from 'node:util';
 import { describe, expect, test } from 'vitest';
-import { Pack } from '../../src/devices/pack.ts';
 import { starterPack } from '../../src/kernel/starter-pack.ts';
 import { SECOND } from '../../src/unibus/clock.ts';
 import { CLI, ENVIRONMENT, scratch } from '../support/command.ts';
 import { needMedia, readMedia, V6_ROOT } from '../support/media.ts';
 import { withoutUpdate } from '../support/packs.ts';
-import { Rig } from '../support/rig.ts';
+import { mediumOf, Rig } from '../support/rig.ts';
 
 const inLatin1 = (folder, ...args: string[]) => folder.run(['disk', ...args]).then(({ stdout }) => stdout);
 
@@ -88,8 +88,8 @@ describe('beside a wall clock that only counts sleeps', () => {
         wall.time += milliseconds;
       },
     };
-    Object.assign(rig.monitor.host, { wall, keyboard: true });
-    rig.machine.attach(0, new Pack(starterPack()));
+    Object.assign(rig.session.host, { wall, keyboard: true });
+    rig.machine.attach('rk0', mediumOf(starterPack()));
     await rig.do('set kernel hosted', 'set pace fast', 'expect "# "', 'boot rk0');
     return { rig, wall };
   }

@@ -1,13 +1,14 @@
 // A machine in this process, driven as the monitor drives it.
+
 import { BLOCK_BYTES } from '../../src/common/bytes.ts';
 import { InputError } from '../../src/common/errors.ts';
-import { Pack } from '../../src/devices/pack.ts';
 import { PACK_BYTES } from '../../src/formats/pack-image.ts';
 import { assemble } from '../../src/isa/assemble.ts';
-import { Machine } from '../../src/machine/machine.ts';
+import { Medium } from '../../src/media/medium.ts';
 import { asLiteral } from '../../src/monitor/command-line.ts';
 import { Monitor } from '../../src/monitor/monitor.ts';
-import { namedPlace } from '../../src/monitor/places.ts';
+import { namedPlace } from '../../src/session/places.ts';
+import { Session } from '../../src/session/session.ts';
 import { MILLISECOND, SECOND } from '../../src/unibus/clock.ts';
 import type { TraceEvent } from '../../src/unibus/trace.ts';
 
@@ -17,17 +18,21 @@ const PATIENCE = 3600 * SECOND;
 
 /** Word 0 of each block is the block's number, and the others count up from it. */
 export function numberedPack(options = {}) {
-  const words = Uint16Array.from({ length: PACK_BYTES / 2 }, (_, index) => {
-    const perBlock = BLOCK_BYTES / 2;
-    return Math.floor(index / perBlock) + (index % perBlock);
-  });
-  return new Pack(new Uint8Array(words.buffer), options);
+  const size = options.size ?? PACK_BYTES;
+  const subarray = (start: number, end: number) => {
+    const bytes = new Uint8Array(Math.min(end, size) - start);
+    for (let at = start; at < start + bytes.length; at++)
+      bytes[at - start] = (Math.floor(at / BLOCK_BYTES) + ((at % BLOCK_BYTES) >> 1)) >> (8 * (at & 1));
+    return bytes;
+  };
+  return mediumOf({ length: size, subarray }, options);
 }
 
+/** A pack of an RK05's size, or of `size`, with the image on it. */
+export const mediumOf = (image = new Uint8Array(), { name = 'pack', readOnly = false, size = PACK_BYTES } = {}) =>
+  new Medium({ base: { name, size, readOnly, image } });
+
 export class Rig {
-  machine = new Machine();
-  cpu = this.machine.cpu;
-  bus = this.machine.bus;
   printed = '';
   files = new Map<string, Uint8Array>();
   private waitingSince = 0;
@@ -36,25 +41,33 @@ export class Rig {
     throw new InputError(`${path}: no such file`);
   };
 
-  monitor = new Monitor(this.machine, {
-    keyboard: false,
-    wall: {
-      now: () => performance.now(),
-      sleep: async () => {
-        if (this.bus.clock.now - this.waitingSince > PATIENCE) throw new Error(`no answer after: ${this.printed}`);
+  session = new Session(
+    { kernel: 'native', keyDelay: 0 },
+    {
+      keyboard: false,
+      wall: {
+        now: () => performance.now(),
+        sleep: async () => {
+          if (this.bus.clock.now - this.waitingSince > PATIENCE) throw new Error(`no answer after: ${this.printed}`);
+        },
       },
+      printByte: (byte) => (this.printed += String.fromCharCode(byte)),
+      print: (text) => (this.printed += text),
+      notice: (text) => (this.printed += `${text}\n`),
+      openOutput: (name) => ({ name, write: (bytes) => void this.files.set(name, bytes), close: () => {} }),
     },
-    printByte: (byte) => (this.printed += String.fromCharCode(byte)),
-    print: (text) => (this.printed += text),
-    notice: (text) => (this.printed += `${text}\n`),
+  );
+  monitor = new Monitor(this.session, {
     readBytes: (path) => this.files.get(path) ?? this.noFile(path),
-    openOutput: (name) => ({ name, write: (bytes) => void this.files.set(name, bytes), close: () => {} }),
     readText: this.noFile,
     openPack: this.noFile,
   });
+  machine = this.session.machine;
+  cpu = this.machine.cpu;
+  bus = this.machine.bus;
 
   constructor(model = '11/45') {
-    this.machine.setModel(model);
+    this.session.configure({ model });
   }
 
   /** Runs monitor commands, and gives what they printed. */
@@ -109,7 +122,7 @@ export class Rig {
   }
 
   get(place: string) {
-    return namedPlace(this.machine, place).get();
+    return this.session.examine(place);
   }
 
   set(places: Record<string, number>) {

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer, type RequestListener } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { onTestFinished } from 'vitest';
-import { SYSTEMS } from '../../src/monitor/catalogue.ts';
+import { SYSTEMS } from '../../src/guests/catalogue.ts';
 import { readMedia } from './media.ts';
 
 /** A server on loopback for the length of a test. Gives its address. */

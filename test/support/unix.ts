@@ -3,7 +3,7 @@ import { executable } from '../../src/formats/a-out.ts';
 import { openVolume } from '../../src/formats/identify.ts';
 import { assemble } from '../../src/index.ts';
 import { starterPack } from '../../src/kernel/starter-pack.ts';
-import { Session } from '../../src/lab/session.ts';
+import { ShellSession } from '../../src/lab/shell-session.ts';
 import type { TraceEvent } from '../../src/unibus/trace.ts';
 
 const STARTER = starterPack();
@@ -21,10 +21,10 @@ export function starterWith(files: Record<string, string | Uint8Array> = {}) {
 
 /** The hosted kernel at the starter pack's prompt. */
 export function starter(files = {}, options = {}) {
-  return new Session({ kernel: 'hosted', packs: [starterWith(files).bytes], ...options }).logIn();
+  return new ShellSession({ kernel: 'hosted', packs: [starterWith(files).bytes], ...options }).logIn();
 }
 
-export function traceOf(session: Session, line: string) {
+export function traceOf(session: ShellSession, line: string) {
   const events: TraceEvent[] = [];
   const stop = session.machine.bus.trace.listen((event) => events.push(event));
   const output = session.command(line);
@@ -33,8 +33,8 @@ export function traceOf(session: Session, line: string) {
 }
 
 /** The file system in a drive, after a sync. */
-export function synced(session: Session, unit = 0) {
+export function synced(session: ShellSession, unit = 0) {
   session.command('sync; sync');
   session.wait(2);
-  return openVolume(session.machine.drive(unit).pack.bytes.slice());
+  return openVolume(session.machine.drive(`rk${unit}`).medium.toBytes());
 }

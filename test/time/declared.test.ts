@@ -31,7 +31,9 @@ const NOT_STORED = {
   Unibus: ['memory', 'trace'],
   Core: ['memory', 'trace'],
   Scheduler: ['trace'],
-  Drive: ['pack'],
+  Drive: ['medium'],
+  // Its type is a row of the registry.
+  Slot: ['type'],
   Dl11: ['emptyPolls'],
 };
 
@@ -74,7 +76,7 @@ function differences(original, restored) {
 async function undeclared(rig: Rig) {
   await rig.do('save s');
   const copy = await opened(rig, 'restore s');
-  const [a, b] = [rig, copy].map(({ machine, monitor }) => ({ machine, unix: monitor.kernel.unix }));
+  const [a, b] = [rig, copy].map(({ machine, session }) => ({ machine, unix: session.kernel.unix }));
   return differences(a, b);
 }
 
@@ -113,12 +115,12 @@ test('nor has the machine, in the middle of a transfer', async () => {
 
 test('state that is not declared is noticed, wherever it is', async () => {
   const rig = await busy();
-  const { unix } = rig.monitor.kernel;
+  const { unix } = rig.session.kernel;
   unix.core.writePolicy = 'bwrite';
   Object.assign(unix.init, { forks: 3 });
-  Object.assign(rig.machine.rk11, { retries: 1 });
+  Object.assign(rig.machine.slot('rk').device, { retries: 1 });
   expect((await undeclared(rig)).sort()).toEqual([
-    '.machine.rk11.retries',
+    '.machine.slots.2.device.retries',
     '.unix.core.writePolicy',
     '.unix.init.forks',
   ]);

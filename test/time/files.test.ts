@@ -1,11 +1,13 @@
 // Snapshots and recordings as files.
+
 import { rmSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { Pack } from '../../src/devices/pack.ts';
 import { starterPack } from '../../src/kernel/starter-pack.ts';
+import { Medium } from '../../src/media/medium.ts';
 import { scratch } from '../support/command.ts';
 import { needMedia, readMedia, V6_ROOT } from '../support/media.ts';
 import { filesOn } from '../support/packs.ts';
+import { mediumOf } from '../support/rig.ts';
 import { changed, everything, hosted, native, opened, traceSum } from './support.ts';
 
 test.for(['native', 'hosted'])(
@@ -43,7 +45,7 @@ test("restoring leaves the user's pack alone, and restore goes on with the keybo
 describe('a recording', () => {
   async function recorded() {
     const rig = await hosted();
-    rig.monitor.host.openPack = () => new Pack(starterPack());
+    rig.monitor.files.openPack = () => mediumOf(starterPack());
     await rig.do('send "cp medium a\\r"', 'step 50', 'record r');
     const trace = traceSum(rig);
     const shownBefore = rig.printed.length;
@@ -101,7 +103,7 @@ describe('a bad file is refused by name and cause, and the machine is untouched'
     ['checksum is wrong', (file: Buffer) => file.fill(~file[500], 500, 501)],
     ['not a snapshot', () => Buffer.from(starterPack())],
     ['newer release', (file: Buffer) => file.fill('4', 19, 20)],
-    ['data is missing', (file: Buffer) => changed(file, ({ packs }) => packs[0].chunks.fill(99_999))],
+    ['data is missing', (file: Buffer) => changed(file, ({ packs }) => packs[0][1].pack.chunks[0].fill(99_999, 1))],
   ])('%s', async (cause, spoil) => {
     const rig = native();
     await rig.do('step 9000', 'save s', 'step 9000');
@@ -146,12 +148,12 @@ describe('reading takes memory in proportion to the file', () => {
 
   test('a pack that a recording has attached and detached again is not held whole', async () => {
     const rig = native();
-    rig.monitor.host.openPack = () => new Pack();
+    rig.monitor.files.openPack = () => mediumOf();
     await rig.do('record r', ...new Array(30).fill('attach rk1 blank'), 'norecord');
-    const { journal } = (await opened(rig, 'replay r')).monitor.timeMachine;
+    const { journal } = (await opened(rig, 'replay r')).session.history;
     const attached = journal.inputsBetween(0, journal.inputCount).map(({ input }) => input.pack);
     expect(attached).toHaveLength(30);
     expect(new Set(attached.flatMap(({ chunks }) => chunks)).size).toBe(1);
-    expect(attached.flatMap(Object.values).some((each) => each instanceof Pack)).toBe(false);
+    expect(attached.flatMap(Object.values).some((each) => each instanceof Medium)).toBe(false);
   });
 });

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { starterPack } from '../../src/kernel/starter-pack.ts';
-import { LIMITS } from '../../src/monitor/time/journal.ts';
+import { LIMITS } from '../../src/session/history/journal.ts';
 import { scratch } from '../support/command.ts';
 import { Rig } from '../support/rig.ts';
 import { everything, hosted, native, opened, runFor, traceSum } from './support.ts';
@@ -41,14 +41,14 @@ describe.each([
         expect([copy.printed, everything(copy)]).toEqual(['', everything(rig)]);
         const traces = [rig, copy].map(traceSum);
         for (const each of [rig, copy]) {
-          if (keys) each.monitor.timeMachine.input({ type: 'keys', keys });
+          if (keys) each.session.history.input({ type: 'keys', keys });
           runFor(each, milliseconds);
           // Input at the very moment of a state would be part of it on the way back.
           if (each === rig) states.push({ time: rig.bus.clock.now, state: everything(rig) });
           runFor(each, 0.1);
         }
         expect([traces[1], everything(copy)]).toEqual([traces[0], everything(rig)]);
-        activities.add(rig.machine.rk11.command?.activity);
+        activities.add(rig.machine.slot('rk').device.command?.activity);
       }
       const present = everything(rig);
       for (const index of [8, 2, 3, 9, 0, 6, 5, 1, 7, 4]) {
@@ -144,7 +144,7 @@ test('however long the run, the checkpoints stay within their bounds and every m
   const [time, state] = [rig.bus.clock.now, everything(rig)];
   await rig.do('step 1');
   for (let round = 0; round < 10; round++) await rig.type('cp big a; sleep 60\r');
-  const { checkpoints } = rig.monitor.timeMachine.journal;
+  const { checkpoints } = rig.session.history.journal;
   expect(checkpoints).toHaveLength(8);
   expect(rig.bus.clock.now - checkpoints[7].time).toBeLessThan(32e9);
   await rig.do(`travel ${seconds(time)}`);

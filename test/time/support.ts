@@ -1,9 +1,8 @@
 import { crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
 import { expect } from 'vitest';
-import { Pack } from '../../src/devices/pack.ts';
 import { mkfs } from '../../src/formats/unix-fs/mkfs.ts';
 import { starterPack } from '../../src/kernel/starter-pack.ts';
-import { Rig } from '../support/rig.ts';
+import { mediumOf, Rig } from '../support/rig.ts';
 import { wholeState } from '../support/state.ts';
 import { program, starterWith } from '../support/unix.ts';
 
@@ -11,7 +10,7 @@ const STARTER = starterPack();
 
 export async function hosted(...settings: string[]) {
   const rig = new Rig();
-  rig.machine.attach(0, new Pack(STARTER));
+  rig.machine.attach('rk0', mediumOf(STARTER));
   await rig.do(...settings, 'set kernel hosted', 'expect "# "', 'boot rk0');
   return rig;
 }
@@ -26,19 +25,19 @@ export const COPIER = `mov #done, @#220 | mov #240, @#222 | mov #done, @#100 | m
 
 export function native() {
   const rig = new Rig();
-  rig.machine.attach(0, new Pack(STARTER));
+  rig.machine.attach('rk0', mediumOf(STARTER));
   rig.load(COPIER);
   return rig;
 }
 
 /** The machine, and what the hosted kernel would show of itself. */
-export const everything = (rig: Rig) => ({ ...wholeState(rig), cache: rig.monitor.kernel.cacheView() });
+export const everything = (rig: Rig) => ({ ...wholeState(rig), cache: rig.session.kernel.guest?.cache() });
 
 /** Runs for so many milliseconds more, as the monitor would. */
-export function runFor({ monitor, bus }: Rig, milliseconds: number) {
+export function runFor({ session, bus }: Rig, milliseconds: number) {
   const deadline = bus.clock.now + Math.round(milliseconds * 1e6);
   while (bus.clock.now < deadline)
-    monitor.timeMachine.advance(Math.min(deadline, bus.clock.now + 2e7), Number.POSITIVE_INFINITY);
+    session.history.advance(Math.min(deadline, bus.clock.now + 2e7), Number.POSITIVE_INFINITY);
 }
 
 export function traceSum({ bus }: Rig) {
@@ -84,8 +83,8 @@ export function changed(file: Uint8Array, change: (contents) => void) {
 export async function busy(...settings: string[]) {
   const nap = program('mov #1000, r0 | 104443 | clr r0 | 104401').fill(0o10, 0, 1);
   const rig = new Rig();
-  rig.machine.attach(0, new Pack(starterWith({ '/bin/nap': nap }).bytes, { name: 'root.rk05' }));
-  rig.machine.attach(1, new Pack(mkfs({ time: 0 }).bytes, { name: 'data.rk05' }));
+  rig.machine.attach('rk0', mediumOf(starterWith({ '/bin/nap': nap }).bytes, { name: 'root.rk05' }));
+  rig.machine.attach('rk1', mediumOf(mkfs({ time: 0 }).bytes, { name: 'data.rk05' }));
   await rig.do('set kernel hosted', ...settings, 'expect "# "', 'boot rk0');
   const lines = [
     'mount /dev/rk1 /mnt',
@@ -106,5 +105,5 @@ export async function busy(...settings: string[]) {
 /** Runs until the hosted kernel cannot be copied, so that a snapshot has to replay what has been typed. */
 export async function toMidCall(rig: Rig) {
   do await rig.do('step rk');
-  while (!rig.monitor.kernel.unix.processes.some(({ state, priority }) => state === 'sleeping' && priority < 0));
+  while (!rig.session.kernel.unix.processes.some(({ state, priority }) => state === 'sleeping' && priority < 0));
 }

@@ -121,7 +121,7 @@ print('signal', os.waitpid(pid, 0)[1] & 0o177, 'ended')`;
 
 test('text is not booted', async () => {
   const { status, stderr } = await scratch({ 'boot.ini': 'attach rk0 pack\n' }).run(['boot', 'boot.ini']);
-  expect([status, stderr]).toEqual([2, 'pdp11-lab: boot.ini: not an RK05 pack: it seems to be a text file\n']);
+  expect([status, stderr]).toEqual([2, 'pdp11-lab: boot.ini: not a disk image: it seems to be a text file\n']);
 });
 
 // Each of these would outlast the test's own time limit, or its memory, if it were not in proportion.
@@ -146,7 +146,9 @@ describe('large input', { timeout: 120_000 }, () => {
       (_, index) => `expect "${index}"\nbreak -x ${(2 * index).toString(8)}\n`,
     );
     await rig.monitor.runScript('s', lines.join(''));
-    expect([rig.monitor.expectations.all.length, rig.monitor.watchpoints.all.length]).toEqual([60_000, 60_000]);
+    expect([rig.session.console.expectations.all.length, rig.session.breakpoints.data.all.length]).toEqual([
+      60_000, 60_000,
+    ]);
   });
 
   test.each([

@@ -1,12 +1,13 @@
 // A medium is taken from a guest in one way: the hosted kernel is synced and forgets it, and a real Unix gets a warning.
+
 import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { Pack } from '../../src/devices/pack.ts';
 import { starterPack } from '../../src/kernel/starter-pack.ts';
 import { CLI, scratch } from '../support/command.ts';
 import { needMedia, V6_ROOT, V6_SOURCES } from '../support/media.ts';
 import { dataPack, filesOn } from '../support/packs.ts';
+import { mediumOf } from '../support/rig.ts';
 import { bootV6 } from '../support/v6.ts';
 import { everything, hosted } from '../time/support.ts';
 
@@ -14,13 +15,13 @@ import { everything, hosted } from '../time/support.ts';
 async function withUnsyncedFile(...settings: string[]) {
   const rig = await hosted(...settings);
   const packs = {
-    data: new Pack(dataPack()),
-    other: new Pack(dataPack({ theirs: 'theirs\n' })),
-    root: rig.machine.packToBoot(0),
-    starter: new Pack(starterPack()),
-    blank: new Pack(),
+    data: mediumOf(dataPack()),
+    other: mediumOf(dataPack({ theirs: 'theirs\n' })),
+    root: rig.machine.mediumIn('rk0'),
+    starter: mediumOf(starterPack()),
+    blank: mediumOf(),
   };
-  rig.monitor.host.openPack = (name) => packs[name];
+  rig.monitor.files.openPack = (name) => packs[name];
   rig.files.set('p.lda', Uint8Array.of(1, 0, 6, 0, 1, 0, 0o370));
   await rig.do('attach rk1 data');
   await rig.type('mount /dev/rk1 /mnt; echo kept >/mnt/f; echo kept >/tmp/f\r');
@@ -44,7 +45,10 @@ describe.each(['v6', 'v7'])('under the hosted kernel, with the %s profile', (pro
   ])('%s %s syncs first', async (...commands) => {
     const { rig, packs } = await withUnsyncedFile(`set kernel profile=${profile}`);
     await rig.do(...commands);
-    expect([filesOn(packs.data.bytes), filesOn(packs.root.bytes, '/tmp')]).toEqual([{ f: 'kept\n' }, { f: 'kept\n' }]);
+    expect([filesOn(packs.data.toBytes()), filesOn(packs.root.toBytes(), '/tmp')]).toEqual([
+      { f: 'kept\n' },
+      { f: 'kept\n' },
+    ]);
   });
 
   test.each([
@@ -54,9 +58,12 @@ describe.each(['v6', 'v7'])('under the hosted kernel, with the %s profile', (pro
     const { rig, packs } = await withUnsyncedFile(`set kernel profile=${profile}`);
     await rig.do('step 50');
     await expect(rig.do(command, 'go until "never"')).rejects.toThrow(cause);
-    expect([filesOn(packs.data.bytes).f, filesOn(packs.root.bytes, '/tmp')]).toEqual(['kept\n', { f: 'kept\n' }]);
+    expect([filesOn(packs.data.toBytes()).f, filesOn(packs.root.toBytes(), '/tmp')]).toEqual([
+      'kept\n',
+      { f: 'kept\n' },
+    ]);
     await rig.do('attach rk1 other', 'reset');
-    expect(filesOn(packs.other.bytes)).toEqual({ theirs: 'theirs\n' });
+    expect(filesOn(packs.other.toBytes())).toEqual({ theirs: 'theirs\n' });
   });
 
   test('a copy from any moment of the past is clean, has the finished files, and changes nothing', async () => {
@@ -84,7 +91,7 @@ test('a pack that is away gives errors; when it is back, or another is, the moun
   expect(await rig.type('cat /mnt/theirs; echo new >/mnt/n; echo stale >s\r')).toMatch(/\ntheirs\n.*s: I\/O error/);
   await rig.do('attach rk1 blank');
   expect(await rig.type('ls /mnt; chdir /; umount /dev/rk1; sync\r')).toContain('I/O error');
-  expect([filesOn(packs.data.bytes), filesOn(packs.other.bytes), packs.blank.bytes.some(Boolean)]).toEqual([
+  expect([filesOn(packs.data.toBytes()), filesOn(packs.other.toBytes()), packs.blank.toBytes().some(Boolean)]).toEqual([
     { f: 'kept\n' },
     { theirs: 'theirs\n', n: 'new\n' },
     false,
@@ -105,7 +112,7 @@ test('a protected root takes no write, and processes still swap', async () => {
 test("another pack in the root's place stops the kernel, and is not written to", async () => {
   const { rig, packs } = await withUnsyncedFile();
   expect(await rig.do('attach rk0 starter')).toContain('has been stopped');
-  expect([Buffer.from(packs.starter.bytes).equals(starterPack()), filesOn(packs.root.bytes, '/tmp')]).toEqual([
+  expect([Buffer.from(packs.starter.toBytes()).equals(starterPack()), filesOn(packs.root.toBytes(), '/tmp')]).toEqual([
     true,
     { f: 'kept\n' },
   ]);

@@ -71,7 +71,7 @@ describe.each(Object.keys(OUTPUTS))('%s', (output) => {
 test.each([
   ['an archive', gzipSync(SHORT_PACK)],
   ['an RK05 pack', dataPack()],
-  ['a disk image', Buffer.alloc(10_485_760, 1)],
+  ['an RL02 pack', Buffer.alloc(10_485_760, 1)],
   [
     'a tape image',
     Buffer.concat([0, 1, 0, 0, 1, 0].map((data) => (data ? Buffer.alloc(512, 1) : Buffer.of(0, 2, 0, 0)))),

@@ -1,5 +1,6 @@
 // The same commands under the real kernel and the hosted one, and how alike the data drive's traffic is.
-import { SECOND } from '../../src/unibus/clock.ts';
+import type { ModelName } from '../../src/cpu/models.ts';
+import { ONE_SECOND } from '../../src/lab/shell-session.ts';
 import { bootV6, stopUpdate } from './v6.ts';
 
 export interface Comparison {
@@ -29,7 +30,7 @@ const A_MOMENT = 0.31;
 function run(
   kernel: 'native' | 'hosted',
   line: string,
-  model: string,
+  model: ModelName,
   pause = 0,
 ): { commands: string[]; seconds: number } {
   const session = bootV6(kernel, { model });
@@ -45,7 +46,7 @@ function run(
   session.type(`${line}; sync\r`).until('\n');
   const began = session.now;
   session.until('# ');
-  const seconds = (session.now - began) / SECOND;
+  const seconds = (session.now - began) / ONE_SECOND;
   session.wait(2);
   return { commands, seconds };
 }
@@ -65,7 +66,7 @@ function inCommon(first: readonly string[], second: readonly string[]): number {
 const likeness = (first: readonly string[], second: readonly string[]): number =>
   inCommon(first, second) / Math.max(first.length, second.length);
 
-export function compare(line: string, model: string): Comparison {
+export function compare(line: string, model: ModelName): Comparison {
   const [native, hosted] = [run('native', line, model), run('hosted', line, model)];
   return {
     commands: native.commands.length,
@@ -76,6 +77,6 @@ export function compare(line: string, model: string): Comparison {
 }
 
 /** How like itself the real kernel is, when the command is typed a moment later. No model of it can do better. */
-export function repeatability(line: string, model: string): number {
+export function repeatability(line: string, model: ModelName): number {
   return likeness(run('native', line, model).commands, run('native', line, model, A_MOMENT).commands);
 }

@@ -3,14 +3,16 @@
 // Each workload runs under the real kernel an instruction at a time, with the time booked to the routine that PC is
 // in, and under the hosted kernel, which counts its pieces of work. Least squares, group by group, gives the times.
 // The counts of clock ticks depend a little on the table, so after a large change run it twice.
+
 import { writeFileSync } from 'node:fs';
+import type { ModelName } from '../../src/cpu/models.ts';
 import { MODEL_NAMES } from '../../src/cpu/models.ts';
 import { PC, PRIORITY, PRIORITY_SHIFT, USER } from '../../src/cpu/status.ts';
 import { parseSymbols } from '../../src/formats/a-out.ts';
 import { openVolume } from '../../src/formats/identify.ts';
 import { packContents } from '../../src/formats/pack-image.ts';
 import { WORK, type Work } from '../../src/kernel/core/work.ts';
-import type { Session } from '../../src/lab/session.ts';
+import type { ShellSession } from '../../src/lab/shell-session.ts';
 import { readMedia, V6_ROOT } from '../media.ts';
 import { leastSquares } from './least-squares.ts';
 import { GROUPS, HELPERS } from './routines.ts';
@@ -50,26 +52,26 @@ function groupsByAddress(): (string | undefined)[] {
   return groups;
 }
 
-function profile(session: Session, groups: readonly (string | undefined)[], tally: () => Tally): void {
+function profile(session: ShellSession, groups: readonly (string | undefined)[], tally: () => Tally): void {
   const { machine } = session;
   const { cpu, interpreter } = machine;
   let group = GROUPS[0][0];
-  session.advance = (deadline) => {
+  session.runner.advance = (deadline) => {
     for (;;) {
-      const [before, pc, wasUser] = [session.now - interpreter.waited, cpu.r[PC], cpu.mode === USER];
+      const [before, pc, wasUser] = [machine.bus.clock.now - interpreter.waited, cpu.r[PC], cpu.mode === USER];
       const end = machine.run(deadline, 1);
       const address = cpu.mmu.instructionAddress;
       if (!wasUser || address !== pc) {
         group = groups[address] ?? group;
         const onceASecond = group.startsWith('_clock') && (cpu.psw & PRIORITY) >> PRIORITY_SHIFT === 1;
-        add(tally(), onceASecond ? 'second' : group, session.now - interpreter.waited - before);
+        add(tally(), onceASecond ? 'second' : group, machine.bus.clock.now - interpreter.waited - before);
       } else if (cpu.mode !== USER) add(tally(), GROUPS[0][0], cpu.model.timing.trapEntry);
       if (end !== 'steps') return end;
     }
   };
 }
 
-function tallies(session: Session, watch: (tally: () => Tally) => void): Tally[] {
+function tallies(session: ShellSession, watch: (tally: () => Tally) => void): Tally[] {
   let current: Tally = new Map();
   watch(() => current);
   return WORKLOADS.map((line) => {
@@ -79,12 +81,12 @@ function tallies(session: Session, watch: (tally: () => Tally) => void): Tally[]
   });
 }
 
-function fit(model: string): Map<string, number> {
+function fit(model: ModelName): Map<string, number> {
   const [native, hosted] = [bootV6('native', { model }), bootV6('hosted', { model })];
   for (const session of [native, hosted]) stopUpdate(session);
   const times = tallies(native, (tally) => profile(native, groupsByAddress(), tally));
   const counts = tallies(hosted, (tally) => {
-    if (hosted.unix) hosted.unix.core.processor.meter = (work, units) => add(tally(), work, units);
+    if (hosted.kernel.unix) hosted.kernel.unix.core.processor.meter = (work, units) => add(tally(), work, units);
   });
   const fitted: Tally = new Map();
   for (const [routines, ...work] of GROUPS) {

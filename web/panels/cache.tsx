@@ -1,9 +1,8 @@
 // The buffer cache of whichever kernel is running.
 import type { VNode } from 'preact';
-import { major, minor } from '../../src/block/buf.ts';
+import type { ProgramRecord } from '../../src/inspect/trace-summary.ts';
 import { SETTINGS } from '../../src/kernel/settings.ts';
-import type { ProgramRecord } from '../../src/monitor/activity.ts';
-import type { BufferView, CacheView } from '../../src/monitor/cache-view.ts';
+import type { BufferView, CacheView } from '../../src/machine/guest-kernel.ts';
 import { command, useWatch, view } from '../state/machine.ts';
 import { attempt } from '../state/notices.ts';
 import { ownersOf } from '../state/packs.ts';
@@ -22,7 +21,6 @@ const FLAG_WORDS: Readonly<Record<string, string>> = {
 };
 const LOUD_FLAGS = ['B_BUSY', 'B_DELWRI', 'B_ERROR'];
 const MOST_ROWS = 100;
-const RK_MAJOR = 0;
 
 function Settings({ settings }: { settings: Readonly<Record<string, string>> }): VNode {
   const set = (name: string) => (value: string) => command(`set kernel ${name}=${value}`);
@@ -70,14 +68,13 @@ export function describeProgram({
 
 function BufferRow({ buffer, index, place }: { buffer: BufferView; index: number; place: number }): VNode {
   const { holds, flags, owner } = buffer;
-  const onRk = holds && major(holds.dev) === RK_MAJOR;
   const unnamed = flags.includes('B_BUSY') ? "a super-block, or exec's" : '';
   return (
     <tr data-buffer={index}>
       <td class="right number">{index}</td>
-      <td class="number block">{holds && `${onRk ? 'rk' : 'ram'}${minor(holds.dev)} ${holds.block}`}</td>
+      <td class="number block">{holds && `${holds.device} ${holds.block}`}</td>
       <td class="clipped">
-        {holds ? onRk && ownersOf(minor(holds.dev))[holds.block]?.text : <span class="faint">{unnamed}</span>}
+        {holds ? ownersOf(holds.device)[holds.block]?.text : <span class="faint">{unnamed}</span>}
       </td>
       <td class="flags">
         {flags.map((flag) => (
@@ -145,7 +142,7 @@ export function Cache(): VNode {
       </p>
     );
   const queue = cache.queue.map(
-    ({ read, block, drive, active }) => `${read ? 'read' : 'write'} rk${drive} ${block}${active ? ' (active)' : ''}`,
+    ({ read, block, unit, active }) => `${read ? 'read' : 'write'} ${unit} ${block}${active ? ' (active)' : ''}`,
   );
   return (
     <>
@@ -162,9 +159,9 @@ export function Cache(): VNode {
         <dd>{queue.slice(0, MOST_ROWS).join(', ') || 'empty'}</dd>
         <dt>Asleep</dt>
         <dd>
-          {cache.sleepers.map(({ pid, name, on }) => (
+          {cache.sleepers.map(({ pid, name, waitsFor }) => (
             <div key={pid}>
-              {name ? `${name} (${pid})` : `process ${pid}`} waits for {on}
+              {name ? `${name} (${pid})` : `process ${pid}`} waits for {waitsFor}
             </div>
           ))}
         </dd>

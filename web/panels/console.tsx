@@ -1,7 +1,7 @@
 import { useComputed } from '@preact/signals';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import { systemNamed, UNIX_HINT } from '../../src/monitor/catalogue.ts';
+import { systemNamed, UNIX_HINT } from '../../src/guests/catalogue.ts';
 import { change, link } from '../state/link.ts';
 import { command, machine, press, view } from '../state/machine.ts';
 import { current } from '../state/packs.ts';

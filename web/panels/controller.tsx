@@ -1,43 +1,47 @@
-// The RK11's registers, decoded from the table that `show rk` reads.
+// A disk controller's registers, decoded from the table that the monitor's `show` reads.
+
 import { signal } from '@preact/signals';
 import type { VNode } from 'preact';
 import { useRef } from 'preact/hooks';
 import { octal } from '../../src/common/words.ts';
-import { RK11_REGISTERS } from '../../src/devices/rk/registers.ts';
-import type { CommandRecord } from '../../src/monitor/activity.ts';
+import type { DiskControllerType } from '../../src/devices/disk/controller.ts';
+import type { DiskDoneEvent } from '../../src/devices/disk/events.ts';
+import { deviceOf } from '../../src/devices/disk/events.ts';
+import { diskTypeNamed } from '../../src/devices/registry.ts';
 import { type DecodedField, decodeRegister, type RegisterLayout } from '../../src/unibus/registers.ts';
 import { command, view } from '../state/machine.ts';
+import { ControllerSelect, shownController } from './controller-choice.tsx';
 import { duration, Entry } from './widgets.tsx';
 
 /** How long a field stays marked after it changes, while the machine runs. */
 const MARK_MS = 400;
-/** These follow the platter, and would never be unmarked. */
-const EVER_CHANGING = ['SC', 'SC=SA', 'SOK'];
-const WRITABLE = ['RKCS', 'RKWC', 'RKBA', 'RKDA'];
+/** Where a read by hand can go under the hosted kernel, which does not use it. */
+const UNUSED_MEMORY = '1100';
 const COMMANDS_SHOWN = 5;
 
 const explanation = signal('Point at a field, or tab to it, to see what it means.');
 
 interface FieldProps {
-  readonly register: string;
+  readonly layout: RegisterLayout;
   readonly field: DecodedField;
   readonly word: number;
 }
 
-function Field({ register, field, word }: FieldProps): VNode {
+function Field({ layout, field, word }: FieldProps): VNode {
+  const { name: register, writable } = layout;
   const { name, bits, value, text, meaning, mask } = field;
   const { running = false, now = 0 } = view.peek() ?? {};
   const last = useRef({ value, wall: Number.NEGATIVE_INFINITY, now: -1 });
   if (last.current.value !== value) last.current = { value, wall: performance.now(), now };
   const changed = running
-    ? performance.now() - last.current.wall < MARK_MS && !EVER_CHANGING.includes(name)
+    ? performance.now() - last.current.wall < MARK_MS && !field.followsPlatter
     : last.current.now === now;
   const flag = !bits.includes('-');
   const explain = (): void => {
     explanation.value = `${register} ${flag ? 'bit' : 'bits'} ${bits}, ${name}: ${meaning}.`;
   };
   const flip = (): void => {
-    if (flag && !running && WRITABLE.includes(register)) command(`deposit ${register} ${octal(word ^ mask)}`);
+    if (flag && !running && writable) command(`deposit ${register} ${octal(word ^ mask)}`);
   };
   const classes = ['bits', flag && (value ? 'on' : 'off'), field.values && 'named', changed && 'changed'];
   return (
@@ -58,7 +62,7 @@ function Field({ register, field, word }: FieldProps): VNode {
 
 function Register({ layout, word, remark }: { layout: RegisterLayout; word: number; remark: string }): VNode {
   const { name, title, address, fields } = layout;
-  const editable = WRITABLE.includes(name) && view.peek()?.running === false;
+  const editable = layout.writable && view.peek()?.running === false;
   const binary = word
     .toString(2)
     .padStart(16, '0')
@@ -84,14 +88,14 @@ function Register({ layout, word, remark }: { layout: RegisterLayout; word: numb
       </div>
       <div class="fields">
         {decodeRegister(layout, word).map((field) => (
-          <Field key={field.name} register={name} field={field} word={word} />
+          <Field key={field.name} layout={layout} field={field} word={word} />
         ))}
       </div>
     </div>
   );
 }
 
-function Commands({ commands }: { commands: readonly CommandRecord[] }): VNode {
+function Commands({ commands }: { commands: readonly DiskDoneEvent[] }): VNode {
   return (
     <table class="commands">
       <caption>Latest commands</caption>
@@ -124,34 +128,45 @@ function Commands({ commands }: { commands: readonly CommandRecord[] }): VNode {
   );
 }
 
+function howToReadByHand({ readByHand }: DiskControllerType, hosted: boolean): string {
+  const steps = readByHand.map(([name, value]) => {
+    if (value !== undefined) return `${name} ${octal(value, 1)}`;
+    return hosted ? `${name} ${UNUSED_MEMORY} (which is unused)` : `a free address in ${name}`;
+  });
+  return `To read by hand, enter ${steps.slice(0, -1).join(', ')} and ${steps.at(-1)}. Then press Next disk event.`;
+}
+
 export function Controller(): VNode | null {
-  if (!view.value) return null;
-  const { rk, running, commands, kernel } = view.value;
-  const memory = kernel === 'hosted' ? 'RKBA 1100 (which is unused)' : 'a free address in RKBA';
+  const type = diskTypeNamed(shownController.value);
+  const controller = view.value?.controllers.find(({ name }) => name === type?.name);
+  if (!view.value || !type || !controller) return null;
+  const { running, commands, kernel } = view.value;
+  const { activity, interruptPending, words, block } = controller;
   return (
     <>
       <div class="row heading">
-        <h2>RK11 disk controller</h2>
-        <span class={rk.activity === 'idle' ? 'activity' : 'activity busy'}>{rk.activity}</span>
-        <span class={rk.interruptPending ? 'tag' : 'faint'}>
-          {rk.interruptPending ? 'interrupt pending' : 'no interrupt pending'}
+        <h2>{type.title} disk controller</h2>
+        <ControllerSelect />
+        <span class={activity === 'idle' ? 'activity' : 'activity busy'}>{activity}</span>
+        <span class={interruptPending ? 'tag' : 'faint'}>
+          {interruptPending ? 'interrupt pending' : 'no interrupt pending'}
         </span>
       </div>
-      {RK11_REGISTERS.map((layout, index) => (
+      {type.registers.map((layout, index) => (
         <Register
           key={layout.name}
           layout={layout}
-          word={rk.words[index]}
-          remark={layout.name === 'RKDA' ? `: block ${rk.block}` : ''}
+          word={words[index]}
+          remark={layout.name === type.diskAddress ? `: block ${block}` : ''}
         />
       ))}
       <p class="explanation faint">{explanation}</p>
       <p class="faint">
         {running
           ? 'Pause to edit the registers, and start a read by hand.'
-          : `To read by hand, enter RKDA 1, ${memory}, RKWC 177400 and RKCS 5. Then press Next disk event.`}
+          : howToReadByHand(type, kernel === 'hosted')}
       </p>
-      <Commands commands={commands} />
+      <Commands commands={commands.filter((event) => deviceOf(event) === type.name)} />
     </>
   );
 }

@@ -1,4 +1,5 @@
 // The processor, its memory, breakpoints, and the monitor's prompt.
+
 import { signal } from '@preact/signals';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
@@ -8,6 +9,7 @@ import { octalNumber } from '../../src/monitor/command-line.ts';
 import type { DebugView } from '../protocol.ts';
 import { asking, command, logLines, machine, monitorLog, useWatch, view } from '../state/machine.ts';
 import { attempt, messageOf } from '../state/notices.ts';
+import { shownController } from './controller-choice.tsx';
 import { FrontPanel, panelAddress } from './front-panel.tsx';
 import { Button, Entry, Word } from './widgets.tsx';
 
@@ -133,17 +135,18 @@ function Memory({ memory, pages, relocating }: DebugView): VNode {
 }
 
 function Breakpoints({ breakpoints }: DebugView): VNode {
+  const disk = shownController.value;
   return (
     <div class="row">
       <h3>Breakpoints</h3>
       <Entry
         label="New breakpoint"
-        placeholder="1000, _getblk, rk write 2"
+        placeholder={`1000, _getblk, ${disk} write 2`}
         value=""
         onEnter={(text) => text && command(`break ${text}`)}
       />
-      <Button onClick={() => command('break rk read')}>On a read</Button>
-      <Button onClick={() => command('break rk write')}>On a write</Button>
+      <Button onClick={() => command(`break ${disk} read`)}>On a read</Button>
+      <Button onClick={() => command(`break ${disk} write`)}>On a write</Button>
       <Button onClick={() => command('back break')} title="Go back to the last time that a breakpoint was met">
         Run back
       </Button>

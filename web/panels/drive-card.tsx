@@ -1,8 +1,10 @@
 // The drive that is always in view.
+
 import type { VNode } from 'preact';
-import { useRef } from 'preact/hooks';
-import type { RequestView } from '../../src/monitor/cache-view.ts';
-import type { DriveView } from '../../src/monitor/rk-view.ts';
+import { unitOf } from '../../src/devices/disk/events.ts';
+import type { DriveView } from '../../src/inspect/devices.ts';
+import type { RequestView } from '../../src/machine/guest-kernel.ts';
+import { SECOND } from '../../src/unibus/clock.ts';
 import { link } from '../state/link.ts';
 import { view } from '../state/machine.ts';
 import { shownPacks } from '../state/packs.ts';
@@ -37,17 +39,17 @@ function Platter({ drive, queue, blurred }: { drive: DriveView; queue: RequestVi
 
 /** It shows whichever drive last had work. */
 export function DriveCard(): VNode {
-  const unit = useRef(0);
-  const { rk, queue: all = [], running = false, commands = [] } = view.value ?? {};
-  unit.current = rk?.drives.find(({ job }) => job)?.unit ?? commands.at(-1)?.drive ?? 0;
-  const drive = rk?.drives.find((each) => each.unit === unit.current) ?? rk?.drives[0];
+  const { controllers = [], queue: all = [], running = false, commands = [] } = view.value ?? {};
+  const drives = controllers.flatMap((controller) => controller.drives);
+  const [latest] = commands.slice(-1).map(unitOf);
+  const drive = drives.find(({ job }) => job) ?? drives.find(({ unit }) => unit === latest) ?? drives[0];
   if (!drive)
     return (
       <section class="card drive-card" aria-label="Drive">
         <p class="faint">No drive holds a pack.</p>
       </section>
     );
-  const queue = all.filter((request) => request.drive === drive.unit);
+  const queue = all.filter((request) => request.unit === drive.unit);
   const blurred = running && !link.value.speed.includes('/');
   const more = queue.length - REQUESTS_LISTED;
   return (
@@ -55,7 +57,8 @@ export function DriveCard(): VNode {
       <Platter drive={drive} queue={queue} blurred={blurred} />
       <div>
         <h2>
-          RK05 drive {drive.unit} <span class="faint">{shownPacks.value[drive.unit]?.name ?? drive.pack}</span>
+          {drive.type.name.toUpperCase()} drive {drive.number}{' '}
+          <span class="faint">{shownPacks.value.get(drive.unit)?.name ?? drive.pack}</span>
         </h2>
         <Lamps drive={drive} />
         <p class={drive.job ? 'doing busy' : 'doing'}>{drive.job?.activity ? DOING[drive.job.activity] : 'Idle'}</p>
@@ -66,7 +69,9 @@ export function DriveCard(): VNode {
           </dd>
           <dt>Platter</dt>
           <dd>
-            {blurred ? '25 turns a second; pause to see its sectors' : `sector ${drive.sector} is under the head`}
+            {blurred
+              ? `${Math.round(SECOND / drive.type.turn)} turns a second; pause to see its sectors`
+              : `sector ${drive.sector} is under the head`}
           </dd>
           <dt>Queue</dt>
           <dd>

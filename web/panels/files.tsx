@@ -1,14 +1,17 @@
 // The files on a Unix pack: look, take one out, put one in.
+
 import { signal } from '@preact/signals';
 import type { VNode } from 'preact';
+import type { ByteSource } from '../../src/common/bytes.ts';
 import { InputError } from '../../src/common/errors.ts';
 import { printable } from '../../src/common/text.ts';
-import { openVolume } from '../../src/formats/identify.ts';
-import { PACK_BYTES } from '../../src/formats/pack-image.ts';
+import { LARGEST_UNPACKED } from '../../src/devices/images.ts';
+import { readVolume } from '../../src/formats/identify.ts';
 import { type ListedFile, listing } from '../../src/formats/unix-fs/listing.ts';
 import { download } from '../state/download.ts';
 import { asking, machine } from '../state/machine.ts';
 import { attempt, messageOf } from '../state/notices.ts';
+import { shownContents, wholePack } from '../state/pack-contents.ts';
 import { noteWork, packs, shownDrive, shownPacks } from '../state/packs.ts';
 import { boot } from '../state/systems.ts';
 import { Button, DriveSelect, FilePicker, useDrop } from './widgets.tsx';
@@ -30,11 +33,16 @@ function putFiles(files: readonly File[]): Promise<boolean> {
     let stopped = false;
     try {
       for (const file of files) {
-        if (file.size > PACK_BYTES) throw new InputError(`${file.name}: it is larger than a whole pack`);
+        if (file.size > (packs.value.get(unit)?.size ?? LARGEST_UNPACKED))
+          throw new InputError(`${file.name}: it is larger than a whole pack`);
         // So that a file that is still only in the cache is not written over unasked.
         await machine.sync();
-        const pack = packs.value[unit];
-        if (pack && openVolume(pack.bytes).find(pathOf(file.name)) && !confirm(`Write over ${pathOf(file.name)}?`))
+        const pack = packs.value.get(unit);
+        if (
+          pack &&
+          readVolume(await wholePack(pack)).find(pathOf(file.name)) &&
+          !confirm(`Write over ${pathOf(file.name)}?`)
+        )
           continue;
         const contents = new Uint8Array(await file.arrayBuffer());
         const put = (stopping: boolean): Promise<{ result: boolean } | undefined> =>
@@ -51,13 +59,13 @@ function putFiles(files: readonly File[]): Promise<boolean> {
   });
 }
 
-function FileRow({ file, bytes }: { file: ListedFile; bytes: Uint8Array }): VNode {
+function FileRow({ file, bytes }: { file: ListedFile; bytes: ByteSource }): VNode {
   const { name, kind, mode, size, device, modified, inode } = file;
   const enter = (): void => {
     trail.value = [...trail.value, name];
   };
   const take = (): void => {
-    const volume = openVolume(bytes);
+    const volume = readVolume(bytes);
     download(name, volume.contents(volume.inode(inode)));
   };
   return (
@@ -86,11 +94,12 @@ function FileRow({ file, bytes }: { file: ListedFile; bytes: Uint8Array }): VNod
 }
 
 function Listing(): VNode {
-  const bytes = shownPacks.value[shownDrive.value]?.bytes;
-  if (!bytes) return <p class="faint">This drive is empty.</p>;
+  const pack = shownPacks.value.get(shownDrive.value);
+  const bytes = pack && shownContents(pack);
+  if (!bytes) return <p class="faint">{pack ? 'Reading the pack…' : 'This drive is empty.'}</p>;
   let files: ListedFile[];
   try {
-    files = listing(openVolume(bytes), pathOf(), false);
+    files = listing(readVolume(bytes), pathOf(), false);
   } catch (error) {
     return <p class="faint">Nothing can be listed: {messageOf(error)}.</p>;
   }

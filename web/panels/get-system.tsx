@@ -10,10 +10,10 @@ import {
   systemNamed,
   verified,
   workingCopies,
-} from '../../src/monitor/catalogue.ts';
+} from '../../src/guests/catalogue.ts';
 import { link, machineSettings } from '../state/link.ts';
 import { attempt, messageOf } from '../state/notices.ts';
-import { freshPack } from '../state/storage.ts';
+import { packOfImage } from '../state/storage.ts';
 import { openMachine } from '../state/systems.ts';
 import { Button, FilePicker } from './widgets.tsx';
 
@@ -49,7 +49,7 @@ async function* chunksOf(address: string): AsyncGenerator<Uint8Array> {
 }
 
 function install(system: CatalogueSystem, pristine: readonly Uint8Array[]): Promise<void> {
-  const arrived = workingCopies(system, pristine).map((bytes, unit) => freshPack(system.packs[unit].name, bytes));
+  const arrived = workingCopies(system, pristine).map((bytes, unit) => packOfImage(system.packs[unit].name, bytes));
   return openMachine(system.name, { arrived, wanted: machineSettings(link.peek()) });
 }
 

@@ -1,14 +1,14 @@
 // Experiments: change a parameter, run, and set the result beside the last.
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
+import { exportTrace, timelineWindow } from '../../src/inspect/timeline.ts';
+import { TraceRing } from '../../src/inspect/trace-ring.ts';
 import { drawChart } from '../../src/lab/chart.ts';
 import type { Experiment } from '../../src/lab/experiment.ts';
 import { EXPERIMENTS } from '../../src/lab/experiments/index.ts';
 import { asCsv, asJson, asReport, cellsOf, describeReferences, isNumeric } from '../../src/lab/formats.ts';
 import { describeAllowed, PARAMETERS, type Parameter, SECTIONS } from '../../src/lab/parameters.ts';
 import { heading, type Result } from '../../src/lab/result.ts';
-import { exportTrace, timelineWindow } from '../../src/monitor/timeline.ts';
-import { TraceRing } from '../../src/monitor/trace-ring.ts';
 import { download } from '../state/download.ts';
 import {
   cancel,

@@ -1,10 +1,12 @@
 // The list of the user's machines and packs.
+
 import type { VNode } from 'preact';
-import { ALL_DRIVES } from '../../src/devices/rk/registers.ts';
+import { UNITS } from '../../src/devices/registry.ts';
 import * as library from '../state/library.ts';
 import { attempt } from '../state/notices.ts';
 import { current, listing, packs, persistent } from '../state/packs.ts';
 import type { StoredMachine } from '../state/storage.ts';
+import { unitHolding } from '../state/storage.ts';
 import { openMachine } from '../state/systems.ts';
 import { Button, Entry } from './widgets.tsx';
 
@@ -44,16 +46,16 @@ function MachineRow({ machine }: { machine: StoredMachine }): VNode {
 
 function LoadInto({ id, name }: { id: string; name: string }): VNode {
   const load = ({ currentTarget }: { currentTarget: HTMLSelectElement }): void => {
-    library.loadPack(id, Number(currentTarget.value));
+    library.loadPack(id, currentTarget.value);
     currentTarget.value = '';
   };
   return (
     <select class="place" aria-label={`Load ${name} into`} value="" onChange={load}>
       <option value="">Load into…</option>
-      {ALL_DRIVES.map((unit) => (
+      {UNITS.map((unit) => (
         <option key={unit} value={unit}>
-          rk{unit}
-          {packs.value[unit] ? `, in place of ${packs.value[unit].name}` : ''}
+          {unit}
+          {packs.value.has(unit) ? `, in place of ${packs.value.get(unit)?.name}` : ''}
         </option>
       ))}
     </select>
@@ -61,8 +63,8 @@ function LoadInto({ id, name }: { id: string; name: string }): VNode {
 }
 
 function PackRow({ id, name }: { id: string; name: string }): VNode {
-  const owner = listing.value.machines.find(({ drives }) => drives.includes(id));
-  const place = owner && `rk${owner.drives.indexOf(id)} of ${owner.name}`;
+  const owner = listing.value.machines.find((machine) => unitHolding(machine, id));
+  const place = owner && `${unitHolding(owner, id)} of ${owner.name}`;
   return (
     <li class="row" data-pack={name}>
       <Entry label={`Name of pack ${name}`} value={name} onEnter={(text) => library.renamePack(id, text)} />

@@ -1,17 +1,20 @@
 // Every block of a pack: what it is for, and whether it has been read or written since the boot.
+
 import { useSignal } from '@preact/signals';
 import type { VNode } from 'preact';
-import { BLOCKS_IN_CYLINDER, RK05 } from '../../src/devices/rk/rk05.ts';
-import { PACK_BLOCKS } from '../../src/formats/pack-image.ts';
+import { BLOCK_BYTES } from '../../src/common/bytes.ts';
+import type { DriveType } from '../../src/devices/disk/drive-type.ts';
+import { blocksOn, cylinderBytes, placeOfBlock } from '../../src/devices/disk/drive-type.ts';
+import { driveTypeOfSize } from '../../src/devices/images.ts';
+import { diskTypeOf } from '../../src/devices/registry.ts';
 import type { BlockOwner } from '../../src/formats/unix-fs/owners.ts';
-import { Touch } from '../../src/monitor/activity.ts';
+import { Touch } from '../../src/inspect/trace-summary.ts';
 import { useWatch, view } from '../state/machine.ts';
-import { ownersOf, shownDrive } from '../state/packs.ts';
+import { ownersOf, shownDrive, shownPacks } from '../state/packs.ts';
 import { type Drawing, DriveSelect, useCanvas } from './widgets.tsx';
 
-/** A cylinder is a column. The pack is folded into two bands, so that a block is large enough to point at. */
-const ACROSS = 102;
-const BAND_ROWS = BLOCKS_IN_CYLINDER + 1;
+/** The map is about this high for its width. */
+const SHAPE = 0.45;
 const KIND_COLOURS: Readonly<Record<BlockOwner['kind'], string>> = {
   boot: 'lane-call',
   super: 'lane-call',
@@ -30,25 +33,35 @@ const LEGEND = {
   swap: 'swap',
   free: 'free',
 } as const;
-const MOVES: Readonly<Record<string, number>> = {
-  ArrowUp: -1,
-  ArrowDown: 1,
-  ArrowLeft: -BLOCKS_IN_CYLINDER,
-  ArrowRight: BLOCKS_IN_CYLINDER,
-};
+
+/** A cylinder is a column. The pack is folded into bands, so that a block is large enough to point at. */
+interface Grid {
+  readonly blocks: number;
+  /** The blocks in a cylinder. A band has one row more, as a gap. */
+  readonly column: number;
+  readonly across: number;
+  readonly rows: number;
+}
+
+function gridOf(type: DriveType): Grid {
+  const column = cylinderBytes(type) / BLOCK_BYTES;
+  const bands = Math.max(1, Math.round(Math.sqrt((SHAPE * type.cylinders) / (column + 1))));
+  return { blocks: blocksOn(type), column, across: Math.ceil(type.cylinders / bands), rows: bands * (column + 1) - 1 };
+}
 
 function drawMap(
   { context, width, height, colour }: Drawing,
+  grid: Grid,
   owners: readonly BlockOwner[],
   touched: ArrayLike<number>,
   picked: number,
 ): void {
-  const [across, down] = [width / ACROSS, height / (2 * BAND_ROWS - 1)];
+  const [across, down] = [width / grid.across, height / grid.rows];
   const inode = owners[picked]?.inode;
-  for (let block = 0; block < PACK_BLOCKS; block++) {
-    const cylinder = Math.floor(block / BLOCKS_IN_CYLINDER);
-    const x = (cylinder % ACROSS) * across;
-    const y = (Math.floor(cylinder / ACROSS) * BAND_ROWS + (block % BLOCKS_IN_CYLINDER)) * down;
+  for (let block = 0; block < grid.blocks; block++) {
+    const cylinder = Math.floor(block / grid.column);
+    const x = (cylinder % grid.across) * across;
+    const y = (Math.floor(cylinder / grid.across) * (grid.column + 1) + (block % grid.column)) * down;
     const ofPicked = block === picked || (inode !== undefined && owners[block].inode === inode);
     context.fillStyle = colour(ofPicked ? 'picked' : KIND_COLOURS[owners[block]?.kind ?? 'free']);
     context.fillRect(x, y, across - 0.6, down - 0.6);
@@ -63,20 +76,22 @@ export function PackMap(): VNode {
   const unit = shownDrive.value;
   useWatch({ touched: unit });
   const picked = useSignal(-1);
+  const type = driveTypeOfSize(shownPacks.value.get(unit)?.size ?? 0) ?? diskTypeOf(unit).driveTypes[0];
+  const grid = gridOf(type);
   const owners = ownersOf(unit);
   const touched = view.value?.touched ?? [];
-  const block = picked.value;
-  const { ref, size } = useCanvas((drawing) => drawMap(drawing, owners, touched, block));
+  const block = Math.min(picked.value, grid.blocks - 1);
+  const { ref, size } = useCanvas((drawing) => drawMap(drawing, grid, owners, touched, block));
+  const moves: Record<string, number> = { ArrowUp: -1, ArrowDown: 1, ArrowLeft: -grid.column, ArrowRight: grid.column };
   const point = ({ offsetX, offsetY }: PointerEvent): void => {
-    const row = Math.floor((offsetY / size.value.height) * (2 * BAND_ROWS - 1));
-    const cylinder = Math.floor(row / BAND_ROWS) * ACROSS + Math.floor((offsetX / size.value.width) * ACROSS);
-    picked.value = Math.min(
-      cylinder * BLOCKS_IN_CYLINDER + Math.min(row % BAND_ROWS, BLOCKS_IN_CYLINDER - 1),
-      PACK_BLOCKS - 1,
-    );
+    const row = Math.floor((offsetY / size.value.height) * grid.rows);
+    const band = Math.floor(row / (grid.column + 1));
+    const cylinder = band * grid.across + Math.floor((offsetX / size.value.width) * grid.across);
+    picked.value = cylinder * grid.column + Math.min(row % (grid.column + 1), grid.column - 1);
   };
   const use = ['not touched', 'read', 'written', 'read and written'][touched[block] ?? 0];
-  const place = `Block ${block} (cylinder ${Math.floor(block / BLOCKS_IN_CYLINDER)}, sector ${block % RK05.sectors})`;
+  const { cylinder, sector } = placeOfBlock(type, block);
+  const place = `Block ${block} (cylinder ${cylinder}, sector ${sector})`;
   return (
     <>
       <div class="row heading">
@@ -91,9 +106,9 @@ export function PackMap(): VNode {
         onPointerMove={point}
         onPointerDown={point}
         onKeyDown={(event) => {
-          if (!MOVES[event.key]) return;
+          if (!moves[event.key]) return;
           event.preventDefault();
-          picked.value = Math.max(0, Math.min(block + MOVES[event.key], PACK_BLOCKS - 1));
+          picked.value = Math.max(0, block + moves[event.key]);
         }}
       />
       <p class="clipped" role="status">

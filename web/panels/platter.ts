@@ -1,13 +1,15 @@
-// A picture of one RK05: the platter from above, the arm, and the sectors that requests are waiting for.
-import { RK05 } from '../../src/devices/rk/rk05.ts';
-import type { RequestView } from '../../src/monitor/cache-view.ts';
-import type { DriveView } from '../../src/monitor/rk-view.ts';
+// A picture of one drive: the platter from above, the arm, and the sectors that requests are waiting for.
+import { placeOfBlock } from '../../src/devices/disk/drive-type.ts';
+import type { DriveView } from '../../src/inspect/devices.ts';
+import type { RequestView } from '../../src/machine/guest-kernel.ts';
 import type { Drawing } from './widgets.tsx';
 
 const FULL_TURN = 2 * Math.PI;
 const ARM_ROOM = 26;
 const HUB = 0.3;
 const MOST_SHOWN = 40;
+/** Of sectors, round the rim. */
+const MOST_NUMBERS = 12;
 
 /** With `blurred` it turns too fast to follow, so each request is drawn as its whole track. */
 export function drawPlatter(
@@ -16,11 +18,13 @@ export function drawPlatter(
   queue: readonly RequestView[],
   blurred: boolean,
 ): void {
+  const { type } = drive;
+  const numberEvery = Math.ceil(type.sectors / MOST_NUMBERS);
   const outer = Math.min(width - ARM_ROOM, height) / 2 - 2;
   const radiusOf = (cylinder: number): number =>
-    outer * (0.83 - ((0.83 - HUB - 0.06) * cylinder) / (RK05.cylinders - 1));
+    outer * (0.83 - ((0.83 - HUB - 0.06) * cylinder) / (type.cylinders - 1));
   // The head is at three o'clock, and the platter turns clockwise under it.
-  const angleOf = (sector: number): number => (drive.angle - sector / RK05.sectors) * FULL_TURN;
+  const angleOf = (sector: number): number => (drive.angle - sector / type.sectors) * FULL_TURN;
   const arc = (radius: number, from = 0, to = FULL_TURN): void => {
     context.beginPath();
     context.arc(0, 0, radius, from, to);
@@ -48,19 +52,21 @@ export function drawPlatter(
     context.lineTo(0, 0);
     fill('oxide-lit');
     Object.assign(context, { font: '10px system-ui, sans-serif', textAlign: 'center', textBaseline: 'middle' });
-    for (let sector = 0; sector < RK05.sectors; sector++) {
+    for (let sector = 0; sector < type.sectors; sector++) {
       const [edge, middle] = [angleOf(sector), angleOf(sector + 0.5)];
       context.beginPath();
       context.moveTo(0, 0);
       context.lineTo(outer * Math.cos(edge), outer * Math.sin(edge));
       stroke('oxide-line', 1);
       context.fillStyle = colour('oxide-text');
-      context.fillText(`${sector}`, outer * 0.92 * Math.cos(middle), outer * 0.92 * Math.sin(middle));
+      if (sector % numberEvery === 0)
+        context.fillText(`${sector}`, outer * 0.92 * Math.cos(middle), outer * 0.92 * Math.sin(middle));
     }
   }
   for (const { block, cylinder, bytes, active } of queue.slice(0, MOST_SHOWN)) {
-    const sectors = blurred ? RK05.sectors : Math.min(Math.ceil(bytes / 512), RK05.sectors);
-    arc(radiusOf(cylinder), angleOf((block % RK05.sectors) + sectors), angleOf(block % RK05.sectors));
+    const sectors = blurred ? type.sectors : Math.min(Math.ceil(bytes / type.sectorBytes), type.sectors);
+    const { sector } = placeOfBlock(type, block);
+    arc(radiusOf(cylinder), angleOf(sector + sectors), angleOf(sector));
     context.setLineDash(active ? [] : [3, 2]);
     stroke(active ? 'target' : 'oxide-text', blurred ? 1.5 : 4);
   }

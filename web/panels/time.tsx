@@ -80,10 +80,17 @@ export function TimeControls(): VNode {
         </Button>
       </span>
       <span class="pair">
-        <Button onClick={() => command('back rk')} label="Previous disk event" title="Go back to the RK11's last event">
+        <Button
+          onClick={() => command('back disk')}
+          label="Previous disk event"
+          title="Go back to the last event of a disk controller"
+        >
           ◂
         </Button>
-        <Button onClick={() => command('step rk')} title="Run until the RK11 begins or ends a command, or interrupts">
+        <Button
+          onClick={() => command('step disk')}
+          title="Run until a disk controller begins or ends a command, or interrupts"
+        >
           Next disk event
         </Button>
       </span>

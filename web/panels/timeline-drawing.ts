@@ -1,5 +1,5 @@
 // Lays the timeline's spans out in lanes, and draws them.
-import { LANES, type Lane, type Span } from '../../src/monitor/timeline.ts';
+import { LANES, type Lane, type Span } from '../../src/inspect/timeline.ts';
 import type { Drawing } from './widgets.tsx';
 
 export interface TimeWindow {

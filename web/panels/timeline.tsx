@@ -2,7 +2,7 @@
 import { type Signal, signal, useComputed, useSignal } from '@preact/signals';
 import type { VNode } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
-import type { Request, Timeline as Spans, TimelineQuery } from '../../src/monitor/timeline.ts';
+import type { Request, Timeline as Spans, TimelineQuery } from '../../src/inspect/timeline.ts';
 import { download } from '../state/download.ts';
 import { command, machine, view } from '../state/machine.ts';
 import { attempt } from '../state/notices.ts';

@@ -1,5 +1,5 @@
 // The tour. Each step is done by the user, and is over when the trace shows that it has been.
-import type { ProgramRecord } from '../../src/monitor/activity.ts';
+import type { ProgramRecord } from '../../src/inspect/trace-summary.ts';
 
 export interface TourStep {
   readonly title: string;

@@ -38,13 +38,11 @@ export function Select({ label, value, options, onChange, disabled }: SelectProp
 }
 
 export function DriveSelect(): VNode {
-  const options = Object.fromEntries(
-    shownPacks.value.flatMap((pack, unit) => (pack ? [[unit, `rk${unit}: ${pack.name}`]] : [])),
-  );
+  const options = Object.fromEntries(Array.from(shownPacks.value, ([unit, { name }]) => [unit, `${unit}: ${name}`]));
   const choose = (unit: string): void => {
-    shownDrive.value = Number(unit);
+    shownDrive.value = unit;
   };
-  return <Select label="Pack" value={String(shownDrive.value)} options={options} onChange={choose} />;
+  return <Select label="Pack" value={shownDrive.value} options={options} onChange={choose} />;
 }
 
 interface ButtonProps {

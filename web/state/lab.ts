@@ -1,7 +1,9 @@
 // The Lab's runs.
+
 import { computed, effect, type ReadonlySignal, type Signal, signal } from '@preact/signals';
 import { type Remote, wrap } from 'comlink';
 import { blaming, InputError } from '../../src/common/errors.ts';
+import { UNITS } from '../../src/devices/registry.ts';
 import { decodeText } from '../../src/formats/text.ts';
 import { type Experiment, parseExperiment } from '../../src/lab/experiment.ts';
 import { EXPERIMENTS, experimentNamed } from '../../src/lab/experiments/index.ts';
@@ -19,6 +21,7 @@ import {
   rememberExperiment,
   unpackExperiment,
 } from './own-experiments.ts';
+import { bytesOfBlob, wholePack } from './pack-contents.ts';
 import { packs } from './packs.ts';
 import { loadMachine } from './storage.ts';
 
@@ -102,10 +105,18 @@ export async function openExperiment(file: File): Promise<void> {
 /** An experiment's own pack is looked for, by its file name, among those in the drives. */
 async function mediaFor({ pack }: Experiment): Promise<LabImages> {
   const name = pack?.image?.split(/[/\\]/).at(-1);
-  const image = packs.value.find((each) => each && each.name === name)?.bytes;
-  if (name && !image) throw new InputError(`this experiment needs the pack ${name}: put it in a drive first`);
-  const [root, sources] = (await loadMachine('v6').catch(() => undefined))?.packs ?? [];
-  return { image, v6Root: root?.original, v6Sources: sources?.original };
+  const own = [...packs.value.values()].find((each) => each.name === name);
+  if (name && !own) throw new InputError(`this experiment needs the pack ${name}: put it in a drive first`);
+  const [root, sources] = await loadMachine('v6').then(
+    (v6) =>
+      Promise.all(
+        UNITS.slice(0, 2)
+          .map((unit) => v6?.packs.get(unit))
+          .map((each) => each && bytesOfBlob(each.original)),
+      ),
+    () => [],
+  );
+  return { image: own && (await wholePack(own)), v6Root: root, v6Sources: sources };
 }
 
 /** Undefined if it was cancelled. */

@@ -1,14 +1,15 @@
 // The page's end of the line to the worker.
+
 import { type Signal, signal } from '@preact/signals';
 import { proxy, type Remote, wrap } from 'comlink';
 import { useEffect } from 'preact/hooks';
-import type { Risk } from '../../src/monitor/host.ts';
+import type { Risk } from '../../src/session/host.ts';
 import { type MachineService, type MachineView, QUESTION, type Report, type Watch } from '../protocol.ts';
 import { download } from './download.ts';
 import { change } from './link.ts';
 import { attempt, messageOf, problem, warning } from './notices.ts';
 import { current, follow, noteDownloaded, noteWork, pastPacks, store } from './packs.ts';
-import { freshPack } from './storage.ts';
+import { heldPacks } from './storage.ts';
 import { onTyped, print, showAgain } from './terminal.ts';
 
 const worker = new Worker(new URL('../worker/main.ts', import.meta.url), { type: 'module' });
@@ -57,10 +58,9 @@ async function take(report: Report): Promise<void> {
   if (crash) crashed(crash);
   for (const { name, bytes, kind } of files) {
     download(name, bytes);
-    if (kind !== 'an RK05 pack') noteDownloaded();
+    if (kind === 'a snapshot' || kind === 'a recording') noteDownloaded();
   }
-  if (report.pastPacks || now.present === undefined)
-    pastPacks.value = report.pastPacks?.map((pack) => pack && freshPack(pack.name, pack.image));
+  if (report.pastPacks || now.present === undefined) pastPacks.value = report.pastPacks && heldPacks(report.pastPacks);
   // What the guest prints is shown only when what it did before that is stored. The echo of a key does not wait.
   const stored = follow(report).then((ok) => void (ok || machine.pause()));
   if (output.length !== 1 || written.length > 0 || drives || report.abandoned) await stored;

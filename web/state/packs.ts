@@ -2,17 +2,21 @@
 // and downloaded, so all of that still works if the worker has failed.
 
 import { computed, type ReadonlySignal, type Signal, signal } from '@preact/signals';
-import { BLOCK_BYTES } from '../../src/common/bytes.ts';
-import { openVolume } from '../../src/formats/identify.ts';
+import { DISK_TYPES, UNITS } from '../../src/devices/registry.ts';
+import { readVolume } from '../../src/formats/identify.ts';
 import { type BlockOwner, blockOwners } from '../../src/formats/unix-fs/owners.ts';
 import { layoutOf } from '../../src/formats/unix-fs/volume.ts';
+import type { ByUnit } from '../../src/session/history/checkpoint.ts';
 import type { MachineSettings, PackImage, Report, Resume, SavedMachine } from '../protocol.ts';
 import { download } from './download.ts';
 import { messageOf, tell, warning } from './notices.ts';
+import { shownContents } from './pack-contents.ts';
 import {
   addMachine,
-  freshPack,
   type HeldPack,
+  heldPack,
+  heldPacks,
+  idsOf,
   type Listing,
   list,
   type MachineContents,
@@ -22,16 +26,13 @@ import {
 } from './storage.ts';
 
 export const current: Signal<StoredMachine | undefined> = signal(undefined);
-/** By drive. */
-export const packs: Signal<readonly (HeldPack | undefined)[]> = signal([]);
+export const packs: Signal<ByUnit<HeldPack>> = signal(new Map());
 /** While the machine is in the past: the packs as they were then. */
-export const pastPacks: Signal<readonly (HeldPack | undefined)[] | undefined> = signal(undefined);
+export const pastPacks: Signal<ByUnit<HeldPack> | undefined> = signal(undefined);
 /** What the panels show. */
-export const shownPacks: ReadonlySignal<readonly (HeldPack | undefined)[]> = computed(
-  () => pastPacks.value ?? packs.value,
-);
+export const shownPacks: ReadonlySignal<ByUnit<HeldPack>> = computed(() => pastPacks.value ?? packs.value);
 /** The drive that the platter, the map and the file list show. */
-export const shownDrive: Signal<number> = signal(0);
+export const shownDrive: Signal<string> = signal(UNITS[0]);
 /** All that the browser has stored. */
 export const listing: Signal<Listing> = signal({ machines: [], packs: [] });
 /** Whether changes go to the browser's storage. Once that has failed they no longer do, so what it has stays whole. */
@@ -81,7 +82,7 @@ function askToPersist(): void {
 
 /** The user has done something, which would be lost if it is not being stored. */
 export function noteWork(): void {
-  if (!keeping.peek()) for (const pack of packs.peek()) if (pack) atRisk.add(pack.id);
+  if (!keeping.peek()) for (const pack of packs.peek().values()) atRisk.add(pack.id);
 }
 
 /** The user has a file with these packs in it. */
@@ -90,7 +91,7 @@ export function noteDownloaded(ids: readonly (string | undefined)[] = [...atRisk
 }
 
 /** Asks before any of these packs is given up with changes that are not stored. */
-export function mayGiveUp(leaving: readonly (HeldPack | undefined)[] = packs.peek()): boolean {
+export function mayGiveUp(leaving: readonly (HeldPack | undefined)[] = [...packs.peek().values()]): boolean {
   const names = leaving.flatMap((pack) => (pack && atRisk.has(pack.id) ? pack.name : []));
   return (
     names.length === 0 || confirm(`Your changes to ${names.join(' and ')} are not stored or downloaded. Lose them?`)
@@ -100,9 +101,9 @@ export function mayGiveUp(leaving: readonly (HeldPack | undefined)[] = packs.pee
 /** The page's copy becomes this machine's. */
 export function hold(contents: MachineContents | undefined): void {
   current.value = contents?.machine;
-  packs.value = contents?.packs ?? [];
+  packs.value = contents?.packs ?? new Map();
   pastPacks.value = undefined;
-  shownDrive.value = 0;
+  shownDrive.value = [...packs.peek().keys()][0] ?? UNITS[0];
   resume = contents?.resume;
   atRisk.clear();
 }
@@ -112,12 +113,13 @@ export function held(): MachineContents | undefined {
   return machine && { machine, packs: packs.peek(), resume };
 }
 
-export const imageOf = ({ id, name, bytes }: HeldPack): PackImage => ({ id, name, image: bytes });
+/** Whether some drive 0 has a pack, so that there is something to boot. */
+export const hasBootPack = (): boolean => DISK_TYPES.some(({ name }) => packs.peek().has(`${name}0`));
 
 /** For a pack that is stored already, so that it is known when the worker reports it in a drive. */
 export function offer(pack: HeldPack): PackImage {
   offered = pack;
-  return imageOf(pack);
+  return pack;
 }
 
 /** False if storage has failed just now. */
@@ -150,9 +152,9 @@ export function contentsOfSaved(
   saved: SavedMachine,
   settings: MachineSettings,
 ): MachineContents {
-  const own = saved.packs.map((pack) => pack && freshPack(pack.name, pack.image));
+  const own = heldPacks(saved.packs);
   return {
-    machine: { ...machine, settings, drives: own.map((pack) => pack?.id) },
+    machine: { ...machine, settings, drives: idsOf(own) },
     packs: own,
     resume: { file: saved.file },
   };
@@ -177,30 +179,41 @@ export async function follow(report: Report): Promise<boolean> {
   const { written, drives, abandoned } = report;
   const machine = current.peek();
   if (abandoned && machine) await keepOldFuture(machine, abandoned);
-  const arrived = report.arrived.map(({ id, name, image }) => freshPack(name, image, id));
-  const known = new Map([offered, ...packs.peek(), ...arrived].flatMap((pack) => (pack ? [[pack.id, pack]] : [])));
-  for (const { pack, block, bytes } of written) known.get(pack)?.bytes.set(bytes, block * BLOCK_BYTES);
+  const arrived = report.arrived.map(heldPack);
+  const known = new Map(
+    [offered, ...packs.peek().values(), ...arrived].flatMap((pack) => (pack ? [[pack.id, pack]] : [])),
+  );
+  for (const { pack, block, bytes } of written) known.get(pack)?.written.set(block, bytes);
   for (const id of new Set(written.map(({ pack }) => pack))) {
     const pack = known.get(id);
     if (pack) known.set(id, { ...pack, revision: pack.revision + 1 });
   }
-  if (drives) noteDownloaded([...atRisk].filter((id) => !drives.includes(id)));
+  const [before, now] = [idsOf(packs.peek()), drives ?? idsOf(packs.peek())];
+  if (drives) noteDownloaded([...atRisk].filter((id) => !Object.values(drives).includes(id)));
   if (drives || written.length > 0)
-    packs.value = (drives ?? packs.peek().map((pack) => pack?.id)).map((id) => (id ? known.get(id) : undefined));
+    packs.value = new Map(UNITS.flatMap((unit) => [known.get(now[unit]) ?? []].flat().map((pack) => [unit, pack])));
   if (!drives && written.length === 0 && report.resume === undefined) return true;
-  return store({ arrived, written, resume: report.resume, changes: drives && { drives } });
+  // Where the machine was is stored without its packs' contents, so it cannot outlast a change to them.
+  const changed = written.length > 0 || UNITS.some((unit) => before[unit] !== now[unit]);
+  return store({
+    arrived,
+    written,
+    resume: report.resume ?? (changed ? null : report.resume),
+    changes: drives && { drives },
+  });
 }
 
-const owners = new WeakMap<Uint8Array, { revision: number; at: number; list: readonly BlockOwner[] }>();
+const owners = new WeakMap<object, { revision: number; at: number; list: readonly BlockOwner[] }>();
 
-/** By block. It is empty unless the pack holds a Unix file system. */
-export function ownersOf(unit: number): readonly BlockOwner[] {
-  const pack = shownPacks.value[unit];
-  if (!pack) return [];
-  const { bytes, revision } = pack;
-  const known = owners.get(bytes);
+/** By block. It is empty unless the drive has a pack with a Unix file system, whose image has been read. */
+export function ownersOf(unit: string): readonly BlockOwner[] {
+  const pack = shownPacks.value.get(unit);
+  const contents = pack && shownContents(pack);
+  if (!pack || !contents) return [];
+  const { written, revision } = pack;
+  const known = owners.get(written);
   if (known && (known.revision === revision || performance.now() - known.at < OWNERS_MS)) return known.list;
-  const list = layoutOf(bytes) ? blockOwners(openVolume(bytes)) : [];
-  owners.set(bytes, { revision, at: performance.now(), list });
+  const list = layoutOf(contents) ? blockOwners(readVolume(contents)) : [];
+  owners.set(written, { revision, at: performance.now(), list });
   return list;
 }

@@ -46,7 +46,7 @@ export async function migrateVersion1(upgrade: unknown): Promise<void> {
     blocks.getAllKeys(),
     blocks.getAll(),
   ]);
-  const idOf = (system: string, unit: number): string => `${system}-rk${unit}`;
+  const idOf = (system: string, unit: number): string => `${system}-drive${unit}`;
 
   await Promise.all([
     ...packKeys.flatMap(([system, unit], index) => [

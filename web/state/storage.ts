@@ -1,14 +1,16 @@
 // The user's machines, packs and experiments, in the browser's IndexedDB. docs/page.md has the layout.
 
 import { type DBSchema, type IDBPDatabase, type IDBPTransaction, openDB, type StoreNames } from 'idb';
-import { BLOCK_BYTES } from '../../src/common/bytes.ts';
-import { changedBlocks, packContents } from '../../src/formats/pack-image.ts';
+import { UNITS } from '../../src/devices/registry.ts';
+import type { ByUnit } from '../../src/session/history/checkpoint.ts';
+import type { PackImage } from '../protocol.ts';
 import { type MachineSettings, newPackId, type Resume, type WrittenBlock } from '../protocol.ts';
 import { warning } from './notices.ts';
 import { migrateVersion1 } from './storage-version-1.ts';
+import { migrateVersion2 } from './storage-version-2.ts';
 
 /** A later version must migrate what this one stored. */
-const VERSION = 2;
+const VERSION = 3;
 const STORES = ['machines', 'resumes', 'packNames', 'originals', 'writtenBlocks', 'experiments'] as const;
 const WAITING = 'Another tab has an older release of this page open. Close it, and this one will go on with your work.';
 
@@ -20,7 +22,7 @@ export interface StoredMachine {
   readonly system: string;
   readonly settings: MachineSettings;
   /** The ids of its packs, by drive. A pack is in one machine at most. */
-  readonly drives: readonly (string | undefined)[];
+  readonly drives: Readonly<Record<string, string>>;
 }
 
 export interface Schema extends DBSchema {
@@ -29,33 +31,47 @@ export interface Schema extends DBSchema {
   resumes: { key: string; value: Resume };
   // These three are by pack.
   packNames: { key: string; value: string };
-  originals: { key: string; value: Uint8Array };
+  originals: { key: string; value: { image: Blob; size: number } };
   writtenBlocks: { key: [pack: string, block: number]; value: Uint8Array };
   /** The texts of the user's own, in the order in which they came. */
   experiments: { key: number; value: string };
 }
 
-export interface HeldPack {
+export interface HeldPack extends PackImage {
   readonly id: string;
-  readonly name: string;
-  /** As it was first loaded. */
-  readonly original: Uint8Array;
-  /** As it is now, at full length. */
-  readonly bytes: Uint8Array;
+  readonly written: Map<number, Uint8Array>;
   /** Counts the batches of writes. It is 0 if the pack is as it was loaded. */
   readonly revision: number;
 }
 
 export interface MachineContents {
   readonly machine: StoredMachine;
-  /** By drive. */
-  readonly packs: readonly (HeldPack | undefined)[];
+  readonly packs: ByUnit<HeldPack>;
   readonly resume: Resume | undefined;
 }
 
-export function freshPack(name: string, original: Uint8Array, id: string = newPackId()): HeldPack {
-  return { id, name, original, bytes: packContents(original), revision: 0 };
+/** A copy that later writes to the other leave alone. If that has no id, it gets a new one. */
+export function heldPack({ id = newPackId(), name, size, original, written }: PackImage): HeldPack {
+  return { id, name, size, original, written: new Map(written), revision: Number(written.size > 0) };
 }
+
+export const heldPacks = (packs: ByUnit<PackImage>): ByUnit<HeldPack> =>
+  new Map(Array.from(packs, ([unit, pack]) => [unit, heldPack(pack)]));
+
+/** A pack with this image on it, which is not stored yet. */
+export const packOfImage = (name: string, image: Uint8Array, size: number = image.length): PackImage => ({
+  name,
+  size,
+  original: new Blob([image as BlobPart]),
+  written: new Map(),
+});
+
+export const idsOf = (packs: ByUnit<HeldPack>): Record<string, string> =>
+  Object.fromEntries(Array.from(packs, ([unit, { id }]) => [unit, id]));
+
+/** The drive of that machine which has the pack with that id. */
+export const unitHolding = (machine: StoredMachine | undefined, pack: string): string | undefined =>
+  UNITS.find((unit) => machine?.drives[unit] === pack);
 
 type Transaction<Mode extends IDBTransactionMode> = IDBPTransaction<Schema, StoreNames<Schema>[], Mode>;
 
@@ -66,9 +82,14 @@ let database: Promise<IDBPDatabase<Schema>> | undefined;
 function open(): Promise<IDBPDatabase<Schema>> {
   database ??= openDB<Schema>('pdp11-lab', VERSION, {
     upgrade(created, oldVersion, _, transaction) {
-      for (const name of STORES) created.createObjectStore(name, { autoIncrement: name === 'experiments' });
-      // If it fails, version 1 stays whole.
-      if (oldVersion === 1) migrateVersion1(transaction).catch(() => transaction.abort());
+      const migrate = async (): Promise<void> => {
+        if (oldVersion === 1) await migrateVersion1(transaction);
+        await migrateVersion2(transaction);
+      };
+      if (oldVersion < 2)
+        for (const name of STORES) created.createObjectStore(name, { autoIncrement: name === 'experiments' });
+      // If it fails, the old version stays whole.
+      if (oldVersion > 0) migrate().catch(() => transaction.abort());
     },
     blocked() {
       warning.value = WAITING;
@@ -111,19 +132,18 @@ async function getPack(transaction: Transaction<'readonly'>, id: string): Promis
     written.getAll(blocksOf(id)),
   ]);
   if (name === undefined || !original) return undefined;
-  const pack = { ...freshPack(name, original, id), revision: Number(keys.length > 0) };
-  for (const [index, [, block]] of keys.entries()) pack.bytes.set(blocks[index], block * BLOCK_BYTES);
-  return pack;
+  const changes = new Map(keys.map(([, block], index) => [block, blocks[index]]));
+  return heldPack({ id, name, size: original.size, original: original.image, written: changes });
 }
 
-function putPack(transaction: Transaction<'readwrite'>, { id, name, original, bytes }: HeldPack): Promise<unknown> {
-  const written = transaction.objectStore('writtenBlocks');
+function putPack(
+  transaction: Transaction<'readwrite'>,
+  { id, name, size, original, written }: HeldPack,
+): Promise<unknown> {
   return Promise.all([
     transaction.objectStore('packNames').put(name, id),
-    transaction.objectStore('originals').put(original, id),
-    ...Array.from(changedBlocks(packContents(original), bytes), ([block, contents]) =>
-      written.put(contents.slice(), [id, block]),
-    ),
+    transaction.objectStore('originals').put({ image: original, size }, id),
+    ...Array.from(written, ([block, bytes]) => transaction.objectStore('writtenBlocks').put(bytes, [id, block])),
   ]);
 }
 
@@ -159,9 +179,10 @@ export async function loadMachine(id: string): Promise<MachineContents | undefin
     transaction.objectStore('machines').get(id),
     transaction.objectStore('resumes').get(id),
   ]);
-  const packs = await Promise.all(
-    Array.from(machine?.drives ?? [], (pack) => (pack ? getPack(transaction, pack) : undefined)),
+  const found = await Promise.all(
+    UNITS.map((unit) => machine?.drives[unit] && getPack(transaction, machine.drives[unit])),
   );
+  const packs = new Map(found.flatMap((pack, index) => (pack ? [[UNITS[index], pack]] : [])));
   return machine && { machine, packs, resume };
 }
 
@@ -174,11 +195,11 @@ export function addMachine({ machine, packs, resume }: MachineContents, reserved
     for (let count = 2; others.some((each) => each.id === id) || (reserved && count === 2); count++)
       id = `${machine.id}-${count}`;
     for (let count = 2; others.some((each) => each.name === name); count++) name = `${machine.name} ${count}`;
-    const added = { ...machine, id, name, drives: packs.map((pack) => pack?.id) };
+    const added = { ...machine, id, name, drives: idsOf(packs) };
     await Promise.all([
       machines.put(added, id),
       resume && transaction.objectStore('resumes').put(resume, id),
-      ...packs.map((pack) => pack && putPack(transaction, pack)),
+      ...Array.from(packs.values(), (pack) => putPack(transaction, pack)),
     ]);
     return added;
   });
@@ -213,11 +234,11 @@ export function updateMachine(
 /** With the packs in its drives. */
 export function deleteMachine(id: string): Promise<unknown> {
   return writing(async (transaction) => {
-    const { drives = [] } = (await transaction.objectStore('machines').get(id)) ?? {};
+    const { drives = {} } = (await transaction.objectStore('machines').get(id)) ?? {};
     return Promise.all([
       transaction.objectStore('machines').delete(id),
       transaction.objectStore('resumes').delete(id),
-      ...drives.map((pack) => pack && removePack(transaction, pack)),
+      ...Object.values(drives).map((pack) => removePack(transaction, pack)),
     ]);
   });
 }
@@ -232,7 +253,7 @@ export const renamePack = (id: string, name: string): Promise<unknown> =>
 
 export function deletePack(id: string): Promise<unknown> {
   return writing(async (transaction) => {
-    const owner = (await transaction.objectStore('machines').getAll()).find(({ drives }) => drives.includes(id));
+    const owner = (await transaction.objectStore('machines').getAll()).find((machine) => unitHolding(machine, id));
     if (owner) throw new Error(`That pack is in a drive of ${owner.name}. Unload it first.`);
     return removePack(transaction, id);
   });

@@ -1,25 +1,28 @@
 // Which machine is open, and what is done to its drives.
+
 import { type Signal, signal } from '@preact/signals';
+import type { ByteSource } from '../../src/common/bytes.ts';
 import { blaming, InputError } from '../../src/common/errors.ts';
-import { RK11_DRIVES } from '../../src/devices/rk/registers.ts';
+import { capacity } from '../../src/devices/disk/drive-type.ts';
+import { driveTypeFor, freeUnitFor, LARGEST_UNPACKED, stemOf } from '../../src/devices/images.ts';
+import { diskTypeOf, UNITS, unitsOf } from '../../src/devices/registry.ts';
 import { LARGEST_BODY, savedKindOf } from '../../src/formats/container.ts';
 import { systemOn } from '../../src/formats/identify.ts';
-import { checkImageFileSize, checkNotText, takeImage } from '../../src/formats/intake.ts';
-import { packContents } from '../../src/formats/pack-image.ts';
+import { checkNotText, notAnImage, SAMPLE_BYTES, takeImage } from '../../src/formats/intake.ts';
+import { SYSTEMS, systemNamed } from '../../src/guests/catalogue.ts';
 import { STARTER_NAME, starterPack } from '../../src/kernel/starter-pack.ts';
-import { SYSTEMS, systemNamed } from '../../src/monitor/catalogue.ts';
-import type { Risk } from '../../src/monitor/host.ts';
 import type { BootRequest, MachineSettings, PackImage } from '../protocol.ts';
 import { claim } from './claim.ts';
 import { change, DEFAULT_MACHINE_SETTINGS, link, machineSettings, settingsOfAddress } from './link.ts';
-import { asking, failed, machine } from './machine.ts';
+import { asking, failed, machine, view } from './machine.ts';
 import { attempt, messageOf, news, problem, tell, warning } from './notices.ts';
+import { bytesOfBlob, contentsOver } from './pack-contents.ts';
 import {
   contentsOfSaved,
   current,
+  hasBootPack,
   held,
   hold,
-  imageOf,
   keeping,
   mayGiveUp,
   noteWork,
@@ -28,7 +31,7 @@ import {
   stopKeeping,
   store,
 } from './packs.ts';
-import { addMachine, freshPack, type HeldPack, loadMachine, type MachineContents } from './storage.ts';
+import { addMachine, heldPacks, idsOf, loadMachine, type MachineContents, packOfImage } from './storage.ts';
 import { showAgain, terminal } from './terminal.ts';
 
 /** The machines that can always be chosen, by id. Each is made when it is first opened. */
@@ -52,17 +55,24 @@ export function inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
   return result;
 }
 
-/** A system of the catalogue logs in by itself, as long as its own pack is in drive 0. */
-function bootRequest(settings: MachineSettings, first: string | undefined = packs.peek()[0]?.name): BootRequest {
+/** A system of the catalogue logs in by itself, as long as its own pack is the one that is booted. */
+function bootRequest(
+  settings: MachineSettings,
+  first: string | undefined = packs.peek().get(UNITS[0])?.name,
+): BootRequest {
   const system = systemNamed(current.peek()?.system ?? '');
   return { settings, logInTo: first?.startsWith(system?.packs[0].name.split('.')[0] ?? '') ? system?.name : undefined };
 }
 
-/** Boots again, with these settings changed. False if the user thinks better of it. */
-export async function boot(changes: MachineSettings = {}, agreed: Risk[] = []): Promise<boolean> {
+/** Boots again, with these settings changed, and perhaps from another drive. False if the user thinks better of it. */
+export async function boot(
+  changes: MachineSettings = {},
+  unit: string | undefined = view.peek()?.bootUnit,
+): Promise<boolean> {
   const settings = { ...machineSettings(link.peek()), ...changes };
-  if (!packs.peek()[0]) change(changes);
-  const booted = await asking((each) => machine.boot(bootRequest(settings), each), agreed);
+  const request = { ...bootRequest(settings, packs.peek().get(unit ?? '')?.name ?? ''), unit };
+  if (!hasBootPack()) change(changes);
+  const booted = await asking((agreed) => machine.boot(request, agreed));
   terminal.focus();
   return booted !== undefined;
 }
@@ -81,15 +91,21 @@ export async function closeMachine(): Promise<void> {
 function standardMachine(id: string, settings: MachineSettings): MachineContents | undefined {
   const known = Object.hasOwn(STANDARD_MACHINES, id);
   return known
-    ? { machine: { id, name: STANDARD_MACHINES[id], system: id, settings, drives: [] }, packs: [], resume: undefined }
+    ? {
+        machine: { id, name: STANDARD_MACHINES[id], system: id, settings, drives: {} },
+        packs: new Map(),
+        resume: undefined,
+      }
     : undefined;
 }
 
 interface Opening {
   /** Settings to give it in place of its own. */
   readonly wanted?: MachineSettings;
-  /** By drive: packs for those drives that are empty. */
-  readonly arrived?: readonly HeldPack[];
+  /** Packs for the standard controller's drives from 0 upward, for those of them that are empty. */
+  readonly arrived?: readonly PackImage[];
+  /** The drive to boot, if the machine has not run before. */
+  readonly bootUnit?: string;
   /** The machine itself, if the browser would not store it. */
   readonly unstored?: MachineContents;
   readonly play?: boolean;
@@ -106,12 +122,14 @@ async function load(id: string, { wanted = {}, unstored }: Opening): Promise<Mac
   }
 }
 
-async function fillEmptyDrives(arrived: readonly HeldPack[]): Promise<void> {
-  const taken = arrived.filter((_, unit) => !packs.peek()[unit]);
-  if (taken.length === 0) return;
-  packs.value = Array.from({ length: RK11_DRIVES }, (_, unit) => packs.peek()[unit] ?? arrived[unit]);
-  await store({ arrived: taken, changes: { drives: packs.peek().map((pack) => pack?.id) }, resume: null });
-  if (taken.length < arrived.length) tell('The drives that had packs of yours in them have been left as they were.');
+async function fillEmptyDrives(arrived: readonly PackImage[]): Promise<void> {
+  const taken = heldPacks(
+    new Map(arrived.flatMap((pack, index) => (packs.peek().has(UNITS[index]) ? [] : [[UNITS[index], pack]]))),
+  );
+  if (taken.size === 0) return;
+  packs.value = new Map([...taken, ...packs.peek()]);
+  await store({ arrived: [...taken.values()], changes: { drives: idsOf(packs.peek()) }, resume: null });
+  if (taken.size < arrived.length) tell('The drives that had packs of yours in them have been left as they were.');
 }
 
 /** Goes on from where the machine was left. If other settings are `wanted`, it is synced before it is booted with them. */
@@ -125,19 +143,19 @@ async function enter(id: string, opening: Opening = {}): Promise<void> {
   const settings = opening.wanted ?? own;
   hold(contents);
   change({ system: id, ...settings });
-  if (!packs.peek()[0])
-    await fillEmptyDrives(opening.arrived ?? (id === 'starter' ? [freshPack(STARTER_NAME, starterPack())] : []));
+  if (opening.arrived || !hasBootPack())
+    await fillEmptyDrives(opening.arrived ?? (id === 'starter' ? [packOfImage(STARTER_NAME, starterPack())] : []));
   if (!contents)
     problem.value =
       'This link is for a machine that this browser does not have. Open its pack or its snapshot, or choose another.';
-  toDownload.value = !packs.peek()[0] && systemNamed(id) ? id : undefined;
+  toDownload.value = !hasBootPack() && systemNamed(id) ? id : undefined;
   await refreshListing();
   const { speed, keys } = link.peek();
   const outcome = await machine.open({
-    packs: packs.peek().map((pack) => pack && imageOf(pack)),
+    packs: packs.peek(),
     resume: held()?.resume,
     play: opening.play ?? false,
-    boot: bootRequest(settings),
+    boot: { ...bootRequest(settings), unit: opening.bootUnit },
     otherSettings: Object.keys(own).some((name) => own[name] !== settings[name]),
     commands: [`set pace ${speed}`, `set keys ${keys}`],
   });
@@ -153,11 +171,11 @@ export const openMachine = (id: string, opening?: Opening): Promise<void> =>
   });
 
 /** Stores a machine that is new, and opens it. */
-export async function enterNew(contents: MachineContents, play = false): Promise<void> {
+export async function enterNew(contents: MachineContents, opening: Opening = {}): Promise<void> {
   const stored = await addMachine(contents, Object.hasOwn(STANDARD_MACHINES, contents.machine.id)).catch(
     () => undefined,
   );
-  await enter(stored?.id ?? `${contents.machine.id}-new`, { play, unstored: stored ? undefined : contents });
+  await enter(stored?.id ?? `${contents.machine.id}-new`, { ...opening, unstored: stored ? undefined : contents });
 }
 
 /** Opens whatever the address asks for. */
@@ -174,7 +192,7 @@ async function openSaved(file: File): Promise<void> {
   const bytes = new Uint8Array(await file.arrayBuffer());
   const saved = await machine.readSaved(file.name, bytes);
   const contents = contentsOfSaved({ id: 'restored', name: file.name, system: 'restored' }, saved, {});
-  if (mayGiveUp()) await enterNew(contents, savedKindOf(bytes) === 'recording');
+  if (mayGiveUp()) await enterNew(contents, { play: savedKindOf(bytes) === 'recording' });
 }
 
 /** What the browser takes a file for, from its name. That counts only if there is no system on it. */
@@ -184,56 +202,71 @@ const OTHER_MEDIA: Readonly<Record<string, string>> = {
   audio: 'a sound recording',
 };
 
-async function readPack(file: File): Promise<PackImage> {
-  blaming(file.name, () => checkImageFileSize(file.size));
-  const bytes = new Uint8Array(await file.arrayBuffer());
+/** `place` gives the drive that the image is for. */
+async function readPack(file: File, place: (image: ByteSource) => string): Promise<[unit: string, pack: PackImage]> {
+  // One that is larger than any pack is refused for that, without being read.
+  const bytes = await bytesOfBlob(file.size > LARGEST_UNPACKED ? file.slice(0, SAMPLE_BYTES) : file);
+  const source = { length: file.size, subarray: (start: number, end: number) => bytes.subarray(start, end) };
   return blaming(file.name, () => {
-    const image = takeImage(bytes).bytes;
+    const { image } = takeImage(source, LARGEST_UNPACKED);
     const other = Object.entries(OTHER_MEDIA).find(
-      ([type]) => file.type.startsWith(`${type}/`) && !/\.(img|dsk|rk05)$/i.test(file.name),
+      ([type]) => file.type.startsWith(`${type}/`) && stemOf(file.name) === file.name,
     );
     checkNotText(image);
-    if (other && !systemOn(packContents(image))) throw new InputError(`not an RK05 pack: it seems to be ${other[1]}`);
-    return { name: file.name, image };
+    if (
+      other &&
+      !systemOn(contentsOver(image.subarray(0, SAMPLE_BYTES), { size: LARGEST_UNPACKED, written: new Map() }))
+    )
+      throw notAnImage(other[1]);
+    const unit = place(image);
+    const size = capacity(driveTypeFor(image, unit, diskTypeOf(unit).driveTypes));
+    return [unit, packOfImage(file.name, image.subarray(0, size), size)];
   });
 }
 
 /**
- * The pack that was there stays in the user's list. Changing drive 0 starts the system again; the others can be changed
- * while it runs. False if the user thinks better of it.
+ * The pack that was there stays in the user's list. Changing the drive that the system started from starts it again; the
+ * others can be changed while it runs. False if the user thinks better of it.
  */
-export async function putInDrive(unit: number, pack: PackImage | undefined): Promise<boolean> {
+export async function putInDrive(unit: string, pack: PackImage | undefined): Promise<boolean> {
   if (!current.peek())
     throw new InputError('No machine is open. Choose one, or drop a pack on the console to make one.');
-  if (!mayGiveUp([packs.peek()[unit]])) return false;
+  if (!mayGiveUp([packs.peek().get(unit)])) return false;
   const request = bootRequest(machineSettings(link.peek()), pack?.name);
-  const done = await asking((agreed) => machine.attach(unit, pack, request, agreed));
-  if (done && unit === 0) toDownload.value = !pack && systemNamed(link.peek().system) ? link.peek().system : undefined;
-  if (done && unit === 0) terminal.focus();
-  if (done) noteWork();
-  return done !== undefined;
+  const { system } = link.peek();
+  if (!(await asking((agreed) => machine.attach(unit, pack, request, agreed)))) return false;
+  toDownload.value = !hasBootPack() && systemNamed(system) ? system : undefined;
+  if (unit === view.peek()?.bootUnit) terminal.focus();
+  noteWork();
+  return true;
+}
+
+/** Each file with its drive: those from `first` upward or, with none, the next that suits it. */
+async function readPacks(files: readonly File[], first: string | undefined): Promise<Map<string, PackImage>> {
+  const units = first === undefined ? undefined : unitsOf(diskTypeOf(first)).filter((unit) => unit >= first);
+  if (first && units && files.length > units.length)
+    throw new InputError(`There are only ${diskTypeOf(first).units} drives.`);
+  const read = new Map<string, PackImage>();
+  for (const file of files)
+    read.set(...(await readPack(file, (image) => units?.[read.size] ?? freeUnitFor(image, [...read.keys()]))));
+  return read;
 }
 
 /** Puts the files in the open machine's drives from `first` upward or, with no drive, in a new machine. */
-export function openFiles(files: readonly File[], first?: number): Promise<boolean> {
+export function openFiles(files: readonly File[], first?: string): Promise<boolean> {
   return attempt(() =>
     inTurn(async () => {
       if (files.length === 0) return;
-      if (savedKindOf(new Uint8Array(await files[0].slice(0, 64).arrayBuffer()))) return openSaved(files[0]);
-      if ((first ?? 0) + files.length > RK11_DRIVES) throw new InputError(`There are only ${RK11_DRIVES} drives.`);
-      const opened = await Promise.all(files.map(readPack));
-      if (first !== undefined && (first > 0 || current.peek())) {
+      if (savedKindOf(await bytesOfBlob(files[0].slice(0, 64)))) return openSaved(files[0]);
+      const opened = await readPacks(files, first);
+      if (first !== undefined && (!first.endsWith('0') || current.peek())) {
         // Drive 0 goes last, so that the system starts with the others in place.
-        for (const [index, pack] of [...opened.entries()].reverse())
-          if (!(await putInDrive(first + index, pack))) break;
+        for (const [unit, pack] of [...opened].reverse()) if (!(await putInDrive(unit, pack))) break;
       } else if (mayGiveUp()) {
-        const own = opened.map(({ name, image }) => freshPack(name, image));
+        const own = heldPacks(opened);
         const settings = machineSettings(link.peek());
-        await enterNew({
-          machine: { id: 'own', name: files[0].name, system: 'own', settings, drives: own.map(({ id }) => id) },
-          packs: own,
-          resume: undefined,
-        });
+        const stored = { id: 'own', name: files[0].name, system: 'own', settings, drives: idsOf(own) };
+        await enterNew({ machine: stored, packs: own, resume: undefined }, { bootUnit: [...own.keys()][0] });
       }
     }),
   );

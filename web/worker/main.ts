@@ -1,80 +1,87 @@
 // The machine, off the page's thread.
+
 import { expose } from 'comlink';
 import { blaming, InputError } from '../../src/common/errors.ts';
 import { textOfBytes } from '../../src/common/text.ts';
-import { ALL_DRIVES } from '../../src/devices/rk/registers.ts';
+import { exportTrace, timelineWindow } from '../../src/inspect/timeline.ts';
+import type { Medium } from '../../src/media/medium.ts';
 import { startsMachine } from '../../src/monitor/commands.ts';
-import type { Risk } from '../../src/monitor/host.ts';
-import { isInNativeUse } from '../../src/monitor/put-file.ts';
-import { readSaved } from '../../src/monitor/time/read-saved.ts';
-import { asSnapshot, syncedImage } from '../../src/monitor/time/saved.ts';
-import { writeSaved } from '../../src/monitor/time/write-saved.ts';
-import { exportTrace, timelineWindow } from '../../src/monitor/timeline.ts';
-import { LONGEST_PASTE } from '../../src/monitor/typist.ts';
-import { MICROSECOND } from '../../src/unibus/clock.ts';
-import type { MachineService } from '../protocol.ts';
+import { LONGEST_PASTE } from '../../src/session/console/typist.ts';
+import type { ByUnit } from '../../src/session/history/checkpoint.ts';
+import { readSaved } from '../../src/session/history/read-saved.ts';
+import { asSnapshot, syncedImage } from '../../src/session/history/saved.ts';
+import { writeSaved } from '../../src/session/history/write-saved.ts';
+import type { Risk } from '../../src/session/host.ts';
+import { isInNativeUse } from '../../src/session/put-file.ts';
+import type { MachineService, PackImage } from '../protocol.ts';
+import { mediumOf } from './blob-image.ts';
 import { boot, open, readResume, stopSystem } from './opening.ts';
-import { savedMachine, Workbench } from './workbench.ts';
+import { PageHost, savedMachine } from './page-host.ts';
 
 /** Each machine that is opened gets a new one, so nothing of one machine is ever found in another. */
-let bench = new Workbench();
+let page = new PageHost();
 
 /** In the past the trace still reaches to the present. */
-const now = (): number => Math.max(bench.machine.bus.clock.now / MICROSECOND, bench.ring.newest ?? 0);
+const now = (): number => Math.max(page.session.now, page.ring.newest ?? 0);
 
 /** The hosted kernel is synced, unless that would start a new future. Where the machine is gets reported either way. */
 function sync(): void {
-  const { kernel, timeMachine, media } = bench.monitor;
-  if (kernel.unix && !timeMachine.present) media.sync(ALL_DRIVES);
-  bench.resumeIsStale();
+  const { kernel, history, media } = page.session;
+  if (kernel.unix && !history.inPast) media.sync();
+  page.resumeIsStale();
 }
 
 /** Typing in the past starts a new future, and sets the machine going. */
 async function readyForKeys(agreed: readonly Risk[]): Promise<void> {
-  const { timeMachine } = bench.monitor;
-  if (!timeMachine.present) return;
-  await bench.whileStopped(true, agreed, () => {
-    timeMachine.startNewFuture();
-    bench.start('continue');
+  const { history } = page.session;
+  if (!history.inPast) return;
+  await page.whileStopped(true, agreed, () => {
+    history.startNewFuture();
+    page.start('continue');
   });
 }
 
+const mediaOf = (packs: ByUnit<PackImage>): ByUnit<Medium> =>
+  new Map(Array.from(packs, ([unit, pack]) => [unit, mediumOf(pack)]));
+
 const service: MachineService = {
   connect(listener) {
-    bench.listener = listener;
+    page.listener = listener;
   },
 
   watch(watch) {
-    bench.watching = watch;
-    bench.report();
+    page.watching = watch;
+    page.report();
   },
 
-  open: (request) => bench.whileStopped(false, [], () => open(bench, request)),
+  open: (request) => page.whileStopped(false, [], () => open(page, request)),
 
   async close() {
-    const old = bench;
+    const old = page;
     if (!old.used) return;
     await old.whileStopped(false, [], () =>
-      old.monitor.silently(() => {
-        old.monitor.timeMachine.rejoin();
+      old.session.console.whileMuted(() => {
+        old.session.history.returnToPresent();
         sync();
       }),
     );
-    bench = Object.assign(new Workbench(), { listener: old.listener, watching: old.watching });
+    page = Object.assign(new PageHost(), { listener: old.listener, watching: old.watching });
     old.listener = undefined;
   },
 
-  boot: (request, agreed) => bench.whileStopped(true, agreed, () => boot(bench, request)),
+  boot: (request, agreed) => page.whileStopped(true, agreed, () => boot(page, request)),
 
   attach: (unit, pack, request, agreed) =>
-    bench.whileStopped(true, agreed, () => {
-      if (unit === 0) stopSystem(bench);
-      bench.monitor.media.attach(unit, () => pack && bench.packs.make(pack));
-      bench.activity.touched[unit].fill(0);
-      if (unit === 0 && pack) boot(bench, request);
+    page.whileStopped(true, agreed, () => {
+      const { session } = page;
+      const restarts = unit === session.bootUnit || (session.machine.drive(unit).number === 0 && !page.booted);
+      if (restarts) stopSystem(page);
+      session.media.attach(unit, () => pack && page.packs.make(pack));
+      page.summary.touched.delete(unit);
+      if (restarts && pack) boot(page, { ...request, unit });
     }),
 
-  sync: () => bench.whileStopped(true, [], sync),
+  sync: () => page.whileStopped(true, [], sync),
 
   readSaved: (name, file) =>
     savedMachine(
@@ -83,48 +90,48 @@ const service: MachineService = {
     ),
 
   syncedPack(packs, resume, unit) {
-    const pack = readResume(packs, resume)?.packs[unit];
+    const pack = readResume(mediaOf(packs), resume)?.packs.get(unit);
     return { image: pack && syncedImage(pack), dirtyBlocks: pack?.dirtyBlocks ?? 0 };
   },
 
   snapshotOf(packs, resume) {
-    const saved = readResume(packs, resume);
+    const saved = readResume(mediaOf(packs), resume);
     return saved && writeSaved(asSnapshot(saved));
   },
 
-  pause: () => bench.whileStopped(false, [], () => {}),
+  pause: () => page.whileStopped(false, [], () => {}),
 
   command: (line, agreed) =>
-    bench.whileStopped(true, agreed, () => (startsMachine(line) ? bench.start(line) : bench.monitor.execute(line))),
+    page.whileStopped(true, agreed, () => (startsMachine(line) ? page.start(line) : page.monitor.execute(line))),
 
   async press(keys, agreed) {
     await readyForKeys(agreed);
-    bench.monitor.typist.press(keys);
-    bench.clock.wake();
+    page.session.console.typist.press(keys);
+    page.clock.wake();
   },
 
   async paste(text, agreed) {
     await readyForKeys(agreed);
-    if (!bench.monitor.typist.paste(text))
+    if (!page.session.console.typist.paste(text))
       throw new InputError(`a paste may be ${LONGEST_PASTE / 2 ** 20} MB long at most`);
-    bench.clock.wake();
+    page.clock.wake();
   },
 
   cancelPaste() {
-    bench.monitor.typist.cancel();
-    bench.report();
+    page.session.console.typist.cancel();
+    page.report();
   },
 
-  timeline: (query) => timelineWindow(bench.ring, now(), query),
+  timeline: (query) => timelineWindow(page.ring, now(), query),
 
-  exportTrace: (format) => exportTrace(bench.ring, now(), format),
+  exportTrace: (format) => exportTrace(page.ring, now(), format),
 
   putFile: (unit, path, contents, stopping, agreed) =>
-    bench.whileStopped(true, agreed, () => {
-      const inUse = isInNativeUse(bench.monitor, unit);
+    page.whileStopped(true, agreed, () => {
+      const inUse = isInNativeUse(page.session.kernel, unit);
       if (inUse && !stopping) return false;
-      bench.monitor.media.input({ type: 'put', unit, path, file: textOfBytes(contents) });
-      if (inUse) bench.booted = false;
+      page.session.media.input({ type: 'put', unit, path, file: textOfBytes(contents) });
+      if (inUse) page.booted = false;
       return true;
     }),
 };

@@ -1,129 +1,124 @@
 // Starting the page's machine: from where it was left, or with a boot.
 import { InputError } from '../../src/common/errors.ts';
-import { packContents } from '../../src/formats/pack-image.ts';
-import { SETTINGS, settingText } from '../../src/kernel/settings.ts';
-import { chunksOf } from '../../src/media/chunks.ts';
-import { repliesFor, systemNamed } from '../../src/monitor/catalogue.ts';
-import type { KernelChoice } from '../../src/monitor/kernel-control.ts';
-import { openSaved } from '../../src/monitor/time/open-saved.ts';
-import { OtherPacks, readSaved } from '../../src/monitor/time/read-saved.ts';
-import type { Saved } from '../../src/monitor/time/saved.ts';
-import { writeSaved } from '../../src/monitor/time/write-saved.ts';
-import type { BootRequest, MachineSettings, OpenOutcome, OpenRequest, PackImage, Resume } from '../protocol.ts';
-import type { Workbench } from './workbench.ts';
+import type { ModelName } from '../../src/cpu/models.ts';
+import { systemNamed } from '../../src/guests/catalogue.ts';
+import { SETTINGS } from '../../src/kernel/settings.ts';
+import type { Medium } from '../../src/media/medium.ts';
+import type { ByUnit } from '../../src/session/history/checkpoint.ts';
+import { openSaved } from '../../src/session/history/open-saved.ts';
+import { OtherPacks, readSaved } from '../../src/session/history/read-saved.ts';
+import type { Saved } from '../../src/session/history/saved.ts';
+import { writeSaved } from '../../src/session/history/write-saved.ts';
+import type { Configuration, KernelPreference } from '../../src/session/options.ts';
+import type { Session } from '../../src/session/session.ts';
+import type { BootRequest, MachineSettings, OpenOutcome, OpenRequest, Resume } from '../protocol.ts';
+import type { PageHost } from './page-host.ts';
 
 /** Undefined if the packs have been changed since, which is done only once they are synced. */
-export function readResume(packs: readonly (PackImage | undefined)[], { file }: Resume): Saved | undefined {
+export function readResume(packs: ByUnit<Medium>, { file }: Resume): Saved | undefined {
   try {
-    return readSaved(
-      file,
-      packs.map((pack) => pack && chunksOf(packContents(pack.image))),
-    );
+    return readSaved(file, new Map(Array.from(packs, ([unit, medium]) => [unit, medium.save()])));
   } catch (error) {
     if (error instanceof OtherPacks) return undefined;
     throw error;
   }
 }
 
-const kernelFor = ({ monitor }: Workbench, { kernel }: MachineSettings): KernelChoice =>
-  kernel === 'auto' ? monitor.kernel.suitedTo(0) : (kernel as KernelChoice);
-
-function setKernel({ monitor }: Workbench, settings: MachineSettings): void {
-  for (const name of Object.keys(SETTINGS)) {
-    if (settings[name] !== settingText(monitor.kernel.settings, name))
-      monitor.media.input({ type: 'set', setting: 'kernel-setting', name, value: settings[name] });
-  }
+function configurationOf(settings: MachineSettings): Configuration {
+  return {
+    model: settings.model as ModelName,
+    kernel: settings.kernel as KernelPreference,
+    settings: Object.fromEntries(Object.keys(SETTINGS).map((name) => [name, settings[name]])),
+  };
 }
+
+const hasBootPack = ({ machine, bootUnit }: Session): boolean => machine.drive(bootUnit).medium !== undefined;
 
 /** Stops the system that is running. If that is not the hosted kernel, which can be synced, the user is asked. */
-export function stopSystem(bench: Workbench): void {
-  const { monitor, machine } = bench;
-  const hosted = monitor.kernel.unix !== undefined;
-  if (bench.booted && !hosted && machine.rk11.commands > 0)
-    monitor.warn('unsynced', 'This stops the system, and it loses whatever it has not written to its packs');
-  monitor.reset();
-  bench.booted = false;
+export function stopSystem(page: PageHost): void {
+  const { session } = page;
+  if (page.booted && !session.kernel.unix && session.machine.diskCommands > 0)
+    page.warn('unsynced', 'This stops the system, and it loses whatever it has not written to its packs');
+  session.reset();
+  page.booted = false;
 }
 
-export function boot(bench: Workbench, { settings, logInTo }: BootRequest): void {
-  const { monitor, machine } = bench;
-  machine.packToBoot(0);
-  stopSystem(bench);
-  monitor.media.input({ type: 'set', setting: 'model', model: settings.model });
-  setKernel(bench, settings);
-  bench.autoKernel = settings.kernel === 'auto';
-  monitor.kernel.choice = kernelFor(bench, settings);
-  monitor.typist.cancel();
-  bench.clearScreen();
-  monitor.boot(0);
-  const entry = systemNamed(logInTo ?? '');
-  if (entry) monitor.typist.replies = repliesFor(entry, monitor.kernel.choice === 'native');
-  bench.activity.clear();
-  bench.start('continue');
+export function boot(page: PageHost, { settings, logInTo, unit = page.session.bootUnit }: BootRequest): void {
+  const { session } = page;
+  session.machine.mediumToBoot(unit);
+  stopSystem(page);
+  session.configure(configurationOf(settings));
+  session.console.typist.cancel();
+  page.clearScreen();
+  session.boot(unit);
+  const system = systemNamed(logInTo ?? '');
+  if (system) session.logInTo(system);
+  page.summary.clear();
+  page.start('continue');
 }
 
 /** False if there is nothing to go on from. The drives then have the packs, with every file that can be had. */
-async function resume(bench: Workbench, { packs, resume: stored, play }: OpenRequest): Promise<boolean> {
-  const { monitor } = bench;
+async function resume(page: PageHost, packs: ByUnit<Medium>, { resume: stored, play }: OpenRequest): Promise<boolean> {
+  const { session } = page;
   try {
     const saved = stored && readResume(packs, stored);
     if (!saved) return false;
-    const opened = await openSaved(monitor, saved, play);
+    const opened = await session.runner.perform(openSaved(session, saved, play));
     // Otherwise the packs that were stored stay in the user's list as they are, beside those that the machine has now.
-    if (opened.how === 'exactly') bench.packs.expect(packs);
+    if (opened.how === 'exactly') page.packs.expect(packs);
     else
-      bench.notice(
+      page.notice(
         `This machine was stored by another release, and ${opened.remark.replace(/ Its packs are.*/, ' It is booted again, with its files')}.`,
       );
     if (stored.recording !== undefined && opened.how === 'exactly')
-      monitor.recorder.resume(stored.recording, saved.run());
-    else if (stored.recording !== undefined) bench.openOutput(stored.recording, 'a recording').write(writeSaved(saved));
+      session.recorder.resume(stored.recording, saved.run());
+    else if (stored.recording !== undefined) page.openOutput(stored.recording, 'a recording').write(writeSaved(saved));
     return opened.how !== 'packs only';
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    bench.notice(
-      `The machine cannot go on from where it was (${error.message}), so it is booted again from its packs.`,
-    );
+    page.notice(`The machine cannot go on from where it was (${error.message}), so it is booted again from its packs.`);
     return false;
   }
 }
 
-function needsBoot(bench: Workbench, settings: MachineSettings): boolean {
-  const { machine, monitor } = bench;
-  const { core } = monitor.kernel;
-  const otherKernel =
-    machine.drive(0).pack !== undefined && kernelFor(bench, settings) !== (core ? 'hosted' : 'native');
+/** Whether the kernel that is running is the one that a boot with this preference would start. */
+function runsKernel(session: Session, preference: string): boolean {
+  const { kernel, bootUnit } = session;
+  const running = kernel.unix ? 'hosted' : 'native';
+  return !hasBootPack(session) || (preference === 'auto' ? kernel.suitedTo(bootUnit) : preference) === running;
+}
+
+function needsBoot(session: Session, settings: MachineSettings): boolean {
+  const { core } = session.kernel;
   return (
-    settings.model !== machine.cpu.model.name ||
-    otherKernel ||
+    settings.model !== session.machine.cpu.model.name ||
+    !runsKernel(session, settings.kernel) ||
     (core !== undefined && settings.nbuf !== String(core.settings.nbuf))
   );
 }
 
-export async function open(bench: Workbench, request: OpenRequest): Promise<OpenOutcome> {
-  const { machine, monitor } = bench;
-  const { settings } = request.boot;
-  bench.used = true;
+export async function open(page: PageHost, request: OpenRequest): Promise<OpenOutcome> {
+  const { session, monitor } = page;
+  const { settings, unit } = request.boot;
+  const configuration = configurationOf(settings);
+  const packs = new Map(Array.from(request.packs, ([name, pack]) => [name, page.packs.make(pack)]));
+  page.used = true;
   for (const line of request.commands) await monitor.execute(line);
-  for (const [unit, pack] of request.packs.entries()) if (pack) machine.attach(unit, bench.packs.make(pack));
-  bench.clearScreen();
-  bench.autoKernel = settings.kernel === 'auto';
-  bench.booted = await resume(bench, request);
-  if (!bench.booted) {
-    machine.setModel(settings.model);
-    setKernel(bench, settings);
-    if (settings.kernel !== 'auto') monitor.kernel.choice = settings.kernel as KernelChoice;
-    if (machine.drive(0).pack) boot(bench, request.boot);
+  for (const [name, medium] of packs) session.media.attach(name, () => medium);
+  page.clearScreen();
+  page.booted = await resume(page, packs, request);
+  if (!page.booted) {
+    session.configure(configuration);
+    if (unit || hasBootPack(session)) boot(page, request.boot);
     return 'open';
   }
-  const reboot = request.otherSettings && needsBoot(bench, settings);
-  const hosted = monitor.kernel.unix !== undefined;
-  if (reboot && hosted) {
-    boot(bench, request.boot);
+  const reboot = request.otherSettings && needsBoot(session, settings);
+  if (reboot && session.kernel.unix) {
+    boot(page, request.boot);
     return 'open';
   }
-  if (request.otherSettings && !reboot) setKernel(bench, settings);
-  bench.autoKernel &&= !machine.drive(0).pack || monitor.kernel.suitedTo(0) === (hosted ? 'hosted' : 'native');
-  bench.start('continue');
+  if (request.otherSettings && !reboot) session.configure({ settings: configuration.settings });
+  session.preferredKernel = settings.kernel === 'auto' && runsKernel(session, 'auto') ? 'auto' : session.kernel.choice;
+  page.start('continue');
   return reboot ? 'needs a boot' : 'open';
 }

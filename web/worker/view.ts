@@ -1,50 +1,60 @@
 import { PC } from '../../src/cpu/status.ts';
+import { codeView, cpuView, memoryView } from '../../src/inspect/cpu-view.ts';
+import { controllerViews } from '../../src/inspect/devices.ts';
+import { SymbolTable, symbolsOf } from '../../src/inspect/symbols.ts';
+import type { TraceRing } from '../../src/inspect/trace-ring.ts';
+import type { TraceSummary } from '../../src/inspect/trace-summary.ts';
 import { SETTINGS, settingText } from '../../src/kernel/settings.ts';
-import { listBreakpoints } from '../../src/monitor/breakpoints.ts';
-import { codeView, cpuView, memoryView } from '../../src/monitor/cpu-view.ts';
-import { rkView } from '../../src/monitor/rk-view.ts';
-import { SymbolTable } from '../../src/monitor/symbols.ts';
+import type { Session } from '../../src/session/session.ts';
 import { MICROSECOND } from '../../src/unibus/clock.ts';
 import type { DebugView, MachineView, Watch } from '../protocol.ts';
-import type { Workbench } from './workbench.ts';
 
 const CODE_LINES = 10;
 const MEMORY_WORDS = 32;
 
-function debugView({ machine, monitor, running }: Workbench, watch: NonNullable<Watch['debug']>): DebugView {
+interface Viewed {
+  readonly session: Session;
+  readonly summary: TraceSummary;
+  readonly ring: TraceRing;
+  readonly running: boolean;
+  readonly watching: Watch;
+}
+
+function debugView({ session, running }: Viewed, watch: NonNullable<Watch['debug']>): DebugView {
+  const { machine, breakpoints } = session;
   // Finding the program means reading the packs, which is too slow for a machine that is running.
-  const symbols = running ? new SymbolTable(undefined, []) : monitor.symbols.current();
+  const symbols = running ? new SymbolTable(undefined, []) : symbolsOf(machine);
   return {
     ...cpuView(machine),
     program: symbols.program,
     place: symbols.describe(machine.cpu.r[PC]),
     code: codeView(machine, symbols, CODE_LINES, watch.codeFrom),
     memory: memoryView(machine, watch.memoryFrom, MEMORY_WORDS, watch.virtual),
-    breakpoints: listBreakpoints(monitor),
+    breakpoints: breakpoints.all,
   };
 }
 
-export function machineView(bench: Workbench): MachineView {
-  const { machine, monitor, activity, ring, running, watching } = bench;
-  const { kernel, timeMachine } = monitor;
-  const now = machine.bus.clock.now / MICROSECOND;
+export function machineView(viewed: Viewed): MachineView {
+  const { session, summary, ring, running, watching } = viewed;
+  const { machine, kernel, history, now } = session;
   return {
     running,
     now,
-    present: timeMachine.present && timeMachine.present.time / MICROSECOND,
-    recording: monitor.recorder.active,
+    present: history.present && history.present.time / MICROSECOND,
+    recording: session.recorder.active,
     model: machine.cpu.model.name,
     kernel: kernel.unix ? 'hosted' : 'native',
-    kernelChoice: bench.autoKernel ? 'auto' : kernel.choice,
+    kernelChoice: session.preferredKernel === 'auto' ? 'auto' : kernel.choice,
     settings: Object.fromEntries(Object.keys(SETTINGS).map((name) => [name, settingText(kernel.settings, name)])),
-    rk: rkView(machine),
-    queue: kernel.queue(),
-    commands: activity.commands,
-    lastProgram: activity.lastProgram,
-    paste: monitor.typist.progress,
+    controllers: controllerViews(machine),
+    bootUnit: session.bootUnit,
+    queue: kernel.guest?.queue() ?? [],
+    commands: summary.commands,
+    lastProgram: summary.lastProgram,
+    paste: session.console.typist.progress,
     traced: { from: ring.oldest ?? now, to: ring.newest ?? now },
-    cache: watching.cache ? kernel.cacheView() : undefined,
-    touched: watching.touched === undefined ? undefined : activity.touched[watching.touched],
-    debug: watching.debug && debugView(bench, watching.debug),
+    cache: watching.cache ? kernel.guest?.cache() : undefined,
+    touched: watching.touched === undefined ? undefined : summary.touched.get(watching.touched),
+    debug: watching.debug && debugView(viewed, watching.debug),
   };
 }

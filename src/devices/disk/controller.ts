@@ -13,7 +13,7 @@ import type { CommandFields, DoneFields, InterruptFields } from './events.ts';
 
 export interface DiskControllerType<Controller extends DiskController = DiskController> extends DeviceType<Controller> {
   readonly units: number;
-  /** The first is what a drive is until it is told otherwise, and what an image of no telling size is taken for. */
+  /** The first is what a drive is until it is told otherwise, and what a short image is taken for. */
   readonly driveTypes: readonly DriveType[];
   /** The names of its functions, for the trace and for breakpoints. */
   readonly functions: readonly string[];

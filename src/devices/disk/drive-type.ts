@@ -33,6 +33,8 @@ export const capacity = (type: DriveType): number => type.cylinders * cylinderBy
 /** Whatever a drive's sectors hold, the monitor and the trace count in blocks of 512 bytes, as Unix does. */
 export const blocksOn = (type: DriveType): number => capacity(type) / BLOCK_BYTES;
 
+export const mostBlocks = (types: readonly DriveType[]): number => Math.max(...types.map(blocksOn));
+
 export function placeOfBlock(type: DriveType, block: number): { cylinder: number; sector: number } {
   const offset = block * BLOCK_BYTES;
   return { cylinder: Math.floor(offset / cylinderBytes(type)), sector: (offset / type.sectorBytes) % type.sectors };

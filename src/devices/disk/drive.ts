@@ -1,5 +1,6 @@
 // One disk drive of any type: a platter that never stops turning and an arm that takes time to move.
 // Both positions are functions of emulated time. docs/fidelity.md says which figures are assumed.
+
 import {
   COUNT,
   COUNT_OR_INFINITY,
@@ -12,9 +13,9 @@ import {
   record,
   type State,
 } from '../../common/state.ts';
+import type { Medium } from '../../media/medium.ts';
 import { MICROSECOND } from '../../unibus/clock.ts';
-import type { Pack } from '../pack.ts';
-import { type DriveType, seekTime } from './drive-type.ts';
+import { capacity, type DriveType, seekTime } from './drive-type.ts';
 
 /** Spindles are not synchronised: each drive is this much further round than the one before. */
 const PHASE_STEP = 15_278 * MICROSECOND;
@@ -40,9 +41,13 @@ export class Drive {
   /** The unit's name in the monitor: its controller's name and its number. */
   readonly name: string;
   type: DriveType;
+  /** The user has set its type. Until then it becomes whichever of its `types` suits the pack. */
+  typeFixed = false;
   /** Whether the drive is cabled to the controller at all. */
   present = true;
-  pack: Pack | undefined = undefined;
+  medium: Medium | undefined = undefined;
+  /** Set whenever a pack is loaded. A controller that reports this to its driver also clears it. */
+  packChanged = false;
   /** The write-protect switch. */
   locked = false;
   /** Where the arm is, or is going. */
@@ -65,21 +70,33 @@ export class Drive {
     this.type = types[0];
   }
 
-  /** Changes the cartridge, which clears write protection and the old one's bad sectors. */
-  load(pack: Pack | undefined): void {
-    this.pack?.unloaded();
-    this.pack = pack;
+  /** The types that it can be for the next pack. */
+  get possibleTypes(): readonly DriveType[] {
+    return this.typeFixed ? [this.type] : this.types;
+  }
+
+  /** Changes the pack, which clears write protection and the old one's bad sectors. The pack is of one of its types. */
+  load(medium: Medium | undefined): void {
+    this.medium?.unloaded();
+    this.medium = medium;
+    this.setType([this.type, ...this.types].find((type) => capacity(type) === medium?.length) ?? this.type);
+    this.packChanged = medium !== undefined;
     this.locked = false;
     this.sectorFaults.clear();
   }
 
+  setType(type: DriveType): void {
+    this.type = type;
+    this.cylinder = Math.min(this.cylinder, type.cylinders - 1);
+  }
+
   /** Loaded and up to speed. */
   get ready(): boolean {
-    return this.present && this.pack !== undefined && (this.fault === undefined || this.fault === 'seek');
+    return this.present && this.medium !== undefined && (this.fault === undefined || this.fault === 'seek');
   }
 
   get writeProtected(): boolean {
-    return this.locked || this.pack?.readOnly === true;
+    return this.locked || this.medium?.base.readOnly === true;
   }
 
   /** Sends the arm off, once any earlier move is over. Gives the time when it will have settled. */
@@ -107,6 +124,11 @@ export class Drive {
     return Math.floor((this.intoTurn(time) * this.type.sectors) / this.type.turn);
   }
 
+  /** The first sector that begins at or after that time. */
+  nextSector(time: number): number {
+    return (this.sectorAt(time + this.type.turn - 1) + 1) % this.type.sectors;
+  }
+
   /** The first moment from `time` on at which `sector` begins. */
   nextPass(sector: number, time: number): number {
     const { turn, sectors } = this.type;
@@ -122,7 +144,12 @@ export class Drive {
   }
 
   declareState(state: State): void {
-    state.version(1);
+    if (state.version(2) >= 2) {
+      const name = state.field('type', oneOf(this.types.map((type) => type.name)), this.type.name);
+      this.type = this.types.find((type) => type.name === name) ?? this.type;
+      this.typeFixed = state.field('typeFixed', FLAG, this.typeFixed);
+      this.packChanged = state.field('packChanged', FLAG, this.packChanged);
+    }
     this.present = state.field('present', FLAG, this.present);
     this.locked = state.field('locked', FLAG, this.locked);
     this.cylinder = state.field('cylinder', NUMBER, this.cylinder);

@@ -34,14 +34,14 @@ export type DiskEventFields<Device extends string, Name> = Record<`${Device}.com
   Record<`${Device}.done`, DoneFields<Name>> &
   Record<`${Device}.interrupt`, InterruptFields>;
 
-export type CommandEvent = Extract<TraceEvent, CommandFields>;
-export type DoneEvent = Extract<TraceEvent, DoneFields>;
-export type InterruptEvent = Extract<TraceEvent, InterruptFields>;
-export type DiskEvent = CommandEvent | DoneEvent | InterruptEvent;
+export type DiskCommandEvent = Extract<TraceEvent, CommandFields>;
+export type DiskDoneEvent = Extract<TraceEvent, DoneFields>;
+export type DiskInterruptEvent = Extract<TraceEvent, InterruptFields>;
+export type DiskEvent = DiskCommandEvent | DiskDoneEvent | DiskInterruptEvent;
 
-export const isCommand = (event: TraceEvent): event is CommandEvent => 'words' in event;
-export const isDone = (event: TraceEvent): event is DoneEvent => 'rotate' in event;
-export const isInterrupt = (event: TraceEvent): event is InterruptEvent => 'cause' in event;
+export const isCommand = (event: TraceEvent): event is DiskCommandEvent => 'words' in event;
+export const isDone = (event: TraceEvent): event is DiskDoneEvent => 'rotate' in event;
+export const isInterrupt = (event: TraceEvent): event is DiskInterruptEvent => 'cause' in event;
 
 /** The name of the controller that gave the event. */
 export const deviceOf = ({ type }: DiskEvent): string => type.slice(0, type.indexOf('.'));

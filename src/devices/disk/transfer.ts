@@ -6,9 +6,11 @@
 //   sector-end   wait for the rest of the sector to pass; then go on to the next, or stop
 //
 // This class keeps the time and does the DMA. A controller's subclass says what its registers make of each step.
+
 import { NUMBER, oneOf, type State } from '../../common/state.ts';
 import type { Timer } from '../../unibus/clock.ts';
 import { Dma } from '../../unibus/dma.ts';
+import type { IoRegister } from '../../unibus/registers.ts';
 import { TIMEOUT, type Unibus } from '../../unibus/unibus.ts';
 import type { DiskCommand } from './command.ts';
 import type { Drive } from './drive.ts';
@@ -188,4 +190,13 @@ export abstract class DiskTransfer<Name extends string> {
       this.wait('sector-end', this.sectorEnd);
     } else if (!this.dma.deferred) this.wait('word', this.nextWordAt);
   }
+}
+
+/** A controller's register that shows how far its transfer has got, and that may steer it if it is written. */
+export function followingDma(register: IoRegister, transfer: () => { catchUp(): void }): IoRegister {
+  const peek = (): number => {
+    transfer().catchUp();
+    return register.peek();
+  };
+  return { ...register, steersDma: true, peek };
 }

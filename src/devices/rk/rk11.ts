@@ -1,4 +1,5 @@
 // The RK11-D disk controller: its registers, the start and end of each function, and its interrupts.
+
 import { below, FLAG, NUMBER, type State } from '../../common/state.ts';
 import { MICROSECOND, type Timer } from '../../unibus/clock.ts';
 import type { InterruptLine } from '../../unibus/interrupts.ts';
@@ -7,6 +8,7 @@ import type { Unibus } from '../../unibus/unibus.ts';
 import { commandCodec, type DiskCommand } from '../disk/command.ts';
 import { DiskController } from '../disk/controller.ts';
 import type { Drive, DriveFault } from '../disk/drive.ts';
+import { followingDma } from '../disk/transfer.ts';
 import {
   blockAt,
   CYLINDER_SHIFT,
@@ -97,7 +99,7 @@ export class Rk11 extends DiskController<RkFunction> implements TransferRegister
     this.counter('rkda', RkAddress.RKDA, () => !this.busy),
     { address: RkAddress.RKMR, peek: () => 0 },
     { name: 'RKDB', address: RkAddress.RKDB, peek: () => this.rkdb },
-  ].map((register) => this.keptUpToDate(register));
+  ].map((register) => followingDma(register, () => this.transfer));
 
   constructor(bus: Unibus) {
     super(bus, 'rk', RK11_DRIVES, [RK05]);
@@ -159,14 +161,6 @@ export class Rk11 extends DiskController<RkFunction> implements TransferRegister
     this.seeksWatched = state.field('seeksWatched', NUMBER, this.seeksWatched);
     state.part('transfer', (part) => this.transfer.declareState(part, this.command));
     for (const drive of this.drives) state.part(drive.name, drive);
-  }
-
-  private keptUpToDate(register: IoRegister): IoRegister {
-    const peek = (): number => {
-      this.transfer.catchUp();
-      return register.peek();
-    };
-    return { ...register, steersDma: true, peek };
   }
 
   private counter(field: 'rkwc' | 'rkba' | 'rkda', address: number, writable: () => boolean): IoRegister {
@@ -237,7 +231,7 @@ export class Rk11 extends DiskController<RkFunction> implements TransferRegister
     const drive = this.selected;
     if (!drive.present) return Rker.NXD;
     // With no pack a drive gives no sign of itself, and the controller cannot tell that it is there.
-    if (!drive.pack) return Rker.NXD | Rker.DRE;
+    if (!drive.medium) return Rker.NXD | Rker.DRE;
     if (!drive.ready || (drive.fault && name !== 'drive-reset')) return Rker.DRE;
     if (this.rkcs & Rkcs.FMT && name !== 'read' && name !== 'write') return Rker.PGE;
     if (name === 'write' && drive.writeProtected) return Rker.WLO;

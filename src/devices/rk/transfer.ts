@@ -88,7 +88,7 @@ export class RkTransfer extends DiskTransfer<RkFunction> {
     const drive = this.drives[command.drive];
     const block = blockAt(this.registers.rkda);
     const writing = command.name === 'write';
-    if (!drive.pack || drive.fault) {
+    if (!drive.medium || drive.fault) {
       this.finish(Rker.DRE);
       return;
     }
@@ -99,7 +99,7 @@ export class RkTransfer extends DiskTransfer<RkFunction> {
       return;
     }
     if (writing) this.words.fill(0);
-    else this.bytes.set(drive.pack.block(block));
+    else drive.medium.read(block * RK05.sectorBytes, this.bytes);
     if (this.readsHeaders(command)) this.words[0] = this.registers.rkda & Rkda.CYL;
     this.moveWords(command);
   }
@@ -176,9 +176,9 @@ export class RkTransfer extends DiskTransfer<RkFunction> {
   /** Puts the sector on the pack, and gives the error if the drive no longer allows that. */
   private writeSector(command: Command): number {
     const drive = this.drives[command.drive];
-    if (!drive.pack || drive.fault) return Rker.DRE;
+    if (!drive.medium || drive.fault) return Rker.DRE;
     if (drive.writeProtected) return Rker.WLO;
-    drive.pack.write(blockAt(this.registers.rkda), this.bytes);
+    drive.medium.write(blockAt(this.registers.rkda) * RK05.sectorBytes, this.bytes);
     return 0;
   }
 

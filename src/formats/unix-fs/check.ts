@@ -1,5 +1,6 @@
 // Checks a file system as icheck and dcheck do:
 // every data block is in one file or free, and link counts match the directories.
+import type { ByteSource } from '../../common/bytes.ts';
 import { InputError, quote } from '../../common/errors.ts';
 import { layoutOf, Volume } from './volume.ts';
 
@@ -62,7 +63,7 @@ export function checkFileSystem(volume: Volume): CheckReport {
 }
 
 /** Describes the first damage found in a pack image. Undefined if there is none, or if it has no Unix file system. */
-export function damageOn(bytes: Uint8Array): string | undefined {
+export function damageOn(bytes: ByteSource): string | undefined {
   const layout = layoutOf(bytes);
   return (
     layout && checkFileSystem(new Volume(bytes, layout)).problems.find(({ severity }) => severity === 'damage')?.text

@@ -21,7 +21,7 @@ import { type FileInode, namesIn, Volume } from './volume.ts';
 /** V6 counts links in a signed byte. */
 const MOST_LINKS = 127;
 
-export class VolumeEditor extends Volume {
+export class VolumeEditor extends Volume<Uint8Array> {
   /** The time stamp for files that are changed, in seconds since 1970. */
   time: number = this.superBlock.time;
 

@@ -1,5 +1,5 @@
 // Finds what each block of a pack is used for: which file, which inodes, free space or swap.
-import { PACK_BLOCKS } from '../pack-image.ts';
+import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { FIRST_INODE_BLOCK } from './layout.ts';
 import type { Volume } from './volume.ts';
 
@@ -16,7 +16,7 @@ export interface BlockOwner {
  */
 export function blockOwners(volume: Volume): BlockOwner[] {
   const inodesInBlock = volume.block(0).length / volume.layout.inode.bytes;
-  const owners = Array.from({ length: PACK_BLOCKS }, (_, block): BlockOwner => {
+  const owners = Array.from({ length: volume.bytes.length / BLOCK_BYTES }, (_, block): BlockOwner => {
     const first = (block - FIRST_INODE_BLOCK) * inodesInBlock + 1;
     if (block < FIRST_INODE_BLOCK)
       return block === 0 ? { kind: 'boot', text: 'boot block' } : { kind: 'super', text: 'super-block' };

@@ -1,4 +1,5 @@
 // Reads a V6 or V7 file system from a pack's bytes. Damage causes an InputError, never an endless loop.
+import type { ByteSource } from '../../common/bytes.ts';
 import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { InputError, quote } from '../../common/errors.ts';
 import {
@@ -44,26 +45,27 @@ export const namesIn = (path: string): string[] => path.split('/').filter((name)
  * Recognises a V6 or V7 file system.
  * Neither has a magic number, so this looks for plausible sizes and a root that is a directory.
  */
-export function layoutOf(bytes: Uint8Array): FsLayout | undefined {
+export function layoutOf(pack: ByteSource): FsLayout | undefined {
+  const bytes = pack.subarray(0, (FIRST_INODE_BLOCK + 1) * BLOCK_BYTES);
   if (bytes.length < (FIRST_INODE_BLOCK + 1) * BLOCK_BYTES) return undefined;
   return [V6, V7].find((layout) => {
     const superBlock = layout.superBlock.read(bytes, SUPER_BLOCK * BLOCK_BYTES);
     const first = firstDataBlock(layout, superBlock);
     const root = layout.inode.read(bytes, FIRST_INODE_BLOCK * BLOCK_BYTES + inodePlace(layout, layout.root).offset);
     const sized =
-      first > FIRST_INODE_BLOCK && first < superBlock.fsize && superBlock.fsize * BLOCK_BYTES <= bytes.length;
+      first > FIRST_INODE_BLOCK && first < superBlock.fsize && superBlock.fsize * BLOCK_BYTES <= pack.length;
     const { directory, block } = layout.kindBits;
     return sized && (root.mode & (block | V6.kindBits.file)) === directory;
   });
 }
 
-export class Volume {
+export class Volume<Bytes extends ByteSource = ByteSource> {
   readonly superBlock: SuperBlock;
   readonly firstDataBlock: number;
   readonly inodeCount: number;
 
   constructor(
-    readonly bytes: Uint8Array,
+    readonly bytes: Bytes,
     readonly layout: FsLayout,
   ) {
     this.superBlock = layout.superBlock.read(this.block(SUPER_BLOCK));

@@ -41,9 +41,9 @@ export class Core implements BlockHost {
   readonly trace: Trace;
   readonly bio: BlockLayer;
   readonly raw: RawIo;
-  readonly rk: RkDriver;
+  readonly disk: RkDriver;
   readonly ramDisk: RamDisk;
-  readonly drives: DriveStates = new DriveStates();
+  readonly drives: DriveStates;
   /** Memory from here up is the processes'. */
   readonly userMemoryStart: number;
   /** For experiments: if set, every write of a file's data uses this routine, whatever the profile says. */
@@ -70,11 +70,12 @@ export class Core implements BlockHost {
     this.bio = new BlockLayer(this, { ...this.currentSettings, base: KERNEL_BYTES });
     this.userMemoryStart = KERNEL_BYTES + this.currentSettings.nbuf * BSIZE;
     this.raw = new RawIo(this.bio);
-    this.rk = new RkDriver(this.bio, this.processor, (text) => this.print(text));
-    this.bio.bdevsw[RK_MAJOR] = this.rk;
+    this.drives = new DriveStates(machine);
+    this.disk = new RkDriver(this.bio, this.processor, (text) => this.print(text));
+    this.bio.bdevsw[RK_MAJOR] = this.disk;
     this.ramDisk = new RamDisk(this.bio, this.processor);
     this.bio.bdevsw[RAM_MAJOR] = this.ramDisk;
-    this.rk.configure(this.currentSettings);
+    this.disk.configure(this.currentSettings);
   }
 
   /** False once the machine has been reset. */
@@ -92,7 +93,7 @@ export class Core implements BlockHost {
     checkSettings(settings, this.memory.size);
     this.currentSettings = settings;
     this.bio.configure(settings);
-    this.rk.configure(settings);
+    this.disk.configure(settings);
   }
 
   /** Returns the next pid that is not in use. Pids fit in 15 bits. */
@@ -185,7 +186,7 @@ export class Core implements BlockHost {
     state.part('raw', this.raw);
     state.part('drives', this.drives);
     state.part('scheduler', (part) => this.scheduler.declareState(part, thread));
-    state.part('rk', (part) => this.rk.declareState(part, queuedBuffer));
+    state.part('rk', (part) => this.disk.declareState(part, queuedBuffer));
   }
 
   /** Called when no thread can run. Halts the machine if all have ended, and throws Deadlock if none can ever wake. */

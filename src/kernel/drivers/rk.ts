@@ -13,6 +13,7 @@ import { DiskQueue, disciplineOf } from '../../block/disk-queue.ts';
 import { bytesWithin, fail } from '../../block/end-of-device.ts';
 import { EINVAL, EIO } from '../../block/errno.ts';
 import type { Driver } from '../../block/host.ts';
+import { stripedBlock, stripeWidth } from '../../block/striping.ts';
 import { below, COUNT, type Codec, FLAG, listOf, optional, record, type State } from '../../common/state.ts';
 import {
   diskAddress,
@@ -44,21 +45,15 @@ const RETRIES = 10;
 /** RKWC counts 65,536 words at most. */
 const LONGEST_TRANSFER = 0o400000;
 
-/**
- * How many drives a device spans. Minor numbers 0 to 7 are single drives. From 8 on, the device is striped: its blocks
- * go in turn to the first `minor - 7` drives.
- */
-const stripeWidth = (dev: number): number => Math.max(1, minor(dev) - (RK11_DRIVES - 1));
-
 /** The drive that holds a block of a device, and the block's number on that drive. */
-export function locate(dev: number, blkno: number): { unit: number; block: number } {
-  const width = stripeWidth(dev);
-  return { unit: minor(dev) < RK11_DRIVES ? minor(dev) : blkno % width, block: Math.floor(blkno / width) };
-}
+export const locate = (dev: number, blkno: number): { unit: number; block: number } =>
+  stripedBlock(dev, blkno, RK11_DRIVES);
 
 /** Whether any block of the device lies on that drive. False for a device of another driver. */
 export function isOnDrive(dev: number, unit: number): boolean {
-  return major(dev) === RK_MAJOR && (minor(dev) < RK11_DRIVES ? minor(dev) === unit : unit < stripeWidth(dev));
+  return (
+    major(dev) === RK_MAJOR && (minor(dev) < RK11_DRIVES ? minor(dev) === unit : unit < stripeWidth(dev, RK11_DRIVES))
+  );
 }
 
 const cylinderOf = (block: number): number => Math.min(Math.floor(block / BLOCKS_IN_CYLINDER), RK05.cylinders - 1);
@@ -133,7 +128,7 @@ export class RkDriver implements Driver {
    * and leaves a transfer that runs off the end of the disk to the controller.
    */
   private accepts(bp: Buf): boolean {
-    const width = stripeWidth(bp.b_dev);
+    const width = stripeWidth(bp.b_dev, RK11_DRIVES);
     const blocks = width <= RK11_DRIVES ? PACK_BLOCKS * width : -1;
     if ((bp.b_addr | bp.b_bcount) & 1 || bp.b_bcount > LONGEST_TRANSFER) fail(bp, EINVAL);
     else if (this.bio.profile.endOfDiskIsEof) return bytesWithin(bp, blocks) > 0;

@@ -4,11 +4,10 @@
 import { B_BUSY, B_PHYS, BSIZE, Buf, type Direction, makedev } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
 import { COUNT, FLAG, record, type State } from '../../common/state.ts';
-import type { Pack } from '../../devices/pack.ts';
+import type { Medium } from '../../media/medium.ts';
 import type { Core } from '../core/core.ts';
 import { Priority } from '../core/thread.ts';
 import { RAM_BLOCKS, RAM_MAJOR, RAM_STAND_IN } from '../drivers/ram-disk.ts';
-import { isOnDrive } from '../drivers/rk.ts';
 import { Lock } from '../fs/lock.ts';
 import { FreeMap } from './free-map.ts';
 
@@ -78,27 +77,26 @@ export class SwapSpace {
 
   /** True if the swap area belongs on that drive, and is on the RAM disk for now. */
   wasMovedOff(unit: number): boolean {
-    return this.inRam && isOnDrive(this.area.dev, unit);
+    return this.inRam && this.core.drives.isOnDrive(this.area.dev, unit);
   }
 
   /** Moves the swap area to the RAM disk, if it is on that drive's pack. No transfer may be under way. */
-  moveToRam(unit: number, pack: Pack): void {
+  moveToRam(unit: number, pack: Medium): void {
     const { dev, firstBlock, endBlock } = this.area;
-    if (this.inRam || !isOnDrive(dev, unit)) return;
+    if (this.inRam || !this.core.drives.isOnDrive(dev, unit)) return;
     const bytes = new Uint8Array(RAM_BLOCKS * BSIZE);
-    bytes.set(pack.bytes.subarray(firstBlock * BSIZE, endBlock * BSIZE));
+    bytes.set(pack.subarray(firstBlock * BSIZE, endBlock * BSIZE));
     this.core.ramDisk.units[RAM_STAND_IN] = bytes;
     this.core.bio.binval(STAND_IN);
     this.inRam = true;
   }
 
   /** Moves the swap area from the RAM disk back to its pack. */
-  moveBack(pack: Pack): void {
+  moveBack(pack: Medium): void {
     const { ramDisk, bio } = this.core;
     const { dev, firstBlock, endBlock } = this.area;
-    const bytes = pack.bytes.slice();
-    bytes.set(ramDisk.units[RAM_STAND_IN]?.subarray(0, (endBlock - firstBlock) * BSIZE) ?? [], firstBlock * BSIZE);
-    pack.update(bytes);
+    const bytes = ramDisk.units[RAM_STAND_IN]?.subarray(0, (endBlock - firstBlock) * BSIZE);
+    if (bytes) pack.update(firstBlock * BSIZE, bytes);
     ramDisk.units[RAM_STAND_IN] = undefined;
     bio.binval(dev);
     this.inRam = false;

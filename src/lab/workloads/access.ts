@@ -180,7 +180,7 @@ export function access(point: Point, context: RunContext): Readings {
     if (index === 2 * processes - 1) meter.stop(now);
     if (index > 0) return;
     meter = new Meter(now, (drive) => drive !== 0 || drives === 'striped');
-    session.machine.bus.trace.listen(meter.add);
+    session.onTrace(meter.add);
   });
   if (point.operation === 'write') untilQuiet(session);
   return meter.readings(kernel === 'hosted', processes * callsOf(point) * size);

@@ -33,21 +33,23 @@ export function assembly(point: Point, context: RunContext): Readings {
   root.writeFile('/source.s', text);
 
   const session = boot(point, context, [root.bytes]);
-  const { machine } = session;
+  const { machine, runner } = session;
+  const { clock } = machine.bus;
+  const { advance } = runner;
   session.type('as source.s\r').until('\n');
-  const [began, waitedBefore] = [session.now, machine.interpreter.waited];
+  const [began, waitedBefore] = [clock.now, machine.interpreter.waited];
   let inUserMode = 0;
-  session.advance = (deadline) => {
+  runner.advance = (deadline, steps) => {
     for (;;) {
-      const before = session.now;
-      const end = machine.run(Math.min(deadline, before + SAMPLE));
-      if (machine.cpu.mode === USER) inUserMode += session.now - before;
-      if (end !== 'deadline' || session.now >= deadline) return end;
+      const before = clock.now;
+      const end = advance(Math.min(deadline, before + SAMPLE), steps);
+      if (machine.cpu.mode === USER) inUserMode += clock.now - before;
+      if (end !== 'deadline' || clock.now >= deadline) return end;
     }
   };
   const complaints = session.until('# ').slice(0, -2).trim();
   if (complaints) throw new InputError(`the assembler says: ${complaints.slice(0, 60)}`);
-  const elapsed = session.now - began;
+  const elapsed = clock.now - began;
   const lines = text.filter((byte) => byte === 0o12).length;
   const [user, diskWait] = [inUserMode, machine.interpreter.waited - waitedBefore].map(
     (time) => (100 * time) / elapsed,

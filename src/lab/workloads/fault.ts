@@ -64,14 +64,15 @@ export function fault(point: Point, context: RunContext): Readings {
   const { machine } = session;
   const spoil = (): unknown =>
     situation.bad &&
-    machine.drive(1).sectorFaults.set(situation.bad, { fault: 'header', times: Number.POSITIVE_INFINITY });
+    machine.drive('rk1').sectorFaults.set(situation.bad, { fault: 'header', times: Number.POSITIVE_INFINITY });
   let [how, result] = [0, 0];
   if (!situation.later) spoil();
   runToMarks(session, 2, () => {
     spoil();
-    [how, result] = session.unix?.processes.find(({ name }) => name === 'workload')?.registers.subarray(2, 4) ?? [];
+    [how, result] =
+      session.kernel.unix?.processes.find(({ name }) => name === 'workload')?.registers.subarray(2, 4) ?? [];
   });
   untilQuiet(session);
   const outcome = how === 2 ? 'signal 12' : how === 1 ? errorName(result) : result === 0 ? 'end of file' : 'no error';
-  return { outcome, messages: session.takePrinted().split('err on dev').length - 1 };
+  return { outcome, messages: session.rest().split('err on dev').length - 1 };
 }

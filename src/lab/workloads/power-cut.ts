@@ -74,12 +74,12 @@ export function powerCut(point: Point, context: RunContext): Readings {
   const session = startProgram(point, context, PROGRAM, [
     mkfs({ blocks: 300, inodes: 64, interleave: point.interleave }).bytes,
   ]);
-  const { bytes } = session.machine.packToBoot(1);
+  const pack = session.machine.mediumIn('rk1');
   const cuts: { damaged: boolean; lost: number }[] = [];
   let closed = 0;
-  session.machine.bus.trace.listen((event) => {
+  session.onTrace((event) => {
     if (event.type !== 'rk.done' || event.function !== 'write' || event.drive !== 1) return;
-    const volume = new Volume(bytes, V6);
+    const volume = new Volume(pack, V6);
     cuts.push({
       damaged: checkFileSystem(volume).problems.some(({ severity }) => severity === 'damage'),
       lost: lost(volume, closed),

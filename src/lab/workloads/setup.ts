@@ -2,9 +2,12 @@
 //
 // The program is PDP-11 code that makes V6 system calls, so the real kernel can run it too. It marks moments for the
 // meter by reading the console switches, which both kernels allow and neither does by itself.
+
 import { makedev } from '../../block/buf.ts';
 import type { Discipline } from '../../block/disciplines.ts';
 import { InputError } from '../../common/errors.ts';
+import type { ModelName } from '../../cpu/models.ts';
+import { RK11 } from '../../devices/rk/index.ts';
 import { executable } from '../../formats/a-out.ts';
 import { openVolume } from '../../formats/identify.ts';
 import { packContents } from '../../formats/pack-image.ts';
@@ -16,10 +19,9 @@ import type { KernelSettings } from '../../kernel/settings.ts';
 import { starterPack } from '../../kernel/starter-pack.ts';
 import { SYSTEM_CALLS } from '../../kernel/syscalls/table.ts';
 import { KILOBYTE } from '../../machine/machine.ts';
-import { MICROSECOND, SECOND } from '../../unibus/clock.ts';
 import type { TraceListener } from '../../unibus/trace.ts';
 import type { Point } from '../parameters.ts';
-import { Session } from '../session.ts';
+import { ONE_SECOND, ShellSession } from '../shell-session.ts';
 
 /** One run: a point, and whatever of the experiment is not a parameter. */
 export interface Job {
@@ -78,21 +80,21 @@ export function settingsOf(point: Point, queues: readonly Discipline[] = []): Ke
 }
 
 /** A shell prompt on the point's machine, with the time limit counted from there. */
-export function boot(point: Point, context: RunContext, packs: readonly Uint8Array[]): Session {
+export function boot(point: Point, context: RunContext, packs: readonly Uint8Array[]): ShellSession {
   const { model, memory, nextSector, writes, sync, limit } = point;
   const kernel = point.kernel as 'native' | 'hosted';
-  const session = new Session({
-    model,
+  const session = new ShellSession({
+    model: model as ModelName,
     memory: memory * KILOBYTE,
     kernel,
     settings: settingsOf(point, context.queues),
     packs,
   });
-  session.machine.rk11.setOption('nextsector', nextSector);
-  session.limit = limit * SECOND + 120 * SECOND;
+  session.media.input({ type: 'set', setting: 'option', device: RK11.name, name: 'nextsector', value: nextSector });
+  session.limit = limit * ONE_SECOND + 120 * ONE_SECOND;
   session.logIn();
-  session.limit = session.now + limit * SECOND;
-  const { unix } = session;
+  session.limit = session.now + limit * ONE_SECOND;
+  const { unix } = session.kernel;
   if (unix) unix.core.writePolicy = WRITE_POLICIES[writes as keyof typeof WRITE_POLICIES];
   if (unix && sync > 0) {
     unix.core.spawn('update', function* () {
@@ -102,23 +104,28 @@ export function boot(point: Point, context: RunContext, packs: readonly Uint8Arr
       }
     });
   }
-  if (context.listener) session.machine.bus.trace.listen(context.listener);
+  if (context.listener) session.onTrace(context.listener);
   return session;
 }
 
 /** Boots with the program on the root and `data` in drives 1 upward, and types its name. */
-export function startProgram(point: Point, context: RunContext, source: string, data: readonly Uint8Array[]): Session {
+export function startProgram(
+  point: Point,
+  context: RunContext,
+  source: string,
+  data: readonly Uint8Array[],
+): ShellSession {
   const root = rootFor(point, context);
   root.writeFile('/bin/workload', executable(assemble(PRELUDE + source, { name: 'the workload' })), 0o755);
   return boot(point, context, [root.bytes, ...data]).type('workload\r');
 }
 
 /** Runs until the program has made so many marks. `onMark` hears each, with its number and the time in microseconds. */
-export function runToMarks(session: Session, count: number, onMark: (index: number, now: number) => void): void {
+export function runToMarks(session: ShellSession, count: number, onMark: (index: number, now: number) => void): void {
   const { panel, interpreter } = session.machine;
   let marks = 0;
   panel.onRead = () => {
-    onMark(marks++, session.now / MICROSECOND);
+    onMark(marks++, session.now);
     if (marks === count) interpreter.requestStop();
   };
   session.runUntil(() => marks >= count);
@@ -126,8 +133,8 @@ export function runToMarks(session: Session, count: number, onMark: (index: numb
 }
 
 /** Runs until the disk has had nothing to do for a while. */
-export function untilQuiet(session: Session): void {
-  const { rk11 } = session.machine;
-  for (let before = -1; before !== rk11.commands && session.now < session.limit; session.wait(0.5))
-    before = rk11.commands;
+export function untilQuiet(session: ShellSession): void {
+  const { machine } = session;
+  for (let before = -1; before !== machine.diskCommands && session.now < session.limit; session.wait(0.5))
+    before = machine.diskCommands;
 }

@@ -1,0 +1,51 @@
+// The Unix kernels that a pack holds as files.
+import { major, minor } from '../block/buf.ts';
+import type { ByteSource } from '../common/bytes.ts';
+import { wordAt } from '../common/words.ts';
+import type { DiskControllerType } from '../devices/disk/controller.ts';
+import type { Drive } from '../devices/disk/drive.ts';
+import { DISK_TYPES } from '../devices/registry.ts';
+import { A_OUT_HEADER_BYTES, parseSymbols } from '../formats/a-out.ts';
+import { V6 } from '../formats/unix-fs/layout.ts';
+import { layoutOf, Volume } from '../formats/unix-fs/volume.ts';
+
+export interface KernelFile {
+  readonly name: string;
+  /** What a boot program would put at address 0. */
+  readonly image: Uint8Array;
+  readonly symbols: ReadonlyMap<string, number>;
+}
+
+/** Where a strategy routine is in an entry of the block device switch. */
+const STRATEGY_OFFSET = 4;
+const SWITCH_ENTRY = 8;
+
+/** The files in the root directory of a V5 or V6 pack that have a buffer cache among their symbols. */
+export function kernelsOn(bytes: ByteSource): KernelFile[] {
+  if (layoutOf(bytes) !== V6) return [];
+  const volume = new Volume(bytes, V6);
+  try {
+    return volume.children(volume.lookup('/')).flatMap(({ name, number }) => {
+      const inode = volume.inode(number);
+      const file = inode.kind === 'file' && inode.size < 0o400000 ? volume.contents(inode) : new Uint8Array();
+      const symbols = new Map(parseSymbols(file).map((symbol) => [symbol.name, symbol.value]));
+      const end = A_OUT_HEADER_BYTES + wordAt(file, 2) + wordAt(file, 4);
+      return symbols.has('_bfreeli') ? { name, image: file.subarray(A_OUT_HEADER_BYTES, end), symbols } : [];
+    });
+  } catch {
+    // A damaged root has none.
+    return [];
+  }
+}
+
+/** The controller that a block device of the kernel is on. Unix names a driver's routines as SIMH names the device. */
+export function controllerOf({ image, symbols }: KernelFile, dev: number): DiskControllerType | undefined {
+  const strategy = wordAt(image, (symbols.get('_bdevsw') ?? 0) + major(dev) * SWITCH_ENTRY + STRATEGY_OFFSET);
+  return DISK_TYPES.find(({ name }) => symbols.get(`_${name}strat`) === strategy);
+}
+
+/** Whether the kernel was built to find its root on that drive. */
+export function hasRootOn(file: KernelFile, { device, number }: Drive): boolean {
+  const rootdev = wordAt(file.image, file.symbols.get('_rootdev') ?? 0);
+  return controllerOf(file, rootdev)?.name === device && minor(rootdev) === number;
+}

@@ -1,0 +1,80 @@
+// The hosted kernel as the views see it.
+import { B_BUSY, B_READ, type Buf, flagNames, minor, NODEV } from '../block/buf.ts';
+import { describeWait } from '../block/deadlock.ts';
+import type {
+  BufferView,
+  CacheView,
+  GuestKernel,
+  GuestTty,
+  ProcessView,
+  RequestView,
+} from '../machine/guest-kernel.ts';
+import { Process } from './proc/process.ts';
+import type { Unix } from './unix.ts';
+
+export class HostedView implements GuestKernel {
+  constructor(private readonly unix: Pick<Unix, 'core' | 'console' | 'processes'>) {}
+
+  tty(): GuestTty {
+    const { console, processes } = this.unix;
+    const { modes, typedAhead, unprinted } = console;
+    return { ...modes, typedAhead, unprinted, reading: processes.some(({ channel }) => channel === console) };
+  }
+
+  cache(): CacheView {
+    const { bio, disk } = this.unix.core;
+    const { buffers, freeList, counts } = bio;
+    const indexes = new Map(buffers.map((bp, index) => [bp, index]));
+    return {
+      kernel: 'hosted',
+      buffers: buffers.map((bp) => this.buffer(bp)),
+      freeList: freeList.map((bp) => indexes.get(bp) ?? 0),
+      discipline: disk.queues[0].discipline.name,
+      queue: this.queue(),
+      sleepers: this.processes().filter(({ waitsFor }) => waitsFor !== undefined),
+      counts: { hits: counts['bio.hit'], misses: counts['bio.miss'], readAheads: counts['bio.readahead'] },
+    };
+  }
+
+  queue(): RequestView[] {
+    const { disk, drives } = this.unix.core;
+    return disk.queues.flatMap(({ active, waiting }, number) =>
+      [...(active ? [active] : []), ...waiting].map((request) => ({
+        buffer: request.bp.name,
+        unit: drives.units[number].name,
+        block: request.bp.b_blkno,
+        cylinder: request.cylinder,
+        read: (request.bp.b_flags & B_READ) !== 0,
+        bytes: request.bp.b_bcount,
+        active: request === active,
+      })),
+    );
+  }
+
+  processes(): ProcessView[] {
+    const { scheduler } = this.unix.core;
+    return scheduler.threads.map((thread) => {
+      const process = thread instanceof Process ? thread : undefined;
+      const { pid, name, state, priority } = thread;
+      return {
+        pid,
+        parent: process?.parent?.pid ?? 0,
+        name,
+        state: thread === scheduler.current && !scheduler.idle ? 'running' : state,
+        priority,
+        memory: process && state !== 'zombie' ? { bytes: process.space.bytes, swapped: !process.loaded } : undefined,
+        waitsFor: state === 'sleeping' ? describeWait(thread) : undefined,
+      };
+    });
+  }
+
+  private buffer({ name, b_dev: dev, b_blkno: block, b_flags: flags, b_proc: owner }: Buf): BufferView {
+    const device = `${this.unix.core.drives.controllerOf(dev) ?? 'ram'}${minor(dev)}`;
+    return {
+      name,
+      holds: dev === NODEV ? undefined : { dev, device, block },
+      flags: flagNames(flags),
+      owner: flags & B_BUSY ? owner?.pid : undefined,
+    };
+  }
+}

@@ -1,0 +1,79 @@
+// Stops the machine at something that a disk controller does.
+import { BLOCK_BYTES } from '../../common/bytes.ts';
+import { type DiskEvent, deviceOf, isCommand, isDone, isInterrupt, unitOf } from '../../devices/disk/events.ts';
+import { diskTypeOf } from '../../devices/registry.ts';
+import type { Trace, TraceEvent } from '../../unibus/trace.ts';
+
+/** A command to that controller, of that function, which touches that block. What is left out matches anything. */
+export interface DiskBreakpoint {
+  readonly device: string;
+  readonly function?: string;
+  readonly block?: number;
+}
+
+export const describeDiskBreakpoint = (at: DiskBreakpoint): string =>
+  [at.device, at.function ?? 'any', at.block ?? []].flat().join(' ');
+
+function describeEvent(event: DiskEvent): string {
+  const unit = unitOf(event);
+  const { title } = diskTypeOf(unit);
+  if (isInterrupt(event)) return `${title} interrupt`;
+  return `${title} ${isDone(event) ? 'ends' : 'begins'} ${event.function} of block ${event.block} on ${unit}`;
+}
+
+export class DiskBreakpoints {
+  private readonly byName = new Map<string, DiskBreakpoint>();
+  private stepping: readonly string[] = [];
+  private unlisten: (() => void) | undefined = undefined;
+
+  constructor(
+    private readonly trace: Trace,
+    private readonly stop: (reason: string) => void,
+  ) {}
+
+  get all(): readonly DiskBreakpoint[] {
+    return [...this.byName.values()];
+  }
+
+  add(each: DiskBreakpoint): void {
+    this.byName.set(describeDiskBreakpoint(each), each);
+    this.subscribe();
+  }
+
+  /** That one, or all. */
+  remove(each?: DiskBreakpoint): void {
+    if (each) this.byName.delete(describeDiskBreakpoint(each));
+    else this.byName.clear();
+    this.subscribe();
+  }
+
+  /** Does `work` with a stop at every command, end of a command and interrupt of these controllers. */
+  async atEveryEvent<Result>(devices: readonly string[], work: () => Promise<Result>): Promise<Result> {
+    this.stepping = devices;
+    this.subscribe();
+    try {
+      return await work();
+    } finally {
+      this.stepping = [];
+      this.subscribe();
+    }
+  }
+
+  private stopsAt(event: TraceEvent): event is DiskEvent {
+    if (!isCommand(event)) return (isDone(event) || isInterrupt(event)) && this.stepping.includes(deviceOf(event));
+    const end = event.block + Math.max(1, Math.ceil((2 * event.words) / BLOCK_BYTES));
+    const matches = ({ device, function: name = event.function, block = event.block }: DiskBreakpoint): boolean =>
+      device === deviceOf(event) && name === event.function && block >= event.block && block < end;
+    return this.stepping.includes(deviceOf(event)) || this.all.some(matches);
+  }
+
+  /** The trace is listened to only while there is a need, since it costs nothing otherwise. */
+  private subscribe(): void {
+    this.unlisten?.();
+    this.unlisten = undefined;
+    if (this.stepping.length === 0 && this.byName.size === 0) return;
+    this.unlisten = this.trace.listen((event) => {
+      if (this.stopsAt(event)) this.stop(describeEvent(event));
+    });
+  }
+}

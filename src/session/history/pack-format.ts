@@ -1,0 +1,148 @@
+// How packs are laid out in a snapshot's JSON. The quoted names are the file format, which docs/time.md describes.
+//
+// One pack may be mentioned many times, as it was at different moments. The first mention lists its chunks, and each
+// later one only the chunks in which it differs from that.
+import { BLOCK_BYTES } from '../../common/bytes.ts';
+import {
+  COUNT,
+  type Codec,
+  FLAG,
+  listOf,
+  optional,
+  pairOf,
+  record,
+  storedAs,
+  TEXT,
+  wrongState,
+} from '../../common/state.ts';
+import { capacity } from '../../devices/disk/drive-type.ts';
+import { diskTypeOf } from '../../devices/registry.ts';
+import type { Unwritten } from '../../kernel/unwritten.ts';
+import { CHUNK_BYTES, type Chunk, chunksOf } from '../../media/chunks.ts';
+import {
+  type ChunkMap,
+  changedChunks,
+  imageOfChunks,
+  type MediumBase,
+  type MediumState,
+  usedChunks,
+} from '../../media/contents.ts';
+import type { ByUnit } from './checkpoint.ts';
+import { UNIT } from './input-format.ts';
+import type { SavedPack } from './saved.ts';
+
+interface Mention {
+  /** The same in every mention of one pack. */
+  readonly number: number;
+  readonly name: string;
+  readonly size: number;
+  readonly readOnly: boolean;
+  /** In a first mention, one of these two: every chunk that is not zeros, or the drive whose pack is kept elsewhere. */
+  readonly chunks: ChunkMap | undefined;
+  readonly elsewhere: string | undefined;
+  readonly changes: ChunkMap;
+}
+
+/** Whether a drive of that name could hold the pack. */
+const suits = (unit: string, { base }: MediumState): boolean =>
+  diskTypeOf(unit).driveTypes.some((type) => capacity(type) === base.size);
+
+/** The codec for every mention of a pack in one file. The contents of the packs `elsewhere` are not in the file. */
+export function packCodec(chunk: Codec<Chunk>, elsewhere: ByUnit<MediumState>): Codec<MediumState> {
+  const chunkMap = storedAs(
+    listOf(pairOf(COUNT, chunk)),
+    (chunks: ChunkMap) => [...chunks],
+    (pairs): ChunkMap => new Map(pairs),
+  );
+  const written = new Map<MediumBase, { number: number; state: MediumState }>();
+  const read = new Map<number, MediumState>();
+
+  function mentionOf(state: MediumState): Mention {
+    const { base } = state;
+    const first = written.get(base);
+    const number = first?.number ?? written.size;
+    const unit = first ? undefined : [...elsewhere].find(([, other]) => other === state)?.[0];
+    if (!first) written.set(base, { number, state });
+    return {
+      ...base,
+      number,
+      name: base.name.split(/[/\\]/).at(-1) ?? '',
+      chunks: first || unit ? undefined : usedChunks(state),
+      elsewhere: unit,
+      changes: first ? changedChunks(first.state, state) : new Map(),
+    };
+  }
+
+  function firstState({ name, size, readOnly, chunks, elsewhere: unit }: Mention): MediumState {
+    const kept = unit === undefined ? undefined : elsewhere.get(unit);
+    const image = kept?.base.size === size ? kept.base.image : imageOfChunks(chunks ?? wrongState(), size);
+    return { base: { name, size, readOnly, image }, changes: kept?.changes ?? new Map() };
+  }
+
+  function stateOf(mention: Mention): MediumState {
+    const first = read.get(mention.number) ?? firstState(mention);
+    read.set(mention.number, first);
+    if ([...mention.changes.keys()].some((index) => index * CHUNK_BYTES >= first.base.size)) wrongState();
+    return { base: first.base, changes: new Map([...first.changes, ...mention.changes]) };
+  }
+
+  return storedAs(
+    record<Mention>({
+      number: ['number', COUNT],
+      name: ['name', TEXT],
+      size: ['size', COUNT],
+      readOnly: ['readOnly', FLAG],
+      chunks: ['chunks', optional(chunkMap)],
+      elsewhere: ['elsewhere', optional(UNIT)],
+      changes: ['changes', chunkMap],
+    }),
+    mentionOf,
+    stateOf,
+  );
+}
+
+/** Something for each drive that has a pack, which `packOf` gives. */
+export function byUnit<Item>(item: Codec<Item>, packOf: (item: Item) => MediumState): Codec<ByUnit<Item>> {
+  return storedAs(
+    listOf(pairOf(UNIT, item)),
+    (items: ByUnit<Item>) => [...items],
+    (pairs) => (pairs.every(([unit, each]) => suits(unit, packOf(each))) ? new Map(pairs) : wrongState()),
+  );
+}
+
+/** The blocks lie one after another in chunks of their own. */
+function unwrittenCodec(chunk: Codec<Chunk>): Codec<Unwritten> {
+  return storedAs(
+    record({ numbers: ['blocks', listOf(COUNT)], contents: ['chunks', listOf(chunk)], midCall: ['midCall', FLAG] }),
+    ({ blocks, midCall }: Unwritten) => {
+      const bytes = new Uint8Array(Math.ceil((blocks.size * BLOCK_BYTES) / CHUNK_BYTES) * CHUNK_BYTES);
+      for (const [index, block] of [...blocks.values()].entries()) bytes.set(block, index * BLOCK_BYTES);
+      return { numbers: [...blocks.keys()], contents: [...chunksOf(bytes)], midCall };
+    },
+    ({ numbers, contents, midCall }) => {
+      const inChunk = CHUNK_BYTES / BLOCK_BYTES;
+      if (contents.length * inChunk < numbers.length) wrongState();
+      const block = (index: number): Uint8Array =>
+        contents[Math.floor(index / inChunk)].bytes.subarray((index % inChunk) * BLOCK_BYTES).subarray(0, BLOCK_BYTES);
+      return { blocks: new Map(numbers.map((number, index) => [number, block(index)])), midCall };
+    },
+  );
+}
+
+export function savedPacksCodec(pack: Codec<MediumState>, chunk: Codec<Chunk>): Codec<ByUnit<SavedPack>> {
+  const stored = record<SavedPack>({
+    state: ['pack', pack],
+    unwritten: ['unwritten', optional(unwrittenCodec(chunk))],
+    dirtyBlocks: ['dirtyBlocks', COUNT],
+  });
+  const within = ({ state, unwritten }: SavedPack): boolean =>
+    [...(unwritten?.blocks.keys() ?? [])].every((block) => block * BLOCK_BYTES < state.base.size);
+  return byUnit(
+    storedAs(
+      stored,
+      (each: SavedPack) => each,
+      (each) => (within(each) ? each : wrongState()),
+    ),
+    ({ state }) => state,
+  );
+}

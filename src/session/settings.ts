@@ -1,0 +1,136 @@
+// The settings that change what the machine does, as inputs. The `set` and `fault` commands make them.
+import { alternatives, InputError, quote } from '../common/errors.ts';
+import type { FloatUnit } from '../cpu/float/fp11.ts';
+import type { Drive, DriveFault, SectorFault } from '../devices/disk/drive.ts';
+import { capacity, type DriveType } from '../devices/disk/drive-type.ts';
+import { KILOBYTE, type Machine } from '../machine/machine.ts';
+import type { InputTarget, KernelChoice } from './kernel-control.ts';
+
+export type Setting = { readonly type: 'set' } & Readonly<
+  | { setting: 'model'; model: string }
+  | { setting: 'memory'; bytes: number }
+  | { setting: 'float'; option: 'fis' | 'fpp'; fitted: boolean }
+  | { setting: 'fp11'; kind: FloatUnit }
+  | { setting: 'controller'; device: string; enabled: boolean }
+  | { setting: 'option'; device: string; name: string; value: string }
+  | { setting: 'drive'; unit: string; enabled: boolean }
+  /** With no type, the drive takes that of each pack that it is given. */
+  | { setting: 'drive-type'; unit: string; driveType: string | undefined }
+  | { setting: 'protect'; unit: string; locked: boolean }
+  | { setting: 'output-mask'; mask: number }
+  | { setting: 'kernel'; kernel: KernelChoice }
+  | { setting: 'kernel-setting'; name: string; value: string }
+  /** With no fault, the drive's bad sectors are mended too. */
+  | { setting: 'drive-fault'; unit: string; fault: DriveFault | undefined }
+  | { setting: 'sector-fault'; unit: string; block: number; fault: SectorFault; times: number }
+>;
+
+/** `256k` or `2m`, in bytes. */
+export function memorySize(word: string): number {
+  const found = /^(\d+)([km])$/i.exec(word);
+  if (!found) throw new InputError(`${quote(word)} is not a memory size such as 256k or 2m`);
+  return Math.min(Number(found[1]) * (found[2].toLowerCase() === 'k' ? KILOBYTE : KILOBYTE * KILOBYTE), 2 ** 32);
+}
+
+/** Throws an InputError if the drive cannot become that type now. */
+function driveTypeNamed({ name: unit, types, medium }: Drive, name: string): DriveType {
+  const type = types.find((each) => each.name === name);
+  if (!type) throw new InputError(`${unit} is ${alternatives(types.map((each) => each.name))}, not ${quote(name)}`);
+  if (medium && medium.length !== capacity(type))
+    throw new InputError(`${unit} holds a pack of another size than an ${name.toUpperCase()}; detach it first`);
+  return type;
+}
+
+function checkOption(machine: Machine, device: string, name: string, value: string): void {
+  if (!machine.slot(device).type.options?.[name]?.includes(value))
+    throw new InputError(`${device} has no option ${quote(`${name}=${value}`)}`);
+}
+
+/** Throws an InputError if this machine cannot take it. */
+export function checkSetting({ machine, kernel }: InputTarget, change: Setting): void {
+  const { name, floatOption } = machine.cpu.model;
+  const medium = 'unit' in change ? machine.drive(change.unit).medium : undefined;
+  if (change.setting === 'model') machine.checkModel(change.model);
+  if (change.setting === 'memory') machine.checkMemory(change.bytes);
+  if (change.setting === 'kernel-setting') kernel.settingsWith(change.name, change.value);
+  if (change.setting === 'option') checkOption(machine, change.device, change.name, change.value);
+  if (change.setting === 'drive-type' && change.driveType) driveTypeNamed(machine.drive(change.unit), change.driveType);
+  if (change.setting === 'float' && change.fitted && change.option !== floatOption)
+    throw new InputError(`an ${name} can have ${floatOption}, not ${change.option}`);
+  if (change.setting === 'fp11' && floatOption !== 'fpp') throw new InputError(`an ${name} cannot have an FP11`);
+  if (change.setting === 'protect' && !change.locked && medium?.base.readOnly)
+    throw new InputError(`${medium.name} is attached read-only`);
+  if (change.setting === 'drive' && !change.enabled && medium)
+    throw new InputError(`${change.unit} holds a pack; detach it first`);
+}
+
+function setDrive(drive: Drive, change: Extract<Setting, { unit: string }>): void {
+  switch (change.setting) {
+    case 'drive':
+      drive.present = change.enabled;
+      break;
+    case 'drive-type':
+      drive.typeFixed = change.driveType !== undefined;
+      if (change.driveType) drive.setType(driveTypeNamed(drive, change.driveType));
+      break;
+    case 'protect':
+      drive.locked = change.locked;
+      break;
+    case 'drive-fault':
+      drive.fault = change.fault;
+      if (!change.fault) drive.sectorFaults.clear();
+      break;
+    case 'sector-fault':
+      drive.sectorFaults.set(change.block, { fault: change.fault, times: change.times });
+      break;
+  }
+}
+
+/** A setting of a controller or of one of its drives also fits that controller. */
+export function applySetting(target: InputTarget, change: Setting): void {
+  const { machine, kernel, console } = target;
+  const { cpu } = machine;
+  if (change.setting === 'model' || change.setting === 'memory') {
+    if (kernel.unix) console.notice('the hosted kernel has been synced and stopped; boot again');
+    kernel.shutDown();
+  }
+  checkSetting(target, change);
+  switch (change.setting) {
+    case 'model':
+      machine.setModel(change.model);
+      break;
+    case 'memory':
+      machine.setMemory(change.bytes);
+      break;
+    case 'float':
+      if (change.option === cpu.model.floatOption) cpu.floatFitted = change.fitted;
+      break;
+    case 'fp11':
+      cpu.floatFitted = true;
+      cpu.fp11.unit = change.kind;
+      break;
+    case 'controller':
+      machine.slot(change.device).enable(change.enabled);
+      break;
+    case 'option':
+      machine.slot(change.device).fit();
+      machine.slot(change.device).device.setOption?.(change.name, change.value);
+      break;
+    case 'output-mask':
+      machine.console.outputMask = change.mask;
+      break;
+    case 'kernel':
+      kernel.choice = change.kernel;
+      break;
+    case 'kernel-setting':
+      kernel.set(change.name, change.value);
+      if (change.name === 'nbuf' && kernel.core && kernel.core.settings.nbuf !== kernel.settings.nbuf)
+        console.notice('nbuf takes effect at the next boot');
+      break;
+    default: {
+      const drive = machine.drive(change.unit);
+      machine.slot(drive.device).fit();
+      setDrive(drive, change);
+    }
+  }
+}
