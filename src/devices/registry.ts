@@ -5,9 +5,10 @@ import type { DiskControllerType } from './disk/controller.ts';
 import { CONSOLE } from './dl11.ts';
 import { LINE_CLOCK } from './kw11.ts';
 import { RK11 } from './rk/index.ts';
+import { RL11 } from './rl/index.ts';
 
 /** In their order on the bus: at one interrupt level, the earlier device wins. */
-export const DEVICE_TYPES: readonly DeviceType[] = [LINE_CLOCK, CONSOLE, RK11];
+export const DEVICE_TYPES: readonly DeviceType[] = [LINE_CLOCK, CONSOLE, RK11, RL11];
 
 export const DISK_TYPES: readonly DiskControllerType[] = DEVICE_TYPES.filter(
   (type): type is DiskControllerType => 'driveTypes' in type,

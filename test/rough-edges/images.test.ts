@@ -87,7 +87,7 @@ const bomb = Buffer.concat(Array(2000).fill(gzipSync(Buffer.alloc(1 << 20))));
 
 test.each([
   ['a SIMH tape', () => Buffer.concat([record, record]), 'SIMH tape'],
-  ['an RL02 image', () => Buffer.alloc(10_485_760), 'RL02'],
+  ['an RK06 image', () => Buffer.alloc(13_888_512), 'RK06'],
   ['an error page', () => '<!DOCTYPE html><h1>404</h1>', 'web page'],
   ['an LFS pointer', () => 'version https://git-lfs.github.com/spec/v1\noid sha256:0\n', 'Git LFS'],
   ['an archive of two gigabytes', () => bomb, '16 MB'],
@@ -197,7 +197,7 @@ describe('a script', () => {
   });
 
   test.each([
-    ['attach rl0 x.dsk', 'no RL01 and RL02 disks (rl0)'],
+    ['attach rp0 x.dsk', 'no RP and RM disks (rp0)'],
     ['boot tm0', 'no TM11 magnetic tape (tm0)'],
   ])('that says %s is told what the machine lacks', async (line, lack) => {
     expect(await scratch().script(line)).toMatchObject({ status: 2, stderr: expect.stringContaining(lack) });
