@@ -1,8 +1,10 @@
 import { expect } from 'vitest';
+import { flatten } from '../../src/common/program.ts';
 import { openVolume } from '../../src/formats/identify.ts';
 import { packContents } from '../../src/formats/pack-image.ts';
 import { checkFileSystem } from '../../src/formats/unix-fs/check.ts';
 import { mkfs } from '../../src/formats/unix-fs/mkfs.ts';
+import { assemble } from '../../src/isa/assemble.ts';
 
 export function dataPack(files: Record<string, string> = {}) {
   const volume = mkfs({ time: 0, inodes: 128 });
@@ -37,4 +39,16 @@ export function withBlockAlsoFree(bytes: Uint8Array, path: string) {
   volume.freeBlock(volume.lookup(path).addr[0]);
   volume.saveSuperBlock();
   return volume.bytes;
+}
+
+export const RL01_BYTES = 5_242_880;
+export const RL02_BYTES = 10_485_760;
+
+/** An image of that length whose boot block prints its drive's type and number, as the RL11 tells them, and halts. */
+export function rlSystem(length: number) {
+  const source = `nop | bis r0, unit | mov #3, @#174404 | swab r0 | bis #4, r0 | mov r0, (r1) | 1$: tstb (r1) | bpl 1$
+    tstb 6(r1) | bpl 2$ | incb type | 2$: mov #text, r2 | 3$: tstb @#177564 | bpl 3$ | movb (r2)+, @#177566 | bne 3$ | halt
+    text: .ascii " RL0" | type: .ascii "1 " | unit: .ascii "0" | .byte 0`;
+  const { segments, ends } = assemble(source.replaceAll(' | ', '\n'), { origin: 0 });
+  return Buffer.concat([flatten(segments, 0, ends.text)], length);
 }
