@@ -33,28 +33,37 @@ class Backing {
   ) {}
 
   write(offset: number, bytes: Uint8Array): RunFailure | undefined {
-    const key = `${offset} ${bytes.length}`;
     this.image.keep(offset, offset + bytes.length);
+    // Writes reach the file in order, so one that follows a refused one waits behind it.
+    const failure = this.flush() ?? this.tryWrite(offset, bytes);
+    if (!failure) return undefined;
+    const key = `${offset} ${bytes.length}`;
     this.unwritten.delete(key);
     this.unwritten.set(key, { offset, bytes: bytes.slice() });
-    return this.flush();
+    return failure;
   }
 
   /** Gives what went wrong, if anything did. */
   flush(): RunFailure | undefined {
     for (const [key, { offset, bytes }] of this.unwritten) {
-      try {
-        for (let done = 0; done < bytes.length; )
-          done += writeSync(this.descriptor, bytes, done, bytes.length - done, offset + done);
-      } catch (error) {
-        const advice = 'the machine is paused: make room and continue, or save the pack elsewhere with export';
-        return new RunFailure(
-          `${this.path}: block ${Math.floor(offset / BLOCK_BYTES)} could not be written: ${systemCause(error) ?? error}; ${advice}`,
-        );
-      }
+      const failure = this.tryWrite(offset, bytes);
+      if (failure) return failure;
       this.unwritten.delete(key);
     }
     return undefined;
+  }
+
+  private tryWrite(offset: number, bytes: Uint8Array): RunFailure | undefined {
+    try {
+      for (let done = 0; done < bytes.length; )
+        done += writeSync(this.descriptor, bytes, done, bytes.length - done, offset + done);
+      return undefined;
+    } catch (error) {
+      const advice = 'the machine is paused: make room and continue, or save the pack elsewhere with export';
+      return new RunFailure(
+        `${this.path}: block ${Math.floor(offset / BLOCK_BYTES)} could not be written: ${systemCause(error) ?? error}; ${advice}`,
+      );
+    }
   }
 }
 

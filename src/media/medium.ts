@@ -1,7 +1,7 @@
 // A disk pack as storage: bytes by offset. Its image is read only where it is wanted, and is never written. Writes are
-// kept by chunk, so a medium costs memory for what has been written and not for its size, and so does a copy of its state.
+// kept by chunk, so a medium costs memory for what has been touched and not for its size, and so does a copy of its state.
 import { BLOCK_BYTES, type ByteSource } from '../common/bytes.ts';
-import { CHUNK_BYTES, type Chunk } from './chunks.ts';
+import { CHUNK_BYTES, Chunk } from './chunks.ts';
 import {
   changedBlocks,
   changedChunks,
@@ -27,6 +27,8 @@ export class Medium implements ByteSource, MediumState {
   revision = 0;
   /** Nobody listens once it has been unloaded. */
   listener: MediumListener | undefined = undefined;
+  /** The chunks of the image that a drive has read, by index. */
+  private readonly imageChunks = new Map<number, Uint8Array>();
   /** The latest copy of its state. Its chunks are shared, so each is copied before it is written to. */
   private saved: MediumState;
   private changedSinceSaved = false;
@@ -62,8 +64,16 @@ export class Medium implements ByteSource, MediumState {
     return wholeImage(this);
   }
 
+  /** A drive's read. Unlike `subarray`, it remembers what it takes from the image, which may be slow to reach. */
   read(offset: number, into: Uint8Array): void {
-    readState(this, offset, into.fill(0));
+    for (let done = 0; done < into.length; ) {
+      const within = (offset + done) % CHUNK_BYTES;
+      const index = (offset + done - within) / CHUNK_BYTES;
+      const bytes = this.changes.get(index)?.bytes ?? this.imageChunk(index);
+      const part = bytes.subarray(within, within + into.length - done);
+      into.set(part, done);
+      done += part.length;
+    }
   }
 
   /** The bytes must lie within the medium. */
@@ -125,9 +135,18 @@ export class Medium implements ByteSource, MediumState {
   private ownChunk(index: number): Chunk {
     const present = this.changes.get(index);
     if (present && present !== this.saved.changes.get(index)) return present;
-    const chunk = copyOfChunk(this, index);
+    const chunk = new Chunk((present?.bytes ?? this.imageChunk(index)).slice());
     this.changes.set(index, chunk);
     return chunk;
+  }
+
+  private imageChunk(index: number): Uint8Array {
+    let bytes = this.imageChunks.get(index);
+    if (!bytes) {
+      bytes = copyOfChunk({ base: this.base, changes: new Map() }, index).bytes;
+      this.imageChunks.set(index, bytes);
+    }
+    return bytes;
   }
 }
 

@@ -3,12 +3,14 @@ import { cpus } from 'node:os';
 import { benchCache } from './cache.ts';
 import { benchLab } from './lab.ts';
 import { benchMachine } from './machine.ts';
+import { benchMedia } from './media.ts';
 import { benchPage } from './page.ts';
 import { benchTime } from './time.ts';
 
 const PARTS: Readonly<Record<string, () => AsyncIterable<string> | Iterable<string>>> = {
   machine: benchMachine,
   cache: benchCache,
+  media: benchMedia,
   time: benchTime,
   lab: benchLab,
   page: benchPage,

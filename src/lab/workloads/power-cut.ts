@@ -1,5 +1,7 @@
 // A program makes a small file each second, and removes an old one. After each write that reaches the platter,
 // the pack is examined as if the power had failed at that moment.
+
+import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { InputError } from '../../common/errors.ts';
 import { wordAt } from '../../common/words.ts';
 import { checkFileSystem } from '../../formats/unix-fs/check.ts';
@@ -10,6 +12,7 @@ import type { Readings } from '../measures.ts';
 import type { Point } from '../parameters.ts';
 import { type RunContext, runToMarks, startProgram } from './setup.ts';
 
+const BLOCKS = 300;
 const FILES = 120;
 /** A file is removed when it is this many files old. */
 const KEPT = 40;
@@ -72,14 +75,14 @@ function lost(volume: Volume, closed: number): number {
 
 export function powerCut(point: Point, context: RunContext): Readings {
   const session = startProgram(point, context, PROGRAM, [
-    mkfs({ blocks: 300, inodes: 64, interleave: point.interleave }).bytes,
+    mkfs({ blocks: BLOCKS, inodes: 64, interleave: point.interleave }).bytes,
   ]);
   const pack = session.machine.mediumIn('rk1');
   const cuts: { damaged: boolean; lost: number }[] = [];
   let closed = 0;
   session.onTrace((event) => {
     if (event.type !== 'rk.done' || event.function !== 'write' || event.drive !== 1) return;
-    const volume = new Volume(pack, V6);
+    const volume = new Volume(pack.subarray(0, BLOCKS * BLOCK_BYTES), V6);
     cuts.push({
       damaged: checkFileSystem(volume).problems.some(({ severity }) => severity === 'damage'),
       lost: lost(volume, closed),
