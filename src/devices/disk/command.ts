@@ -10,7 +10,7 @@ export class DiskCommand<Name extends string = string> {
   /** How far the arm has travelled for it. */
   cylinders = 0;
   activity: Activity | undefined = undefined;
-  /** In nanoseconds, up to the latest `turnTo`. */
+  /** In nanoseconds, up to the latest `beginActivity`. */
   spent: Record<Activity, number> = { seek: 0, rotate: 0, transfer: 0 };
   private since = 0;
 
@@ -21,7 +21,7 @@ export class DiskCommand<Name extends string = string> {
   ) {}
 
   /** From `now` on, time counts towards `activity`. */
-  turnTo(activity: Activity | undefined, now: number): void {
+  beginActivity(activity: Activity | undefined, now: number): void {
     if (this.activity) this.spent[this.activity] += now - this.since;
     this.activity = activity;
     this.since = now;

@@ -68,7 +68,7 @@ export abstract class DiskController<Name extends string = string> implements Pe
 
   /** Traces a command's end. `error` is the controller's error bits. */
   protected end(command: DiskCommand<Name> | undefined, error: number, aborted = false): void {
-    command?.turnTo(undefined, this.bus.clock.now);
+    command?.beginActivity(undefined, this.bus.clock.now);
     if (!command || !this.bus.trace.active) return;
     const { name, drive, block, cylinders, spent } = command;
     this.emit('done', {

@@ -6,6 +6,7 @@
 //   sector-end   wait for the rest of the sector to pass; then go on to the next, or stop
 //
 // This class keeps the time and does the DMA. A controller's subclass says what its registers make of each step.
+// To save events, a sector's words are usually deferred and moved together; unibus/dma.ts says how.
 
 import { NUMBER, oneOf, type State } from '../../common/state.ts';
 import type { Timer } from '../../unibus/clock.ts';
@@ -113,7 +114,7 @@ export abstract class DiskTransfer<Name extends string> {
   /** Begins the transfer, or a further cylinder of it, with an arm that settles at that time. */
   protected awaitArm(command: DiskCommand<Name>, settlesAt: number): void {
     this.command = command;
-    command.turnTo('seek', this.bus.clock.now);
+    command.beginActivity('seek', this.bus.clock.now);
     this.wait('arm', settlesAt);
   }
 
@@ -149,6 +150,7 @@ export abstract class DiskTransfer<Name extends string> {
     this.bus.clock.schedule(this.timer, until);
   }
 
+  /** The event that the transfer was waiting for has come. */
   private advance(): void {
     const { command, stage } = this;
     if (!command) return;
@@ -156,7 +158,7 @@ export abstract class DiskTransfer<Name extends string> {
     else if (stage === 'word') this.moveWord(command);
     else if (stage === 'sector-end') this.sectorEnds(command);
     else {
-      command.turnTo(stage === 'arm' ? 'rotate' : 'transfer', this.bus.clock.now);
+      command.beginActivity(stage === 'arm' ? 'rotate' : 'transfer', this.bus.clock.now);
       if (stage === 'arm') this.armSettled(command);
       else this.sectorBegins(command);
     }

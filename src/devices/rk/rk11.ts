@@ -163,6 +163,7 @@ export class Rk11 extends DiskController<RkFunction> implements TransferRegister
     for (const drive of this.drives) state.part(drive.name, drive);
   }
 
+  /** One of the three registers that count up during a transfer. */
   private counter(field: 'rkwc' | 'rkba' | 'rkda', address: number, writable: () => boolean): IoRegister {
     return {
       name: field.toUpperCase(),
@@ -192,6 +193,7 @@ export class Rk11 extends DiskController<RkFunction> implements TransferRegister
     this.updateInterrupt();
   }
 
+  /** GO has been set. The controller becomes busy, and looks at the command a few microseconds later. */
   private start(name: RkFunction): void {
     const { clock } = this.bus;
     const { block, selected } = this;
@@ -212,6 +214,7 @@ export class Rk11 extends DiskController<RkFunction> implements TransferRegister
     else clock.schedule(this.acceptTimer, clock.now + ACCEPT_TIME);
   }
 
+  /** Refuses the command with an error, or begins its transfer or its seek. */
   private accept(): void {
     const { command, selected } = this;
     if (!command) return;
@@ -254,11 +257,12 @@ export class Rk11 extends DiskController<RkFunction> implements TransferRegister
     this.polledDrive = 0;
     this.command = undefined;
     command.cylinders = Math.abs(cylinder - drive.cylinder);
-    command.turnTo('seek', clock.now);
+    command.beginActivity('seek', clock.now);
     drive.settlesAt = Math.max(drive.seek(cylinder, clock.now), clock.now + SHORTEST_SEEK);
     clock.schedule(this.settleTimers[drive.number], drive.settlesAt);
   }
 
+  /** A drive has finished its seek. */
   private settle(unit: number): void {
     this.end(this.seeks[unit], 0);
     this.seeks[unit] = undefined;
@@ -269,6 +273,7 @@ export class Rk11 extends DiskController<RkFunction> implements TransferRegister
     if (first && this.line.requested && !(this.rkcs & Rkcs.SCP)) this.showFinishedSeek();
   }
 
+  /** The command is over: the controller is ready again, and interrupts if IDE is set. */
   private finish(): void {
     this.end(this.command, this.rker);
     this.command = undefined;

@@ -39,6 +39,7 @@ export type NextSector = (typeof NEXT_SECTOR)[number];
 /** How long before its sector a new command must be ready: all of the gap between two sectors' data, or none. */
 const LEAD_TIME: Readonly<Record<NextSector, number>> = { missed: 490 * MICROSECOND, caught: 0 };
 
+/** The functions that transfer data, and which way it goes. */
 export const FLOWS: Readonly<Partial<Record<RkFunction, DataFlow>>> = {
   write: 'from-memory',
   read: 'to-memory',

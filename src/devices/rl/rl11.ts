@@ -235,7 +235,7 @@ export class Rl11 extends DiskController<RlFunction> implements TransferOwner {
       this.seeks[command.drive] = command;
       this.command = undefined;
       command.cylinders = selected.seek(rlda, clock.now);
-      command.turnTo('seek', clock.now);
+      command.beginActivity('seek', clock.now);
       clock.schedule(this.settleTimers[command.drive], selected.drive.settlesAt);
     }
     this.finish(0);
@@ -255,7 +255,7 @@ export class Rl11 extends DiskController<RlFunction> implements TransferOwner {
     const sector = drive.nextSector(from);
     const header = [selected.header(sector), 0];
     this.silo = [...header, headerCrc(header)];
-    command.turnTo('rotate', now);
+    command.beginActivity('rotate', now);
     this.finishAt(drive.nextPass(sector, from) + HEADER_TIME, 0);
   }
 

@@ -172,7 +172,7 @@ export class RlTransfer extends DiskTransfer<RlFunction> {
 
   private giveUp(command: Command, error: number): void {
     this.stop();
-    command.turnTo('rotate', this.bus.clock.now);
+    command.beginActivity('rotate', this.bus.clock.now);
     this.owner.timeOut(error);
   }
 
