@@ -7,30 +7,49 @@ import { cat, choose } from './support.ts';
 
 const visit = useSite();
 
-test('what version 1 stored opens whole: packs, unsynced files, settings, and the machine of your own', async () => {
-  const dump = gunzipSync(readFileSync(new URL('storage-1.json.gz', import.meta.url))).toString();
+/** Opens the page in a browser that has what that version of the storage held. */
+async function visitAfter(version: number) {
+  const dump = gunzipSync(readFileSync(new URL(`storage-${version}.json.gz`, import.meta.url))).toString();
   const user = await visit('blank', {
     prepare: (page) => page.route('**/blank', (route) => route.fulfill({ contentType: 'text/html', body: '' })),
   });
-  await user.page.evaluate(async (text) => {
-    const stores = JSON.parse(text, (_, value) =>
-      value?.hex === undefined ? value : Uint8Array.from(value.hex.match(/../g), (pair) => Number.parseInt(pair, 16)),
-    );
-    const request = indexedDB.open('pdp11-lab', 1);
-    request.onupgradeneeded = () => {
-      for (const [name, entries] of Object.entries(stores)) {
-        const store = request.result.createObjectStore(name);
-        for (const [key, value] of entries) store.put(value, key);
-      }
-    };
-    await new Promise((done) => request.addEventListener('success', () => done(request.result.close())));
-  }, dump);
+  await user.page.evaluate(
+    async ([text, version]) => {
+      const stores = JSON.parse(text, (_, value) =>
+        value?.hex === undefined ? value : Uint8Array.from(value.hex.match(/../g), (pair) => Number.parseInt(pair, 16)),
+      );
+      const request = indexedDB.open('pdp11-lab', version);
+      request.onupgradeneeded = () => {
+        for (const [name, entries] of Object.entries(stores)) {
+          const store = request.result.createObjectStore(name, { autoIncrement: name === 'experiments' });
+          for (const [key, value] of entries) store.put(value, key);
+        }
+      };
+      await new Promise((done) => request.addEventListener('success', () => done(request.result.close())));
+    },
+    [dump, version],
+  );
   await user.page.goto(new URL('.', user.page.url()).href);
+  return user;
+}
+
+test('what version 1 stored opens whole: packs, unsynced files, settings, and the machine of your own', async () => {
+  const user = await visitAfter(1);
   await user.sees(/in the cache >g\n#$/);
   await cat(user, 'f g /mnt/d', 'on disk\nin the cache\non drive 1');
   expect(new URL(user.page.url()).hash).toBe('#nbuf=20');
   await choose(user, 'My own packs');
   await user.sees(/commands\n+#$/);
   await cat(user, 'mine h', 'my own\nown cache');
+  expect([await user.page.locator('.notice').count(), user.errors]).toEqual([0, []]);
+});
+
+test('what version 2 stored opens whole, with each pack in its drive', async () => {
+  const user = await visitAfter(2);
+  await user.sees(/in the cache >g\n#$/);
+  await cat(user, 'f g /mnt/d', 'on disk\nin the cache\non drive 2');
+  expect(new URL(user.page.url()).hash).toBe('#nbuf=20');
+  await user.tab('Drives');
+  await user.shows('[data-drive="rk2"]', 'data.rk05');
   expect([await user.page.locator('.notice').count(), user.errors]).toEqual([0, []]);
 });

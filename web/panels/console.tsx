@@ -51,8 +51,9 @@ function Hint(): VNode {
       )}
       {system === 'own' && (
         <p>
-          On Unix, answer <kbd>@</kbd> with <kbd>rkunix</kbd> or <kbd>unix</kbd>, and log in as <kbd>root</kbd>.{' '}
-          {UNIX_HINT}
+          On V5 or V6, answer <kbd>@</kbd> with <kbd>rkunix</kbd> or <kbd>unix</kbd>, and log in as <kbd>root</kbd>; cd
+          is spelt chdir. On 2.9BSD, answer <kbd>:</kbd> with <kbd>rl(0,0)rlunix</kbd>. Type <kbd>sync</kbd> before you
+          leave.
         </p>
       )}
       {system === 'restored' && <p>This machine came from a file. Its packs are kept apart from your others.</p>}

@@ -28,6 +28,7 @@ import {
   noteWork,
   packs,
   refreshListing,
+  shownDrive,
   stopKeeping,
   store,
 } from './packs.ts';
@@ -142,6 +143,7 @@ async function enter(id: string, opening: Opening = {}): Promise<void> {
   const own = { ...DEFAULT_MACHINE_SETTINGS, ...contents?.machine.settings };
   const settings = opening.wanted ?? own;
   hold(contents);
+  if (opening.bootUnit) shownDrive.value = opening.bootUnit;
   change({ system: id, ...settings });
   if (opening.arrived || !hasBootPack())
     await fillEmptyDrives(opening.arrived ?? (id === 'starter' ? [packOfImage(STARTER_NAME, starterPack())] : []));
