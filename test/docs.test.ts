@@ -1,20 +1,25 @@
-// In the manual, a `js` block that is followed by a `text` block is a program and its output.
+// In the README and the manual, a `js` block that is followed by a `text` block is a program and its output.
 import { execFile } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
-import { ENVIRONMENT } from './support/command.ts';
+import { ENVIRONMENT, scratch } from './support/command.ts';
 
 const EXAMPLE = /```js\n([^`]*(?:`[^`]+)*)```\n\n```text\n([^`]*)```/g;
 
-const examples = readdirSync('docs')
+const examples = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)]
   .filter((name) => name.endsWith('.md'))
   .flatMap((name) =>
-    [...readFileSync(`docs/${name}`, 'utf8').matchAll(EXAMPLE)].map(([, source, output]) => ({ name, source, output })),
+    [...readFileSync(name, 'utf8').matchAll(EXAMPLE)].map(([, source, output]) => ({ name, source, output })),
   );
 
 test.each(examples)('the example in $name prints what the manual says', async ({ source, output }) => {
-  const { stdout } = await promisify(execFile)(process.execPath, ['--input-type=module', '--eval', source], {
+  const folder = scratch({ 'main.mjs': source });
+  mkdirSync(folder.path('node_modules'));
+  symlinkSync(process.cwd(), folder.path('node_modules/pdp11-lab'));
+  await folder.run(['disk', 'mkfs', '--starter', 'starter.rk05']);
+  const { stdout } = await promisify(execFile)(process.execPath, ['main.mjs'], {
+    cwd: folder.path(''),
     env: ENVIRONMENT,
   });
   expect(stdout).toBe(output);
