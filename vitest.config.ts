@@ -20,6 +20,7 @@ export default defineConfig({
   plugins: [compiledSources(), assembly()],
   test: {
     include: ['test/**/*.test.ts'],
+    tags: [{ name: 'long', description: 'Run by `npm run test:long`, and left out of `npm test`' }],
     // A worker keeps the emulator, which V8 has by then optimised, from one file to the next.
     isolate: false,
     // One more than the cores, since tests also wait.

@@ -1,5 +1,6 @@
 // Each script in dialogues/ boots a real system and does real work. `go until` fails if its text never comes.
 // Both engines must give the same output, trace and final snapshot.
+/** @module-tag long */
 import { readdirSync, readFileSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { expect, test } from 'vitest';

@@ -57,7 +57,7 @@ test.each(INSTRUCTIONS.filter(({ feature }) => feature === 'fpp'))('$name', ({ n
     expect(firstDifference, `${form}: case ${JSON.stringify(cases[(firstDifference - RESULTS / 2) >> 4])}`).toBe(-1);
     expect(wholeState(translated), form).toEqual(wholeState(interpreted));
     const { translator, instructions } = translated.machine.interpreter;
-    // If it were always declined, the interpreter would have at least one instruction of each round.
+    // If its translation always bailed out, the interpreter would have at least one instruction of each round.
     if (form !== 'immediate' && !['LDUB', 'STST'].includes(name))
       expect(instructions - translator.translated, form).toBeLessThan(CASES);
   }

@@ -1,4 +1,5 @@
 // The package as users get it, installed outside the checkout. It needs the npm registry, or a full cache.
+/** @module-tag long */
 import { execFile } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -12,10 +13,17 @@ const COPIED =
   'package.json package-lock.json tsconfig.json tsconfig.library.json vite.config.ts .gitignore README.md LICENSE src web roms disks tools docs'.split(
     ' ',
   );
-const TYPED = `import { assemble, type Program } from 'pdp11-lab';
+const TYPED = `import { assemble, type Program, Session, type TraceEvent } from 'pdp11-lab';
 import { BlockLayer } from 'pdp11-lab/block';
 import * as lab from 'pdp11-lab/lab';
 export const used: [Program, typeof BlockLayer, typeof lab] = [assemble('nop'), BlockLayer, lab];
+const session = new Session({ model: '11/70', media: { rl0: new Uint8Array() } });
+export const stop: () => void = session.onTrace((event) => event.type === 'rl.done' && event.rotate > session.now);
+export const types: TraceEvent['type'][] = ['rk.command', 'sys.call', 'bio.hit', 'proc.run'];
+// @ts-expect-error: there is no such model
+new Session({ model: '11/23' });
+// @ts-expect-error: the machine is no part of the public API
+session.machine;
 `;
 
 /** What npm puts in the environment of `npm test` would point another npm at this checkout. */

@@ -41,6 +41,7 @@ describe("results, held to what the RK05's geometry predicts", () => {
 
 test.for(EXPERIMENTS.map(({ name }) => name))(
   '%s gives the same JSON on two threads and on three, and a report',
+  { tags: 'long' },
   async (name, context) => {
     if (name === 'assembly-1974') needMedia(context, V6, V6_SOURCES);
     const folder = scratch();

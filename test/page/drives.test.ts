@@ -26,7 +26,9 @@ test('an RL pack goes in a drive beside the system, boots from there, and has it
   expect(user.errors).toEqual([]);
 });
 
-test('2.9BSD, as it is published, boots from an RL02, compiles a program and keeps it across a reload', async (context) => {
+test('2.9BSD, as it is published, boots from an RL02, compiles a program and keeps it across a reload', {
+  tags: 'long',
+}, async (context) => {
   needMedia(context, 'bsd-2.9-padded.rl02');
   const user = await visit();
   await user.sees(/\n#$/);

@@ -1,3 +1,4 @@
+/** @module-tag long */
 import { expect, test } from 'vitest';
 import { runExperiment } from '../../src/lab/index.ts';
 import { useSite } from '../support/browser.ts';

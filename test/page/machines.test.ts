@@ -1,4 +1,5 @@
 // The user's list of machines and packs.
+/** @module-tag long */
 import { expect, test } from 'vitest';
 import { starterPack } from '../../src/kernel/starter-pack.ts';
 import { useSite } from '../support/browser.ts';

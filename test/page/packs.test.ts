@@ -1,3 +1,4 @@
+/** @module-tag long */
 import { EventEmitter, once } from 'node:events';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';

@@ -1,5 +1,6 @@
 // Random work in the page loses no finished file.
 
+/** @module-tag long */
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { useSite } from '../support/browser.ts';

@@ -1,4 +1,5 @@
 // Changing a machine's settings, by hand or by a link, loses none of its work.
+/** @module-tag long */
 import { describe, expect, test } from 'vitest';
 import { useSite } from '../support/browser.ts';
 import { needMedia, readMedia, V6_ROOT } from '../support/media.ts';

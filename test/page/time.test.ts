@@ -1,3 +1,4 @@
+/** @module-tag long */
 import { expect, test } from 'vitest';
 import { useSite } from '../support/browser.ts';
 import { dataPack } from '../support/packs.ts';
@@ -15,7 +16,7 @@ test('a disk write is picked on the timeline and gone back to, and the registers
       .locator('.word')
       .evaluateAll((all) => all.map((each) => each.value ?? each.textContent));
     await tab('Cache');
-    await shows('.buffers', /busy/);
+    await shows('.buffers', /^(?=.*busy)(?=.*swap area)/s);
     return {
       registers,
       buffers: await page.locator('.buffers').innerText(),

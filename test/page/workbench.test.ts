@@ -1,3 +1,4 @@
+/** @module-tag long */
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import sirv from 'sirv';
