@@ -125,7 +125,7 @@ test('text is not booted', async () => {
 });
 
 // Each of these would outlast the test's own time limit, or its memory, if it were not in proportion.
-describe('large input', { timeout: 120_000 }, () => {
+describe('large input', { tags: 'long', timeout: 120_000 }, () => {
   test('millions of bare carriage returns are so many lines', async () => {
     const text = decodeText(Buffer.from(`${'\r'.repeat(5e6)}x\r\r\ny`));
     expect([text.length, text.slice(-4)]).toEqual([5e6 + 3, '\nx\ny']);

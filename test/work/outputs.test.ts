@@ -1,4 +1,5 @@
 // No output of the command is written over work.
+/** @module-tag long */
 import { chmodSync, existsSync, linkSync, lstatSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';

@@ -1,5 +1,6 @@
 // Whatever a user does to a hosted machine, in whatever order, every finished file is found afterwards on a clean pack.
 // The built command is driven at its prompt, and a model says what each pack should hold.
+/** @module-tag long */
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { starterPack } from '../../src/kernel/starter-pack.ts';
