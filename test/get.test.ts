@@ -1,5 +1,6 @@
 // Downloads come from a server on loopback.
 
+/** @module-tag long */
 import { once } from 'node:events';
 import { existsSync, readdirSync } from 'node:fs';
 import { createServer } from 'node:http';

@@ -1,5 +1,6 @@
 // People's own images and scripts.
 
+/** @module-tag long */
 import { chmodSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';

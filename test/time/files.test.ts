@@ -1,5 +1,6 @@
 // Snapshots and recordings as files.
 
+/** @module-tag long */
 import { rmSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { starterPack } from '../../src/kernel/starter-pack.ts';
