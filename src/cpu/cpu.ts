@@ -1,4 +1,4 @@
-// The processor's state, and what happens between instructions: traps and interrupts.
+// The processor's state: registers, PSW, stack and requests. traps.ts takes the traps and interrupts.
 import { FLAG, listOf, NUMBER, pairOf, type State, TEXT } from '../common/state.ts';
 import type { Clock } from '../unibus/clock.ts';
 import type { Device } from '../unibus/registers.ts';
@@ -8,13 +8,10 @@ import { processorRegisters } from './io-registers.ts';
 import { DATA_SPACE, Mmu, type MmuListener, MODE_SPACE_SHIFT } from './mmu.ts';
 import { MODELS, type Model } from './models.ts';
 import {
-  Abort,
   CpuError,
   FLAGS,
   KERNEL,
-  MANAGEMENT_ABORT,
   MODE_SHIFT,
-  PC,
   PREVIOUS_MODE,
   PREVIOUS_MODE_SHIFT,
   PRIORITY,
@@ -23,7 +20,6 @@ import {
   REGISTER_SET,
   SP,
   TRACE_BIT,
-  Vector,
 } from './status.ts';
 
 /** Traps that are taken after the instruction that caused them has completed. The lowest bit goes first. */
@@ -36,9 +32,7 @@ const YELLOW_ZONE = 0o400;
 const RED_ZONE = 0o340;
 /** No model restricts the kernel's stack between the yellow zone and this address. */
 export const HIGH_STACK = 0o177570;
-/** A trap that cannot use the kernel's stack saves PSW and PC in words 2 and 0. */
-const EMERGENCY_STACK = 0o4;
-const KERNEL_DATA = (KERNEL << MODE_SPACE_SHIFT) | DATA_SPACE;
+export const KERNEL_DATA = (KERNEL << MODE_SPACE_SHIFT) | DATA_SPACE;
 
 export class Cpu implements MmuListener {
   /** R0 to R5 of the set in use, the present mode's SP, and PC. */
@@ -244,33 +238,6 @@ export class Cpu implements MmuListener {
     this.fp11.status = 0;
   }
 
-  /** Takes the trap for an instruction that was abandoned. */
-  abort(abort: Abort): void {
-    this.errors |= abort.cpuError;
-    this.pendingTraps &= Pending.floating;
-    if (abort === RED_STACK) this.trapOnEmergencyStack();
-    else this.trapBetweenInstructions(abort.vector);
-  }
-
-  /** Saves PSW and PC on the stack and loads new ones from the vector. */
-  trap(vector: number): void {
-    if (vector <= Vector.reserved || vector === Vector.management) this.onFault?.(vector, this.r[PC]);
-    let failure = this.trapSequence(vector, true);
-    // If the trap sequence faults anywhere but on the kernel's stack, that fault gets an ordinary trap of its own.
-    if (failure && !failure.onKernelStack) failure = this.trapSequence(failure.abort.vector, true);
-    if (failure) this.trapOnEmergencyStack();
-  }
-
-  /** Takes the most urgent trap or interrupt that is due between instructions. False if none is. */
-  takeDue(): boolean {
-    if (this.traceDue && this.model.traceBeforeInterrupts) this.trapBetweenInstructions(Vector.trace);
-    else if (this.pendingTraps) this.takePendingTrap();
-    else if (this.interruptWanted && !this.interruptsHeld) this.takeInterrupt();
-    else if (this.traceDue && !this.waiting) this.trapBetweenInstructions(Vector.trace);
-    else return false;
-    return true;
-  }
-
   /** Whether an interrupt has become due in the time that the present instruction has taken. */
   interruptedMeanwhile(): boolean {
     if (this.clock.nextEvent <= this.clock.now) this.clock.fireDue();
@@ -306,81 +273,11 @@ export class Cpu implements MmuListener {
     );
   }
 
-  private get interruptWanted(): boolean {
+  get interruptWanted(): boolean {
     return this.requestedLevel > (this.status & PRIORITY) >> PRIORITY_SHIFT;
   }
 
-  /** Takes a trap or interrupt outside any instruction, and tells the MMU so. */
-  private trapBetweenInstructions(vector: number): void {
-    this.mmu.beginTrap(vector);
-    this.trap(vector);
-    this.mmu.endTrap();
-  }
-
-  private takeInterrupt(): void {
-    const { interrupts } = this.bus;
-    this.trapBetweenInstructions(this.programmedLevel >= interrupts.level ? Vector.programmed : interrupts.grant());
-  }
-
-  private takePendingTrap(): void {
-    const first = this.pendingTraps & -this.pendingTraps;
-    this.pendingTraps &= ~first;
-    if (first === Pending.yellowStack) {
-      // This trap's pushes are in the yellow zone too, and must not request it again.
-      this.trapBetweenInstructions(Vector.busError);
-      this.pendingTraps &= ~first;
-    } else this.trapBetweenInstructions(first === Pending.management ? Vector.management : Vector.floating);
-  }
-
-  private trapOnEmergencyStack(): void {
-    this.errors |= CpuError.redStack;
-    this.pendingTraps &= ~Pending.yellowStack;
-    this.setStackPointer(KERNEL, EMERGENCY_STACK);
-    if (this.trapSequence(Vector.busError, false)) this.halt('double-error');
-  }
-
-  /** Loads PC and PSW from the vector and pushes the old ones. Returns the fault that stopped it, if any. */
-  private trapSequence(vector: number, limitStack: boolean): { abort: Abort; onKernelStack: boolean } | undefined {
-    const { mmu, r, psw } = this;
-    const pc = r[PC];
-    this.waiting = false;
-    this.traceDue = false;
-    this.traceDeferred = true;
-    if (this.trapHook) {
-      this.clock.endSlice();
-      this.bus.memory.catchUp();
-      this.trapHook(vector);
-      return undefined;
-    }
-    this.spend(this.model.timing.trapEntry);
-    let pushing = false;
-    try {
-      const newPc = mmu.readWord(KERNEL_DATA | vector);
-      const newPsw = mmu.readWord(KERNEL_DATA | (vector + 2));
-      this.psw = (newPsw & ~PREVIOUS_MODE) | (this.mode << PREVIOUS_MODE_SHIFT);
-      r[PC] = newPc;
-      pushing = true;
-      const top = r[SP];
-      r[SP] -= this.model.trapLoadsFirst ? 4 : 2;
-      mmu.noteChange(SP, -2);
-      mmu.noteChange(SP, -2);
-      this.saveOnStack((top - 2) & 0o177777, psw, limitStack);
-      r[SP] = top - 4;
-      this.saveOnStack(r[SP], pc, limitStack);
-      return undefined;
-    } catch (abort) {
-      if (!(abort instanceof Abort)) throw abort;
-      const onKernelStack = pushing && this.mode === KERNEL;
-      this.errors |= abort.cpuError;
-      if (!this.model.trapLoadsFirst || abort === MANAGEMENT_ABORT) {
-        this.psw = psw;
-        r[PC] = pc;
-      }
-      return { abort, onKernelStack };
-    }
-  }
-
-  private saveOnStack(address: number, word: number, limitStack: boolean): void {
+  saveOnStack(address: number, word: number, limitStack: boolean): void {
     if (limitStack && this.mode === KERNEL) this.checkStack(address);
     this.mmu.writeWord(this.dataSpace | address, word);
   }

@@ -13,6 +13,7 @@ import { systemHandlers } from './execute/system.ts';
 import type { Model } from './models.ts';
 import { Vector } from './status.ts';
 import { instructionTimes } from './timing.ts';
+import { takeTrap } from './traps.ts';
 
 /** Every word from here up goes to the FP11, if one is fitted, even if it is no valid instruction. */
 const FIRST_FLOATING = 0o170000;
@@ -59,7 +60,7 @@ export class Dispatch {
       return feature === 'basic' || (floatFitted && feature === model.floatOption);
     };
     const present = INSTRUCTIONS.filter(({ feature }) => has(feature));
-    this.handlers.fill(() => cpu.trap(Vector.reserved));
+    this.handlers.fill(() => takeTrap(cpu, Vector.reserved));
     if (has('fpp')) this.handlers.fill((word) => illegalFloatOpcode(cpu, word), FIRST_FLOATING);
     for (const instruction of present) {
       const { name, opcode } = instruction;

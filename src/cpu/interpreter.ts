@@ -8,6 +8,7 @@ import { Dispatch } from './dispatch.ts';
 import { branch } from './execute/flow.ts';
 import { Abort, PC } from './status.ts';
 import { Translator } from './translate/translator.ts';
+import { takeAbort, takeDue } from './traps.ts';
 
 /** Why `run` returned. */
 export type RunEnd =
@@ -51,7 +52,7 @@ function burstOn(cpu: Cpu, dispatch: Dispatch): Burst {
       } while (left > 0 && clock.remaining > 0);
     } catch (thrown) {
       if (!(thrown instanceof Abort)) throw thrown;
-      cpu.abort(thrown);
+      takeAbort(cpu, thrown);
     }
     cpu.traceDue = cpu.tracing && !cpu.traceDeferred;
     return most - left;
@@ -120,7 +121,7 @@ export class Interpreter {
       if (this.stopRequested) return 'requested';
       if (this.instructions >= lastStep) return 'steps';
       if (clock.now >= deadline) return 'deadline';
-      if (cpu.takeDue()) continue;
+      if (takeDue(cpu)) continue;
       if (cpu.waiting) {
         if (clock.nextEvent === Number.POSITIVE_INFINITY) return 'stalled';
         const wake = Math.min(clock.nextEvent, deadline);

@@ -9,20 +9,9 @@ import { NUMBER, type State } from '../common/state.ts';
 import type { Memory } from '../unibus/memory.ts';
 import { HIGH_BYTE, LOW_BYTE, merge, WHOLE_WORD } from '../unibus/registers.ts';
 import { IO_PAGE, TIMEOUT, UNIBUS_ADDRESS, type Unibus } from '../unibus/unibus.ts';
-import {
-  ALLOW,
-  DATA_SPACE_ENABLE,
-  isManagementRegister,
-  MMR0_ADDRESS,
-  Mmr0,
-  Mmr3,
-  ON_READ,
-  ON_WRITE,
-  Pdr,
-  UNIBUS_WINDOW,
-  UNUSED_SHORT_KEY,
-} from './mmu-registers.ts';
+import { ALLOW, isManagementRegister, MMR0_ADDRESS, Mmr0, Mmr3, Pdr, UNIBUS_WINDOW } from './mmu-registers.ts';
 import { MODELS, type Model } from './models.ts';
+import { DATA_PAGE, DESTINATION, faultBitsFor, pageOf, physicalAddress, relocates } from './relocation.ts';
 import { type Abort, BUS_TIMEOUT, MANAGEMENT_ABORT, NO_MEMORY, ODD_ADDRESS } from './status.ts';
 import {
   MMU_BLOCK_BYTES,
@@ -37,11 +26,6 @@ import {
 
 export const MODE_SPACE_SHIFT = 17;
 export const DATA_SPACE = 0o200000;
-/** Marks a destination operand's address in maintenance mode, which relocates those and no others. */
-const DESTINATION = 1 << 19;
-
-/** The data-space bit of a page number, whose fields are mode (2 bits), data space (1) and page (3). */
-const DATA_PAGE = 0o10;
 /** A page descriptor of the greatest length. */
 const WHOLE_PAGE = 0o77400;
 const PSW_ADDRESS = UNIBUS_WINDOW | 0o777776;
@@ -244,8 +228,8 @@ export class Mmu {
    * Negative for any other read. Has no side effect.
    */
   locateInMemory(virtual: number): number {
-    if (this.relocating && this.faultBitsFor(virtual, false) !== ALLOW) return -1;
-    const physical = this.physical(virtual);
+    if (this.relocating && faultBitsFor(this, virtual, false) !== ALLOW) return -1;
+    const physical = physicalAddress(this, virtual);
     return physical < this.memory.size && !this.memory.isDeferred(physical & ~MMU_BLOCK_MASK, MMU_BLOCK_BYTES)
       ? physical
       : -1;
@@ -253,14 +237,14 @@ export class Mmu {
 
   /** The physical address that a read would reach, or undefined if it would abort. Has no side effect. */
   locate(virtual: number): number | undefined {
-    if (this.relocating && this.faultBitsFor(virtual, false) & Mmr0.aborts) return undefined;
-    return this.physical(virtual);
+    if (this.relocating && faultBitsFor(this, virtual, false) & Mmr0.aborts) return undefined;
+    return physicalAddress(this, virtual);
   }
 
   /** The Unibus address of a device register that an access would reach with no fault or trap; else negative. */
   deviceAt(virtual: number, writing: boolean): number {
-    if (this.relocating && this.faultBitsFor(virtual, writing) !== ALLOW) return -1;
-    const address = this.physical(virtual) - UNIBUS_WINDOW;
+    if (this.relocating && faultBitsFor(this, virtual, writing) !== ALLOW) return -1;
+    const address = physicalAddress(this, virtual) - UNIBUS_WINDOW;
     return address >= IO_PAGE ? address : -1;
   }
 
@@ -319,8 +303,8 @@ export class Mmu {
    */
   private translate(virtual: number, wholeWord: boolean, writing: boolean): number {
     if (wholeWord && virtual & 1) throw ODD_ADDRESS;
-    const relocated = this.relocates(virtual);
-    const physical = this.physical(virtual);
+    const relocated = relocates(this, virtual);
+    const physical = physicalAddress(this, virtual);
     const ownRegister = isManagementRegister(physical);
     const cacheable = !relocated || this.checkAccess(virtual, writing, ownRegister);
     const watched = this.watcher?.(virtual, physical, writing);
@@ -351,7 +335,7 @@ export class Mmu {
     else if (physical >= UNIBUS_WINDOW) return;
     else if (this.watcher) table.load(page, base, block, block + 1);
     else {
-      const pdr = this.relocating ? this.pdr[this.pageOf(virtual)] : WHOLE_PAGE;
+      const pdr = this.relocating ? this.pdr[pageOf(this, virtual)] : WHOLE_PAGE;
       const limit = (pdr >> 8) & (MMU_BLOCKS_PER_PAGE - 1);
       const first = Math.max(pdr & Pdr.downward ? limit : 0, -base >> MMU_BLOCK_SHIFT);
       const end = Math.min(
@@ -368,8 +352,8 @@ export class Mmu {
    * second access like it would change nothing, so that it may be cached.
    */
   private checkAccess(virtual: number, writing: boolean, ownRegister: boolean): boolean {
-    const page = this.pageOf(virtual);
-    const faultBits = this.faultBitsFor(virtual, writing);
+    const page = pageOf(this, virtual);
+    const faultBits = faultBitsFor(this, virtual, writing);
     if (faultBits & Mmr0.aborts) {
       this.notePage(virtual, faultBits & Mmr0.aborts);
       throw MANAGEMENT_ABORT;
@@ -387,41 +371,6 @@ export class Mmu {
   private notePage(virtual: number, aborts: number): void {
     if (this.frozen) return;
     const complete = aborts && this.trapVector !== undefined ? Mmr0.complete : 0;
-    this.setMmr0((this.mmr0 & ~(Mmr0.page | Mmr0.complete)) | (this.pageOf(virtual) << 1) | aborts | complete);
-  }
-
-  private relocates(virtual: number): boolean {
-    return this.relocating || virtual >= DESTINATION;
-  }
-
-  /** The MMR0 bits that an access would set. */
-  private faultBitsFor(virtual: number, writing: boolean): number {
-    const page = this.pageOf(virtual);
-    if (!this.model.fullRestart && !this.model.modes.includes(page >> 4)) return Mmr0.nonResident;
-    const pdr = this.pdr[page];
-    const key = pdr & Pdr.access;
-    const block = (virtual >> MMU_BLOCK_SHIFT) & (MMU_BLOCKS_PER_PAGE - 1);
-    const limit = (pdr >> 8) & (MMU_BLOCKS_PER_PAGE - 1);
-    const outside = pdr & Pdr.downward ? block < limit : block > limit;
-    const unused = key === UNUSED_SHORT_KEY && (this.model.pdrBits & 1) === 0;
-    return (outside ? Mmr0.pageLength : 0) | (unused ? Mmr0.nonResident : (writing ? ON_WRITE : ON_READ)[key]);
-  }
-
-  /** The index of the PAR and PDR to use. While data space is off, instruction space stands in for it. */
-  private pageOf(virtual: number): number {
-    const page = (virtual >> PAGE_SHIFT) & (PAGES - 1);
-    return this.mmr3 & DATA_SPACE_ENABLE[page >> 4] ? page : page & ~DATA_PAGE;
-  }
-
-  /** The 22-bit physical address. With 16- or 18-bit addressing, the top 8 KB are moved up to the I/O page. */
-  private physical(virtual: number): number {
-    if (!this.relocates(virtual)) {
-      const address = virtual & 0o177777;
-      return address >= 0o160000 ? address | UNIBUS_WINDOW | IO_PAGE : address;
-    }
-    const sum = (this.par[this.pageOf(virtual)] << MMU_BLOCK_SHIFT) + (virtual & 0o17777);
-    if (this.mmr3 & Mmr3.enable22Bit) return sum & (UNIBUS_WINDOW | UNIBUS_ADDRESS);
-    const address = sum & UNIBUS_ADDRESS;
-    return address >= IO_PAGE ? address | UNIBUS_WINDOW : address;
+    this.setMmr0((this.mmr0 & ~(Mmr0.page | Mmr0.complete)) | (pageOf(this, virtual) << 1) | aborts | complete);
   }
 }

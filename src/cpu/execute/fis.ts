@@ -4,13 +4,14 @@ import type { Cpu } from '../cpu.ts';
 import { LARGEST_EXPONENT } from '../float/packed.ts';
 import * as real from '../float/real.ts';
 import { C, KERNEL, N, PC, SP, V, Vector } from '../status.ts';
+import { takeTrap } from '../traps.ts';
 import { addressAfter, flagsOf, readWords, writeWords } from './float-operands.ts';
 import type { Handler } from './operands.ts';
 
 /** Traps with the error's cause in the condition codes. The operands and the register are left unchanged. */
 function fail(cpu: Cpu, cause: number): void {
   cpu.flags = cause;
-  cpu.trap(Vector.floating);
+  takeTrap(cpu, Vector.floating);
 }
 
 const OVERFLOW = V;

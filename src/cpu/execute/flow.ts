@@ -2,6 +2,7 @@
 import { signedByte } from '../../common/words.ts';
 import type { Cpu } from '../cpu.ts';
 import { C, FLAGS, N, PC, SP, V, Z } from '../status.ts';
+import { takeTrap } from '../traps.ts';
 import { address, type Handler, MODE_BITS } from './operands.ts';
 
 /** What the branches test. */
@@ -68,11 +69,11 @@ export const flowHandlers = (cpu: Cpu) =>
     },
     JMP: (word) => {
       if (word & MODE_BITS) cpu.r[PC] = address(cpu, word, 2);
-      else cpu.trap(cpu.model.illegalJumpVector);
+      else takeTrap(cpu, cpu.model.illegalJumpVector);
     },
     JSR: (word) => {
       if ((word & MODE_BITS) === 0) {
-        cpu.trap(cpu.model.illegalJumpVector);
+        takeTrap(cpu, cpu.model.illegalJumpVector);
         return;
       }
       const { r } = cpu;

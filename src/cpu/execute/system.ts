@@ -2,6 +2,7 @@
 import type { Cpu } from '../cpu.ts';
 import { DATA_SPACE, MODE_SPACE_SHIFT } from '../mmu.ts';
 import { C, CpuError, FLAGS, KERNEL, PC, PRIORITY, PRIORITY_SHIFT, SP, USER, Vector } from '../status.ts';
+import { takeTrap } from '../traps.ts';
 import { address, addressToWrite, type Handler, MODE_BITS, signAndZero, WORD } from './operands.ts';
 
 /** The PSW's two mode fields and its register-set bit. */
@@ -46,7 +47,7 @@ export const systemHandlers = (cpu: Cpu) =>
         return;
       }
       cpu.errors |= CpuError.illegalHalt;
-      cpu.trap(cpu.model.illegalHaltVector);
+      takeTrap(cpu, cpu.model.illegalHaltVector);
     },
     WAIT: () => {
       cpu.waiting = true;
@@ -70,10 +71,10 @@ export const systemHandlers = (cpu: Cpu) =>
       cpu.flags |= word & FLAGS;
     },
 
-    BPT: () => cpu.trap(Vector.trace),
-    IOT: () => cpu.trap(Vector.iot),
-    EMT: () => cpu.trap(Vector.emt),
-    TRAP: () => cpu.trap(Vector.trap),
+    BPT: () => takeTrap(cpu, Vector.trace),
+    IOT: () => takeTrap(cpu, Vector.iot),
+    EMT: () => takeTrap(cpu, Vector.emt),
+    TRAP: () => takeTrap(cpu, Vector.trap),
     RTI: () => {
       returnFromTrap(cpu);
       cpu.traceDeferred = false;
