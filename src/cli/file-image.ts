@@ -2,7 +2,7 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import type { ByteSource } from '../common/bytes.ts';
 import { CHUNK_BYTES, type Chunk } from '../media/chunks.ts';
-import { copyOfChunk, type MediumState, readState, usedChunks } from '../media/contents.ts';
+import { copyOfChunk, copyOfRange, type MediumState, usedChunks } from '../media/contents.ts';
 import { onFile } from './files.ts';
 
 /** A file that has been cut short meanwhile reads as zeros. */
@@ -39,7 +39,7 @@ export class FileImage implements ByteSource {
   }
 
   subarray(start: number, end: number): Uint8Array {
-    return readState(this.contents, start, new Uint8Array(Math.max(0, Math.min(end, this.length) - start)));
+    return copyOfRange(this.contents, start, end);
   }
 
   /** To be called before those bytes of the file are written, since going back in time needs what they were. */

@@ -34,6 +34,10 @@ export function readState({ base, changes }: MediumState, offset: number, into: 
   return into;
 }
 
+/** A new copy of the bytes from `start` up to `end`, or to the medium's end if that comes first. */
+export const copyOfRange = (state: MediumState, start: number, end: number): Uint8Array =>
+  readState(state, start, new Uint8Array(Math.max(0, Math.min(end, state.base.size) - start)));
+
 /** All of it, as one new array. */
 export const wholeImage = (state: MediumState): Uint8Array => readState(state, 0, new Uint8Array(state.base.size));
 
@@ -87,6 +91,6 @@ export function imageOfChunks(chunks: ChunkMap, length: number): ByteSource {
   const state = { base: { name: '', size: length, readOnly: true, image: new Uint8Array() }, changes: chunks };
   return {
     length,
-    subarray: (start, end) => readState(state, start, new Uint8Array(Math.max(0, Math.min(end, length) - start))),
+    subarray: (start, end) => copyOfRange(state, start, end),
   };
 }

@@ -6,9 +6,9 @@ import {
   changedBlocks,
   changedChunks,
   copyOfChunk,
+  copyOfRange,
   type MediumBase,
   type MediumState,
-  readState,
   wholeImage,
 } from './contents.ts';
 
@@ -51,7 +51,7 @@ export class Medium implements ByteSource, MediumState {
 
   /** A copy, unlike an array's. */
   subarray(start: number, end: number): Uint8Array {
-    return readState(this, start, new Uint8Array(Math.max(0, Math.min(end, this.length) - start)));
+    return copyOfRange(this, start, end);
   }
 
   /** A copy of one block. */
