@@ -7,7 +7,7 @@ import type { ByteSource } from '../common/bytes.ts';
 import { crc32 } from '../common/crc32.ts';
 import { blaming, InputError } from '../common/errors.ts';
 import { extensionFor, LARGEST_UNPACKED, packSizeFor } from '../devices/images.ts';
-import { takeImage } from '../formats/intake.ts';
+import { isTape, takeImage, type Wanted } from '../formats/intake.ts';
 import { withFile } from './file-image.ts';
 import { onFile } from './files.ts';
 import { writeOutputFile } from './output-file.ts';
@@ -34,8 +34,9 @@ function mayCreateIn(folder: string): boolean {
 }
 
 /** Beside the archive if possible. Its name has the pack's checksum, so a new archive of the old name starts afresh. */
-function workingCopyOf(archive: string, bytes: Uint8Array): string {
-  const name = `${basename(archive).slice(0, 100)}.${crc32(bytes).toString(16).padStart(8, '0')}.${extensionFor(packSizeFor(bytes))}`;
+function workingCopyOf(archive: string, bytes: Uint8Array, wanted: Wanted): string {
+  const tape = wanted === 'tape' || isTape(bytes, bytes.length);
+  const name = `${basename(archive).slice(0, 100)}.${crc32(bytes).toString(16).padStart(8, '0')}.${tape ? 'tap' : extensionFor(packSizeFor(bytes))}`;
   const beside = join(dirname(archive), name);
   return existsSync(beside) || mayCreateIn(dirname(archive)) ? beside : join(dataFolder(), 'copies', name);
 }
@@ -49,6 +50,7 @@ export function findImage(
   toChange: boolean,
   notice: (text: string) => void,
   check: (image: ByteSource) => void,
+  wanted: Wanted = 'disk',
 ): FoundImage {
   onFile(path, () => {
     const file = statSync(path);
@@ -56,16 +58,16 @@ export function findImage(
   });
   const unpacked = withFile(path, (file) =>
     blaming(path, () => {
-      const { image, compression } = takeImage(file, LARGEST_UNPACKED);
+      const { image, compression } = takeImage(file, LARGEST_UNPACKED, wanted);
       check(image);
       return compression && image.subarray(0, image.length);
     }),
   );
   if (!unpacked) return { path };
-  const copy = workingCopyOf(path, unpacked);
+  const copy = workingCopyOf(path, unpacked, wanted);
   if (existsSync(copy)) {
     notice(`${path} is an archive; using its working copy, ${copy}`);
-    return findImage(copy, toChange, notice, check);
+    return findImage(copy, toChange, notice, check, wanted);
   }
   if (!toChange) return { path, unpacked };
   onFile(copy, () => mkdirSync(dirname(copy), { recursive: true }));

@@ -84,6 +84,7 @@ for (const [name, { meaning, choices }] of Object.entries(SETTINGS)) {
 machineCommand('do')
   .description('run a monitor script, flat out')
   .argument('<script>', 'a file of monitor commands')
+  .option('--create', 'make any disk or tape that the script attaches and that is missing')
   .action(async (script: string, options: TerminalOptions) => {
     process.exitCode = await runScript(script, options);
   });

@@ -1,14 +1,18 @@
 // Packs that live in host files. Each sector goes to the file before the guest hears that it is written.
-import { closeSync, openSync, statSync, writeSync } from 'node:fs';
-import { BLOCK_BYTES, MEGABYTE } from '../common/bytes.ts';
-import { blaming, InputError, RunFailure } from '../common/errors.ts';
-import type { Drive } from '../devices/disk/drive.ts';
-import { driveTypeFor } from '../devices/images.ts';
+import { closeSync, openSync, statSync } from 'node:fs';
+import { MEGABYTE } from '../common/bytes.ts';
+import { blaming, InputError, type RunFailure } from '../common/errors.ts';
+import { mediumKindOf } from '../devices/registry.ts';
+import { StreamUnit } from '../devices/stream-unit.ts';
+import type { Unit } from '../devices/unit.ts';
 import type { Medium } from '../media/medium.ts';
-import { mediumFor } from '../session/media-control.ts';
+import type { AttachOptions } from '../monitor/host.ts';
+import { mediumFor, sizeIn } from '../session/media-control.ts';
+import { Backing } from './backing.ts';
 import { FileImage } from './file-image.ts';
-import { fileIdentity, mayWrite, onFile, systemCause } from './files.ts';
+import { fileIdentity, mayWrite, onFile } from './files.ts';
 import { findImage } from './image-files.ts';
+import { prepareFile } from './new-media.ts';
 import { checkNotAnOutput, protect } from './output-file.ts';
 import { type Claim, claimFile } from './pack-lock.ts';
 
@@ -20,52 +24,6 @@ export interface PackFileListener {
 
 /** A file up to this size that is only to be read is copied at once, which leaves it free for another process to write. */
 const COPIED_AT_ONCE = 4 * MEGABYTE;
-
-/** A file that is open for writing, and the writes that it has refused so far. */
-class Backing {
-  /** In order, by offset and length. */
-  readonly unwritten: Map<string, { offset: number; bytes: Uint8Array }> = new Map();
-
-  constructor(
-    private readonly path: string,
-    private readonly descriptor: number,
-    private readonly image: FileImage,
-  ) {}
-
-  write(offset: number, bytes: Uint8Array): RunFailure | undefined {
-    this.image.keep(offset, offset + bytes.length);
-    // Writes reach the file in order, so one that follows a refused one waits behind it.
-    const failure = this.flush() ?? this.tryWrite(offset, bytes);
-    if (!failure) return undefined;
-    const key = `${offset} ${bytes.length}`;
-    this.unwritten.delete(key);
-    this.unwritten.set(key, { offset, bytes: bytes.slice() });
-    return failure;
-  }
-
-  /** Gives what went wrong, if anything did. */
-  flush(): RunFailure | undefined {
-    for (const [key, { offset, bytes }] of this.unwritten) {
-      const failure = this.tryWrite(offset, bytes);
-      if (failure) return failure;
-      this.unwritten.delete(key);
-    }
-    return undefined;
-  }
-
-  private tryWrite(offset: number, bytes: Uint8Array): RunFailure | undefined {
-    try {
-      for (let done = 0; done < bytes.length; )
-        done += writeSync(this.descriptor, bytes, done, bytes.length - done, offset + done);
-      return undefined;
-    } catch (error) {
-      const advice = 'the machine is paused: make room and continue, or save the pack elsewhere with export';
-      return new RunFailure(
-        `${this.path}: block ${Math.floor(offset / BLOCK_BYTES)} could not be written: ${systemCause(error) ?? error}; ${advice}`,
-      );
-    }
-  }
-}
 
 /** The claim on a file that is not to be written: one that lets it be read as it is wanted, if that can be had. */
 function claimToRead(path: string): { claim: Claim; release: () => void } {
@@ -101,12 +59,19 @@ export class PackFiles {
   }
 
   /** `others` are the packs that stay in their drives. */
-  open(given: string, readOnly: boolean, drive: Drive, others: readonly Medium[]): Medium {
+  open(given: string, drive: Unit, options: AttachOptions, others: readonly Medium[]): Medium {
     const { listener } = this;
     checkNotAnOutput(given);
+    const readOnly = options.readOnly || (drive instanceof StreamUnit && drive.direction === 'reads');
     const toChange = !readOnly && !this.discard;
-    const { path, unpacked } = findImage(given, toChange, listener.notice, (image) =>
-      driveTypeFor(image, drive.name, drive.possibleTypes),
+    if (!readOnly && prepareFile(given, drive, options, this.discard) === 'blank')
+      return mediumFor(drive, given, new Uint8Array());
+    const { path, unpacked } = findImage(
+      given,
+      toChange,
+      listener.notice,
+      (image) => sizeIn(drive, image),
+      mediumKindOf(drive.name),
     );
     const identity = fileIdentity(path);
     const writing = toChange && mayWrite(path);
@@ -128,13 +93,12 @@ export class PackFiles {
     const backing = writing ? new Backing(path, descriptor, image) : undefined;
     if (claim === 'read' && !unpacked) image.keepAll();
     const medium = mediumFor(drive, given, unpacked ?? image, readOnly || (toChange && !writing));
+    const report = (failure: RunFailure | undefined): void => failure && listener.failed(failure);
     medium.listener = {
-      written: (offset, bytes) => {
-        const failure = backing?.write(offset, bytes);
-        if (failure) listener.failed(failure);
-      },
+      written: (offset, bytes) => report(backing?.write(offset, bytes)),
+      resized: (length) => report(backing?.resize(length)),
       unloaded: () => {
-        if (backing?.flush()) listener.notice(`${path}: ${backing.unwritten.size} blocks were never written to it`);
+        if (backing?.flush()) listener.notice(`${path}: ${backing.unwritten} blocks were never written to it`);
         // The machine's past still has this pack, and the file is about to be anybody's.
         if (claim !== 'read') image.keepAll();
         this.attached.delete(medium);

@@ -21,7 +21,7 @@ export class Rescue {
   watchPacks(): void {
     const { machine, history } = this.session;
     const saved = history.present?.saved.packs ?? savedPacks(this.session);
-    for (const { medium, name } of machine.drives) {
+    for (const { medium, name } of machine.units) {
       const pack = saved.get(name);
       if (pack && medium && !medium.listener && !this.kept.has(medium.base)) this.kept.set(medium.base, pack);
     }

@@ -84,7 +84,7 @@ export function bootPacks(names: readonly string[], options: BootOptions): Promi
     configure(session, options);
     const images = placeImages(system ? [...workingPaths(system), ...names.slice(1)] : names);
     const [[unit] = [session.bootUnit]] = images;
-    for (const [each, path] of images) media.attach(each, (drive) => terminal.openPack(path, false, drive));
+    for (const [each, path] of images) media.attach(each, (drive) => terminal.openPack(path, drive));
     if (images.length === 0) media.attach(unit, (drive) => mediumFor(drive, STARTER_NAME, starterPack()));
     const pack = machine.mediumToBoot(unit);
     blaming(pack.name, () => checkNotText(pack));

@@ -3,12 +3,12 @@
 import { constants } from 'node:os';
 import { deflateRawSync } from 'node:zlib';
 import { InputError, RunFailure, TimedOut } from '../common/errors.ts';
-import type { Drive } from '../devices/disk/drive.ts';
 import { UNITS } from '../devices/registry.ts';
+import type { Unit } from '../devices/unit.ts';
 import type { Deflate } from '../formats/container.ts';
 import type { WallClock } from '../machine/pacing.ts';
 import type { Medium } from '../media/medium.ts';
-import type { MonitorFiles } from '../monitor/host.ts';
+import type { AttachOptions, MonitorFiles } from '../monitor/host.ts';
 import { Monitor } from '../monitor/monitor.ts';
 import type { Saved } from '../session/history/saved.ts';
 import type { HostOutput, OutputKind, SessionHost, TimeChange } from '../session/host.ts';
@@ -32,6 +32,8 @@ export interface TerminalOptions {
   readonly discard?: boolean;
   /** Lets every output of the run replace a medium. */
   readonly force?: boolean;
+  /** A missing disk or tape is made. */
+  readonly create?: boolean;
 }
 
 const CLEAR_SCREEN = '\x1b[H\x1b[2J';
@@ -131,7 +133,7 @@ export class Terminal implements SessionHost, MonitorFiles {
 
   timeChanged(how: TimeChange): void {
     const { machine, console, history } = this.session;
-    const loose = machine.drives.filter(({ medium }) => medium && !medium.listener).map(({ name }) => name);
+    const loose = machine.units.filter(({ medium }) => medium && !medium.listener).map(({ name }) => name);
     if (how !== 'branched' && process.stdout.isTTY) {
       this.print(CLEAR_SCREEN);
       for (const byte of console.screen) this.printByte(byte);
@@ -154,9 +156,9 @@ export class Terminal implements SessionHost, MonitorFiles {
     if (failure) throw failure;
   }
 
-  openPack(path: string, readOnly: boolean, drive: Drive): Medium {
+  openPack(path: string, drive: Unit, options: AttachOptions = {}): Medium {
     const others = this.session.machine.media.filter((medium) => medium !== drive.medium);
-    return this.packs.open(path, readOnly, drive, others);
+    return this.packs.open(path, drive, { create: this.options.create, force: this.options.force, ...options }, others);
   }
 
   /** From here on standard input goes to the guest, and Ctrl-E stops it. */

@@ -138,6 +138,12 @@ export function optional<Value>(codec: Codec<Value>): Codec<Value | undefined> {
   };
 }
 
+/** For a property that earlier versions of a file lack, and that is then undefined. */
+export function addedLater<Value>(codec: Codec<Value>): Codec<Value | undefined> {
+  const { write, read } = optional(codec);
+  return { write, read: (plain) => read(plain ?? null) };
+}
+
 /** Infinity is stored as null. */
 export const COUNT_OR_INFINITY: Codec<number> = storedAs(
   optional(COUNT),

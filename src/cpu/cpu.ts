@@ -117,6 +117,7 @@ export class Cpu implements MmuListener {
     this.psw &= model.pswBits;
     this.device = { registers: processorRegisters(this, mmu, bus), init: () => this.init() };
     bus.attach(this.device);
+    bus.addressWidth = model.systemRegisters ? 22 : 18;
     if (model.systemRegisters) bus.attach(bus.map);
     else bus.detach(bus.map);
   }

@@ -24,6 +24,7 @@ const CHARACTER: RegisterField = { name: 'DATA', mask: LOW_BYTE, meaning: 'the c
 export const CONSOLE: DeviceType<Dl11> = {
   name: 'tt',
   title: 'DL11',
+  description: 'console',
   standard: true,
   registers: [
     { name: 'RCSR', address: DlAddress.RCSR, title: 'receiver status', fields: statusFields('a key has come') },

@@ -3,15 +3,40 @@ import { BLOCK_BYTES, type ByteSource, hasText, isBlank, MEGABYTE } from '../com
 import { alternatives, InputError } from '../common/errors.ts';
 import { wordAt } from '../common/words.ts';
 import { diskOfSize, SIMH_FOOTER } from '../formats/pack-image.ts';
+import type { MediumState } from '../media/contents.ts';
+import type { MediumKind } from './device-type.ts';
 import type { DiskControllerType } from './disk/controller.ts';
-import { capacity, type DriveType } from './disk/drive-type.ts';
-import { DISK_TYPES, unitsOf } from './registry.ts';
+import { capacity, type DriveType, titleOf } from './disk/drive-type.ts';
+import { DISK_TYPES, diskTypeOf, mediumKindOf, unitsOf } from './registry.ts';
 
 const DRIVE_TYPES = DISK_TYPES.flatMap(({ driveTypes }) => driveTypes);
 const bySize = (types: readonly DriveType[]): DriveType[] => types.toSorted((a, b) => capacity(a) - capacity(b));
 
 /** The most that is unpacked from an archive. It leaves room for padding, and for a disk that is brought by mistake. */
 export const LARGEST_UNPACKED: number = Math.max(16 * MEGABYTE, ...DRIVE_TYPES.map((type) => 1.25 * capacity(type)));
+
+/** The most that the file of a tape may hold, or that of a reader, a punch or a printer. */
+export const LONGEST: Readonly<Record<Exclude<MediumKind, 'disk'>, number>> = {
+  tape: 256 * MEGABYTE,
+  paper: 64 * MEGABYTE,
+};
+
+export const MEDIUM_NOUNS: Readonly<Record<MediumKind, string>> = { disk: 'pack', tape: 'tape', paper: 'paper' };
+
+/** Whether the unit could hold the medium. */
+export function suits(unit: string, { base, end }: MediumState): boolean {
+  const kind = mediumKindOf(unit);
+  return kind === 'disk'
+    ? end === undefined && diskTypeOf(unit).driveTypes.some((type) => capacity(type) === base.size)
+    : end !== undefined && base.size === LONGEST[kind];
+}
+
+export function checkSuits(unit: string, medium: MediumState): void {
+  if (suits(unit, medium)) return;
+  const kind = mediumKindOf(unit);
+  const wanted = kind === 'disk' ? `an ${alternatives(diskTypeOf(unit).driveTypes.map(titleOf))} pack` : kind;
+  throw new InputError(`${medium.base.name}: ${unit} takes ${wanted}`);
+}
 
 /** The type of drive that a medium of this size is for. */
 export const driveTypeOfSize = (size: number): DriveType | undefined =>

@@ -15,6 +15,7 @@ export const LINE_FREQUENCY = 60;
 export const LINE_CLOCK: DeviceType<Kw11> = {
   name: 'clk',
   title: 'KW11-L',
+  description: 'line clock',
   standard: true,
   registers: [
     {

@@ -1,6 +1,7 @@
 // Every type of device that a machine can have. The monitor, the page, snapshots, pacing and the trace all work from this.
 import { alternatives, InputError, quote } from '../common/errors.ts';
-import type { DeviceType } from './device-type.ts';
+import type { ControllerType } from './controller.ts';
+import type { DeviceType, MediumKind } from './device-type.ts';
 import type { DiskControllerType } from './disk/controller.ts';
 import { CONSOLE } from './dl11.ts';
 import { LINE_CLOCK } from './kw11.ts';
@@ -10,25 +11,51 @@ import { RL11 } from './rl/index.ts';
 /** In their order on the bus: at one interrupt level, the earlier device wins. */
 export const DEVICE_TYPES: readonly DeviceType[] = [LINE_CLOCK, CONSOLE, RK11, RL11];
 
-export const DISK_TYPES: readonly DiskControllerType[] = DEVICE_TYPES.filter(
+/** Those of disks and of tapes. */
+export const CONTROLLER_TYPES: readonly ControllerType[] = DEVICE_TYPES.filter(
+  (type): type is ControllerType => 'functions' in type,
+);
+
+export const DISK_TYPES: readonly DiskControllerType[] = CONTROLLER_TYPES.filter(
   (type): type is DiskControllerType => 'driveTypes' in type,
 );
 
-export const unitsOf = ({ name, units }: DiskControllerType): string[] =>
-  Array.from({ length: units }, (_, number) => `${name}${number}`);
+/** A reader, a punch and a printer have their device's name, with no number. */
+export const unitsOf = ({ name, units = 0, medium }: DeviceType): string[] =>
+  Array.from({ length: units }, (_, number) => (medium === 'paper' ? name : `${name}${number}`));
 
-/** The name of every drive. */
-export const UNITS: readonly string[] = DISK_TYPES.flatMap(unitsOf);
+/** The name of everything that can hold a medium. */
+export const UNITS: readonly string[] = DEVICE_TYPES.flatMap(unitsOf);
 
-/** The first and last drive of each controller, for messages. */
-export const UNIT_RANGES: string = alternatives(DISK_TYPES.map(({ name, units }) => `${name}0 to ${name}${units - 1}`));
+const rangeOf = (units: readonly string[]): string[] =>
+  units.length > 1 ? [`${units[0]} to ${units.at(-1)}`] : [...units];
+
+/** The first and last unit of each device, for messages. */
+export const UNIT_RANGES: string = alternatives(DEVICE_TYPES.map(unitsOf).flatMap(rangeOf));
+
+/** By its name or by an alias. */
+export const deviceTypeNamed = (name: string): DeviceType | undefined =>
+  DEVICE_TYPES.find((type) => type.name === name || type.aliases?.includes(name));
+
+export const controllerTypeNamed = (name: string): ControllerType | undefined =>
+  CONTROLLER_TYPES.find((type) => type.name === name);
 
 export const diskTypeNamed = (name: string): DiskControllerType | undefined =>
   DISK_TYPES.find((type) => type.name === name);
 
-/** The type of a drive's controller. Throws an InputError that lists the drives if there is no such one. */
-export function diskTypeOf(unit: string): DiskControllerType {
-  const type = UNITS.includes(unit) ? diskTypeNamed(unit.replace(/\d+$/, '')) : undefined;
+/** The type of a unit's device. Throws an InputError that lists the units if there is no such one. */
+export function deviceTypeOf(unit: string): DeviceType {
+  const type = UNITS.includes(unit) ? deviceTypeNamed(unit.replace(/\d+$/, '')) : undefined;
   if (!type) throw new InputError(`${quote(String(unit))} is not a drive; a drive is ${UNIT_RANGES}`);
   return type;
 }
+
+/** The same for a unit that must be a disk drive. */
+export function diskTypeOf(unit: string): DiskControllerType {
+  const { name, description } = deviceTypeOf(unit);
+  const type = diskTypeNamed(name);
+  if (!type) throw new InputError(`${unit} is for ${description}, and is not a disk drive`);
+  return type;
+}
+
+export const mediumKindOf = (unit: string): MediumKind => deviceTypeOf(unit).medium ?? 'disk';

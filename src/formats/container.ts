@@ -4,7 +4,7 @@ import { MEGABYTE } from '../common/bytes.ts';
 import { crc32 } from '../common/crc32.ts';
 import { InputError } from '../common/errors.ts';
 
-export const CONTAINER_VERSION = 3;
+export const CONTAINER_VERSION = 4;
 export const LARGEST_BODY: number = 128 * MEGABYTE;
 
 export type SavedKind = 'snapshot' | 'recording';

@@ -1,4 +1,4 @@
-// The one way in for a disk image, on the command line and in the page. A file is known by what is in it, not by its name.
+// The one way in for a disk or tape image, on the command line and in the page. A file is known by what is in it, not by its name.
 
 import type { ByteSource } from '../common/bytes.ts';
 import { BLOCK_BYTES, hasText, isBlank, MEGABYTE } from '../common/bytes.ts';
@@ -6,6 +6,7 @@ import { InputError } from '../common/errors.ts';
 import { wordAt } from '../common/words.ts';
 import { type Compression, compressionOf, decompress } from './archives.ts';
 import { systemOn } from './identify.ts';
+import { diskOfSize } from './pack-image.ts';
 import { isText } from './text.ts';
 
 /** How much of a file's beginning is looked at. */
@@ -58,30 +59,43 @@ export function isTape(bytes: Uint8Array, size: number): boolean {
   return framed && (size % BLOCK_BYTES !== 0 || wordAt(bytes, after + 4) === length);
 }
 
-function otherKind(bytes: Uint8Array, size: number): string | undefined {
+function otherKind(bytes: Uint8Array): string | undefined {
   const opening = String.fromCharCode(...bytes.subarray(0, 200));
   if (/^(\xef\xbb\xbf)?\s*<(!doctype|html|head|body|\?xml)/i.test(opening))
     return 'a web page, as a failed download leaves';
-  if (isTape(bytes, size)) return 'a SIMH tape image';
   if (compressionOf(bytes)) return 'an archive inside an archive';
   const archive = signedAs(bytes, OTHER_ARCHIVES);
   return archive ? `${archive}; unpack it first` : signedAs(bytes, OTHER_FILES);
 }
 
+/** What a file is to go in. Any file at all will do as paper. */
+export type Wanted = 'disk' | 'tape' | 'disk or tape' | 'paper';
+
+/** What an image seems to be, if that is not a `wanted` one. */
+function wrongKind(image: ByteSource, wanted: Wanted): string | undefined {
+  const sample = image.subarray(0, SAMPLE_BYTES);
+  if (isTape(sample, image.length)) return wanted === 'disk' ? 'a SIMH tape image' : undefined;
+  if (wanted !== 'tape') return otherKind(sample);
+  const disk = diskOfSize(image.length) ?? (image.length % BLOCK_BYTES === 0 ? systemOn(image) : undefined);
+  return otherKind(sample) ?? disk ?? (image.length > 0 && isText(sample) ? 'a text file' : undefined);
+}
+
 /**
- * Throws an InputError that says what the file seems to be, unless it could be a disk image or is an archive of one.
+ * Throws an InputError that says what the file seems to be, unless it could be such an image or is an archive of one.
  * An archive is unpacked, up to `most` bytes. Of any other file only the beginning is read.
  */
-export function takeImage(file: ByteSource, most: number): Image {
+export function takeImage(file: ByteSource, most: number, wanted: Wanted = 'disk'): Image {
+  if (wanted === 'paper') return { image: file, compression: undefined };
   const compression = compressionOf(file.subarray(0, SAMPLE_BYTES));
   if (compression && file.length > most) throw new InputError(`an archive may be ${most / MEGABYTE} MB long at most`);
   const image = compression ? decompress(file.subarray(0, file.length), compression, most) : file;
-  const kind = otherKind(image.subarray(0, SAMPLE_BYTES), image.length);
-  if (kind) throw notAnImage(kind);
+  const kind = wrongKind(image, wanted);
+  if (kind) throw notAnImage(kind, wanted === 'tape' ? 'tape' : 'disk');
   return { image, compression };
 }
 
-export const notAnImage = (kind: string): InputError => new InputError(`not a disk image: it seems to be ${kind}`);
+export const notAnImage = (kind: string, medium = 'disk'): InputError =>
+  new InputError(`not a ${medium} image: it seems to be ${kind}`);
 
 /** For a pack that is to be booted. Any file may go in a drive as data, but text is surely no system. */
 export function checkNotText(pack: ByteSource): void {

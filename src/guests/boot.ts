@@ -2,7 +2,8 @@
 import { BLOCK_BYTES, type ByteSource } from '../common/bytes.ts';
 import { InputError } from '../common/errors.ts';
 import { printable } from '../common/text.ts';
-import type { Drive } from '../devices/disk/drive.ts';
+import { Drive } from '../devices/disk/drive.ts';
+import type { Unit } from '../devices/unit.ts';
 import { describePack } from '../formats/identify.ts';
 import { V6 } from '../formats/unix-fs/layout.ts';
 import { layoutOf } from '../formats/unix-fs/volume.ts';
@@ -25,30 +26,33 @@ function lacksBootProgram(pack: ByteSource): boolean {
 }
 
 /** A kernel on the drive's pack that was built to find its root there. */
-const kernelFor = (drive: Drive): KernelFile | undefined =>
+const kernelFor = (drive: Unit): KernelFile | undefined =>
   drive.medium && kernelsOn(drive.medium).find((file) => hasRootOn(file, drive));
 
-export const startsByItself = (drive: Drive): boolean =>
-  drive.medium !== undefined && (!lacksBootProgram(drive.medium) || kernelFor(drive) !== undefined);
+const needsKernelLoaded = (unit: Unit): boolean =>
+  unit instanceof Drive && unit.medium !== undefined && lacksBootProgram(unit.medium);
+
+export const startsByItself = (unit: Unit): boolean =>
+  unit.medium !== undefined && (!needsKernelLoaded(unit) || kernelFor(unit) !== undefined);
 
 /**
  * Resets the machine and points it at the drive's bootstrap, ready to run. From a Unix pack with no boot program, the
  * kernel is loaded straight out of the file system, and its name is given.
  */
-export function bootNative(machine: Machine, unit: string): string | undefined {
+export function bootNative(machine: Machine, unit: string, oldBootstrap = false): string | undefined {
   const medium = machine.mediumToBoot(unit);
-  const direct = lacksBootProgram(medium);
-  const kernel = direct ? kernelFor(machine.drive(unit)) : undefined;
+  const direct = needsKernelLoaded(machine.unit(unit));
+  const kernel = direct ? kernelFor(machine.unit(unit)) : undefined;
   if (direct && !kernel)
     throw new InputError(`${medium.name}: No boot program; the pack seems to be ${describePack(medium)}`);
   if (kernel) machine.load({ segments: [{ address: 0, bytes: kernel.image }], start: undefined });
-  machine.boot(unit);
+  machine.boot(unit, oldBootstrap);
   if (kernel) machine.jump(0);
   return kernel && printable(kernel.name);
 }
 
 /** What to type at an old Unix that has just been booted natively. */
-export function bootHint(drive: Drive): string | undefined {
+export function bootHint(drive: Unit): string | undefined {
   const kernel = kernelFor(drive);
   if (!kernel || !drive.medium) return undefined;
   // Only the boot programs that Bell Labs distributed are known to prompt with @.

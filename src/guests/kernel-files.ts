@@ -3,8 +3,8 @@ import { major, minor } from '../block/buf.ts';
 import type { ByteSource } from '../common/bytes.ts';
 import { wordAt } from '../common/words.ts';
 import type { DiskControllerType } from '../devices/disk/controller.ts';
-import type { Drive } from '../devices/disk/drive.ts';
 import { DISK_TYPES } from '../devices/registry.ts';
+import type { Unit } from '../devices/unit.ts';
 import { A_OUT_HEADER_BYTES, parseSymbols } from '../formats/a-out.ts';
 import { V6 } from '../formats/unix-fs/layout.ts';
 import { layoutOf, Volume } from '../formats/unix-fs/volume.ts';
@@ -38,14 +38,20 @@ export function kernelsOn(bytes: ByteSource): KernelFile[] {
   }
 }
 
-/** The controller that a block device of the kernel is on. Unix names a driver's routines as SIMH names the device. */
+/** Where Unix's name for a driver is not SIMH's for the device. */
+const DRIVER_NAMES: Readonly<Record<string, string>> = { rp: 'hp', rr: 'rp', rq: 'ra' };
+
+/** What the names of a driver's routines and tables begin with. */
+export const driverFor = (device: string): string => DRIVER_NAMES[device] ?? device;
+
+/** The controller that a block device of the kernel is on. */
 export function controllerOf({ image, symbols }: KernelFile, dev: number): DiskControllerType | undefined {
   const strategy = wordAt(image, (symbols.get('_bdevsw') ?? 0) + major(dev) * SWITCH_ENTRY + STRATEGY_OFFSET);
-  return DISK_TYPES.find(({ name }) => symbols.get(`_${name}strat`) === strategy);
+  return DISK_TYPES.find(({ name }) => symbols.get(`_${driverFor(name)}strat`) === strategy);
 }
 
 /** Whether the kernel was built to find its root on that drive. */
-export function hasRootOn(file: KernelFile, { device, number }: Drive): boolean {
+export function hasRootOn(file: KernelFile, { device, number }: Unit): boolean {
   const rootdev = wordAt(file.image, file.symbols.get('_rootdev') ?? 0);
   return controllerOf(file, rootdev)?.name === device && minor(rootdev) === number;
 }

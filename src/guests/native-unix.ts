@@ -16,8 +16,7 @@ import type {
   RequestView,
 } from '../machine/guest-kernel.ts';
 import type { Memory } from '../unibus/memory.ts';
-import type { KernelFile } from './kernel-files.ts';
-import { controllerOf } from './kernel-files.ts';
+import { controllerOf, driverFor, type KernelFile } from './kernel-files.ts';
 
 /** Sizes and byte offsets that differ between the editions. */
 const EDITIONS = [
@@ -127,7 +126,7 @@ export class NativeUnix implements GuestKernel {
 
   queue(): RequestView[] {
     return DISK_TYPES.flatMap(({ name, driveTypes: [type] }) => {
-      const table = this.at(`_${name}tab`);
+      const table = this.at(`_${driverFor(name)}tab`);
       return this.chain(table && this.word(table + FIRST_IN_QUEUE), 0).map((bp, index) => {
         const { unit, block } = this.locate(this.word(bp + BufAt.dev), this.word(bp + this.edition.blkno));
         return {

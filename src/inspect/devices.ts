@@ -47,7 +47,8 @@ export function registerWords(machine: Machine, type: DeviceType): number[] {
   return type.registers.map(({ address }) => registers.find((register) => register.address === address)?.peek() ?? 0);
 }
 
-function driveView(drive: Drive, { command }: DiskController, now: number): DriveView {
+function driveView(drive: Drive, controller: DiskController, now: number): DriveView {
+  const command = controller.commandOn(drive);
   return {
     unit: drive.name,
     number: drive.number,
@@ -59,7 +60,7 @@ function driveView(drive: Drive, { command }: DiskController, now: number): Driv
     arm: drive.armAt(now),
     angle: drive.angleAt(now),
     ready: drive.ready,
-    job: command?.drive === drive.number ? { name: command.name, activity: command.activity } : undefined,
+    job: command && { name: command.name, activity: command.activity },
     locked: drive.writeProtected,
     faults: [
       ...(drive.fault ? [drive.fault] : []),

@@ -2,7 +2,7 @@
 // All times are in microseconds.
 import type { DiskCommandEvent, DiskDoneEvent, DiskInterruptEvent } from '../devices/disk/events.ts';
 import { deviceOf, isCommand, isDone, isInterrupt, unitOf } from '../devices/disk/events.ts';
-import { diskTypeOf } from '../devices/registry.ts';
+import { deviceTypeOf } from '../devices/registry.ts';
 import type { TraceEvent } from '../unibus/trace.ts';
 import type { TraceRing } from './trace-ring.ts';
 
@@ -163,7 +163,7 @@ class Builder implements Timeline {
 
   private interrupt(event: DiskInterruptEvent): void {
     const { t, cause } = event;
-    this.span('interrupt', t, t, `${diskTypeOf(unitOf(event)).title}: ${cause}`, this.ended.get(deviceOf(event)));
+    this.span('interrupt', t, t, `${deviceTypeOf(unitOf(event)).title}: ${cause}`, this.ended.get(deviceOf(event)));
   }
 
   private complete({ t, request: number, error }: Of<'bio.done'>): void {

@@ -3,8 +3,8 @@
 import { BLOCK_BYTES } from '../common/bytes.ts';
 import { mostBlocks } from '../devices/disk/drive-type.ts';
 import type { DiskCommandEvent, DiskDoneEvent } from '../devices/disk/events.ts';
-import { isCommand, isDone, unitOf } from '../devices/disk/events.ts';
-import { diskTypeOf } from '../devices/registry.ts';
+import { deviceOf, isCommand, isDone, unitOf } from '../devices/disk/events.ts';
+import { diskTypeNamed } from '../devices/registry.ts';
 import type { TraceEvent } from '../unibus/trace.ts';
 
 /** Only what its own reads, writes and syncs caused, and not the loading of the program or the search for its files. */
@@ -58,7 +58,9 @@ export class TraceSummary {
   private touch(event: DiskCommandEvent): void {
     const { block, words, function: name } = event;
     const unit = unitOf(event);
-    const blocks = this.touched.get(unit) ?? new Uint8Array(mostBlocks(diskTypeOf(unit).driveTypes));
+    const disk = diskTypeNamed(deviceOf(event));
+    if (!disk) return;
+    const blocks = this.touched.get(unit) ?? new Uint8Array(mostBlocks(disk.driveTypes));
     const end = Math.min(block + Math.ceil((2 * words) / BLOCK_BYTES), blocks.length);
     for (let each = block; each < end; each++) blocks[each] |= name === 'write' ? Touch.written : Touch.read;
     this.touched.set(unit, blocks);

@@ -3,7 +3,7 @@
 
 import { B_DELWRI, NODEV } from '../block/buf.ts';
 import { crc32 } from '../common/crc32.ts';
-import type { Drive } from '../devices/disk/drive.ts';
+import type { Unit } from '../devices/unit.ts';
 import { V6 } from '../formats/unix-fs/layout.ts';
 import { layoutOf } from '../formats/unix-fs/volume.ts';
 import type { Core } from './core/core.ts';
@@ -21,7 +21,7 @@ function forgetBlocks(core: Core, unit: number): void {
 }
 
 /** Called after the sync and just before a pack is taken out. Its files then give I/O errors until one is put in. */
-export function packLeaving({ core, swapper }: Unix, drive: Drive): void {
+export function packLeaving({ core, swapper }: Unix, drive: Unit): void {
   const { medium: pack, number: unit } = drive;
   if (!pack || !core.drives.units.includes(drive)) return;
   swapper.swap.moveToRam(unit, pack);
@@ -34,7 +34,7 @@ export function packLeaving({ core, swapper }: Unix, drive: Drive): void {
  * had never left. A different pack is mounted in the old one's place. Returns false if that is the root, since the
  * kernel cannot go on then.
  */
-export function driveChanged(unix: Unix, drive: Drive): boolean {
+export function driveChanged(unix: Unix, drive: Unit): boolean {
   const { core, fs, swapper } = unix;
   const { drives } = core;
   const { medium: pack, number: unit, writeProtected } = drive;

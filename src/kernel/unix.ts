@@ -6,7 +6,7 @@ import type { Task } from '../block/host.ts';
 import { InputError } from '../common/errors.ts';
 import { type Codec, listOf, optional, pairOf, type State } from '../common/state.ts';
 import { LINE_CLOCK } from '../devices/kw11.ts';
-import { diskTypeOf } from '../devices/registry.ts';
+import { deviceTypeOf } from '../devices/registry.ts';
 import { RK11 } from '../devices/rk/index.ts';
 import { describePack } from '../formats/identify.ts';
 import { PACK_BLOCKS } from '../formats/pack-image.ts';
@@ -73,7 +73,7 @@ export class Unix implements KernelParts {
    */
   constructor(machine: Machine, root: string | undefined, settings: Partial<KernelSettings> = {}) {
     const fsize = root === undefined ? 0 : checkRoot(machine, root).superBlock.fsize;
-    const unit = root === undefined ? 0 : machine.drive(root).number;
+    const unit = root === undefined ? 0 : machine.unit(root).number;
     if (!machine.slot(LINE_CLOCK.name).enabled) throw new InputError('the hosted kernel needs the line clock');
     const core = new Core(machine, settings);
     const dev = makedev(RK_MAJOR, unit);
@@ -154,7 +154,7 @@ function* orPanic<Result>(what: string, task: Task<Result>): Task<Result> {
 function checkRoot(machine: Machine, unit: string): Volume {
   const pack = machine.mediumToBoot(unit);
   const { name } = pack;
-  if (diskTypeOf(unit) !== RK11)
+  if (deviceTypeOf(unit) !== RK11)
     throw new InputError(
       `the hosted kernel has a driver for the RK11 only, so it cannot start from ${unit}; try the native kernel`,
     );

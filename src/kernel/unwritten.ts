@@ -4,7 +4,7 @@
 
 import { B_BUSY, B_DELWRI, B_DONE, B_ERROR, B_READ, type Buf, NODEV } from '../block/buf.ts';
 import { BLOCK_BYTES } from '../common/bytes.ts';
-import type { Drive } from '../devices/disk/drive.ts';
+import type { Unit } from '../devices/unit.ts';
 import { openVolume } from '../formats/identify.ts';
 import { inodePlace, SUPER_BLOCK, V6 } from '../formats/unix-fs/layout.ts';
 import { repair } from '../formats/unix-fs/repair.ts';
@@ -31,7 +31,7 @@ function mayBeNewer({ b_dev, b_flags: flags }: Buf): boolean {
   return b_dev !== NODEV && Boolean(flags & B_DELWRI || (flags & B_BUSY && valid));
 }
 
-export function unwrittenOn(unix: Unix, drive: Drive): Unwritten {
+export function unwrittenOn(unix: Unix, drive: Unit): Unwritten {
   const { core, fs } = unix;
   const { medium: pack, number: unit, writeProtected } = drive;
   if (!pack || writeProtected || unix.flushed || !core.drives.units.includes(drive)) return NOTHING_UNWRITTEN;

@@ -7,13 +7,14 @@ import { Cpu } from '../cpu/cpu.ts';
 import { Interpreter, type RunEnd } from '../cpu/interpreter.ts';
 import { MODEL_NAMES, MODELS, type ModelName } from '../cpu/models.ts';
 import { PC } from '../cpu/status.ts';
-import type { DeviceType, Peripheral } from '../devices/device-type.ts';
+import type { Bootstrap, DeviceType, Peripheral } from '../devices/device-type.ts';
 import { DiskController } from '../devices/disk/controller.ts';
 import type { Drive } from '../devices/disk/drive.ts';
-import { capacity } from '../devices/disk/drive-type.ts';
 import { CONSOLE, type Dl11 } from '../devices/dl11.ts';
 import { FrontPanel } from '../devices/front-panel.ts';
-import { DEVICE_TYPES, DISK_TYPES, diskTypeOf } from '../devices/registry.ts';
+import { checkSuits, MEDIUM_NOUNS } from '../devices/images.ts';
+import { DEVICE_TYPES, DISK_TYPES, deviceTypeOf, diskTypeOf, mediumKindOf, unitsOf } from '../devices/registry.ts';
+import type { Unit } from '../devices/unit.ts';
 import type { Medium } from '../media/medium.ts';
 import { Unibus } from '../unibus/unibus.ts';
 import { Slot } from './slot.ts';
@@ -29,12 +30,15 @@ export class Machine {
   readonly interpreter: Interpreter = new Interpreter(this.cpu);
   readonly panel: FrontPanel = new FrontPanel();
   /** One for each type in the registry, in that order. */
-  readonly slots: readonly Slot[] = DEVICE_TYPES.map((type) => new Slot(this.bus, type));
+  readonly slots: readonly Slot[] = DEVICE_TYPES.map((type) => new Slot(this.bus, type, () => this.slots));
   readonly console: Dl11 = this.device(CONSOLE);
   /** Of every controller, fitted or not. */
   readonly drives: readonly Drive[] = DISK_TYPES.flatMap((type) => this.device(type).drives);
+  /** The drives, and whatever else can hold a medium. */
+  readonly units: readonly Unit[] = this.slots.flatMap(({ device }) => device.units ?? []);
 
   constructor() {
+    for (const slot of this.slots) if (slot.type.standard) slot.fit();
     this.bus.attach(this.panel);
     this.setModel(DEFAULT_MODEL);
     this.setMemory(DEFAULT_MEMORY);
@@ -81,6 +85,7 @@ export class Machine {
     this.checkModel(name);
     const model = MODELS[name as ModelName];
     this.cpu.setModel(model);
+    for (const slot of this.slots) slot.rewire();
     if (this.bus.memory.size > model.largestMemory) this.setMemory(model.largestMemory);
   }
 
@@ -99,43 +104,50 @@ export class Machine {
     this.cpu.mmu.flushTlb();
   }
 
-  /** Throws an InputError that lists the drives if there is no such one. */
+  /** Throws an InputError that lists the units if there is no such one. */
+  unit(name: string): Unit {
+    const type = deviceTypeOf(name);
+    return (this.device(type).units ?? [])[unitsOf(type).indexOf(name)];
+  }
+
+  /** The same for a disk drive. */
   drive(unit: string): Drive {
     const type = diskTypeOf(unit);
-    return this.device(type).drives[Number(unit.slice(type.name.length))];
+    return this.device(type).drives[unitsOf(type).indexOf(unit)];
   }
 
-  /** Those that are in drives. */
+  /** Those that are loaded. */
   get media(): Medium[] {
-    return this.drives.flatMap(({ medium }) => medium ?? []);
+    return this.units.flatMap(({ medium }) => medium ?? []);
   }
 
-  /** Throws an InputError if the drive is empty. */
+  /** Throws an InputError if the unit is empty. */
   mediumIn(unit: string): Medium {
-    const { medium } = this.drive(unit);
-    if (!medium) throw new InputError(`there is no pack in ${unit}`);
+    const { medium } = this.unit(unit);
+    if (!medium) throw new InputError(`there is no ${MEDIUM_NOUNS[mediumKindOf(unit)]} in ${unit}`);
     return medium;
   }
 
-  checkMedium(unit: string, { name, length }: Medium): void {
-    const { types } = this.drive(unit);
-    if (!types.some((type) => capacity(type) === length))
-      throw new InputError(
-        `${name}: ${unit} takes an ${alternatives(types.map((type) => type.name.toUpperCase()))} pack`,
-      );
+  /** Throws an InputError if the unit cannot take it, or if its device cannot be fitted. */
+  checkMedium(unit: string, medium: Medium): void {
+    checkSuits(unit, medium);
+    this.slot(this.unit(unit).device).checkFit();
   }
 
-  /** Puts the medium in the drive, in place of any that is there, and fits the controller. */
-  attach(unit: string, medium: Medium): void {
-    const drive = this.drive(unit);
-    this.checkMedium(unit, medium);
-    this.slot(drive.device).fit();
-    drive.load(medium);
-    drive.present = true;
+  /** Puts the medium in the unit, in place of any that is there, and fits its device. */
+  attach(name: string, medium: Medium): void {
+    const unit = this.unit(name);
+    this.checkMedium(name, medium);
+    this.slot(unit.device).fit();
+    unit.load(medium);
+    unit.present = true;
+    unit.onChange?.();
   }
 
-  detach(unit: string): void {
-    this.drive(unit).load(undefined);
+  detach(name: string): void {
+    const unit = this.unit(name);
+    unit.load(undefined);
+    unit.onChange?.();
   }
 
   checkFits({ segments }: LoadImage): void {
@@ -157,18 +169,29 @@ export class Machine {
 
   /** The pack that a system is to start from. Throws an InputError if the controller could not read one there. */
   mediumToBoot(unit: string): Medium {
-    const { device, present } = this.drive(unit);
+    const { device, present } = this.unit(unit);
     const { fitted, enabled, type } = this.slot(device);
     if (fitted && !enabled) throw new InputError(`the ${type.title} is disabled`);
     if (!present) throw new InputError(`${unit} is disabled`);
     return this.mediumIn(unit);
   }
 
-  /** Resets the machine and points it at the drive's bootstrap, ready to run. */
-  boot(unit: string): void {
+  /** Throws an InputError if the unit has none that would work. */
+  bootstrapFor(unit: string, old = false): Bootstrap {
+    const { type, moved } = this.slot(this.unit(unit).device);
+    const bootstrap = old ? type.oldBootstrap : type.bootstrap;
+    if (!bootstrap)
+      throw new InputError(`the ${type.title} has no ${old ? 'old bootstrap; leave out -o' : 'bootstrap'}`);
+    if (moved) throw new InputError(`the ${type.title}'s bootstrap needs it at its standard address`);
+    return bootstrap;
+  }
+
+  /** Resets the machine and points it at the unit's bootstrap, ready to run. */
+  boot(unit: string, old = false): void {
+    const { origin } = this.bootstrapFor(unit, old);
     this.cpu.reset();
-    this.cpu.r[0] = this.drive(unit).number;
-    this.jump(diskTypeOf(unit).bootstrap.origin);
+    this.cpu.r[0] = this.unit(unit).number;
+    this.jump(origin);
   }
 
   /** Runs until emulated time reaches `deadline`, in nanoseconds, or `steps` instructions have begun. */

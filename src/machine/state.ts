@@ -12,7 +12,7 @@ function declareMachine(machine: Machine, state: State): void {
   const { clock, interrupts, memory } = bus;
   const fitted = slots.filter((slot) => slot.fitted);
   const pending = clock.pendingTimers.map(({ name, at }): [string, number] => [name, at]);
-  state.version(1);
+  const version = state.version(2);
   state.field('model', TEXT, cpu.model.name);
   state.field('memoryBytes', COUNT, memory.size);
   const time = state.field('time', COUNT, clock.now);
@@ -35,7 +35,9 @@ function declareMachine(machine: Machine, state: State): void {
   const parts = { cpu, mmu: cpu.mmu, fp11: cpu.fp11, map: bus.map, interpreter, panel };
   for (const [name, part] of Object.entries(parts)) state.part(name, part);
   for (const { type, device } of fitted) state.part(type.name, device);
+  if (version >= 2) for (const slot of fitted) state.part(`${slot.type.name}.jumpers`, slot);
   if (!state.loading) return;
+  for (const slot of fitted) if (!disabled.includes(slot.type.name)) slot.enable(true);
   cpu.halted = undefined;
   cpu.mmu.flushTlb();
   interrupts.requests = requests;
@@ -53,8 +55,9 @@ export function prepareFor(machine: Machine, stored: MachineState): void {
     fitted: state.read('fitted', DEVICE_NAMES),
   }));
   for (const slot of machine.slots) {
-    if (slot.type.standard || fitted.includes(slot.type.name)) slot.enable(true);
-    else slot.remove();
+    // A device that is not standard goes back on the bus only once its own state has said where.
+    if (!slot.type.standard) slot.remove();
+    if (slot.type.standard || fitted.includes(slot.type.name)) slot.enable(slot.type.standard === true);
   }
   cpu.reset();
   if (cpu.model.name !== model) machine.setModel(model);

@@ -1,4 +1,4 @@
-// A disk pack as storage: bytes by offset. Its image is read only where it is wanted, and is never written. Writes are
+// A disk, a tape or paper as storage: bytes by offset. Its image is read only where it is wanted, and is never written. Writes are
 // kept by chunk, so a medium costs memory for what has been touched and not for its size, and so does a copy of its state.
 import { BLOCK_BYTES, type ByteSource } from '../common/bytes.ts';
 import { CHUNK_BYTES, Chunk } from './chunks.ts';
@@ -7,6 +7,7 @@ import {
   changedChunks,
   copyOfChunk,
   copyOfRange,
+  lengthOf,
   type MediumBase,
   type MediumState,
   wholeImage,
@@ -16,6 +17,8 @@ import {
 export interface MediumListener {
   /** Hears of each write before the controller reports it done. `bytes` are only lent. */
   written?(offset: number, bytes: Uint8Array): void;
+  /** Hears that a tape or paper now ends there. Growing by a write is not reported. */
+  resized?(length: number): void;
   /** Hears that the medium has left its drive. */
   unloaded?(): void;
 }
@@ -23,6 +26,7 @@ export interface MediumListener {
 export class Medium implements ByteSource, MediumState {
   readonly base: MediumBase;
   changes: Map<number, Chunk>;
+  end: number | undefined;
   /** Goes up with every change, so that whatever was worked out from the medium can be known to be stale. */
   revision = 0;
   /** Nobody listens once it has been unloaded. */
@@ -35,10 +39,11 @@ export class Medium implements ByteSource, MediumState {
   /** While the listener is paused: the state that it knows of. */
   private listenerHas: MediumState | undefined = undefined;
 
-  constructor({ base, changes = new Map() }: Pick<MediumState, 'base'> & Partial<MediumState>) {
+  constructor({ base, changes = new Map(), end }: Pick<MediumState, 'base'> & Partial<MediumState>) {
     this.base = base;
     this.changes = new Map(changes);
-    this.saved = { base, changes };
+    this.end = end;
+    this.saved = { base, changes, end };
   }
 
   get name(): string {
@@ -46,7 +51,7 @@ export class Medium implements ByteSource, MediumState {
   }
 
   get length(): number {
-    return this.base.size;
+    return lengthOf(this);
   }
 
   /** A copy, unlike an array's. */
@@ -76,7 +81,7 @@ export class Medium implements ByteSource, MediumState {
     }
   }
 
-  /** The bytes must lie within the medium. */
+  /** The bytes must lie within its size. On a tape or paper they may go past the end, but not begin past it. */
   write(offset: number, bytes: Uint8Array): void {
     for (let done = 0; done < bytes.length; ) {
       const within = (offset + done) % CHUNK_BYTES;
@@ -84,9 +89,20 @@ export class Medium implements ByteSource, MediumState {
       this.ownChunk((offset + done - within) / CHUNK_BYTES).bytes.set(part, within);
       done += part.length;
     }
+    if (this.end !== undefined) this.end = Math.max(this.end, offset + bytes.length);
     this.changedSinceSaved = true;
     this.revision++;
     if (!this.listenerHas) this.listener?.written?.(offset, bytes);
+  }
+
+  /** For a tape: forgets all from that offset on. */
+  truncate(length: number): void {
+    if (length >= this.length) return;
+    this.end = length;
+    for (const index of this.changes.keys()) if (index * CHUNK_BYTES >= length) this.changes.delete(index);
+    this.changedSinceSaved = true;
+    this.revision++;
+    if (!this.listenerHas) this.listener?.resized?.(length);
   }
 
   /** As `write`, but only the blocks that differ are written. */
@@ -96,7 +112,7 @@ export class Medium implements ByteSource, MediumState {
 
   /** Its contents now, which later writes leave alone. */
   save(): MediumState {
-    if (this.changedSinceSaved) this.saved = { base: this.base, changes: new Map(this.changes) };
+    if (this.changedSinceSaved) this.saved = { base: this.base, changes: new Map(this.changes), end: this.end };
     this.changedSinceSaved = false;
     return this.saved;
   }
@@ -104,6 +120,7 @@ export class Medium implements ByteSource, MediumState {
   /** Goes back to a state of its own. The listener does not hear of this, so it should be paused. */
   restore(state: MediumState): void {
     this.changes = new Map(state.changes);
+    this.end = state.end;
     this.saved = state;
     this.changedSinceSaved = false;
     this.revision++;
@@ -129,6 +146,7 @@ export class Medium implements ByteSource, MediumState {
     for (const [index, { bytes }] of changedChunks(listenerHas, state))
       for (const [offset, block] of changedBlocks(listenerHas, index * CHUNK_BYTES, bytes))
         listener?.written?.(offset, block);
+    if (state.end !== undefined) listener?.resized?.(state.end);
   }
 
   /** The chunk with that index, as a copy that no saved state shares. */

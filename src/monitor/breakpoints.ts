@@ -1,7 +1,7 @@
 // The `break` and `nobreak` commands.
-import type { DiskControllerType } from '../devices/disk/controller.ts';
+import type { ControllerType } from '../devices/controller.ts';
 import { mostBlocks } from '../devices/disk/drive-type.ts';
-import { diskTypeNamed } from '../devices/registry.ts';
+import { controllerTypeNamed, diskTypeNamed } from '../devices/registry.ts';
 import { symbolsOf } from '../inspect/symbols.ts';
 import type { DiskBreakpoint } from '../session/debug/disk-breakpoints.ts';
 import { WATCHES, type Watchpoint } from '../session/debug/watchpoints.ts';
@@ -18,12 +18,10 @@ function codeAddress({ machine }: Session, word: string): number {
   return (/^\d/.test(word) ? undefined : symbolsOf(machine).addressOf(word)) ?? octalNumber(word, WHOLE_WORD);
 }
 
-function diskBreakpoint(
-  { name: device, functions, driveTypes }: DiskControllerType,
-  line: CommandLine,
-): DiskBreakpoint {
+function diskBreakpoint({ name: device, functions }: ControllerType, line: CommandLine): DiskBreakpoint {
   const name = line.ended ? 'any' : choose('a disk breakpoint', line.word(), ['any', ...functions]);
-  const block = line.ended ? undefined : decimalNumber(line.word(), 0, mostBlocks(driveTypes) - 1);
+  const disk = diskTypeNamed(device);
+  const block = line.ended ? undefined : decimalNumber(line.word(), 0, disk && mostBlocks(disk.driveTypes) - 1);
   line.end();
   return { device, function: name === 'any' ? undefined : name, block };
 }
@@ -45,7 +43,7 @@ export function addBreakpoints(session: Session, line: CommandLine): void {
   const { code, data, disk } = session.breakpoints;
   const switches = line.switches(SWITCHES) || 'e';
   const first = line.required('the address');
-  const controller = diskTypeNamed(first);
+  const controller = controllerTypeNamed(first);
   if (controller) {
     disk.add(diskBreakpoint(controller, line));
     return;
@@ -60,7 +58,7 @@ export function removeBreakpoints(session: Session, line: CommandLine): void {
   const { code, data, disk } = session.breakpoints;
   const switches = line.switches(SWITCHES) || 'e';
   const first = line.word();
-  const controller = diskTypeNamed(first);
+  const controller = controllerTypeNamed(first);
   if (first === '' || first === 'all') session.breakpoints.clear();
   else if (controller) {
     const chosen = line.ended ? disk.all.filter(({ device }) => device === first) : [diskBreakpoint(controller, line)];

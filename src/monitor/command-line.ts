@@ -2,7 +2,7 @@
 
 import { MEGABYTE } from '../common/bytes.ts';
 import { alternatives, InputError, quote } from '../common/errors.ts';
-import { DISK_TYPES, diskTypeNamed, diskTypeOf, UNIT_RANGES } from '../devices/registry.ts';
+import { CONTROLLER_TYPES, deviceTypeNamed, deviceTypeOf, UNIT_RANGES, unitsOf } from '../devices/registry.ts';
 import { missingDevice } from './simh-extras.ts';
 
 const ESCAPES: Readonly<Record<string, string>> = {
@@ -187,18 +187,19 @@ export function choose<Choice extends string>(what: string, word: string, choice
 
 /** The name of a drive. A controller's name alone means its drive 0. */
 export function unitNamed(word: string): string {
-  const unit = diskTypeNamed(word) ? `${word}0` : word;
+  const type = deviceTypeNamed(word.replace(/(?<!\d)0$/, ''));
+  const [unit = word] = type ? unitsOf(type) : [];
   const lack = missingDevice(word)?.lack;
   if (lack) throw new InputError(`${lack}; a drive is ${UNIT_RANGES}`);
-  diskTypeOf(unit);
+  deviceTypeOf(unit);
   return unit;
 }
 
-/** The words that name disk controllers: each one's own, and `disk` for all of them. */
-export const DISK_WORDS: readonly string[] = [...DISK_TYPES.map(({ name }) => name), 'disk'];
+/** The words that name disk and tape controllers: each one's own, and `disk` for all of them. */
+export const DISK_WORDS: readonly string[] = [...CONTROLLER_TYPES.map(({ name }) => name), 'disk'];
 
 export const controllersNamed = (word: string): string[] =>
-  DISK_TYPES.map(({ name }) => name).filter((name) => word === name || word === 'disk');
+  CONTROLLER_TYPES.map(({ name }) => name).filter((name) => word === name || word === 'disk');
 
 /** A string as a script would write it. */
 export function asLiteral(text: string): string {

@@ -1,7 +1,7 @@
 // The monitor's commands. An abbreviation means the first that it begins, so the order is SIMH's.
 
 import { blaming, InputError, quote } from '../common/errors.ts';
-import { DISK_TYPES, UNIT_RANGES, UNITS } from '../devices/registry.ts';
+import { CONTROLLER_TYPES, mediumKindOf, UNIT_RANGES, UNITS } from '../devices/registry.ts';
 import { diskOfSize } from '../formats/pack-image.ts';
 import { checkConsoleText } from '../session/console/typist.ts';
 import { writeOutput } from '../session/host.ts';
@@ -22,10 +22,10 @@ import * as time from './history-commands.ts';
 import { examine, parseDeposit } from './places.ts';
 import { parseFault, set } from './settings.ts';
 import { show, VIEW_NAMES } from './show.ts';
-import { missingDevice } from './simh-extras.ts';
+import { missingDevice, terminalLinesNamed } from './simh-extras.ts';
 
 const LONGEST_KEY_DELAY = (3600 * SECOND) / MICROSECOND;
-/** Only -r matters: a missing file is always an error. */
+/** Of SIMH's, only -r, -n and -e matter. */
 const ATTACH_SWITCHES = 'reqaimn';
 const LARGEST_STATUS = 255;
 
@@ -54,9 +54,11 @@ function step(monitor: CommandContext, line: CommandLine): Promise<void> {
 }
 
 function boot(monitor: CommandContext, line: CommandLine): Promise<void> {
+  const before = line.switches('o');
   const unit = unitNamed(line.required('the drive'));
+  const oldBootstrap = before + line.switches('o') !== '';
   line.end();
-  monitor.session.boot(unit, monitor.session.kernel.choice);
+  monitor.session.boot(unit, monitor.session.kernel.choice, { oldBootstrap });
   return monitor.run({});
 }
 
@@ -80,20 +82,26 @@ function attach({ session, files }: CommandContext, line: CommandLine): void {
   const before = line.switches(ATTACH_SWITCHES);
   const word = line.required('the drive');
   const missing = missingDevice(word);
-  if (missing && !missing.isDisk) {
-    session.host.notice(`${missing.lack}, so nothing is attached to it`);
-    return;
+  const lines = terminalLinesNamed(word);
+  if (missing && !missing.isDisk) session.host.notice(`${missing.lack}, so nothing is attached to it`);
+  else if (lines) {
+    session.media.input({ type: 'set', setting: 'controller', device: lines.name, enabled: true });
+    session.host.notice(`the ${lines.title} is fitted, but its lines cannot be attached to a port`);
+  } else {
+    const name = unitNamed(word);
+    const switches = before + line.switches(ATTACH_SWITCHES);
+    const path = line.path();
+    const options = { readOnly: switches.includes('r'), fresh: switches.includes('n') };
+    session.media.attach(name, (unit) =>
+      files.openPack(path, unit, switches.includes('e') ? { ...options, create: false } : options),
+    );
   }
-  const unit = unitNamed(word);
-  const readOnly = (before + line.switches(ATTACH_SWITCHES)).includes('r');
-  const path = line.path();
-  session.media.attach(unit, (drive) => files.openPack(path, readOnly, drive));
 }
 
 function detach({ session }: CommandContext, line: CommandLine): void {
   const word = line.required('the drive');
   line.end();
-  if (missingDevice(word)) return;
+  if (missingDevice(word) || terminalLinesNamed(word)) return;
   for (const unit of word === 'all' ? UNITS : [unitNamed(word)]) session.detach(unit);
 }
 
@@ -101,7 +109,7 @@ function exportPack({ session }: CommandContext, line: CommandLine): void {
   const forced = line.forceSwitch();
   const unit = unitNamed(line.required('the drive'));
   const medium = session.machine.mediumIn(unit);
-  const kind = diskOfSize(medium.length) ?? 'a pack';
+  const kind = mediumKindOf(unit) === 'tape' ? 'a tape image' : (diskOfSize(medium.length) ?? 'a pack');
   writeOutput(session.host, line.outputPath(forced), kind, () => session.image(unit));
   session.host.mediaCopied?.([medium]);
 }
@@ -137,7 +145,7 @@ function help(monitor: CommandContext, line: CommandLine): void {
     monitor.session.console.say(`${name} ${usage}`.padEnd(width) + (summary ?? ''));
   if (chosen.some(({ usage }) => /DRIVE|DISK/.test(usage)))
     monitor.session.console.say(
-      `A DRIVE is ${UNIT_RANGES}. A DISK is a controller: ${DISK_TYPES.map(({ name }) => name).join(', ')}; step and back also take disk, for any.`,
+      `A DRIVE is ${UNIT_RANGES}. A DISK is a controller: ${CONTROLLER_TYPES.map(({ name }) => name).join(', ')}; step and back also take disk, for any.`,
     );
 }
 
@@ -159,7 +167,12 @@ const COMMANDS: readonly Command[] = [
   { name: 'go', usage: '[ADDR] [until "TEXT"]', summary: 'run until something stops the machine', run: go },
   { name: 'step', usage: '[N|DISK]', summary: 'run N instructions, or to the next disk event', run: step },
   { name: 'continue', usage: '', summary: 'go on from where it stopped', run: go },
-  { name: 'boot', usage: 'DRIVE', summary: 'start the system on a pack', run: boot },
+  {
+    name: 'boot',
+    usage: '[-o] DRIVE',
+    summary: "start the system on a disk or tape; -o from a tape's first record",
+    run: boot,
+  },
   {
     name: 'break',
     usage: '[-rwsx] ADDR|DISK ...',
@@ -172,7 +185,12 @@ const COMMANDS: readonly Command[] = [
     summary: 'remove one breakpoint, or all',
     run: ({ session }, line) => removeBreakpoints(session, line),
   },
-  { name: 'attach', usage: '[-r] DRIVE FILE', summary: 'put a pack in a drive; -r for read-only', run: attach },
+  {
+    name: 'attach',
+    usage: '[-rn] DRIVE FILE',
+    summary: 'load a disk, a tape or paper; -r read-only, -n a new one',
+    run: attach,
+  },
   { name: 'detach', usage: 'DRIVE', summary: 'take it out', run: detach },
   { name: 'save', usage: '[-f] FILE', summary: 'write a snapshot of the whole machine', run: time.save },
   { name: 'restore', usage: 'FILE', summary: "go back to one, or to a recording's end", run: time.restore },

@@ -2,11 +2,10 @@
 
 import { InputError, quote } from '../common/errors.ts';
 import { ENGINES } from '../cpu/interpreter.ts';
-import type { DeviceType } from '../devices/device-type.ts';
-import { DRIVE_FAULTS, type Drive, SECTOR_FAULTS } from '../devices/disk/drive.ts';
+import { Drive } from '../devices/disk/drive.ts';
 import { blocksOn } from '../devices/disk/drive-type.ts';
-import { CONSOLE } from '../devices/dl11.ts';
-import { DEVICE_TYPES, DISK_TYPES, UNITS } from '../devices/registry.ts';
+import { mediumKindOf } from '../devices/registry.ts';
+import { DRIVE_FAULTS, SECTOR_FAULTS } from '../devices/unit.ts';
 import type { Machine } from '../machine/machine.ts';
 import { type Pace, SLOWEST_PACE } from '../machine/pacing.ts';
 import { LONGEST_HISTORY } from '../session/debug/instruction-history.ts';
@@ -15,6 +14,7 @@ import type { Session } from '../session/session.ts';
 import type { Setting } from '../session/settings.ts';
 import { memorySize } from '../session/settings.ts';
 import { type CommandLine, choose, decimalNumber, expand, unitNamed } from './command-line.ts';
+import { isSettable, SETTABLE, setDevice } from './set-device.ts';
 import { IDLE_OPTIONS, missingDevice, SIMULATOR_SETTINGS } from './simh-extras.ts';
 
 /** `real`, `fast`, or slow motion such as `1/100`. */
@@ -36,39 +36,6 @@ function cpuSetting(option: string): Setting | undefined {
   throw new InputError(`set cpu takes a model, a memory size, fis, nofis, fpp or nofpp, not ${quote(option)}`);
 }
 
-/** Every device but the console can be disabled. */
-const REMOVABLE = DEVICE_TYPES.filter((type) => type !== CONSOLE);
-/** Whether a drive takes its type from each pack. */
-const SIZINGS = ['autosize', 'noautosize'];
-
-const DRIVE_SYNONYMS = new Map([
-  ['writelocked', 'locked'],
-  ['writelock', 'locked'],
-  ['ro', 'locked'],
-  ['readonly', 'locked'],
-  ['rw', 'writeenabled'],
-]);
-
-function driveSetting({ name: unit, types, type }: Drive, option: string): Setting {
-  const names = types.map(({ name }) => name);
-  const choices = ['locked', 'writeenabled', 'enabled', 'disabled', ...names, ...(types.length > 1 ? SIZINGS : [])];
-  const choice = choose(`set ${unit}`, DRIVE_SYNONYMS.get(option) ?? option, choices);
-  if (choice === 'locked' || choice === 'writeenabled')
-    return { type: 'set', setting: 'protect', unit, locked: choice === 'locked' };
-  if (choice === 'enabled' || choice === 'disabled')
-    return { type: 'set', setting: 'drive', unit, enabled: choice === 'enabled' };
-  const driveType = choice === 'autosize' ? undefined : choice === 'noautosize' ? type.name : choice;
-  return { type: 'set', setting: 'drive-type', unit, driveType };
-}
-
-function controllerSetting({ name: device, options = {} }: DeviceType, option: string): Setting {
-  const [key, value = ''] = option.split('=');
-  const name = choose(`set ${device}`, key, ['enabled', 'disabled', ...Object.keys(options)]);
-  return Object.hasOwn(options, name)
-    ? { type: 'set', setting: 'option', device, name, value: choose(name, value, options[name]) }
-    : { type: 'set', setting: 'controller', device, enabled: name === 'enabled' };
-}
-
 function kernelSetting(option: string): Setting {
   const [name, value] = option.split(/=(.*)/);
   if (value !== undefined) return { type: 'set', setting: 'kernel-setting', name, value };
@@ -79,54 +46,39 @@ function kernelSetting(option: string): Setting {
   };
 }
 
-/** One option of one device of the machine. Undefined if it changes nothing. */
-function parseSetting(machine: Machine, device: string, option: string): Setting | undefined {
-  const type = REMOVABLE.find(({ name }) => name === device);
-  if (device === 'cpu') return cpuSetting(option);
-  if (device === 'kernel') return kernelSetting(option);
-  if (type) return controllerSetting(type, option);
-  if (device !== 'tto') return driveSetting(machine.drive(device), option);
-  return {
-    type: 'set',
-    setting: 'output-mask',
-    mask: choose('set tto', option, ['7b', '8b']) === '7b' ? 0o177 : 0o377,
-  };
-}
-
 function setEngine({ machine: { interpreter }, host }: Session, word: string): void {
   interpreter.engine = choose('the engine', word, ENGINES);
   if (interpreter.engine === 'translate' && !interpreter.translator)
     host.notice('this host does not let code be generated, so the interpreter runs everything');
 }
 
-/** Whether the option is one of SIMH's that has nothing to change here. */
-function meansNothing(machine: Machine, device: string, option: string): boolean {
-  const sizing = UNITS.includes(device) && machine.drive(device).types.length > 1 && SIZINGS.includes(option);
-  return (IDLE_OPTIONS.test(option) && !sizing) || (device === 'tti' && /^[78]b$/.test(option));
-}
-
-function setOption(session: Session, device: string, option: string): void {
-  const { machine, host, instructionHistory, history, runner, console } = session;
+/** The options of the processor, the console's two halves, and the session itself. */
+function setOption(session: Session, subject: string, option: string): void {
+  const { host, instructionHistory, history, runner, console, media } = session;
   const [name, value] = option.split('=');
-  const hardware = device === 'cpu' || REMOVABLE.some((type) => type.name === device.replace(/\d+$/, ''));
-  if ((hardware || /^tt[io]$/.test(device)) && meansNothing(machine, device, option))
-    host.notice(`set ${device} ${option} means nothing here`);
-  else if (device === 'cpu' && /^hist(ory)?$/.test(name))
+  const idle = /^(cpu|tt[io])$/.test(subject) && IDLE_OPTIONS.test(option);
+  if (idle || (subject === 'tti' && /^[78]b$/.test(option))) host.notice(`set ${subject} ${option} means nothing here`);
+  else if (subject === 'cpu' && /^hist(ory)?$/.test(name))
     instructionHistory.length =
       value === undefined ? instructionHistory.length : decimalNumber(value, 0, LONGEST_HISTORY);
-  else if (device === 'cpu' && name === 'engine') setEngine(session, value ?? '');
-  else if (device === 'pace') runner.pace = paceNamed(option);
-  else if (device === 'keys') console.typist.raw = choose('set keys', option, ['modern', 'raw']) === 'raw';
-  else if (device === 'checkpoints') history.periodic = choose('set checkpoints', option, ['on', 'off']) === 'on';
+  else if (subject === 'cpu' && name === 'engine') setEngine(session, value ?? '');
+  else if (subject === 'pace') runner.pace = paceNamed(option);
+  else if (subject === 'keys') console.typist.raw = choose('set keys', option, ['modern', 'raw']) === 'raw';
+  else if (subject === 'checkpoints') history.periodic = choose('set checkpoints', option, ['on', 'off']) === 'on';
+  else if (subject === 'kernel') media.input(kernelSetting(option));
+  else if (subject === 'cpu') {
+    const setting = cpuSetting(option);
+    if (setting) media.input(setting);
+  }
   // A script may disable any device that this machine lacks.
-  else if (!hardware && device !== 'kernel' && expand(option, ['disabled'])) return;
-  else if (hardware || device === 'tto' || device === 'kernel') {
-    const setting = parseSetting(machine, device, option);
-    if (setting) session.media.input(setting);
+  else if (expand(option, ['disabled'])) return;
+  else if (subject === 'tto') {
+    const mask = choose('set tto', option, ['7b', '8b']) === '7b' ? 0o177 : 0o377;
+    media.input({ type: 'set', setting: 'output-mask', mask });
   } else {
-    const devices = DISK_TYPES.map(({ name, units }) => `${name}, ${name}0 to ${name}${units - 1}`).join(', ');
+    const devices = SETTABLE.map(({ name }) => name).join(', ');
     throw new InputError(
-      `this machine has no ${quote(device)}; there is cpu, ${devices}, tto, clk, pace, keys, checkpoints and kernel`,
+      `this machine has no ${quote(subject)}; there is cpu, ${devices} and their drives, tto, pace, keys, checkpoints and kernel`,
     );
   }
 }
@@ -137,7 +89,10 @@ export function set(session: Session, line: CommandLine): void {
   if (SIMULATOR_SETTINGS.test(device)) session.host.notice(`set ${device} means nothing here`);
   else if (missing && !line.ended && !expand(line.peekWord(), ['disabled']))
     session.host.notice(`${missing.lack}, so its setting is passed over`);
-  else for (const option of [line.required('the setting'), ...line.words()]) setOption(session, device, option);
+  else {
+    const setOne = isSettable(device) ? setDevice : setOption;
+    for (const option of [line.required('the setting'), ...line.words()]) setOne(session, device, option);
+  }
 }
 
 export function parseFault(machine: Machine, line: CommandLine): Setting {
@@ -145,7 +100,13 @@ export function parseFault(machine: Machine, line: CommandLine): Setting {
   const kind = choose('fault', line.required('the fault'), [...SECTOR_FAULTS, ...DRIVE_FAULTS, 'none']);
   const fault = SECTOR_FAULTS.find((name) => name === kind);
   if (fault) {
-    const block = decimalNumber(line.required('the block'), 0, blocksOn(machine.drive(unit).type) - 1);
+    const drive = machine.unit(unit);
+    if (mediumKindOf(unit) === 'paper') throw new InputError(`${unit} has no blocks; it can be made to go offline`);
+    const block = decimalNumber(
+      line.required('the block'),
+      0,
+      drive instanceof Drive ? blocksOn(drive.type) - 1 : undefined,
+    );
     const times = line.ended ? Number.POSITIVE_INFINITY : decimalNumber(line.word(), 1);
     line.end();
     return { type: 'set', setting: 'sector-fault', unit, block, fault, times };

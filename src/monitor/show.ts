@@ -4,7 +4,8 @@ import { InputError } from '../common/errors.ts';
 import { octal } from '../common/words.ts';
 import { PC } from '../cpu/status.ts';
 import type { DeviceType } from '../devices/device-type.ts';
-import { DEVICE_TYPES, DISK_TYPES, diskTypeNamed } from '../devices/registry.ts';
+import { titleOf } from '../devices/disk/drive-type.ts';
+import { DEVICE_TYPES, deviceTypeNamed, diskTypeNamed } from '../devices/registry.ts';
 import { controllerView, type DriveView, registerWords } from '../inspect/devices.ts';
 import { REGISTER_NAMES } from '../isa/instructions.ts';
 import { KILOBYTE, type Machine } from '../machine/machine.ts';
@@ -23,7 +24,7 @@ function describeDrive(
   const arm = seeking ? `arm moving to cylinder ${cylinder}` : `arm on cylinder ${cylinder}`;
   const facts = [
     pack,
-    ...(typed ? [type.name.toUpperCase()] : []),
+    ...(typed ? [titleOf(type)] : []),
     arm,
     `sector ${sector} under the heads`,
     locked ? 'write-locked' : 'writable',
@@ -44,15 +45,17 @@ function showRegisters(machine: Machine, type: DeviceType, remarks: Readonly<Rec
 
 function showDevice(machine: Machine, type: DeviceType): string[] {
   const disk = diskTypeNamed(type.name);
-  if (!disk) return showRegisters(machine, type);
+  const more = machine.device(type).describe?.() ?? [];
+  if (!disk) return [...showRegisters(machine, type), ...more];
   const { block, activity, interruptPending, drives } = controllerView(machine, disk);
   return [
-    ...showRegisters(machine, type, { [disk.diskAddress]: `: block ${block}` }),
+    ...showRegisters(machine, type, { [disk.diskAddress ?? '']: `: block ${block}` }),
     `Controller: ${activity}${interruptPending ? '; interrupt pending' : ''}`,
     ...orNone(
       drives.map((drive) => describeDrive(drive, disk.driveTypes.length > 1)),
       'No drive holds a pack.',
     ),
+    ...more,
   ];
 }
 
@@ -92,7 +95,6 @@ const viewsOf = (types: readonly DeviceType[]): Record<string, View> =>
 
 /** An abbreviation means the first that it begins. */
 const VIEWS: Readonly<Record<string, View>> = {
-  ...viewsOf(DISK_TYPES),
   buffers: showBuffers,
   queue: showQueue,
   processes: showProcesses,
@@ -105,7 +107,7 @@ const VIEWS: Readonly<Record<string, View>> = {
       expectations.all.map(({ text }) => asLiteral(text)),
       'No text is awaited.',
     ),
-  ...viewsOf(DEVICE_TYPES),
+  ...viewsOf(DEVICE_TYPES.toSorted((a, b) => Number(!a.standard) - Number(!b.standard))),
 };
 
 export const VIEW_NAMES: readonly string[] = Object.keys(VIEWS);
@@ -116,7 +118,8 @@ export function show(session: Session, line: CommandLine): void {
     session.host.notice(`show ${subject} means nothing here`);
     return;
   }
-  const name = choose('show', line.required('what to show').replace(/^([a-z]+)\d$|^(tt)[io]$/, '$1$2'), VIEW_NAMES);
+  const word = line.required('what to show').replace(/^([a-z]+)\d+$|^(tt)[io]$/, '$1$2');
+  const name = choose('show', deviceTypeNamed(word)?.name ?? word, VIEW_NAMES);
   const lines = VIEWS[name](session, line);
   line.end();
   for (const text of lines) session.console.say(text);

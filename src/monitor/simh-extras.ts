@@ -1,6 +1,7 @@
 // What SIMH has and this machine may not, so that a published boot script is either run or told what it needs. A device
 // that is in the registry is never missing.
-import { DEVICE_TYPES } from '../devices/registry.ts';
+import type { DeviceType } from '../devices/device-type.ts';
+import { deviceTypeNamed } from '../devices/registry.ts';
 
 /** Without one of these, a system that attaches it has no files. */
 const DISKS: Readonly<Record<string, string>> = {
@@ -52,11 +53,18 @@ export interface MissingDevice {
 
 /** For SIMH's name of a device or of one of its units, such as `rl0` or `rqb1`. */
 export function missingDevice(word: string): MissingDevice | undefined {
-  const name = word.replace(/\d+$/, '').replace(/^(rq|xq|xu|rh|rp)[a-d]$/, '$1');
-  if (DEVICE_TYPES.some((type) => type.name === name)) return undefined;
+  const device = word.replace(/\d+$/, '');
+  if (deviceTypeNamed(device)) return undefined;
+  const name = device.replace(/^(rq|xq|xu|rh|rp)[a-d]$/, '$1');
   const isDisk = Object.hasOwn(DISKS, name);
   if (!isDisk && !Object.hasOwn(OTHERS, name)) return undefined;
   return { lack: `this machine has no ${(isDisk ? DISKS : OTHERS)[name]} (${word})`, isDisk };
+}
+
+/** The device, if the word names one with terminal lines, or one of its lines. */
+export function terminalLinesNamed(word: string): DeviceType | undefined {
+  const type = deviceTypeNamed(word.replace(/\d+$/, ''));
+  return type?.floating ? type : undefined;
 }
 
 /** Subjects of `set` that are about SIMH itself. */
@@ -66,6 +74,10 @@ export const SIMULATOR_SETTINGS =
 /** Options, of devices that are here, which have nothing to change. */
 export const IDLE_OPTIONS =
   /^((no)?(auto(size|config(ure)?)?|cis|idle|bevent|stop_ioe)|format|address|vector|(no)?debug|uc|ksr|7p|[56]0hz|rh11|rh70|urh11|urh70|u22|time|wait)(=|$)/;
+
+/** Options and drive types that SIMH has for the devices that are fitted by name. */
+export const SIMH_DEVICE_OPTIONS =
+  /^(r[mdxzck]\d\d|r[ap]\d\d|rrd40|rauser|(no)?badblock|[78]b|(no)?(log|dataset|modem|hangup|evenparity|oddparity|parity)|disconnect|lines|speed|drives|unit|(no)?bypass|(no)?(crlf|lc|read|write)|uda50|rqdx3|klesi|rux50|kda50|krq50|kru50|type|time|[79]track|driver|iops|len)(=|$)/;
 
 /** What `show` would tell of SIMH itself. */
 export const SIMULATOR_VIEWS = /^(ver|conf|dev|iospace|cons|thro|mod)/;

@@ -23,7 +23,14 @@ export type Input =
   | { readonly type: 'keys'; readonly keys: string }
   | { readonly type: 'key-delay'; readonly nanoseconds: number }
   | { readonly type: 'load'; readonly file: string }
-  | { readonly type: 'boot'; readonly unit: string; readonly kernel: KernelChoice; readonly settings: KernelSettings }
+  | {
+      readonly type: 'boot';
+      readonly unit: string;
+      /** With the device's old bootstrap. */
+      readonly old?: boolean;
+      readonly kernel: KernelChoice;
+      readonly settings: KernelSettings;
+    }
   | { readonly type: 'attach'; readonly unit: string; readonly pack: MediumState | undefined }
   | { readonly type: 'put'; readonly unit: string; readonly path: string; readonly file: string }
   | { readonly type: 'reset' }
@@ -48,6 +55,7 @@ export function checkInput(target: InputTarget, input: Input): void {
   else if (input.type === 'set') checkSetting(target, input);
   else if (input.type === 'boot') {
     machine.mediumToBoot(input.unit);
+    machine.bootstrapFor(input.unit, input.old);
     if (input.kernel === 'hosted') checkSettings(input.settings, machine.bus.memory.size);
   }
 }
@@ -76,7 +84,7 @@ export function applyInput(target: InputTarget, input: Input, inUse: readonly Me
     case 'boot': {
       kernel.choice = input.kernel;
       kernel.settings = input.settings;
-      const loaded = kernel.boot(input.unit);
+      const loaded = kernel.boot(input.unit, input.old);
       if (loaded) target.console.notice(`the pack has no boot program, so /${loaded} is loaded from its file system`);
       break;
     }
@@ -99,10 +107,10 @@ export function applyInput(target: InputTarget, input: Input, inUse: readonly Me
       if (unix) flush(unix);
       break;
     case 'pack-leaving':
-      if (unix) packLeaving(unix, machine.drive(input.unit));
+      if (unix) packLeaving(unix, machine.unit(input.unit));
       break;
     case 'drive-changed':
-      if (!unix || driveChanged(unix, machine.drive(input.unit))) break;
+      if (!unix || driveChanged(unix, machine.unit(input.unit))) break;
       kernel.shutDown();
       target.console.notice(
         'the hosted kernel has been stopped, since another pack has taken the place of its root; boot again',

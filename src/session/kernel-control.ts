@@ -1,5 +1,5 @@
 // Which kernel `boot` starts, with what settings, and what is known of the one that is running.
-import type { Drive } from '../devices/disk/drive.ts';
+import type { Unit } from '../devices/unit.ts';
 import { bootNative, startsByItself } from '../guests/boot.ts';
 import { type KernelFile, kernelsOn } from '../guests/kernel-files.ts';
 import { NativeUnix } from '../guests/native-unix.ts';
@@ -69,8 +69,8 @@ export class KernelControl {
   }
 
   /** The drive whose pack was booted natively, while that pack is in it. */
-  get bootDrive(): Drive | undefined {
-    return this.machine.drives.find(({ medium }) => medium && medium === this.bootPack);
+  get bootDrive(): Unit | undefined {
+    return this.machine.units.find(({ medium }) => medium && medium === this.bootPack);
   }
 
   /** Blocks of these drives that a native Unix has changed in core and not yet written. */
@@ -94,11 +94,11 @@ export class KernelControl {
   }
 
   /** Gives the name of a kernel that was loaded straight from the file system. */
-  boot(unit: string): string | undefined {
+  boot(unit: string, old = false): string | undefined {
     const { machine } = this;
     this.sync();
     if (this.choice === 'hosted') this.booted = new Unix(machine, unit, this.settings);
-    const loaded = this.choice === 'native' ? bootNative(machine, unit) : undefined;
+    const loaded = this.choice === 'native' ? bootNative(machine, unit, old) : undefined;
     this.bootPack = this.choice === 'native' ? machine.mediumIn(unit) : undefined;
     this.files = this.recognised = undefined;
     return loaded;
@@ -117,7 +117,7 @@ export class KernelControl {
     this.choice = choice;
     this.settings = settings;
     this.booted = image && unixFrom(this.machine, image);
-    const bootPack = bootUnit === undefined ? undefined : this.machine.drive(bootUnit).medium;
+    const bootPack = bootUnit === undefined ? undefined : this.machine.unit(bootUnit).medium;
     if (bootPack !== this.bootPack) this.files = this.recognised = undefined;
     this.bootPack = bootPack;
   }
@@ -126,7 +126,7 @@ export class KernelControl {
   suitedTo(unit: string): KernelChoice {
     const { machine } = this;
     machine.mediumToBoot(unit);
-    return !startsByItself(machine.drive(unit)) && canStartFrom(machine, unit) ? 'hosted' : 'native';
+    return !startsByItself(machine.unit(unit)) && canStartFrom(machine, unit) ? 'hosted' : 'native';
   }
 
   /** Brings the packs up to date with the hosted kernel, if that is running. */
@@ -143,7 +143,7 @@ export class KernelControl {
 
   /** Has the hosted kernel forget what it has cached of a drive. */
   packChanged(unit: string): void {
-    const dev = this.core?.drives.deviceFor(this.machine.drive(unit));
+    const dev = this.core?.drives.deviceFor(this.machine.unit(unit));
     if (dev !== undefined) this.core?.bio.binval(dev);
   }
 }

@@ -1,12 +1,13 @@
 // The one way to take a medium from a guest: to detach, replace, protect or copy a pack, or to stop the system that has
 // it. The hosted kernel is synced first. A real Unix cannot be, so the user is warned of what it has not written.
-import type { ByteSource } from '../common/bytes.ts';
-import { blaming } from '../common/errors.ts';
+import { type ByteSource, MEGABYTE } from '../common/bytes.ts';
+import { blaming, InputError } from '../common/errors.ts';
 import { counted } from '../common/text.ts';
-import type { Drive } from '../devices/disk/drive.ts';
+import { Drive } from '../devices/disk/drive.ts';
 import { capacity } from '../devices/disk/drive-type.ts';
-import { driveTypeFor } from '../devices/images.ts';
-import { diskTypeNamed, UNITS, unitsOf } from '../devices/registry.ts';
+import { driveTypeFor, LONGEST } from '../devices/images.ts';
+import { deviceTypeNamed, mediumKindOf, UNITS, unitsOf } from '../devices/registry.ts';
+import type { Unit } from '../devices/unit.ts';
 import type { Machine } from '../machine/machine.ts';
 import { Medium } from '../media/medium.ts';
 import type { SessionConsole } from './console/console.ts';
@@ -35,14 +36,22 @@ function unitsTakenBy(input: Input): readonly string[] {
   if (input.type !== 'set') return [];
   if (input.setting === 'protect') return input.locked ? [input.unit] : [];
   if (input.setting !== 'controller') return input.setting === 'model' || input.setting === 'memory' ? UNITS : [];
-  const controller = diskTypeNamed(input.device);
-  return input.enabled ? [] : controller ? unitsOf(controller) : UNITS;
+  const type = deviceTypeNamed(input.device);
+  return input.enabled || !type ? [] : type.standard && !type.units ? UNITS : unitsOf(type);
 }
 
-/** A pack for that drive, with the image on it. Throws an InputError that names it if it is of the wrong size. */
-export function mediumFor(drive: Drive, name: string, image: ByteSource, readOnly = false): Medium {
-  const size = capacity(blaming(name, () => driveTypeFor(image, drive.name, drive.possibleTypes)));
-  return new Medium({ base: { name, size, readOnly, image } });
+/** The size of the medium that the image makes in that unit. Throws an InputError if the unit cannot take it. */
+export function sizeIn(unit: Unit, image: ByteSource): number {
+  if (unit instanceof Drive) return capacity(driveTypeFor(image, unit.name, unit.possibleTypes));
+  const most = LONGEST[mediumKindOf(unit.name) === 'tape' ? 'tape' : 'paper'];
+  if (image.length > most) throw new InputError(`${unit.name} takes ${most / MEGABYTE} MB at most`);
+  return most;
+}
+
+/** A medium for that unit, with the image on it. Throws an InputError that names it if it is of the wrong size. */
+export function mediumFor(unit: Unit, name: string, image: ByteSource, readOnly = false): Medium {
+  const size = blaming(name, () => sizeIn(unit, image));
+  return new Medium({ base: { name, size, readOnly, image }, end: unit instanceof Drive ? undefined : image.length });
 }
 
 export const describeDirty = (blocks: number): string =>
@@ -59,9 +68,10 @@ export class MediaControl {
   }
 
   /** Puts the medium that `open` gives in a drive. It is called after the sync, since it may read the drive's own file. */
-  attach(unit: string, open: (drive: Drive) => Medium | undefined): void {
+  attach(unit: string, open: (unit: Unit) => Medium | undefined): void {
     const { machine, history } = this.parts;
-    const drive = machine.drive(unit);
+    const drive = machine.unit(unit);
+    if (!drive.medium) machine.slot(drive.device).checkFit();
     // In the past a sync starts a new future, which a wrong file must not do.
     if (history.inPast) open(drive)?.unloaded();
     this.sync([unit]);
@@ -74,6 +84,8 @@ export class MediaControl {
       medium?.unloaded();
       throw error;
     }
+    const { remark } = drive;
+    if (remark) this.parts.console.notice(remark);
   }
 
   /** A copy of a pack with every finished file on it. In the past it starts no new future. */
@@ -86,7 +98,7 @@ export class MediaControl {
   /** Brings these drives' packs up to date with the guest, or warns that they are not. */
   sync(units: readonly string[] = UNITS): void {
     const { machine, kernel, history, breakpoints } = this.parts;
-    if (!units.some((unit) => machine.drive(unit).medium)) return;
+    if (!units.some((unit) => machine.unit(unit).medium)) return;
     this.warnOfDirtyBlocks(units);
     if (!kernel.unix || kernel.unix.flushed) return;
     history.input({ type: 'sync' });
@@ -117,7 +129,7 @@ export class MediaControl {
 
   private make(input: Input, arriving?: Medium): void {
     const { machine, kernel, history, console, host } = this.parts;
-    const leaving = input.type === 'attach' ? machine.drive(input.unit).medium : undefined;
+    const leaving = input.type === 'attach' ? machine.unit(input.unit).medium : undefined;
     if (input.type === 'load' && kernel.unix) {
       history.input({ type: 'reset' });
       console.notice('the hosted kernel has been synced and stopped');
@@ -127,7 +139,7 @@ export class MediaControl {
     history.input(input, arriving);
 
     const protects = input.type === 'set' && input.setting === 'protect';
-    const locked = input.type === 'boot' ? UNITS.filter((unit) => machine.drive(unit).writeProtected) : [];
+    const locked = input.type === 'boot' ? UNITS.filter((unit) => machine.unit(unit).writeProtected) : [];
     for (const unit of input.type === 'attach' || protects ? [input.unit] : locked)
       if (kernel.unix) history.input({ type: 'drive-changed', unit });
   }

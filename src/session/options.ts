@@ -2,7 +2,7 @@
 import { alternatives, InputError, quote } from '../common/errors.ts';
 import { ENGINES, type Engine } from '../cpu/interpreter.ts';
 import { MODEL_NAMES, type ModelName } from '../cpu/models.ts';
-import { diskTypeOf } from '../devices/registry.ts';
+import { deviceTypeOf } from '../devices/registry.ts';
 import type { SettingName } from '../kernel/settings.ts';
 import { KERNELS, type KernelChoice } from './kernel-control.ts';
 
@@ -30,6 +30,11 @@ export interface SessionOptions extends Configuration {
   readonly engine?: Engine;
   /** Hears the remarks that the terminal would print on stderr. */
   readonly onNotice?: (text: string) => void;
+}
+
+export interface BootOptions {
+  /** Starts a tape's first record and not its second, as `boot -o` does. */
+  readonly oldBootstrap?: boolean;
 }
 
 const isRecord = (value: unknown): value is Record<string, unknown> =>
@@ -72,7 +77,7 @@ export function checkOptions(options: SessionOptions, names: readonly string[] =
     const [accepts, allowed] = RULES[name as keyof SessionOptions];
     checkValue(name, value, value === undefined || accepts(value), allowed);
   }
-  for (const unit of Object.keys(options.media ?? {})) diskTypeOf(unit);
+  for (const unit of Object.keys(options.media ?? {})) deviceTypeOf(unit);
   if (options.kernel === 'native' && Object.keys(options.settings ?? {}).length > 0)
     throw new InputError('settings are for the hosted kernel, so kernel is hosted or auto, not "native"');
 }

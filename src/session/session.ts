@@ -5,7 +5,7 @@
 import { blaming, InputError, quote, RunFailure } from '../common/errors.ts';
 import { textOfBytes } from '../common/text.ts';
 import { LARGEST_UNPACKED } from '../devices/images.ts';
-import { UNITS } from '../devices/registry.ts';
+import { mediumKindOf, UNITS } from '../devices/registry.ts';
 import { takeImage } from '../formats/intake.ts';
 import { Advice } from '../guests/advice.ts';
 import { type CatalogueSystem, repliesFor } from '../guests/catalogue.ts';
@@ -29,7 +29,14 @@ import type { SessionHost } from './host.ts';
 import { runToEnd } from './job.ts';
 import { KERNELS, KernelControl } from './kernel-control.ts';
 import { MediaControl, mediumFor } from './media-control.ts';
-import { type Configuration, checkOptions, checkValue, type KernelPreference, type SessionOptions } from './options.ts';
+import {
+  type BootOptions,
+  type Configuration,
+  checkOptions,
+  checkValue,
+  type KernelPreference,
+  type SessionOptions,
+} from './options.ts';
 import { LAST_ADDRESS, type PlaceName, targetsOf } from './places.ts';
 import { Runner } from './runner.ts';
 import { memorySize } from './settings.ts';
@@ -103,14 +110,14 @@ export class Session {
   /** Puts a disk image, or an archive of one, in a drive. The bytes are neither written nor copied, so leave them unchanged. */
   attach(unit: string, bytes: Uint8Array): void {
     checkValue(`the image for ${unit}`, bytes, bytes instanceof Uint8Array, 'a Uint8Array');
-    const { image } = blaming(unit, () => takeImage(bytes, LARGEST_UNPACKED));
-    const medium = mediumFor(this.machine.drive(unit), unit, image);
+    const { image } = blaming(unit, () => takeImage(bytes, LARGEST_UNPACKED, mediumKindOf(unit)));
+    const medium = mediumFor(this.machine.unit(unit), unit, image);
     this.media.attach(unit, () => medium);
   }
 
   /** Empties a drive. Call `image` first to keep what is on its pack. */
   detach(unit: string): void {
-    if (this.machine.drive(unit).medium) this.media.attach(unit, () => undefined);
+    if (this.machine.unit(unit).medium) this.media.attach(unit, () => undefined);
   }
 
   /** A copy of the whole pack in a drive. The hosted kernel is synced first. */
@@ -119,10 +126,14 @@ export class Session {
   }
 
   /** Resets the machine and readies it to start from a drive: by default, the first drive 0 that has a pack. It does not run yet. */
-  boot(unit: string = this.bootUnit, kernel: KernelPreference = this.preferredKernel): void {
+  boot(
+    unit: string = this.bootUnit,
+    kernel: KernelPreference = this.preferredKernel,
+    { oldBootstrap: old = false }: BootOptions = {},
+  ): void {
     checkOptions({ kernel });
     const choice = KERNELS.find((each) => each === kernel) ?? this.kernel.suitedTo(unit);
-    this.media.input({ type: 'boot', unit, kernel: choice, settings: this.kernel.settings });
+    this.media.input({ type: 'boot', unit, old, kernel: choice, settings: this.kernel.settings });
     this.advice.watching = choice === 'native';
     this.console.discardPending();
   }
@@ -193,7 +204,7 @@ export class Session {
 
   /** @internal The drive that was last booted natively, or else the first drive 0 that has a pack. */
   get bootUnit(): string {
-    const first = this.machine.drives.find(({ medium, number }) => medium && number === 0);
+    const first = this.machine.units.find(({ medium, number }) => medium && number === 0);
     return (this.kernel.bootDrive ?? first)?.name ?? UNITS[0];
   }
 

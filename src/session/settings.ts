@@ -1,8 +1,11 @@
 // The settings that change what the machine does, as inputs. The `set` and `fault` commands make them.
 import { alternatives, InputError, quote } from '../common/errors.ts';
 import type { FloatUnit } from '../cpu/float/fp11.ts';
-import type { Drive, DriveFault, SectorFault } from '../devices/disk/drive.ts';
-import { capacity, type DriveType } from '../devices/disk/drive-type.ts';
+import type { DeviceType } from '../devices/device-type.ts';
+import type { Drive } from '../devices/disk/drive.ts';
+import { capacity, type DriveType, titleOf } from '../devices/disk/drive-type.ts';
+import { isAllowed } from '../devices/options.ts';
+import type { DriveFault, SectorFault, Unit } from '../devices/unit.ts';
 import { KILOBYTE, type Machine } from '../machine/machine.ts';
 import type { InputTarget, KernelChoice } from './kernel-control.ts';
 
@@ -13,9 +16,12 @@ export type Setting = { readonly type: 'set' } & Readonly<
   | { setting: 'fp11'; kind: FloatUnit }
   | { setting: 'controller'; device: string; enabled: boolean }
   | { setting: 'option'; device: string; name: string; value: string }
+  | { setting: 'address'; device: string; address: number }
+  | { setting: 'vector'; device: string; vector: number }
   | { setting: 'drive'; unit: string; enabled: boolean }
   /** With no type, the drive takes that of each pack that it is given. */
   | { setting: 'drive-type'; unit: string; driveType: string | undefined }
+  | { setting: 'unit-option'; unit: string; name: string; value: string }
   | { setting: 'protect'; unit: string; locked: boolean }
   | { setting: 'output-mask'; mask: number }
   | { setting: 'kernel'; kernel: KernelChoice }
@@ -37,23 +43,24 @@ function driveTypeNamed({ name: unit, types, medium }: Drive, name: string): Dri
   const type = types.find((each) => each.name === name);
   if (!type) throw new InputError(`${unit} is ${alternatives(types.map((each) => each.name))}, not ${quote(name)}`);
   if (medium && medium.length !== capacity(type))
-    throw new InputError(`${unit} holds a pack of another size than an ${name.toUpperCase()}; detach it first`);
+    throw new InputError(`${unit} holds a pack of another size than an ${titleOf(type)}; detach it first`);
   return type;
 }
 
-function checkOption(machine: Machine, device: string, name: string, value: string): void {
-  if (!machine.slot(device).type.options?.[name]?.includes(value))
-    throw new InputError(`${device} has no option ${quote(`${name}=${value}`)}`);
+function checkOption({ name: owner, options = {} }: DeviceType | Unit, name: string, value: string): void {
+  if (!Object.hasOwn(options, name) || !isAllowed(options[name], value))
+    throw new InputError(`${owner} has no option ${quote(`${name}=${value}`)}`);
 }
 
 /** Throws an InputError if this machine cannot take it. */
 export function checkSetting({ machine, kernel }: InputTarget, change: Setting): void {
   const { name, floatOption } = machine.cpu.model;
-  const medium = 'unit' in change ? machine.drive(change.unit).medium : undefined;
+  const medium = 'unit' in change ? machine.unit(change.unit).medium : undefined;
   if (change.setting === 'model') machine.checkModel(change.model);
   if (change.setting === 'memory') machine.checkMemory(change.bytes);
   if (change.setting === 'kernel-setting') kernel.settingsWith(change.name, change.value);
-  if (change.setting === 'option') checkOption(machine, change.device, change.name, change.value);
+  if (change.setting === 'option') checkOption(machine.slot(change.device).type, change.name, change.value);
+  if (change.setting === 'unit-option') checkOption(machine.unit(change.unit), change.name, change.value);
   if (change.setting === 'drive-type' && change.driveType) driveTypeNamed(machine.drive(change.unit), change.driveType);
   if (change.setting === 'float' && change.fitted && change.option !== floatOption)
     throw new InputError(`an ${name} can have ${floatOption}, not ${change.option}`);
@@ -64,14 +71,21 @@ export function checkSetting({ machine, kernel }: InputTarget, change: Setting):
     throw new InputError(`${change.unit} holds a pack; detach it first`);
 }
 
-function setDrive(drive: Drive, change: Extract<Setting, { unit: string }>): void {
+function setDriveType(drive: Drive, name: string | undefined): void {
+  drive.typeFixed = name !== undefined;
+  if (name) drive.setType(driveTypeNamed(drive, name));
+}
+
+function setUnit(machine: Machine, drive: Unit, change: Extract<Setting, { unit: string }>): void {
   switch (change.setting) {
     case 'drive':
       drive.present = change.enabled;
       break;
     case 'drive-type':
-      drive.typeFixed = change.driveType !== undefined;
-      if (change.driveType) drive.setType(driveTypeNamed(drive, change.driveType));
+      setDriveType(machine.drive(drive.name), change.driveType);
+      break;
+    case 'unit-option':
+      drive.setOption(change.name, change.value);
       break;
     case 'protect':
       drive.locked = change.locked;
@@ -113,8 +127,13 @@ export function applySetting(target: InputTarget, change: Setting): void {
       machine.slot(change.device).enable(change.enabled);
       break;
     case 'option':
-      machine.slot(change.device).fit();
-      machine.slot(change.device).device.setOption?.(change.name, change.value);
+      machine.slot(change.device).setOption(change.name, change.value);
+      break;
+    case 'address':
+      machine.slot(change.device).setAddress(change.address);
+      break;
+    case 'vector':
+      machine.slot(change.device).setVector(change.vector);
       break;
     case 'output-mask':
       machine.console.outputMask = change.mask;
@@ -128,9 +147,10 @@ export function applySetting(target: InputTarget, change: Setting): void {
         console.notice('nbuf takes effect at the next boot');
       break;
     default: {
-      const drive = machine.drive(change.unit);
-      machine.slot(drive.device).fit();
-      setDrive(drive, change);
+      const unit = machine.unit(change.unit);
+      machine.slot(unit.device).fit();
+      setUnit(machine, unit, change);
+      unit.onChange?.();
     }
   }
 }

@@ -4,10 +4,7 @@
 // defer a run of words: it then moves them only when something looks at that memory, or when the last one is due.
 import { COUNT, optional, pairOf, type State } from '../common/state.ts';
 import type { DeferredDma } from './memory.ts';
-import { IO_PAGE, TIMEOUT, type Unibus } from './unibus.ts';
-
-/** An 18-bit address is a Unibus address, which goes through the 11/70's map. A 22-bit one goes straight to memory. */
-export type AddressWidth = 18 | 22;
+import { type AddressWidth, IO_PAGE, TIMEOUT, type Unibus } from './unibus.ts';
 
 export class Dma {
   /** The physical addresses of the words that are being deferred. */
@@ -16,7 +13,7 @@ export class Dma {
   constructor(
     private readonly bus: Unibus,
     private readonly master: Pick<DeferredDma, 'catchUp' | 'stopDeferring'>,
-    private readonly width: AddressWidth = 18,
+    public width: AddressWidth = 18,
   ) {}
 
   /** The word at an even address, or TIMEOUT. */

@@ -10,6 +10,9 @@ export interface InterruptSource {
 }
 
 export interface InterruptLine extends InterruptSource {
+  /** How many lines are nearer the processor. */
+  readonly position: number;
+  vector: number;
   requested: boolean;
 }
 
@@ -17,52 +20,61 @@ export interface InterruptLine extends InterruptSource {
 export class Interrupts {
   /** The level of the request that would win now; 0 if there is none. */
   level = 0;
-  /** In the order in which they win. */
-  private readonly lines: InterruptLine[] = [];
+  /** In the order in which they were connected. */
+  readonly connected: InterruptLine[] = [];
+  /** The lines that are asking, in the order in which they win. */
+  private readonly asking: InterruptLine[] = [];
 
   constructor(private readonly clock: Clock) {}
 
   /** Plugs a device in farther from the processor than all before it. */
   connect(source: InterruptSource): InterruptLine {
-    const line = { ...source, requested: false };
-    this.lines.push(line);
-    this.lines.sort((a, b) => b.level - a.level);
+    const line = { ...source, position: this.connected.length, requested: false };
+    this.connected.push(line);
     return line;
   }
 
   /** The names of the lines that are asking. */
   get requests(): readonly string[] {
-    return this.lines.filter(({ requested }) => requested).map(({ name }) => name);
+    return this.asking.map(({ name }) => name);
   }
 
   set requests(names: readonly string[]) {
-    for (const line of this.lines) line.requested = names.includes(line.name);
-    this.level = this.winner()?.level ?? 0;
+    for (const line of [...this.asking]) this.withdraw(line);
+    for (const line of this.connected) if (names.includes(line.name)) this.enter(line);
   }
 
   request(line: InterruptLine): void {
-    line.requested = true;
-    this.level = Math.max(this.level, line.level);
+    if (!line.requested) this.enter(line);
     this.clock.endSlice();
   }
 
   withdraw(line: InterruptLine): void {
     if (!line.requested) return;
+    const { asking } = this;
     line.requested = false;
-    this.level = this.winner()?.level ?? 0;
+    for (let index = asking.indexOf(line) + 1; index < asking.length; index++) asking[index - 1] = asking[index];
+    asking.pop();
+    this.level = asking.length > 0 ? asking[0].level : 0;
   }
 
   /** Grants the winning request and gives its vector. There must be one. */
   grant(): number {
-    const line = this.winner();
+    const [line] = this.asking;
     if (!line) throw new Error('an interrupt was granted that no device had requested');
     this.withdraw(line);
     line.granted?.();
     return line.vector;
   }
 
-  private winner(): InterruptLine | undefined {
-    for (const line of this.lines) if (line.requested) return line;
-    return undefined;
+  private enter(line: InterruptLine): void {
+    const { asking } = this;
+    const yields = (other: InterruptLine): boolean =>
+      other.level < line.level || (other.level === line.level && other.position > line.position);
+    let index = asking.length;
+    for (; index > 0 && yields(asking[index - 1]); index--) asking[index] = asking[index - 1];
+    asking[index] = line;
+    line.requested = true;
+    this.level = asking[0].level;
   }
 }

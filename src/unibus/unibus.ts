@@ -11,6 +11,9 @@ export const UNIBUS_ADDRESS = 0o777777;
 /** What a read gives when nothing answers. */
 export const TIMEOUT = -1;
 
+/** An 18-bit address is a Unibus address, which goes through the 11/70's map. A 22-bit one goes straight to memory. */
+export type AddressWidth = 18 | 22;
+
 const IO_WORDS = 0o10000;
 
 /** The bus as any master sees it: the processor for I/O, a controller for DMA. Addresses have 18 bits. */
@@ -20,6 +23,8 @@ export class Unibus {
   readonly interrupts: Interrupts = new Interrupts(this.clock);
   readonly trace: Trace = new Trace(this.clock);
   readonly map: UnibusMap = new UnibusMap();
+  /** The widest address that a controller can give memory on this model. */
+  addressWidth: AddressWidth = 18;
   private readonly ioPage = new Array<IoRegister | undefined>(IO_WORDS).fill(undefined);
   private readonly devices = new Set<Device>();
 
@@ -53,13 +58,14 @@ export class Unibus {
   }
 
   detach(device: Device): void {
-    if (!this.devices.delete(device)) return;
-    device.init();
-    for (const { address } of device.registers) this.ioPage[(address - IO_PAGE) >> 1] = undefined;
+    if (this.devices.has(device)) device.init();
+    this.unplug(device);
   }
 
-  isAttached(device: Device): boolean {
-    return this.devices.has(device);
+  /** Takes its registers off the bus and leaves it running, so that it can be attached again elsewhere. */
+  unplug(device: Device): void {
+    if (!this.devices.delete(device)) return;
+    for (const { address } of device.registers) this.ioPage[(address - IO_PAGE) >> 1] = undefined;
   }
 
   registerNamed(name: string): IoRegister | undefined {

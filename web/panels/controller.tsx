@@ -128,7 +128,7 @@ function Commands({ commands }: { commands: readonly DiskDoneEvent[] }): VNode {
   );
 }
 
-function howToReadByHand({ readByHand }: DiskControllerType, hosted: boolean): string {
+function howToReadByHand({ readByHand = [] }: DiskControllerType, hosted: boolean): string {
   const steps = readByHand.map(([name, value]) => {
     if (value !== undefined) return `${name} ${octal(value, 1)}`;
     return hosted ? `${name} ${UNUSED_MEMORY} (which is unused)` : `a free address in ${name}`;

@@ -5,6 +5,8 @@ import { BLOCK_BYTES } from '../../common/bytes.ts';
 export interface DriveType {
   /** As SIMH and the monitor write it, in lower case. */
   readonly name: string;
+  /** For messages, if that is not its name in capitals. */
+  readonly title?: string;
   readonly cylinders: number;
   readonly heads: number;
   /** On one track. */
@@ -24,6 +26,8 @@ export interface DriveType {
     readonly power: number;
   };
 }
+
+export const titleOf = ({ name, title }: DriveType): string => title ?? name.toUpperCase();
 
 export const cylinderBytes = ({ heads, sectors, sectorBytes }: DriveType): number => heads * sectors * sectorBytes;
 

@@ -32,14 +32,16 @@ export abstract class DiskTransfer<Name extends string> {
   private sectorEnd = 0;
   private nextWordAt = 0;
   private readonly timer: Timer;
-  private readonly dma: Dma;
+  protected readonly dma: Dma;
 
+  /** `bufferWords` is more than a sector's data if headers are transferred too. */
   constructor(
     protected readonly bus: Unibus,
     protected readonly drives: readonly Drive[],
+    bufferWords: number = drives[0].type.sectorBytes / 2,
   ) {
-    const [{ device, type }] = drives;
-    this.words = new Uint16Array(type.sectorBytes / 2);
+    const [{ device }] = drives;
+    this.words = new Uint16Array(bufferWords);
     this.bytes = new Uint8Array(this.words.buffer);
     this.timer = bus.clock.timer(`${device}.transfer`, () => this.advance());
     this.dma = new Dma(bus, this);
@@ -85,7 +87,7 @@ export abstract class DiskTransfer<Name extends string> {
     if (!deferred || !command || this.nextWordAt > clock.now) return;
     const due = Math.floor((clock.now - this.nextWordAt) / this.drives[command.drive].type.wordTime) + 1;
     const count = Math.min(this.wordsLeft(command), due);
-    const first = (deferred.start >> 1) + wordsDone;
+    const first = (deferred.end >> 1) - this.wordsLeft(command);
     const flow = this.flowOf(command.name);
     if (flow === 'to-memory') memory.words.set(words.subarray(wordsDone, wordsDone + count), first);
     if (flow === 'from-memory') words.set(memory.words.subarray(first, first + count), wordsDone);
@@ -123,13 +125,13 @@ export abstract class DiskTransfer<Name extends string> {
     this.wait('sector', this.drives[command.drive].nextPass(sector, this.bus.clock.now + lead));
   }
 
-  /** For a sector that begins now, and is in the buffer if it is to be read. */
-  protected moveWords(command: DiskCommand<Name>): void {
-    const { wordTime, wordsBeforeData, wordsAfterData } = this.drives[command.drive].type;
+  /** For a sector that begins now, and is in the buffer if it is to be read. The words before `first` are passed over. */
+  protected moveWords(command: DiskCommand<Name>, first = 0): void {
+    const { wordTime, wordsBeforeData, wordsAfterData, sectorBytes } = this.drives[command.drive].type;
     const { now } = this.bus.clock;
-    this.wordsDone = 0;
-    this.sectorEnd = now + (wordsBeforeData + this.words.length + wordsAfterData) * wordTime;
-    this.nextWordAt = now + (wordsBeforeData + 1) * wordTime;
+    this.wordsDone = first;
+    this.sectorEnd = now + (wordsBeforeData + sectorBytes / 2 + wordsAfterData) * wordTime;
+    this.nextWordAt = now + (wordsBeforeData + first + 1) * wordTime;
     const count = this.wordsLeft(command);
     const deferring =
       this.flowOf(command.name) !== 'compare' && this.mayDefer(count) && this.dma.defer(this.busAddress & ~1, count);
@@ -189,7 +191,7 @@ export abstract class DiskTransfer<Name extends string> {
     this.nextWordAt += count * this.drives[command.drive].type.wordTime;
     if (finished) {
       this.dma.endDeferring();
-      this.wait('sector-end', this.sectorEnd);
+      this.wait('sector-end', Math.max(this.sectorEnd, this.nextWordAt - this.drives[command.drive].type.wordTime));
     } else if (!this.dma.deferred) this.wait('word', this.nextWordAt);
   }
 }

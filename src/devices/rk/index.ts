@@ -14,6 +14,7 @@ declare module '../../unibus/trace.ts' {
 export const RK11: DiskControllerType<Rk11> = {
   name: 'rk',
   title: 'RK11',
+  description: 'RK05 disks',
   standard: true,
   units: RK11_DRIVES,
   driveTypes: [RK05],

@@ -13,6 +13,7 @@ declare module '../../unibus/trace.ts' {
 export const RL11: DiskControllerType<Rl11> = {
   name: 'rl',
   title: 'RL11',
+  description: 'RL01 and RL02 disks',
   units: RL11_DRIVES,
   driveTypes: RL_DRIVE_TYPES,
   registers: RL11_REGISTERS,

@@ -2,9 +2,9 @@
 // told it. A real V6 is told nothing, and finds out when a write fails.
 import { major, makedev } from '../../block/buf.ts';
 import { below, COUNT, listOf, pairOf, type State } from '../../common/state.ts';
-import type { Drive } from '../../devices/disk/drive.ts';
 import { RK11 } from '../../devices/rk/index.ts';
 import { RK11_DRIVES } from '../../devices/rk/registers.ts';
+import type { Unit } from '../../devices/unit.ts';
 import type { Machine } from '../../machine/machine.ts';
 import { isOnDrive, locate, RK_MAJOR } from './rk.ts';
 
@@ -16,7 +16,7 @@ export class DriveStates {
   removed: Map<number, number> = new Map();
 
   /** By number. They are for the host's requests: the driver itself reaches them only through registers. */
-  readonly units: readonly Drive[];
+  readonly units: readonly Unit[];
   readonly isOnDrive: typeof isOnDrive = isOnDrive;
   readonly locate: typeof locate = locate;
 
@@ -25,7 +25,7 @@ export class DriveStates {
   }
 
   /** The block device that is the whole of a drive. Undefined if the kernel has no driver for it. */
-  deviceFor(drive: Drive): number | undefined {
+  deviceFor(drive: Unit): number | undefined {
     return this.units.includes(drive) ? makedev(RK_MAJOR, drive.number) : undefined;
   }
 

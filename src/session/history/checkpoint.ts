@@ -54,7 +54,7 @@ export function capture(
       inputs,
       machine: stateOf(machine),
       memory: chunksOf(memoryOf(machine), before?.memory),
-      packs: new Map(machine.drives.flatMap(({ name, medium }) => (medium ? [[name, medium.save()]] : []))),
+      packs: new Map(machine.units.flatMap(({ name, medium }) => (medium ? [[name, medium.save()]] : []))),
       kernel,
     }
   );
@@ -70,7 +70,7 @@ export function restore(
   const { memory, trace } = machine.bus;
   trace.quietly(() => {
     prepareFor(machine, checkpoint.machine);
-    for (const drive of machine.drives) {
+    for (const drive of machine.units) {
       const state = checkpoint.packs.get(drive.name);
       drive.medium = state && mediumWith(state, inUse);
     }

@@ -218,7 +218,7 @@ export class History {
 
   /** Empties the drives, leaving their files as the present has them, and forgets the past. */
   forget(): void {
-    for (const drive of this.parts.machine.drives) drive.load(undefined);
+    for (const unit of this.parts.machine.units) unit.load(undefined);
     this.enterPresent();
     this.journal = new Journal();
     this.cursor = 0;

@@ -3,6 +3,7 @@
 import { DISCIPLINES, type QueueName } from '../../block/disciplines.ts';
 import { PROFILES, type ProfileName } from '../../block/profiles.ts';
 import {
+  addedLater,
   COUNT,
   COUNT_OR_INFINITY,
   type Codec,
@@ -74,6 +75,9 @@ const SETTING = variants<Setting, 'setting'>('setting', {
   drive: record({ unit: ['unit', UNIT], enabled: ['enabled', FLAG] }),
   protect: record({ unit: ['unit', UNIT], locked: ['locked', FLAG] }),
   option: record({ device: ['device', DEVICE], name: ['name', TEXT], value: ['value', TEXT] }),
+  address: record({ device: ['device', DEVICE], address: ['address', COUNT] }),
+  vector: record({ device: ['device', DEVICE], vector: ['vector', COUNT] }),
+  'unit-option': record({ unit: ['unit', UNIT], name: ['name', TEXT], value: ['value', TEXT] }),
   'drive-type': record({ unit: ['unit', UNIT], driveType: ['driveType', optional(TEXT)] }),
   'output-mask': record({ mask: ['mask', COUNT] }),
   kernel: record({ kernel: ['kernel', oneOf(KERNELS)] }),
@@ -107,7 +111,12 @@ export function inputCodec(pack: Codec<MediumState>): Codec<Input> {
       instruction: ['instruction', optional(listOf(COUNT))],
     }),
     load: record({ file: ['file', TEXT] }),
-    boot: record({ unit: ['unit', UNIT], kernel: ['kernel', oneOf(KERNELS)], settings: ['settings', KERNEL_SETTINGS] }),
+    boot: record({
+      unit: ['unit', UNIT],
+      old: ['old', addedLater(FLAG)],
+      kernel: ['kernel', oneOf(KERNELS)],
+      settings: ['settings', KERNEL_SETTINGS],
+    }),
     attach: record({ unit: ['unit', UNIT], pack: ['pack', optional(pack)] }),
     put: record({ unit: ['unit', UNIT], path: ['path', TEXT], file: ['file', TEXT] }),
     reset: nothing,

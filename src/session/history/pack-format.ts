@@ -4,6 +4,7 @@
 // later one only the chunks in which it differs from that.
 import { BLOCK_BYTES } from '../../common/bytes.ts';
 import {
+  addedLater,
   COUNT,
   type Codec,
   FLAG,
@@ -15,8 +16,7 @@ import {
   TEXT,
   wrongState,
 } from '../../common/state.ts';
-import { capacity } from '../../devices/disk/drive-type.ts';
-import { diskTypeOf } from '../../devices/registry.ts';
+import { suits } from '../../devices/images.ts';
 import type { Unwritten } from '../../kernel/unwritten.ts';
 import { CHUNK_BYTES, type Chunk, chunksOf } from '../../media/chunks.ts';
 import {
@@ -36,16 +36,14 @@ interface Mention {
   readonly number: number;
   readonly name: string;
   readonly size: number;
+  /** Of a tape or paper. */
+  readonly end: number | undefined;
   readonly readOnly: boolean;
   /** In a first mention, one of these two: every chunk that is not zeros, or the drive whose pack is kept elsewhere. */
   readonly chunks: ChunkMap | undefined;
   readonly elsewhere: string | undefined;
   readonly changes: ChunkMap;
 }
-
-/** Whether a drive of that name could hold the pack. */
-const suits = (unit: string, { base }: MediumState): boolean =>
-  diskTypeOf(unit).driveTypes.some((type) => capacity(type) === base.size);
 
 /** The codec for every mention of a pack in one file. The contents of the packs `elsewhere` are not in the file. */
 export function packCodec(chunk: Codec<Chunk>, elsewhere: ByUnit<MediumState>): Codec<MediumState> {
@@ -66,6 +64,7 @@ export function packCodec(chunk: Codec<Chunk>, elsewhere: ByUnit<MediumState>): 
     return {
       ...base,
       number,
+      end: state.end,
       name: base.name.split(/[/\\]/).at(-1) ?? '',
       chunks: first || unit ? undefined : usedChunks(state),
       elsewhere: unit,
@@ -73,17 +72,18 @@ export function packCodec(chunk: Codec<Chunk>, elsewhere: ByUnit<MediumState>): 
     };
   }
 
-  function firstState({ name, size, readOnly, chunks, elsewhere: unit }: Mention): MediumState {
+  function firstState({ name, size, readOnly, chunks, end, elsewhere: unit }: Mention): MediumState {
     const kept = unit === undefined ? undefined : elsewhere.get(unit);
     const image = kept?.base.size === size ? kept.base.image : imageOfChunks(chunks ?? wrongState(), size);
-    return { base: { name, size, readOnly, image }, changes: kept?.changes ?? new Map() };
+    return { base: { name, size, readOnly, image }, changes: kept?.changes ?? new Map(), end };
   }
 
   function stateOf(mention: Mention): MediumState {
     const first = read.get(mention.number) ?? firstState(mention);
     read.set(mention.number, first);
+    if ((mention.end ?? 0) > first.base.size) wrongState();
     if ([...mention.changes.keys()].some((index) => index * CHUNK_BYTES >= first.base.size)) wrongState();
-    return { base: first.base, changes: new Map([...first.changes, ...mention.changes]) };
+    return { base: first.base, changes: new Map([...first.changes, ...mention.changes]), end: mention.end };
   }
 
   return storedAs(
@@ -91,6 +91,7 @@ export function packCodec(chunk: Codec<Chunk>, elsewhere: ByUnit<MediumState>): 
       number: ['number', COUNT],
       name: ['name', TEXT],
       size: ['size', COUNT],
+      end: ['end', addedLater(COUNT)],
       readOnly: ['readOnly', FLAG],
       chunks: ['chunks', optional(chunkMap)],
       elsewhere: ['elsewhere', optional(UNIT)],

@@ -1,4 +1,5 @@
 // What a snapshot or a recording holds. Each is a checkpoint and the inputs after it, with the packs as they ended.
+import { startsWith } from '../../common/bytes.ts';
 import type { SavedKind } from '../../formats/container.ts';
 import { hasAllFilesOf } from '../../formats/unix-fs/compare.ts';
 import { NOTHING_UNWRITTEN, type Unwritten, unwrittenOn, withUnwritten } from '../../kernel/unwritten.ts';
@@ -41,13 +42,13 @@ type Parts = Pick<InputTarget, 'machine' | 'kernel'>;
 export function savedPack({ machine, kernel }: Parts, unit: string): SavedPack {
   return {
     state: machine.mediumIn(unit).save(),
-    unwritten: kernel.unix && unwrittenOn(kernel.unix, machine.drive(unit)),
+    unwritten: kernel.unix && unwrittenOn(kernel.unix, machine.unit(unit)),
     dirtyBlocks: kernel.dirtyNativeBlocks([unit]),
   };
 }
 
 export const savedPacks = (parts: Parts): ByUnit<SavedPack> =>
-  new Map(parts.machine.drives.flatMap(({ name, medium }) => (medium ? [[name, savedPack(parts, name)]] : [])));
+  new Map(parts.machine.units.flatMap(({ name, medium }) => (medium ? [[name, savedPack(parts, name)]] : [])));
 
 /** The pack with the files that the hosted kernel had not yet synced. */
 export const syncedState = ({ state, unwritten = NOTHING_UNWRITTEN }: SavedPack): MediumState =>
@@ -60,6 +61,7 @@ export function keepsFilesOf(pack: SavedPack | undefined, other: SavedPack): boo
   if (!pack) return false;
   const [have, wanted] = [pack, other].map(syncedState);
   const same = have.base === wanted.base && changedChunks(have, wanted).size === 0;
+  if (wanted.end !== undefined) return startsWith(wholeImage(have), wholeImage(wanted));
   return same || hasAllFilesOf(wholeImage(have), wholeImage(wanted));
 }
 

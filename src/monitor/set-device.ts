@@ -1,0 +1,109 @@
+// `set` for a device of the registry, or for one of its units.
+import { alternatives, InputError, quote } from '../common/errors.ts';
+import type { DeviceType } from '../devices/device-type.ts';
+import { Drive } from '../devices/disk/drive.ts';
+import { CONSOLE } from '../devices/dl11.ts';
+import { isAllowed, type OptionValues } from '../devices/options.ts';
+import { DEVICE_TYPES, deviceTypeNamed, unitsOf } from '../devices/registry.ts';
+import type { Unit } from '../devices/unit.ts';
+import { LAST_ADDRESS } from '../session/places.ts';
+import type { Session } from '../session/session.ts';
+import type { Setting } from '../session/settings.ts';
+import { IO_PAGE, UNIBUS_ADDRESS } from '../unibus/unibus.ts';
+import { choose, expand, octalNumber, unitNamed } from './command-line.ts';
+import { IDLE_OPTIONS, SIMH_DEVICE_OPTIONS } from './simh-extras.ts';
+
+/** Every device but the console. */
+export const SETTABLE: readonly DeviceType[] = DEVICE_TYPES.filter((type) => type !== CONSOLE);
+
+const typeOf = (word: string): DeviceType | undefined =>
+  SETTABLE.find((type) => type === deviceTypeNamed(word.replace(/\d+$/, '')));
+
+export const isSettable = (word: string): boolean => typeOf(word) !== undefined;
+
+/** Whether a drive takes its type from each pack. */
+const SIZINGS = ['autosize', 'noautosize'];
+const SWITCHES = ['locked', 'writeenabled', 'enabled', 'disabled'];
+const JUMPERS = ['address', 'vector'];
+/** Where the I/O page begins in an address of 16 bits. */
+const SHORT_IO_PAGE = 0o160000;
+
+const SYNONYMS = new Map([
+  ['writelocked', 'locked'],
+  ['writelock', 'locked'],
+  ['ro', 'locked'],
+  ['readonly', 'locked'],
+  ['rw', 'writeenabled'],
+]);
+
+function unitChoices(unit: Unit): string[] {
+  const types = unit instanceof Drive ? unit.types.map(({ name }) => name) : [];
+  return [...SWITCHES, ...types, ...(types.length > 1 ? SIZINGS : []), ...Object.keys(unit.options)];
+}
+
+const deviceChoices = ({ options = {}, standard }: DeviceType): string[] => [
+  'enabled',
+  'disabled',
+  ...Object.keys(options),
+  ...(standard ? [] : JUMPERS),
+];
+
+function optionValue(name: string, text: string, values: OptionValues): string {
+  if (!('least' in values)) return choose(name, text, values);
+  if (isAllowed(values, text)) return text;
+  const { least, most, step } = values;
+  throw new InputError(`${name} is ${least} to ${most}${step ? `, in steps of ${step}` : ''}, not ${quote(text)}`);
+}
+
+function unitSetting(target: Unit, choice: string, text: string): Setting {
+  const { name: unit, options } = target;
+  if (choice === 'locked' || choice === 'writeenabled')
+    return { type: 'set', setting: 'protect', unit, locked: choice === 'locked' };
+  if (choice === 'enabled' || choice === 'disabled')
+    return { type: 'set', setting: 'drive', unit, enabled: choice === 'enabled' };
+  if (Object.hasOwn(options, choice))
+    return {
+      type: 'set',
+      setting: 'unit-option',
+      unit,
+      name: choice,
+      value: optionValue(choice, text, options[choice]),
+    };
+  const present = target instanceof Drive ? target.type.name : undefined;
+  const driveType = choice === 'autosize' ? undefined : choice === 'noautosize' ? present : choice;
+  return { type: 'set', setting: 'drive-type', unit, driveType };
+}
+
+/** A script may write it with 16, 18 or 22 bits. */
+function busAddress(text: string): number {
+  const address = octalNumber(text, LAST_ADDRESS);
+  return address >= SHORT_IO_PAGE && address <= 0o177777 ? address | IO_PAGE : address & UNIBUS_ADDRESS;
+}
+
+function deviceSetting({ name: device, options = {} }: DeviceType, choice: string, text: string): Setting {
+  if (choice === 'address') return { type: 'set', setting: 'address', device, address: busAddress(text) };
+  if (choice === 'vector') return { type: 'set', setting: 'vector', device, vector: octalNumber(text, 0o177777) };
+  return Object.hasOwn(options, choice)
+    ? { type: 'set', setting: 'option', device, name: choice, value: optionValue(choice, text, options[choice]) }
+    : { type: 'set', setting: 'controller', device, enabled: choice === 'enabled' };
+}
+
+/** `word` is settable. The name of a device that has only one unit stands for that unit too. */
+export function setDevice({ machine, media, host }: Session, word: string, option: string): void {
+  const type = typeOf(word) as DeviceType;
+  const [key, text = ''] = (SYNONYMS.get(option) ?? option).split('=');
+  const numbered = /\d$/.test(word);
+  const unit = unitsOf(type).length === 1 || (numbered && type.units) ? machine.unit(unitNamed(word)) : undefined;
+  const ofDevice = numbered ? [] : deviceChoices(type);
+  const choices = [...new Set([...ofDevice, ...(unit ? unitChoices(unit) : [])])];
+  const choice = expand(key, choices);
+  const ofSimh = IDLE_OPTIONS.test(option) || (!type.standard && SIMH_DEVICE_OPTIONS.test(option));
+  // One terminal line has no settings of its own.
+  if (!choices.includes(key) && (ofSimh || choices.length === 0))
+    host.notice(`set ${word} ${option} means nothing here`);
+  else if (!choice) throw new InputError(`set ${word} takes ${alternatives(choices)}, not ${quote(key)}`);
+  else
+    media.input(
+      unit && !ofDevice.includes(choice) ? unitSetting(unit, choice, text) : deviceSetting(type, choice, text),
+    );
+}
