@@ -7,9 +7,10 @@ import { CONSOLE } from './dl11.ts';
 import { LINE_CLOCK } from './kw11.ts';
 import { RK11 } from './rk/index.ts';
 import { RL11 } from './rl/index.ts';
+import { TM11 } from './tm/index.ts';
 
 /** In their order on the bus: at one interrupt level, the earlier device wins. */
-export const DEVICE_TYPES: readonly DeviceType[] = [LINE_CLOCK, CONSOLE, RK11, RL11];
+export const DEVICE_TYPES: readonly DeviceType[] = [LINE_CLOCK, CONSOLE, RK11, RL11, TM11];
 
 /** Those of disks and of tapes. */
 export const CONTROLLER_TYPES: readonly ControllerType[] = DEVICE_TYPES.filter(
