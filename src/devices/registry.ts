@@ -5,6 +5,7 @@ import type { DeviceType, MediumKind } from './device-type.ts';
 import type { DiskControllerType } from './disk/controller.ts';
 import { CONSOLE } from './dl11.ts';
 import { LINE_CLOCK } from './kw11.ts';
+import { PROGRAMMABLE_CLOCK } from './kw11p.ts';
 import { RF11 } from './rf/index.ts';
 import { RK11 } from './rk/index.ts';
 import { RL11 } from './rl/index.ts';
@@ -13,7 +14,17 @@ import { TM11 } from './tm/index.ts';
 import { UDA50 } from './uda/index.ts';
 
 /** In their order on the bus: at one interrupt level, the earlier device wins. */
-export const DEVICE_TYPES: readonly DeviceType[] = [LINE_CLOCK, CONSOLE, RK11, RL11, RP11, RF11, UDA50, TM11];
+export const DEVICE_TYPES: readonly DeviceType[] = [
+  LINE_CLOCK,
+  PROGRAMMABLE_CLOCK,
+  CONSOLE,
+  RK11,
+  RL11,
+  RP11,
+  RF11,
+  UDA50,
+  TM11,
+];
 
 /** Those of disks and of tapes. */
 export const CONTROLLER_TYPES: readonly ControllerType[] = DEVICE_TYPES.filter(
