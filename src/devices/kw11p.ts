@@ -173,13 +173,16 @@ export class Kw11p implements Peripheral {
     else this.countFrom((count + this.step) & (COUNTS - 1));
   }
 
-  /** Loads the counter, and arranges for its overflow. From 0 that is 65,536 pulses away. */
+  /**
+   * Loads the counter, and arranges for its overflow. Counting down from 0 overflows at the first pulse, as from 1:
+   * Unix and DEC's ZRLH both leave the preset at 0 and expect an interrupt at each tick.
+   */
   private countFrom(count: number): void {
     const { clock } = this.bus;
     const { rate } = this;
     this.counted = count;
     this.countedAt = clock.now;
-    const pulses = (-this.step * count) & (COUNTS - 1) || COUNTS;
+    const pulses = this.status & Pcsr.UP ? COUNTS - count : Math.max(count, 1);
     if (rate) clock.schedule(this.timer, timeOfPulse(pulsesBy(clock.now, rate) + pulses, rate));
     else clock.cancel(this.timer);
   }

@@ -7,7 +7,9 @@ import { RL02 } from './drives.ts';
 import { CYLINDER_SHIFT, DriveCommand, DriveState, DriveStatus, HEAD_SHIFT, Rlda } from './registers.ts';
 
 /** The servo must find its track again after any seek, even one that goes nowhere. */
-const SHORTEST_SEEK = 500 * MICROSECOND;
+const SHORTEST_SEEK = 6_500 * MICROSECOND;
+/** For the last part of a seek the heads are over their track, so the state is lock on, but the drive is not yet ready. */
+const SETTLING = 12 * MILLISECOND;
 const HEAD_SWITCH = 8 * MILLISECOND;
 
 const FAULT_STATUS: Readonly<Record<DriveFault, number>> = {
@@ -56,7 +58,7 @@ export class DriveLogic {
   status(now: number): number {
     const { ready, medium, type, writeProtected, settlesAt } = this.drive;
     const state = ready
-      ? DriveStatus.headsOut | (now < settlesAt ? DriveState.seeking : DriveState.lockedOn)
+      ? DriveStatus.headsOut | (now < settlesAt - SETTLING ? DriveState.seeking : DriveState.lockedOn)
       : DriveState.unloaded | (medium ? 0 : DriveStatus.coverOpen);
     return (
       this.errors |

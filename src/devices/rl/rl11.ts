@@ -31,8 +31,8 @@ import { FLOWS, RlTransfer, type TransferOwner } from './transfer.ts';
 type Command = DiskCommand<RlFunction>;
 
 const STORED_BITS = Rlcs.DS | Rlcs.IE | Rlcs.BAE | Rlcs.FUNC;
-/** From the start of a function until its word has gone down the cable to the drive. */
-const SEND_TIME = 10 * MICROSECOND;
+/** From the start of a function until its word has gone down the cable. ZRLI waits only two instructions for status. */
+const SEND_TIME = 4 * MICROSECOND;
 /** A function that has not ended in this time is given up, as operation incomplete. */
 const TIME_OUT = 200 * MILLISECOND;
 /** From the start of a sector until its header has been read. */
