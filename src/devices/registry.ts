@@ -7,6 +7,7 @@ import { CONSOLE } from './dl11.ts';
 import { LINE_CLOCK } from './kw11.ts';
 import { PROGRAMMABLE_CLOCK } from './kw11p.ts';
 import { RF11 } from './rf/index.ts';
+import { RH } from './rh/index.ts';
 import { RK11 } from './rk/index.ts';
 import { RL11 } from './rl/index.ts';
 import { RP11 } from './rp11/index.ts';
@@ -20,6 +21,7 @@ export const DEVICE_TYPES: readonly DeviceType[] = [
   CONSOLE,
   RK11,
   RL11,
+  RH,
   RP11,
   RF11,
   UDA50,

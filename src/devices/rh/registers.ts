@@ -132,32 +132,35 @@ export const CYLINDER_BITS = 0o001777;
 export const BAE_BITS = 0o000077;
 export const TRACK_SHIFT = 8;
 
-/** By what RPCS1 has in FUNC. */
-const FUNCTION_CODES = {
-  0o00: 'no-op',
-  0o02: 'unload',
-  0o04: 'seek',
-  0o06: 'recalibrate',
-  0o10: 'drive-clear',
-  0o12: 'release',
-  0o14: 'offset',
-  0o16: 'return-to-centre',
-  0o20: 'preset',
-  0o22: 'pack-acknowledge',
-  0o30: 'search',
-  0o50: 'write-check',
-  0o52: 'write-check-header',
-  0o60: 'write',
-  0o62: 'write-header',
-  0o70: 'read',
-  0o72: 'read-header',
+/** What RPCS1 has in FUNC for each. */
+export const FUNCTION_CODES = {
+  'no-op': 0o00,
+  unload: 0o02,
+  seek: 0o04,
+  recalibrate: 0o06,
+  'drive-clear': 0o10,
+  release: 0o12,
+  offset: 0o14,
+  'return-to-centre': 0o16,
+  preset: 0o20,
+  'pack-acknowledge': 0o22,
+  search: 0o30,
+  'write-check': 0o50,
+  'write-check-header': 0o52,
+  write: 0o60,
+  'write-header': 0o62,
+  read: 0o70,
+  'read-header': 0o72,
 } as const;
 
-export type RpFunction = (typeof FUNCTION_CODES)[keyof typeof FUNCTION_CODES] | 'illegal';
-export const RP_FUNCTIONS: readonly RpFunction[] = [...Object.values(FUNCTION_CODES), 'illegal'];
+type LegalFunction = keyof typeof FUNCTION_CODES;
+export type RpFunction = LegalFunction | 'illegal';
+
+const LEGAL_FUNCTIONS = Object.keys(FUNCTION_CODES) as LegalFunction[];
+export const RP_FUNCTIONS: readonly RpFunction[] = [...LEGAL_FUNCTIONS, 'illegal'];
 
 export const functionIn = (cs1: number): RpFunction =>
-  FUNCTION_CODES[(cs1 & Cs1.FUNC) as keyof typeof FUNCTION_CODES] ?? 'illegal';
+  LEGAL_FUNCTIONS.find((name) => FUNCTION_CODES[name] === (cs1 & Cs1.FUNC)) ?? 'illegal';
 
 /** The controller knows no more of a function than this: from code 50 up, it moves data. */
 export const movesData = (cs1: number): boolean => (cs1 & Cs1.FUNC) >= 0o50;

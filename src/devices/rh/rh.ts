@@ -60,7 +60,12 @@ export class Rh extends DiskController<Command['name']> implements Massbus {
 
   constructor(bus: Unibus) {
     super(bus, 'rp', RH_DRIVES, RP_DRIVE_TYPES);
-    this.line = bus.interrupts.connect({ name: 'rp', level: RH_LEVEL, vector: RH_VECTOR, granted: () => this.granted() });
+    this.line = bus.interrupts.connect({
+      name: 'rp',
+      level: RH_LEVEL,
+      vector: RH_VECTOR,
+      granted: () => this.granted(),
+    });
     this.missedTimer = bus.clock.timer('rp.missed', () => this.missTransfer());
   }
 

@@ -2,7 +2,7 @@
 // controller's word count runs out. It works on the live registers of both, so they show its progress.
 //
 // An image holds no headers. Each is made up from its sector's address, and one that is written is not kept.
-import { FLAG, NUMBER, type State } from '../../common/state.ts';
+import { FLAG, NUMBER, oneOf, type State } from '../../common/state.ts';
 import type { Unibus } from '../../unibus/unibus.ts';
 import type { SectorFault } from '../disk/drive.ts';
 import { type DataFlow, DiskTransfer } from '../disk/transfer.ts';
@@ -55,6 +55,7 @@ export class RhTransfer extends DiskTransfer<RpFunction> {
 
   override declareState(state: State, command: Command | undefined): void {
     super.declareState(state, command);
+    this.dma.width = state.field('width', oneOf([18, 22]), this.dma.width);
     this.errorsDue = state.field('errorsDue', NUMBER, this.errorsDue);
     this.mismatched = state.field('mismatched', FLAG, this.mismatched);
     this.secondUnibus = state.field('secondUnibus', FLAG, this.secondUnibus);
@@ -104,7 +105,8 @@ export class RhTransfer extends DiskTransfer<RpFunction> {
     const logic = this.logic[command.drive];
     const { registers, drive } = logic;
     if (!this.leaveSector(command)) return;
-    if (this.errorsDue || this.mismatched || registers.inError || this.path.wordCount === 0) logic.finish(this.errorsDue);
+    if (this.errorsDue || this.mismatched || registers.inError || this.path.wordCount === 0)
+      logic.finish(this.errorsDue);
     else if (registers.cylinder >= drive.type.cylinders) logic.finish(Er1.AOE);
     else if (registers.cylinder !== drive.cylinder) this.seek(command);
     else this.awaitSector(command, registers.sector);
