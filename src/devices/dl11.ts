@@ -1,16 +1,20 @@
-// A DL11 serial line, such as the console's, and the queue of keys in front of it.
+// The console's DL11, and the queue of keys in front of it. Further lines are in serial/.
 import { COUNT, FLAG, NUMBER, type State } from '../common/state.ts';
 import { SECOND, type Timer } from '../unibus/clock.ts';
-import type { InterruptLine } from '../unibus/interrupts.ts';
 import { type IoRegister, LOW_BYTE, type RegisterField } from '../unibus/registers.ts';
 import type { Unibus } from '../unibus/unibus.ts';
 import type { DeviceType, Peripheral } from './device-type.ts';
+import { Channel, DONE, ENABLE } from './serial/channel.ts';
 
 /** The console's. Another line has the same four registers and two vectors elsewhere. */
 export const DlAddress = { RCSR: 0o777560, RBUF: 0o777562, XCSR: 0o777564, XBUF: 0o777566 } as const;
 export const DlVector = { receiver: 0o60, transmitter: 0o64 } as const;
 export const DL11_LEVEL = 4;
-export const DlStatus = { done: 0o200, enable: 0o100, maintenance: 0o4 } as const;
+export const DlStatus: Readonly<Record<'done' | 'enable' | 'maintenance', number>> = {
+  done: DONE,
+  enable: ENABLE,
+  maintenance: 0o4,
+};
 
 /** Ten bits at 9600 baud. */
 export const CHARACTER_TIME: number = Math.round((10 * SECOND) / 9600);
@@ -34,43 +38,6 @@ export const CONSOLE: DeviceType<Dl11> = {
   ],
   make: (bus) => new Dl11(bus, 'tt', DlAddress.RCSR, DlVector.receiver),
 };
-
-/** The done and interrupt-enable bits of one direction. It interrupts when both become true. */
-class Channel {
-  done = false;
-  private enabled = false;
-  private readonly line: InterruptLine;
-
-  constructor(
-    private readonly bus: Unibus,
-    name: string,
-    vector: number,
-  ) {
-    this.line = bus.interrupts.connect({ name, level: DL11_LEVEL, vector });
-  }
-
-  get status(): number {
-    return (this.done ? DlStatus.done : 0) | (this.enabled ? DlStatus.enable : 0);
-  }
-
-  set(done: boolean, enabled: boolean = this.enabled): void {
-    const before = this.done && this.enabled;
-    this.done = done;
-    this.enabled = enabled;
-    if (!(done && enabled)) this.bus.interrupts.withdraw(this.line);
-    else if (!before) this.bus.interrupts.request(this.line);
-  }
-
-  writeStatus(value: number, lanes: number): void {
-    if (lanes & LOW_BYTE) this.set(this.done, (value & DlStatus.enable) !== 0);
-  }
-
-  declareState(state: State): void {
-    state.version(1);
-    this.done = state.field('done', FLAG, this.done);
-    this.enabled = state.field('enabled', FLAG, this.enabled);
-  }
-}
 
 export class Dl11 implements Peripheral {
   readonly busy = false;
@@ -138,8 +105,8 @@ export class Dl11 implements Peripheral {
     private readonly address: number,
     vector: number,
   ) {
-    this.receiver = new Channel(bus, `${name}i`, vector);
-    this.transmitter = new Channel(bus, `${name}o`, vector + 4);
+    this.receiver = new Channel(bus, { name: `${name}i`, level: DL11_LEVEL, vector });
+    this.transmitter = new Channel(bus, { name: `${name}o`, level: DL11_LEVEL, vector: vector + 4 });
     this.keyTimer = bus.clock.timer(`${name}i.key`, () => this.receive(this.keys[this.nextKey], true));
     this.printTimer = bus.clock.timer(`${name}o.done`, () => {
       this.transmitter.set(true);

@@ -6,11 +6,13 @@ import type { DiskControllerType } from './disk/controller.ts';
 import { CONSOLE } from './dl11.ts';
 import { LINE_CLOCK } from './kw11.ts';
 import { PROGRAMMABLE_CLOCK } from './kw11p.ts';
+import { LP11, TAPE_PUNCH, TAPE_READER } from './paper/index.ts';
 import { RF11 } from './rf/index.ts';
 import { RH } from './rh/index.ts';
 import { RK11 } from './rk/index.ts';
 import { RL11 } from './rl/index.ts';
 import { RP11 } from './rp11/index.ts';
+import { DC11, DL11_LINES, DZ11 } from './serial/index.ts';
 import { TM11 } from './tm/index.ts';
 import { UDA50 } from './uda/index.ts';
 
@@ -26,6 +28,12 @@ export const DEVICE_TYPES: readonly DeviceType[] = [
   RF11,
   UDA50,
   TM11,
+  TAPE_READER,
+  TAPE_PUNCH,
+  LP11,
+  DC11,
+  DL11_LINES,
+  DZ11,
 ];
 
 /** Those of disks and of tapes. */
