@@ -44,7 +44,9 @@ function longAt(tape: TapeReader, offset: number): number {
   return longView.getUint32(0, true);
 }
 
-const spanOf = (length: number): number => (length === 0 ? LENGTH_BYTES : 2 * LENGTH_BYTES + length + (length & 1));
+/** How many bytes of the file a block of that length takes. */
+export const spanOf = (length: number): number =>
+  length === 0 ? LENGTH_BYTES : 2 * LENGTH_BYTES + length + (length & 1);
 
 function blockFrom(start: number, header: number): TapeBlock {
   const length = header & LENGTH_BITS;
@@ -82,13 +84,22 @@ export function blockBefore(tape: TapeReader, offset: number): TapeBlock | undef
   return undefined;
 }
 
-/** A record with that data as it lies in the file; with none, a tape mark. */
-export function framed(data: Uint8Array): Uint8Array {
-  const bytes = new Uint8Array(spanOf(data.length));
-  const lengths = new DataView(bytes.buffer);
-  for (const at of [0, bytes.length - LENGTH_BYTES]) lengths.setUint32(at, data.length, true);
+/** A record with that data as it lies in the file; with none, a tape mark. `erased` bytes of erased tape follow it. */
+export function framed(data: Uint8Array, erased = 0): Uint8Array {
+  const span = spanOf(data.length);
+  const bytes = new Uint8Array(span + erased).fill(0o377, span);
+  const longs = new DataView(bytes.buffer);
+  for (const at of [0, span - LENGTH_BYTES]) longs.setUint32(at, data.length, true);
+  for (let at = bytes.length - LENGTH_BYTES; at >= span; at -= LENGTH_BYTES) longs.setUint32(at, ERASED, true);
   if (data.length > 0) bytes.set(data, LENGTH_BYTES);
   return bytes;
+}
+
+/** Where the first block begins that writing from `offset` up to `end` leaves whole. Undefined if there is none. */
+export function survivorOf(tape: TapeReader, offset: number, end: number): number | undefined {
+  for (let block = blockAfter(tape, offset); !('at' in block); block = blockAfter(tape, block.end))
+    if (block.start === end || block.start >= end + LENGTH_BYTES) return block.start;
+  return undefined;
 }
 
 /** Reads an image a piece at a time, and keeps only the latest piece. */

@@ -1,7 +1,6 @@
 // The two characters that follow a record on nine-track tape. Each has the eight data bits, and parity in bit 8.
 
 const PARITY = 0o400;
-/** The channels in the order of the cyclic register, from its top: parity, then the data bits from the highest. */
 const CYCLIC_FEEDBACK = 0o074;
 const CYCLIC_INVERSION = 0o727;
 

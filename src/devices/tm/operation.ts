@@ -24,6 +24,9 @@ const HEAD_SPACING = 0.15 * FRAMES_IN_INCH;
 /** The controller gives up on blank tape after this long. */
 const TIME_OUT = 7 * SECOND;
 
+/** A read takes this from a tape mark twice: as its one character, and as its check character. */
+const TAPE_MARK = 0o23;
+
 const STAGES = ['idle', 'gap', 'block', 'blank', 'shutdown'] as const;
 
 const FAULT_ERRORS: Readonly<Record<SectorFault, number>> = {
@@ -41,8 +44,9 @@ export interface OperationOwner extends ByteCounters {
   errors: number;
   /** MTBRC, which counts up to zero. */
   count: number;
-  /** The whole of a record has been read. */
-  recordRead(data: Uint8Array): void;
+  readonly evenParity: boolean;
+  /** The whole of a record has been read, which was written with that parity. */
+  recordRead(data: Uint8Array, evenParity: boolean): void;
   /** The tape has been told to stop. */
   finish(): void;
 }
@@ -136,10 +140,11 @@ export class TapeOperation {
     }
     const block = command.name === 'read' ? drive.next : undefined;
     this.wait('block', drive.motion.runTo((block ?? drive.framesFor(0)).lastFrame));
-    if (block?.length && fault !== 'late') transfer.start(this.dataOf(drive, block, wanted), true, now);
+    if (block && fault !== 'late') transfer.start(this.dataOf(drive, block, wanted), true, now);
   }
 
   private dataOf({ medium }: Tu10, { data, length }: PlacedBlock, most: number): Uint8Array {
+    if (length === 0) return new Uint8Array(Math.min(2, most)).fill(TAPE_MARK);
     const bytes = new Uint8Array(Math.min(length, most));
     medium?.read(data, bytes);
     return bytes;
@@ -158,10 +163,10 @@ export class TapeOperation {
     const block = writes(name) ? undefined : name === 'space-reverse' ? drive.previous : drive.next;
     if (writes(name)) this.write(name, drive, moved);
     if (block) {
+      if (name === 'read' && block.length > 0) this.checkRecord(block, moved, drive.evenParityAhead);
       if (name === 'space-reverse') drive.passBackwards(block);
       else drive.passForwards(block);
       if (block.length === 0) owner.errors |= Mts.EOF;
-      if (name === 'read') this.checkRecord(block, moved);
     }
     if (name.startsWith('space')) {
       owner.count = (owner.count + 1) & 0o177777;
@@ -183,14 +188,14 @@ export class TapeOperation {
     const { owner } = this;
     if (drive.writeProtected) owner.errors |= Mts.ILC;
     else if (writesData(name) && data.length === 0) return;
-    else if (!drive.write(data)) owner.errors |= Mts.BTE;
+    else if (!drive.write(data, owner.evenParity)) owner.errors |= Mts.BTE;
     else if (name === 'write-mark') owner.errors |= Mts.EOF;
   }
 
-  private checkRecord({ length, bad }: PlacedBlock, moved: Uint8Array): void {
+  private checkRecord({ length, bad }: PlacedBlock, moved: Uint8Array, evenParity: boolean): void {
     const { owner } = this;
-    if (bad) owner.errors |= Mts.PAE;
-    if (moved.length === length) owner.recordRead(moved);
+    if (bad || evenParity !== owner.evenParity) owner.errors |= Mts.PAE;
+    if (moved.length === length) owner.recordRead(moved, evenParity);
     else if (owner.count === 0 && moved.length > 0) owner.errors |= Mts.RLE;
   }
 }

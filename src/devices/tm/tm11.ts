@@ -57,7 +57,7 @@ export class Tm11 extends Controller<TmFunction> implements OperationOwner {
   errors = 0;
   count = 0;
 
-  private mtc: number = Mtc.CUR | Mtc.DEN;
+  private mtc: number = Mtc.CUR;
   private mtcma = 0;
   private mtd = 0;
   private showsLongitudinal = false;
@@ -136,6 +136,10 @@ export class Tm11 extends Controller<TmFunction> implements OperationOwner {
     return ((this.mtc & Mtc.XBA) << XBA_SHIFT) | this.mtcma;
   }
 
+  get evenParity(): boolean {
+    return (this.mtc & Mtc.PEVN) !== 0;
+  }
+
   override commandOn(unit: Unit): Command | undefined {
     return this.rewinds[unit.number] ?? super.commandOn(unit);
   }
@@ -145,7 +149,7 @@ export class Tm11 extends Controller<TmFunction> implements OperationOwner {
     this.abandon();
     this.end(this.command, 0, true);
     this.command = undefined;
-    this.mtc = Mtc.CUR | Mtc.DEN;
+    this.mtc = Mtc.CUR;
     this.errors = this.count = this.mtcma = this.mtd = 0;
     this.showsLongitudinal = false;
     this.bus.interrupts.withdraw(this.line);
@@ -159,8 +163,8 @@ export class Tm11 extends Controller<TmFunction> implements OperationOwner {
     this.mtd = last;
   }
 
-  recordRead(data: Uint8Array): void {
-    this.mtd = checkCharacter(data, (this.mtc & Mtc.PEVN) !== 0, this.showsLongitudinal);
+  recordRead(data: Uint8Array, evenParity: boolean): void {
+    this.mtd = checkCharacter(data, evenParity, this.showsLongitudinal);
   }
 
   finish(): void {
@@ -234,7 +238,7 @@ export class Tm11 extends Controller<TmFunction> implements OperationOwner {
     if (!drive.ready || (writes(name) && drive.writeProtected)) {
       this.errors |= Mts.ILC;
       this.finish();
-    } else if (drive.state === 'rewinding') command.beginActivity('seek', this.bus.clock.now);
+    } else if (this.rewinds[drive.number]) command.beginActivity('seek', this.bus.clock.now);
     else if (name === 'rewind' || name === 'off-line') this.startRewind(command, drive);
     else if (name === 'space-reverse' && drive.atLoadPoint) this.finish();
     else {
@@ -267,9 +271,13 @@ export class Tm11 extends Controller<TmFunction> implements OperationOwner {
 
   private cameToRest(drive: Tu10): void {
     const rewind = this.rewinds[drive.number];
+    if (drive.state === 'rewinding') {
+      drive.rewound();
+      this.settle(drive);
+      return;
+    }
     drive.state = 'ready';
     if (!rewind) return;
-    drive.rewound();
     this.rewinds[drive.number] = undefined;
     this.end(rewind, 0);
     if (drive !== this.selected) return;

@@ -1,8 +1,16 @@
 // One TU10 tape drive: where the tape stands, both in its file and on the reel, and what is written on it.
 //
 // The file has no gaps, so each block is taken to lie one standard gap after the one before.
-import { COUNT, FLAG, oneOf, optional, type State } from '../../common/state.ts';
-import { blockAfter, blockBefore, framed, surveyOf, type TapeBlock } from '../../formats/tape-image.ts';
+import { COUNT, FLAG, listOf, oneOf, optional, type State } from '../../common/state.ts';
+import {
+  blockAfter,
+  blockBefore,
+  framed,
+  spanOf,
+  surveyOf,
+  survivorOf,
+  type TapeBlock,
+} from '../../formats/tape-image.ts';
 import type { Medium } from '../../media/medium.ts';
 import { TapeUnit, type TapeView } from '../tape-unit.ts';
 import { FRAMES_IN_FOOT, FRAMES_IN_INCH, TapeMotion } from './motion.ts';
@@ -44,8 +52,10 @@ export class Tu10 extends TapeUnit {
   private frame = 0;
   /** Where the user has put the end-of-tape marker; 0 for nowhere. */
   private capacity: number | undefined = undefined;
-  /** The length of the file as it was loaded, or as it has been cut since. A long tape is taken to be on a reel that holds it. */
+  /** The length of the file as it was loaded. A long tape is taken to be on a reel that holds it. */
   private loadedBytes = 0;
+  /** The blocks that have been written with even parity, which the file cannot tell. */
+  private evenParity = new Set<number>();
 
   override get ready(): boolean {
     return super.ready && this.online;
@@ -76,6 +86,7 @@ export class Tu10 extends TapeUnit {
     super.load(medium);
     this.online = medium !== undefined;
     this.loadedBytes = medium?.length ?? 0;
+    this.evenParity.clear();
     this.state = 'ready';
     this.motion.load();
     this.rewound();
@@ -118,15 +129,25 @@ export class Tu10 extends TapeUnit {
     this.frame = Math.max(0, firstFrame - gapBefore(length, this.index));
   }
 
-  /** Writes a record, or with no data a tape mark. Whatever lay beyond is lost, as on a real tape. False if there is no room. */
-  write(data: Uint8Array): boolean {
-    const { medium, offset } = this;
-    const bytes = framed(data);
-    if (!medium || offset > medium.length || offset + bytes.length > medium.base.size) return false;
-    medium.truncate(offset);
-    medium.write(offset, bytes);
-    this.loadedBytes = Math.min(this.loadedBytes, offset);
-    this.passForwards({ end: medium.length, length: data.length, ...this.framesFor(data.length) });
+  /** Whether the block ahead was written with even parity. */
+  get evenParityAhead(): boolean {
+    return this.evenParity.has(this.index);
+  }
+
+  /**
+   * Writes a record, or with no data a tape mark. False if there is no room. As on a real tape, the old blocks that it
+   * touches are erased, and those beyond can still be read.
+   */
+  write(data: Uint8Array, evenParity: boolean): boolean {
+    const { medium, offset, index } = this;
+    const end = offset + spanOf(data.length);
+    if (!medium || offset > medium.length || end > medium.base.size) return false;
+    const survivor = survivorOf(medium, offset, end);
+    if (survivor === undefined) medium.truncate(offset);
+    medium.write(offset, framed(data, (survivor ?? end) - end));
+    if (evenParity) this.evenParity.add(index);
+    else this.evenParity.delete(index);
+    this.passForwards({ end, length: data.length, ...this.framesFor(data.length) });
     return true;
   }
 
@@ -155,6 +176,7 @@ export class Tu10 extends TapeUnit {
     this.frame = state.field('frame', COUNT, this.frame);
     this.capacity = state.field('capacity', optional(COUNT), this.capacity);
     this.loadedBytes = state.field('loadedBytes', COUNT, this.loadedBytes);
+    this.evenParity = new Set(state.field('evenParity', listOf(COUNT), [...this.evenParity]));
     state.part('motion', this.motion);
   }
 
