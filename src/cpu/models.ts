@@ -53,6 +53,8 @@ export interface Model {
   /** DIV negates a negative dividend in its registers, and leaves it so if it finds an overflow before dividing. */
   readonly dividesInPlace: boolean;
   readonly traceBeforeInterrupts: boolean;
+  /** A vector that sets the T bit gives a trace trap before its handler's first instruction. */
+  readonly tracesVector: boolean;
   /** Requests are sampled before each bus cycle, so an interrupt that a write brings about waits one more instruction. */
   readonly earlyRequestSampling: boolean;
   /** The FP11 that `set cpu fpp` fits. */
@@ -83,6 +85,7 @@ const PDP_11_40: Model = {
   lateRegisterSource: true,
   dividesInPlace: false,
   traceBeforeInterrupts: true,
+  tracesVector: false,
   earlyRequestSampling: true,
   floatUnit: 'fp11b',
 };
@@ -111,6 +114,7 @@ const PDP_11_45: Model = {
   lateRegisterSource: false,
   dividesInPlace: true,
   traceBeforeInterrupts: false,
+  tracesVector: false,
   earlyRequestSampling: false,
   floatUnit: 'fp11b',
 };
@@ -121,6 +125,7 @@ const PDP_11_70: Model = {
   timing: TIMING_11_70,
   largestMemory: LARGEST_MEMORY,
   systemRegisters: true,
+  tracesVector: true,
   floatUnit: 'fp11c',
   mmr0Bits: 0o171777,
   parBits: 0o177777,

@@ -104,6 +104,7 @@ function trapSequence(
     cpu.saveOnStack((top - 2) & 0o177777, psw, limitStack);
     r[SP] = top - 4;
     cpu.saveOnStack(r[SP], pc, limitStack);
+    if (cpu.model.tracesVector && cpu.tracing) [cpu.traceDue, cpu.traceDeferred] = [true, false];
     return undefined;
   } catch (abort) {
     if (!(abort instanceof Abort)) throw abort;

@@ -2,6 +2,7 @@
 import { type RunFailure, TimedOut } from '../common/errors.ts';
 import { printable } from '../common/text.ts';
 import type { RunEnd } from '../cpu/interpreter.ts';
+import type { Advice } from '../guests/advice.ts';
 import type { Machine } from '../machine/machine.ts';
 import { type Pace, runPaced } from '../machine/pacing.ts';
 import { SECOND } from '../unibus/clock.ts';
@@ -20,6 +21,7 @@ interface Parts {
   readonly history: History;
   readonly media: MediaControl;
   readonly breakpoints: Breakpoints;
+  readonly advice: Advice;
   readonly host: SessionHost;
 }
 
@@ -55,9 +57,11 @@ export class Runner {
   running = false;
   /** Runs the machine for a while. A profiler wraps it, to look at the machine in between. */
   advance = (deadline: number, steps: number): RunEnd => {
-    const { history, kernel, media } = this.parts;
+    const { history, kernel, media, advice } = this.parts;
     try {
-      return history.advance(deadline, steps);
+      const end = history.advance(deadline, steps);
+      advice.look(end === 'stalled');
+      return end;
     } catch (error) {
       // If the hosted kernel stops, what it had not written still goes to the packs.
       if (kernel.core?.processor.failure && !history.inPast) media.sync();

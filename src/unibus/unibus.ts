@@ -25,6 +25,8 @@ export class Unibus {
   readonly map: UnibusMap = new UnibusMap();
   /** The widest address that a controller can give memory on this model. */
   addressWidth: AddressWidth = 18;
+  /** Hears of each read or write in the I/O page that nothing answers. */
+  onTimeOut: ((address: number) => void) | undefined = undefined;
   private readonly ioPage = new Array<IoRegister | undefined>(IO_WORDS).fill(undefined);
   private readonly devices = new Set<Device>();
 
@@ -88,7 +90,9 @@ export class Unibus {
   /** The word at `address`, or TIMEOUT. The bus has no byte reads: a master picks its half. */
   read(address: number): number {
     const word = this.peek(address);
-    if (address >= IO_PAGE) this.registerAt(address)?.afterRead?.();
+    if (address < IO_PAGE) return word;
+    if (word === TIMEOUT) this.onTimeOut?.(address & ~1);
+    this.registerAt(address)?.afterRead?.();
     return word;
   }
 
@@ -96,6 +100,7 @@ export class Unibus {
   write(address: number, word: number, lanes = WHOLE_WORD): boolean {
     if (address >= IO_PAGE) {
       const register = this.registerAt(address);
+      if (!register) this.onTimeOut?.(address & ~1);
       if (register?.steersDma) this.memory.stopDeferring();
       register?.write?.(word, lanes);
       return register !== undefined && !register.refusesWrites;

@@ -75,6 +75,8 @@ export class Rk11 extends DiskController<RkFunction> implements TransferRegister
   private readonly transfer: RkTransfer;
   /** RKDS's ID field. */
   private polledDrive = 0;
+  /** A program has read RKCS with SCP set, so it knows of that drive's seek whether or not the interrupt has come. */
+  private pollSeen = false;
   /** Interrupts still to be taken: one for the end of a function, and one for each drive whose seek has finished. */
   private doneDue = false;
   private seeksDue = 0;
@@ -92,6 +94,9 @@ export class Rk11 extends DiskController<RkFunction> implements TransferRegister
       address: RkAddress.RKCS,
       steady: true,
       peek: () => this.rkcs | (this.rker ? Rkcs.ERR : 0) | (this.rker & ~SOFT_ERRORS ? Rkcs.HE : 0),
+      afterRead: () => {
+        this.pollSeen = (this.rkcs & Rkcs.SCP) !== 0;
+      },
       write: (value: number, lanes: number) => this.writeControl(value, lanes),
     },
     this.counter('rkwc', RkAddress.RKWC, () => true),
@@ -141,11 +146,13 @@ export class Rk11 extends DiskController<RkFunction> implements TransferRegister
     this.rkcs = Rkcs.RDY;
     this.rker = this.rkwc = this.rkba = this.rkda = this.rkdb = 0;
     this.polledDrive = this.seeksWatched = 0;
+    this.pollSeen = false;
     this.updateInterrupt();
   }
 
   declareState(state: State): void {
-    state.version(1);
+    const version = state.version(2);
+    this.pollSeen = version >= 2 && state.field('pollSeen', FLAG, this.pollSeen);
     this.rker = state.field('rker', NUMBER, this.rker);
     this.rkcs = state.field('rkcs', NUMBER, this.rkcs);
     this.rkwc = state.field('rkwc', NUMBER, this.rkwc);
@@ -205,6 +212,8 @@ export class Rk11 extends DiskController<RkFunction> implements TransferRegister
       this.end(command, 0);
       return;
     }
+    if (this.pollSeen) this.seeksDue &= ~(1 << this.polledDrive);
+    this.pollSeen = false;
     this.command = command;
     this.rkcs &= ~(Rkcs.RDY | Rkcs.SCP);
     this.rker &= ~SOFT_ERRORS;
@@ -305,6 +314,7 @@ export class Rk11 extends DiskController<RkFunction> implements TransferRegister
 
   private showFinishedSeek(): void {
     this.rkcs |= Rkcs.SCP;
+    this.pollSeen = false;
     this.polledDrive = 31 - Math.clz32(this.seeksDue & -this.seeksDue);
   }
 }
