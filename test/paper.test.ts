@@ -9,6 +9,8 @@ import { assemble } from '../src/isa/assemble.ts';
 import { Medium } from '../src/media/medium.ts';
 import { MILLISECOND } from '../src/unibus/clock.ts';
 import { ofType, Rig } from './support/rig.ts';
+import { wholeState } from './support/state.ts';
+import { opened } from './time/support.ts';
 
 const paper = (image = new Uint8Array(), end = image.length) =>
   new Medium({ base: { name: 'paper', size: LONGEST.paper, readOnly: false, image }, end });
@@ -103,6 +105,22 @@ describe('the PC11', () => {
     rig.wait(10);
     expect(rig.get('PRS')).toBe(ERROR);
   });
+});
+
+test('a snapshot while a tape is being copied and printed goes on alike', async () => {
+  const rig = rigWith('ptr', paper(bytesOfText('one\ntwo\nthree\n')));
+  rig.machine.attach('ptp', paper());
+  rig.machine.attach('lpt', paper());
+  rig.load(`1$: inc @#177550 | 2$: bit #100200, @#177550 | beq 2$ | bmi 4$ | mov @#177552, r0
+    mov r0, @#177556 | mov r0, @#177516 | 3$: tstb @#177554 | bpl 3$ | tstb @#177514 | bpl 3$ | br 1$
+    4$: halt`);
+  await rig.do('step 50000', 'save s');
+  const copy = await opened(rig, 'restore s');
+  expect(copy.get('LPS')).toBe(0);
+  for (const each of [rig, copy]) await each.do('continue');
+  for (const unit of ['ptp', 'lpt'])
+    expect(textOfBytes(copy.machine.mediumIn(unit).toBytes())).toBe('one\ntwo\nthree\n');
+  expect(wholeState(copy)).toEqual(wholeState(rig));
 });
 
 describe('boot ptr', () => {
