@@ -47,6 +47,7 @@ start:  mov     #BYTES+100, sp
         mov     #BYTES, @#PACKET+COUNT
         mov     #READ, r2
         jsr     pc, do
+        clr     (r1)            ; the port must forget these rings
         clr     pc
 
 ; Sends the packet with the opcode in R2, and waits for its end message.
