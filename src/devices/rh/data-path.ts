@@ -1,11 +1,14 @@
 // The half of an RH11 or RH70 that faces memory: word count, bus address, the silo, and the errors in RPCS2.
 import { below, type State } from '../../common/state.ts';
-import { merge } from '../../unibus/registers.ts';
+import { type IoRegister, merge } from '../../unibus/registers.ts';
 import { BAE_BITS, CS2_ERRORS, Cs2, Cs3 } from './registers.ts';
 
 const WORD = below(0o200000);
-export const EXTENSION_SHIFT = 16;
+const EXTENSION_SHIFT = 16;
 const SILO_WORDS = { rh11: 66, rh70: 8 } as const;
+
+/** What reading and writing a register do. */
+export type Access = Omit<IoRegister, 'name' | 'address'>;
 
 export class DataPath {
   /** Counts up to zero. */
@@ -18,6 +21,32 @@ export class DataPath {
   cs3 = 0;
   /** The words that a program can read from RPDB. A transfer's own words pass through too quickly to be seen. */
   private readonly silo: number[] = [];
+
+  readonly registers: Readonly<Record<'RPWC' | 'RPBA' | 'RPBAE' | 'RPDB', Access>> = {
+    RPWC: {
+      peek: () => this.wordCount,
+      write: (value, lanes) => {
+        this.wordCount = merge(this.wordCount, value, lanes);
+      },
+    },
+    RPBA: {
+      peek: () => this.address & 0o177777,
+      write: (value, lanes) => {
+        this.address = merge(this.address, value, lanes & ~1);
+      },
+    },
+    RPBAE: { peek: () => this.extension, write: (value, lanes) => this.setExtension(value, lanes) },
+    RPDB: {
+      peek: () => this.silo[0] ?? 0,
+      afterRead: () => {
+        if (this.silo.shift() === undefined) this.cs2 |= Cs2.DLT;
+      },
+      write: (value, lanes) => {
+        if (this.siloIsFull) this.cs2 |= Cs2.DLT;
+        else this.silo.push(value & lanes);
+      },
+    },
+  };
 
   /** `isRh70` says which kind the controller is at present. */
   constructor(readonly isRh70: () => boolean) {}
@@ -34,10 +63,6 @@ export class DataPath {
     return this.address >> EXTENSION_SHIFT;
   }
 
-  get oldestWord(): number {
-    return this.silo[0] ?? 0;
-  }
-
   setExtension(value: number, mask: number): void {
     this.address = merge(this.address, value << EXTENSION_SHIFT, (mask & BAE_BITS) << EXTENSION_SHIFT);
   }
@@ -46,15 +71,6 @@ export class DataPath {
   advance(address: number, words: number): void {
     this.wordCount = (this.wordCount + words) & 0o177777;
     if (!(this.cs2 & Cs2.BAI)) this.address = (address + 2 * words) % 2 ** (this.isRh70() ? 22 : 18);
-  }
-
-  push(word: number): void {
-    if (this.siloIsFull) this.cs2 |= Cs2.DLT;
-    else this.silo.push(word);
-  }
-
-  shift(): void {
-    if (this.silo.shift() === undefined) this.cs2 |= Cs2.DLT;
   }
 
   /** Memory at the bus address does not hold this word from the disk. */

@@ -15,7 +15,7 @@ import type { Unibus } from '../../unibus/unibus.ts';
 import { DiskController } from '../disk/controller.ts';
 import { followingDma } from '../disk/transfer.ts';
 import type { Unit } from '../unit.ts';
-import { DataPath } from './data-path.ts';
+import { type Access, DataPath } from './data-path.ts';
 import { COMMAND, type Command, DriveLogic, type Massbus } from './drive-logic.ts';
 import { RP_DRIVE_TYPES } from './drives.ts';
 import {
@@ -40,8 +40,6 @@ export const ADAPTERS = ['auto', 'rh11'] as const;
 const MISSED_TRANSFER_TIME = 650 * MICROSECOND;
 /** Of the address bits in RPCS1. */
 const BAE_SHIFT = 8;
-
-type Access = Omit<IoRegister, 'name' | 'address'>;
 
 export class Rh extends DiskController<Command['name']> implements Massbus {
   readonly line: InterruptLine;
@@ -71,8 +69,8 @@ export class Rh extends DiskController<Command['name']> implements Massbus {
 
   get registers(): readonly IoRegister[] {
     const { path } = this;
-    const following = (name: RpRegister, access: Access): IoRegister =>
-      followingDma(this.register(name, access), () => this.transfer);
+    const following = (name: keyof typeof path.registers): IoRegister =>
+      followingDma(this.register(name, path.registers[name]), () => this.transfer);
     const rh11 = [
       this.register('RPCS1', {
         steady: true,
@@ -80,18 +78,8 @@ export class Rh extends DiskController<Command['name']> implements Massbus {
         peek: () => this.controlAndStatus(),
         write: (value, lanes) => this.writeControl(value, lanes),
       }),
-      following('RPWC', {
-        peek: () => path.wordCount,
-        write: (value, lanes) => {
-          path.wordCount = merge(path.wordCount, value, lanes);
-        },
-      }),
-      following('RPBA', {
-        peek: () => path.address & 0o177777,
-        write: (value, lanes) => {
-          path.address = merge(path.address, value, lanes & ~1);
-        },
-      }),
+      following('RPWC'),
+      following('RPBA'),
       this.register('RPCS2', {
         steady: true,
         peek: () => path.status | (this.selected.exists ? 0 : Cs2.NED),
@@ -104,17 +92,13 @@ export class Rh extends DiskController<Command['name']> implements Massbus {
           for (const logic of this.logic) if (value & lanes & (1 << logic.drive.number)) logic.clearAttention();
         },
       }),
-      this.register('RPDB', {
-        peek: () => path.oldestWord,
-        afterRead: () => path.shift(),
-        write: (value, lanes) => path.push(value & lanes),
-      }),
+      this.register('RPDB', path.registers.RPDB),
       ...DRIVE_REGISTERS.map((name) => this.driveRegister(name)),
     ];
     if (!this.isRh70) return rh11;
     return [
       ...rh11,
-      following('RPBAE', { peek: () => path.extension, write: (value, lanes) => path.setExtension(value, lanes) }),
+      following('RPBAE'),
       this.register('RPCS3', {
         peek: () => path.cs3 | (this.cs1 & Cs1.IE),
         write: (value, lanes) => {
