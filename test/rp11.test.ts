@@ -155,6 +155,8 @@ describe('the RP11', () => {
   test('a snapshot in mid-write goes on alike', async () => {
     const rp = new Controller(RP02);
     await rp.do('detach rr1');
+    rp.machine.attach('rr0', mediumOf(undefined, { size: capacity(RP02) }));
+    rp.poke(BUFFER + 600, 1, 2, 3);
     rp.start('write', { RPCA: 3, RPDA: place(19, 8), words: 2000 });
     while (rp.get('RPBA') < BUFFER + 700) rp.wait(0.1);
     await rp.do('save s');
