@@ -3,7 +3,6 @@ import { Command, CommanderError, Option } from 'commander';
 import { description, version } from '../../package.json';
 import { MODEL_NAMES } from '../cpu/models.ts';
 import { SETTINGS } from '../kernel/settings.ts';
-import { DEFAULT_MODEL } from '../machine/machine.ts';
 import { KERNELS } from '../session/kernel-control.ts';
 import { assembleFile, OUTPUT_FORMATS } from './asm.ts';
 import { favourMainThread } from './background.ts';
@@ -57,11 +56,13 @@ const boot = machineCommand('boot')
   .description('boot in this terminal; Ctrl-E opens the monitor')
   .argument(
     '[image...]',
-    'packs, each for the next drive that suits it or as DRIVE=FILE; or a system from get (default: the starter pack)',
+    'disks and tapes, each for the next drive that suits it or as DRIVE=FILE; or a system from get (default: the starter pack)',
   )
-  .addOption(new Option('--model <name>', 'the processor').choices(MODEL_NAMES).default(DEFAULT_MODEL))
+  .addOption(
+    new Option('--model <name>', 'the processor (default: 11/45, or 11/70 for a later system)').choices(MODEL_NAMES),
+  )
   .option('--record <file>', 'record the run, for replay')
-  .option('--memory <size>', 'such as 64k or 2m (default: 256k)')
+  .option('--memory <size>', 'such as 64k or 2m (default: 256k, or 2m for a later system)')
   .addOption(
     new Option('--keys <keys>', 'raw leaves Backspace, Ctrl-C, # and @ as in 1975')
       .choices(['modern', 'raw'])

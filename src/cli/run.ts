@@ -3,9 +3,11 @@
 import { blaming, InputError } from '../common/errors.ts';
 import type { ModelName } from '../cpu/models.ts';
 import { freeUnitFor } from '../devices/images.ts';
+import { mediumKindOf } from '../devices/registry.ts';
 import { checkNotText } from '../formats/intake.ts';
 import { bootHint } from '../guests/boot.ts';
 import { type CatalogueSystem, systemNamed, UNIX_HINT } from '../guests/catalogue.ts';
+import { needsOldBootstrap, type Suited, suitedMachine } from '../guests/suited.ts';
 import { SETTINGS, type SettingName } from '../kernel/settings.ts';
 import { STARTER_NAME, starterPack } from '../kernel/starter-pack.ts';
 import { unitNamed } from '../monitor/command-line.ts';
@@ -22,7 +24,7 @@ import { Terminal, type TerminalOptions } from './terminal.ts';
 
 export interface BootOptions extends TerminalOptions, Partial<Record<SettingName, string>> {
   readonly kernel?: KernelChoice;
-  readonly model: ModelName;
+  readonly model?: ModelName;
   readonly memory?: string;
   readonly record?: string;
   readonly keys: 'modern' | 'raw';
@@ -40,14 +42,14 @@ function systemFor(name: string | undefined): CatalogueSystem | undefined {
 
 /** The drive for each image: the one in front of its name, as in `rl0=FILE`, or else the next that suits it. */
 function placeImages(names: readonly string[]): [unit: string, path: string][] {
-  const given = names.map((name) => (fileIdentity(name) ? undefined : /^([a-z]+\d+)=(.*)$/is.exec(name)?.slice(1)));
+  const given = names.map((name) => (fileIdentity(name) ? undefined : /^([a-z]{2,3}\d*)=(.*)$/is.exec(name)?.slice(1)));
   const taken = given.flatMap((each) => (each ? unitNamed(each[0].toLowerCase()) : []));
   const twice = taken.find((unit, index) => taken.indexOf(unit) !== index);
   if (twice) throw new InputError(`${twice} is named twice, and a drive takes one pack`);
   return names.map((name, index) => {
     const [unit, path] = given[index] ?? [];
     if (path === '') throw new InputError(`${name}: the file name is missing`);
-    if (unit && path) return [unit.toLowerCase(), path];
+    if (unit && path) return [unitNamed(unit.toLowerCase()), path];
     let found = '';
     // An archive is shown again as its working copy, and gets the same drive.
     findImage(
@@ -57,15 +59,21 @@ function placeImages(names: readonly string[]): [unit: string, path: string][] {
       (image) => {
         found ||= freeUnitFor(image, taken);
       },
+      'disk or tape',
     );
     taken.push(found);
     return [found, name];
   });
 }
 
-function configure(session: Session, options: BootOptions): void {
+/** `suited` is for what the options leave open. */
+function configure(session: Session, options: BootOptions, suited: Suited | undefined): void {
   const names = (Object.keys(SETTINGS) as SettingName[]).filter((name) => options[name] !== undefined);
-  const { model, memory, kernel = names.length > 0 ? 'hosted' : 'auto' } = options;
+  const {
+    model = suited?.model,
+    memory = options.model ? undefined : suited?.memory,
+    kernel = names.length > 0 ? 'hosted' : 'auto',
+  } = options;
   session.configure({ model });
   blaming('--memory', () => session.configure({ memory }));
   session.configure({ kernel, settings: Object.fromEntries(names.map((name) => [name, options[name]])) });
@@ -81,17 +89,19 @@ export function bootPacks(names: readonly string[], options: BootOptions): Promi
   const { session, monitor } = terminal;
   const { machine, media, console } = session;
   return terminal.use(async () => {
-    configure(session, options);
+    configure(session, options, undefined);
     const images = placeImages(system ? [...workingPaths(system), ...names.slice(1)] : names);
     const [[unit] = [session.bootUnit]] = images;
     for (const [each, path] of images) media.attach(each, (drive) => terminal.openPack(path, drive));
     if (images.length === 0) media.attach(unit, (drive) => mediumFor(drive, STARTER_NAME, starterPack()));
     const pack = machine.mediumToBoot(unit);
-    blaming(pack.name, () => checkNotText(pack));
+    const kind = mediumKindOf(unit);
+    if (kind === 'disk') blaming(pack.name, () => checkNotText(pack));
+    configure(session, options, suitedMachine(unit, pack));
     if (options.record !== undefined) session.recorder.record(options.record);
     terminal.rescue?.watchPacks();
     try {
-      session.boot(unit);
+      session.boot(unit, undefined, { oldBootstrap: kind === 'tape' && needsOldBootstrap(pack) });
     } catch (error) {
       session.recorder.cancel();
       throw error;
@@ -99,7 +109,7 @@ export function bootPacks(names: readonly string[], options: BootOptions): Promi
     for (const offer of system ? repairOffers(system) : []) terminal.notice(offer);
     if (system) session.logInTo(system);
     if (process.stdin.isTTY)
-      console.say(`PDP-${options.model}, booting ${unit}. Ctrl-E opens the monitor, where "quit" leaves.`);
+      console.say(`PDP-${machine.cpu.model.name}, booting ${unit}. Ctrl-E opens the monitor, where "quit" leaves.`);
     const { bootDrive } = session.kernel;
     const hint = system ? UNIX_HINT : process.stdin.isTTY && bootDrive && bootHint(bootDrive);
     if (hint) console.say(hint);

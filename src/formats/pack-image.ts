@@ -15,8 +15,17 @@ const DISKS_BY_SIZE: Readonly<Record<number, string>> = {
   10485760: 'RL02',
   13888512: 'RK06',
   27540480: 'RK07',
+  20787200: 'RP02',
+  41574400: 'RP03',
+  67420160: 'RM03',
   87960576: 'RP04',
+  121452544: 'RA80',
   174423040: 'RP06',
+  204890112: 'RA60',
+  256196608: 'RM05',
+  456228864: 'RA81',
+  516096000: 'RP07',
+  622932480: 'RA82',
 };
 
 /** Such as "an RL02 pack". Undefined if no common disk has just this size. */

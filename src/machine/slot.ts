@@ -63,6 +63,10 @@ export class Slot {
     return this.lines[0]?.[0].vector ?? 0;
   }
 
+  get interruptPending(): boolean {
+    return this.lines.some(([line]) => line.requested);
+  }
+
   /** Whether it has a register at that address, or would have if it were enabled. */
   answersAt(address: number): boolean {
     return this.addresses.includes(address);

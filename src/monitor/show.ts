@@ -4,60 +4,16 @@ import { InputError } from '../common/errors.ts';
 import { octal } from '../common/words.ts';
 import { PC } from '../cpu/status.ts';
 import type { DeviceType } from '../devices/device-type.ts';
-import { titleOf } from '../devices/disk/drive-type.ts';
-import { DEVICE_TYPES, deviceTypeNamed, diskTypeNamed } from '../devices/registry.ts';
-import { controllerView, type DriveView, registerWords } from '../inspect/devices.ts';
+import { DEVICE_TYPES, deviceTypeNamed } from '../devices/registry.ts';
 import { REGISTER_NAMES } from '../isa/instructions.ts';
-import { KILOBYTE, type Machine } from '../machine/machine.ts';
+import { KILOBYTE } from '../machine/machine.ts';
 import { instructionAt } from '../session/places.ts';
 import type { Session } from '../session/session.ts';
 import { SECOND } from '../unibus/clock.ts';
-import { decodeRegister } from '../unibus/registers.ts';
 import { asLiteral, type CommandLine, choose, decimalNumber } from './command-line.ts';
+import { showDevice, showDevices } from './show-device.ts';
 import { showBuffers, showKernel, showProcesses, showQueue } from './show-kernel.ts';
 import { missingDevice, SIMULATOR_VIEWS } from './simh-extras.ts';
-
-function describeDrive(
-  { unit, type, pack, cylinder, sector, seeking, locked, faults }: DriveView,
-  typed: boolean,
-): string {
-  const arm = seeking ? `arm moving to cylinder ${cylinder}` : `arm on cylinder ${cylinder}`;
-  const facts = [
-    pack,
-    ...(typed ? [titleOf(type)] : []),
-    arm,
-    `sector ${sector} under the heads`,
-    locked ? 'write-locked' : 'writable',
-  ];
-  return `${unit}: ${[...facts, ...faults.map((fault) => `fault: ${fault}`)].join(', ')}`;
-}
-
-/** `remarks` go after the titles of the registers that they are for. */
-function showRegisters(machine: Machine, type: DeviceType, remarks: Readonly<Record<string, string>> = {}): string[] {
-  const words = registerWords(machine, type);
-  return type.registers.flatMap((layout, index) => [
-    `${layout.name} ${octal(words[index])}  ${layout.title}${remarks[layout.name] ?? ''}`,
-    ...decodeRegister(layout, words[index]).map(
-      ({ bits, name, text, meaning }) => `  ${bits.padStart(5)}  ${name.padEnd(9)}  ${text.padEnd(13)}  ${meaning}`,
-    ),
-  ]);
-}
-
-function showDevice(machine: Machine, type: DeviceType): string[] {
-  const disk = diskTypeNamed(type.name);
-  const more = machine.device(type).describe?.() ?? [];
-  if (!disk) return [...showRegisters(machine, type), ...more];
-  const { block, activity, interruptPending, drives } = controllerView(machine, disk);
-  return [
-    ...showRegisters(machine, type, { [disk.diskAddress ?? '']: `: block ${block}` }),
-    `Controller: ${activity}${interruptPending ? '; interrupt pending' : ''}`,
-    ...orNone(
-      drives.map((drive) => describeDrive(drive, disk.driveTypes.length > 1)),
-      'No drive holds a pack.',
-    ),
-    ...more,
-  ];
-}
 
 function showHistory({ instructionHistory: history }: Session, word: string): string[] {
   const [name, most] = word.split('=');
@@ -107,6 +63,7 @@ const VIEWS: Readonly<Record<string, View>> = {
       expectations.all.map(({ text }) => asLiteral(text)),
       'No text is awaited.',
     ),
+  devices: ({ machine }) => showDevices(machine),
   ...viewsOf(DEVICE_TYPES.toSorted((a, b) => Number(!a.standard) - Number(!b.standard))),
 };
 

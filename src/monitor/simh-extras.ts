@@ -5,53 +5,40 @@ import { deviceTypeNamed } from '../devices/registry.ts';
 
 /** Without one of these, a system that attaches it has no files. */
 const DISKS: Readonly<Record<string, string>> = {
-  rl: 'RL01 and RL02 disks',
   hk: 'RK06 and RK07 disks',
-  rp: 'RP and RM disks',
-  rr: 'RP02 and RP03 disks',
-  rq: 'MSCP disks',
+  rp: 'second Massbus of disks',
+  rq: 'second MSCP controller',
   rx: 'RX01 floppies',
   ry: 'RX02 floppies',
-  rf: 'RF11 disk',
   rc: 'RC11 disk',
   rs: 'RS03 and RS04 disks',
 };
 
 const OTHERS: Readonly<Record<string, string>> = {
-  tm: 'TM11 magnetic tape',
   ts: 'TS11 magnetic tape',
   tu: 'Massbus tape',
   tq: 'TMSCP tape',
   tc: 'DECtape',
   ta: 'cassette tape',
   tdc: 'TU58 tape',
-  ptr: 'paper-tape reader',
-  ptp: 'paper-tape punch',
-  lpt: 'line printer',
   cr: 'card reader',
-  dci: 'DC11 terminal lines',
-  dco: 'DC11 terminal lines',
-  dli: 'further DL11 lines',
-  dlo: 'further DL11 lines',
-  dz: 'DZ11 terminal lines',
   vh: 'DH11 terminal lines',
   dh: 'DH11 terminal lines',
   xq: 'Ethernet',
   xu: 'Ethernet',
-  pclk: 'KW11-P clock',
   ke: 'KE11-A arithmetic unit',
   kg: 'KG11 checksum unit',
   vt: 'VT11 display',
-  rh: 'Massbus',
+  rh: 'Massbus adapter apart from its disks',
 };
 
 export interface MissingDevice {
-  /** "this machine has no line printer (lpt)" */
+  /** "this machine has no card reader (cr)" */
   readonly lack: string;
   readonly isDisk: boolean;
 }
 
-/** For SIMH's name of a device or of one of its units, such as `rl0` or `rqb1`. */
+/** For SIMH's name of a device or of one of its units, such as `hk0` or `rqb1`. */
 export function missingDevice(word: string): MissingDevice | undefined {
   const device = word.replace(/\d+$/, '');
   if (deviceTypeNamed(device)) return undefined;
@@ -80,4 +67,4 @@ export const SIMH_DEVICE_OPTIONS =
   /^(r[mdxzck]\d\d|r[ap]\d\d|rrd40|rauser|(no)?badblock|[78]b|(no)?(log|dataset|modem|hangup|evenparity|oddparity|parity)|disconnect|lines|speed|drives|unit|(no)?bypass|(no)?(crlf|lc|read|write)|uda50|rqdx3|klesi|rux50|kda50|krq50|kru50|type|time|[79]track|driver|iops|len)(=|$)/;
 
 /** What `show` would tell of SIMH itself. */
-export const SIMULATOR_VIEWS = /^(ver|conf|dev|iospace|cons|thro|mod)/;
+export const SIMULATOR_VIEWS = /^(ver|conf|iospace|cons|thro|mod)/;

@@ -134,7 +134,7 @@ export class Session {
     checkOptions({ kernel });
     const choice = KERNELS.find((each) => each === kernel) ?? this.kernel.suitedTo(unit);
     this.media.input({ type: 'boot', unit, old, kernel: choice, settings: this.kernel.settings });
-    this.advice.watching = choice === 'native';
+    this.advice.watching = choice === 'native' && mediumKindOf(unit) !== 'paper';
     this.console.discardPending();
   }
 
