@@ -314,13 +314,14 @@ describe('an RP drive', () => {
 });
 
 describe.each(['11/45', '11/70'])('on an %s, a long transfer that the program watches', (model) => {
+  const shortPack = () => mediumOf(numberedPack().base.image.subarray(0, 500_000), { size: capacity(RP04) });
   const PROGRAM = `mov #1, @#176734 | mov #11020, @#176706 | mov #${BUFFER.toString(8)}, @#176704 | mov #-6000, @#176702
     mov #73, @#176700 | 1$: add @#176702, r0 | add @#14000, r1 | tstb @#176700 | bpl 1$
     mov #31, @#176700 | 2$: tstb @#176712 | bpl 2$ | mov @#176720, r2`;
 
   test('is the same under both engines', () => {
     const [translated, interpreted] = ['translate', 'interpret'].map((engine) => {
-      const rp = new Massbus(model);
+      const rp = new Massbus(model, shortPack());
       rp.machine.interpreter.engine = engine;
       rp.run(PROGRAM);
       return [wholeState(rp), rp.events];
@@ -329,7 +330,7 @@ describe.each(['11/45', '11/70'])('on an %s, a long transfer that the program wa
   });
 
   test('goes on alike from a snapshot in the middle of a sector', async () => {
-    const rp = new Massbus(model, mediumOf(numberedPack().base.image.subarray(0, 500_000), { size: capacity(RP06) }));
+    const rp = new Massbus(model, shortPack());
     rp.load(`${PROGRAM} | halt`);
     while (rp.get('RPBA') < BUFFER + 700) await rp.do('step 50');
     await rp.do('save s');
