@@ -9,13 +9,12 @@ import {
   type CataloguePack,
   type CatalogueSystem,
   DEFAULT_MIRROR,
-  LICENCE,
   receive,
   SYSTEMS,
   systemNamed,
   verified,
-  workingCopies,
 } from '../guests/catalogue.ts';
+import { type Installing, type MadeDisk, makeDisks } from '../session/install.ts';
 import { onFile, readBytes } from './files.ts';
 import { printError, printLines } from './output.ts';
 import { OutputFile } from './output-file.ts';
@@ -33,23 +32,28 @@ export interface GetOptions {
 
 const sha256 = async (bytes: Uint8Array): Promise<string> => createHash('sha256').update(bytes).digest('hex');
 const isAddress = (source: string): boolean => /^https?:\/\//i.test(source);
-const megabytes = (bytes: number): string => `${(bytes / 1e6).toFixed(1)} MB`;
+const megabytes = (bytes: number): string =>
+  bytes < 1e5 ? `${Math.ceil(bytes / 1e3)} KB` : `${(bytes / 1e6).toFixed(1)} MB`;
+
+const licencesOf = ({ licences }: CatalogueSystem): string => licences.map(({ name }) => name).join(', and ');
 
 function list({ format }: GetOptions): void {
   const rows = SYSTEMS.map((system) => ({
     name: system.name,
     title: system.title,
     bytes: system.packs.reduce((sum, { bytes }) => sum + bytes, 0),
-    licence: LICENCE.name,
+    licence: licencesOf(system),
+    lacks: system.lacks,
     installed: isInstalled(system),
   }));
   const lines = table(
     ['name', 'system', 'download', 'here'],
     rows.map(({ name, title, bytes, installed }) => [name, title, megabytes(bytes), installed ? 'yes' : 'no']),
   );
-  printLines(
-    format === 'json' ? [JSON.stringify(rows, undefined, 2)] : [...lines, '', `All are under ${LICENCE.name}.`],
+  const terms = [...new Set(rows.map(({ licence }) => licence))].map(
+    (licence) => `${rows.flatMap((row) => (row.licence === licence ? row.name : [])).join(', ')}: under ${licence}.`,
   );
+  printLines(format === 'json' ? [JSON.stringify(rows, undefined, 2)] : [...lines, '', ...terms]);
 }
 
 async function download(address: string, pack: CataloguePack, seconds: number): Promise<Uint8Array> {
@@ -104,12 +108,28 @@ function placeFor(path: string): OutputFile {
   return new OutputFile(path, { force: true });
 }
 
+/** Prints a line for each stage of an installation and, on a terminal, how far it has got. */
+async function withProgress(installing: Installing): Promise<MadeDisk[]> {
+  let stage = '';
+  for (let step = installing.next(); ; step = installing.next()) {
+    if (process.stderr.isTTY) printError('\x1b[K');
+    if (step.done) return step.value;
+    const { share, doing } = step.value;
+    if (doing !== stage) printLines([doing]);
+    stage = doing;
+    if (process.stderr.isTTY) printError(`${Math.floor(100 * share)}% installed\r`);
+    // So that Ctrl-C is heard.
+    await new Promise(setImmediate);
+  }
+}
+
 export async function get(name: string | undefined, options: GetOptions): Promise<void> {
   if (name === undefined) return list(options);
-  const system = systemNamed(name.toLowerCase());
+  const system = systemNamed(name);
   if (!system)
     throw new InputError(`the systems are ${alternatives(SYSTEMS.map((each) => each.name))}, not ${quote(name)}`);
-  printLines([`${system.title} is under ${LICENCE.name}.`, LICENCE.summary, LICENCE.url, '']);
+  for (const [index, { name, summary, url }] of system.licences.entries())
+    printLines([`${index === 0 ? `${system.title} is` : 'It is also'} under ${name}.`, summary, url, '']);
   const pristine: Uint8Array[] = [];
   for (const [unit, path] of pristinePaths(system).entries()) {
     const pack = system.packs[unit];
@@ -121,11 +141,13 @@ export async function get(name: string | undefined, options: GetOptions): Promis
   const paths = workingPaths(system);
   const wasInstalled = isInstalled(system) && !options.reset;
   const places = paths.map((path) => (options.reset || !existsSync(path) ? placeFor(path) : undefined));
-  for (const [unit, bytes] of workingCopies(system, pristine).entries()) places[unit]?.write(bytes);
+  const disks = wasInstalled ? [] : await withProgress(makeDisks(system, pristine));
+  for (const [index, { image }] of disks.entries()) places[index]?.write(image);
   const untouched = wasInstalled ? ', and are left as they were; --reset makes them anew' : '';
   printLines([
     '',
     `Your working copies are in ${dirname(paths[0])}${untouched}.`,
+    ...(system.lacks ? [system.lacks] : []),
     `Start it with: pdp11-lab boot ${system.name}`,
   ]);
   if (wasInstalled) repairOffers(system).forEach((offer) => void complain(offer));

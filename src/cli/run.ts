@@ -6,7 +6,7 @@ import { freeUnitFor } from '../devices/images.ts';
 import { mediumKindOf } from '../devices/registry.ts';
 import { checkNotText } from '../formats/intake.ts';
 import { bootHint } from '../guests/boot.ts';
-import { type CatalogueSystem, systemNamed, UNIX_HINT } from '../guests/catalogue.ts';
+import { type CatalogueSystem, disksOf, systemNamed } from '../guests/catalogue.ts';
 import { needsOldBootstrap, type Suited, suitedMachine } from '../guests/suited.ts';
 import { SETTINGS, type SettingName } from '../kernel/settings.ts';
 import { STARTER_NAME, starterPack } from '../kernel/starter-pack.ts';
@@ -34,7 +34,7 @@ export interface BootOptions extends TerminalOptions, Partial<Record<SettingName
 /** The catalogue's system of that name, unless there is a file of that name. */
 function systemFor(name: string | undefined): CatalogueSystem | undefined {
   const named = systemNamed(name ?? '');
-  const system = named && !fileIdentity(named.name) ? named : undefined;
+  const system = named && !fileIdentity(name ?? '') ? named : undefined;
   if (system && !isInstalled(system))
     throw new InputError(`${name}: no such file; to download that system, run pdp11-lab get ${name}`);
   return system;
@@ -90,14 +90,18 @@ export function bootPacks(names: readonly string[], options: BootOptions): Promi
   const { machine, media, console } = session;
   return terminal.use(async () => {
     configure(session, options, undefined);
-    const images = placeImages(system ? [...workingPaths(system), ...names.slice(1)] : names);
+    const images = placeImages(
+      system
+        ? [...disksOf(system).map(({ unit }, index) => `${unit}=${workingPaths(system)[index]}`), ...names.slice(1)]
+        : names,
+    );
     const [[unit] = [session.bootUnit]] = images;
     for (const [each, path] of images) media.attach(each, (drive) => terminal.openPack(path, drive));
     if (images.length === 0) media.attach(unit, (drive) => mediumFor(drive, STARTER_NAME, starterPack()));
     const pack = machine.mediumToBoot(unit);
     const kind = mediumKindOf(unit);
     if (kind === 'disk') blaming(pack.name, () => checkNotText(pack));
-    configure(session, options, suitedMachine(unit, pack));
+    configure(session, options, system?.machine ?? suitedMachine(unit, pack));
     if (options.record !== undefined) session.recorder.record(options.record);
     terminal.rescue?.watchPacks();
     try {
@@ -111,7 +115,9 @@ export function bootPacks(names: readonly string[], options: BootOptions): Promi
     if (process.stdin.isTTY)
       console.say(`PDP-${machine.cpu.model.name}, booting ${unit}. Ctrl-E opens the monitor, where "quit" leaves.`);
     const { bootDrive } = session.kernel;
-    const hint = system ? UNIX_HINT : process.stdin.isTTY && bootDrive && bootHint(bootDrive);
+    const hint = system
+      ? [system.lacks ?? [], system.hint].flat().join(' ')
+      : process.stdin.isTTY && bootDrive && bootHint(bootDrive);
     if (hint) console.say(hint);
     terminal.connectKeyboard();
     await terminal.pausing(monitor.execute('continue'));

@@ -3,7 +3,7 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { type CatalogueSystem, systemNamed, workingCopies } from '../guests/catalogue.ts';
+import { type CatalogueSystem, disksOf, isEarlyUnix, systemNamed, workingCopies } from '../guests/catalogue.ts';
 import type { LabImages } from '../lab/workloads/setup.ts';
 import { repairOffer } from './disk-check.ts';
 import { dataFolder } from './image-files.ts';
@@ -11,14 +11,16 @@ import { readPackFile } from './pack-editing.ts';
 
 export const pristinePaths = ({ name, packs }: CatalogueSystem): string[] =>
   packs.map((pack) => join(dataFolder(), name, 'pristine', pack.name));
-export const workingPaths = ({ name, packs }: CatalogueSystem): string[] =>
-  packs.map((pack) => join(dataFolder(), name, pack.name));
+export const workingPaths = (system: CatalogueSystem): string[] =>
+  disksOf(system).map(({ name }) => join(dataFolder(), system.name, name));
 
 export const isInstalled = (system: CatalogueSystem): boolean => workingPaths(system).every(existsSync);
 
-/** A line for each working copy that is damaged. */
+/** A line for each working copy that is damaged. The later systems have a checker of their own. */
 export const repairOffers = (system: CatalogueSystem): string[] =>
-  workingPaths(system).flatMap((path) => repairOffer(path, readPackFile(path, false)) ?? []);
+  (isEarlyUnix(system) ? workingPaths(system) : []).flatMap(
+    (path) => repairOffer(path, readPackFile(path, false)) ?? [],
+  );
 
 /** As `get v6` first makes it, which is what the page has too. The folder of images that the tests use also serves. */
 export function freshV6(): LabImages {

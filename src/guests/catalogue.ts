@@ -4,50 +4,101 @@ import catalogue from '../../disks/catalogue.json';
 import { makedev } from '../block/buf.ts';
 import { InputError } from '../common/errors.ts';
 import { bytesOfText } from '../common/text.ts';
-import { LARGEST_UNPACKED } from '../devices/images.ts';
+import { UNITS } from '../devices/registry.ts';
 import { RK11_DRIVES } from '../devices/rk/registers.ts';
 import { openVolume } from '../formats/identify.ts';
 import { takeImage } from '../formats/intake.ts';
 import { PACK_BYTES, packContents } from '../formats/pack-image.ts';
 import { repair } from '../formats/unix-fs/repair.ts';
+import type { Suited } from './suited.ts';
 
 export interface CataloguePack {
   readonly name: string;
   readonly path: string;
   /** Of the download, which may be packed. */
   readonly bytes: number;
+  readonly unpackedBytes?: number;
   /** Of the pack itself. */
   readonly sha256: string;
   readonly mountOn?: string;
 }
 
-export interface CatalogueSystem {
+export interface Licence {
   readonly name: string;
-  readonly title: string;
-  /** With its commit. */
-  readonly repository: string;
-  /** What its boot program is told to load. */
-  readonly kernel: string;
-  /** A file on the root pack that belongs in block 0. */
-  readonly bootProgram?: string;
-  readonly packs: readonly CataloguePack[];
+  readonly summary: string;
+  readonly url: string;
 }
 
-/** Keys to type, once, when the guest prints a text. */
+/** Keys to type, once, when the guest prints a text; with an empty text, at once. */
 export interface Reply {
   readonly after: string;
   readonly keys: string;
+  /** Emulated milliseconds to wait first, for a program that throws away what is typed just after its prompt. */
+  readonly wait?: number;
 }
 
-export const SYSTEMS: readonly CatalogueSystem[] = catalogue.systems;
-export const LICENCE: { readonly name: string; readonly summary: string; readonly url: string } = catalogue.licence;
+/** One of the disks that a system is booted with, which the user goes on changing. */
+export interface SystemDisk {
+  readonly name: string;
+  readonly unit: string;
+}
+
+export interface CatalogueSystem {
+  readonly name: string;
+  readonly shortTitle: string;
+  readonly title: string;
+  /** With its commit. */
+  readonly repository: string;
+  readonly licences: readonly Licence[];
+  readonly machine: Suited;
+  /** What gets its own kernel started, and what then gets a shell. */
+  readonly boot: readonly Reply[];
+  readonly logIn: readonly Reply[];
+  /** What a newcomer should be told at the prompt. */
+  readonly hint: string;
+  /** What a whole system would have and this one has not. */
+  readonly lacks?: string;
+  /** A file on the root pack that belongs in block 0. */
+  readonly bootProgram?: string;
+  /** What is downloaded. */
+  readonly packs: readonly CataloguePack[];
+  /** Without these, each download is an RK05 pack. */
+  readonly disks?: readonly SystemDisk[];
+}
+
+const LICENCES: Readonly<Record<string, Licence>> = catalogue.licences;
+
+export const SYSTEMS: readonly CatalogueSystem[] = catalogue.systems.map((system) => ({
+  ...system,
+  licences: system.licences.map((name) => LICENCES[name]),
+  machine: system.machine as Suited,
+}));
+export const [LICENCE]: readonly Licence[] = SYSTEMS[0].licences;
 export const DEFAULT_MIRROR: string = catalogue.address;
-export const UNIX_HINT = 'In this Unix, cd is spelt chdir. Type sync before you leave.';
+/** For any Unix up to V6. */
+export const UNIX_HINT: string = SYSTEMS[0].hint;
 
 const RAW_RK_MAJOR = 9;
 
+/** 2.11BSD, bsd211 and bsd-2.11 are one name. */
+const plainName = (name: string): string =>
+  name
+    .toLowerCase()
+    .replace(/[-._]/g, '')
+    .replace(/^(\d+)bsd$/, 'bsd$1');
+
 export const systemNamed = (name: string): CatalogueSystem | undefined =>
-  SYSTEMS.find((system) => system.name === name);
+  SYSTEMS.find((system) => plainName(system.name) === plainName(name));
+
+export const disksOf = ({ disks, packs }: CatalogueSystem): readonly SystemDisk[] =>
+  disks ?? packs.map(({ name }, index) => ({ name, unit: UNITS[index] }));
+
+/** Up to V6: its disks are RK05 packs, whose file systems can be checked and changed from outside. */
+export const isEarlyUnix = (system: CatalogueSystem): boolean => disksOf(system)[0].unit === UNITS[0];
+
+/** The longest file that could be that download, packed or not. */
+export const largestFileFor = ({ bytes, unpackedBytes = bytes }: CataloguePack): number =>
+  unpackedBytes + 2 * PACK_BYTES;
 
 export function addressOf(system: CatalogueSystem, pack: CataloguePack, mirror: string): string {
   return `${mirror.replace(/\/+$/, '')}/${system.repository}/${pack.path}`;
@@ -59,7 +110,7 @@ export async function receive(
   pack: CataloguePack,
   progress: (bytes: number) => void,
 ): Promise<Uint8Array> {
-  const file = new Uint8Array(2 * PACK_BYTES);
+  const file = new Uint8Array(largestFileFor(pack));
   let length = 0;
   for await (const chunk of chunks) {
     if (length + chunk.length > file.length)
@@ -77,13 +128,13 @@ export async function verified(
   pack: CataloguePack,
   sha256: (bytes: Uint8Array) => Promise<string>,
 ): Promise<Uint8Array> {
-  const { image } = takeImage(file, LARGEST_UNPACKED);
+  const { image } = takeImage(file, largestFileFor(pack), 'disk or tape');
   const bytes = image.subarray(0, image.length);
   if ((await sha256(bytes)) !== pack.sha256) throw new InputError(`its sha256 is wrong (${file.length} bytes came)`);
   return bytes;
 }
 
-/** Working copies of the pristine packs, repaired if need be. The root gets a boot program, names for the drives, and mounts in /etc/rc. */
+/** Working copies of an early Unix's RK05 packs, repaired if need be. The root gets a boot program, names for the drives, and mounts in /etc/rc. */
 export function workingCopies(system: CatalogueSystem, pristine: readonly Uint8Array[]): Uint8Array[] {
   const packs = pristine.map((image) => packContents(image));
   for (const pack of packs) repair(openVolume(pack));
@@ -106,10 +157,5 @@ export function workingCopies(system: CatalogueSystem, pristine: readonly Uint8A
 }
 
 /** What gets the system to a mixed-case shell. The hosted kernel has no boot prompt. */
-export function repliesFor(system: CatalogueSystem, native: boolean): Reply[] {
-  const login = [
-    { after: 'login: ', keys: 'root\r' },
-    { after: '# ', keys: 'stty -lcase\r' },
-  ];
-  return native ? [{ after: '@', keys: `${system.kernel}\r` }, ...login] : login;
-}
+export const repliesFor = ({ boot, logIn }: CatalogueSystem, native: boolean): readonly Reply[] =>
+  native ? [...boot, ...logIn] : logIn;

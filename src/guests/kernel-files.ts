@@ -6,7 +6,7 @@ import type { DiskControllerType } from '../devices/disk/controller.ts';
 import { DISK_TYPES } from '../devices/registry.ts';
 import type { Unit } from '../devices/unit.ts';
 import { A_OUT_HEADER_BYTES, parseSymbols } from '../formats/a-out.ts';
-import { V6 } from '../formats/unix-fs/layout.ts';
+import { type FsLayout, V6 } from '../formats/unix-fs/layout.ts';
 import { layoutOf, Volume } from '../formats/unix-fs/volume.ts';
 
 export interface KernelFile {
@@ -20,10 +20,10 @@ export interface KernelFile {
 const STRATEGY_OFFSET = 4;
 const SWITCH_ENTRY = 8;
 
-/** The files in the root directory of a V5 or V6 pack that have a buffer cache among their symbols. */
-export function kernelsOn(bytes: ByteSource): KernelFile[] {
-  if (layoutOf(bytes) !== V6) return [];
-  const volume = new Volume(bytes, V6);
+/** The files in the root directory that have a buffer cache among their symbols, if the pack has a file system of that layout. */
+export function kernelsOn(bytes: ByteSource, layout: FsLayout = V6): KernelFile[] {
+  if (layoutOf(bytes) !== layout) return [];
+  const volume = new Volume(bytes, layout);
   try {
     return volume.children(volume.lookup('/')).flatMap(({ name, number }) => {
       const inode = volume.inode(number);

@@ -1,4 +1,4 @@
-// A real V5 or V6 kernel, read out of emulated memory through the symbol table of its file. It only looks.
+// A real V4, V5 or V6 kernel, read out of emulated memory through the symbol table of its file. It only looks.
 // The kernel may be stopped in the middle of changing a list, so every walk is bounded.
 
 import { B_READ, B_RELOC, deviceName, flagNames, minor } from '../block/buf.ts';
@@ -27,6 +27,8 @@ type Edition = (typeof EDITIONS)[number];
 
 const BufAt = { flags: 0, avForw: 6, dev: 10, wordCount: 12, address: 14 } as const;
 const TtyAt = { rawQueue: 0, outputQueue: 12, flags: 18, address: 20, erase: 24, kill: 25 } as const;
+/** V4 has its interrupt and quit characters where later editions have erase and kill, which it cannot change. */
+const V4_KEYS = { interrupt: 0o177, quit: 0o34, fixed: { erase: 0o43, kill: 0o100 } } as const;
 const ProcAt = { state: 0, flags: 1, priority: 2 } as const;
 /** By p_stat. */
 const STATES = ['', 'sleeping', 'sleeping', 'ready', 'new', 'zombie', 'stopped'];
@@ -63,9 +65,9 @@ export class NativeUnix implements GuestKernel {
   tty(): GuestTty | undefined {
     const tty = this.at('_kl11');
     if (!tty || this.word(tty + TtyAt.address) === 0) return undefined;
+    const [erase, kill] = this.memory.bytes.subarray(tty + TtyAt.erase, tty + TtyAt.kill + 1);
     return {
-      erase: this.memory.bytes[tty + TtyAt.erase],
-      kill: this.memory.bytes[tty + TtyAt.kill],
+      ...(erase === V4_KEYS.interrupt && kill === V4_KEYS.quit ? V4_KEYS.fixed : { erase, kill }),
       flags: this.word(tty + TtyAt.flags),
       typedAhead: this.word(tty + TtyAt.rawQueue),
       unprinted: this.word(tty + TtyAt.outputQueue),

@@ -31,7 +31,7 @@ export interface PacedRun {
   afterTurn(): 'busy' | 'stalled' | undefined;
 }
 
-const TURN_MS = 20;
+export const TURN_MS = 20;
 const TURN = TURN_MS * MILLISECOND;
 /** Time lost beyond this, as when the host is suspended, is not made up. */
 const LONGEST_LAG_MS = 250;

@@ -1,8 +1,10 @@
 // Which kernel `boot` starts, with what settings, and what is known of the one that is running.
 import type { Unit } from '../devices/unit.ts';
+import { V7 } from '../formats/unix-fs/layout.ts';
 import { bootNative, startsByItself } from '../guests/boot.ts';
 import { type KernelFile, kernelsOn } from '../guests/kernel-files.ts';
 import { NativeUnix } from '../guests/native-unix.ts';
+import { v7Console } from '../guests/v7-console.ts';
 import type { Core } from '../kernel/core/core.ts';
 import { initialModes } from '../kernel/drivers/line-discipline.ts';
 import { syncAndWait } from '../kernel/host-requests.ts';
@@ -36,6 +38,7 @@ export class KernelControl {
   /** The pack that was booted natively, and its kernel files, which are read when they are first wanted. */
   private bootPack: Medium | undefined = undefined;
   private files: readonly KernelFile[] | undefined = undefined;
+  private v7Files: readonly KernelFile[] | undefined = undefined;
   private recognised: NativeUnix | undefined = undefined;
   private booted: Unix | undefined = undefined;
 
@@ -65,7 +68,9 @@ export class KernelControl {
 
   get tty(): GuestTty | undefined {
     const { guest } = this;
-    return guest && (guest.tty() ?? UNOPENED);
+    if (guest || !this.bootPack || !this.machine.cpu.mmu.relocating) return guest && (guest.tty() ?? UNOPENED);
+    this.v7Files ??= kernelsOn(this.bootPack, V7);
+    return v7Console(this.machine, this.v7Files);
   }
 
   /** The drive whose pack was booted natively, while that pack is in it. */
@@ -100,7 +105,7 @@ export class KernelControl {
     if (this.choice === 'hosted') this.booted = new Unix(machine, unit, this.settings);
     const loaded = this.choice === 'native' ? bootNative(machine, unit, old) : undefined;
     this.bootPack = this.choice === 'native' ? machine.mediumIn(unit) : undefined;
-    this.files = this.recognised = undefined;
+    this.files = this.v7Files = this.recognised = undefined;
     return loaded;
   }
 
@@ -118,7 +123,7 @@ export class KernelControl {
     this.settings = settings;
     this.booted = image && unixFrom(this.machine, image);
     const bootPack = bootUnit === undefined ? undefined : this.machine.unit(bootUnit).medium;
-    if (bootPack !== this.bootPack) this.files = this.recognised = undefined;
+    if (bootPack !== this.bootPack) this.files = this.v7Files = this.recognised = undefined;
     this.bootPack = bootPack;
   }
 

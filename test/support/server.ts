@@ -16,6 +16,7 @@ export async function serve(listener: RequestListener) {
   return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
 }
 
+/** The downloads that the folder of images has under another name. */
 export const CATALOGUE_MEDIA = {
   'v6root.rk05': 'unix-v6-root.rk05',
   'v6src.rk05': 'unix-v6-src.rk05',
@@ -26,9 +27,9 @@ export const CATALOGUE_MEDIA = {
 /** Stands in for the catalogue's repositories. */
 export function mirror() {
   return serve((request, response) => {
-    const pack = SYSTEMS.flatMap(({ packs }) => packs).find(({ path }) => request.url.endsWith(path));
+    const pack = SYSTEMS.flatMap(({ packs }) => packs).find(({ path }) => request.url.endsWith(`/${path}`));
     response
       .writeHead(pack ? 200 : 404, { 'access-control-allow-origin': '*' })
-      .end(pack && readMedia(CATALOGUE_MEDIA[pack.name]));
+      .end(pack && readMedia(CATALOGUE_MEDIA[pack.name] ?? pack.name));
   });
 }

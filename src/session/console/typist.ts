@@ -8,6 +8,7 @@ import type { Dl11 } from '../../devices/dl11.ts';
 import type { Reply } from '../../guests/catalogue.ts';
 import { Key, TtyFlag } from '../../kernel/drivers/line-discipline.ts';
 import type { GuestTty } from '../../machine/guest-kernel.ts';
+import { TURN_MS } from '../../machine/pacing.ts';
 
 export const LONGEST_PASTE: number = 16 * 1024 * 1024;
 
@@ -117,12 +118,13 @@ export class Typist {
     this.replyIn = 0;
   }
 
-  /** Called between turns of the machine, which are 20 ms of its time. */
+  /** Called between turns of the machine, which are TURN_MS of its time. */
   turn(): void {
     const { console } = this;
     if (this.echoes.length > 0 && ++this.echoTurns > ECHO_TURNS) this.echoes = [];
     this.quietTurns = console.traffic === this.traffic ? this.quietTurns + 1 : 0;
     this.traffic = console.traffic;
+    if (this.replyIn === 0 && this.replies[0]?.after === '') this.replyIn = QUIET_TURNS;
     if (this.replyIn > 0 && --this.replyIn === 0) this.reply();
     if (this.progress.left === 0 || console.keysWaiting > 0 || this.replies.length > 0) return;
     const tty = this.guest();
@@ -140,9 +142,9 @@ export class Typist {
   /** What to show for a character that the guest has printed. */
   shown(byte: number): readonly number[] {
     if (this.replies.length > 0) {
-      const [{ after }] = this.replies;
+      const [{ after, wait = 0 }] = this.replies;
       this.heard = (this.heard + String.fromCharCode(byte)).slice(-after.length);
-      if (this.heard === after) this.replyIn = QUIET_TURNS;
+      if (this.heard === after) this.replyIn = QUIET_TURNS + Math.ceil(wait / TURN_MS);
     }
     if (this.echoes.length === 0 || (this.echoes[0].key | SPACE) !== (byte | SPACE)) return [byte];
     return this.echoes.shift()?.shown ?? [];

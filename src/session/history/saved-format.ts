@@ -2,6 +2,7 @@
 
 import { BLOCK_BYTES } from '../../common/bytes.ts';
 import {
+  addedLater,
   COUNT,
   type Codec,
   type Fields,
@@ -15,6 +16,7 @@ import {
   TEXT,
   wrongState,
 } from '../../common/state.ts';
+import type { Reply } from '../../guests/catalogue.ts';
 import { RAM_BLOCKS, RAM_STAND_IN } from '../../kernel/drivers/ram-disk.ts';
 import type { KernelImage } from '../../kernel/image/image.ts';
 import { CHUNK_BYTES, type Chunk } from '../../media/chunks.ts';
@@ -49,7 +51,10 @@ const CONSOLE = record<Run['console']>({
   ],
   pending: ['unheard', listOf(COUNT)],
   paste: ['paste', TEXT],
-  replies: ['replies', listOf(record({ after: ['after', TEXT], keys: ['keys', TEXT] }))],
+  replies: [
+    'replies',
+    listOf(record<Reply>({ after: ['after', TEXT], keys: ['keys', TEXT], wait: ['wait', addedLater(COUNT)] })),
+  ],
 });
 
 const atMost = <Item>(most: number, codec: Codec<Item>): Codec<readonly Item[]> =>
