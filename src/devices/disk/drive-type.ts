@@ -12,6 +12,8 @@ export interface DriveType {
   /** On one track. */
   readonly sectors: number;
   readonly sectorBytes: number;
+  /** The exact size in blocks, for a pack that may end part of the way through its last cylinder. */
+  readonly blocks?: number;
   /** One revolution of the platter. */
   readonly turn: number;
   readonly wordTime: number;
@@ -32,7 +34,8 @@ export const titleOf = ({ name, title }: DriveType): string => title ?? name.toU
 export const cylinderBytes = ({ heads, sectors, sectorBytes }: DriveType): number => heads * sectors * sectorBytes;
 
 /** The size of a whole pack in bytes. */
-export const capacity = (type: DriveType): number => type.cylinders * cylinderBytes(type);
+export const capacity = (type: DriveType): number =>
+  type.blocks === undefined ? type.cylinders * cylinderBytes(type) : type.blocks * BLOCK_BYTES;
 
 /** Whatever a drive's sectors hold, the monitor and the trace count in blocks of 512 bytes, as Unix does. */
 export const blocksOn = (type: DriveType): number => capacity(type) / BLOCK_BYTES;

@@ -17,9 +17,9 @@ type Figures = Pick<RaDriveType, 'name' | 'blocks' | 'heads' | 'sectors' | 'word
 
 /** The seeks are in milliseconds. */
 function raDrive(figures: Figures, shortest: number, longest: number, power: number): RaDriveType {
-  // The host's blocks of an RA80 end part of the way through a cylinder, so this is not always a whole number.
-  const cylinders = figures.blocks / (figures.heads * figures.sectors);
-  const distance = Math.ceil(cylinders) - 1;
+  // The host's blocks of an RA80 end part of the way through a cylinder.
+  const cylinders = Math.ceil(figures.blocks / (figures.heads * figures.sectors));
+  const distance = cylinders - 1;
   return {
     ...figures,
     cylinders,

@@ -1,16 +1,16 @@
 import { describe, expect, test } from 'vitest';
-import { bytesOfText, textOfBytes } from '../src/common/text.ts';
-import { bytesOfWords } from '../src/common/words.ts';
-import { LONGEST } from '../src/devices/images.ts';
-import { Prs } from '../src/devices/paper/registers.ts';
-import { DONE, ENABLE, ERROR } from '../src/devices/serial/channel.ts';
-import { writeAbsoluteLoader } from '../src/formats/absolute-loader.ts';
-import { assemble } from '../src/isa/assemble.ts';
-import { Medium } from '../src/media/medium.ts';
-import { MILLISECOND } from '../src/unibus/clock.ts';
-import { ofType, Rig } from './support/rig.ts';
-import { wholeState } from './support/state.ts';
-import { opened } from './time/support.ts';
+import { bytesOfText, textOfBytes } from '../../src/common/text.ts';
+import { bytesOfWords } from '../../src/common/words.ts';
+import { LONGEST } from '../../src/devices/images.ts';
+import { Prs } from '../../src/devices/paper/registers.ts';
+import { DONE, ENABLE, ERROR } from '../../src/devices/serial/channel.ts';
+import { writeAbsoluteLoader } from '../../src/formats/absolute-loader.ts';
+import { assemble } from '../../src/isa/assemble.ts';
+import { Medium } from '../../src/media/medium.ts';
+import { MILLISECOND } from '../../src/unibus/clock.ts';
+import { ofType, Rig } from '../support/rig.ts';
+import { wholeState } from '../support/state.ts';
+import { opened } from '../time/support.ts';
 
 const paper = (image = new Uint8Array(), end = image.length) =>
   new Medium({ base: { name: 'paper', size: LONGEST.paper, readOnly: false, image }, end });

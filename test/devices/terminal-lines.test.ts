@@ -1,13 +1,13 @@
 import { describe, expect, test } from 'vitest';
-import { bytesOfText } from '../src/common/text.ts';
-import { DONE, ENABLE, ERROR } from '../src/devices/serial/channel.ts';
-import { DcRcsr, DcTcsr } from '../src/devices/serial/dc11-registers.ts';
-import { DlRcsr, DlXcsr } from '../src/devices/serial/dl11-registers.ts';
-import { DzCsr, DzLpr, DzRbuf } from '../src/devices/serial/dz11-registers.ts';
-import { Received } from '../src/devices/serial/port.ts';
-import { ofType, Rig } from './support/rig.ts';
-import { wholeState } from './support/state.ts';
-import { opened } from './time/support.ts';
+import { bytesOfText } from '../../src/common/text.ts';
+import { DONE, ENABLE, ERROR } from '../../src/devices/serial/channel.ts';
+import { DcRcsr, DcTcsr } from '../../src/devices/serial/dc11-registers.ts';
+import { DlRcsr, DlXcsr } from '../../src/devices/serial/dl11-registers.ts';
+import { DzCsr, DzLpr, DzRbuf } from '../../src/devices/serial/dz11-registers.ts';
+import { Received } from '../../src/devices/serial/port.ts';
+import { ofType, Rig } from '../support/rig.ts';
+import { wholeState } from '../support/state.ts';
+import { opened } from '../time/support.ts';
 
 class Lines extends Rig {
   events = this.record();

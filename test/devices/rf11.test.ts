@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
-import { Dae, Dcs, RF_FUNCTIONS } from '../src/devices/rf/registers.ts';
-import { assemble } from '../src/isa/assemble.ts';
-import { MILLISECOND } from '../src/unibus/clock.ts';
-import { mediumOf, numberedPack, Rig } from './support/rig.ts';
-import { wholeState } from './support/state.ts';
-import { opened } from './time/support.ts';
+import { Dae, Dcs, RF_FUNCTIONS } from '../../src/devices/rf/registers.ts';
+import { assemble } from '../../src/isa/assemble.ts';
+import { MILLISECOND } from '../../src/unibus/clock.ts';
+import { mediumOf, numberedPack, Rig } from '../support/rig.ts';
+import { wholeState } from '../support/state.ts';
+import { opened } from '../time/support.ts';
 
 const BUFFER = 0o10000;
 const PLATTER_WORDS = 262_144;

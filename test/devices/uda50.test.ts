@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { blocksOn, capacity } from '../src/devices/disk/drive-type.ts';
-import { RA_DRIVE_TYPES, RA80, RA81 } from '../src/devices/uda/drives.ts';
-import { assemble } from '../src/isa/assemble.ts';
-import { BUFFER, FLAG, MscpHost, Op, OWN, RINGS, UDAIP, UDASA } from './support/mscp-host.ts';
-import { mediumOf, numberedPack, ofType, Rig } from './support/rig.ts';
+import { blocksOn, capacity } from '../../src/devices/disk/drive-type.ts';
+import { RA_DRIVE_TYPES, RA80, RA81 } from '../../src/devices/uda/drives.ts';
+import { assemble } from '../../src/isa/assemble.ts';
+import { BUFFER, FLAG, MscpHost, Op, OWN, RINGS, UDAIP, UDASA } from '../support/mscp-host.ts';
+import { mediumOf, numberedPack, ofType, Rig } from '../support/rig.ts';
 
 const CYLINDER = 14 * 51;
 const TURN = 1000 / 60;

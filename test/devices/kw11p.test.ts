@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { Pcsr } from '../src/devices/kw11p.ts';
-import { ofType, Rig } from './support/rig.ts';
-import { wholeState } from './support/state.ts';
-import { opened } from './time/support.ts';
+import { Pcsr } from '../../src/devices/kw11p.ts';
+import { ofType, Rig } from '../support/rig.ts';
+import { wholeState } from '../support/state.ts';
+import { opened } from '../time/support.ts';
 
 const TEN_KHZ = 2;
 const LINE = 4;

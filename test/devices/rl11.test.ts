@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { seekTime } from '../src/devices/disk/drive-type.ts';
-import { RL01, RL02 } from '../src/devices/rl/drives.ts';
-import { DriveStatus, RL_FUNCTIONS, Rlcs } from '../src/devices/rl/registers.ts';
-import { timelineOf } from '../src/inspect/timeline.ts';
-import { MILLISECOND } from '../src/unibus/clock.ts';
-import { numberedPack, ofType, Rig } from './support/rig.ts';
-import { wholeState } from './support/state.ts';
-import { opened } from './time/support.ts';
+import { seekTime } from '../../src/devices/disk/drive-type.ts';
+import { RL01, RL02 } from '../../src/devices/rl/drives.ts';
+import { DriveStatus, RL_FUNCTIONS, Rlcs } from '../../src/devices/rl/registers.ts';
+import { timelineOf } from '../../src/inspect/timeline.ts';
+import { MILLISECOND } from '../../src/unibus/clock.ts';
+import { numberedPack, ofType, Rig } from '../support/rig.ts';
+import { wholeState } from '../support/state.ts';
+import { opened } from '../time/support.ts';
 
 const BUFFER = 0o10000;
 const RL02_BYTES = 10_485_760;

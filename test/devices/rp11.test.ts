@@ -1,12 +1,12 @@
 import { describe, expect, test } from 'vitest';
-import { capacity } from '../src/devices/disk/drive-type.ts';
-import { RP02, RP03 } from '../src/devices/rp11/drives.ts';
-import { RP11_FUNCTIONS, Rpcs, Rpds, Rper } from '../src/devices/rp11/registers.ts';
-import { assemble } from '../src/isa/assemble.ts';
-import { MILLISECOND } from '../src/unibus/clock.ts';
-import { mediumOf, numberedPack, ofType, Rig } from './support/rig.ts';
-import { wholeState } from './support/state.ts';
-import { opened } from './time/support.ts';
+import { capacity } from '../../src/devices/disk/drive-type.ts';
+import { RP02, RP03 } from '../../src/devices/rp11/drives.ts';
+import { RP11_FUNCTIONS, Rpcs, Rpds, Rper } from '../../src/devices/rp11/registers.ts';
+import { assemble } from '../../src/isa/assemble.ts';
+import { MILLISECOND } from '../../src/unibus/clock.ts';
+import { mediumOf, numberedPack, ofType, Rig } from '../support/rig.ts';
+import { wholeState } from '../support/state.ts';
+import { opened } from '../time/support.ts';
 
 const BUFFER = 0o10000;
 const place = (track: number, sector: number) => (track << 8) | sector;

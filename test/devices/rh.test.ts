@@ -1,11 +1,11 @@
 import { describe, expect, test } from 'vitest';
-import { capacity, seekTime } from '../src/devices/disk/drive-type.ts';
-import { RP04, RP06 } from '../src/devices/rh/drives.ts';
-import { CS2_ERRORS, Cs1, Cs2, Ds, Er1, Er3, FUNCTION_CODES, Of } from '../src/devices/rh/registers.ts';
-import { MILLISECOND } from '../src/unibus/clock.ts';
-import { mediumOf, numberedPack, ofType, Rig } from './support/rig.ts';
-import { wholeState } from './support/state.ts';
-import { opened } from './time/support.ts';
+import { capacity, seekTime } from '../../src/devices/disk/drive-type.ts';
+import { RP04, RP06 } from '../../src/devices/rh/drives.ts';
+import { CS2_ERRORS, Cs1, Cs2, Ds, Er1, Er3, FUNCTION_CODES, Of } from '../../src/devices/rh/registers.ts';
+import { MILLISECOND } from '../../src/unibus/clock.ts';
+import { mediumOf, numberedPack, ofType, Rig } from '../support/rig.ts';
+import { wholeState } from '../support/state.ts';
+import { opened } from '../time/support.ts';
 
 const BUFFER = 0o10000;
 const CYLINDER_BLOCKS = 19 * 22;

@@ -1,12 +1,12 @@
 // Seeded fuzzing of the UDA50's rings and packets.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { capacity } from '../src/devices/disk/drive-type.ts';
-import { RA80 } from '../src/devices/uda/drives.ts';
-import { stateOf } from '../src/machine/state.ts';
-import { BUFFER, MscpHost, Op, RINGS, UDAIP, UDASA } from './support/mscp-host.ts';
-import { mediumOf, ofType } from './support/rig.ts';
-import { opened } from './time/support.ts';
+import { capacity } from '../../src/devices/disk/drive-type.ts';
+import { RA80 } from '../../src/devices/uda/drives.ts';
+import { stateOf } from '../../src/machine/state.ts';
+import { BUFFER, MscpHost, Op, RINGS, UDAIP, UDASA } from '../support/mscp-host.ts';
+import { mediumOf, ofType } from '../support/rig.ts';
+import { opened } from '../time/support.ts';
 
 const word = fc.nat(0o177777);
 const mostly = (usual, odd) => fc.oneof({ arbitrary: usual, weight: 6 }, { arbitrary: odd, weight: 1 });

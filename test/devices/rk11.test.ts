@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
-import { seekTime } from '../src/devices/disk/drive-type.ts';
-import { diskAddress, functionBits, Rkcs, Rkds, Rker } from '../src/devices/rk/registers.ts';
-import { RK05 } from '../src/devices/rk/rk05.ts';
-import { assemble } from '../src/index.ts';
-import { MILLISECOND } from '../src/unibus/clock.ts';
-import { mediumOf, numberedPack, ofType, Rig } from './support/rig.ts';
+import { seekTime } from '../../src/devices/disk/drive-type.ts';
+import { diskAddress, functionBits, Rkcs, Rkds, Rker } from '../../src/devices/rk/registers.ts';
+import { RK05 } from '../../src/devices/rk/rk05.ts';
+import { assemble } from '../../src/index.ts';
+import { MILLISECOND } from '../../src/unibus/clock.ts';
+import { mediumOf, numberedPack, ofType, Rig } from '../support/rig.ts';
 
 const BUFFER = 0o10000;
 
