@@ -57,7 +57,7 @@ function placeImages(names: readonly string[]): [unit: string, path: string][] {
       false,
       () => {},
       (image) => {
-        found ||= freeUnitFor(image, taken);
+        found ||= freeUnitFor(image, taken, name);
       },
       'disk or tape',
     );

@@ -3,7 +3,7 @@ import { BLOCK_BYTES, type ByteSource, hasText, isBlank, MEGABYTE } from '../com
 import { alternatives, InputError } from '../common/errors.ts';
 import { wordAt } from '../common/words.ts';
 import { isTape, SAMPLE_BYTES } from '../formats/intake.ts';
-import { diskOfSize, SIMH_FOOTER } from '../formats/pack-image.ts';
+import { diskOfSize, labelledSize, SIMH_FOOTER } from '../formats/pack-image.ts';
 import type { MediumState } from '../media/contents.ts';
 import type { DeviceType, MediumKind } from './device-type.ts';
 import type { DiskControllerType } from './disk/controller.ts';
@@ -63,15 +63,25 @@ function contentsLength(image: ByteSource): number {
   return sized && hasText(image.subarray(end, image.length), 0, SIMH_FOOTER) ? end : image.length;
 }
 
-/** The one controller whose registers the boot block names, if there is just one. */
+/** Nearly every boot block has this as a word count, whatever register it may also be the address of. */
+const MINUS_ONE_BLOCK = 0o177400;
+
+/** The controller that the boot block names most registers of. Offsets in its code may look like those of others. */
 function namedInBootBlock(image: ByteSource): DiskControllerType | undefined {
   const block = image.subarray(0, BLOCK_BYTES);
   const words = new Set(Array.from({ length: block.length >> 1 }, (_, index) => wordAt(block, 2 * index)));
-  const addressesOf = ({ registers }: DeviceType): number[] => registers.map(({ address }) => address & 0o177777);
-  const named = DISK_TYPES.flatMap(addressesOf).filter((address) => words.has(address));
+  words.delete(MINUS_ONE_BLOCK);
+  const named = ({ registers }: DeviceType): number =>
+    registers.filter(({ address }) => words.has(address & 0o177777)).length;
+  const most = Math.max(...DISK_TYPES.map(named));
   // The RP11's addresses are some of the RH11's, so it is meant if no others are named.
-  const able = DISK_TYPES.filter((type) => named.every((address) => addressesOf(type).includes(address)));
-  return named.length > 0 ? able.sort((a, b) => a.registers.length - b.registers.length)[0] : undefined;
+  const [best] = DISK_TYPES.filter((type) => named(type) === most).sort(
+    (a, b) => a.registers.length - b.registers.length,
+  );
+  const standard = DISK_TYPES.find(
+    (type) => type.standard && named(type) > 0 && image.length < 2 * capacity(type.driveTypes[0]),
+  );
+  return most > 0 ? (standard ?? best) : undefined;
 }
 
 /** Whether the image is a pack of this type with zeros after it. */
@@ -88,6 +98,7 @@ function fitting(image: ByteSource, types: readonly DriveType[]): DriveType | un
   const named = namedInBootBlock(image)?.driveTypes;
   return (
     types.find((type) => capacity(type) === length) ??
+    types.find((type) => capacity(type) === labelledSize(image) && capacity(type) > length) ??
     types.find((type) => !otherDisk && capacity(type) > length) ??
     // Zeros at the end may also be the unused part of a short image of a larger disk.
     bySize(types).findLast((type) => (named?.includes(type) || !mayBeShort(type, length)) && isPadded(image, type))
@@ -137,25 +148,27 @@ const isNearlyWhole = (length: number, type: DriveType): boolean =>
   length < capacity(type) &&
   length >= capacity(type) - 2 * cylinderBytes(type);
 
-/** Undefined if that cannot be told. */
-function likelyController(image: ByteSource): DiskControllerType | undefined {
+/** Undefined if that cannot be told. The file's name counts only when nothing in it does. */
+function likelyController(image: ByteSource, fileName = ''): DiskControllerType | undefined {
   const able = DISK_TYPES.filter(({ driveTypes }) => fitting(image, driveTypes));
   const length = contentsLength(image);
   const named = namedInBootBlock(image);
   return (
     able.find(({ driveTypes }) => diskOfSize(length) && driveTypes.some((type) => capacity(type) === length)) ??
+    able.find(({ driveTypes }) => driveTypes.some((type) => capacity(type) === labelledSize(image))) ??
     able.find((type) => type === named) ??
     // Short images of the standard disk are common, and so is a data pack with no boot block.
     able.find(({ standard }) => standard) ??
     able.find(({ driveTypes }) => driveTypes.some((type) => isNearlyWhole(length, type))) ??
+    able.find(({ driveTypes }) => driveTypes.some(({ name }) => fileName.toLowerCase().split('.').includes(name, 1))) ??
     (able.length === 1 ? able[0] : undefined)
   );
 }
 
 /** The device that a disk or tape image calls for. Throws an InputError that lists the choices if that cannot be told. */
-export function controllerFor(image: ByteSource): DeviceType {
+export function controllerFor(image: ByteSource, fileName?: string): DeviceType {
   const tape = isTape(image.subarray(0, SAMPLE_BYTES), image.length);
-  const chosen = tape ? DEVICE_TYPES.find(({ medium }) => medium === 'tape') : likelyController(image);
+  const chosen = tape ? DEVICE_TYPES.find(({ medium }) => medium === 'tape') : likelyController(image, fileName);
   if (chosen) return chosen;
   const able = DISK_TYPES.filter(({ driveTypes }) => fitting(image, driveTypes));
   if (able.length === 0) throw noDriveFor(image);
@@ -174,8 +187,8 @@ export function packSizeFor(image: ByteSource): number {
 }
 
 /** The lowest unit of the image's controller that is not `taken`. */
-export function freeUnitFor(image: ByteSource, taken: readonly string[]): string {
-  const type = controllerFor(image);
+export function freeUnitFor(image: ByteSource, taken: readonly string[], fileName?: string): string {
+  const type = controllerFor(image, fileName);
   const unit = unitsOf(type).find((each) => !taken.includes(each));
   if (!unit)
     throw new InputError(

@@ -46,7 +46,7 @@ const V7: Installation = {
   stages: [
     {
       doing: 'Making the root file system',
-      seconds: 45,
+      seconds: 20,
       steps: [
         ['', ': '],
         ['tm(0,3)\r', 'file sys size: '],
@@ -57,7 +57,7 @@ const V7: Installation = {
     },
     {
       doing: 'Restoring the root from the tape',
-      seconds: 300,
+      seconds: 250,
       steps: [
         ['tm(0,4)\r', 'Tape? '],
         ['tm(0,5)\r', 'Disk? '],
@@ -68,7 +68,7 @@ const V7: Installation = {
     },
     {
       doing: 'Starting Unix, and making /usr',
-      seconds: 100,
+      seconds: 80,
       steps: shell(
         'hp(0,0)hptmunix',
         'stty -lcase nl0 cr0',
@@ -79,7 +79,7 @@ const V7: Installation = {
     },
     {
       doing: 'Restoring /usr from the tape',
-      seconds: 900,
+      seconds: 850,
       steps: [
         ...shell('dd if=/dev/nrmt0 of=/dev/null bs=20b files=6'),
         ['restor rf /dev/rmt0 /dev/rp3\r', 'scribbling on /dev/rp3.'],
@@ -128,7 +128,7 @@ const BSD_2_11: Installation = {
   stages: [
     {
       doing: 'Labelling the disk',
-      seconds: 40,
+      seconds: 20,
       steps: [
         ['', 'Boot from'],
         ['', ': '],
@@ -148,7 +148,7 @@ const BSD_2_11: Installation = {
     },
     {
       doing: 'Making the root file system',
-      seconds: 40,
+      seconds: 20,
       steps: [
         ['tm(0,2)\r', 'file system: '],
         ['ra(0,0)\r', VALUE],
@@ -161,7 +161,7 @@ const BSD_2_11: Installation = {
     },
     {
       doing: 'Restoring the root from the tape',
-      seconds: 300,
+      seconds: 250,
       steps: [
         ['tm(0,3)\r', 'Tape? '],
         ['tm(0,5)\r', 'Disk? '],
@@ -172,7 +172,7 @@ const BSD_2_11: Installation = {
     },
     {
       doing: 'Starting Unix, and writing the boot block',
-      seconds: 40,
+      seconds: 30,
       steps: [
         ['ra(0,0)unix\r', '# '],
         ['dd if=/mdec/rauboot of=/dev/rra0a count=1\r', 'records out'],

@@ -14,6 +14,15 @@ export interface KernelFile {
   /** What a boot program would put at address 0. */
   readonly image: Uint8Array;
   readonly symbols: ReadonlyMap<string, number>;
+  /** The addresses of its variables. With separate I and D, its code has the same ones. */
+  readonly variables: readonly number[];
+}
+
+/** The addresses of the elements of an array of the kernel's, which ends where the next variable begins. */
+export function elementsOf({ symbols, variables }: KernelFile, array: string, bytes: number): number[] {
+  const start = symbols.get(array) ?? 0;
+  const end = variables.reduce((least, value) => (value > start && value < least ? value : least), 0o200000);
+  return Array.from({ length: start && Math.floor((end - start) / bytes) }, (_, index) => start + index * bytes);
 }
 
 /** Where a strategy routine is in an entry of the block device switch. */
@@ -28,9 +37,11 @@ export function kernelsOn(bytes: ByteSource, layout: FsLayout = V6): KernelFile[
     return volume.children(volume.lookup('/')).flatMap(({ name, number }) => {
       const inode = volume.inode(number);
       const file = inode.kind === 'file' && inode.size < 0o400000 ? volume.contents(inode) : new Uint8Array();
-      const symbols = new Map(parseSymbols(file).map((symbol) => [symbol.name, symbol.value]));
+      const table = parseSymbols(file);
+      const symbols = new Map(table.map((symbol) => [symbol.name, symbol.value]));
+      const variables = table.flatMap(({ section, value }) => (section === 'data' || section === 'bss' ? value : []));
       const end = A_OUT_HEADER_BYTES + wordAt(file, 2) + wordAt(file, 4);
-      return symbols.has('_bfreeli') ? { name, image: file.subarray(A_OUT_HEADER_BYTES, end), symbols } : [];
+      return symbols.has('_bfreeli') ? { name, image: file.subarray(A_OUT_HEADER_BYTES, end), symbols, variables } : [];
     });
   } catch {
     // A damaged root has none.

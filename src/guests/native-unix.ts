@@ -16,7 +16,7 @@ import type {
   RequestView,
 } from '../machine/guest-kernel.ts';
 import type { Memory } from '../unibus/memory.ts';
-import { controllerOf, driverFor, type KernelFile } from './kernel-files.ts';
+import { controllerOf, driverFor, elementsOf, type KernelFile } from './kernel-files.ts';
 
 /** Sizes and byte offsets that differ between the editions. */
 const EDITIONS = [
@@ -178,7 +178,7 @@ export class NativeUnix implements GuestKernel {
   }
 
   private mounts(): number[] {
-    return this.entries('_mount', MOUNT_BYTES).filter((mount) => this.word(mount + MountAt.buffer) !== 0);
+    return elementsOf(this.file, '_mount', MOUNT_BYTES).filter((mount) => this.word(mount + MountAt.buffer) !== 0);
   }
 
   private at(symbol: string): number {
@@ -200,14 +200,6 @@ export class NativeUnix implements GuestKernel {
     return headers;
   }
 
-  /** The addresses of an array's elements. It ends where the next symbol begins. */
-  private entries(symbol: string, bytes: number): number[] {
-    const start = this.at(symbol);
-    let end = 0o200000;
-    for (const value of this.file.symbols.values()) if (value > start && value < end) end = value;
-    return Array.from({ length: start && Math.floor((end - start) / bytes) }, (_, index) => start + index * bytes);
-  }
-
   private chain(first: number, end: number): number[] {
     const chain: number[] = [];
     for (
@@ -222,7 +214,9 @@ export class NativeUnix implements GuestKernel {
 
   /** The addresses of the entries of the process table that are in use. */
   private procs(): number[] {
-    return this.entries('_proc', this.edition.proc).filter((proc) => this.memory.bytes[proc + ProcAt.state] !== 0);
+    return elementsOf(this.file, '_proc', this.edition.proc).filter(
+      (proc) => this.memory.bytes[proc + ProcAt.state] !== 0,
+    );
   }
 
   /** A channel is an address in the kernel, so it is named after the variable that it lies in. */

@@ -1,12 +1,13 @@
 // The machine that a disk or a tape is most likely to run on, for a user who has not said.
 import type { ByteSource } from '../common/bytes.ts';
 import { startsWith } from '../common/bytes.ts';
+import { wordAt } from '../common/words.ts';
 import type { ModelName } from '../cpu/models.ts';
 import { deviceTypeOf } from '../devices/registry.ts';
 import { blockAfter, readerOf } from '../formats/tape-image.ts';
-import { V6 } from '../formats/unix-fs/layout.ts';
 import { layoutOf } from '../formats/unix-fs/volume.ts';
 import { DEFAULT_MODEL } from '../machine/machine.ts';
+import { MAP_REGISTERS } from '../unibus/unibus-map.ts';
 
 export interface Suited {
   readonly model: ModelName;
@@ -28,12 +29,22 @@ export function needsOldBootstrap(tape: ByteSource): boolean {
   return !startsWith(tape.subarray(first.end, first.end + record.length), record);
 }
 
+/** How much of a tape is taken to hold its loader. */
+const LOADER_BYTES = 48 * 1024;
+
+/** A loader that leaves the 11/70's Unibus map unset, as V7's does, cannot read a Unibus tape or disk there. */
+function knowsUnibusMap(tape: ByteSource): boolean {
+  const loader = tape.subarray(0, LOADER_BYTES);
+  for (let at = 0; at < loader.length; at += 2) if (wordAt(loader, at) === (MAP_REGISTERS & 0o177777)) return true;
+  return false;
+}
+
 /**
- * Unix up to V6 was made for the smaller models, and so was nearly all that fits on the standard disk. Every later system
- * runs on an 11/70, and BSD and RSX-11M-PLUS need its memory.
+ * Unix up to V7 runs on the 11/45, and so does nearly all that fits on the standard disk. Every later system runs on an
+ * 11/70, and 2.11BSD and RSX-11M-PLUS need its memory.
  */
 export function suitedMachine(unit: string, image: ByteSource): Suited {
   const { standard, medium } = deviceTypeOf(unit);
-  const early = medium === 'tape' ? needsOldBootstrap(image) : medium === 'paper' || standard || layoutOf(image) === V6;
-  return early ? SMALL : LARGE;
+  if (medium === 'tape') return !needsOldBootstrap(image) && knowsUnibusMap(image) ? LARGE : SMALL;
+  return medium === 'paper' || standard || layoutOf(image) ? SMALL : LARGE;
 }

@@ -3,7 +3,7 @@ import { KERNEL_DATA } from '../cpu/cpu.ts';
 import { DlAddress } from '../devices/dl11.ts';
 import type { GuestTty } from '../machine/guest-kernel.ts';
 import type { Machine } from '../machine/machine.ts';
-import type { KernelFile } from './kernel-files.ts';
+import { elementsOf, type KernelFile } from './kernel-files.ts';
 
 const TtyAt = { rawQueue: 0, outputQueue: 12, address: 26, flags: 30, erase: 39, kill: 40 } as const;
 const PROC_BYTES = 28;
@@ -25,12 +25,7 @@ export function v7Console({ cpu, bus }: Machine, files: readonly KernelFile[]): 
   });
   if (!running) return undefined;
 
-  const { symbols } = running;
-  const [tty = 0, procs = 0] = [symbols.get('_kl11'), symbols.get('_proc')];
-  let end = 0o200000;
-  for (const value of symbols.values()) if (value > procs && value < end) end = value;
-  let reading = false;
-  for (let proc = procs; proc + PROC_BYTES <= end; proc += PROC_BYTES) reading ||= word(proc + WCHAN_AT) === tty;
+  const tty = running.symbols.get('_kl11') ?? 0;
   const flags = word(tty + TtyAt.flags);
   return {
     erase: byte(tty + TtyAt.erase),
@@ -38,6 +33,6 @@ export function v7Console({ cpu, bus }: Machine, files: readonly KernelFile[]): 
     flags: flags & CBREAK ? flags | RAW : flags,
     typedAhead: word(tty + TtyAt.rawQueue),
     unprinted: word(tty + TtyAt.outputQueue),
-    reading,
+    reading: elementsOf(running, '_proc', PROC_BYTES).some((proc) => word(proc + WCHAN_AT) === tty),
   };
 }

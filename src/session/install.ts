@@ -5,6 +5,7 @@ import { driveTypeFor, freeUnitFor } from '../devices/images.ts';
 import { diskTypeOf } from '../devices/registry.ts';
 import { type CatalogueSystem, disksOf, isEarlyUnix, type SystemDisk, workingCopies } from '../guests/catalogue.ts';
 import { INSTALLATIONS, type Installation } from '../guests/installations.ts';
+import { suitedMachine } from '../guests/suited.ts';
 import { CHUNK_BYTES } from '../media/chunks.ts';
 import { MICROSECOND, SECOND } from '../unibus/clock.ts';
 import { Session } from './session.ts';
@@ -38,7 +39,7 @@ function* install(
   const image = tape(files);
   const tapeUnit = freeUnitFor(image, []);
   const session = new Session({
-    ...system.machine,
+    ...suitedMachine(tapeUnit, image),
     kernel: 'native',
     media: { [unit]: new Uint8Array(), [tapeUnit]: image },
   });
