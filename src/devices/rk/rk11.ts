@@ -75,8 +75,6 @@ export class Rk11 extends DiskController<RkFunction> implements TransferRegister
   private readonly transfer: RkTransfer;
   /** RKDS's ID field. */
   private polledDrive = 0;
-  /** A program has read RKCS with SCP set, so it knows of that drive's seek whether or not the interrupt has come. */
-  private pollSeen = false;
   /** Interrupts still to be taken: one for the end of a function, and one for each drive whose seek has finished. */
   private doneDue = false;
   private seeksDue = 0;
@@ -94,9 +92,6 @@ export class Rk11 extends DiskController<RkFunction> implements TransferRegister
       address: RkAddress.RKCS,
       steady: true,
       peek: () => this.rkcs | (this.rker ? Rkcs.ERR : 0) | (this.rker & ~SOFT_ERRORS ? Rkcs.HE : 0),
-      afterRead: () => {
-        this.pollSeen = (this.rkcs & Rkcs.SCP) !== 0;
-      },
       write: (value: number, lanes: number) => this.writeControl(value, lanes),
     },
     this.counter('rkwc', RkAddress.RKWC, () => true),
@@ -146,13 +141,11 @@ export class Rk11 extends DiskController<RkFunction> implements TransferRegister
     this.rkcs = Rkcs.RDY;
     this.rker = this.rkwc = this.rkba = this.rkda = this.rkdb = 0;
     this.polledDrive = this.seeksWatched = 0;
-    this.pollSeen = false;
     this.updateInterrupt();
   }
 
   declareState(state: State): void {
-    const version = state.version(2);
-    this.pollSeen = version >= 2 && state.field('pollSeen', FLAG, this.pollSeen);
+    state.version(2);
     this.rker = state.field('rker', NUMBER, this.rker);
     this.rkcs = state.field('rkcs', NUMBER, this.rkcs);
     this.rkwc = state.field('rkwc', NUMBER, this.rkwc);
@@ -212,8 +205,6 @@ export class Rk11 extends DiskController<RkFunction> implements TransferRegister
       this.end(command, 0);
       return;
     }
-    if (this.pollSeen) this.seeksDue &= ~(1 << this.polledDrive);
-    this.pollSeen = false;
     this.command = command;
     this.rkcs &= ~(Rkcs.RDY | Rkcs.SCP);
     this.rker &= ~SOFT_ERRORS;
@@ -275,11 +266,9 @@ export class Rk11 extends DiskController<RkFunction> implements TransferRegister
   private settle(unit: number): void {
     this.end(this.seeks[unit], 0);
     this.seeks[unit] = undefined;
-    const first = !this.line.requested;
     this.seeksDue |= this.seeksWatched & (1 << unit);
     this.seeksWatched &= ~(1 << unit);
     this.updateInterrupt();
-    if (first && this.line.requested && !(this.rkcs & Rkcs.SCP)) this.showFinishedSeek();
   }
 
   /** The command is over: the controller is ready again, and interrupts if IDE is set. */
@@ -300,21 +289,19 @@ export class Rk11 extends DiskController<RkFunction> implements TransferRegister
     else this.bus.interrupts.withdraw(this.line);
   }
 
-  /** The end of a function is reported first, then finished seeks from the lowest drive up. */
+  /**
+   * The end of a function is reported first, then finished seeks from the lowest drive up. SCP and ID change only here,
+   * so that a handler cannot mistake a seek that ends while it runs for the cause of its own interrupt.
+   */
   private granted(): void {
     const cause = this.doneDue ? 'done' : 'seek';
     if (this.doneDue) this.doneDue = false;
     else {
-      this.showFinishedSeek();
+      this.rkcs |= Rkcs.SCP;
+      this.polledDrive = 31 - Math.clz32(this.seeksDue & -this.seeksDue);
       this.seeksDue &= ~(1 << this.polledDrive);
     }
     this.traceInterrupt(cause, cause === 'seek' ? this.polledDrive : this.selected.number);
     this.updateInterrupt();
-  }
-
-  private showFinishedSeek(): void {
-    this.rkcs |= Rkcs.SCP;
-    this.pollSeen = false;
-    this.polledDrive = 31 - Math.clz32(this.seeksDue & -this.seeksDue);
   }
 }
