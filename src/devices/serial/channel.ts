@@ -37,7 +37,7 @@ export class Channel {
   }
 
   set(done: boolean, enabled: boolean = this.enabled): void {
-    const before = this.wantsService;
+    const before = this.causes;
     this.done = done;
     this.enabled = enabled;
     this.updateRequest(before);
@@ -53,15 +53,19 @@ export class Channel {
     this.enabled = state.field('enabled', FLAG, this.enabled);
   }
 
-  /** The condition whose rising edge interrupts. */
-  protected get wantsService(): boolean {
-    return this.done && this.enabled;
+  /**
+   * The status bits that are set and may interrupt. Each does so as it rises, even while another stands: otherwise one
+   * that rose while the handler dealt with the other would never be heard, and would silence the line for good.
+   */
+  protected get causes(): number {
+    return this.done && this.enabled ? DONE : 0;
   }
 
-  /** Follows any change to that condition. `before` is what it was. */
-  protected updateRequest(before: boolean): void {
-    if (!this.wantsService) this.bus.interrupts.withdraw(this.line);
-    else if (!before) this.bus.interrupts.request(this.line);
+  /** Follows any change to the causes. `before` is what they were. */
+  protected updateRequest(before: number): void {
+    const { causes } = this;
+    if (!causes) this.bus.interrupts.withdraw(this.line);
+    else if (causes & ~before) this.bus.interrupts.request(this.line);
   }
 }
 
@@ -74,14 +78,14 @@ export class ErrorChannel extends Channel {
   }
 
   setError(error: boolean): void {
-    const before = this.wantsService;
+    const before = this.causes;
     this.error = error;
     this.updateRequest(before);
   }
 
   /** Reports a standing error once more, as when a program gives a command in spite of it. */
   repeatError(): void {
-    if (this.error) this.updateRequest(false);
+    if (this.error) this.updateRequest(0);
   }
 
   override declareState(state: State): void {
@@ -89,7 +93,7 @@ export class ErrorChannel extends Channel {
     this.error = state.field('error', FLAG, this.error);
   }
 
-  protected override get wantsService(): boolean {
-    return this.enabled && (this.done || this.error);
+  protected override get causes(): number {
+    return super.causes | (this.error && this.enabled ? ERROR : 0);
   }
 }

@@ -22,7 +22,7 @@ class DatasetChannel extends Channel {
   }
 
   setChange(changed: boolean, changeEnabled: boolean = this.changeEnabled): void {
-    const before = this.wantsService;
+    const before = this.causes;
     this.changed = changed;
     this.changeEnabled = changeEnabled;
     this.updateRequest(before);
@@ -34,8 +34,8 @@ class DatasetChannel extends Channel {
     this.changeEnabled = state.field('changeEnabled', FLAG, this.changeEnabled);
   }
 
-  protected override get wantsService(): boolean {
-    return super.wantsService || (this.changed && this.changeEnabled);
+  protected override get causes(): number {
+    return super.causes | (this.changed && this.changeEnabled ? DlRcsr.DSC : 0);
   }
 }
 
