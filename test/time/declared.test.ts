@@ -6,9 +6,12 @@ import { expect, onTestFinished, test } from 'vitest';
 import { Buf } from '../../src/block/buf.ts';
 import { HashChains } from '../../src/block/lists.ts';
 import { Loan } from '../../src/block/rules.ts';
+import { DEVICE_TYPES } from '../../src/devices/registry.ts';
 import { assembly } from '../../tools/assembly-plugin.ts';
+import { RandomUse } from '../devices/random-use.ts';
 import { scratch } from '../support/command.ts';
 import type { Rig } from '../support/rig.ts';
+import { rounds } from '../support/rounds.ts';
 import { starterWith } from '../support/unix.ts';
 import { busy, native, opened, runFor } from './support.ts';
 
@@ -32,15 +35,17 @@ const NOT_STORED = {
   Core: ['memory', 'trace'],
   Scheduler: ['trace'],
   Drive: ['medium'],
+  Tu10: ['medium'],
+  StreamUnit: ['medium'],
   // Its type is a row of the registry.
   Slot: ['type'],
   Dl11: ['emptyPolls'],
 };
 
-/** The way to each field that differs between two graphs of objects. */
-function differences(original, restored) {
+/** The way to each field that differs between two graphs of objects, other than through those `leftOut`. */
+function differences(original, restored, leftOut = []) {
   const found: string[] = [];
-  const seen = new Set();
+  const seen = new Set(leftOut);
   const pending = [[original, restored, '']];
   const own = (value) => Loan.of(value)?.buf ?? value;
   for (const [first, second, path] of pending) {
@@ -113,6 +118,21 @@ test('nor has the machine, in the middle of a transfer', async () => {
   for (let round = 0; round < 10; round++) expect(await rig.do('step 4321').then(() => undeclared(rig))).toEqual([]);
 });
 
+test.each(DEVICE_TYPES.map((type) => [type.name, type]))('nor has %s, in random use', async (name, type) => {
+  const rig = await new RandomUse(type, 1).prepare();
+  const { clock } = rig.bus;
+  for (let round = 0; round < rounds(3); round++) {
+    for (let count = 0; count < 40; count++) await rig.act(rig.choose());
+    // A controller is caught in mid-transfer, and any other device with something to do.
+    const isBusy = () => (type.functions ? rig.device.command?.activity === 'transfer' : clock.pendingCount > 0);
+    for (let count = 0; count < 5000 && !isBusy(); count++) await rig.act(rig.choose());
+    expect(isBusy(), `${name} is busy`).toBe(true);
+    await rig.do('save s');
+    const { machine } = await opened(rig, 'restore s');
+    expect(differences(rig.device, machine.slot(name).device, [rig.bus])).toEqual([]);
+  }
+});
+
 test('state that is not declared is noticed, wherever it is', async () => {
   const rig = await busy();
   const { unix } = rig.session.kernel;
@@ -120,7 +140,7 @@ test('state that is not declared is noticed, wherever it is', async () => {
   Object.assign(unix.init, { forks: 3 });
   Object.assign(rig.machine.slot('rk').device, { retries: 1 });
   expect((await undeclared(rig)).sort()).toEqual([
-    '.machine.slots.2.device.retries',
+    `.machine.slots.${DEVICE_TYPES.findIndex(({ name }) => name === 'rk')}.device.retries`,
     '.unix.core.writePolicy',
     '.unix.init.forks',
   ]);
