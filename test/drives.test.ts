@@ -29,15 +29,18 @@ describe('boot puts an RL image on the RL11 by itself', () => {
 });
 
 test.each([
+  [['boot', 'odd'], /odd: 3000320 bytes is not the size of a disk.*say where it goes: rl0=FILE for RL01 .* rq0=FILE/],
+  [['boot', 'rk06'], /rk06: by its size this is an RK06 pack; this machine has no such drive/],
+  [['boot', 'huge'], /huge: 700000000 bytes is too large; the largest disk is an RA82 of 622932480 bytes/],
+  [['boot', 'rl0=dirty'], /dirty: 10486272 bytes is too large; rl0 takes .* It would fit an RP04 \(rp0\), an RP02/],
   [
-    ['boot', 'odd'],
-    /odd: 3000320 bytes is not the size of a disk \(2494464 for an RK05, .*say where it goes: rl0=FILE/,
+    ['boot', 'rk0=rl02'],
+    /rl02: by its size this is an RL02 pack; rk0 takes an RK05 of 2494464 bytes. It would fit an RL02/,
   ],
-  [['boot', 'rk06'], /rk06: by its size this is an RK06 pack; this machine takes an RK05 of 2494464 bytes, an RL01 of/],
-  [['boot', 'dirty'], /dirty: 10486272 bytes is too large; this machine takes/],
-  [['boot', 'rk0=rl02'], /rl02: by its size this is an RL02 pack; rk0 takes an RK05 of 2494464 bytes/],
-  [['boot', 'rl4=rl02'], /"rl4" is not a drive; a drive is rk0 to rk7 or rl0 to rl3/],
-  [['boot', 'rp0=rl02'], /this machine has no RP and RM disks \(rp0\); a drive is rk0 to rk7 or rl0 to rl3/],
+  [['boot', 'rl4=rl02'], /"rl4" is not a drive; a drive is rk0 to rk7, rl0 to rl3, rp0/],
+  [['boot', 'hk0=rl02'], /this machine has no RK06 and RK07 disks \(hk0\); a drive is rk0 to rk7, /],
+  [['boot', 'tm0=rl02'], /rl02: not a tape image: it seems to be an RL02 pack/],
+  [['boot', 'rp0=rl02', 'rr0=odd'], /the RP11 \(rr\) and the RH11\/RH70 \(rp\) would both be at 776710/],
   [['boot', 'rl0='], /rl0=: the file name is missing/],
   [['boot', 'rl0=rl02', 'rl0=odd'], /rl0 is named twice/],
   [['boot', '--discard', ...Array(5).fill('rl02')], /one pack too many: the RL11 has only 4 drives/],
@@ -46,7 +49,7 @@ test.each([
   [['do', 'loaded.ini'], /rl0 holds a pack of another size than an RL01; detach it first/],
   [['do', 'type.ini'], /set rl0 takes .*rl02, rl01, autosize or noautosize, not "rl03"/],
 ])('%j is refused with what is allowed', async (args, message) => {
-  const sizes = { odd: 3_000_320, rk06: 13_888_512, rl02: RL02_BYTES, dirty: RL02_BYTES + 512 };
+  const sizes = { odd: 3_000_320, rk06: 13_888_512, rl02: RL02_BYTES, dirty: RL02_BYTES + 512, huge: 7e8 };
   const folder = scratch({
     'small.ini': 'set rl0 rl01\nattach rl0 rl02',
     'loaded.ini': 'attach rl0 rl02\nset rl0 rl01',

@@ -5,6 +5,7 @@ import { once } from 'node:events';
 import { existsSync, readdirSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
+import { systemNamed } from '../src/guests/catalogue.ts';
 import { scratch } from './support/command.ts';
 import { needMedia, readMedia } from './support/media.ts';
 import { PATIENCE } from './support/patience.ts';
@@ -12,7 +13,18 @@ import { CATALOGUE_MEDIA, mirror, serve } from './support/server.ts';
 
 test('get lists the catalogue', async () => {
   const { stdout } = await scratch().run(['get', '--format', 'json']);
-  expect(JSON.parse(stdout)).toMatchObject([{ name: 'v6', installed: false }, { name: 'v5' }]);
+  expect(JSON.parse(stdout)).toMatchObject([
+    { name: 'v6', installed: false },
+    { name: 'v5' },
+    { name: 'v4' },
+    { name: 'v7' },
+    { name: 'bsd2.9' },
+    {
+      name: 'bsd2.11',
+      licence: expect.stringMatching(/Caldera.*BSD/),
+      lacks: expect.stringContaining('Only the root'),
+    },
+  ]);
 });
 
 test('boot says how to get a system that is not here', async () => {
@@ -43,6 +55,35 @@ test.for([
     return (await folder.run(['disk', 'cat', `home/${name}/${root}`, '/f'])).stdout;
   };
   expect([await file(), await file('--reset')]).toEqual(['Mixed Case\n', '']);
+});
+
+test.for([
+  ['v4', 'rk0', /Caldera.*boot v4/s],
+  ['v7', 'rp0', /Caldera.*Restoring \/usr from the tape.*boot v7/s],
+  ['2.9BSD', 'rl0', /Caldera.*BSD licence.*only the root file system.*boot bsd2.9/s],
+  ['bsd2.11', 'rq0', /Caldera.*BSD licence.*Labelling the disk.*Only the root file system.*boot bsd2.11/s],
+])('%s comes up at a mixed-case shell with Backspace, and keeps its files', async ([name, unit, said], context) => {
+  needMedia(context, ...systemNamed(name).packs.map((pack) => pack.name));
+  const folder = scratch();
+  const got = await folder.run(['get', name, '--from', await mirror()]);
+  expect([got.status, got.stdout]).toEqual([0, expect.stringMatching(said)]);
+  const atShell = async () => {
+    const system = folder.start(['boot', name]);
+    await system.sees(/# stty[^#]*# $/);
+    return system;
+  };
+  const first = await atShell();
+  await first.type('echo Mixed Cax\x7fse >/f; sync; sync; echo done\n', /\ndone\W+# $/);
+  await first.type('sync\n');
+  await first.type('\x05', 'pdp11> ');
+  // What sync has started is on the disk once the machine has run on for a while.
+  expect(await first.type(`step 3000000\nshow ${unit}\n`, /under the heads.*pdp11> /s)).toContain(`${unit}: `);
+  first.child.stdin.end('quit\n');
+  await first.ended;
+  expect(await (await atShell()).type('cat /f\n')).toMatch(/\nMixed Case\r/);
+  expect((await folder.run(['get', name, '--from', 'nowhere'])).stdout).toMatch(
+    /here already.*\n\nYour working copies.*left as they were/,
+  );
 });
 
 test('files can be supplied by hand', async (context) => {

@@ -36,6 +36,8 @@ const program = new Command('pdp11-lab')
 
 const pace = (): Option => new Option('--pace <pace>', 'real is 1975 speed').choices(['fast', 'real']).default('fast');
 
+const create = (): Option => new Option('--create', 'make any disk or tape that is named and is missing');
+
 function machineCommand(name: string): Command {
   return program
     .command(name)
@@ -61,6 +63,7 @@ const boot = machineCommand('boot')
   .addOption(
     new Option('--model <name>', 'the processor (default: 11/45, or 11/70 for a later system)').choices(MODEL_NAMES),
   )
+  .addOption(create())
   .option('--record <file>', 'record the run, for replay')
   .option('--memory <size>', 'such as 64k or 2m (default: 256k, or 2m for a later system)')
   .addOption(
@@ -85,7 +88,7 @@ for (const [name, { meaning, choices }] of Object.entries(SETTINGS)) {
 machineCommand('do')
   .description('run a monitor script, flat out')
   .argument('<script>', 'a file of monitor commands')
-  .option('--create', 'make any disk or tape that the script attaches and that is missing')
+  .addOption(create())
   .action(async (script: string, options: TerminalOptions) => {
     process.exitCode = await runScript(script, options);
   });
@@ -123,7 +126,7 @@ program
 program
   .command('get')
   .description('list the freely licensed systems, or download one')
-  .argument('[name]', 'such as v6')
+  .argument('[name]', 'such as v6, v7 or bsd2.11')
   .option(
     '--from <address-or-folder>',
     'a mirror, or a folder that holds the files (default: $PDP11_LAB_MIRROR, or GitHub)',

@@ -12,7 +12,7 @@ import { Backing } from './backing.ts';
 import { FileImage } from './file-image.ts';
 import { fileIdentity, mayWrite, onFile } from './files.ts';
 import { findImage } from './image-files.ts';
-import { prepareFile } from './new-media.ts';
+import { prepareFile, withoutFile } from './new-media.ts';
 import { checkNotAnOutput, protect } from './output-file.ts';
 import { type Claim, claimFile } from './pack-lock.ts';
 
@@ -64,7 +64,9 @@ export class PackFiles {
     checkNotAnOutput(given);
     const readOnly = options.readOnly || (drive instanceof StreamUnit && drive.direction === 'reads');
     const toChange = !readOnly && !this.discard;
-    if (!readOnly && prepareFile(given, drive, options, this.discard) === 'blank')
+    const lack = drive instanceof StreamUnit && withoutFile(given, drive);
+    if (lack) listener.notice(lack);
+    if (lack || (!readOnly && prepareFile(given, drive, options, this.discard) === 'blank'))
       return mediumFor(drive, given, new Uint8Array());
     const { path, unpacked } = findImage(
       given,

@@ -5,6 +5,7 @@ import { CONTROLLER_TYPES, mediumKindOf, UNIT_RANGES, UNITS } from '../devices/r
 import { diskOfSize } from '../formats/pack-image.ts';
 import { checkConsoleText } from '../session/console/typist.ts';
 import { writeOutput } from '../session/host.ts';
+import { isLineName } from '../session/lines.ts';
 import { MICROSECOND, SECOND } from '../unibus/clock.ts';
 import { WHOLE_WORD } from '../unibus/registers.ts';
 import { addBreakpoints, removeBreakpoints } from './breakpoints.ts';
@@ -64,6 +65,12 @@ function boot(monitor: CommandContext, line: CommandLine): Promise<void> {
 
 function send({ session }: CommandContext, line: CommandLine): void {
   if (line.ended) line.required('the text');
+  if (isLineName(line.peekWord())) {
+    const input = { type: 'line', line: line.word(), connected: true, keys: consoleText(line) } as const;
+    line.end();
+    session.media.input(input);
+    return;
+  }
   let microseconds: number | undefined;
   while (!line.atString && !line.ended) {
     const [, name, value] = /^(delay|after)=(.*)$/.exec(line.word()) ?? [];
@@ -86,7 +93,9 @@ function attach({ session, files }: CommandContext, line: CommandLine): void {
   if (missing && !missing.isDisk) session.host.notice(`${missing.lack}, so nothing is attached to it`);
   else if (lines) {
     session.media.input({ type: 'set', setting: 'controller', device: lines.name, enabled: true });
-    session.host.notice(`the ${lines.title} is fitted, but its lines cannot be attached to a port`);
+    session.host.notice(
+      `the ${lines.title} is fitted, but not attached to a port; send ${lines.name}:0 "TEXT" types at a line`,
+    );
   } else {
     const name = unitNamed(word);
     const switches = before + line.switches(ATTACH_SWITCHES);
@@ -212,7 +221,12 @@ const COMMANDS: readonly Command[] = [
     summary: 'print a line',
     run: (monitor, line) => monitor.session.console.say(line.atString ? line.string() : line.rest()),
   },
-  { name: 'send', usage: '[delay=N] "TEXT"', summary: 'queue keys, N microseconds apart', run: send },
+  {
+    name: 'send',
+    usage: '[delay=N|LINE] "TEXT"',
+    summary: 'queue keys, N microseconds apart; or type at a line such as dz:0',
+    run: send,
+  },
   {
     name: 'expect',
     usage: '"TEXT" [COMMANDS]',

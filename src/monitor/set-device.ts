@@ -2,6 +2,7 @@
 import { alternatives, InputError, quote } from '../common/errors.ts';
 import type { DeviceType } from '../devices/device-type.ts';
 import { Drive } from '../devices/disk/drive.ts';
+import { titleOf } from '../devices/disk/drive-type.ts';
 import { CONSOLE } from '../devices/dl11.ts';
 import { isAllowed, type OptionValues } from '../devices/options.ts';
 import { DEVICE_TYPES, deviceTypeNamed, unitsOf } from '../devices/registry.ts';
@@ -11,7 +12,7 @@ import type { Session } from '../session/session.ts';
 import type { Setting } from '../session/settings.ts';
 import { IO_PAGE, UNIBUS_ADDRESS } from '../unibus/unibus.ts';
 import { choose, expand, octalNumber, unitNamed } from './command-line.ts';
-import { IDLE_OPTIONS, SIMH_DEVICE_OPTIONS } from './simh-extras.ts';
+import { IDLE_OPTIONS, SIMH_DEVICE_OPTIONS, SIMH_DRIVE_TYPES } from './simh-extras.ts';
 
 /** Every device but the console. */
 export const SETTABLE: readonly DeviceType[] = DEVICE_TYPES.filter((type) => type !== CONSOLE);
@@ -98,8 +99,12 @@ export function setDevice({ machine, media, host }: Session, word: string, optio
   const choices = [...new Set([...ofDevice, ...(unit ? unitChoices(unit) : [])])];
   const choice = expand(key, choices);
   const ofSimh = IDLE_OPTIONS.test(option) || (!type.standard && SIMH_DEVICE_OPTIONS.test(option));
+  if (type.floating && key === 'disconnect' && text)
+    media.input({ type: 'line', line: `${type.name}:${text}`, connected: false, keys: '' });
+  else if (unit instanceof Drive && !choices.includes(key) && SIMH_DRIVE_TYPES.test(key))
+    host.notice(`there is no ${key.toUpperCase()} here, so ${unit.name} is still an ${titleOf(unit.type)}`);
   // One terminal line has no settings of its own.
-  if (!choices.includes(key) && (ofSimh || choices.length === 0))
+  else if (!choices.includes(key) && (ofSimh || choices.length === 0))
     host.notice(`set ${word} ${option} means nothing here`);
   else if (!choice) throw new InputError(`set ${word} takes ${alternatives(choices)}, not ${quote(key)}`);
   else

@@ -7,6 +7,7 @@ import type { DeviceType } from '../devices/device-type.ts';
 import { DEVICE_TYPES, deviceTypeNamed } from '../devices/registry.ts';
 import { REGISTER_NAMES } from '../isa/instructions.ts';
 import { KILOBYTE } from '../machine/machine.ts';
+import { isLineName, lineNamed } from '../session/lines.ts';
 import { instructionAt } from '../session/places.ts';
 import type { Session } from '../session/session.ts';
 import { SECOND } from '../unibus/clock.ts';
@@ -73,6 +74,15 @@ export function show(session: Session, line: CommandLine): void {
   const subject = line.peekWord();
   if (missingDevice(subject) || SIMULATOR_VIEWS.test(subject)) {
     session.host.notice(`show ${subject} means nothing here`);
+    return;
+  }
+  if (isLineName(subject)) {
+    const { recent, connected } = lineNamed(session.machine, line.word());
+    line.end();
+    session.console.say(
+      recent.replace(/[^\n\t -~]/g, '') ||
+        (connected ? 'Nothing has been printed.' : `No terminal is connected; send ${subject} "" connects one.`),
+    );
     return;
   }
   const word = line.required('what to show').replace(/^([a-z]+)\d+$|^(tt)[io]$/, '$1$2');

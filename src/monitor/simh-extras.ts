@@ -62,9 +62,12 @@ export const SIMULATOR_SETTINGS =
 export const IDLE_OPTIONS =
   /^((no)?(auto(size|config(ure)?)?|cis|idle|bevent|stop_ioe)|format|address|vector|(no)?debug|uc|ksr|7p|[56]0hz|rh11|rh70|urh11|urh70|u22|time|wait)(=|$)/;
 
-/** Options and drive types that SIMH has for the devices that are fitted by name. */
+/** SIMH's types of drive on the Massbus and under MSCP. */
+export const SIMH_DRIVE_TYPES = /^(r[amdxzcfp]\d\dl?|rrd40|rauser|cdrom)$/;
+
+/** Options that SIMH has for the devices that are fitted by name. */
 export const SIMH_DEVICE_OPTIONS =
-  /^(r[mdxzck]\d\d|r[ap]\d\d|rrd40|rauser|(no)?badblock|[78]b|(no)?(log|dataset|modem|hangup|evenparity|oddparity|parity)|disconnect|lines|speed|drives|unit|(no)?bypass|(no)?(crlf|lc|read|write)|uda50|rqdx3|klesi|rux50|kda50|krq50|kru50|type|time|[79]track|driver|iops|len)(=|$)/;
+  /^((no)?badblock|[78]b|(no)?(log|dataset|modem|hangup|evenparity|oddparity|parity)|disconnect|lines|speed|drives|unit|(no)?bypass|(no)?(crlf|lc|read|write)|uda50|rqdx3|klesi|rux50|kda50|krq50|kru50|type|time|[79]track|driver|iops|len)(=|$)/;
 
 /** What `show` would tell of SIMH itself. */
 export const SIMULATOR_VIEWS = /^(ver|conf|iospace|cons|thro|mod)/;

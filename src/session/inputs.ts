@@ -13,6 +13,7 @@ import type { MediumState } from '../media/contents.ts';
 import { type Medium, mediumWith } from '../media/medium.ts';
 import { type Deposit, prepareDeposit } from './deposit.ts';
 import type { InputTarget, KernelChoice } from './kernel-control.ts';
+import { applyToLine, type LineInput, lineNamed } from './lines.ts';
 import { checkPut, putOnPack } from './put-file.ts';
 import { applySetting, checkSetting, type Setting } from './settings.ts';
 
@@ -20,6 +21,7 @@ import { applySetting, checkSetting, type Setting } from './settings.ts';
 export type Input =
   | Setting
   | Deposit
+  | LineInput
   | { readonly type: 'keys'; readonly keys: string }
   | { readonly type: 'key-delay'; readonly nanoseconds: number }
   | { readonly type: 'load'; readonly file: string }
@@ -52,6 +54,7 @@ export function checkInput(target: InputTarget, input: Input): void {
   if (input.type === 'deposit') prepareDeposit(machine, input);
   else if (input.type === 'load') machine.checkFits(parseAbsoluteLoader(bytesOfText(input.file)));
   else if (input.type === 'put') checkPut(target, input.unit, input.path, bytesOfText(input.file));
+  else if (input.type === 'line') lineNamed(machine, input.line);
   else if (input.type === 'set') checkSetting(target, input);
   else if (input.type === 'boot') {
     machine.mediumToBoot(input.unit);
@@ -67,6 +70,9 @@ export function applyInput(target: InputTarget, input: Input, inUse: readonly Me
   switch (input.type) {
     case 'keys':
       machine.console.type(bytesOfText(input.keys));
+      break;
+    case 'line':
+      applyToLine(machine, input);
       break;
     case 'key-delay':
       machine.console.keyDelay = input.nanoseconds;

@@ -86,12 +86,16 @@ test('a file without write permission is a write-locked drive, and a line says s
 const record = Buffer.concat([Buffer.from([0, 2, 0, 0]), Buffer.alloc(512, 1), Buffer.from([0, 2, 0, 0])]);
 const bomb = Buffer.concat(Array(2000).fill(gzipSync(Buffer.alloc(1 << 20))));
 
+test('a tape is refused by a disk drive', async () => {
+  const { status, stderr } = await scratch({ file: Buffer.concat([record, record]) }).run(['boot', 'rk0=file']);
+  expect([status, stderr]).toEqual([2, expect.stringContaining('SIMH tape')]);
+});
+
 test.each([
-  ['a SIMH tape', () => Buffer.concat([record, record]), 'SIMH tape'],
   ['an RK06 image', () => Buffer.alloc(13_888_512), 'RK06'],
   ['an error page', () => '<!DOCTYPE html><h1>404</h1>', 'web page'],
   ['an LFS pointer', () => 'version https://git-lfs.github.com/spec/v1\noid sha256:0\n', 'Git LFS'],
-  ['an archive of two gigabytes', () => bomb, '16 MB'],
+  ['an archive of two gigabytes', () => bomb, '596 MB'],
   ['a blank pack', () => Buffer.alloc(PACK_BYTES), 'No boot program'],
 ])('%s is refused with what it seems to be', async (_, contents, cause) => {
   const folder = scratch({ file: contents() });
@@ -173,17 +177,21 @@ describe('a script', () => {
       'SET CLK 60HZ',
       'set tti 7b',
       'set rk0 noautosize',
-      'set dci en',
+      'set dco0 7b',
+      'set rq0 rd54',
       'att dci 5555',
-      'attach lpt printer.txt',
+      'attach cr cards.txt',
       'attach ptr ptr.txt',
-      'set tm0 locked',
+      'set ts0 locked',
       'show version',
     ];
     const meant = [
       'set cpu 11/40, 256K',
       'set cpu u18',
       'set rl dis',
+      'set dci en',
+      'attach lpt printer.txt',
+      'set tm0 locked',
       'cd %~p0',
       'att -e rk0 "my pack"',
       'dep system sr 173030',
@@ -194,12 +202,12 @@ describe('a script', () => {
     const folder = scratch({ 'my pack': starterPack(), 'boot.ini': [...idle, ...meant].join('\r\n') });
     const { status, stdout, stderr } = await folder.run(['do', 'boot.ini']);
     expect([status, stdout.endsWith('# '), stderr.trim().split('\n').length]).toEqual([0, true, idle.length]);
-    expect(stderr).toContain('no line printer (lpt)');
+    expect(stderr).toContain('no card reader (cr)');
   });
 
   test.each([
-    ['attach rp0 x.dsk', 'no RP and RM disks (rp0)'],
-    ['boot tm0', 'no TM11 magnetic tape (tm0)'],
+    ['attach hk0 x.dsk', 'no RK06 and RK07 disks (hk0)'],
+    ['boot ts0', 'no TS11 magnetic tape (ts0)'],
   ])('that says %s is told what the machine lacks', async (line, lack) => {
     expect(await scratch().script(line)).toMatchObject({ status: 2, stderr: expect.stringContaining(lack) });
   });

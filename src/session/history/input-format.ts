@@ -101,6 +101,7 @@ export function inputCodec(pack: Codec<MediumState>): Codec<Input> {
   const [nothing, ofDrive] = [record({}), record({ unit: ['unit', UNIT] })];
   return variants<Input, 'type'>('type', {
     keys: record({ keys: ['keys', TEXT] }),
+    line: record({ line: ['line', TEXT], connected: ['connected', FLAG], keys: ['keys', TEXT] }),
     'key-delay': record({ nanoseconds: ['nanoseconds', COUNT] }),
     set: SETTING as Cases<Input, 'type'>['set'],
     deposit: record({
