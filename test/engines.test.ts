@@ -92,6 +92,10 @@ describe.each(Object.keys(WAYS))('random programs, %s,', (way) => {
     fc.tuple(fc.constantFrom(0o4737, 0o4537), fc.constant(0o3100)),
     move(codeAddress),
     move(fc.constant(0o177776), fc.constantFrom(0, 0o17, 0o340, 0o30000, 0o140000, 0o4000)),
+    // SPL, and the PSW's low byte read, written and modified.
+    fc.nat(7).map((level) => [0o230 + level]),
+    fc.tuple(fc.constantFrom(0o112737, 0o152737, 0o142737, 0o122737), fc.nat(0o377), fc.constant(0o177776)),
+    fc.tuple(fc.constantFrom(0o105037, 0o113701, 0o106237), fc.constant(0o177776)),
     move(fc.constantFrom(0o177600, 0o177640, 0o177642, 0o172342), fc.constantFrom(0, 1, 0o77406, 0o77402, 0o4006)),
     // A read from the disk, over the data or the code.
     fc
@@ -223,6 +227,19 @@ test('a program that is loaded again somewhere else in memory needs no new trans
   });
   expect(regionsAfter[0]).toBeGreaterThan(0);
   expect(regionsAfter[1]).toBe(regionsAfter[0]);
+});
+
+test.each(MODELS)('variables that are kept in immediate operands need no new translations on the %s', (model) => {
+  const [interpreted, translated] = (['interpret', 'translate'] as const).map((engine) => {
+    const rig = rigWith(engine, model, 'stepped and then translated');
+    rig.run(`mov #20000., r0
+      1$: add #0, r1 | 2$: cmpb r1, #0 | adc r2 | 3$: movb #0, r3 | 4$: ash #0, r3 | add r3, r4
+      inc 1$+2 | mov r4, 2$+2 | sub #3, 3$+2 | mov r0, 4$+2 | sob r0, 1$`);
+    return rig;
+  });
+  expect(wholeState(translated)).toEqual(wholeState(interpreted));
+  expect(translatedShare(translated)).toBeGreaterThan(0.95);
+  expect(translated.machine.interpreter.translator?.regionsMade).toBeLessThan(30);
 });
 
 test('a loop that never ends is stopped by --timeout', async () => {

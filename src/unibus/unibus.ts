@@ -42,6 +42,7 @@ export class Unibus {
         afterRead,
         write,
         steady = false,
+        idempotent = false,
         steersDma = false,
         refusesWrites = false,
       } = register;
@@ -52,6 +53,7 @@ export class Unibus {
         afterRead,
         write,
         steady,
+        idempotent,
         steersDma,
         refusesWrites,
       };

@@ -108,19 +108,22 @@ const ROWS: Partial<Record<Mnemonic, Row>> = {
 };
 
 export function readOperand(operands: Operands, specifier: number, width: OperandWidth): Code {
-  const immediate = (specifier & 0o77) === IMMEDIATE;
-  if (immediate || (specifier & MODE_BITS) === 0) {
-    const word = immediate ? operands.nextWord() : operands.register(specifier & 7);
+  if ((specifier & 0o77) === IMMEDIATE) return operands.immediate(width);
+  if ((specifier & MODE_BITS) === 0) {
+    const word = operands.register(specifier & 7);
     return width === WORD ? word : and(word, 0o377);
   }
   const address = operands.addressOf(specifier, width);
-  if (operands.reachesPsw(address, width, operands.context.cpu.mmu.reads)) return pswOf(operands);
+  if (operands.reachesPsw(address, operands.context.cpu.mmu.reads)) return pswOf(operands, width);
   if (!operands.callsOut) return operands.readMemory(address, width, operands.data);
   operands.locateForHost(address);
   return operands.readThroughHost(width);
 }
 
-const pswOf = (operands: Operands): Code => or(operands.shared(Shared.status), PACKED_FLAGS);
+function pswOf(operands: Operands, width: OperandWidth): Code {
+  const psw = or(operands.shared(Shared.status), PACKED_FLAGS);
+  return width === WORD ? psw : and(psw, 0o377);
+}
 
 /** Writes the PSW inline. Bails out if that would change the mode or the register set, or let an interrupt in. */
 function writePsw(operands: Operands, value: Code): void {
@@ -155,7 +158,7 @@ function emit(
   const a = source === undefined ? 0 : operands.hold(Local.source, readOperand(operands, source, width));
   const inMemory = row.access !== 'read' && (destination & MODE_BITS) !== 0;
   const address = inMemory ? operands.addressToWrite(destination, width) : undefined;
-  const toPsw = address !== undefined && operands.reachesPsw(address, width, cpu.mmu.writes);
+  const toPsw = address !== undefined && operands.reachesPsw(address, cpu.mmu.writes);
   const throughHost = address !== undefined && !toPsw && operands.callsOut;
   if (throughHost && width === BYTE) throw UNTRANSLATABLE;
   if (throughHost) operands.locateForHost(address);
@@ -163,12 +166,12 @@ function emit(
   const before = (): Code => {
     if (!inMemory) return readOperand(operands, destination, width);
     if (throughHost) return operands.readThroughHost(width);
-    return toPsw ? pswOf(operands) : load(width, 0, PHYSICAL);
+    return toPsw ? pswOf(operands, width) : load(width, 0, PHYSICAL);
   };
   const b = row.access === 'write' ? 0 : operands.hold(Local.destination, before());
   const r = operands.hold(Local.result, row.result({ a, b, r: 0, width }));
   if (toPsw) {
-    writePsw(operands, r);
+    writePsw(operands, width === WORD ? r : or(and(operands.shared(Shared.status), 0o177400), and(r, 0o377)));
     return;
   }
   if (throughHost) operands.bailOutIf(callOut('write', PHYSICAL, r));

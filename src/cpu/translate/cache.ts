@@ -5,36 +5,19 @@
 //
 // Each processor mode has an epoch, a number that goes up whenever that mode's code may have changed. A region is
 // compared with memory once in each epoch, when it is first needed.
+//
+// DEC's programmers often keep a variable in an immediate operand. A region that differs from memory only in those is
+// dropped, and its next translation reads them from memory.
 import { type WasmFunction, type WasmMemory, type WasmTable, wasm } from '../../common/web-assembly.ts';
 import type { Cpu } from '../cpu.ts';
 import { MODE_SPACE_SHIFT } from '../mmu.ts';
 import { Pdr } from '../mmu-registers.ts';
-import { PC } from '../status.ts';
 import { MMU_BLOCK_MASK, PAGE_SHIFT, PAGES } from '../tlb.ts';
 import type { Callouts } from './callouts.ts';
-import { Outcome } from './frame.ts';
+import { BLOCK_BITS, dispatcherFor, MODE_KEY_SHIFT } from './dispatcher.ts';
+import { VARIABLE } from './operands.ts';
 import type { BasicBlock } from './region.ts';
-import {
-  and,
-  block,
-  br,
-  brIf,
-  callTable,
-  equal,
-  functionOf,
-  get,
-  I32,
-  ifElse,
-  type Label,
-  load,
-  loop,
-  moduleOf,
-  or,
-  set,
-  shiftLeft,
-  shiftRightUnsigned,
-  when,
-} from './wasm.ts';
+import { moduleOf } from './wasm.ts';
 
 /** When either limit is passed, the whole cache is emptied. */
 const MOST_REGIONS = 3000;
@@ -46,8 +29,6 @@ const ALL_MODES = (1 << MODES) - 1;
 const MODE_PAGE_SHIFT = MODE_SPACE_SHIFT - PAGE_SHIFT;
 const UNUSED = -1;
 const LAST_EPOCH = 2 ** 30;
-const MODE_KEY_SHIFT = 15;
-const BLOCK_BITS = 8;
 const NONE: readonly Region[] = [];
 
 export interface CompiledRegion {
@@ -65,6 +46,8 @@ interface Region {
   /** The words that it was translated from, and the virtual address of each. */
   readonly addresses: readonly number[];
   readonly words: readonly number[];
+  /** The addresses of the immediate operands among them. */
+  readonly immediates: readonly number[];
 }
 
 /** A key is a mode and an even address packed into one table index. */
@@ -81,6 +64,8 @@ export class RegionCache {
   readonly dispatch: WasmFunction;
   /** By key: 1 if a block of some region starts there, whether or not that region is valid now. */
   readonly regionStarts: Uint8Array;
+  /** The keys of the immediate operands that have been seen to change. */
+  readonly variables: Set<number> = new Set();
   private readonly epochs: Int32Array;
   /** Two words for each key: the epoch of its last look-up, and the region and block that were found, or 0. */
   private readonly entries: Int32Array;
@@ -112,7 +97,9 @@ export class RegionCache {
     this.regionStarts = arena.allocate(Uint8Array, MODES << MODE_KEY_SHIFT);
     this.table = new wasm.Table({ element: 'anyfunc', initial: 1 + MOST_REGIONS });
     this.imports = { host: { memory, table: this.table, ...callouts } };
-    this.dispatch = this.instantiate(this.dispatcher())[0];
+    this.dispatch = this.instantiate(
+      dispatcherFor(cpu, { epochs: this.epochs, entries: this.entries, regionStarts: this.regionStarts }),
+    )[0];
     cpu.bus.memory.onCodeChanged = (modes) => this.endEpochs(modes);
     cpu.mmu.onRemapAll = () => this.endEpochs(ALL_MODES);
     cpu.mmu.onRemap = (page) => {
@@ -157,9 +144,12 @@ export class RegionCache {
   private register(mode: number, blocks: readonly BasicBlock[], run: WasmFunction): void {
     const addresses: number[] = [];
     const words: number[] = [];
+    const immediates: number[] = [];
     for (const { instructions } of blocks) {
       for (const { operands } of instructions) {
+        immediates.push(...operands.immediates);
         for (let index = 0; index < operands.words.length; index++) {
+          if (operands.words[index] === VARIABLE) continue;
           addresses.push((operands.address + 2 * index) & 0o177777);
           words.push(operands.words[index]);
         }
@@ -171,6 +161,7 @@ export class RegionCache {
       starts: blocks.map(({ start }) => start),
       addresses,
       words,
+      immediates,
     };
     this.wordsKept += words.length;
     this.table.set(region.slot, run);
@@ -186,6 +177,7 @@ export class RegionCache {
     for (let slot = 1; slot <= this.regions; slot++) this.table.set(slot, null);
     this.regions = this.wordsKept = 0;
     this.candidates.clear();
+    this.variables.clear();
     this.regionStarts.fill(0);
     this.endEpochs(ALL_MODES);
   }
@@ -230,7 +222,8 @@ export class RegionCache {
    * Compares a region with memory. If it matches, marks its words as code, so that a write to one ends the epoch, and
    * makes its blocks available to `dispatch`.
    */
-  private validate(mode: number, { slot, relocating, starts, addresses, words }: Region): boolean {
+  private validate(mode: number, region: Region): boolean {
+    const { slot, relocating, starts, addresses, words } = region;
     const { mmu, bus } = this.cpu;
     const { words: stored, code } = bus.memory;
     if (relocating !== mmu.relocating) return false;
@@ -246,6 +239,7 @@ export class RegionCache {
         if (pass === 1) code[at] |= 1 << mode;
         else if (physicalBlock < 0 || stored[at] !== words[index]) {
           this.wordsCompared += index;
+          if (region.immediates.includes(addresses[index])) this.findVariables(mode, region);
           return false;
         }
       }
@@ -259,27 +253,23 @@ export class RegionCache {
     return true;
   }
 
-  /** Generates the module for `dispatch`. */
-  private dispatcher(): Uint8Array {
-    const [MODE, EPOCH, ENTRY, OUTCOME] = [0, 1, 2, 3];
-    const [again, done]: Label[] = [{}, {}];
-    const { byteOffset } = this.entries;
-    const pc = load(16, this.cpu.r.byteOffset + 2 * PC);
-    const next = [
-      when(and(pc, 1), [set(OUTCOME, Outcome.bailedOut), br(done)]),
-      set(ENTRY, shiftLeft(or(shiftLeft(get(MODE), MODE_KEY_SHIFT + 1), pc), 2)),
-      ifElse(equal(load(32, byteOffset, get(ENTRY)), get(EPOCH)), set(ENTRY, load(32, byteOffset + 4, get(ENTRY))), [
-        brIf(load(8, this.regionStarts.byteOffset, shiftRightUnsigned(get(ENTRY), 3)), done),
-        set(ENTRY, 0),
-      ]),
-      set(OUTCOME, callTable(shiftRightUnsigned(get(ENTRY), BLOCK_BITS), and(get(ENTRY), (1 << BLOCK_BITS) - 1))),
-      brIf(equal(get(OUTCOME), Outcome.exited), again),
-    ];
-    const body = [
-      set(EPOCH, load(32, this.epochs.byteOffset, shiftLeft(get(MODE), 2))),
-      block(done, loop(again, next)),
-      get(OUTCOME),
-    ];
-    return moduleOf([functionOf(body, [[3, I32]])], 'table');
+  /** If only immediate operands differ from memory, notes them as variables and drops the region. */
+  private findVariables(mode: number, region: Region): void {
+    const { mmu, bus } = this.cpu;
+    const { starts, addresses, words, immediates } = region;
+    const changed: number[] = [];
+    for (const [index, address] of addresses.entries()) {
+      const physical = mmu.locateInMemory((mode << MODE_SPACE_SHIFT) | address);
+      this.wordsCompared++;
+      if (physical >= 0 && bus.memory.words[physical >> 1] === words[index]) continue;
+      if (physical < 0 || !immediates.includes(address)) return;
+      changed.push(address);
+    }
+    for (const address of changed) this.variables.add(keyOf(mode, address));
+    for (const key of starts.map((start) => keyOf(mode, start)))
+      this.candidates.set(
+        key,
+        (this.candidates.get(key) ?? NONE).filter((other) => other !== region),
+      );
   }
 }

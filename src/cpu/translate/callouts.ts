@@ -30,7 +30,7 @@ export function calloutsOf(cpu: Cpu, shared: Int32Array): Callouts {
     const word = register.peek();
     if (register.afterRead) {
       register.afterRead();
-      shared[Shared.readHadEffect] = 1;
+      if (!register.idempotent) shared[Shared.readHadEffect] = 1;
     }
     return word;
   }

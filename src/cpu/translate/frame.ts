@@ -102,6 +102,8 @@ export interface TranslationContext {
   readonly times: Uint16Array;
   /** The address of the shared words. */
   readonly shared: number;
+  /** Whether the immediate operand at this address has been seen to change. */
+  isVariable(address: number): boolean;
 }
 
 /** Each condition code as 0 or 1. */

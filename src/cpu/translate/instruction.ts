@@ -5,7 +5,7 @@ import type { Mnemonic } from '../../isa/instructions.ts';
 import { type BranchTest, CONDITIONS, type Condition } from '../execute/flow.ts';
 import { MODE_BITS, WORD } from '../execute/operands.ts';
 import { DATA_SPACE, MODE_SPACE_SHIFT } from '../mmu.ts';
-import { KERNEL, PC, PREVIOUS_MODE, PREVIOUS_MODE_SHIFT, SP } from '../status.ts';
+import { KERNEL, PC, PREVIOUS_MODE, PREVIOUS_MODE_SHIFT, PRIORITY, PRIORITY_SHIFT, SP } from '../status.ts';
 import { emitArithmetic } from './arithmetic.ts';
 import { emitDivide, emitMultiply, emitShift } from './extended.ts';
 import { emitFloating } from './float/emit.ts';
@@ -130,6 +130,21 @@ const changeFlags =
     return undefined;
   };
 
+/**
+ * SPL holds interrupts off for one more instruction. That shows only if the new priority lets one in, or if the slice
+ * ends there, and the interpreter has both of those cases.
+ */
+const setPriority: Emitter = (operands, [level]) => {
+  const { cpu, mode, shared } = operands.context;
+  if (mode !== KERNEL || !cpu.model.programmedInterrupts) throw UNTRANSLATABLE;
+  const priority = level << PRIORITY_SHIFT;
+  operands.bailOutIf(less(priority, operands.shared(Shared.lowestPriority)));
+  operands.code.push(
+    store(32, shared + 4 * Shared.status, 0, or(and(operands.shared(Shared.status), ~PRIORITY), priority)),
+  );
+  return undefined;
+};
+
 const EMITTERS: Partial<Record<Mnemonic, Emitter>> = {
   ...Object.fromEntries(Object.entries(CONDITIONS).map(([name, condition]) => [name, branch(condition)])),
   SOB: (operands, [number, offset]) => {
@@ -163,6 +178,7 @@ const EMITTERS: Partial<Record<Mnemonic, Emitter>> = {
   },
   CCC: changeFlags((flags, bits) => and(flags, ~bits)),
   SCC: changeFlags(or),
+  SPL: setPriority,
   MFPI: moveFrom(0),
   MFPD: moveFrom(DATA_SPACE),
   MTPI: moveTo(0),

@@ -30,6 +30,9 @@ export type OperandWidth = 8 | 16;
 /** Thrown during translation for a form of an instruction that is always left to the interpreter. */
 export const UNTRANSLATABLE: object = {};
 
+/** Stands among an instruction's words for one that is read from memory each time. */
+export const VARIABLE = -1;
+
 const WORD_BITS = 0o177777;
 const PSW_ADDRESS = 0o177776;
 const SIGN = 1 << 31;
@@ -46,6 +49,8 @@ export class Operands {
   readonly code: Code[] = [];
   /** The instruction's words that have been read so far. */
   readonly words: number[] = [];
+  /** The addresses of those of its words that are immediate operands. */
+  readonly immediates: number[] = [];
   mayBailOut = false;
   /** The instruction is a comparison or a test. */
   setsOnlyFlags = false;
@@ -78,6 +83,16 @@ export class Operands {
     if (word < 0) throw UNTRANSLATABLE;
     this.words.push(word);
     return word;
+  }
+
+  /** The next word as an operand: a constant, unless the program keeps a variable there. */
+  immediate(width: OperandWidth): Code {
+    const { pc, context } = this;
+    const word = this.nextWord();
+    this.immediates.push(pc);
+    if (!context.isVariable(pc)) return width === WORD ? word : word & 0o377;
+    this.words[this.words.length - 1] = VARIABLE;
+    return this.readMemory(pc, width, { fixed: context.mode << MODE_SPACE_SHIFT });
   }
 
   shared(index: number): Code {
@@ -149,8 +164,8 @@ export class Operands {
    * Whether the address is the constant 177776, in kernel mode. If so, adds a check that it maps to the PSW at run
    * time.
    */
-  reachesPsw(address: Code, width: OperandWidth, table: Tlb): boolean {
-    if (address !== PSW_ADDRESS || width !== WORD || this.context.mode !== KERNEL) return false;
+  reachesPsw(address: Code, table: Tlb): boolean {
+    if (address !== PSW_ADDRESS || this.context.mode !== KERNEL) return false;
     this.bailOutIf(unequal(this.entry(table, address, this.data), PSW_BLOCK));
     return true;
   }

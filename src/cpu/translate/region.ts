@@ -55,7 +55,9 @@ export class RegionFinder {
       const instructions: Translation[] = [];
       for (let next = found.get(start); next; ) {
         instructions.push(next);
-        next = next.transfer || starts.has(next.operands.pc) ? undefined : found.get(next.operands.pc);
+        const following: Translation | undefined = next.transfer ? undefined : found.get(next.operands.pc);
+        // A branch back to `start` stays in this block even if it begins another, so that a polling loop is one block.
+        next = starts.has(next.operands.pc) && following?.transfer?.target !== start ? undefined : following;
       }
       const last = instructions.at(-1);
       if (!last) continue;

@@ -14,7 +14,7 @@ import { MODE_SPACE_SHIFT } from '../mmu.ts';
 import { C, FLAGS, N, PC, PRIORITY_SHIFT, V, Z } from '../status.ts';
 import { MMU_BLOCK_MASK, MMU_BLOCK_SHIFT } from '../tlb.ts';
 import { Budget, Cost } from './budget.ts';
-import { type CompiledRegion, RegionCache } from './cache.ts';
+import { type CompiledRegion, keyOf, RegionCache } from './cache.ts';
 import { calloutsOf } from './callouts.ts';
 import { compile } from './compile.ts';
 import { floatUnitFor } from './float/unit.ts';
@@ -129,8 +129,10 @@ export class Translator {
   }
 
   private get context(): TranslationContext {
-    const { cpu } = this;
-    return { cpu, mode: cpu.mode, times: this.dispatch.times, shared: this.shared.byteOffset };
+    const { cpu, cache } = this;
+    const { mode } = cpu;
+    const isVariable = (address: number): boolean => cache.variables.has(keyOf(mode, address));
+    return { cpu, mode, times: this.dispatch.times, shared: this.shared.byteOffset, isVariable };
   }
 
   /** Guesses whether the stepper can run the instruction at PC, to save entering it only to bail out. */
