@@ -1,9 +1,11 @@
 // The whole machine beside SIMH, in alternating pairs.
-import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { hasMedia, mediaPath, V6_SOURCES } from '../media.ts';
-import { type Exchange, HAS_SIMH, type Measure, measureOurs, measureSimh, median } from './measure.ts';
+import { hasMedia, V6_SOURCES } from '../media.ts';
+import { copyImages, imagesOf } from './devices.ts';
+import { describeRuns, HAS_SIMH, type Measure, measureOurs, measureSimh, median } from './measure.ts';
+import { ESCAPE, forSimh } from './simh.ts';
 
 interface Workload {
   readonly name: string;
@@ -15,7 +17,6 @@ interface Workload {
 }
 
 const PAIRS = 5;
-const ESCAPE = '\x05';
 
 const file = (path: string): string => readFileSync(new URL(path, import.meta.url), 'utf8');
 const COMPILE = file('../../test/dialogues/native/v6-compile-kernel.ini');
@@ -91,7 +92,7 @@ async function againstInterpreter({ name, script, result }: Workload, folder: st
   for (let pair = 0; pair < PAIRS; pair++) {
     const seconds: number[] = [];
     for (const engine of ['interpret', 'translate']) {
-      copyPacks(script, folder);
+      copyImages(script, folder);
       writeFileSync(join(folder, 'ours.ini'), `set cpu engine=${engine}\n${script}`);
       seconds.push((await measureOurs(['do', 'ours.ini'], folder, [{ awaited: result, keys: '' }])).seconds);
     }
@@ -100,56 +101,31 @@ async function againstInterpreter({ name, script, result }: Workload, folder: st
   return `${name}: ${median(ratios).toFixed(2)} times the interpreter's speed`;
 }
 
-const imagesOf = (script: string): string[] => [...script.matchAll(/^attach \w+ (\S+)$/gm)].map(([, image]) => image);
-
-function copyPacks(script: string, folder: string): void {
-  for (const image of imagesOf(script)) copyFileSync(mediaPath(image), join(folder, image));
-}
-
-/** SIMH 3.8 has no `send` or `expect`, so their part of a script is played from outside. */
-function forSimh(text: string, result: string): { script: string; dialogue: Exchange[] } {
-  const lines = text.split('\n');
-  const dialogue: { awaited: string; keys: string }[] = [];
-  for (const line of lines) {
-    const [, command, literal] = /^(send|expect|go until) (".*")$/.exec(line) ?? [];
-    if (command === 'send') dialogue[dialogue.length - 1].keys += JSON.parse(literal);
-    else if (command) dialogue.push({ awaited: JSON.parse(literal), keys: '' });
-  }
-  const last = dialogue.at(-1);
-  if (last) last.keys = ESCAPE;
-  return {
-    script: lines.filter((line) => !/^(send|expect|go until) /.test(line)).join('\n'),
-    dialogue: last ? dialogue : [{ awaited: result, keys: '' }],
-  };
-}
-
 async function compare({ name, script: text, result, oursOnly }: Workload, folder: string): Promise<string> {
   const images = imagesOf(text);
   if (!images.every(hasMedia)) return `${name}: skipped, needs ${images.join(', ')}`;
-  const simh = forSimh(text, result);
+  const simh = forSimh(text);
+  const ending = [{ awaited: result, keys: '' }];
   writeFileSync(join(folder, 'ours.ini'), text);
   writeFileSync(join(folder, 'simh.ini'), simh.script);
   const ours: Measure[] = [];
-  const theirs: number[] = [];
+  const theirs: Measure[] = [];
   for (let pair = 0; pair < (oursOnly ? 1 : PAIRS); pair++) {
-    copyPacks(text, folder);
-    ours.push(await measureOurs(['do', 'ours.ini'], folder, [{ awaited: result, keys: '' }]));
-    copyPacks(text, folder);
-    if (HAS_SIMH && !oursOnly) theirs.push((await measureSimh('simh.ini', folder, simh.dialogue)).seconds);
+    copyImages(text, folder);
+    ours.push(await measureOurs(['do', 'ours.ini'], folder, ending));
+    copyImages(text, folder);
+    if (HAS_SIMH && !oursOnly)
+      theirs.push(await measureSimh('simh.ini', folder, simh.dialogue.length > 0 ? simh.dialogue : ending));
   }
-  const seconds = ours.map((run) => run.seconds);
-  const own = `${name}: ${median(seconds).toFixed(2)} s, ${Math.max(...ours.map((run) => run.megabytes)).toFixed(0)} MB`;
-  if (theirs.length === 0) return own;
-  const ratio = median(theirs.map((time, pair) => time / seconds[pair]));
-  return `${own}; SIMH ${median(theirs).toFixed(2)} s; ${ratio.toFixed(2)} times SIMH's speed`;
+  return `${name}: ${describeRuns(ours, theirs)}`;
 }
 
-export async function* benchMachine(): AsyncGenerator<string> {
+export async function* benchMachine(pattern: RegExp): AsyncGenerator<string> {
   if (!HAS_SIMH) yield 'SIMH (the command pdp11) is not installed, so there is nothing to compare with.';
   const folder = mkdtempSync(join(tmpdir(), 'pdp11-lab-bench-'));
   try {
-    for (const workload of WORKLOADS) yield await compare(workload, folder);
-    for (const workload of AWKWARD) yield await againstInterpreter(workload, folder);
+    for (const workload of WORKLOADS) if (pattern.test(workload.name)) yield await compare(workload, folder);
+    for (const workload of AWKWARD) if (pattern.test(workload.name)) yield await againstInterpreter(workload, folder);
     const starts: number[] = [];
     for (let run = 0; run < PAIRS; run++) {
       starts.push((await measureOurs(['boot'], folder, [{ awaited: '\n# ', keys: `${ESCAPE}quit\n` }])).seconds);

@@ -1,14 +1,17 @@
-// `npm run bench [PART...]`. docs/performance.md gives the method and the present figures.
+// `npm run bench [PART[=PATTERN]...]`. A pattern chooses among the rows of `machine` or `devices` by name.
+// docs/performance.md gives the method and the present figures.
 import { cpus } from 'node:os';
 import { benchCache } from './cache.ts';
+import { benchDevices } from './devices.ts';
 import { benchLab } from './lab.ts';
 import { benchMachine } from './machine.ts';
 import { benchMedia } from './media.ts';
 import { benchPage } from './page.ts';
 import { benchTime } from './time.ts';
 
-const PARTS: Readonly<Record<string, () => AsyncIterable<string> | Iterable<string>>> = {
+const PARTS: Readonly<Record<string, (pattern: RegExp) => AsyncIterable<string> | Iterable<string>>> = {
   machine: benchMachine,
+  devices: benchDevices,
   cache: benchCache,
   media: benchMedia,
   time: benchTime,
@@ -16,11 +19,11 @@ const PARTS: Readonly<Record<string, () => AsyncIterable<string> | Iterable<stri
   page: benchPage,
 };
 
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
-const unknown = chosen.find((name) => !Object.hasOwn(PARTS, name));
+const chosen = (process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS)).map((word) => word.split('='));
+const unknown = chosen.find(([name]) => !Object.hasOwn(PARTS, name));
 if (unknown) {
-  console.error(`${unknown}: the parts are ${Object.keys(PARTS).join(', ')}`);
+  console.error(`${unknown[0]}: the parts are ${Object.keys(PARTS).join(', ')}`);
   process.exit(2);
 }
 console.log(`${cpus()[0]?.model}, ${cpus().length} cores, Node ${process.versions.node}`);
-for (const name of chosen) for await (const line of PARTS[name]()) console.log(line);
+for (const [name, pattern = ''] of chosen) for await (const line of PARTS[name](new RegExp(pattern))) console.log(line);

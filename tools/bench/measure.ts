@@ -1,5 +1,8 @@
 // Times whole processes, from start to exit.
 import { spawn, spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export interface Measure {
@@ -14,19 +17,23 @@ export interface Measure {
 export interface Exchange {
   readonly awaited: string;
   readonly keys: string;
+  /** Milliseconds to wait before typing. */
+  readonly pause?: number;
 }
 
 export const CLI: string = fileURLToPath(new URL('../../dist/node/cli.js', import.meta.url));
 const REPORT_MEMORY =
   'data:text/javascript,process.on("exit",()=>console.error("maxRSS",process.resourceUsage().maxRSS))';
-const LONGEST_RUN_MS = 600_000;
+/** A process that has printed nothing for this long is waiting for something that will not come. */
+const LONGEST_SILENCE_MS = 90_000;
 
 export const HAS_SIMH: boolean = !spawnSync('pdp11', { input: 'quit\n' }).error;
 
 /** Fails unless the process prints every awaited text. The clock stops at the last. */
 function measure(command: string, args: string[], folder: string, dialogue: readonly Exchange[]): Promise<Measure> {
   const began = performance.now();
-  const child = spawn(command, args, { cwd: folder, timeout: LONGEST_RUN_MS });
+  const child = spawn(command, args, { cwd: folder });
+  const watchdog = setTimeout(() => child.kill(), LONGEST_SILENCE_MS);
   const left = [...dialogue];
   const laps: number[] = [];
   let [output, errors, seconds] = ['', '', 0];
@@ -35,9 +42,12 @@ function measure(command: string, args: string[], folder: string, dialogue: read
   });
   child.stdout.setEncoding('latin1').on('data', (text) => {
     output += text;
+    watchdog.refresh();
     for (let next = left[0]; next && output.includes(next.awaited); next = left[0]) {
       output = output.slice(output.indexOf(next.awaited) + next.awaited.length);
-      if (next.keys) child.stdin.write(next.keys);
+      const { keys, pause } = next;
+      if (keys && pause) setTimeout(() => child.stdin.write(keys), pause);
+      else if (keys) child.stdin.write(keys);
       left.shift();
       seconds = (performance.now() - began) / 1000;
       laps.push(seconds);
@@ -45,7 +55,9 @@ function measure(command: string, args: string[], folder: string, dialogue: read
   });
   return new Promise((resolve, reject) => {
     child.on('close', () => {
-      if (left.length > 0) reject(new Error(`${command} never printed ${JSON.stringify(left[0].awaited)} ${errors}`));
+      clearTimeout(watchdog);
+      const said = `${output.slice(-500)}\n${errors}`;
+      if (left.length > 0) reject(new Error(`${command} never printed ${JSON.stringify(left[0].awaited)}:\n${said}`));
       else resolve({ seconds, laps, megabytes: Number(/maxRSS (\d+)/.exec(errors)?.[1]) / 1024 });
     });
   });
@@ -62,4 +74,22 @@ export function measureSimh(script: string, folder: string, dialogue: readonly E
 
 export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
+}
+
+/** Our runs, and the runs of SIMH that alternated with them, if there were any. */
+export function describeRuns(ours: readonly Measure[], theirs: readonly Measure[]): string {
+  const time = (runs: readonly Measure[]): string => `${median(runs.map(({ seconds }) => seconds)).toFixed(2)} s`;
+  const own = `${time(ours)}, ${Math.max(...ours.map(({ megabytes }) => megabytes)).toFixed(0)} MB`;
+  if (theirs.length === 0) return own;
+  const ratio = median(theirs.map(({ seconds }, pair) => seconds / ours[pair].seconds));
+  return `${own}; SIMH ${time(theirs)}; ${ratio.toFixed(2)} times SIMH's speed`;
+}
+
+export async function inScratchFolder<Result>(work: (folder: string) => Promise<Result>): Promise<Result> {
+  const folder = mkdtempSync(join(tmpdir(), 'pdp11-lab-bench-'));
+  try {
+    return await work(folder);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
 }
