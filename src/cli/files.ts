@@ -4,6 +4,7 @@ import { accessSync, closeSync, constants, fstatSync, lstatSync, openSync, readS
 import { getSystemErrorMap } from 'node:util';
 import { MEGABYTE } from '../common/bytes.ts';
 import { blaming, InputError } from '../common/errors.ts';
+import { LARGEST_SAVED_FILE, savedKindOf } from '../formats/container.ts';
 import { decodeText } from '../formats/text.ts';
 import { hasDeadline, waitToRetry } from './deadline.ts';
 
@@ -55,15 +56,23 @@ export function readUpTo(descriptor: number, most: number, awaitWriter = false):
   return bytes.subarray(0, total);
 }
 
-export function readBytes(path: string): Buffer {
+/** `mostFor` is given the beginning of a file that is longer than LARGEST_INPUT, and says how long it may be. */
+function readWhole(path: string, mostFor: (beginning: Uint8Array) => number): Buffer {
   return onFile(path, () => {
     // A blocking read could outlast --timeout.
     const descriptor = openSync(path, constants.O_RDONLY | (hasDeadline() ? constants.O_NONBLOCK : 0));
     try {
+      const { size } = fstatSync(descriptor);
       const awaitWriter = hasDeadline() && lstatSync(path).isFIFO();
-      const bytes =
-        fstatSync(descriptor).size > LARGEST_INPUT ? undefined : readUpTo(descriptor, LARGEST_INPUT + 1, awaitWriter);
-      if (!bytes || bytes.length > LARGEST_INPUT) throw new InputError(`larger than ${LARGEST_INPUT / MEGABYTE} MB`);
+      const isLong = size > LARGEST_INPUT;
+      let bytes = isLong ? Buffer.alloc(FIRST_READ) : readUpTo(descriptor, LARGEST_INPUT + 1, awaitWriter);
+      if (isLong) readSync(descriptor, bytes, 0, bytes.length, 0);
+      else if (bytes.length <= LARGEST_INPUT) return bytes;
+      const most = mostFor(bytes);
+      // A pipe has no size, so what has come from it must be joined to the rest.
+      if (!isLong) bytes = Buffer.concat([bytes, readUpTo(descriptor, most + 1 - bytes.length)]);
+      else if (size <= most) bytes = readUpTo(descriptor, most + 1);
+      if (Math.max(size, bytes.length) > most) throw new InputError(`larger than ${most / MEGABYTE} MB`);
       return bytes;
     } finally {
       closeSync(descriptor);
@@ -71,8 +80,12 @@ export function readBytes(path: string): Buffer {
   });
 }
 
+/** Only a snapshot or a recording, which has disks in it, may be longer than LARGEST_INPUT. */
+export const readBytes = (path: string): Buffer =>
+  readWhole(path, (beginning) => (savedKindOf(beginning) ? LARGEST_SAVED_FILE : LARGEST_INPUT));
+
 export function readText(path: string): string {
-  const bytes = readBytes(path);
+  const bytes = readWhole(path, () => LARGEST_INPUT);
   return blaming(path, () => decodeText(bytes));
 }
 

@@ -2,7 +2,7 @@
 
 import { Gunzip, Unzip, UnzipInflate, unzipSync } from 'fflate';
 import { Decompress } from 'fzstd';
-import { BLOCK_BYTES, hasText, MEGABYTE } from '../common/bytes.ts';
+import { BLOCK_BYTES, hasText, MEGABYTE, startsWith } from '../common/bytes.ts';
 import { crc32 } from '../common/crc32.ts';
 import { InputError, quote } from '../common/errors.ts';
 
@@ -16,6 +16,9 @@ const MAGIC_NUMBERS: Readonly<Record<Compression, readonly string[]>> = {
 
 /** Input is fed to a decoder in pieces this small, so that the output cannot overshoot its limit by much. */
 const PIECE = 4096;
+const ZERO_PART = new Uint8Array(32 * 1024);
+/** No DEFLATE stream unpacks to more than this many times its length. */
+const BEST_DEFLATE = 1032;
 const LARGEST_ZSTD_WINDOW = 32 * MEGABYTE;
 /** In a zip of several files, one smaller than this is assumed not to be the pack. */
 const SMALLEST_LIKELY_PACK = 100 * BLOCK_BYTES;
@@ -29,27 +32,30 @@ export function compressionOf(file: Uint8Array): Compression | undefined {
 /** Collects a decoder's output, and throws as soon as there are more than `most` bytes. */
 class BoundedOutput {
   length = 0;
-  private readonly chunks: Uint8Array[] = [];
+  /** Most of a disk is usually zeros, which are left out. */
+  private readonly parts: [offset: number, bytes: Uint8Array][] = [];
 
   constructor(readonly most: number) {}
 
   readonly add = (chunk: Uint8Array): void => {
+    if (this.length + chunk.length > this.most) throw this.tooLarge();
+    for (let at = 0; at < chunk.length; at += ZERO_PART.length) {
+      const part = chunk.subarray(at, at + ZERO_PART.length);
+      if (!startsWith(ZERO_PART, part)) this.parts.push([this.length + at, part.slice()]);
+    }
     this.length += chunk.length;
-    if (this.length > this.most) throw this.tooLarge();
-    this.chunks.push(chunk.slice());
   };
 
-  tooLarge(): InputError {
-    return new InputError(`it unpacks to more than ${Math.floor(this.most / MEGABYTE)} MB, which is too large`);
+  tooLarge(otherwise = ''): InputError {
+    return new InputError(
+      `it unpacks to more than ${Math.floor(this.most / MEGABYTE)} MB, which is too large${otherwise}`,
+    );
   }
 
   joined(): Uint8Array {
     const all = new Uint8Array(this.length);
-    let at = 0;
-    for (const chunk of this.chunks) {
-      all.set(chunk, at);
-      at += chunk.length;
-    }
+    // The host gives no memory to the parts that are never written.
+    for (const [offset, bytes] of this.parts.splice(0)) all.set(bytes, offset);
     return all;
   }
 }
@@ -62,6 +68,10 @@ const longAt = (file: Uint8Array, offset: number): number =>
   new DataView(file.buffer, file.byteOffset, file.length).getUint32(offset, true);
 
 function gunzip(file: Uint8Array, output: BoundedOutput): Uint8Array {
+  // The length is in the last four bytes, so in a file that is cut short it may be anything.
+  const claimed = longAt(file, file.length - 4);
+  if (claimed > output.most && claimed <= BEST_DEFLATE * file.length)
+    throw output.tooLarge(', or else it is cut short');
   const stream = new Gunzip(output.add);
   let lastMember = 0;
   stream.onmember = () => {
@@ -108,16 +118,19 @@ function unzip(file: Uint8Array, output: BoundedOutput): Uint8Array {
   throw new Error('wrong checksum');
 }
 
-/** The window size in a zstd header. The decoder allocates all of it at the start, so it must be checked first. */
-function zstdWindow(file: Uint8Array): number {
+/** What a zstd header says of the unpacked size, which is 0 if it is not given, and of the decoder's window. */
+function zstdSizes(file: Uint8Array): { contents: number; window: number } {
   const singleSegment = file[4] & 0x20;
-  if (!singleSegment) return 2 ** (10 + (file[5] >> 3));
-  const start = 5 + [0, 1, 2, 4][file[4] & 3];
-  return file.subarray(start, start + 2 ** (file[4] >> 6)).reduceRight((size, byte) => size * 256 + byte, 0);
+  const start = (singleSegment ? 5 : 6) + [0, 1, 2, 4][file[4] & 3];
+  const length = [singleSegment ? 1 : 0, 2, 4, 8][file[4] >> 6];
+  const contents = file.subarray(start, start + length).reduceRight((size, byte) => size * 256 + byte, 0);
+  return { contents, window: singleSegment ? contents : 2 ** (10 + (file[5] >> 3)) };
 }
 
 function unzstd(file: Uint8Array, output: BoundedOutput): Uint8Array {
-  if (zstdWindow(file) > LARGEST_ZSTD_WINDOW) throw output.tooLarge();
+  // The decoder allocates all of its window at the start.
+  const { contents, window } = zstdSizes(file);
+  if (contents > output.most || window > LARGEST_ZSTD_WINDOW) throw output.tooLarge();
   feed(file, new Decompress(output.add));
   return output.joined();
 }

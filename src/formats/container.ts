@@ -5,7 +5,16 @@ import { crc32 } from '../common/crc32.ts';
 import { InputError } from '../common/errors.ts';
 
 export const CONTAINER_VERSION = 4;
-export const LARGEST_BODY: number = 128 * MEGABYTE;
+/** Enough for the largest disk when it is full, and for more beside it. */
+export const LARGEST_BODY: number = 1024 * MEGABYTE;
+/** DEFLATE makes bytes that it cannot pack a little longer. */
+export const LARGEST_SAVED_FILE: number = LARGEST_BODY + MEGABYTE;
+/** Any file's body may be this long, and no file's JSON is longer. */
+const PLAIN_BODY = 128 * MEGABYTE;
+/** Beyond PLAIN_BODY, a body may have this many bytes for each that it is packed in. */
+const BEST_PACKING = 64;
+
+const leastPacked = (bodyBytes: number): number => Math.ceil((bodyBytes - PLAIN_BODY) / BEST_PACKING);
 
 export type SavedKind = 'snapshot' | 'recording';
 
@@ -13,8 +22,11 @@ export interface Contents {
   readonly kind: SavedKind;
   readonly version: number;
   readonly json: string;
+  /** It begins at a multiple of DATA_ALIGNMENT in its buffer, so it can be used as words without being copied. */
   readonly data: Uint8Array;
 }
+
+const DATA_ALIGNMENT = 8;
 
 const OPENING = /^pdp11-lab (snapshot|recording) (\d{1,9})\n/;
 /** After the line, each in four bytes. The checksum is of all that follows it. */
@@ -64,8 +76,11 @@ export function writeContainer(
   deflate: Deflate = compressed,
 ): Uint8Array {
   const text = strToU8(json);
-  const body = new Uint8Array(pieces.reduce((sum, { length }) => sum + length, text.length));
-  if (body.length > LARGEST_BODY) throw new InputError(`a ${kind} may hold ${LARGEST_BODY / MEGABYTE} MB at most`);
+  const bodyBytes = pieces.reduce((sum, { length }) => sum + length, text.length);
+  if (bodyBytes > LARGEST_BODY) throw new InputError(`a ${kind} may hold ${LARGEST_BODY / MEGABYTE} MB at most`);
+  if (text.length > PLAIN_BODY)
+    throw new InputError(`a ${kind} may hold ${PLAIN_BODY / MEGABYTE} MB at most beside its packs`);
+  const body = new Uint8Array(bodyBytes);
   let at = 0;
   for (const piece of [text, ...pieces]) {
     body.set(piece, at);
@@ -74,11 +89,13 @@ export function writeContainer(
   const smallest = deflate(body);
   const packed = isOutOfProportion(text, smallest.length) ? uncompressed(body) : smallest;
   const line = strToU8(`pdp11-lab ${kind} ${CONTAINER_VERSION}\n`);
-  const file = new Uint8Array(line.length + At.body + packed.length);
+  // Zeros after the stream keep the file in proportion to a body that packs too well.
+  const packedBytes = Math.max(packed.length, leastPacked(bodyBytes));
+  const file = new Uint8Array(line.length + At.body + packedBytes);
   const numbers = new DataView(file.buffer, line.length);
   file.set(line);
   file.set(packed, line.length + At.body);
-  numbers.setUint32(At.packedBytes, packed.length, true);
+  numbers.setUint32(At.packedBytes, packedBytes, true);
   numbers.setUint32(At.jsonBytes, text.length, true);
   numbers.setUint32(At.dataBytes, body.length - text.length, true);
   numbers.setUint32(At.checksum, crc32(file.subarray(line.length + At.packedBytes)), true);
@@ -102,13 +119,16 @@ export function readContainer(file: Uint8Array): Contents {
   if (Number(version) < 1 || crc32(rest.subarray(At.packedBytes)) !== number(At.checksum))
     throw damaged('its checksum is wrong');
   if (bodyBytes > LARGEST_BODY) throw damaged(`it claims more than ${LARGEST_BODY / MEGABYTE} MB`);
+  const outOfProportion = damaged('it describes far more than a file of its size can');
+  if (jsonBytes > PLAIN_BODY || rest.length < leastPacked(bodyBytes)) throw outOfProportion;
+  const padding = -jsonBytes & (DATA_ALIGNMENT - 1);
   let body: Uint8Array;
   try {
-    body = inflateSync(rest.subarray(At.body), { out: new Uint8Array(bodyBytes) });
+    body = inflateSync(rest.subarray(At.body), { out: new Uint8Array(padding + bodyBytes).subarray(padding) });
   } catch {
     throw damaged('it cannot be unpacked');
   }
   const json = body.subarray(0, jsonBytes);
-  if (isOutOfProportion(json, rest.length)) throw damaged('it describes far more than a file of its size can');
+  if (isOutOfProportion(json, rest.length)) throw outOfProportion;
   return { kind: kind as SavedKind, version: Number(version), json: strFromU8(json), data: body.subarray(jsonBytes) };
 }

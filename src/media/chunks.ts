@@ -33,6 +33,9 @@ function matches({ words: own }: Chunk, words: Int32Array, index: number): boole
 
 export const sameContents = (first: Chunk, second: Chunk): boolean => matches(first, second.words, 0);
 
+/** ZEROS in place of a chunk that is like it. */
+export const sharingZeros = (chunk: Chunk): Chunk => (sameContents(chunk, ZEROS) ? ZEROS : chunk);
+
 /** The length of `bytes` is a multiple of CHUNK_BYTES. A chunk that is as it was `before` is shared. */
 export function chunksOf(bytes: Uint8Array, before: Chunks = []): Chunks {
   const words = wordsOf(bytes);

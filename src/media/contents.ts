@@ -1,6 +1,6 @@
 // What a medium holds at one moment: the image that it began with, and the chunks that have been written since.
 import { BLOCK_BYTES, type ByteSource, startsWith } from '../common/bytes.ts';
-import { CHUNK_BYTES, Chunk, sameContents, ZEROS } from './chunks.ts';
+import { CHUNK_BYTES, Chunk, chunksOf, sameContents, ZEROS } from './chunks.ts';
 
 /** What never changes about a medium. All of its states share one of these, and by that they are known to be its own. */
 export interface MediumBase {
@@ -54,17 +54,52 @@ export const copyOfChunk = (state: MediumState, index: number): Chunk =>
 export const chunkOf = (state: MediumState, index: number): Chunk =>
   ((index + 1) * CHUNK_BYTES <= lengthOf(state) ? state.changes.get(index) : undefined) ?? copyOfChunk(state, index);
 
-/** Every chunk that is not all zeros. */
-export function usedChunks(state: MediumState): ChunkMap {
-  const { base, changes } = state;
-  const inImage = Math.ceil(Math.min(base.image.length, lengthOf(state)) / CHUNK_BYTES);
-  const indexes = new Set([...Array(inImage).keys(), ...[...changes.keys()].sort((a, b) => a - b)]);
+/** An image that can say where its zeros are more quickly than they could be read. */
+export interface SparseImage extends ByteSource {
+  /** Every chunk that is not all zeros, and perhaps some that are. */
+  usedChunks(): ChunkMap;
+}
+
+const isSparse = (image: ByteSource): image is SparseImage => 'usedChunks' in image;
+
+/** An image is searched in pieces of this size, since each read of it may be slow. */
+const PIECE_BYTES = 64 * CHUNK_BYTES;
+
+function usedInImage(image: ByteSource, length: number): ChunkMap {
+  if (isSparse(image)) return image.usedChunks();
   const used = new Map<number, Chunk>();
-  for (const index of indexes) {
-    const chunk = chunkOf(state, index);
+  const piece = new Uint8Array(PIECE_BYTES);
+  for (let start = 0; start < Math.min(image.length, length); start += PIECE_BYTES) {
+    piece.fill(0).set(image.subarray(start, start + PIECE_BYTES));
+    for (const [index, chunk] of chunksOf(piece).entries())
+      if (chunk !== ZEROS) used.set(start / CHUNK_BYTES + index, chunk);
+  }
+  return used;
+}
+
+/** Every chunk that is not all zeros, in order. */
+export function usedChunks(state: MediumState): ChunkMap {
+  const length = lengthOf(state);
+  const inImage = usedInImage(state.base.image, length);
+  const used = new Map<number, Chunk>();
+  for (const index of [...new Set([...inImage.keys(), ...state.changes.keys()])].sort((a, b) => a - b)) {
+    const whole = (index + 1) * CHUNK_BYTES <= length ? (state.changes.get(index) ?? inImage.get(index)) : undefined;
+    const chunk = whole ?? copyOfChunk(state, index);
     if (!sameContents(chunk, ZEROS)) used.set(index, chunk);
   }
   return used;
+}
+
+/** Whether `state` begins with all the bytes of `start`. They may be of different media. */
+export function beginsWith(state: MediumState, start: MediumState): boolean {
+  const length = lengthOf(start);
+  if (lengthOf(state) < length) return false;
+  const cut = { ...state, end: length };
+  if (state.base === start.base) return changedChunks(start, cut).size === 0;
+  const [have, wanted] = [cut, start].map(usedChunks);
+  return (
+    have.size === wanted.size && [...wanted].every(([index, chunk]) => sameContents(chunk, have.get(index) ?? ZEROS))
+  );
 }
 
 /** The chunks of `after` that are not as `before` has them. Both are states of one medium. */
@@ -97,10 +132,11 @@ export function* changedBlocks(
 }
 
 /** An image that has these chunks, and zeros between them. */
-export function imageOfChunks(chunks: ChunkMap, length: number): ByteSource {
+export function imageOfChunks(chunks: ChunkMap, length: number): SparseImage {
   const state = { base: { name: '', size: length, readOnly: true, image: new Uint8Array() }, changes: chunks };
   return {
     length,
     subarray: (start, end) => copyOfRange(state, start, end),
+    usedChunks: () => chunks,
   };
 }

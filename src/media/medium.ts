@@ -1,7 +1,7 @@
 // A disk, a tape or paper as storage: bytes by offset. Its image is read only where it is wanted, and is never written. Writes are
 // kept by chunk, so a medium costs memory for what has been touched and not for its size, and so does a copy of its state.
 import { BLOCK_BYTES, type ByteSource } from '../common/bytes.ts';
-import { CHUNK_BYTES, Chunk } from './chunks.ts';
+import { CHUNK_BYTES, Chunk, sharingZeros } from './chunks.ts';
 import {
   changedBlocks,
   changedChunks,
@@ -23,6 +23,9 @@ export interface MediumListener {
   unloaded?(): void;
 }
 
+/** Reading a whole disk must not bring all of it into memory. */
+const MOST_IMAGE_CHUNKS = 4096;
+
 export class Medium implements ByteSource, MediumState {
   readonly base: MediumBase;
   changes: Map<number, Chunk>;
@@ -31,7 +34,7 @@ export class Medium implements ByteSource, MediumState {
   revision = 0;
   /** Nobody listens once it has been unloaded. */
   listener: MediumListener | undefined = undefined;
-  /** The chunks of the image that a drive has read, by index. */
+  /** Chunks of the image that a drive has read lately, by index. */
   private readonly imageChunks = new Map<number, Uint8Array>();
   /** The latest copy of its state. Its chunks are shared, so each is copied before it is written to. */
   private saved: MediumState;
@@ -161,7 +164,8 @@ export class Medium implements ByteSource, MediumState {
   private imageChunk(index: number): Uint8Array {
     let bytes = this.imageChunks.get(index);
     if (!bytes) {
-      bytes = copyOfChunk({ base: this.base, changes: new Map() }, index).bytes;
+      bytes = sharingZeros(copyOfChunk({ base: this.base, changes: new Map() }, index)).bytes;
+      if (this.imageChunks.size >= MOST_IMAGE_CHUNKS) this.imageChunks.clear();
       this.imageChunks.set(index, bytes);
     }
     return bytes;

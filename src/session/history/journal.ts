@@ -1,6 +1,7 @@
 // The machine's past: every input, and checkpoints to replay them from. It keeps within a bound by thinning the
 // checkpoints, most where they are oldest, and at last by forgetting the beginning.
 import { CHUNK_BYTES, type Chunk } from '../../media/chunks.ts';
+import type { ChunkMap } from '../../media/contents.ts';
 import type { Input } from '../inputs.ts';
 import type { Checkpoint, Position } from './checkpoint.ts';
 
@@ -14,15 +15,21 @@ export interface TimedInput extends Position {
   readonly end: Position | undefined;
 }
 
+/** A large image is mostly zeros or stays in its file, and attaching one must not push out all of the past. */
+const HEAVIEST_PACK = 12 * 2 ** 20;
+
 /** About how many bytes it takes to keep an input. A pack's image may come to be held for its sake alone. */
 function weightOf(input: Input): number {
-  const pack = input.type === 'attach' && input.pack ? input.pack.base.image.length : 0;
+  const pack = input.type === 'attach' && input.pack ? Math.min(input.pack.base.image.length, HEAVIEST_PACK) : 0;
   return 200 + pack + ('file' in input ? input.file.length : 'keys' in input ? input.keys.length : 0);
 }
 
-function chunksIn({ memory, packs, kernel }: Checkpoint): Chunk[] {
-  const changed = Array.from(packs.values(), ({ changes }) => [...changes.values()]);
-  return memory.concat(...changed, ...(kernel.image?.ramDisks ?? []));
+/** Adds `by` to the count of the item's users, and returns the new count. */
+function countUsers<Item>(users: Map<Item, number>, item: Item, by: number): number {
+  const count = (users.get(item) ?? 0) + by;
+  if (count > 0) users.set(item, count);
+  else users.delete(item);
+  return count;
 }
 
 export class Journal {
@@ -33,7 +40,9 @@ export class Journal {
   private inputs: TimedInput[] = [];
   private forgotten = 0;
   private inputBytes = 0;
-  /** How many checkpoints have each chunk. */
+  /** How many checkpoints have each state of a pack. Most share it with the one before, so its chunks are counted once. */
+  private readonly packUsers = new Map<ChunkMap, number>();
+  /** How many memories and states of packs have each chunk. */
   private readonly users = new Map<Chunk, number>();
 
   get inputCount(): number {
@@ -67,8 +76,10 @@ export class Journal {
     const index =
       checkpoints.findLastIndex(({ time, inputs }) => time <= checkpoint.time && inputs <= checkpoint.inputs) + 1;
     checkpoints.splice(index, 0, checkpoint);
-    for (const chunk of chunksIn(checkpoint)) users.set(chunk, (users.get(chunk) ?? 0) + 1);
-    while (checkpoints.length > LIMITS.checkpoints || users.size * CHUNK_BYTES > LIMITS.checkpointBytes) {
+    this.count(checkpoint, 1);
+    // The packs need their own changes anyway, so thinning could not free those.
+    const needed = [...checkpoint.packs.values()].reduce((sum, { changes }) => sum + changes.size, 0);
+    while (checkpoints.length > LIMITS.checkpoints || (users.size - needed) * CHUNK_BYTES > LIMITS.checkpointBytes) {
       if (!this.thin(checkpoint)) break;
     }
     while (this.inputBytes > LIMITS.inputBytes && checkpoints[0] !== checkpoint && checkpoints[0] !== this.pinned) {
@@ -102,11 +113,15 @@ export class Journal {
   }
 
   private remove(index: number): void {
-    const { users } = this;
-    for (const chunk of chunksIn(this.checkpoints.splice(index, 1)[0])) {
-      const left = (users.get(chunk) ?? 1) - 1;
-      if (left > 0) users.set(chunk, left);
-      else users.delete(chunk);
+    this.count(this.checkpoints.splice(index, 1)[0], -1);
+  }
+
+  private count({ memory, packs, kernel }: Checkpoint, by: 1 | -1): void {
+    const held: Iterable<Chunk>[] = [memory, ...(kernel.image?.ramDisks ?? [])];
+    for (const { changes } of packs.values()) {
+      const firstOrLast = countUsers(this.packUsers, changes, by) === Math.max(by, 0);
+      if (firstOrLast) held.push(changes.values());
     }
+    for (const chunks of held) for (const chunk of chunks) countUsers(this.users, chunk, by);
   }
 }

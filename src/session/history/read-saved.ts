@@ -44,7 +44,7 @@ export function readSaved(file: Uint8Array, beside: ByUnit<MediumState> = new Ma
     if (typeof name !== 'number' || !Number.isInteger(name)) return undefined;
     if (name < 0) return name === ZERO_CHUNK ? ZEROS : elsewhere[FIRST_CHUNK_ELSEWHERE - name];
     if ((name + 1) * CHUNK_BYTES <= data.length)
-      own[name] ??= new Chunk(data.slice(name * CHUNK_BYTES, (name + 1) * CHUNK_BYTES));
+      own[name] ??= new Chunk(data.subarray(name * CHUNK_BYTES, (name + 1) * CHUNK_BYTES));
     return own[name];
   };
   const read = (name: Plain | undefined): Chunk => {

@@ -1,9 +1,9 @@
 // What a snapshot or a recording holds. Each is a checkpoint and the inputs after it, with the packs as they ended.
-import { startsWith } from '../../common/bytes.ts';
+import { MEGABYTE } from '../../common/bytes.ts';
 import type { SavedKind } from '../../formats/container.ts';
 import { hasAllFilesOf } from '../../formats/unix-fs/compare.ts';
 import { NOTHING_UNWRITTEN, type Unwritten, unwrittenOn, withUnwritten } from '../../kernel/unwritten.ts';
-import { changedChunks, type MediumState, wholeImage } from '../../media/contents.ts';
+import { beginsWith, type MediumState, wholeImage } from '../../media/contents.ts';
 import type { ConsoleState } from '../console/console.ts';
 import type { InputTarget } from '../kernel-control.ts';
 import type { ByUnit, Checkpoint } from './checkpoint.ts';
@@ -56,13 +56,16 @@ export const syncedState = ({ state, unwritten = NOTHING_UNWRITTEN }: SavedPack)
 
 export const syncedImage = (pack: SavedPack): Uint8Array => wholeImage(syncedState(pack));
 
+/** A larger disk is usually cut into several file systems, and only the first could be found, so any change to it counts. */
+const LARGEST_COMPARED_BY_FILE = 16 * MEGABYTE;
+
 /** Whether `pack` could stand in for `other` with none of the user's files lost. */
 export function keepsFilesOf(pack: SavedPack | undefined, other: SavedPack): boolean {
   if (!pack) return false;
   const [have, wanted] = [pack, other].map(syncedState);
-  const same = have.base === wanted.base && changedChunks(have, wanted).size === 0;
-  if (wanted.end !== undefined) return startsWith(wholeImage(have), wholeImage(wanted));
-  return same || hasAllFilesOf(wholeImage(have), wholeImage(wanted));
+  if (beginsWith(have, wanted)) return true;
+  const byFile = [have, wanted].every(({ base }) => base.size <= LARGEST_COMPARED_BY_FILE);
+  return byFile && hasAllFilesOf(wholeImage(have), wholeImage(wanted));
 }
 
 /** Without what only playing it needs. */
