@@ -1,7 +1,9 @@
+import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { decompress } from '../src/formats/archives.ts';
 import { CHUNK_BYTES } from '../src/media/chunks.ts';
-import { imageOfChunks, usedChunks, wholeImage } from '../src/media/contents.ts';
+import { beginsWith, imageOfChunks, usedChunks, wholeImage } from '../src/media/contents.ts';
 import { Medium } from '../src/media/medium.ts';
 
 /** Not a whole number of chunks, as an RP06 is not. */
@@ -65,4 +67,31 @@ test('a medium of any size reads only what is wanted, and keeps only what is wri
   const second = medium.save();
   expect([first.changes.size, second.changes.size, read]).toEqual([1, 2, 512 + 2 * CHUNK_BYTES]);
   expect(second.changes.get(2 ** 30 / CHUNK_BYTES)).toBe(first.changes.get(2 ** 30 / CHUNK_BYTES));
+});
+
+test('one medium begins with another just when their bytes say so', () => {
+  const bytes = fc.array(fc.nat(SIZE - 1), { maxLength: 2 });
+  const property = fc.property(bytes, bytes, fc.nat(SIZE), fc.nat(SIZE), (first, second, cut, otherCut) => {
+    const image = new Uint8Array(SIZE).fill(7, 5000, 9000);
+    const tape = new Medium({ base: mediumOf(image).base, end: SIZE });
+    for (const offset of first) tape.write(offset, Uint8Array.of(1));
+    const before = tape.save();
+    for (const offset of second) tape.write(offset, Uint8Array.of(2));
+    const earlier = { ...before, end: cut };
+    const later = { ...tape.save(), end: otherCut };
+    const copy = { ...mediumOf(wholeImage(later)).save(), end: otherCut };
+    const expected = same(wholeImage(later).subarray(0, cut), wholeImage(earlier));
+    expect([beginsWith(later, earlier), beginsWith(copy, earlier)]).toEqual([expected, expected]);
+  });
+  fc.assert(property, { seed: 3, numRuns: 300 });
+});
+
+test('an archive gives back its zeros, and one that says that it is too large is not unpacked', () => {
+  const image = new Uint8Array(300_000).fill(5, 100_000, 100_010).fill(6, 200_000, 250_000);
+  const archive = gzipSync(image);
+  expect(same(decompress(archive, 'gzip', image.length), image)).toBe(true);
+  // Neither has a body that could be unpacked.
+  expect(() => decompress(archive.fill(0xff, 10, 30), 'gzip', 1000)).toThrow('too large');
+  const zstd = Uint8Array.of(0x28, 0xb5, 0x2f, 0xfd, 0x80, 0, 0, 0, 0, 0x40, 0xff, 0xff, 0xff);
+  expect(() => decompress(zstd, 'zstd', 1000)).toThrow('too large');
 });

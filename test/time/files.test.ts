@@ -1,10 +1,12 @@
 // Snapshots and recordings as files.
 
 /** @module-tag long */
-import { rmSync } from 'node:fs';
+import { rmSync, statSync, truncateSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { crc32 } from '../../src/common/crc32.ts';
 import { starterPack } from '../../src/kernel/starter-pack.ts';
 import { Medium } from '../../src/media/medium.ts';
+import { keepsFilesOf } from '../../src/session/history/saved.ts';
 import { scratch } from '../support/command.ts';
 import { needMedia, readMedia, V6_ROOT } from '../support/media.ts';
 import { filesOn } from '../support/packs.ts';
@@ -103,7 +105,7 @@ describe('a bad file is refused by name and cause, and the machine is untouched'
     ['cut short', (file: Buffer) => file.subarray(0, 25)],
     ['checksum is wrong', (file: Buffer) => file.fill(~file[500], 500, 501)],
     ['not a snapshot', () => Buffer.from(starterPack())],
-    ['newer release', (file: Buffer) => file.fill('4', 19, 20)],
+    ['newer release', (file: Buffer) => file.fill('9', 19, 20)],
     ['data is missing', (file: Buffer) => changed(file, ({ packs }) => packs[0][1].pack.chunks[0].fill(99_999, 1))],
   ])('%s', async (cause, spoil) => {
     const rig = native();
@@ -156,5 +158,49 @@ describe('reading takes memory in proportion to the file', () => {
     expect(attached).toHaveLength(30);
     expect(new Set(attached.flatMap(({ chunks }) => chunks)).size).toBe(1);
     expect(attached.flatMap(Object.values).some((each) => each instanceof Medium)).toBe(false);
+  });
+});
+
+describe('large disks', () => {
+  const RP06_BYTES = 174_423_040;
+
+  test('a full RP06 that packs very well is saved and restored', async () => {
+    const image = Buffer.alloc(RP06_BYTES, 0o345);
+    for (let block = 0; block < RP06_BYTES / 512; block += 1000) image.writeUint32LE(block, 512 * block);
+    const folder = scratch({ disk: image });
+    const { status, stderr } = await folder.script('attach rp0 disk\nsave s\nrestore s\nexport rp0 copy');
+    expect([status, stderr, folder.read('copy').equals(image)]).toEqual([0, '', true]);
+    expect(statSync(folder.path('s')).size).toBeLessThan(2e6);
+  });
+
+  test('only a snapshot may be longer than 64 MB, and none is longer than 1025 MB', async () => {
+    const folder = scratch({ other: 'x', long: 'pdp11-lab snapshot 4\n', longer: 'pdp11-lab snapshot 4\n' });
+    const refusals = [];
+    for (const [name, megabytes] of Object.entries({ other: 65, long: 65, longer: 1026 })) {
+      truncateSync(folder.path(name), megabytes * 2 ** 20);
+      refusals.push((await folder.script(`restore ${name}`)).stderr);
+    }
+    expect(refusals).toEqual(
+      ['larger than 64 MB', 'checksum is wrong', 'larger than 1025 MB'].map((text) => expect.stringContaining(text)),
+    );
+  });
+
+  test('a small file that claims to hold a full disk is refused', async () => {
+    const rig = native();
+    await rig.do('step 9', 'save s');
+    const file = Buffer.from(rig.files.get('s'));
+    const numbers = file.indexOf('\n') + 1;
+    file.writeUint32LE(500e6, numbers + 12);
+    file.writeUint32LE(crc32(file.subarray(numbers + 4)), numbers);
+    rig.files.set('s', file);
+    await expect(rig.do('restore s')).rejects.toThrow('far more than a file of its size');
+  });
+
+  test('a change beyond the first file system counts as work that could be lost', () => {
+    const disk = mediumOf(starterPack(), { size: RP06_BYTES });
+    const saved = () => ({ state: disk.save(), unwritten: undefined, dirtyBlocks: 0 });
+    const before = saved();
+    disk.write(100e6, Uint8Array.of(1));
+    expect([keepsFilesOf(before, saved()), keepsFilesOf(saved(), saved())]).toEqual([false, true]);
   });
 });

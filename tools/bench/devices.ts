@@ -9,7 +9,7 @@ import { awaitedIn, beyondSimh, forSimh } from './simh.ts';
 
 const DIALOGUES = new URL('../../test/dialogues/devices/', import.meta.url);
 /** A dialogue is run up to this many times, but not again once it has taken this many seconds in all. */
-const Pairs = { most: 1, seconds: 12 } as const;
+const Pairs = { most: 3, seconds: 12 } as const;
 
 const isBlank = (image: string): boolean => image.startsWith('blank.');
 export const dialogueNamed = (name: string): string => readFileSync(new URL(`${name}.ini`, DIALOGUES), 'utf8');

@@ -1,12 +1,15 @@
-// `npm run bench [PART[=PATTERN]...]`. A pattern chooses among the rows of `machine` or `devices` by name.
+// `npm run bench [PART[=PATTERN]...]`. A pattern chooses among the rows of `machine`, `devices`, `large` or
+// `systems` by name.
 // docs/performance.md gives the method and the present figures.
 import { cpus } from 'node:os';
 import { benchCache } from './cache.ts';
 import { benchDevices } from './devices.ts';
 import { benchLab } from './lab.ts';
+import { benchLargeDisks } from './large-disks.ts';
 import { benchMachine } from './machine.ts';
 import { benchMedia } from './media.ts';
 import { benchPage } from './page.ts';
+import { benchSystems } from './systems.ts';
 import { benchTime } from './time.ts';
 
 const PARTS: Readonly<Record<string, (pattern: RegExp) => AsyncIterable<string> | Iterable<string>>> = {
@@ -14,6 +17,8 @@ const PARTS: Readonly<Record<string, (pattern: RegExp) => AsyncIterable<string> 
   devices: benchDevices,
   cache: benchCache,
   media: benchMedia,
+  large: benchLargeDisks,
+  systems: benchSystems,
   time: benchTime,
   lab: benchLab,
   page: benchPage,

@@ -11,6 +11,8 @@ export interface Measure {
   readonly laps: readonly number[];
   /** Peak resident size. Only our own processes report it. */
   readonly megabytes: number;
+  /** The share of a core that it took in its last five seconds. Only our own processes report it. */
+  readonly lastLoad: number;
 }
 
 /** Waits for `awaited`, then types `keys`. */
@@ -22,8 +24,16 @@ export interface Exchange {
 }
 
 export const CLI: string = fileURLToPath(new URL('../../dist/node/cli.js', import.meta.url));
-const REPORT_MEMORY =
-  'data:text/javascript,process.on("exit",()=>console.error("maxRSS",process.resourceUsage().maxRSS))';
+/** Loaded into our own processes. It notes their CPU time each second, and reports as they end. */
+const REPORTER = `data:text/javascript,${encodeURIComponent(`
+  const notes = [];
+  const note = () => notes.push([performance.now(), process.cpuUsage()]);
+  setInterval(note, 1000).unref();
+  process.on('exit', () => {
+    const [[began, before] = [], [ended, after] = []] = [notes.at(-6), notes.at(-1)];
+    const load = before && (after.user + after.system - before.user - before.system) / 1000 / (ended - began);
+    console.error('maxRSS', process.resourceUsage().maxRSS, 'load', load);
+  });`)}`;
 /** A process that has printed nothing for this long is waiting for something that will not come. */
 const LONGEST_SILENCE_MS = 90_000;
 
@@ -32,7 +42,7 @@ export const HAS_SIMH: boolean = !spawnSync('pdp11', { input: 'quit\n' }).error;
 /** Fails unless the process prints every awaited text. The clock stops at the last. */
 function measure(command: string, args: string[], folder: string, dialogue: readonly Exchange[]): Promise<Measure> {
   const began = performance.now();
-  const child = spawn(command, args, { cwd: folder });
+  const child = spawn(command, args, { cwd: folder, env: { ...process.env, PDP11_LAB_HOME: join(folder, 'home') } });
   const watchdog = setTimeout(() => child.kill(), LONGEST_SILENCE_MS);
   const left = [...dialogue];
   const laps: number[] = [];
@@ -56,15 +66,16 @@ function measure(command: string, args: string[], folder: string, dialogue: read
   return new Promise((resolve, reject) => {
     child.on('close', () => {
       clearTimeout(watchdog);
+      const [, kilobytes, load] = /maxRSS (\d+) load (\S+)/.exec(errors) ?? [];
       const said = `${output.slice(-500)}\n${errors}`;
       if (left.length > 0) reject(new Error(`${command} never printed ${JSON.stringify(left[0].awaited)}:\n${said}`));
-      else resolve({ seconds, laps, megabytes: Number(/maxRSS (\d+)/.exec(errors)?.[1]) / 1024 });
+      else resolve({ seconds, laps, megabytes: Number(kilobytes) / 1024, lastLoad: Number(load) });
     });
   });
 }
 
 export function measureOurs(args: string[], folder: string, dialogue: readonly Exchange[]): Promise<Measure> {
-  return measure(process.execPath, ['--import', REPORT_MEMORY, CLI, ...args], folder, dialogue);
+  return measure(process.execPath, ['--import', REPORTER, CLI, ...args], folder, dialogue);
 }
 
 /** SIMH reads its console only from a terminal, which `script` provides. */
