@@ -95,6 +95,19 @@ export function framed(data: Uint8Array, erased = 0): Uint8Array {
   return bytes;
 }
 
+/**
+ * The writes, in order, that put framed bytes at `offset`. The host may be stopped partway through one, so until the
+ * last the tape ends there. That is not needed over a record of the same length, whose framing does not change.
+ */
+export function stepsToWrite(tape: TapeReader, offset: number, bytes: Uint8Array): Uint8Array[] {
+  const header = bytes.slice(0, LENGTH_BYTES);
+  const overBlock = !('at' in blockAfter(tape, offset));
+  if (overBlock && longAt(tape, offset) === new DataView(header.buffer).getUint32(0, true)) return [bytes];
+  const ended = bytes.slice();
+  new DataView(ended.buffer).setUint32(0, END_OF_MEDIUM, true);
+  return [ended, header];
+}
+
 /** Where the first block begins that writing from `offset` up to `end` leaves whole. Undefined if there is none. */
 export function survivorOf(tape: TapeReader, offset: number, end: number): number | undefined {
   for (let block = blockAfter(tape, offset); !('at' in block); block = blockAfter(tape, block.end))

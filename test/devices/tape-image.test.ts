@@ -129,3 +129,23 @@ test('writing anywhere keeps what is before, erases what it touches, and leaves 
     }
   });
 });
+
+test("the host's file is sound wherever a write to it is cut short", () => {
+  holds(blocks, fc.nat(), data, (list, place, bytes) => {
+    let file = imageOf(list);
+    const drive = new Tu10('tm', 0);
+    drive.load(streamOf('tape', file));
+    drive.medium.listener = {
+      resized: (length) => (file = file.subarray(0, length)),
+      written(offset, part) {
+        const upTo = (count) =>
+          Buffer.concat([file.subarray(0, offset), part.subarray(0, count), file.subarray(offset + count)]);
+        for (let count = 4; count <= part.length; count++) expect(surveyOf(upTo(count)).flaw).toBeUndefined();
+        file = upTo(part.length);
+      },
+    };
+    while (drive.index < place % (list.length + 1)) drive.passForwards(drive.next);
+    drive.write(bytes, false);
+    expect(file).toEqual(Buffer.from(drive.medium.toBytes()));
+  });
+});

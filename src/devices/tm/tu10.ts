@@ -7,6 +7,7 @@ import {
   blockBefore,
   framed,
   spanOf,
+  stepsToWrite,
   surveyOf,
   survivorOf,
   type TapeBlock,
@@ -144,7 +145,8 @@ export class Tu10 extends TapeUnit {
     if (!medium || offset > medium.length || end > medium.base.size) return false;
     const survivor = survivorOf(medium, offset, end);
     if (survivor === undefined) medium.truncate(offset);
-    medium.write(offset, framed(data, (survivor ?? end) - end));
+    for (const bytes of stepsToWrite(medium, offset, framed(data, (survivor ?? end) - end)))
+      medium.write(offset, bytes);
     if (evenParity) this.evenParity.add(index);
     else this.evenParity.delete(index);
     this.passForwards({ end, length: data.length, ...this.framesFor(data.length) });
