@@ -1,45 +1,31 @@
-import { type Signal, useComputed, useSignal } from '@preact/signals';
+import { type Signal, useComputed } from '@preact/signals';
 import type { ComponentType, VNode } from 'preact';
-import { useEffect } from 'preact/hooks';
-import { Cache } from './panels/cache.tsx';
 import { Console } from './panels/console.tsx';
 import { Controller } from './panels/controller.tsx';
-import { Debugger } from './panels/debugger.tsx';
 import { DriveCard } from './panels/drive-card.tsx';
 import { Drives } from './panels/drives.tsx';
-import { Files } from './panels/files.tsx';
 import { Header } from './panels/header.tsx';
-import { Machines } from './panels/machines.tsx';
+import { lazy } from './panels/lazy.tsx';
 import { Past, TimeControls } from './panels/time.tsx';
-import { Timeline } from './panels/timeline.tsx';
 import { Button, useDrop } from './panels/widgets.tsx';
+import { openFiles } from './state/dropping.ts';
 import { keepThisCopy } from './state/library.ts';
 import { change, link, TABS } from './state/link.ts';
-import { attempt, type News, news, problem, warning } from './state/notices.ts';
-import { inOtherTab, openFiles } from './state/systems.ts';
+import { type News, news, problem, warning } from './state/notices.ts';
+import { inOtherTab } from './state/systems.ts';
 
 type Tab = (typeof TABS)[number];
 
-/** The Lab and its charts are fetched only when they are wanted. */
-function LazyLab(): VNode {
-  const loaded = useSignal<{ Lab: ComponentType } | undefined>(undefined);
-  useEffect(() => {
-    attempt(async () => {
-      loaded.value = await import('./panels/lab.tsx');
-    });
-  }, [loaded]);
-  return loaded.value ? <loaded.value.Lab /> : <p class="faint">Loading…</p>;
-}
-
+/** The Drives tab is there from the start, since it is the way to the user's packs if something fails. */
 const PANELS: Readonly<Record<Tab, ComponentType>> = {
   controller: Controller,
-  cache: Cache,
-  timeline: Timeline,
+  cache: lazy(async () => (await import('./panels/cache.tsx')).Cache),
+  timeline: lazy(async () => (await import('./panels/timeline.tsx')).Timeline),
   drives: Drives,
-  machines: Machines,
-  files: Files,
-  debugger: Debugger,
-  lab: LazyLab,
+  machines: lazy(async () => (await import('./panels/machines.tsx')).Machines),
+  files: lazy(async () => (await import('./panels/files.tsx')).Files),
+  debugger: lazy(async () => (await import('./panels/debugger.tsx')).Debugger),
+  lab: lazy(async () => (await import('./panels/lab.tsx')).Lab),
 };
 
 function Tabs(): VNode {

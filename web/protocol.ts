@@ -1,5 +1,10 @@
-// What the page and the machine's worker say to each other.
+// What the page and its workers say to each other.
+import type { DeviceType, MediumKind } from '../src/devices/device-type.ts';
+import type { DiskControllerType } from '../src/devices/disk/controller.ts';
 import type { DiskDoneEvent } from '../src/devices/disk/events.ts';
+import type { ListedFile } from '../src/formats/unix-fs/listing.ts';
+import type { BlockOwner } from '../src/formats/unix-fs/owners.ts';
+import type { Suited } from '../src/guests/suited.ts';
 import type { CodeLine, CpuView } from '../src/inspect/cpu-view.ts';
 import type { ControllerView } from '../src/inspect/devices.ts';
 import type { Timeline, TimelineQuery } from '../src/inspect/timeline.ts';
@@ -7,33 +12,37 @@ import type { ProgramRecord } from '../src/inspect/trace-summary.ts';
 import type { CacheView, RequestView } from '../src/machine/guest-kernel.ts';
 import type { ByUnit } from '../src/session/history/checkpoint.ts';
 import type { OutputKind, Risk } from '../src/session/host.ts';
+import type { Progress } from '../src/session/install.ts';
 import type { KernelChoice } from '../src/session/kernel-control.ts';
+import type { Original, PackImage, PackShape } from './pack-image.ts';
 
-/** `model`, `kernel` (auto, native or hosted) and the hosted kernel's settings, as a link has them. */
+/** `model`, `memory`, `kernel` (auto, native or hosted) and the hosted kernel's settings, as a link has them. */
 export type MachineSettings = Readonly<Record<string, string>>;
+
+/** A type of the registry as plain data. */
+export interface DeviceFacts extends Pick<DeviceType, 'name' | 'title' | 'description' | 'standard' | 'registers'> {
+  readonly units: readonly string[];
+  /** What its units hold. */
+  readonly medium: MediumKind;
+  readonly bootable: boolean;
+  /** It is a controller of disks or tapes, with commands to list and to break on. */
+  readonly hasCommands: boolean;
+  readonly disk: Pick<DiskControllerType, 'driveTypes' | 'diskAddress' | 'readByHand'> | undefined;
+}
 
 export interface BootRequest {
   readonly settings: MachineSettings;
-  /** The system's name in the catalogue, if it is to be logged in to. */
-  readonly logInTo: string | undefined;
+  /** Where the machine came from. A system of the catalogue is logged in to, if it is its own pack that is booted. */
+  readonly system: string;
   /** By default, the drive that was last booted or the first drive 0 that has a pack. */
   readonly unit?: string;
 }
 
-export interface PackImage {
-  /** What the page stores it under, if it does. */
-  readonly id?: string;
-  readonly name: string;
-  /** How many bytes it holds, which says what drives it fits. */
-  readonly size: number;
-  /** Its image as it was first loaded. */
-  readonly original: Blob;
-  /** The blocks that have been written since, by number. */
-  readonly written: ReadonlyMap<number, Uint8Array>;
+/** Lines for the monitor that set a machine's devices before its packs are loaded, and its units afterwards. */
+export interface Setup {
+  readonly devices: readonly string[];
+  readonly units: readonly string[];
 }
-
-export const newPackId = (): string =>
-  Array.from(crypto.getRandomValues(new Uint32Array(3)), (each) => each.toString(36)).join('');
 
 /** Where a machine was left. */
 export interface Resume {
@@ -57,6 +66,7 @@ export interface OpenRequest {
   /** For a machine that cannot be resumed, or that is to have `otherSettings` than it had. */
   readonly boot: BootRequest;
   readonly otherSettings: boolean;
+  readonly setup: Setup | undefined;
   /** Lines for the monitor, to be run first. */
   readonly commands: readonly string[];
 }
@@ -70,7 +80,8 @@ export const QUESTION = 'Question';
 /** What the open panels need. Nothing else is worked out. */
 export interface Watch {
   readonly cache?: boolean;
-  readonly touched?: string;
+  /** The Touch bits of a drive, for each so many blocks. */
+  readonly touched?: { readonly unit: string; readonly blocksInCell: number };
   readonly debug?: { readonly codeFrom: number | undefined; readonly memoryFrom: number; readonly virtual: boolean };
 }
 
@@ -91,13 +102,23 @@ export interface MachineView {
   readonly present: number | undefined;
   readonly recording: boolean;
   readonly model: string;
+  readonly memory: string;
   /** The one that is running, and the one that the next boot would be asked for. */
   readonly kernel: KernelChoice;
   readonly kernelChoice: KernelChoice | 'auto';
   readonly settings: Readonly<Record<string, string>>;
   /** Those that are fitted. */
   readonly controllers: readonly ControllerView[];
+  /** The names of the devices that answer on the bus. */
+  readonly enabled: readonly string[];
+  readonly setup: Setup;
+  /** A system has been started, and has not been stopped since. */
+  readonly booted: boolean;
   readonly bootUnit: string;
+  /** The one that last had work. */
+  readonly latestUnit: string | undefined;
+  /** The kernel is one whose queue and cache can be read. */
+  readonly seesKernel: boolean;
   readonly queue: readonly RequestView[];
   readonly commands: readonly DiskDoneEvent[];
   readonly lastProgram: ProgramRecord | undefined;
@@ -128,6 +149,8 @@ export interface Report {
   /** A defect of ours has stopped the machine for good. */
   readonly crash: string | undefined;
   readonly written: readonly WrittenBlock[];
+  /** By id: the tapes and paper that may end elsewhere than they did. What is written beyond an end is dropped. */
+  readonly resized: ReadonlyMap<string, PackShape>;
   /** Packs that the page does not have yet. */
   readonly arrived: readonly PackImage[];
   /** Whenever they have changed: the ids of the present's packs. */
@@ -143,29 +166,32 @@ export interface Report {
   readonly view: MachineView;
 }
 
+export interface PackChange {
+  readonly unit: string;
+  readonly pack: PackImage | undefined;
+  /** For a drive whose types have packs of one size. */
+  readonly driveType?: string;
+}
+
 /** A method that is given bad input rejects with a message for the user. `agreed` are the risks that the user accepts. */
 export interface MachineService {
   /** The machine goes no further than the page can follow: it waits for each report to be taken. */
   connect(listener: (report: Report) => Promise<void>): void;
+  /** All but the console and the line clock. */
+  devices(): DeviceFacts[];
   watch(watch: Watch): void;
   /** The machine before it must have been closed. */
   open(request: OpenRequest): Promise<OpenOutcome>;
   /** Returns to the present, syncs, and reports for the last time. */
   close(): Promise<void>;
   boot(request: BootRequest, agreed: readonly Risk[]): Promise<void>;
-  /** A change of the drive that the system starts from stops the system, and boots the new pack. */
-  attach(unit: string, pack: PackImage | undefined, request: BootRequest, agreed: readonly Risk[]): Promise<void>;
+  /** For a machine that has nothing to boot. */
+  configure(settings: MachineSettings): Promise<void>;
+  /** A change of the disk that the system starts from stops the system, and boots the new pack. */
+  attach(change: PackChange, request: BootRequest, agreed: readonly Risk[]): Promise<void>;
+  starterPack(): PackImage;
   /** Syncs the hosted kernel, and reports where the machine is. */
   sync(): Promise<void>;
-  /** Rejects unless the file is a valid snapshot or recording. */
-  readSaved(name: string, file: Uint8Array): SavedMachine;
-  /** Of any stored machine: one pack as a sync would leave it, if that is known, and how much a real Unix holds back. */
-  syncedPack(
-    packs: ByUnit<PackImage>,
-    resume: Resume,
-    unit: string,
-  ): { image: Uint8Array | undefined; dirtyBlocks: number };
-  snapshotOf(packs: ByUnit<PackImage>, resume: Resume): Uint8Array | undefined;
   pause(): Promise<void>;
   /** A line of the monitor's language. One that sets the machine going returns once it has. */
   command(line: string, agreed: readonly Risk[]): Promise<void>;
@@ -182,4 +208,50 @@ export interface MachineService {
     stopping: boolean,
     agreed: readonly Risk[],
   ): Promise<boolean>;
+}
+
+/** The name that makes a worker a PackService. */
+export const PACK_WORKER = 'packs';
+
+/** A snapshot or a recording; or packs, with the machine that suits the first of them. */
+export type Dropped =
+  | { readonly saved: SavedMachine; readonly play: boolean }
+  | { readonly packs: ByUnit<PackImage>; readonly suited: Suited };
+
+export interface InstallRequest {
+  readonly name: string;
+  readonly mirror: string;
+  /** If the user has them, nothing is downloaded. */
+  readonly files: readonly File[] | undefined;
+}
+
+/** The more telling first. */
+export const OWNER_KINDS = ['boot', 'super', 'inodes', 'directory', 'file', 'indirect', 'swap', 'free'] as const;
+
+export interface Owners {
+  /** For each block of the first file system, its place in OWNER_KINDS. */
+  readonly kinds: Uint8Array;
+  /** By block, but for those that are free or for swapping. */
+  readonly named: ReadonlyMap<number, BlockOwner>;
+}
+
+/** As with the machine, bad input is rejected with a message for the user. */
+export interface PackService {
+  /** Packs go in the units from `first` upward or, with none, in those that suit them. */
+  readDropped(files: readonly File[], first: string | undefined): Dropped;
+  blankPack(unit: string, driveType: string | undefined): PackImage;
+  install(request: InstallRequest, listener: (progress: Progress) => void): Promise<ByUnit<PackImage>>;
+  /** For a download, or with a note for a copy. */
+  fileName(pack: PackShape & { readonly name: string }, note?: string): string;
+  /** Of any stored machine: one pack as a sync would leave it, and what a real Unix still holds back from it. */
+  syncedPack(packs: ByUnit<PackImage>, resume: Resume, unit: string): { pack: PackImage; doubt: string | undefined };
+  snapshotOf(name: string, packs: ByUnit<PackImage>, resume: Resume): { name: string; file: Uint8Array } | undefined;
+  list(pack: PackImage, path: string): ListedFile[];
+  hasFile(pack: PackImage, path: string): boolean;
+  contents(pack: PackImage, inode: number): Uint8Array;
+  owners(pack: PackImage): Owners;
+  /** Damage that the pack came with, and still has. Any other may only be a running system's unwritten changes. */
+  damageFromTheStart(pack: PackImage): string | undefined;
+  /** What has been put right, and the pack as that leaves it. */
+  repair(pack: PackImage): { repairs: string[]; original: Original };
 }

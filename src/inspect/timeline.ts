@@ -2,11 +2,19 @@
 // All times are in microseconds.
 import type { DiskCommandEvent, DiskDoneEvent, DiskInterruptEvent } from '../devices/disk/events.ts';
 import { deviceOf, isCommand, isDone, isInterrupt, unitOf } from '../devices/disk/events.ts';
-import { deviceTypeOf } from '../devices/registry.ts';
+import { deviceTypeNamed } from '../devices/registry.ts';
+import type { CharacterFields } from '../devices/serial/events.ts';
 import type { TraceEvent } from '../unibus/trace.ts';
 import type { TraceRing } from './trace-ring.ts';
 
-export const LANES = ['process', 'call', 'cache', 'queue', 'seek', 'rotation', 'transfer', 'interrupt'] as const;
+const USUAL_LANES = ['process', 'call', 'cache', 'queue', 'seek', 'rotation', 'transfer', 'interrupt'] as const;
+/** The last three are for tapes, and for the characters and interrupts of lines, paper and the programmable clock. */
+export const LANES: readonly [...typeof USUAL_LANES, 'tape', 'character', 'vector'] = [
+  ...USUAL_LANES,
+  'tape',
+  'character',
+  'vector',
+];
 export type Lane = (typeof LANES)[number];
 
 export interface Span {
@@ -28,12 +36,28 @@ export interface Request {
   doneAt?: number;
   readonly spent: { queue: number; seek: number; rotation: number; transfer: number; completion: number };
   failed?: boolean;
+  /** It is for a tape, whose `seek` is winding and whose `rotation` is the gap before a record. */
+  tape?: boolean;
 }
 
 export interface Timeline {
   readonly spans: Span[];
   readonly requests: Request[];
+  /** Those that every machine has, and any other that has something in it. */
+  readonly lanes: readonly Lane[];
 }
+
+/** A command that a controller has been given and has not ended. */
+interface Outstanding {
+  readonly event: DiskCommandEvent;
+  readonly request: Request;
+  /** Its drive had others at the time, so it may have waited in the controller. */
+  readonly behindOthers: boolean;
+  readonly span: Span | undefined;
+}
+
+/** Requests that come at one moment have ids this far apart. */
+const ID_STEP = 1 / 1024;
 
 type Of<Type> = Extract<TraceEvent, { type: Type }>;
 
@@ -45,15 +69,15 @@ const CACHE_LABELS: Readonly<Record<string, string>> = {
   'bio.delay': 'left dirty',
 };
 
-class Builder implements Timeline {
+class Builder {
   readonly spans: Span[] = [];
   readonly requests: Request[] = [];
   /** Spans that have begun and not ended, by what will end them. */
   private readonly open = new Map<string, Span>();
   private readonly names = new Map<number, string>();
   private readonly queued = new Map<number, Request>();
-  /** By drive: the request that its command is for. */
-  private readonly commands = new Map<string, Request>();
+  /** By drive, the oldest first. */
+  private readonly commands = new Map<string, Outstanding[]>();
   /** By controller: the request that its next interrupt will be for. */
   private readonly ended = new Map<string, Request | undefined>();
   /** The request that the next command will be for. */
@@ -80,6 +104,8 @@ class Builder implements Timeline {
     else if (isDone(event)) this.done(event);
     else if (isInterrupt(event)) this.interrupt(event);
     else if (event.type === 'bio.done') this.complete(event);
+    else if ('byte' in event) this.span('character', t, t, describeCharacter(event));
+    else if ('vector' in event) this.span('vector', t, t, `${nameIn(event)} interrupts at ${event.vector.toString(8)}`);
     else if ('buffer' in event)
       this.lastOfCache = this.span('cache', t, t, `${CACHE_LABELS[event.type]} ${event.block}`);
   }
@@ -105,7 +131,8 @@ class Builder implements Timeline {
     this.open.delete(key);
   }
 
-  private request(id: number, label: string): Request {
+  private request(t: number, label: string): Request {
+    const id = Math.max(t, (this.requests.at(-1)?.id ?? Number.NEGATIVE_INFINITY) + ID_STEP);
     const request = { id, label, spent: { queue: 0, seek: 0, rotation: 0, transfer: 0, completion: 0 } };
     this.requests.push(request);
     return request;
@@ -123,37 +150,56 @@ class Builder implements Timeline {
           : 'write';
     const request = this.request(t, `${kind} of ${blocks(block, bytes)} for ${this.who(pid)}`);
     this.queued.set(number, request);
-    this.begin(`queue ${t}`, 'queue', t, `${block}`, request);
+    this.begin(`queue ${request.id}`, 'queue', t, `${block}`, request);
     const cause = read && this.lastOfCache?.label.endsWith(` ${block}`) ? this.lastOfCache : undefined;
-    for (const span of [this.open.get('running'), this.open.get(`call ${pid}`), cause]) span?.requests.push(t);
+    for (const span of [this.open.get('running'), this.open.get(`call ${pid}`), cause]) span?.requests.push(request.id);
   }
 
   private command(event: DiskCommandEvent): void {
     const { t, block, words } = event;
     const unit = unitOf(event);
-    const request =
-      this.starting ?? this.request(t, `${event.function}${words > 0 ? ` of ${blocks(block, 2 * words)}` : ''}`);
+    const tape = isTape(event);
+    const what = words === 0 ? '' : ` of ${tape ? `block ${block}` : blocks(block, 2 * words)}`;
+    const request = this.starting ?? this.request(t, event.function + what);
     this.starting = undefined;
-    this.commands.set(unit, request);
+    const others = this.commands.get(unit) ?? [];
+    const span = tape ? this.span('tape', t, this.now, `${request.label} on ${unit}`, request) : undefined;
+    this.commands.set(unit, [...others, { event, request, behindOthers: others.length > 0, span }]);
+    if (tape) request.tape = true;
     if (request.commandAt !== undefined) return;
     request.label += ` on ${unit}`;
     request.commandAt = t;
-    request.spent.queue = t - request.id;
+    request.spent.queue = Math.max(0, t - request.id);
     this.end(`queue ${request.id}`, t);
+  }
+
+  /** A drive may have several commands, and end them in any order. Of those that are alike, the oldest ends first. */
+  private takeCommand(done: DiskDoneEvent): Outstanding | undefined {
+    const all = this.commands.get(unitOf(done)) ?? [];
+    const index = all.findIndex(({ event }) => event.function === done.function && event.block === done.block);
+    return index < 0 ? undefined : all.splice(index, 1)[0];
   }
 
   /** A transfer that crosses cylinders seeks and waits more than once. Each total is drawn in one piece. */
   private done(event: DiskDoneEvent): void {
     const { t, block, cylinders, seek, rotate, transfer, error } = event;
-    const request = this.commands.get(unitOf(event));
+    const command = this.takeCommand(event);
+    const request = command?.request;
+    const tape = isTape(event);
     const parts = [
       ['seek', seek, `${cylinders} cyl`],
       ['rotation', rotate, `${(rotate / 1000).toFixed(1)} ms`],
       ['transfer', transfer, `${block}`],
     ] as const;
     let start = t - seek - rotate - transfer;
+    if (command?.span) command.span.end = t;
+    else if (tape) this.span('tape', start, t, `${event.function} on ${unitOf(event)}`);
+    else if (command?.behindOthers && start > command.event.t) {
+      this.span('queue', command.event.t, start, `${block}`, request);
+      command.request.spent.queue += start - command.event.t;
+    }
     for (const [lane, time, label] of parts) {
-      if (time > 0) this.span(lane, start, start + time, label, request);
+      if (time > 0 && !tape) this.span(lane, start, start + time, label, request);
       if (request) request.spent[lane] += time;
       start += time;
     }
@@ -163,7 +209,8 @@ class Builder implements Timeline {
 
   private interrupt(event: DiskInterruptEvent): void {
     const { t, cause } = event;
-    this.span('interrupt', t, t, `${deviceTypeOf(unitOf(event)).title}: ${cause}`, this.ended.get(deviceOf(event)));
+    const what = isTape(event) && cause === 'seek' ? 'rewound' : cause;
+    this.span('interrupt', t, t, `${deviceTypeNamed(nameIn(event))?.title}: ${what}`, this.ended.get(deviceOf(event)));
   }
 
   private complete({ t, request: number, error }: Of<'bio.done'>): void {
@@ -176,6 +223,18 @@ class Builder implements Timeline {
   }
 }
 
+const nameIn = ({ type }: TraceEvent): string => type.slice(0, type.indexOf('.'));
+
+const isTape = (event: TraceEvent): boolean => deviceTypeNamed(nameIn(event))?.medium === 'tape';
+
+/** The character comes first, since a narrow span shows only its first word. One that does not print is in octal. */
+function describeCharacter(event: TraceEvent & CharacterFields): string {
+  const { byte, direction, line } = event;
+  const shown = byte > 0o40 && byte < 0o177 ? String.fromCharCode(byte) : `\\${byte.toString(8)}`;
+  const name = nameIn(event);
+  return `${shown} ${direction} on ${name}${deviceTypeNamed(name)?.units ? '' : ` line ${line}`}`;
+}
+
 function blocks(first: number, bytes: number): string {
   return bytes > 512 ? `blocks ${first} to ${first + Math.ceil(bytes / 512) - 1}` : `block ${first}`;
 }
@@ -184,25 +243,29 @@ function blocks(first: number, bytes: number): string {
 export function timelineOf(events: readonly TraceEvent[], now: number): Timeline {
   const builder = new Builder(now);
   for (const event of events) builder.add(event);
-  return { spans: builder.spans, requests: builder.requests };
+  const { spans, requests } = builder;
+  const used = new Set<Lane>([...USUAL_LANES, ...spans.map(({ lane }) => lane)]);
+  return { spans, requests, lanes: LANES.filter((lane) => used.has(lane)) };
 }
 
 function asJsonLines(events: readonly TraceEvent[]): string {
   return events.map((event) => `${JSON.stringify(event)}\n`).join('');
 }
 
+const OVERLAPPING: readonly Lane[] = ['call', 'queue', 'seek', 'tape'];
+
 /** For Perfetto and chrome://tracing. Spans in a lane may overlap, so those are of the asynchronous kind. */
-function asChromeTrace({ spans }: Timeline): string {
+function asChromeTrace({ spans, lanes }: Timeline): string {
   const traceEvents = spans.flatMap(({ lane, start, end, label, requests }, id): object[] => {
-    const common = { name: label, cat: lane, pid: LANES.indexOf(lane) + 1, tid: 1, ts: start, args: { requests } };
+    const common = { name: label, cat: lane, pid: lanes.indexOf(lane) + 1, tid: 1, ts: start, args: { requests } };
     if (end === start) return [{ ...common, ph: 'i' }];
-    if (lane !== 'call' && lane !== 'queue' && lane !== 'seek') return [{ ...common, ph: 'X', dur: end - start }];
+    if (!OVERLAPPING.includes(lane)) return [{ ...common, ph: 'X', dur: end - start }];
     return [
       { ...common, ph: 'b', id },
       { ...common, ph: 'e', id, ts: end },
     ];
   });
-  const names = LANES.map((name, index) => ({ name: 'process_name', ph: 'M', pid: index + 1, args: { name } }));
+  const names = lanes.map((name, index) => ({ name: 'process_name', ph: 'M', pid: index + 1, args: { name } }));
   return JSON.stringify({ displayTimeUnit: 'ms', traceEvents: [...names, ...traceEvents] });
 }
 
@@ -219,7 +282,7 @@ export interface TimelineQuery {
 
 /** Spans too narrow to be told apart in so many pixels are left out, unless they are the chosen request's. */
 export function timelineWindow(ring: TraceRing, now: number, { from, to, pixels, chosen }: TimelineQuery): Timeline {
-  const { spans, requests } = timelineOf(ring.between(from - MARGIN, to + MARGIN), now);
+  const { spans, requests, lanes } = timelineOf(ring.between(from - MARGIN, to + MARGIN), now);
   const pixel = (to - from) / pixels;
   const drawnTo = new Map<Lane, number>();
   const shown = spans.filter(({ lane, start, end, requests: ids }) => {
@@ -231,7 +294,7 @@ export function timelineWindow(ring: TraceRing, now: number, { from, to, pixels,
   const inView = requests.filter(({ id, doneAt = to }) => id <= to && doneAt >= from);
   const stride = Math.ceil(inView.length / MOST_REQUESTS);
   const kept = new Set(inView.filter((_, index) => index % stride === 0));
-  return { spans: shown, requests: requests.filter((request) => kept.has(request) || request.id === chosen) };
+  return { spans: shown, requests: requests.filter((request) => kept.has(request) || request.id === chosen), lanes };
 }
 
 export function exportTrace(ring: TraceRing, now: number, format: 'jsonl' | 'chrome'): string {

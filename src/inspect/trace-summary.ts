@@ -4,8 +4,9 @@ import { BLOCK_BYTES } from '../common/bytes.ts';
 import { mostBlocks } from '../devices/disk/drive-type.ts';
 import type { DiskCommandEvent, DiskDoneEvent } from '../devices/disk/events.ts';
 import { deviceOf, isCommand, isDone, unitOf } from '../devices/disk/events.ts';
-import { diskTypeNamed } from '../devices/registry.ts';
+import { diskTypeNamed, UNITS } from '../devices/registry.ts';
 import type { TraceEvent } from '../unibus/trace.ts';
+import { Touch } from './touch.ts';
 
 /** Only what its own reads, writes and syncs caused, and not the loading of the program or the search for its files. */
 export interface ProgramRecord {
@@ -22,9 +23,12 @@ export interface ProgramRecord {
   raw: number;
 }
 
-export const Touch = { read: 1, written: 2 } as const;
-
+/** For each controller. */
 const COMMANDS_KEPT = 8;
+/** Touch bits are kept in pages of this many blocks, so that a large disk costs only as much as is used of it. */
+const PAGE_BLOCKS = 4096;
+/** The functions that change a disk. */
+const WRITING = /^(write(?!-check)|erase)/;
 const COUNTED_CALLS = ['read', 'write', 'sync'];
 const TALLIES = {
   'bio.hit': 'hits',
@@ -36,34 +40,71 @@ const TALLIES = {
 export class TraceSummary {
   /** The latest last. */
   commands: DiskDoneEvent[] = [];
-  /** Touch bits, by drive and block. */
-  readonly touched: Map<string, Uint8Array> = new Map();
+  /** The disk, tape or paper that last had work. */
+  latestUnit: string | undefined = undefined;
   lastProgram: ProgramRecord | undefined = undefined;
   private readonly programs = new Map<number, { record: ProgramRecord; began?: number; inCall: boolean }>();
+  /** By drive and page. */
+  private readonly touched = new Map<string, Map<number, Uint8Array>>();
   private ended = 0;
 
   readonly add = (event: TraceEvent): void => {
-    if (isDone(event)) this.commands = [...this.commands.slice(1 - COMMANDS_KEPT), event];
+    if (isDone(event)) this.keep(event);
     else if (isCommand(event)) this.touch(event);
     else if ('pid' in event) this.tally(event);
+    else if ('byte' in event) this.noteWork(event.type.split('.')[0]);
   };
 
   clear(): void {
     this.commands = [];
     this.programs.clear();
-    this.lastProgram = undefined;
+    this.lastProgram = this.latestUnit = undefined;
     this.touched.clear();
+  }
+
+  /** For a drive whose pack has been changed. */
+  forget(unit: string): void {
+    this.touched.delete(unit);
+  }
+
+  /** The Touch bits of each run of so many blocks, as far as the last that has any. */
+  touchedOn(unit: string, blocksInCell: number): Uint8Array {
+    const pages = this.touched.get(unit) ?? new Map<number, Uint8Array>();
+    const cells = new Uint8Array(Math.ceil(((Math.max(-1, ...pages.keys()) + 1) * PAGE_BLOCKS) / blocksInCell));
+    for (const [page, bits] of pages)
+      for (let at = 0; at < PAGE_BLOCKS; at++)
+        if (bits[at]) cells[Math.floor((page * PAGE_BLOCKS + at) / blocksInCell)] |= bits[at];
+    return cells;
+  }
+
+  private keep(event: DiskDoneEvent): void {
+    const [oldest, ...later] = this.commands.filter(({ type }) => type === event.type);
+    const full = later.length >= COMMANDS_KEPT - 1;
+    this.commands = [...this.commands.filter((each) => !full || each !== oldest), event];
+  }
+
+  /** False if there is no such unit: a guest may name any drive, and a terminal line is none. */
+  private noteWork(unit: string): boolean {
+    const exists = unit === this.latestUnit || UNITS.includes(unit);
+    if (exists) this.latestUnit = unit;
+    return exists;
   }
 
   private touch(event: DiskCommandEvent): void {
     const { block, words, function: name } = event;
     const unit = unitOf(event);
     const disk = diskTypeNamed(deviceOf(event));
-    if (!disk) return;
-    const blocks = this.touched.get(unit) ?? new Uint8Array(mostBlocks(disk.driveTypes));
-    const end = Math.min(block + Math.ceil((2 * words) / BLOCK_BYTES), blocks.length);
-    for (let each = block; each < end; each++) blocks[each] |= name === 'write' ? Touch.written : Touch.read;
-    this.touched.set(unit, blocks);
+    if (!this.noteWork(unit) || !disk) return;
+    const pages = this.touched.get(unit) ?? new Map<number, Uint8Array>();
+    this.touched.set(unit, pages);
+    const end = Math.min(block + Math.ceil((2 * words) / BLOCK_BYTES), mostBlocks(disk.driveTypes));
+    const bit = WRITING.test(name) ? Touch.written : Touch.read;
+    for (let each = block; each < end; each++) {
+      const page = Math.floor(each / PAGE_BLOCKS);
+      const bits = pages.get(page) ?? new Uint8Array(PAGE_BLOCKS);
+      bits[each % PAGE_BLOCKS] |= bit;
+      pages.set(page, bits);
+    }
   }
 
   private tally(event: Extract<TraceEvent, { pid: number }>): void {

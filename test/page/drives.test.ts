@@ -11,6 +11,7 @@ test('an RL pack goes in a drive beside the system, boots from there, and has it
   await user.sees(/\n#$/);
   await user.drop('[data-drive="rk1"]', 'big.dsk', rlSystem(RL01_BYTES));
   await user.shows('.problem', 'big.dsk: by its size this is an RL01 pack; rk1 takes an RK05 of 2494464 bytes');
+  await user.page.getByLabel('Add a device').selectOption('rl');
   await user.drop('[data-drive="rl0"]', 'mine.dsk', rlSystem(1024));
   await user.click('Boot rl0');
   await user.sees(/RL02 0/);

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { useSite } from '../support/browser.ts';
+import { filesOn, RL02_BYTES } from '../support/packs.ts';
 import { cat, choose } from './support.ts';
 
 const visit = useSite();
@@ -15,9 +16,10 @@ async function visitAfter(version: number) {
   });
   await user.page.evaluate(
     async ([text, version]) => {
-      const stores = JSON.parse(text, (_, value) =>
-        value?.hex === undefined ? value : Uint8Array.from(value.hex.match(/../g), (pair) => Number.parseInt(pair, 16)),
-      );
+      const stores = JSON.parse(text, (_, value) => {
+        if (value?.blob) return new Blob([value.blob]);
+        return value?.hex ? Uint8Array.from(value.hex.match(/../g), (pair) => Number.parseInt(pair, 16)) : value;
+      });
       const request = indexedDB.open('pdp11-lab', version);
       request.onupgradeneeded = () => {
         for (const [name, entries] of Object.entries(stores)) {
@@ -51,5 +53,20 @@ test('what version 2 stored opens whole, with each pack in its drive', async () 
   expect(new URL(user.page.url()).hash).toBe('#nbuf=20');
   await user.tab('Drives');
   await user.shows('[data-drive="rk2"]', 'data.rk05');
+  expect([await user.page.locator('.notice').count(), user.errors]).toEqual([0, []]);
+});
+
+test('what version 3 stored opens whole, with a pack of another size and one that is in no drive', async () => {
+  const user = await visitAfter(3);
+  await user.sees(/in the cache >g\n#$/);
+  await cat(user, 'f g /mnt/d', 'on disk\nin the cache\non drive 2');
+  await user.tab('Drives');
+  await user.shows('[data-drive="rl1"]', /other.dsk\s+RL02/);
+  const other = await user.downloaded('Download rl1');
+  expect([other.length, other.subarray(0, 6)]).toEqual([RL02_BYTES, Buffer.from([1, 2, 3, 4, 5, 0])]);
+  await user.tab('Machines');
+  await user.page.getByLabel('Load spare.rk05 into').selectOption('rk3');
+  await user.shows('[data-pack="spare.rk05"]', 'rk3 of');
+  expect(filesOn(await user.downloaded('Download pack spare.rk05'))).toEqual({ s: 'spare' });
   expect([await user.page.locator('.notice').count(), user.errors]).toEqual([0, []]);
 });

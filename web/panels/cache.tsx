@@ -1,13 +1,13 @@
 // The buffer cache of whichever kernel is running.
 import type { VNode } from 'preact';
-import type { ProgramRecord } from '../../src/inspect/trace-summary.ts';
 import { SETTINGS } from '../../src/kernel/settings.ts';
 import type { BufferView, CacheView } from '../../src/machine/guest-kernel.ts';
 import { command, useWatch, view } from '../state/machine.ts';
 import { attempt } from '../state/notices.ts';
-import { ownersOf } from '../state/packs.ts';
+import { ownerAt, ownersOf } from '../state/owners.ts';
 import { boot } from '../state/systems.ts';
-import { duration, Entry, Select } from './widgets.tsx';
+import { describeProgram } from './program-record.ts';
+import { Entry, Select } from './widgets.tsx';
 
 const FLAG_WORDS: Readonly<Record<string, string>> = {
   B_BUSY: 'busy',
@@ -43,29 +43,6 @@ function Settings({ settings }: { settings: Readonly<Record<string, string>> }):
   );
 }
 
-export function describeProgram({
-  name,
-  milliseconds,
-  hits,
-  misses,
-  readAheads,
-  delayed,
-  written,
-  raw,
-}: ProgramRecord): string {
-  const count = (number: number, one: string, many: string): string[] =>
-    number > 0 ? [`${number} ${number === 1 ? one : many}`] : [];
-  const parts = [
-    ...count(hits, 'hit', 'hits'),
-    ...count(misses, 'miss', 'misses'),
-    ...count(readAheads, 'block read ahead', 'blocks read ahead'),
-    ...count(delayed, 'delayed write', 'delayed writes'),
-    ...count(written, 'write to the disk', 'writes to the disk'),
-    ...count(raw, 'raw transfer', 'raw transfers'),
-  ];
-  return `${name} read and wrote for ${duration(1000 * milliseconds)}: ${parts.join(', ') || 'nothing on a disk'}.`;
-}
-
 function BufferRow({ buffer, index, place }: { buffer: BufferView; index: number; place: number }): VNode {
   const { holds, flags, owner } = buffer;
   const unnamed = flags.includes('B_BUSY') ? "a super-block, or exec's" : '';
@@ -74,7 +51,7 @@ function BufferRow({ buffer, index, place }: { buffer: BufferView; index: number
       <td class="right number">{index}</td>
       <td class="number block">{holds && `${holds.device} ${holds.block}`}</td>
       <td class="clipped">
-        {holds ? ownersOf(holds.device)[holds.block]?.text : <span class="faint">{unnamed}</span>}
+        {holds ? ownerAt(ownersOf(holds.device), holds.block)?.text : <span class="faint">{unnamed}</span>}
       </td>
       <td class="flags">
         {flags.map((flag) => (

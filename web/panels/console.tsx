@@ -1,15 +1,17 @@
 import { useComputed } from '@preact/signals';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import { systemNamed, UNIX_HINT } from '../../src/guests/catalogue.ts';
+import { offeredAs } from '../state/catalogue.ts';
 import { change, link } from '../state/link.ts';
 import { command, machine, press, view } from '../state/machine.ts';
-import { current } from '../state/packs.ts';
+import { current, packs } from '../state/packs.ts';
 import { toDownload } from '../state/systems.ts';
 import { mountTerminal, terminal } from '../state/terminal.ts';
-import { GetSystem } from './get-system.tsx';
+import { lazy } from './lazy.tsx';
 import { Tour } from './tour.tsx';
 import { Button } from './widgets.tsx';
+
+const GetSystem = lazy(async () => (await import('./get-system.tsx')).GetSystem);
 
 const KEYS = {
   Esc: '\x1b',
@@ -38,6 +40,8 @@ function PasteProgress(): VNode | null {
 function Hint(): VNode {
   const { keys } = link.value;
   const system = current.value?.system ?? '';
+  const offered = offeredAs(system);
+  const fromTape = useComputed(() => packs.value.get(view.value?.bootUnit ?? '')?.kind === 'tape').value;
   const setRaw = (raw: boolean): void => {
     change({ keys: raw ? 'raw' : 'modern' });
     command(`set keys ${raw ? 'raw' : 'modern'}`);
@@ -49,7 +53,10 @@ function Hint(): VNode {
           Type <kbd>time sum big</kbd> and watch the arm. Then set a slower speed and try <kbd>cat small</kbd>.
         </p>
       )}
-      {system === 'own' && (
+      {system === 'own' && fromTape && (
+        <p>To install from this tape, add a disk in the Drives tab and give it a blank pack. Afterwards, boot that.</p>
+      )}
+      {system === 'own' && !fromTape && (
         <p>
           On V5 or V6, answer <kbd>@</kbd> with <kbd>rkunix</kbd> or <kbd>unix</kbd>, and log in as <kbd>root</kbd>; cd
           is spelt chdir. On 2.9BSD, answer <kbd>:</kbd> with <kbd>rl(0,0)rlunix</kbd>. Type <kbd>sync</kbd> before you
@@ -57,11 +64,7 @@ function Hint(): VNode {
         </p>
       )}
       {system === 'restored' && <p>This machine came from a file. Its packs are kept apart from your others.</p>}
-      {systemNamed(system) && (
-        <p>
-          Try <kbd>ls -l /usr/sys/ken</kbd>. {UNIX_HINT}
-        </p>
-      )}
+      {offered && <p>{!toDownload.value && [offered.lacks ?? [], offered.hint].flat().join(' ')}</p>}
       <label class="check" title="Backspace and Ctrl-C are sent as they are; # erases and @ kills the line">
         <input
           type="checkbox"

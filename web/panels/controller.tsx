@@ -1,4 +1,4 @@
-// A disk controller's registers, decoded from the table that the monitor's `show` reads.
+// A device's registers, decoded from the table that the monitor's `show` reads.
 
 import { signal } from '@preact/signals';
 import type { VNode } from 'preact';
@@ -7,10 +7,10 @@ import { octal } from '../../src/common/words.ts';
 import type { DiskControllerType } from '../../src/devices/disk/controller.ts';
 import type { DiskDoneEvent } from '../../src/devices/disk/events.ts';
 import { deviceOf } from '../../src/devices/disk/events.ts';
-import { diskTypeNamed } from '../../src/devices/registry.ts';
 import { type DecodedField, decodeRegister, type RegisterLayout } from '../../src/unibus/registers.ts';
+import { deviceNamed } from '../state/devices.ts';
 import { command, view } from '../state/machine.ts';
-import { ControllerSelect, shownController } from './controller-choice.tsx';
+import { DeviceSelect, shownDevice } from './controller-choice.tsx';
 import { duration, Entry } from './widgets.tsx';
 
 /** How long a field stays marked after it changes, while the machine runs. */
@@ -18,6 +18,9 @@ const MARK_MS = 400;
 /** Where a read by hand can go under the hosted kernel, which does not use it. */
 const UNUSED_MEMORY = '1100';
 const COMMANDS_SHOWN = 5;
+
+const DISK_TIMES = ['Seek', 'Rotation', 'Transfer'];
+const TAPE_TIMES = ['Winding', 'Gap', 'Transfer'];
 
 const explanation = signal('Point at a field, or tab to it, to see what it means.');
 
@@ -60,8 +63,16 @@ function Field({ layout, field, word }: FieldProps): VNode {
   );
 }
 
-function Register({ layout, word, remark }: { layout: RegisterLayout; word: number; remark: string }): VNode {
-  const { name, title, address, fields } = layout;
+interface RegisterProps {
+  readonly layout: RegisterLayout;
+  /** Where it is, which is not its standard address if the device has been moved. */
+  readonly address: number;
+  readonly word: number;
+  readonly remark: string;
+}
+
+function Register({ layout, address, word, remark }: RegisterProps): VNode {
+  const { name, title, fields } = layout;
   const editable = layout.writable && view.peek()?.running === false;
   const binary = word
     .toString(2)
@@ -95,14 +106,14 @@ function Register({ layout, word, remark }: { layout: RegisterLayout; word: numb
   );
 }
 
-function Commands({ commands }: { commands: readonly DiskDoneEvent[] }): VNode {
+function Commands({ commands, times }: { commands: readonly DiskDoneEvent[]; times: readonly string[] }): VNode {
   return (
     <table class="commands">
       <caption>Latest commands</caption>
       <thead>
         <tr>
           <th>Function</th>
-          {['Drive', 'Block', 'Seek', 'Rotation', 'Transfer'].map((name) => (
+          {['Drive', 'Block', ...times].map((name) => (
             <th key={name} class="right">
               {name}
             </th>
@@ -128,7 +139,7 @@ function Commands({ commands }: { commands: readonly DiskDoneEvent[] }): VNode {
   );
 }
 
-function howToReadByHand({ readByHand = [] }: DiskControllerType, hosted: boolean): string {
+function howToReadByHand(readByHand: NonNullable<DiskControllerType['readByHand']>, hosted: boolean): string {
   const steps = readByHand.map(([name, value]) => {
     if (value !== undefined) return `${name} ${octal(value, 1)}`;
     return hosted ? `${name} ${UNUSED_MEMORY} (which is unused)` : `a free address in ${name}`;
@@ -137,16 +148,20 @@ function howToReadByHand({ readByHand = [] }: DiskControllerType, hosted: boolea
 }
 
 export function Controller(): VNode | null {
-  const type = diskTypeNamed(shownController.value);
+  const type = deviceNamed(shownDevice.value);
   const controller = view.value?.controllers.find(({ name }) => name === type?.name);
   if (!view.value || !type || !controller) return null;
   const { running, commands, kernel } = view.value;
-  const { activity, interruptPending, words, block } = controller;
+  const { activity, interruptPending, words, block, address, vector, details } = controller;
+  const { disk } = type;
+  const moved = address - Math.min(...type.registers.map((each) => each.address));
   return (
     <>
       <div class="row heading">
-        <h2>{type.title} disk controller</h2>
-        <ControllerSelect />
+        <h2>
+          {type.title} {disk ? 'disk controller' : type.description}
+        </h2>
+        <DeviceSelect />
         <span class={activity === 'idle' ? 'activity' : 'activity busy'}>{activity}</span>
         <span class={interruptPending ? 'tag' : 'faint'}>
           {interruptPending ? 'interrupt pending' : 'no interrupt pending'}
@@ -156,17 +171,26 @@ export function Controller(): VNode | null {
         <Register
           key={layout.name}
           layout={layout}
+          address={layout.address + moved}
           word={words[index]}
-          remark={layout.name === type.diskAddress ? `: block ${block}` : ''}
+          remark={layout.name === disk?.diskAddress ? `: block ${block}` : ''}
         />
       ))}
       <p class="explanation faint">{explanation}</p>
       <p class="faint">
+        It is at {octal(address)}
+        {vector > 0 && `, with vector ${octal(vector, 1)}`}.{' '}
         {running
-          ? 'Pause to edit the registers, and start a read by hand.'
-          : howToReadByHand(type, kernel === 'hosted')}
+          ? `Pause to edit the registers${disk?.readByHand ? ', and start a read by hand' : ''}.`
+          : disk?.readByHand && howToReadByHand(disk.readByHand, kernel === 'hosted')}
       </p>
-      <Commands commands={commands.filter((event) => deviceOf(event) === type.name)} />
+      {details.length > 0 && <pre class="details">{details.join('\n')}</pre>}
+      {type.hasCommands && (
+        <Commands
+          commands={commands.filter((event) => deviceOf(event) === type.name)}
+          times={disk ? DISK_TIMES : TAPE_TIMES}
+        />
+      )}
     </>
   );
 }

@@ -1,19 +1,18 @@
 // The files on a Unix pack: look, take one out, put one in.
 
-import { signal } from '@preact/signals';
+import { signal, useSignal } from '@preact/signals';
 import type { VNode } from 'preact';
-import type { ByteSource } from '../../src/common/bytes.ts';
+import { useEffect, useRef } from 'preact/hooks';
 import { InputError } from '../../src/common/errors.ts';
 import { printable } from '../../src/common/text.ts';
-import { LARGEST_UNPACKED } from '../../src/devices/images.ts';
-import { readVolume } from '../../src/formats/identify.ts';
-import { type ListedFile, listing } from '../../src/formats/unix-fs/listing.ts';
+import type { ListedFile } from '../../src/formats/unix-fs/listing.ts';
+import type { PackImage } from '../pack-image.ts';
 import { download } from '../state/download.ts';
 import { asking, machine } from '../state/machine.ts';
 import { attempt, messageOf } from '../state/notices.ts';
-import { shownContents, wholePack } from '../state/pack-contents.ts';
 import { noteWork, packs, shownDrive, shownPacks } from '../state/packs.ts';
 import { boot } from '../state/systems.ts';
+import { onPacks } from '../state/workers.ts';
 import { Button, DriveSelect, FilePicker, useDrop } from './widgets.tsx';
 
 /** The names that lead to the directory that is shown. */
@@ -21,6 +20,9 @@ const trail = signal<readonly string[]>([]);
 shownDrive.subscribe(() => {
   trail.value = [];
 });
+
+/** While the guest writes, the directory is read again this often. */
+const REFRESH_MS = 250;
 
 const MOUNTED =
   'The system that is running has this pack mounted, and cannot be given a file safely. Stop it, add the file and boot again? Type sync in it first.';
@@ -33,14 +35,14 @@ function putFiles(files: readonly File[]): Promise<boolean> {
     let stopped = false;
     try {
       for (const file of files) {
-        if (file.size > (packs.value.get(unit)?.size ?? LARGEST_UNPACKED))
+        if (file.size > (packs.value.get(unit)?.size ?? file.size))
           throw new InputError(`${file.name}: it is larger than a whole pack`);
         // So that a file that is still only in the cache is not written over unasked.
         await machine.sync();
         const pack = packs.value.get(unit);
         if (
           pack &&
-          readVolume(await wholePack(pack)).find(pathOf(file.name)) &&
+          (await onPacks((service) => service.hasFile(pack, pathOf(file.name)))) &&
           !confirm(`Write over ${pathOf(file.name)}?`)
         )
           continue;
@@ -59,15 +61,12 @@ function putFiles(files: readonly File[]): Promise<boolean> {
   });
 }
 
-function FileRow({ file, bytes }: { file: ListedFile; bytes: ByteSource }): VNode {
+function FileRow({ file, pack }: { file: ListedFile; pack: PackImage }): VNode {
   const { name, kind, mode, size, device, modified, inode } = file;
   const enter = (): void => {
     trail.value = [...trail.value, name];
   };
-  const take = (): void => {
-    const volume = readVolume(bytes);
-    download(name, volume.contents(volume.inode(inode)));
-  };
+  const take = async (): Promise<void> => download(name, await onPacks((service) => service.contents(pack, inode)));
   return (
     <tr>
       <td class="clipped">
@@ -93,16 +92,41 @@ function FileRow({ file, bytes }: { file: ListedFile; bytes: ByteSource }): VNod
   );
 }
 
-function Listing(): VNode {
-  const pack = shownPacks.value.get(shownDrive.value);
-  const bytes = pack && shownContents(pack);
-  if (!bytes) return <p class="faint">{pack ? 'Reading the pack…' : 'This drive is empty.'}</p>;
-  let files: ListedFile[];
-  try {
-    files = listing(readVolume(bytes), pathOf(), false);
-  } catch (error) {
-    return <p class="faint">Nothing can be listed: {messageOf(error)}.</p>;
-  }
+interface Listed {
+  readonly pack: PackImage;
+  readonly path: string;
+  /** Or why there are none. */
+  readonly files: readonly ListedFile[] | string;
+}
+
+/** The latest answer. There is one question at a time, however fast the pack changes. */
+function useListing(pack: PackImage, path: string): Listed | undefined {
+  const listed = useSignal<Listed | undefined>(undefined);
+  const wanted = useRef<Omit<Listed, 'files'> | undefined>(undefined);
+  const busy = useRef(false);
+  useEffect(() => {
+    wanted.current = { pack, path };
+    if (busy.current) return;
+    busy.current = true;
+    (async () => {
+      while (wanted.current) {
+        const asked = wanted.current;
+        wanted.current = undefined;
+        const files = await onPacks((service) => service.list(asked.pack, asked.path)).catch(messageOf);
+        listed.value = { ...asked, files };
+        if (wanted.current) await new Promise((resolve) => setTimeout(resolve, REFRESH_MS));
+      }
+      busy.current = false;
+    })();
+  }, [pack, path]);
+  return listed.value?.path === path ? listed.value : undefined;
+}
+
+function Listing({ of }: { of: PackImage }): VNode {
+  const listed = useListing(of, pathOf());
+  if (!listed) return <p class="faint">Reading the pack…</p>;
+  const { pack, files } = listed;
+  if (typeof files === 'string') return <p class="faint">Nothing can be listed: {files}.</p>;
   return (
     <table class="files">
       <thead>
@@ -116,7 +140,7 @@ function Listing(): VNode {
       </thead>
       <tbody>
         {files.map((file, index) => (
-          <FileRow key={index} file={file} bytes={bytes} />
+          <FileRow key={index} file={file} pack={pack} />
         ))}
       </tbody>
     </table>
@@ -124,6 +148,7 @@ function Listing(): VNode {
 }
 
 export function Files(): VNode {
+  const pack = shownPacks.value.get(shownDrive.value);
   const up = (): void => {
     trail.value = trail.value.slice(0, -1);
   };
@@ -145,7 +170,7 @@ export function Files(): VNode {
           <FilePicker onFiles={putFiles}>Put a file in…</FilePicker>
         </span>
       </div>
-      <Listing />
+      {pack ? <Listing key={shownDrive.value} of={pack} /> : <p class="faint">No drive holds a pack.</p>}
     </div>
   );
 }

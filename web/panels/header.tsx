@@ -3,11 +3,13 @@
 import { useComputed, useSignal } from '@preact/signals';
 import type { VNode } from 'preact';
 import { MODEL_NAMES } from '../../src/cpu/models.ts';
+import { describeMemory, memoryChoices } from '../memory-sizes.ts';
+import { openFiles } from '../state/dropping.ts';
 import { link } from '../state/link.ts';
 import { view } from '../state/machine.ts';
 import { attempt } from '../state/notices.ts';
 import { current, listing } from '../state/packs.ts';
-import { boot, inTurn, openFiles, openMachine, STANDARD_MACHINES } from '../state/systems.ts';
+import { boot, inTurn, openMachine, STANDARD_MACHINES } from '../state/systems.ts';
 import { SaveButtons } from './time.tsx';
 import { startTour } from './tour.tsx';
 import { Button, FilePicker, Select } from './widgets.tsx';
@@ -32,7 +34,7 @@ function CopyLink(): VNode {
 }
 
 export function Header(): VNode {
-  const { system, model, kernel } = link.value;
+  const { system, model, memory, kernel } = link.value;
   const running = useComputed(() => view.value?.kernel ?? 'hosted');
   const reboot = async (changes: Record<string, string>): Promise<void> => {
     await attempt(() => inTurn(() => boot(changes)));
@@ -46,6 +48,7 @@ export function Header(): VNode {
     ...stored,
   };
   const kernels = { auto: `Auto: ${running.value} kernel`, hosted: 'Hosted: our kernel', native: "Native: the pack's" };
+  const sizes = Object.fromEntries(memoryChoices(model, memory).map((size) => [size, describeMemory(size)]));
   return (
     <header>
       <h1>pdp11-lab</h1>
@@ -57,6 +60,7 @@ export function Header(): VNode {
           onChange={(name) => attempt(() => openMachine(name))}
         />
         <Select label="Model" value={model} options={MODEL_NAMES} onChange={(name) => reboot({ model: name })} />
+        <Select label="Memory" value={memory} options={sizes} onChange={(size) => reboot({ memory: size })} />
         <Select label="Kernel" value={kernel} options={kernels} onChange={(name) => reboot({ kernel: name })} />
         <Button onClick={() => reboot({})}>Boot</Button>
         <FilePicker onFiles={(files) => openFiles(files)}>Open a pack…</FilePicker>

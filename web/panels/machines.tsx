@@ -1,14 +1,15 @@
 // The list of the user's machines and packs.
 
 import type { VNode } from 'preact';
-import { UNITS } from '../../src/devices/registry.ts';
+import { capacity } from '../../src/devices/disk/drive-type.ts';
+import { devices } from '../state/devices.ts';
 import * as library from '../state/library.ts';
 import { attempt } from '../state/notices.ts';
 import { current, listing, packs, persistent } from '../state/packs.ts';
-import type { StoredMachine } from '../state/storage.ts';
+import type { ListedPack, StoredMachine } from '../state/storage.ts';
 import { unitHolding } from '../state/storage.ts';
 import { openMachine } from '../state/systems.ts';
-import { Button, Entry } from './widgets.tsx';
+import { Button, Entry, Menu } from './widgets.tsx';
 
 const byName = (a: { name: string }, b: { name: string }): number => a.name.localeCompare(b.name);
 
@@ -44,25 +45,30 @@ function MachineRow({ machine }: { machine: StoredMachine }): VNode {
   );
 }
 
-function LoadInto({ id, name }: { id: string; name: string }): VNode {
-  const load = ({ currentTarget }: { currentTarget: HTMLSelectElement }): void => {
-    library.loadPack(id, currentTarget.value);
-    currentTarget.value = '';
-  };
+function LoadInto({ pack: { id, name, kind, size } }: { pack: ListedPack }): VNode {
+  const able = devices.value.filter(
+    ({ medium, disk }) => medium === kind && (!disk || disk.driveTypes.some((type) => capacity(type) === size)),
+  );
+  const places = able
+    .flatMap(({ units }) => units)
+    .map((unit) => {
+      const there = packs.value.get(unit);
+      return [unit, there ? `${unit}, in place of ${there.name}` : unit];
+    });
   return (
-    <select class="place" aria-label={`Load ${name} into`} value="" onChange={load}>
-      <option value="">Load into…</option>
-      {UNITS.map((unit) => (
-        <option key={unit} value={unit}>
-          {unit}
-          {packs.value.has(unit) ? `, in place of ${packs.value.get(unit)?.name}` : ''}
-        </option>
-      ))}
-    </select>
+    <Menu
+      class="place"
+      label={`Load ${name} into`}
+      options={Object.fromEntries(places)}
+      onChoose={(unit) => library.loadPack(id, unit)}
+    >
+      Load into…
+    </Menu>
   );
 }
 
-function PackRow({ id, name }: { id: string; name: string }): VNode {
+function PackRow({ pack }: { pack: ListedPack }): VNode {
+  const { id, name } = pack;
   const owner = listing.value.machines.find((machine) => unitHolding(machine, id));
   const place = owner && `${unitHolding(owner, id)} of ${owner.name}`;
   return (
@@ -73,12 +79,13 @@ function PackRow({ id, name }: { id: string; name: string }): VNode {
           {place}
         </span>
       ) : (
-        <LoadInto id={id} name={name} />
+        <LoadInto pack={pack} />
       )}
       <span class="row actions">
         <Button
           label={`Repair ${name}`}
           title="Check its file system, and mend a copy"
+          disabled={pack.kind !== 'disk'}
           onClick={() => library.repairPack(id)}
         >
           Repair
@@ -116,12 +123,12 @@ export function Machines(): VNode {
         ))}
       </ul>
       <div class="row heading">
-        <h2>Your packs</h2>
+        <h2>Your packs, tapes and paper</h2>
         <span class="faint">One that leaves its drive stays here until you delete it.</span>
       </div>
       <ul class="library">
-        {stored.toSorted(byName).map(({ id, name }) => (
-          <PackRow key={id} id={id} name={name} />
+        {stored.toSorted(byName).map((pack) => (
+          <PackRow key={pack.id} pack={pack} />
         ))}
       </ul>
       <p class="faint">

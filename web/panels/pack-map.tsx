@@ -2,15 +2,16 @@
 
 import { useSignal } from '@preact/signals';
 import type { VNode } from 'preact';
+import { useMemo } from 'preact/hooks';
 import { BLOCK_BYTES } from '../../src/common/bytes.ts';
-import type { DriveType } from '../../src/devices/disk/drive-type.ts';
-import { blocksOn, cylinderBytes, placeOfBlock } from '../../src/devices/disk/drive-type.ts';
-import { driveTypeOfSize } from '../../src/devices/images.ts';
-import { diskTypeOf } from '../../src/devices/registry.ts';
+import { blocksOn, capacity, cylinderBytes, type DriveType, placeOfBlock } from '../../src/devices/disk/drive-type.ts';
 import type { BlockOwner } from '../../src/formats/unix-fs/owners.ts';
-import { Touch } from '../../src/inspect/trace-summary.ts';
+import { Touch } from '../../src/inspect/touch.ts';
+import { OWNER_KINDS, type Owners } from '../protocol.ts';
+import { deviceWith } from '../state/devices.ts';
 import { useWatch, view } from '../state/machine.ts';
-import { ownersOf, shownDrive, shownPacks } from '../state/packs.ts';
+import { ownerAt, ownersOf } from '../state/owners.ts';
+import { shownDrive, shownPacks } from '../state/packs.ts';
 import { type Drawing, DriveSelect, useCanvas } from './widgets.tsx';
 
 /** The map is about this high for its width. */
@@ -34,64 +35,112 @@ const LEGEND = {
   free: 'free',
 } as const;
 
-/** A cylinder is a column. The pack is folded into bands, so that a block is large enough to point at. */
+/** A cylinder with more blocks than this has a cell for each track, and not for each block. */
+const MOST_CELLS_IN_COLUMN = 64;
+/** Cells that are narrower than this, in pixels, have no lines between them. */
+const NARROWEST_RULED = 3.5;
+const FREE = OWNER_KINDS.indexOf('free');
+
+/** A cylinder is a column, or with fixed heads a track is. The pack is folded into bands, so that a cell can be pointed at. */
 interface Grid {
-  readonly blocks: number;
-  /** The blocks in a cylinder. A band has one row more, as a gap. */
+  readonly blocksInCell: number;
+  readonly cells: number;
+  /** The cells in a column. A band has one row more, as a gap. */
   readonly column: number;
   readonly across: number;
   readonly rows: number;
 }
 
 function gridOf(type: DriveType): Grid {
-  const column = cylinderBytes(type) / BLOCK_BYTES;
-  const bands = Math.max(1, Math.round(Math.sqrt((SHAPE * type.cylinders) / (column + 1))));
-  return { blocks: blocksOn(type), column, across: Math.ceil(type.cylinders / bands), rows: bands * (column + 1) - 1 };
+  const track = (type.sectors * type.sectorBytes) / BLOCK_BYTES;
+  const blocks = type.cylinders === 1 ? track : cylinderBytes(type) / BLOCK_BYTES;
+  const blocksInCell = blocks > MOST_CELLS_IN_COLUMN ? track : 1;
+  const column = blocks / blocksInCell;
+  const cells = Math.ceil(blocksOn(type) / blocksInCell);
+  const bands = Math.max(1, Math.round(Math.sqrt((SHAPE * cells) / column / (column + 1))));
+  return { blocksInCell, cells, column, across: Math.ceil(cells / column / bands), rows: bands * (column + 1) - 1 };
 }
 
-function drawMap(
-  { context, width, height, colour }: Drawing,
-  grid: Grid,
-  owners: readonly BlockOwner[],
-  touched: ArrayLike<number>,
-  picked: number,
-): void {
+/** For each cell, as far as the owners are known: the block that tells most about it. */
+function chiefBlocks({ kinds }: Owners, blocksInCell: number): Uint32Array {
+  const chief = Uint32Array.from({ length: Math.ceil(kinds.length / blocksInCell) }, (_, cell) => cell * blocksInCell);
+  for (const [block, kind] of kinds.entries()) {
+    const cell = Math.floor(block / blocksInCell);
+    if (kind < kinds[chief[cell]]) chief[cell] = block;
+  }
+  return chief;
+}
+
+interface Contents {
+  readonly owners: Owners;
+  readonly chief: Uint32Array;
+  readonly touched: ArrayLike<number>;
+  readonly picked: number;
+}
+
+function drawMap({ context, width, height, colour }: Drawing, grid: Grid, contents: Contents): void {
+  const { owners, chief, touched, picked } = contents;
   const [across, down] = [width / grid.across, height / grid.rows];
-  const inode = owners[picked]?.inode;
-  for (let block = 0; block < grid.blocks; block++) {
-    const cylinder = Math.floor(block / grid.column);
-    const x = (cylinder % grid.across) * across;
-    const y = (Math.floor(cylinder / grid.across) * (grid.column + 1) + (block % grid.column)) * down;
-    const ofPicked = block === picked || (inode !== undefined && owners[block].inode === inode);
-    context.fillStyle = colour(ofPicked ? 'picked' : KIND_COLOURS[owners[block]?.kind ?? 'free']);
-    context.fillRect(x, y, across - 0.6, down - 0.6);
-    if (!touched[block]) continue;
-    const inset = touched[block] & Touch.written ? 0.05 : 0.3;
+  const ruled = across >= NARROWEST_RULED;
+  const gap = ruled ? 0.6 : 0;
+  const inode = owners.named.get(chief[picked])?.inode;
+  const topOf = (band: number): number => band * (grid.column + 1) * down;
+  const columns = grid.cells / grid.column;
+  context.fillStyle = colour(KIND_COLOURS.free);
+  for (let band = 0; !ruled && band * grid.across < columns; band++)
+    context.fillRect(0, topOf(band), Math.min(grid.across, columns - band * grid.across) * across, grid.column * down);
+  for (let cell = 0; cell < grid.cells; cell++) {
+    const kind = cell < chief.length ? owners.kinds[chief[cell]] : FREE;
+    if (kind === FREE && !ruled && !touched[cell] && cell !== picked) continue;
+    const column = Math.floor(cell / grid.column);
+    const x = (column % grid.across) * across;
+    const y = topOf(Math.floor(column / grid.across)) + (cell % grid.column) * down;
+    const ofPicked = cell === picked || (inode !== undefined && owners.named.get(chief[cell])?.inode === inode);
+    context.fillStyle = colour(ofPicked ? 'picked' : KIND_COLOURS[OWNER_KINDS[kind]]);
+    context.fillRect(x, y, across - gap, down - gap);
+    if (!touched[cell]) continue;
+    const inset = touched[cell] & Touch.written ? 0.05 : 0.3;
     context.fillStyle = colour('ink');
     context.fillRect(x + inset * across, y + inset * down, (0.9 - 2 * inset) * across, (0.9 - 2 * inset) * down);
   }
 }
 
-export function PackMap(): VNode {
+function describeCell(type: DriveType, { blocksInCell, column }: Grid, cell: number): string {
+  const block = cell * blocksInCell;
+  const { cylinder, sector } = placeOfBlock(type, block);
+  if (type.cylinders === 1) return `Block ${block} (track ${Math.floor(cell / column)})`;
+  if (blocksInCell === 1) return `Block ${block} (cylinder ${cylinder}, sector ${sector})`;
+  const last = Math.min(block + blocksInCell, blocksOn(type)) - 1;
+  return `Blocks ${block} to ${last} (cylinder ${cylinder}, track ${cell % column})`;
+}
+
+export function PackMap(): VNode | null {
   const unit = shownDrive.value;
-  useWatch({ touched: unit });
-  const picked = useSignal(-1);
-  const type = driveTypeOfSize(shownPacks.value.get(unit)?.size ?? 0) ?? diskTypeOf(unit).driveTypes[0];
+  const size = shownPacks.value.get(unit)?.size;
+  const type = deviceWith(unit)?.disk?.driveTypes.find((each) => capacity(each) === size);
+  return type ? <MapOf key={unit} unit={unit} type={type} /> : null;
+}
+
+function MapOf({ unit, type }: { unit: string; type: DriveType }): VNode {
   const grid = gridOf(type);
+  const { blocksInCell } = grid;
+  useWatch({ touched: { unit, blocksInCell } });
+  const picked = useSignal(-1);
   const owners = ownersOf(unit);
+  const chief = useMemo(() => chiefBlocks(owners, blocksInCell), [owners, blocksInCell]);
   const touched = view.value?.touched ?? [];
-  const block = Math.min(picked.value, grid.blocks - 1);
-  const { ref, size } = useCanvas((drawing) => drawMap(drawing, grid, owners, touched, block));
+  const cell = Math.min(picked.value, grid.cells - 1);
+  const { ref, size } = useCanvas((drawing) => drawMap(drawing, grid, { owners, chief, touched, picked: cell }));
   const moves: Record<string, number> = { ArrowUp: -1, ArrowDown: 1, ArrowLeft: -grid.column, ArrowRight: grid.column };
   const point = ({ offsetX, offsetY }: PointerEvent): void => {
     const row = Math.floor((offsetY / size.value.height) * grid.rows);
     const band = Math.floor(row / (grid.column + 1));
-    const cylinder = band * grid.across + Math.floor((offsetX / size.value.width) * grid.across);
-    picked.value = cylinder * grid.column + Math.min(row % (grid.column + 1), grid.column - 1);
+    const column = band * grid.across + Math.floor((offsetX / size.value.width) * grid.across);
+    picked.value = column * grid.column + Math.min(row % (grid.column + 1), grid.column - 1);
   };
-  const use = ['not touched', 'read', 'written', 'read and written'][touched[block] ?? 0];
-  const { cylinder, sector } = placeOfBlock(type, block);
-  const place = `Block ${block} (cylinder ${cylinder}, sector ${sector})`;
+  const use = ['not touched', 'read', 'written', 'read and written'][touched[cell] ?? 0];
+  const owner = ownerAt(owners, chief[cell] ?? cell * blocksInCell);
+  const layout = type.cylinders === 1 ? 'a track' : `a cylinder${blocksInCell > 1 ? ', and each cell a track' : ''}`;
   return (
     <>
       <div class="row heading">
@@ -108,13 +157,13 @@ export function PackMap(): VNode {
         onKeyDown={(event) => {
           if (!moves[event.key]) return;
           event.preventDefault();
-          picked.value = Math.max(0, block + moves[event.key]);
+          picked.value = Math.max(0, cell + moves[event.key]);
         }}
       />
       <p class="clipped" role="status">
-        {block < 0
-          ? 'Each column is a cylinder. Point at a block to see its file.'
-          : `${place}: ${[owners[block]?.text ?? [], use].flat().join('; ')}`}
+        {cell < 0
+          ? `Each column is ${layout}. Point at ${blocksInCell > 1 ? 'one' : 'a block'} to see its file.`
+          : `${describeCell(type, grid, cell)}: ${[owner?.text ?? [], use].flat().join('; ')}`}
       </p>
       <ul class="legend">
         {Object.entries(LEGEND).map(([kind, text]) => (

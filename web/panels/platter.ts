@@ -1,4 +1,4 @@
-// A picture of one drive: the platter from above, the arm, and the sectors that requests are waiting for.
+// A picture of one drive: the platter from above, the arm or the fixed heads, and the sectors that requests are waiting for.
 import { placeOfBlock } from '../../src/devices/disk/drive-type.ts';
 import type { DriveView } from '../../src/inspect/devices.ts';
 import type { RequestView } from '../../src/machine/guest-kernel.ts';
@@ -10,6 +10,8 @@ const HUB = 0.3;
 const MOST_SHOWN = 40;
 /** Of sectors, round the rim. */
 const MOST_NUMBERS = 12;
+/** A drive with a head for each track is drawn with this many. */
+const FIXED_HEADS = 8;
 
 /** With `blurred` it turns too fast to follow, so each request is drawn as its whole track. */
 export function drawPlatter(
@@ -21,8 +23,9 @@ export function drawPlatter(
   const { type } = drive;
   const numberEvery = Math.ceil(type.sectors / MOST_NUMBERS);
   const outer = Math.min(width - ARM_ROOM, height) / 2 - 2;
-  const radiusOf = (cylinder: number): number =>
-    outer * (0.83 - ((0.83 - HUB - 0.06) * cylinder) / (type.cylinders - 1));
+  const fixedHeads = type.cylinders === 1;
+  const tracks = fixedHeads ? FIXED_HEADS : type.cylinders;
+  const radiusOf = (track: number): number => outer * (0.83 - ((0.83 - HUB - 0.06) * track) / (tracks - 1));
   // The head is at three o'clock, and the platter turns clockwise under it.
   const angleOf = (sector: number): number => (drive.angle - sector / type.sectors) * FULL_TURN;
   const arc = (radius: number, from = 0, to = FULL_TURN): void => {
@@ -57,7 +60,7 @@ export function drawPlatter(
       context.beginPath();
       context.moveTo(0, 0);
       context.lineTo(outer * Math.cos(edge), outer * Math.sin(edge));
-      stroke('oxide-line', 1);
+      stroke('oxide-line', type.sectors > 2 * MOST_NUMBERS ? 0.5 : 1);
       context.fillStyle = colour('oxide-text');
       if (sector % numberEvery === 0)
         context.fillText(`${sector}`, outer * 0.92 * Math.cos(middle), outer * 0.92 * Math.sin(middle));
@@ -76,15 +79,19 @@ export function drawPlatter(
   arc(outer * 0.06);
   fill('oxide');
 
-  const head = radiusOf(drive.arm);
+  const heads = (fixedHeads ? [...Array(FIXED_HEADS).keys()] : [drive.arm]).map(radiusOf);
+  const tip = Math.min(...heads);
   context.beginPath();
-  context.moveTo(head, 0);
+  context.moveTo(tip, fixedHeads ? 7 : 0);
+  context.lineTo(tip, fixedHeads ? -7 : 0);
   context.lineTo(outer + ARM_ROOM, -7);
   context.lineTo(outer + ARM_ROOM, 7);
   fill('arm');
-  context.beginPath();
-  context.arc(head, 0, 4, 0, FULL_TURN);
-  fill(drive.job?.activity === 'transfer' ? 'target' : 'hub');
-  stroke('screen', 1);
+  for (const head of heads) {
+    context.beginPath();
+    context.arc(head, 0, fixedHeads ? outer / 36 : 4, 0, FULL_TURN);
+    fill(drive.job?.activity === 'transfer' ? 'target' : 'hub');
+    stroke('screen', 1);
+  }
   context.restore();
 }

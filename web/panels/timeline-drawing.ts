@@ -1,5 +1,5 @@
 // Lays the timeline's spans out in lanes, and draws them.
-import { LANES, type Lane, type Span } from '../../src/inspect/timeline.ts';
+import type { Lane, Span } from '../../src/inspect/timeline.ts';
 import type { Drawing } from './widgets.tsx';
 
 export interface TimeWindow {
@@ -29,16 +29,19 @@ const LANE_ROWS: Readonly<Record<Lane, { title: string; rows: number }>> = {
   rotation: { title: 'Rotation', rows: 1 },
   transfer: { title: 'Transfer', rows: 1 },
   interrupt: { title: 'Interrupts', rows: 1 },
+  tape: { title: 'Tape', rows: 1 },
+  character: { title: 'Characters', rows: 1 },
+  vector: { title: 'Other vectors', rows: 1 },
 };
 
-const topOf = (index: number): number =>
-  LANES.slice(0, index).reduce((y, lane) => y + LANE_ROWS[lane].rows * ROW + 2 * PADDING, AXIS);
-export const TIMELINE_HEIGHT: number = topOf(LANES.length);
+const topOf = (lanes: readonly Lane[], index: number): number =>
+  lanes.slice(0, index).reduce((y, lane) => y + LANE_ROWS[lane].rows * ROW + 2 * PADDING, AXIS);
+export const heightOf = (lanes: readonly Lane[]): number => topOf(lanes, lanes.length);
 
-export function layOut(spans: readonly Span[], { from, to }: TimeWindow, width: number): Box[] {
+export function layOut(spans: readonly Span[], lanes: readonly Lane[], { from, to }: TimeWindow, width: number): Box[] {
   const xOf = (time: number): number => GUTTER + ((time - from) / (to - from)) * (width - GUTTER);
   const freeAt = new Map(
-    LANES.map((lane) => [lane, new Array<number>(LANE_ROWS[lane].rows).fill(Number.NEGATIVE_INFINITY)]),
+    lanes.map((lane) => [lane, new Array<number>(LANE_ROWS[lane].rows).fill(Number.NEGATIVE_INFINITY)]),
   );
   return spans.map((span) => {
     const rows = freeAt.get(span.lane) ?? [];
@@ -51,7 +54,7 @@ export function layOut(spans: readonly Span[], { from, to }: TimeWindow, width: 
     return {
       span,
       x,
-      y: topOf(LANES.indexOf(span.lane)) + PADDING + row * ROW,
+      y: topOf(lanes, lanes.indexOf(span.lane)) + PADDING + row * ROW,
       width: Math.max(2, Math.min(xOf(span.end), width) - x),
     };
   });
@@ -73,6 +76,7 @@ function drawAxis({ context, width, height, colour }: Drawing, { from, to }: Tim
 
 export function drawTimeline(
   drawing: Drawing,
+  lanes: readonly Lane[],
   boxes: readonly Box[],
   window: TimeWindow,
   chosen: number | undefined,
@@ -80,11 +84,11 @@ export function drawTimeline(
 ): void {
   const { context, width, height, colour } = drawing;
   Object.assign(context, { font: '12px system-ui, sans-serif', textBaseline: 'middle' });
-  for (const [index, lane] of LANES.entries()) {
+  for (const [index, lane] of lanes.entries()) {
     context.fillStyle = colour('rule');
-    context.fillRect(0, topOf(index), width, 1);
+    context.fillRect(0, topOf(lanes, index), width, 1);
     context.fillStyle = colour('ink');
-    context.fillText(LANE_ROWS[lane].title, 0, topOf(index) + PADDING + ROW / 2);
+    context.fillText(LANE_ROWS[lane].title, 0, topOf(lanes, index) + PADDING + ROW / 2);
   }
   drawAxis(drawing, window);
 
@@ -103,7 +107,7 @@ export function drawTimeline(
     const text =
       room < 16
         ? undefined
-        : [span.label, span.label.split(/[ (]/)[0]].find((each) => context.measureText(each).width <= room);
+        : [span.label, span.label.split(/ |(?!^)\(/)[0]].find((each) => context.measureText(each).width <= room);
     context.fillStyle = colour('ink');
     if (text) context.fillText(text, x + 5, y + ROW / 2);
   }

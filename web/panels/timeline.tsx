@@ -6,7 +6,7 @@ import type { Request, Timeline as Spans, TimelineQuery } from '../../src/inspec
 import { download } from '../state/download.ts';
 import { command, machine, view } from '../state/machine.ts';
 import { attempt } from '../state/notices.ts';
-import { type Box, drawTimeline, GUTTER, layOut, ROW, TIMELINE_HEIGHT, type TimeWindow } from './timeline-drawing.ts';
+import { type Box, drawTimeline, GUTTER, heightOf, layOut, ROW, type TimeWindow } from './timeline-drawing.ts';
 import { Button, duration, useCanvas } from './widgets.tsx';
 
 /** Where spans come from: the machine, or the trace of one point of an experiment. */
@@ -27,6 +27,7 @@ const PARTS = {
   transfer: 'moving data',
   completion: 'from interrupt to biodone',
 } as const;
+const TAPE_PARTS = { ...PARTS, seek: 'winding', rotation: 'crossing the gap' };
 const [NARROWEST, WIDEST] = [500, 600e6];
 const REFRESH_MS = 150;
 
@@ -70,7 +71,7 @@ function Story({ request }: { request: Request | undefined }): VNode {
           .map(({ part, time }) => (
             <li key={part}>
               <i style={{ background: `var(--lane-${part})` }} />
-              <span class="number">{duration(time)}</span> {PARTS[part]}
+              <span class="number">{duration(time)}</span> {(request.tape ? TAPE_PARTS : PARTS)[part]}
             </li>
           ))}
       </ul>
@@ -80,7 +81,7 @@ function Story({ request }: { request: Request | undefined }): VNode {
 
 /** Asks for the window's spans when it changes, but not more often than the eye needs. */
 function useSpans(source: TimelineSource, window: TimeWindow, pixels: number): Spans {
-  const spans = useSignal<Spans>({ spans: [], requests: [] });
+  const spans = useSignal<Spans>({ spans: [], requests: [], lanes: [] });
   const wanted = useRef<(() => Promise<Spans>) | undefined>(undefined);
   const asking = useRef(false);
   const { from, to } = window;
@@ -118,11 +119,18 @@ export function Timeline(): VNode {
   const boxes = useRef<Box[]>([]);
   const pointed = useSignal('');
   const { ref, size } = useCanvas((drawing) => {
-    boxes.current = layOut(spans, window, drawing.width);
-    drawTimeline(drawing, boxes.current, window, chosen.value, borrowedTimeline.value ? Number.NEGATIVE_INFINITY : now);
+    boxes.current = layOut(spans, lanes, window, drawing.width);
+    drawTimeline(
+      drawing,
+      lanes,
+      boxes.current,
+      window,
+      chosen.value,
+      borrowedTimeline.value ? Number.NEGATIVE_INFINITY : now,
+    );
   });
   const pixels = size.value.width - GUTTER;
-  const { spans, requests } = useSpans(source, window, pixels);
+  const { spans, requests, lanes } = useSpans(source, window, pixels);
 
   const pan = (part: number): void => {
     end.value = Math.max(
@@ -193,7 +201,7 @@ export function Timeline(): VNode {
       <canvas
         ref={ref}
         class="lanes"
-        style={{ height: `${TIMELINE_HEIGHT}px` }}
+        style={{ height: `${heightOf(lanes)}px` }}
         tabIndex={0}
         onDblClick={({ offsetX }) => travelTo(window.from + ((offsetX - GUTTER) / pixels) * width.value)}
         aria-label="Timeline. Left and right pan, up and down pick a request, plus and minus zoom."

@@ -1,11 +1,11 @@
 import { signal, useSignalEffect } from '@preact/signals';
 import type { VNode } from 'preact';
-import { change, DEFAULT_MACHINE_SETTINGS, link } from '../state/link.ts';
+import { change, defaultSettingsOf, link } from '../state/link.ts';
 import { command, paste, view } from '../state/machine.ts';
 import { attempt } from '../state/notices.ts';
 import { openMachine } from '../state/systems.ts';
 import { terminal } from '../state/terminal.ts';
-import { describeProgram } from './cache.tsx';
+import { describeProgram } from './program-record.ts';
 import { TOUR } from './tour-steps.ts';
 import { Button } from './widgets.tsx';
 
@@ -22,7 +22,7 @@ function goTo(index: number): void {
 export function startTour(): Promise<boolean> {
   return attempt(async () => {
     change({ speed: 'fast' });
-    await openMachine('starter', { wanted: DEFAULT_MACHINE_SETTINGS });
+    await openMachine('starter', { wanted: defaultSettingsOf('starter') });
     change({ tour: 'on' });
     goTo(0);
   });

@@ -3,7 +3,7 @@ import { type Signal, useSignal } from '@preact/signals';
 import type { ComponentChildren, RefObject, VNode } from 'preact';
 import { useEffect, useLayoutEffect, useRef } from 'preact/hooks';
 import { octal } from '../../src/common/words.ts';
-import { shownDrive, shownPacks } from '../state/packs.ts';
+import { chosenDrive, shownDrive, shownPacks } from '../state/packs.ts';
 
 interface SelectProps {
   readonly label: string;
@@ -37,10 +37,39 @@ export function Select({ label, value, options, onChange, disabled }: SelectProp
   );
 }
 
+interface MenuProps {
+  readonly label: string;
+  /** What it shows while it is closed. */
+  readonly children: string;
+  /** Labels by value. */
+  readonly options: Readonly<Record<string, string>>;
+  readonly onChoose: (value: string) => unknown;
+  readonly class?: string;
+}
+
+/** A list of things to do, which keeps no choice. */
+export function Menu({ label, children, options, onChoose, class: kind = 'menu' }: MenuProps): VNode {
+  const choose = ({ currentTarget }: { currentTarget: HTMLSelectElement }): void => {
+    if (currentTarget.value) onChoose(currentTarget.value);
+    currentTarget.value = '';
+  };
+  return (
+    <select class={kind} aria-label={label} value="" onChange={choose}>
+      <option value="">{children}</option>
+      {Object.entries(options).map(([value, text]) => (
+        <option key={value} value={value}>
+          {text}
+        </option>
+      ))}
+    </select>
+  );
+}
+
 export function DriveSelect(): VNode {
-  const options = Object.fromEntries(Array.from(shownPacks.value, ([unit, { name }]) => [unit, `${unit}: ${name}`]));
+  const disks = [...shownPacks.value].filter(([, { kind }]) => kind === 'disk');
+  const options = Object.fromEntries(disks.map(([unit, { name }]) => [unit, `${unit}: ${name}`]));
   const choose = (unit: string): void => {
-    shownDrive.value = unit;
+    chosenDrive.value = unit;
   };
   return <Select label="Pack" value={shownDrive.value} options={options} onChange={choose} />;
 }

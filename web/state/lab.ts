@@ -12,6 +12,7 @@ import type { Result } from '../../src/lab/result.ts';
 import { sweep } from '../../src/lab/sweep.ts';
 import type { Job, LabImages } from '../../src/lab/workloads/setup.ts';
 import type { TraceEvent } from '../../src/unibus/trace.ts';
+import { asLoaded, bytesOfBlob, fileOf } from '../pack-image.ts';
 import type { LabService } from '../worker/lab.ts';
 import { change, link } from './link.ts';
 import {
@@ -21,7 +22,6 @@ import {
   rememberExperiment,
   unpackExperiment,
 } from './own-experiments.ts';
-import { bytesOfBlob, wholePack } from './pack-contents.ts';
 import { packs } from './packs.ts';
 import { loadMachine } from './storage.ts';
 
@@ -112,11 +112,11 @@ async function mediaFor({ pack }: Experiment): Promise<LabImages> {
       Promise.all(
         UNITS.slice(0, 2)
           .map((unit) => v6?.packs.get(unit))
-          .map((each) => each && bytesOfBlob(each.original)),
+          .map((each) => each && bytesOfBlob(fileOf(asLoaded(each)))),
       ),
     () => [],
   );
-  return { image: own && (await wholePack(own)), v6Root: root, v6Sources: sources };
+  return { image: own && (await bytesOfBlob(fileOf(own))), v6Root: root, v6Sources: sources };
 }
 
 /** Undefined if it was cancelled. */

@@ -4,10 +4,11 @@ import { effect, type Signal, signal } from '@preact/signals';
 import { checkChoice } from '../../src/block/settings.ts';
 import { InputError, quote } from '../../src/common/errors.ts';
 import { MODEL_NAMES } from '../../src/cpu/models.ts';
-import { DEFAULT_MIRROR } from '../../src/guests/catalogue.ts';
 import { checkSettings, DEFAULT_SETTINGS, SETTINGS, settingText, withSetting } from '../../src/kernel/settings.ts';
 import { IO_PAGE } from '../../src/unibus/unibus.ts';
+import { checkMemoryText } from '../memory-sizes.ts';
 import type { MachineSettings } from '../protocol.ts';
+import { DEFAULT_MIRROR, offeredAs } from './catalogue.ts';
 import { messageOf, problem } from './notices.ts';
 
 export const TABS = ['controller', 'cache', 'timeline', 'drives', 'machines', 'files', 'debugger', 'lab'] as const;
@@ -22,6 +23,7 @@ export const SPEEDS = {
 const DEFAULTS = {
   system: 'starter',
   model: '11/45',
+  memory: '256k',
   kernel: 'auto',
   speed: 'fast',
   keys: 'modern',
@@ -38,6 +40,9 @@ const DEFAULTS = {
 
 export type Link = typeof DEFAULTS & Readonly<Record<string, string>>;
 
+/** A system of the catalogue has a model and memory of its own. */
+const defaultsFor = (system: string | undefined): Link => ({ ...DEFAULTS, ...offeredAs(system)?.machine });
+
 const CHOICES: Readonly<Record<string, readonly string[]>> = {
   model: MODEL_NAMES,
   kernel: ['auto', 'native', 'hosted'],
@@ -51,6 +56,7 @@ function checkValue(name: string, value: string): void {
   if (!Object.hasOwn(DEFAULTS, name)) throw new InputError(`there is no setting ${quote(name)}`);
   if (Object.hasOwn(CHOICES, name)) checkChoice(name, value, CHOICES[name]);
   if (Object.hasOwn(SETTINGS, name)) checkSettings(withSetting(DEFAULT_SETTINGS, name, value), IO_PAGE);
+  if (name === 'memory') checkMemoryText(value);
   if (name === 'system' && !/^[\w-]{1,200}$/.test(value)) throw new InputError(`there is no system ${quote(value)}`);
   if (name === 'mirror' && !/^https?:\/\/[^\s]+$/.test(value)) throw new InputError('mirror is a web address');
 }
@@ -73,26 +79,27 @@ function readAddress(): Record<string, string> {
 
 const address = readAddress();
 
-export const link: Signal<Link> = signal({ ...DEFAULTS, ...address });
+export const link: Signal<Link> = signal({ ...defaultsFor(address.system), ...address });
 
 export function change(changes: Readonly<Record<string, string>>): void {
   if (Object.entries(changes).some(([name, value]) => link.peek()[name] !== value))
     link.value = { ...link.peek(), ...changes };
 }
 
-const MACHINE_SETTINGS = ['model', 'kernel', ...Object.keys(SETTINGS)];
+const MACHINE_SETTINGS = ['model', 'memory', 'kernel', ...Object.keys(SETTINGS)];
 
 /** The settings that belong to a machine, and not to the page. */
 export const machineSettings = (of: Link): MachineSettings =>
   Object.fromEntries(MACHINE_SETTINGS.map((name) => [name, of[name]]));
-export const DEFAULT_MACHINE_SETTINGS: MachineSettings = machineSettings(DEFAULTS);
+export const defaultSettingsOf = (system: string): MachineSettings => machineSettings(defaultsFor(system));
 /** An address that gives one of them means the defaults for the rest. One that gives none leaves the machine its own. */
 export const settingsOfAddress: MachineSettings | undefined = MACHINE_SETTINGS.some((name) => name in address)
   ? machineSettings(link.peek())
   : undefined;
 
 effect(() => {
-  const changed = Object.entries(link.value).filter(([name, value]) => value !== (DEFAULTS as Link)[name]);
+  const defaults = defaultsFor(link.value.system);
+  const changed = Object.entries(link.value).filter(([name, value]) => value !== defaults[name]);
   const hash = new URLSearchParams(changed).toString().replace(/%(2F|3A|2C|3D)/g, (code) => decodeURIComponent(code));
   history.replaceState(undefined, '', hash ? `#${hash}` : location.pathname + location.search);
 });

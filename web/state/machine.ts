@@ -11,8 +11,9 @@ import { attempt, messageOf, problem, warning } from './notices.ts';
 import { current, follow, noteDownloaded, noteWork, pastPacks, store } from './packs.ts';
 import { heldPacks } from './storage.ts';
 import { onTyped, print, showAgain } from './terminal.ts';
+import { startWorker } from './workers.ts';
 
-const worker = new Worker(new URL('../worker/main.ts', import.meta.url), { type: 'module' });
+const worker = startWorker('machine');
 export const machine: Remote<MachineService> = wrap<MachineService>(worker);
 
 export const view: Signal<MachineView | undefined> = signal(undefined);
@@ -37,14 +38,16 @@ function crashed(cause: string): void {
 }
 
 /** The open machine's settings, and so the address, follow what the machine really has. */
-function followSettings({ model, kernelChoice, settings: hosted }: MachineView): Promise<unknown> | undefined {
-  const settings = { model, kernel: kernelChoice, ...hosted };
-  const stored = current.peek()?.settings;
+function followSettings(now: MachineView): Promise<unknown> | undefined {
+  const settings = { model: now.model, memory: now.memory, kernel: now.kernelChoice, ...now.settings };
+  const stored = current.peek();
   if (!stored) return undefined;
   change(settings);
-  return Object.entries(settings).some(([name, value]) => stored[name] !== value)
-    ? store({ changes: { settings } })
-    : undefined;
+  const setup = now.present === undefined ? now.setup : stored.setup;
+  const same =
+    Object.entries(settings).every(([name, value]) => stored.settings[name] === value) &&
+    JSON.stringify(setup) === JSON.stringify(stored.setup);
+  return same ? undefined : store({ changes: { settings, setup } });
 }
 
 async function take(report: Report): Promise<void> {

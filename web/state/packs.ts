@@ -2,15 +2,12 @@
 // and downloaded, so all of that still works if the worker has failed.
 
 import { computed, type ReadonlySignal, type Signal, signal } from '@preact/signals';
-import { DISK_TYPES, UNITS } from '../../src/devices/registry.ts';
-import { readVolume } from '../../src/formats/identify.ts';
-import { type BlockOwner, blockOwners } from '../../src/formats/unix-fs/owners.ts';
-import { layoutOf } from '../../src/formats/unix-fs/volume.ts';
 import type { ByUnit } from '../../src/session/history/checkpoint.ts';
-import type { MachineSettings, PackImage, Report, Resume, SavedMachine } from '../protocol.ts';
+import { blocksIn, type PackImage } from '../pack-image.ts';
+import type { MachineSettings, Report, Resume, SavedMachine } from '../protocol.ts';
+import { isBootUnit } from './devices.ts';
 import { download } from './download.ts';
 import { messageOf, tell, warning } from './notices.ts';
-import { shownContents } from './pack-contents.ts';
 import {
   addMachine,
   type HeldPack,
@@ -31,8 +28,13 @@ export const packs: Signal<ByUnit<HeldPack>> = signal(new Map());
 export const pastPacks: Signal<ByUnit<HeldPack> | undefined> = signal(undefined);
 /** What the panels show. */
 export const shownPacks: ReadonlySignal<ByUnit<HeldPack>> = computed(() => pastPacks.value ?? packs.value);
-/** The drive that the platter, the map and the file list show. */
-export const shownDrive: Signal<string> = signal(UNITS[0]);
+/** The disk drive that the user has chosen for the map and the file list. */
+export const chosenDrive: Signal<string | undefined> = signal(undefined);
+/** That one while it has a pack, and else the first that has. */
+export const shownDrive: ReadonlySignal<string> = computed(() => {
+  const loaded = [...shownPacks.value].flatMap(([unit, { kind }]) => (kind === 'disk' ? unit : []));
+  return loaded.find((unit) => unit === chosenDrive.value) ?? loaded[0] ?? '';
+});
 /** All that the browser has stored. */
 export const listing: Signal<Listing> = signal({ machines: [], packs: [] });
 /** Whether changes go to the browser's storage. Once that has failed they no longer do, so what it has stays whole. */
@@ -40,8 +42,6 @@ export const keeping: Signal<boolean> = signal(false);
 /** Whether the browser has promised not to clear its storage by itself. */
 export const persistent: Signal<boolean | undefined> = signal(undefined);
 
-/** The owners of a pack's blocks are worked out again at most this often. */
-const OWNERS_MS = 1500;
 const NOT_STORED = 'The browser will not store the packs';
 
 let resume: Resume | undefined;
@@ -103,7 +103,7 @@ export function hold(contents: MachineContents | undefined): void {
   current.value = contents?.machine;
   packs.value = contents?.packs ?? new Map();
   pastPacks.value = undefined;
-  shownDrive.value = [...packs.peek().keys()][0] ?? UNITS[0];
+  chosenDrive.value = undefined;
   resume = contents?.resume;
   atRisk.clear();
 }
@@ -113,8 +113,7 @@ export function held(): MachineContents | undefined {
   return machine && { machine, packs: packs.peek(), resume };
 }
 
-/** Whether some drive 0 has a pack, so that there is something to boot. */
-export const hasBootPack = (): boolean => DISK_TYPES.some(({ name }) => packs.peek().has(`${name}0`));
+export const hasBootPack = (): boolean => [...packs.peek().keys()].some(isBootUnit);
 
 /** For a pack that is stored already, so that it is known when the worker reports it in a drive. */
 export function offer(pack: HeldPack): PackImage {
@@ -130,7 +129,7 @@ export async function store(update: MachineUpdate): Promise<boolean> {
   if (update.resume !== undefined) resume = update.resume ?? undefined;
   if (!keeping.peek()) return true;
   // The echo of a key stores only where the machine is. If that fails, the packs are still whole and the next may work.
-  const ofPacks = Boolean(update.written?.length || update.changes);
+  const ofPacks = Boolean(update.written?.length || update.resized?.size || update.changes);
   storing += Number(ofPacks);
   try {
     await updateMachine(machine.id, update);
@@ -174,9 +173,16 @@ async function keepOldFuture({ id, name, system, settings }: StoredMachine, save
   }
 }
 
+/** The pack after a batch of writes, which has left a tape or paper with that `end`. */
+function revised(pack: HeldPack, end: number | undefined): HeldPack {
+  const { written, revision } = pack;
+  if (end !== undefined) for (const block of written.keys()) if (block >= blocksIn(end)) written.delete(block);
+  return { ...pack, end, revision: revision + 1 };
+}
+
 /** Follows a report. What it says of the packs and of where the machine is gets stored together. False if that has failed. */
 export async function follow(report: Report): Promise<boolean> {
-  const { written, drives, abandoned } = report;
+  const { written, resized, drives, abandoned } = report;
   const machine = current.peek();
   if (abandoned && machine) await keepOldFuture(machine, abandoned);
   const arrived = report.arrived.map(heldPack);
@@ -184,36 +190,25 @@ export async function follow(report: Report): Promise<boolean> {
     [offered, ...packs.peek().values(), ...arrived].flatMap((pack) => (pack ? [[pack.id, pack]] : [])),
   );
   for (const { pack, block, bytes } of written) known.get(pack)?.written.set(block, bytes);
-  for (const id of new Set(written.map(({ pack }) => pack))) {
+  const touched = new Set([...written.map(({ pack }) => pack), ...resized.keys()]);
+  for (const id of touched) {
     const pack = known.get(id);
-    if (pack) known.set(id, { ...pack, revision: pack.revision + 1 });
+    if (pack) known.set(id, revised(pack, resized.get(id)?.end));
   }
   const [before, now] = [idsOf(packs.peek()), drives ?? idsOf(packs.peek())];
   if (drives) noteDownloaded([...atRisk].filter((id) => !Object.values(drives).includes(id)));
-  if (drives || written.length > 0)
-    packs.value = new Map(UNITS.flatMap((unit) => [known.get(now[unit]) ?? []].flat().map((pack) => [unit, pack])));
-  if (!drives && written.length === 0 && report.resume === undefined) return true;
+  if (drives || touched.size > 0)
+    packs.value = new Map(
+      Object.keys(now).flatMap((unit) => [known.get(now[unit]) ?? []].flat().map((pack) => [unit, pack])),
+    );
+  if (!drives && touched.size === 0 && report.resume === undefined) return true;
   // Where the machine was is stored without its packs' contents, so it cannot outlast a change to them.
-  const changed = written.length > 0 || UNITS.some((unit) => before[unit] !== now[unit]);
+  const changed = touched.size > 0 || Object.keys({ ...before, ...now }).some((unit) => before[unit] !== now[unit]);
   return store({
     arrived,
     written,
+    resized,
     resume: report.resume ?? (changed ? null : report.resume),
     changes: drives && { drives },
   });
-}
-
-const owners = new WeakMap<object, { revision: number; at: number; list: readonly BlockOwner[] }>();
-
-/** By block. It is empty unless the drive has a pack with a Unix file system, whose image has been read. */
-export function ownersOf(unit: string): readonly BlockOwner[] {
-  const pack = shownPacks.value.get(unit);
-  const contents = pack && shownContents(pack);
-  if (!pack || !contents) return [];
-  const { written, revision } = pack;
-  const known = owners.get(written);
-  if (known && (known.revision === revision || performance.now() - known.at < OWNERS_MS)) return known.list;
-  const list = layoutOf(contents) ? blockOwners(readVolume(contents)) : [];
-  owners.set(written, { revision, at: performance.now(), list });
-  return list;
 }

@@ -1,17 +1,18 @@
 // The user's machines, packs and experiments, in the browser's IndexedDB. docs/page.md has the layout.
 
 import { type DBSchema, type IDBPDatabase, type IDBPTransaction, openDB, type StoreNames } from 'idb';
-import { UNITS } from '../../src/devices/registry.ts';
+import type { Suited } from '../../src/guests/suited.ts';
 import type { ByUnit } from '../../src/session/history/checkpoint.ts';
-import type { PackImage } from '../protocol.ts';
-import { type MachineSettings, newPackId, type Resume, type WrittenBlock } from '../protocol.ts';
+import { blocksIn, newPackId, type Original, type PackImage, type PackShape, shapeOf } from '../pack-image.ts';
+import type { MachineSettings, Report, Resume, Setup, WrittenBlock } from '../protocol.ts';
 import { warning } from './notices.ts';
 import { migrateVersion1 } from './storage-version-1.ts';
 import { migrateVersion2 } from './storage-version-2.ts';
+import { migrateVersion3 } from './storage-version-3.ts';
 
 /** A later version must migrate what this one stored. */
-const VERSION = 3;
-const STORES = ['machines', 'resumes', 'packNames', 'originals', 'writtenBlocks', 'experiments'] as const;
+const VERSION = 4;
+const STORES = ['machines', 'resumes', 'packNames', 'packShapes', 'originals', 'writtenBlocks', 'experiments'] as const;
 const WAITING = 'Another tab has an older release of this page open. Close it, and this one will go on with your work.';
 
 export interface StoredMachine {
@@ -21,6 +22,9 @@ export interface StoredMachine {
   /** Where it came from: `starter`, a system of the catalogue, `own` packs, or a file that was `restored`. */
   readonly system: string;
   readonly settings: MachineSettings;
+  /** For a machine that was made of dropped packs: what it would have if the user had not chosen. */
+  readonly suited?: Suited;
+  readonly setup?: Setup;
   /** The ids of its packs, by drive. A pack is in one machine at most. */
   readonly drives: Readonly<Record<string, string>>;
 }
@@ -29,9 +33,10 @@ export interface Schema extends DBSchema {
   machines: { key: string; value: StoredMachine };
   /** By machine. */
   resumes: { key: string; value: Resume };
-  // These three are by pack.
+  // These four are by pack.
   packNames: { key: string; value: string };
-  originals: { key: string; value: { image: Blob; size: number } };
+  packShapes: { key: string; value: PackShape };
+  originals: { key: string; value: Original };
   writtenBlocks: { key: [pack: string, block: number]; value: Uint8Array };
   /** The texts of the user's own, in the order in which they came. */
   experiments: { key: number; value: string };
@@ -51,31 +56,25 @@ export interface MachineContents {
 }
 
 /** A copy that later writes to the other leave alone. If that has no id, it gets a new one. */
-export function heldPack({ id = newPackId(), name, size, original, written }: PackImage): HeldPack {
-  return { id, name, size, original, written: new Map(written), revision: Number(written.size > 0) };
+export function heldPack(pack: PackImage): HeldPack {
+  const { id = newPackId(), original, written, end = original.image.size } = pack;
+  const changed = written.size > 0 || end !== original.image.size;
+  return { ...pack, id, written: new Map(written), revision: Number(changed) };
 }
 
 export const heldPacks = (packs: ByUnit<PackImage>): ByUnit<HeldPack> =>
   new Map(Array.from(packs, ([unit, pack]) => [unit, heldPack(pack)]));
-
-/** A pack with this image on it, which is not stored yet. */
-export const packOfImage = (name: string, image: Uint8Array, size: number = image.length): PackImage => ({
-  name,
-  size,
-  original: new Blob([image as BlobPart]),
-  written: new Map(),
-});
 
 export const idsOf = (packs: ByUnit<HeldPack>): Record<string, string> =>
   Object.fromEntries(Array.from(packs, ([unit, { id }]) => [unit, id]));
 
 /** The drive of that machine which has the pack with that id. */
 export const unitHolding = (machine: StoredMachine | undefined, pack: string): string | undefined =>
-  UNITS.find((unit) => machine?.drives[unit] === pack);
+  Object.keys(machine?.drives ?? {}).find((unit) => machine?.drives[unit] === pack);
 
 type Transaction<Mode extends IDBTransactionMode> = IDBPTransaction<Schema, StoreNames<Schema>[], Mode>;
 
-const blocksOf = (pack: string): IDBKeyRange => IDBKeyRange.bound([pack], [pack, []]);
+const blocksOf = (pack: string, first = 0): IDBKeyRange => IDBKeyRange.bound([pack, first], [pack, []]);
 
 let database: Promise<IDBPDatabase<Schema>> | undefined;
 
@@ -84,10 +83,11 @@ function open(): Promise<IDBPDatabase<Schema>> {
     upgrade(created, oldVersion, _, transaction) {
       const migrate = async (): Promise<void> => {
         if (oldVersion === 1) await migrateVersion1(transaction);
-        await migrateVersion2(transaction);
+        if (oldVersion <= 2) await migrateVersion2(transaction);
+        await migrateVersion3(transaction);
       };
-      if (oldVersion < 2)
-        for (const name of STORES) created.createObjectStore(name, { autoIncrement: name === 'experiments' });
+      for (const name of STORES.filter((store) => !created.objectStoreNames.contains(store)))
+        created.createObjectStore(name, { autoIncrement: name === 'experiments' });
       // If it fails, the old version stays whole.
       if (oldVersion > 0) migrate().catch(() => transaction.abort());
     },
@@ -125,24 +125,24 @@ async function writing<Result>(work: (transaction: Transaction<'readwrite'>) => 
 
 async function getPack(transaction: Transaction<'readonly'>, id: string): Promise<HeldPack | undefined> {
   const written = transaction.objectStore('writtenBlocks');
-  const [name, original, keys, blocks] = await Promise.all([
+  const [name, shape, original, keys, blocks] = await Promise.all([
     transaction.objectStore('packNames').get(id),
+    transaction.objectStore('packShapes').get(id),
     transaction.objectStore('originals').get(id),
     written.getAllKeys(blocksOf(id)),
     written.getAll(blocksOf(id)),
   ]);
-  if (name === undefined || !original) return undefined;
+  if (name === undefined || !shape || !original) return undefined;
   const changes = new Map(keys.map(([, block], index) => [block, blocks[index]]));
-  return heldPack({ id, name, size: original.size, original: original.image, written: changes });
+  return heldPack({ id, name, ...shape, original, written: changes });
 }
 
-function putPack(
-  transaction: Transaction<'readwrite'>,
-  { id, name, size, original, written }: HeldPack,
-): Promise<unknown> {
+function putPack(transaction: Transaction<'readwrite'>, pack: HeldPack): Promise<unknown> {
+  const { id, name, original, written } = pack;
   return Promise.all([
     transaction.objectStore('packNames').put(name, id),
-    transaction.objectStore('originals').put({ image: original, size }, id),
+    transaction.objectStore('packShapes').put(shapeOf(pack), id),
+    transaction.objectStore('originals').put(original, id),
     ...Array.from(written, ([block, bytes]) => transaction.objectStore('writtenBlocks').put(bytes, [id, block])),
   ]);
 }
@@ -150,25 +150,33 @@ function putPack(
 function removePack(transaction: Transaction<'readwrite'>, id: string): Promise<unknown> {
   return Promise.all([
     transaction.objectStore('packNames').delete(id),
+    transaction.objectStore('packShapes').delete(id),
     transaction.objectStore('originals').delete(id),
     transaction.objectStore('writtenBlocks').delete(blocksOf(id)),
   ]);
 }
 
+export interface ListedPack extends PackShape {
+  readonly id: string;
+  readonly name: string;
+}
+
 export interface Listing {
   readonly machines: readonly StoredMachine[];
-  readonly packs: readonly { readonly id: string; readonly name: string }[];
+  readonly packs: readonly ListedPack[];
 }
 
 export async function list(): Promise<Listing> {
   const transaction = await reading();
   const packNames = transaction.objectStore('packNames');
-  const [machines, ids, names] = await Promise.all([
+  const [machines, ids, names, shapeIds, shapes] = await Promise.all([
     transaction.objectStore('machines').getAll(),
     packNames.getAllKeys(),
     packNames.getAll(),
+    transaction.objectStore('packShapes').getAllKeys(),
+    transaction.objectStore('packShapes').getAll(),
   ]);
-  return { machines, packs: ids.map((id, index) => ({ id, name: names[index] })) };
+  return { machines, packs: ids.map((id, index) => ({ id, name: names[index], ...shapes[shapeIds.indexOf(id)] })) };
 }
 
 export const loadPack = async (id: string): Promise<HeldPack | undefined> => getPack(await reading(), id);
@@ -179,10 +187,9 @@ export async function loadMachine(id: string): Promise<MachineContents | undefin
     transaction.objectStore('machines').get(id),
     transaction.objectStore('resumes').get(id),
   ]);
-  const found = await Promise.all(
-    UNITS.map((unit) => machine?.drives[unit] && getPack(transaction, machine.drives[unit])),
-  );
-  const packs = new Map(found.flatMap((pack, index) => (pack ? [[UNITS[index], pack]] : [])));
+  const loaded = Object.entries(machine?.drives ?? {});
+  const found = await Promise.all(loaded.map(([, pack]) => getPack(transaction, pack)));
+  const packs = new Map(found.flatMap((pack, index) => (pack ? [[loaded[index][0], pack]] : [])));
   return machine && { machine, packs, resume };
 }
 
@@ -209,14 +216,15 @@ export interface MachineUpdate {
   /** Packs that are not stored yet. */
   readonly arrived?: readonly HeldPack[];
   readonly written?: readonly WrittenBlock[];
-  readonly changes?: Partial<Pick<StoredMachine, 'name' | 'settings' | 'drives'>>;
+  readonly resized?: Report['resized'];
+  readonly changes?: Partial<Pick<StoredMachine, 'name' | 'settings' | 'setup' | 'drives'>>;
   /** Null if there is nothing to go on from any more. */
   readonly resume?: Resume | null;
 }
 
 export function updateMachine(
   id: string,
-  { arrived = [], written = [], changes, resume }: MachineUpdate,
+  { arrived = [], written = [], resized = new Map(), changes, resume }: MachineUpdate,
 ): Promise<unknown> {
   return writing(async (transaction) => {
     const [machines, resumes] = [transaction.objectStore('machines'), transaction.objectStore('resumes')];
@@ -225,6 +233,10 @@ export function updateMachine(
     return Promise.all([
       ...arrived.map((pack) => putPack(transaction, pack)),
       ...written.map(({ pack, block, bytes }) => transaction.objectStore('writtenBlocks').put(bytes, [pack, block])),
+      ...[...resized].flatMap(([pack, shape]) => [
+        transaction.objectStore('packShapes').put(shape, pack),
+        transaction.objectStore('writtenBlocks').delete(blocksOf(pack, blocksIn(shape.end ?? shape.size))),
+      ]),
       machine && machines.put({ ...machine, ...changes }, id),
       resume === null ? resumes.delete(id) : resume && resumes.put(resume, id),
     ]);

@@ -1,7 +1,10 @@
 // Starting the page's machine: from where it was left, or with a boot.
 import { InputError } from '../../src/common/errors.ts';
 import type { ModelName } from '../../src/cpu/models.ts';
-import { systemNamed } from '../../src/guests/catalogue.ts';
+import { deviceTypeOf, mediumKindOf } from '../../src/devices/registry.ts';
+import type { Unit } from '../../src/devices/unit.ts';
+import { disksOf, systemNamed } from '../../src/guests/catalogue.ts';
+import { needsOldBootstrap } from '../../src/guests/suited.ts';
 import { SETTINGS } from '../../src/kernel/settings.ts';
 import type { Medium } from '../../src/media/medium.ts';
 import type { ByUnit } from '../../src/session/history/checkpoint.ts';
@@ -11,7 +14,8 @@ import type { Saved } from '../../src/session/history/saved.ts';
 import { writeSaved } from '../../src/session/history/write-saved.ts';
 import type { Configuration, KernelPreference } from '../../src/session/options.ts';
 import type { Session } from '../../src/session/session.ts';
-import type { BootRequest, MachineSettings, OpenOutcome, OpenRequest, Resume } from '../protocol.ts';
+import { memoryOn, memoryText } from '../memory-sizes.ts';
+import type { BootRequest, MachineSettings, OpenOutcome, OpenRequest, PackChange, Resume } from '../protocol.ts';
 import type { PageHost } from './page-host.ts';
 
 /** Undefined if the packs have been changed since, which is done only once they are synced. */
@@ -24,18 +28,32 @@ export function readResume(packs: ByUnit<Medium>, { file }: Resume): Saved | und
   }
 }
 
-function configurationOf(settings: MachineSettings): Configuration {
+export function configurationOf(settings: MachineSettings): Configuration {
   return {
     model: settings.model as ModelName,
+    memory: memoryOn(settings.model, settings.memory),
     kernel: settings.kernel as KernelPreference,
     settings: Object.fromEntries(Object.keys(SETTINGS).map((name) => [name, settings[name]])),
   };
 }
 
-const hasBootPack = ({ machine, bootUnit }: Session): boolean => machine.drive(bootUnit).medium !== undefined;
+const hasBootPack = ({ machine, bootUnit }: Session): boolean => machine.unit(bootUnit).medium !== undefined;
+
+/** It is the first unit of a device that has a bootstrap, and holds something that is not a new blank. */
+function mayHoldSystem({ name, number, medium }: Unit): boolean {
+  const used = medium !== undefined && medium.base.image.length + medium.changes.size > 0;
+  return used && number === 0 && deviceTypeOf(name).bootstrap !== undefined;
+}
+
+/** Whether the unit has the root of that system of the catalogue, or a copy of it. */
+function holdsRootOf(system: string, { name, medium }: Unit): boolean {
+  const named = systemNamed(system);
+  const root = named && disksOf(named)[0];
+  return root?.unit === name && medium?.name.startsWith(root.name.replace(/\.\w+$/, '')) === true;
+}
 
 /** Stops the system that is running. If that is not the hosted kernel, which can be synced, the user is asked. */
-export function stopSystem(page: PageHost): void {
+function stopSystem(page: PageHost): void {
   const { session } = page;
   if (page.booted && !session.kernel.unix && session.machine.diskCommands > 0)
     page.warn('unsynced', 'This stops the system, and it loses whatever it has not written to its packs');
@@ -43,18 +61,48 @@ export function stopSystem(page: PageHost): void {
   page.booted = false;
 }
 
-export function boot(page: PageHost, { settings, logInTo, unit = page.session.bootUnit }: BootRequest): void {
+export function boot(page: PageHost, { settings, system, unit = page.session.bootUnit }: BootRequest): void {
   const { session } = page;
-  session.machine.mediumToBoot(unit);
+  const medium = session.machine.mediumToBoot(unit);
+  session.machine.bootstrapFor(unit);
   stopSystem(page);
   session.configure(configurationOf(settings));
   session.console.typist.cancel();
   page.clearScreen();
-  session.boot(unit);
-  const system = systemNamed(logInTo ?? '');
-  if (system) session.logInTo(system);
+  session.boot(unit, undefined, { oldBootstrap: mediumKindOf(unit) === 'tape' && needsOldBootstrap(medium) });
+  const named = systemNamed(system);
+  if (named && holdsRootOf(system, session.machine.unit(unit))) session.logInTo(named);
   page.summary.clear();
   page.start('continue');
+}
+
+/** One that is refused has changed nothing. A tape can be changed under the program that was booted from it. */
+export function attach(page: PageHost, { unit, pack, driveType }: PackChange, request: BootRequest): void {
+  const { session } = page;
+  const { machine, media } = session;
+  const target = machine.unit(unit);
+  const medium = pack && page.packs.make(pack);
+  if (medium) machine.checkMedium(unit, medium);
+  if (medium && !machine.slot(target.device).enabled)
+    media.input({ type: 'set', setting: 'controller', device: target.device, enabled: true });
+  if (unit === session.bootUnit && mediumKindOf(unit) === 'disk') stopSystem(page);
+  media.attach(unit, () => medium);
+  if (driveType && machine.drive(unit).type.name !== driveType)
+    media.input({ type: 'set', setting: 'drive-type', unit, driveType });
+  page.summary.forget(unit);
+  if (!page.booted && mayHoldSystem(target)) boot(page, { ...request, unit });
+}
+
+/** A line that is refused is passed over, with a notice. */
+async function executeAll(page: PageHost, lines: readonly string[] = []): Promise<void> {
+  for (const line of lines) {
+    try {
+      await page.monitor.execute(line);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      page.notice(error.message);
+    }
+  }
 }
 
 /** False if there is nothing to go on from. The drives then have the packs, with every file that can be had. */
@@ -90,26 +138,32 @@ function runsKernel(session: Session, preference: string): boolean {
 
 function needsBoot(session: Session, settings: MachineSettings): boolean {
   const { core } = session.kernel;
+  const { model } = session.machine.cpu;
   return (
-    settings.model !== session.machine.cpu.model.name ||
+    settings.model !== model.name ||
+    memoryOn(model.name, settings.memory) !== memoryText(model.name, session.machine.bus.memory.size) ||
     !runsKernel(session, settings.kernel) ||
     (core !== undefined && settings.nbuf !== String(core.settings.nbuf))
   );
 }
 
 export async function open(page: PageHost, request: OpenRequest): Promise<OpenOutcome> {
-  const { session, monitor } = page;
-  const { settings, unit } = request.boot;
+  const { session } = page;
+  const { units } = session.machine;
+  const { settings, system } = request.boot;
   const configuration = configurationOf(settings);
   const packs = new Map(Array.from(request.packs, ([name, pack]) => [name, page.packs.make(pack)]));
   page.used = true;
-  for (const line of request.commands) await monitor.execute(line);
+  await executeAll(page, [...request.commands, ...(request.setup?.devices ?? [])]);
   for (const [name, medium] of packs) session.media.attach(name, () => medium);
   page.clearScreen();
   page.booted = await resume(page, packs, request);
   if (!page.booted) {
     session.configure(configuration);
-    if (unit || hasBootPack(session)) boot(page, request.boot);
+    await executeAll(page, request.setup?.units);
+    const found = units.find((each) => holdsRootOf(system, each)) ?? units.find(mayHoldSystem);
+    const unit = request.boot.unit ?? found?.name;
+    if (unit) boot(page, { ...request.boot, unit });
     return 'open';
   }
   const reboot = request.otherSettings && needsBoot(session, settings);

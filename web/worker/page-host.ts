@@ -202,7 +202,8 @@ export class PageHost implements SessionHost, MonitorFiles {
     const { listener, said, crash, lastNotice: notice, screen, files, abandoned, session } = this;
     if (!listener || !this.used || this.silent || (session.console.muted && this.running)) return;
     const packs = this.packs.take(session.history.inPast);
-    const resume = this.resumePoint(resting, packs.written.length > 0 || packs.drives !== undefined);
+    const changed = packs.written.length + packs.resized.size > 0 || packs.drives !== undefined;
+    const resume = this.resumePoint(resting, changed);
     this.taken = listener({
       screen,
       output: Uint8Array.from(this.output),

@@ -1,4 +1,5 @@
 import { PC } from '../../src/cpu/status.ts';
+import { controllerTypeNamed, DEVICE_TYPES, diskTypeNamed, unitsOf } from '../../src/devices/registry.ts';
 import { codeView, cpuView, memoryView } from '../../src/inspect/cpu-view.ts';
 import { controllerViews } from '../../src/inspect/devices.ts';
 import { SymbolTable, symbolsOf } from '../../src/inspect/symbols.ts';
@@ -7,7 +8,9 @@ import type { TraceSummary } from '../../src/inspect/trace-summary.ts';
 import { SETTINGS, settingText } from '../../src/kernel/settings.ts';
 import type { Session } from '../../src/session/session.ts';
 import { MICROSECOND } from '../../src/unibus/clock.ts';
-import type { DebugView, MachineView, Watch } from '../protocol.ts';
+import { memoryText } from '../memory-sizes.ts';
+import type { DebugView, DeviceFacts, MachineView, Watch } from '../protocol.ts';
+import { setupOf } from './setup.ts';
 
 const CODE_LINES = 10;
 const MEMORY_WORDS = 32;
@@ -17,7 +20,27 @@ interface Viewed {
   readonly summary: TraceSummary;
   readonly ring: TraceRing;
   readonly running: boolean;
+  readonly booted: boolean;
   readonly watching: Watch;
+}
+
+export function deviceFacts(): DeviceFacts[] {
+  return DEVICE_TYPES.filter(({ standard, units }) => units || !standard).map((type) => {
+    const { name, title, description, standard, registers, medium = 'disk', bootstrap } = type;
+    const disk = diskTypeNamed(name);
+    return {
+      name,
+      title,
+      description,
+      standard,
+      registers,
+      medium,
+      units: unitsOf(type),
+      bootable: bootstrap !== undefined,
+      hasCommands: controllerTypeNamed(name) !== undefined,
+      disk: disk && { driveTypes: disk.driveTypes, diskAddress: disk.diskAddress, readByHand: disk.readByHand },
+    };
+  });
 }
 
 function debugView({ session, running }: Viewed, watch: NonNullable<Watch['debug']>): DebugView {
@@ -35,26 +58,33 @@ function debugView({ session, running }: Viewed, watch: NonNullable<Watch['debug
 }
 
 export function machineView(viewed: Viewed): MachineView {
-  const { session, summary, ring, running, watching } = viewed;
+  const { session, summary, ring, running, booted, watching } = viewed;
   const { machine, kernel, history, now } = session;
+  const { guest } = kernel;
   return {
     running,
     now,
     present: history.present && history.present.time / MICROSECOND,
     recording: session.recorder.active,
     model: machine.cpu.model.name,
+    memory: memoryText(machine.cpu.model.name, machine.bus.memory.size),
     kernel: kernel.unix ? 'hosted' : 'native',
     kernelChoice: session.preferredKernel === 'auto' ? 'auto' : kernel.choice,
     settings: Object.fromEntries(Object.keys(SETTINGS).map((name) => [name, settingText(kernel.settings, name)])),
     controllers: controllerViews(machine),
+    enabled: machine.slots.flatMap(({ enabled, type }) => (enabled ? type.name : [])),
+    setup: setupOf(machine),
+    booted,
     bootUnit: session.bootUnit,
-    queue: kernel.guest?.queue() ?? [],
+    latestUnit: summary.latestUnit,
+    seesKernel: guest !== undefined,
+    queue: guest?.queue() ?? [],
     commands: summary.commands,
     lastProgram: summary.lastProgram,
     paste: session.console.typist.progress,
     traced: { from: ring.oldest ?? now, to: ring.newest ?? now },
-    cache: watching.cache ? kernel.guest?.cache() : undefined,
-    touched: watching.touched === undefined ? undefined : summary.touched.get(watching.touched),
+    cache: watching.cache ? guest?.cache() : undefined,
+    touched: watching.touched && summary.touchedOn(watching.touched.unit, watching.touched.blocksInCell),
     debug: watching.debug && debugView(viewed, watching.debug),
   };
 }

@@ -1,0 +1,117 @@
+// The machine, off the page's thread.
+
+import { InputError } from '../../src/common/errors.ts';
+import { textOfBytes } from '../../src/common/text.ts';
+import { exportTrace, timelineWindow } from '../../src/inspect/timeline.ts';
+import { STARTER_NAME, starterPack } from '../../src/kernel/starter-pack.ts';
+import { startsMachine } from '../../src/monitor/commands.ts';
+import { LONGEST_PASTE } from '../../src/session/console/typist.ts';
+import type { Risk } from '../../src/session/host.ts';
+import { isInNativeUse } from '../../src/session/put-file.ts';
+import type { MachineService } from '../protocol.ts';
+import { packOfImage } from './blob-image.ts';
+import { attach, boot, configurationOf, open } from './opening.ts';
+import { PageHost } from './page-host.ts';
+import { deviceFacts } from './view.ts';
+
+/** Each machine that is opened gets a new one, so nothing of one machine is ever found in another. */
+let page: PageHost;
+
+/** In the past the trace still reaches to the present. */
+const now = (): number => Math.max(page.session.now, page.ring.newest ?? 0);
+
+/** The hosted kernel is synced, unless that would start a new future. Where the machine is gets reported either way. */
+function sync(): void {
+  const { kernel, history, media } = page.session;
+  if (kernel.unix && !history.inPast) media.sync();
+  page.resumeIsStale();
+}
+
+/** Typing in the past starts a new future, and sets the machine going. */
+async function readyForKeys(agreed: readonly Risk[]): Promise<void> {
+  const { history } = page.session;
+  if (!history.inPast) return;
+  await page.whileStopped(true, agreed, () => {
+    history.startNewFuture();
+    page.start('continue');
+  });
+}
+
+const service: MachineService = {
+  connect(listener) {
+    page.listener = listener;
+  },
+
+  devices: deviceFacts,
+
+  watch(watch) {
+    page.watching = watch;
+    page.report();
+  },
+
+  open: (request) => page.whileStopped(false, [], () => open(page, request)),
+
+  async close() {
+    const old = page;
+    if (!old.used) return;
+    await old.whileStopped(false, [], () =>
+      old.session.console.whileMuted(() => {
+        old.session.history.returnToPresent();
+        sync();
+      }),
+    );
+    page = Object.assign(new PageHost(), { listener: old.listener, watching: old.watching });
+    old.listener = undefined;
+  },
+
+  boot: (request, agreed) => page.whileStopped(true, agreed, () => boot(page, request)),
+
+  configure: (settings) => page.whileStopped(true, [], () => page.session.configure(configurationOf(settings))),
+
+  attach: (change, request, agreed) => page.whileStopped(true, agreed, () => attach(page, change, request)),
+
+  starterPack: () => packOfImage(STARTER_NAME, starterPack()),
+
+  sync: () => page.whileStopped(true, [], sync),
+
+  pause: () => page.whileStopped(false, [], () => {}),
+
+  command: (line, agreed) =>
+    page.whileStopped(true, agreed, () => (startsMachine(line) ? page.start(line) : page.monitor.execute(line))),
+
+  async press(keys, agreed) {
+    await readyForKeys(agreed);
+    page.session.console.typist.press(keys);
+    page.clock.wake();
+  },
+
+  async paste(text, agreed) {
+    await readyForKeys(agreed);
+    if (!page.session.console.typist.paste(text))
+      throw new InputError(`a paste may be ${LONGEST_PASTE / 2 ** 20} MB long at most`);
+    page.clock.wake();
+  },
+
+  cancelPaste() {
+    page.session.console.typist.cancel();
+    page.report();
+  },
+
+  timeline: (query) => timelineWindow(page.ring, now(), query),
+
+  exportTrace: (format) => exportTrace(page.ring, now(), format),
+
+  putFile: (unit, path, contents, stopping, agreed) =>
+    page.whileStopped(true, agreed, () => {
+      const inUse = isInNativeUse(page.session.kernel, unit);
+      if (inUse && !stopping) return false;
+      page.session.media.input({ type: 'put', unit, path, file: textOfBytes(contents) });
+      if (inUse) page.booted = false;
+      return true;
+    }),
+};
+
+export function machineService(): MachineService {
+  page = new PageHost();
+  return service;
+}
