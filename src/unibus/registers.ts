@@ -64,8 +64,6 @@ export function merge(old: number, value: number, mask: number): number {
 export interface IoRegister {
   /** Reading it changes nothing that a guest can see, and only an event or a write changes its value. */
   readonly steady?: boolean;
-  /** Of a steady register: a second `afterRead` adds nothing to the first, so a loop that polls it can be skipped. */
-  readonly idempotent?: boolean;
   /** A write to it could change where DMA goes. */
   readonly steersDma?: boolean;
   /** It does not answer a write at all. */

@@ -42,7 +42,6 @@ export class Unibus {
         afterRead,
         write,
         steady = false,
-        idempotent = false,
         steersDma = false,
         refusesWrites = false,
       } = register;
@@ -53,7 +52,6 @@ export class Unibus {
         afterRead,
         write,
         steady,
-        idempotent,
         steersDma,
         refusesWrites,
       };

@@ -30,7 +30,7 @@ export function calloutsOf(cpu: Cpu, shared: Int32Array): Callouts {
     const word = register.peek();
     if (register.afterRead) {
       register.afterRead();
-      if (!register.idempotent) shared[Shared.readHadEffect] = 1;
+      shared[Shared.readHadEffect] = 1;
     }
     return word;
   }
