@@ -202,6 +202,24 @@ test.each(MODELS)('a loop that waits for a device ends after the same round on t
   expect(translated).toEqual(interpreted);
 });
 
+test.each(MODELS)("a bootstrap's wait for its disk ends after the same round on the %s", (model) => {
+  const [interpreted, translated] = (['interpret', 'translate'] as const).map((engine) => {
+    const rig = rigWith(engine, model);
+    rig.machine.attach('rk0', mediumOf(Uint8Array.of(0o377, 0o1)));
+    rig.machine.boot('rk0');
+    const states = [20, 21, 100, 333].map((steps) => {
+      rig.machine.run(Number.POSITIVE_INFINITY, steps);
+      return wholeState(rig);
+    });
+    const share = translatedShare(rig);
+    rig.machine.run(100 * MILLISECOND);
+    expect(rig.machine.cpu.r[7]).toBe(0);
+    return { states: [...states, wholeState(rig)], share };
+  });
+  expect(translated.states).toEqual(interpreted.states);
+  expect(translated.share).toBeGreaterThan(0.7);
+});
+
 test.each([
   ['11/40', 'ashc #40, r2'],
   ['11/45', 'divf @0(r1), ac0'],

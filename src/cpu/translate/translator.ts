@@ -21,6 +21,7 @@ import { floatUnitFor } from './float/unit.ts';
 import { Outcome, Shared, type TranslationContext } from './frame.ts';
 import { ExecutionProfile, slotOf } from './profile.ts';
 import { RegionFinder } from './region.ts';
+import { RomLoop } from './rom-loop.ts';
 import { stepperFor } from './stepper/stepper.ts';
 
 /** Bounds in nanoseconds, for every model: the quickest instruction, and the most that taking a branch adds. */
@@ -40,6 +41,7 @@ export class Translator {
   private readonly shared: Int32Array;
   private readonly cache: RegionCache;
   private readonly plans: Uint16Array;
+  private readonly romLoop: RomLoop;
   private hasStepper = false;
   /** The profile slot of the last instruction noted, and the MMU's count of device accesses as it began. */
   private lastSlot = 0;
@@ -60,6 +62,7 @@ export class Translator {
     this.shared = arena.allocate(Int32Array, Shared.length);
     this.plans = arena.allocate(Uint16Array, WORD_VALUES);
     this.profile = new ExecutionProfile(arena);
+    this.romLoop = new RomLoop(cpu, dispatch);
     this.cache = new RegionCache(cpu, memory, calloutsOf(cpu, this.shared), () => floatUnitFor(this.context));
   }
 
@@ -96,6 +99,7 @@ export class Translator {
     this.entriesInBurst = this.translatedInBurst = cache.wordsCompared = cache.epochsEnded = 0;
     this.deviceAccesses = this.cpu.mmu.deviceAccesses;
     this.outOfTime = false;
+    this.romLoop.forget();
   }
 
   /**
@@ -104,7 +108,7 @@ export class Translator {
    */
   advance(most: number): number {
     const { cpu, cache } = this;
-    let done = 0;
+    let done = this.romLoop.skip(most);
     while (!this.outOfTime && (cache.canEnter(cpu.mode, cpu.r[PC]) || this.canStep())) {
       const outcome = this.enter(most - done);
       done += COUNT_FROM - this.shared[Shared.countdown];
@@ -121,6 +125,7 @@ export class Translator {
     const { mode, mmu } = this.cpu;
     if (mmu.deviceAccesses !== this.deviceAccesses) profile.noteDevice(this.lastSlot);
     this.deviceAccesses = mmu.deviceAccesses;
+    this.romLoop.note(address, word);
     const slot = slotOf(mode, address, word);
     this.lastSlot = slot;
     if (this.outOfTime || (profile.count(slot, mode, address) < profile.thresholds.hot && !this.eager)) return;
