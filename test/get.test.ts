@@ -77,7 +77,8 @@ test.for([
   await first.type('sync\n');
   await first.type('\x05', 'pdp11> ');
   // What sync has started is on the disk once the machine has run on for a while.
-  expect(await first.type(`step 3000000\nshow ${unit}\n`, /under the heads.*pdp11> /s)).toContain(`${unit}: `);
+  await first.type('step 300000\n', /Step expired.*pdp11> /s);
+  expect(await first.type(`show ${unit}\n`, 'pdp11> ')).toContain(`\n${unit}: `);
   first.child.stdin.end('quit\n');
   await first.ended;
   expect(await (await atShell()).type('cat /f\n')).toMatch(/\nMixed Case\r/);
