@@ -1,5 +1,7 @@
 // Steps that the page's tests share.
 import { expect } from 'vitest';
+import { flatten } from '../../src/common/program.ts';
+import { assemble } from '../../src/isa/assemble.ts';
 
 export const echo = (user, text: string, path: string) =>
   user.type(`echo ${text} >${path}\n`, new RegExp(`${text} >${path}\n#$`));
@@ -54,3 +56,30 @@ export const isStored = (page, text: string) =>
     database.close();
     return has(stores);
   }, text);
+
+/** Fits devices in the Drives tab, which is open. */
+export async function add(user, ...devices: string[]) {
+  for (const name of devices) {
+    await user.page.getByLabel('Add a device').selectOption(name);
+    await user.page.locator(`[data-device="${name}"]`).waitFor();
+  }
+}
+
+export async function monitor(user, line: string) {
+  await user.tab('Debugger');
+  await user.enter('Monitor command', line);
+}
+
+/** A boot block, from assembly language with ` | ` between its lines. */
+export function bootBlock(source: string, length = 512) {
+  const { segments, ends } = assemble(`nop | ${source}`.replaceAll(' | ', '\n'), { origin: 0 });
+  return Buffer.concat([flatten(segments, 0, ends.text)], length);
+}
+
+/** A program that prints the text, and halts. */
+export const saying = (text: string) =>
+  bootBlock(`mov #text, r2 | 1$: tstb @#177564 | bpl 1$ | movb (r2)+, @#177566 | bne 1$ | halt
+    text: .ascii "${text}" | .byte 0`);
+
+/** What the browser's storage holds for the page, in bytes. */
+export const storedBytes = (page) => page.evaluate(async () => (await navigator.storage.estimate()).usage);

@@ -1,15 +1,29 @@
-// The page in Chromium: what it costs to start, how it answers during a compile, and whether its memory stays level.
+// The page in Chromium: what it costs to start, how it answers during a compile, whether its memory stays level, and
+// how soon each system of the catalogue is at its prompt.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
 import { gzipSync } from 'node:zlib';
 import type { Browser, Page } from 'playwright-core';
+import catalogue from '../../disks/catalogue.json';
 import { CHROMIUM, launchChromium } from '../chromium.ts';
-import { hasMedia, mediaPath, V6_ROOT } from '../media.ts';
+import { hasMedia, mediaPath, readMedia, V6_MANUALS, V6_ROOT, V6_SOURCES } from '../media.ts';
 import { CLI, median } from './measure.ts';
 
 const FRAME_TEST_MS = 1200;
 const EMULATED_MINUTES = 10;
+/** The downloads that the folder of images has under another name. */
+const MEDIA_NAMES: Readonly<Record<string, string>> = {
+  'v6root.rk05': 'unix-v6-root.rk05',
+  'v6src.rk05': V6_SOURCES,
+  'v6doc.rk05': V6_MANUALS,
+  'v5root.rk05': 'unix-v5.rk05',
+};
+const mediaName = ({ name }: { name: string }): string => MEDIA_NAMES[name] ?? name;
+/** The last thing that is typed for the user, and the prompt after it. */
+const LOGGED_IN = /stty [^#]*#$/;
 
 function sees(page: Page, pattern: RegExp): Promise<unknown> {
   const shown = (source: string): boolean =>
@@ -105,7 +119,60 @@ async function* compiling(browser: Browser, address: string): AsyncGenerator<str
   yield `page, during a compile: a key echoes in ${(await echoTime(page)).toFixed(0)} ms; frames a second: ${rates.join(', ')}`;
 }
 
-export async function* benchPage(): AsyncGenerator<string> {
+async function secondsFor(work: () => Promise<unknown>): Promise<string> {
+  const began = performance.now();
+  await work();
+  return `${((performance.now() - began) / 1000).toFixed(1)} s`;
+}
+
+/** A second visit lasts until the shell has answered a command. */
+async function visits(browser: Browser, address: string): Promise<string> {
+  const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
+  page.on('dialog', (dialog) => dialog.accept());
+  await page.goto(address);
+  const first = await secondsFor(async () => {
+    await page.getByRole('button', { name: 'Download and boot' }).click();
+    await sees(page, LOGGED_IN);
+  });
+  await page.goto('about:blank');
+  const second = await secondsFor(async () => {
+    await page.goto(address);
+    await sees(page, LOGGED_IN);
+    await type(page, 'sync\n', /sync\s*#$/);
+  });
+  const boot = await secondsFor(async () => {
+    await page.getByRole('button', { name: 'Boot', exact: true }).click();
+    await sees(page, LOGGED_IN);
+  });
+  const stored = Number(await page.evaluate('navigator.storage.estimate().then(({ usage }) => usage)'));
+  await page.close();
+  return `${first} at first, ${second} on a second visit, ${boot} from Boot; ${(stored / 1e6).toFixed(1)} MB stored`;
+}
+
+/** The downloads come from a mirror on loopback. */
+async function* systems(browser: Browser, address: string, pattern: RegExp): AsyncGenerator<string> {
+  const mirror = createServer(({ url }, response) => {
+    const pack = catalogue.systems.flatMap(({ packs }) => [...packs]).find(({ path }) => url?.endsWith(`/${path}`));
+    response
+      .writeHead(pack ? 200 : 404, { 'access-control-allow-origin': '*' })
+      .end(pack && readMedia(mediaName(pack)));
+  }).listen(0, '127.0.0.1');
+  await once(mirror, 'listening');
+  const from = `http://127.0.0.1:${(mirror.address() as AddressInfo).port}`;
+  try {
+    for (const { name, packs } of catalogue.systems.filter((system) => pattern.test(system.name))) {
+      if (!packs.map(mediaName).every(hasMedia)) yield `page: ${name} skipped, needs its images`;
+      else
+        yield `page: ${name} is at its prompt after ${await visits(browser, `${address}#system=${name}&mirror=${from}`)}`;
+    }
+  } finally {
+    mirror.closeAllConnections();
+    mirror.close();
+  }
+}
+
+/** The pattern chooses among `starter`, `compile` and the systems of the catalogue. */
+export async function* benchPage(pattern: RegExp): AsyncGenerator<string> {
   if (!CHROMIUM) {
     yield 'page: skipped, needs Chromium';
     return;
@@ -114,8 +181,9 @@ export async function* benchPage(): AsyncGenerator<string> {
   const address = /http\S+/.exec(String(await once(server.stdout, 'data')))?.[0] ?? '';
   const browser = await launchChromium();
   try {
-    yield* starter(browser, address);
-    if (hasMedia(V6_ROOT)) yield* compiling(browser, address);
+    if (pattern.test('starter')) yield* starter(browser, address);
+    if (pattern.test('compile') && hasMedia(V6_ROOT)) yield* compiling(browser, address);
+    yield* systems(browser, address, pattern);
   } finally {
     server.kill();
     await browser.close();

@@ -64,6 +64,7 @@ function Disk({ drive }: { drive: DriveView }): VNode {
   const queue = view.value?.queue.filter((request) => request.unit === drive.unit) ?? [];
   const blurred = view.value?.running === true && !link.value.speed.includes('/');
   const more = queue.length - REQUESTS_LISTED;
+  const alone = deviceWith(drive.unit)?.units.length === 1;
   const fixedHeads = type.cylinders === 1;
   return (
     <>
@@ -72,7 +73,7 @@ function Disk({ drive }: { drive: DriveView }): VNode {
         draw={(drawing) => drawPlatter(drawing, drive, queue, blurred)}
       />
       <div>
-        <Heading title={`${titleOf(type)} drive ${drive.number}`} of={drive} />
+        <Heading title={titleOf(type) + (alone ? '' : ` drive ${drive.number}`)} of={drive} />
         <span class="lamps">
           <Lamp on={drive.ready}>READY</Lamp>
           {!fixedHeads && <Lamp on={!seeking}>ON CYL</Lamp>}

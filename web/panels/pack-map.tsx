@@ -140,7 +140,7 @@ function MapOf({ unit, type }: { unit: string; type: DriveType }): VNode {
   };
   const use = ['not touched', 'read', 'written', 'read and written'][touched[cell] ?? 0];
   const owner = ownerAt(owners, chief[cell] ?? cell * blocksInCell);
-  const layout = type.cylinders === 1 ? 'a track' : `a cylinder${blocksInCell > 1 ? ', and each cell a track' : ''}`;
+  const layout = type.cylinders === 1 ? 'a track' : 'a cylinder';
   return (
     <>
       <div class="row heading">
@@ -162,14 +162,14 @@ function MapOf({ unit, type }: { unit: string; type: DriveType }): VNode {
       />
       <p class="clipped" role="status">
         {cell < 0
-          ? `Each column is ${layout}. Point at ${blocksInCell > 1 ? 'one' : 'a block'} to see its file.`
+          ? `Each column is ${layout}. Point at a ${blocksInCell > 1 ? 'track' : 'block'} to see its file.`
           : `${describeCell(type, grid, cell)}: ${[owner?.text ?? [], use].flat().join('; ')}`}
       </p>
       <ul class="legend">
         {Object.entries(LEGEND).map(([kind, text]) => (
           <li key={kind}>
             <i style={{ background: `var(--${KIND_COLOURS[kind as BlockOwner['kind']]})` }} />
-            {text}
+            {kind === 'free' && chief.length < grid.cells ? 'free, or not known' : text}
           </li>
         ))}
         <li>

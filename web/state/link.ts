@@ -57,7 +57,7 @@ function checkValue(name: string, value: string): void {
   if (Object.hasOwn(CHOICES, name)) checkChoice(name, value, CHOICES[name]);
   if (Object.hasOwn(SETTINGS, name)) checkSettings(withSetting(DEFAULT_SETTINGS, name, value), IO_PAGE);
   if (name === 'memory') checkMemoryText(value);
-  if (name === 'system' && !/^[\w-]{1,200}$/.test(value)) throw new InputError(`there is no system ${quote(value)}`);
+  if (name === 'system' && !/^[\w.-]{1,200}$/.test(value)) throw new InputError(`there is no system ${quote(value)}`);
   if (name === 'mirror' && !/^https?:\/\/[^\s]+$/.test(value)) throw new InputError('mirror is a web address');
 }
 
