@@ -51,8 +51,8 @@ export interface Timeline {
 interface Outstanding {
   readonly event: DiskCommandEvent;
   readonly request: Request;
-  /** Its drive had others at the time, so it may have waited in the controller. */
-  readonly behindOthers: boolean;
+  /** Its drive has had others meanwhile, so it may have waited in the controller. */
+  withOthers: boolean;
   readonly span: Span | undefined;
 }
 
@@ -163,8 +163,9 @@ class Builder {
     const request = this.starting ?? this.request(t, event.function + what);
     this.starting = undefined;
     const others = this.commands.get(unit) ?? [];
+    for (const other of others) other.withOthers = true;
     const span = tape ? this.span('tape', t, this.now, `${request.label} on ${unit}`, request) : undefined;
-    this.commands.set(unit, [...others, { event, request, behindOthers: others.length > 0, span }]);
+    this.commands.set(unit, [...others, { event, request, withOthers: others.length > 0, span }]);
     if (tape) request.tape = true;
     if (request.commandAt !== undefined) return;
     request.label += ` on ${unit}`;
@@ -194,7 +195,7 @@ class Builder {
     let start = t - seek - rotate - transfer;
     if (command?.span) command.span.end = t;
     else if (tape) this.span('tape', start, t, `${event.function} on ${unitOf(event)}`);
-    else if (command?.behindOthers && start > command.event.t) {
+    else if (command?.withOthers && start > command.event.t) {
       this.span('queue', command.event.t, start, `${block}`, request);
       command.request.spent.queue += start - command.event.t;
     }

@@ -70,7 +70,7 @@ test('a tape grows and shrinks, and is as it was after a reload, in a snapshot, 
   expect(user.errors).toEqual([]);
 });
 
-test('a new future gives a tape back the records that had been written over', async () => {
+test('a new future gives a tape the length that it had then, whether longer or shorter', async () => {
   const user = await operating(['lpt', 'ptp']);
   await user.drop('[data-drive="tm0"]', 'mine.tap', tapeOf('1'));
   await user.shows('[data-drive="tm0"]', '608 bytes');
@@ -83,12 +83,17 @@ test('a new future gives a tape back the records that had been written over', as
       await expect.poll(() => user.page.locator('.state').innerText()).not.toBe(before);
     }
   };
-  await user.press('234~!');
+  await user.press('2~!');
   expect(await user.holds('tm0')).toEqual(tapeOf('!'));
-  await goBack('>234');
+  await goBack('>2');
   await user.press('a');
   await user.reload();
-  expect(await user.holds('tm0')).toEqual(tapeOf('234'));
+  expect(await user.holds('tm0')).toEqual(tapeOf('2'));
+  await user.press('34');
+  await goBack('>2a');
+  await user.press('b');
+  await user.reload();
+  expect(await user.holds('tm0')).toEqual(tapeOf('23'));
   expect(user.errors).toEqual([]);
 });
 
