@@ -76,8 +76,6 @@ test.for([
   await first.type('echo Mixed Cax\x7fse >/f; sync; sync; echo done\n', /\ndone\W+# $/);
   await first.type('sync\n');
   await first.type('\x05', 'pdp11> ');
-  // What sync has started is on the disk once the machine has run on for a while.
-  await first.type('step 300000\n', /Step expired.*pdp11> /s);
   expect(await first.type(`show ${unit}\n`, 'pdp11> ')).toContain(`\n${unit}: `);
   first.child.stdin.end('quit\n');
   await first.ended;
