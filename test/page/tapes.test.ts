@@ -74,10 +74,11 @@ test('a new future gives a tape the length that it had then, whether longer or s
   const user = await operating(['lpt', 'ptp']);
   await user.drop('[data-drive="tm0"]', 'mine.tap', tapeOf('1'));
   await user.shows('[data-drive="tm0"]', '608 bytes');
-  const goBack = async (text: string) => {
+  /** Each tape command is two events. */
+  const goBack = async (events: number) => {
     await user.click('Pause');
     await user.shows('.state', 'Paused');
-    while ((await user.screen()) !== text) {
+    for (let count = 0; count < events; count++) {
       const before = await user.page.locator('.state').innerText();
       await user.click('Previous disk event');
       await expect.poll(() => user.page.locator('.state').innerText()).not.toBe(before);
@@ -85,12 +86,12 @@ test('a new future gives a tape the length that it had then, whether longer or s
   };
   await user.press('2~!');
   expect(await user.holds('tm0')).toEqual(tapeOf('!'));
-  await goBack('>2');
+  await goBack(5);
   await user.press('a');
   await user.reload();
   expect(await user.holds('tm0')).toEqual(tapeOf('2'));
   await user.press('34');
-  await goBack('>2a');
+  await goBack(3);
   await user.press('b');
   await user.reload();
   expect(await user.holds('tm0')).toEqual(tapeOf('23'));

@@ -68,5 +68,5 @@ test('the blocks that have been touched on a large disk are given by the track',
 });
 
 test('a printed line that is struck again shows as it would on paper', () => {
-  expect(printedLines('NAME\r____  x\n\ta\x1b\nlast')).toEqual(['NAME  x', '        a', 'last']);
+  expect(printedLines('NAME\r____  x\n\ta\x1b\nlast\n\n\f')).toEqual(['NAME  x', '        a', 'last']);
 });

@@ -178,7 +178,7 @@ export function Controller(): VNode | null {
       ))}
       <p class="explanation faint">{explanation}</p>
       <p class="faint">
-        It is at {octal(address)}
+        The {type.title} is at {octal(address)}
         {vector > 0 && `, with vector ${octal(vector, 1)}`}.{' '}
         {running
           ? `Pause to edit the registers${disk?.readByHand ? ', and start a read by hand' : ''}.`

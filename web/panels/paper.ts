@@ -11,7 +11,10 @@ const CHANNELS_BEFORE_FEED = 3;
 /** How many frames lie beyond the head. */
 const AHEAD = 3;
 
-/** The lines as they look on paper. After a carriage return or a backspace, what is struck last shows, unless it only underlines. */
+/**
+ * The lines as they look on paper, up to the last that has any print. After a carriage return or a backspace, what is
+ * struck last shows, unless it only underlines.
+ */
 export function printedLines(text: string): string[] {
   const lines: string[] = [];
   let line: string[] = [];
@@ -33,7 +36,7 @@ export function printedLines(text: string): string[] {
     else if (character > ' ' && character <= '~') line[column++] = character;
   }
   if (line.length > 0) feed();
-  return lines;
+  return lines.slice(0, lines.findLastIndex((each) => each !== '' && each !== FOLD) + 1);
 }
 
 /** The tape comes from the right. Each frame is a byte, with its lowest bit at the top. */

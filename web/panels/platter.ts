@@ -62,7 +62,7 @@ export function drawPlatter(
       context.lineTo(outer * Math.cos(edge), outer * Math.sin(edge));
       stroke('oxide-line', type.sectors > 2 * MOST_NUMBERS ? 0.5 : 1);
       context.fillStyle = colour('oxide-text');
-      if (sector % numberEvery === 0)
+      if (sector % numberEvery === 0 && type.sectors - sector > numberEvery / 2)
         context.fillText(`${sector}`, outer * 0.92 * Math.cos(middle), outer * 0.92 * Math.sin(middle));
     }
   }

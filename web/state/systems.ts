@@ -61,6 +61,7 @@ export async function boot(
     await machine.configure(settings);
     return true;
   }
+  if (toDownload.peek()) throw new InputError('This system is not here yet. Press "Download and boot".');
   const booted = await asking((agreed) => machine.boot({ ...bootRequest(settings), unit }, agreed));
   terminal.focus();
   return booted !== undefined;

@@ -54,6 +54,7 @@ function readMedia(files: readonly File[], first: string | undefined): Map<strin
   const media = new Map<string, Medium>();
   for (const file of files) {
     const [unit, image] = blaming(file.name, () => {
+      if (!first && file.size === 0) throw notAnImage('an empty file');
       const taken = takeImage(sourceOf(file), LARGEST_UNPACKED, first ? mediumKindOf(first) : 'disk or tape').image;
       if (!first || mediumKindOf(first) === 'disk') checkIsDisk(file, taken);
       return [units?.[media.size] ?? placeFor(taken, [...media.keys()], file.name), taken] as const;
