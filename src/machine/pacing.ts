@@ -54,20 +54,21 @@ export async function runPaced(machine: Machine, wall: WallClock, run: PacedRun)
     const deadline = began + TURN * rate;
     const { waited } = interpreter;
     const { emptyPolls } = console;
-    const { traffic, busy } = machine;
+    // Asking every device takes time, and only this pace depends on the answer.
+    const traffic = pace === 'fast' && !machine.busy ? machine.traffic : undefined;
     const end = run.advance(deadline, lastStep - interpreter.instructions);
     if (end === 'stalled' && run.keyboard) clock.skipTo(deadline);
     else if (end !== 'deadline') return end;
     const verdict = run.afterTurn();
     if (verdict === 'stalled') return verdict;
 
-    const quiet = traffic === machine.traffic && !busy && verdict !== 'busy';
+    const quiet = traffic !== undefined && traffic === machine.traffic && verdict !== 'busy';
     const polling = quiet && console.emptyPolls - emptyPolls > IDLE_POLLS;
     const idle = polling || (quiet && interpreter.waited - waited > TURN / 2);
     // With no clock running, the guest cannot tell that it is being slowed.
-    pollingTurns = polling && pace === 'fast' && clock.pendingCount === 0 ? pollingTurns + 1 : 0;
+    pollingTurns = polling && clock.pendingCount === 0 ? pollingTurns + 1 : 0;
     const worth = ((clock.now - began) / MILLISECOND / rate) * (pollingTurns > POLLING_TURNS ? 10 : 1);
-    const keepsTime = typeof pace === 'number' || end === 'stalled' || (pace === 'fast' && idle);
+    const keepsTime = typeof pace === 'number' || end === 'stalled' || idle;
     const now = wall.now();
     due = keepsTime ? Math.max(due, now - LONGEST_LAG_MS) + worth : now;
     if (due <= now && now - sleptAt <= TURN_MS) continue;

@@ -44,19 +44,23 @@ export class RomLoop {
   skip(most: number): number {
     const { cpu, start, test } = this;
     if (!this.closed || cpu.r[PC] !== start || (test & REGISTER) === PC) return 0;
-    const { clock, mmu, bus } = cpu;
-    const registerAt = (virtual: number): IoRegister | undefined => {
-      const address = mmu.deviceAt(virtual, false);
-      return address < 0 ? undefined : bus.registerAt(address);
-    };
-    const inRom =
-      registerAt(cpu.codeSpace | start)?.refusesWrites && registerAt(cpu.codeSpace | (start + 2))?.refusesWrites;
-    const polled = registerAt(cpu.dataSpace | cpu.r[test & REGISTER]);
-    if (!inRom || !polled?.steady || polled.afterRead) return 0;
+    const polled = this.registerAt(cpu.dataSpace | cpu.r[test & REGISTER]);
+    if (!this.isInRom(start) || !this.isInRom(start + 2) || !polled?.steady || polled.afterRead) return 0;
+    const { clock } = cpu;
     const { times } = this.dispatch;
     const time = times[test] + times[BPL_BACK_ONE] + cpu.model.timing.branchTaken;
     const rounds = Math.max(0, Math.min(Math.floor((clock.remaining - 1) / time), (most - 1) >> 1));
     clock.remaining -= rounds * time;
     return 2 * rounds;
+  }
+
+  private isInRom(address: number): boolean {
+    return this.registerAt(this.cpu.codeSpace | address)?.refusesWrites === true;
+  }
+
+  private registerAt(virtual: number): IoRegister | undefined {
+    const { mmu, bus } = this.cpu;
+    const address = mmu.deviceAt(virtual, false);
+    return address < 0 ? undefined : bus.registerAt(address);
   }
 }
