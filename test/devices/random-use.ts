@@ -112,7 +112,8 @@ function access(dice: Dice, { device }) {
     : ['write', address, value, dice.pick(0o177777, 0o177777, LOW_BYTE, HIGH_BYTE)];
 }
 
-function userAction(dice: Dice) {
+/** It is for the unit that is at work, if one is. */
+function userAction(dice: Dice, { device }) {
   const { name, units, driveTypes, options = {}, standard } = dice.type;
   const ofDevice = Object.entries(options).map(([option, values]) => {
     const { least, most } = values;
@@ -125,7 +126,7 @@ function userAction(dice: Dice) {
     ...(standard ? [] : [`set ${name} disabled;set ${name} enabled`]),
   ];
   if (!units) return dice.oneIn(3) ? ['do', dice.pick(...lines)] : ['terminal', dice.below(2), dice.below(6)];
-  const unit = unitsOf(dice.type)[dice.unit() % units];
+  const unit = unitsOf(dice.type)[device.command?.drive ?? dice.unit() % units];
   if (dice.oneIn(3)) return ['attach', unit, dice.below(8), dice.oneIn(10)];
   const ofUnit = [
     `detach ${unit}`,
@@ -179,6 +180,10 @@ export class RandomUse extends MscpHost {
   choose() {
     const { dice } = this;
     const rare = () => dice.pick(['grant'], ['grant'], ['map', dice.below(1000)]);
+    // A transfer is short, so once a command has been given, time is often let pass just until it moves data.
+    const activity = this.device.command?.activity;
+    if (activity === 'transfer' && dice.oneIn(3)) return dice.pick(userAction, userAction, access)(dice, this);
+    if (this.device.command && activity !== 'transfer' && dice.oneIn(2)) return ['events', 1, dice.below(100)];
     return dice.pick(command, command, command, wait, wait, wait, wait, access, userAction, rare)(dice, this);
   }
 
