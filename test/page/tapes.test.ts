@@ -84,13 +84,14 @@ test('a new future gives a tape the length that it had then, whether longer or s
       await expect.poll(() => user.page.locator('.state').innerText()).not.toBe(before);
     }
   };
-  await user.press('2~!');
+  // One at a time, since a key that is typed ahead is part of the past.
+  for (const key of '2~!') await user.press(key);
   expect(await user.holds('tm0')).toEqual(tapeOf('!'));
   await goBack(5);
   await user.press('a');
   await user.reload();
   expect(await user.holds('tm0')).toEqual(tapeOf('2'));
-  await user.press('34');
+  for (const key of '34') await user.press(key);
   await goBack(3);
   await user.press('b');
   await user.reload();
