@@ -27,7 +27,9 @@ const PIECE_BYTES = 64 * 1024;
 
 /** Whether every byte from `start` on is zero. */
 export function isBlank(source: ByteSource, start = 0): boolean {
-  for (let at = start; at < source.length; at += PIECE_BYTES)
-    if (source.subarray(at, at + PIECE_BYTES).some((byte) => byte !== 0)) return false;
+  for (let at = start; at < source.length; at += PIECE_BYTES) {
+    const piece = source.subarray(at, at + PIECE_BYTES);
+    for (let index = 0; index < piece.length; index++) if (piece[index] !== 0) return false;
+  }
   return true;
 }
