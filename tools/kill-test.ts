@@ -36,9 +36,9 @@ const diskPlace = ({ cylinders }: DriveType): string => `mov r4, ${cylinders > 1
 /** On a tape it is a record. Their lengths vary up to 16 KB, so a new one lies across old ones and across the host's pages. */
 const TAPE_PLACE = 'mov r5, r1 | mul #1235., r1 | bic #160000, r1 | inc r1 | mov r1, words';
 
-/** The number of the write that left these bytes whole; otherwise 0. */
+/** The older of the writes at the two ends of these bytes. They differ if a kill came between the two sectors of an RL's block. */
 const writeIn = (bytes: Buffer): number =>
-  bytes.length > 0 && bytes.readUint16LE(0) === bytes.readUint16LE(bytes.length - 2) ? bytes.readUint16LE(0) : 0;
+  bytes.length > 0 ? Math.min(bytes.readUint16LE(0), bytes.readUint16LE(bytes.length - 2)) : 0;
 
 function missingFromDisk(file: Buffer, type: DriveType, reported: number): number {
   const stride = cylinderBytes(type) / (type.cylinders > 1 ? 1 : type.heads);
