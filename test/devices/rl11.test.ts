@@ -107,9 +107,12 @@ describe('the RL11', () => {
     expect([reached(511), reached(1), reached(-511), reached(-1)]).toEqual([511, 510, 0, 0]);
   });
 
-  test.each([RL01, RL02])("an $name's seeks of one cylinder, a third and all take 15, 55 and 100 ms", (type) => {
+  test.each([RL01, RL02])("an $name's seeks take 15, 55 and 100 ms", (type) => {
     const { cylinders } = type;
-    const times = [seekTime(type, 1), seekTime(type, Math.floor(cylinders / 3)), seekTime(type, cylinders - 1)];
+    let total = 0;
+    for (let distance = 1; distance < cylinders; distance++)
+      total += 2 * (cylinders - distance) * seekTime(type, distance);
+    const times = [seekTime(type, 1), total / cylinders ** 2, seekTime(type, cylinders - 1)];
     expect(times.map((time) => Math.round(time / MILLISECOND))).toEqual([15, 55, 100]);
   });
 

@@ -7,9 +7,9 @@ import { runToEnd, tapeImage, withMedium } from './support.ts';
 
 /**
  * Turns and seeks are in milliseconds, `word` in microseconds, and `sustained` in KB/s. `average` is over all pairs of
- * cylinders, and `third` is for a third of the way. A drive that is `assumed` has no published figures.
+ * cylinders. A drive that is `assumed` has no published figures.
  */
-const RL = { turn: 25, one: 15, third: 55, average: 55, full: 100, word: 3.9 };
+const RL = { turn: 25, one: 15, average: 55, full: 100, word: 3.9 };
 const RP04 = { turn: 16.67, one: 7, average: 28, full: 50, word: 2.48 };
 const PUBLISHED = {
   rk05: { turn: 40, one: 10, average: 50, full: 85, word: 11.1, sustained: 102.4 },
@@ -115,7 +115,6 @@ test.each(DRIVES)('%s', async (name, driver, type) => {
     const octiles = Array.from({ length: 8 }, (_, index) => cylinders * (1 - Math.sqrt((index + 0.5) / 8)));
     Object.assign(measured, {
       one: seek(1),
-      third: seek((cylinders - 1) / 3),
       average: octiles.map(seek).reduce((sum, each) => sum + each) / octiles.length,
       full: seek(cylinders - 1),
     });

@@ -240,6 +240,14 @@ describe('a rewind', () => {
   });
 });
 
+test('a program that gives a rewind and at once waits for the drive finds the load point', () => {
+  const tm = new Controller(tapeImage(512, 512));
+  tm.read();
+  tm.wait(50);
+  tm.run('mov #17, @#172522 | 1$: bit #1, @#172520 | beq 1$ | mov @#172520, r0');
+  expect(tm.get('R0') & (Mts.BOT | Mts.RWS)).toBe(Mts.BOT);
+});
+
 test('a drive settles down before it is ready', () => {
   const tm = new Controller(tapeImage(2));
   tm.read();

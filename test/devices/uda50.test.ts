@@ -156,6 +156,14 @@ describe('MSCP commands', () => {
     expect([host.ask(Op.erase, { bytes: 2 }).status, host.read(0).status]).toEqual([0x2006, 0]);
   });
 
+  test('a breakpoint stops at a command for a unit that there is not', async () => {
+    const host = new MscpHost().online();
+    host.load('br .');
+    host.cpu.psw = 0o340;
+    host.send(Op.online, { unit: 9 });
+    expect(await host.do('break rq', 'go')).toContain('UDA50 begins online of block 0 on rq9');
+  });
+
   test('each fault has a status, and a replaced block is good again', async () => {
     const host = new MscpHost().online();
     for (const [fault, status] of Object.entries({ checksum: 0xe8, header: 0x48, timing: 0x68, late: 0x2a })) {

@@ -26,8 +26,6 @@ export interface DriveType {
     readonly longest: number;
     readonly distance: number;
     readonly power: number;
-    /** The part of `distance` beyond which the arm reaches its top speed, so that the curve goes on as a straight line. */
-    readonly coastsFrom?: number;
   };
 }
 
@@ -49,10 +47,8 @@ export function placeOfBlock(type: DriveType, block: number): { cylinder: number
   return { cylinder: Math.floor(offset / cylinderBytes(type)), sector: (offset / type.sectorBytes) % type.sectors };
 }
 
-export function seekTime({ seek }: DriveType, cylinders: number): number {
-  if (cylinders === 0) return 0;
-  const { shortest, longest, distance, power, coastsFrom = Number.POSITIVE_INFINITY } = seek;
-  const curve = (part: number): number =>
-    part <= coastsFrom ? part ** power : coastsFrom ** power * (1 + power * (part / coastsFrom - 1));
-  return Math.round(shortest + ((longest - shortest) * curve((cylinders - 1) / (distance - 1))) / curve(1));
+export function seekTime({ seek: { shortest, longest, distance, power } }: DriveType, cylinders: number): number {
+  return cylinders === 0
+    ? 0
+    : Math.round(shortest + (longest - shortest) * ((cylinders - 1) / (distance - 1)) ** power);
 }

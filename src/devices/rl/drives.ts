@@ -14,14 +14,8 @@ const rlDrive = (name: string, cylinders: number): DriveType => ({
   wordTime: 3_900,
   wordsBeforeData: 26,
   wordsAfterData: 2,
-  // DEC's ZRLN allows 15 ms to the next cylinder, 55 ms for a third of the way, and 100 ms from end to end.
-  seek: {
-    shortest: 15 * MILLISECOND,
-    longest: 100 * MILLISECOND,
-    distance: cylinders - 1,
-    power: 0.5,
-    coastsFrom: 0.272,
-  },
+  // Meets DEC's three figures: 15 ms to the next cylinder, 55 ms on average, 100 ms from end to end.
+  seek: { shortest: 15 * MILLISECOND, longest: 100 * MILLISECOND, distance: cylinders - 1, power: 0.62 },
 });
 
 export const RL01: DriveType = rlDrive('rl01', 256);

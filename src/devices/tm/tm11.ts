@@ -70,7 +70,7 @@ export class Tm11 extends Controller<TmFunction> implements OperationOwner {
   private readonly restTimers: readonly Timer[];
 
   readonly registers: readonly IoRegister[] = [
-    { name: 'MTS', address: TmAddress.MTS, steady: true, peek: () => this.errors | driveStatus(this.selected) },
+    { name: 'MTS', address: TmAddress.MTS, steady: true, peek: () => this.status() },
     {
       name: 'MTC',
       address: TmAddress.MTC,
@@ -198,6 +198,11 @@ export class Tm11 extends Controller<TmFunction> implements OperationOwner {
     return this.units[(this.mtc & Mtc.UNIT) >> UNIT_SHIFT];
   }
 
+  /** The drive is not ready from GO on. Programs give a rewind and at once wait for TUR. */
+  private status(): number {
+    return this.errors | (driveStatus(this.selected) & ~(this.command ? Mts.TUR : 0));
+  }
+
   private readLines(): number {
     const timer = Math.floor(this.bus.clock.now / TIMER_HALF_PERIOD) % 2 === 1;
     const shutdown = this.operation.stage === 'shutdown';
@@ -221,7 +226,8 @@ export class Tm11 extends Controller<TmFunction> implements OperationOwner {
 
   private start(name: TmFunction): void {
     const { clock, interrupts } = this.bus;
-    const { number: drive, index: block } = this.selected;
+    const { number: drive, index } = this.selected;
+    const block = this.rewinds[drive] ? 0 : index;
     const words = name === 'read' || writesData(name) ? Math.ceil((0o200000 - this.count) / 2) : 0;
     this.command = this.begin({ function: name, drive, block, words, address: this.busAddress });
     this.mtc &= ~(Mtc.CUR | Mtc.ERR);

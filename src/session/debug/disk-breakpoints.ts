@@ -1,7 +1,7 @@
 // Stops the machine at something that a disk controller does.
 import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { type DiskEvent, deviceOf, isCommand, isDone, isInterrupt, unitOf } from '../../devices/disk/events.ts';
-import { deviceTypeOf } from '../../devices/registry.ts';
+import { deviceTypeNamed } from '../../devices/registry.ts';
 import type { Trace, TraceEvent } from '../../unibus/trace.ts';
 
 /** A command to that controller, of that function, which touches that block. What is left out matches anything. */
@@ -16,7 +16,8 @@ export const describeDiskBreakpoint = (at: DiskBreakpoint): string =>
 
 function describeEvent(event: DiskEvent): string {
   const unit = unitOf(event);
-  const { title } = deviceTypeOf(unit);
+  // An MSCP command may name a unit that there is not.
+  const title = deviceTypeNamed(deviceOf(event))?.title;
   if (isInterrupt(event)) return `${title} interrupt`;
   return `${title} ${isDone(event) ? 'ends' : 'begins'} ${event.function} of block ${event.block} on ${unit}`;
 }
