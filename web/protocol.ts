@@ -20,7 +20,8 @@ import type { Original, PackImage, PackShape } from './pack-image.ts';
 export type MachineSettings = Readonly<Record<string, string>>;
 
 /** A type of the registry as plain data. */
-export interface DeviceFacts extends Pick<DeviceType, 'name' | 'title' | 'description' | 'standard' | 'registers'> {
+export interface DeviceFacts
+  extends Pick<DeviceType, 'name' | 'title' | 'description' | 'standard' | 'prints' | 'registers'> {
   readonly units: readonly string[];
   /** What its units hold. */
   readonly medium: MediumKind;

@@ -53,6 +53,8 @@ export interface DeviceType<Made extends Peripheral = Peripheral> {
   readonly units?: number;
   /** What its units hold, unless that is disks. */
   readonly medium?: Exclude<MediumKind, 'disk'>;
+  /** Its paper has lines of text on it, and not holes. */
+  readonly prints?: boolean;
   readonly bootstrap?: Bootstrap;
   /** What `boot -o` starts. */
   readonly oldBootstrap?: Bootstrap;

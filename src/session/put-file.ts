@@ -1,14 +1,14 @@
 // Puts a host's file on a Unix pack that is in a drive.
+import { BLOCK_BYTES } from '../common/bytes.ts';
 import { InputError } from '../common/errors.ts';
 import { UNITS } from '../devices/registry.ts';
 import { parseAOutHeader } from '../formats/a-out.ts';
-import { openVolume } from '../formats/identify.ts';
+import { openVolume, readVolume } from '../formats/identify.ts';
 import { damageOn } from '../formats/unix-fs/check.ts';
 import { putFile } from '../kernel/put-file.ts';
 import { unwrittenOn, withUnwritten } from '../kernel/unwritten.ts';
 import type { Machine } from '../machine/machine.ts';
-import { wholeImage } from '../media/contents.ts';
-import type { Medium } from '../media/medium.ts';
+import { Medium } from '../media/medium.ts';
 import type { InputTarget, KernelControl } from './kernel-control.ts';
 
 const UNSYNCED = 'the system has unwritten changes; type sync in it first';
@@ -19,6 +19,10 @@ const permissionsFor = (contents: Uint8Array): number => (parseAOutHeader(conten
 export function isInNativeUse({ unix, native, bootDrive }: KernelControl, unit: string): boolean {
   return !unix && (native?.mountedUnits.includes(unit) ?? unit === (bootDrive?.name ?? UNITS[0]));
 }
+
+/** A large disk's first file system is a small part of it. */
+const copyOfFileSystem = (pack: Medium): Uint8Array =>
+  pack.subarray(0, readVolume(pack).superBlock.fsize * BLOCK_BYTES);
 
 /** Puts the file on a copy of a pack, so that one that does not fit changes nothing. Throws an InputError if it may not go. */
 function putOnCopy(copy: Uint8Array, inUse: boolean, path: string, contents: Uint8Array): Uint8Array {
@@ -42,7 +46,7 @@ export function checkPut({ machine, kernel }: InputTarget, unit: string, path: s
   const inUse = isInNativeUse(kernel, unit);
   if (inUse && kernel.dirtyNativeBlocks(UNITS) > 0) throw new InputError(UNSYNCED);
   const synced = unix ? withUnwritten(state, unwrittenOn(unix, machine.drive(unit))) : state;
-  putOnCopy(wholeImage(synced), inUse, path, contents);
+  putOnCopy(copyOfFileSystem(new Medium(synced)), inUse, path, contents);
 }
 
 /**
@@ -55,7 +59,7 @@ export function putOnPack({ machine, kernel }: InputTarget, unit: string, path: 
   const inUse = isInNativeUse(kernel, unit);
   if (inUse && kernel.native?.buffers.some(({ flags }) => flags.includes('B_DELWRI'))) throw new InputError(UNSYNCED);
   kernel.sync();
-  const copy = putOnCopy(pack.toBytes(), inUse, path, contents);
+  const copy = putOnCopy(copyOfFileSystem(pack), inUse, path, contents);
 
   const mount = unix?.fs.mounts.find(({ dev }) => dev === unix.core.drives.deviceFor(machine.drive(unit)));
   if (unix && mount) putFile(unix, mount, path, contents, permissionsFor(contents));

@@ -159,7 +159,9 @@ describe('the RL11', () => {
     );
     expect(await rl.do('step rl', 'step disk', 'go')).toMatch(/RL11 ends read of block 44.*RL11 interrupt.*HALT/s);
     const { spans } = timelineOf(rl.events, rl.session.now);
-    expect(new Set(spans.map(({ lane }) => lane))).toEqual(new Set(['seek', 'rotation', 'transfer', 'interrupt']));
+    expect(new Set(spans.map(({ lane }) => lane))).toEqual(
+      new Set(['queue', 'seek', 'rotation', 'transfer', 'interrupt']),
+    );
     expect([rl.word(BUFFER), await rl.do('back break'), rl.word(BUFFER)]).toEqual([
       44,
       expect.stringContaining('begins read'),

@@ -3,6 +3,7 @@ import { createServer, type RequestListener } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { onTestFinished } from 'vitest';
 import { SYSTEMS } from '../../src/guests/catalogue.ts';
+import { CATALOGUE_MEDIA } from '../../tools/media.ts';
 import { readMedia } from './media.ts';
 
 /** A server on loopback for the length of a test. Gives its address. */
@@ -16,13 +17,7 @@ export async function serve(listener: RequestListener) {
   return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
 }
 
-/** The downloads that the folder of images has under another name. */
-export const CATALOGUE_MEDIA = {
-  'v6root.rk05': 'unix-v6-root.rk05',
-  'v6src.rk05': 'unix-v6-src.rk05',
-  'v6doc.rk05': 'unix-v6-doc.rk05',
-  'v5root.rk05': 'unix-v5.rk05',
-};
+export { CATALOGUE_MEDIA };
 
 /** Stands in for the catalogue's repositories. */
 export function mirror() {

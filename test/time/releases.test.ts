@@ -37,6 +37,21 @@ describe('version 1', () => {
   });
 });
 
+test('version 3 resumes exactly', async () => {
+  expect(await (await restored('version-3/at-rest.snapshot')).type('pwd; cat f\r')).toContain('\nin the cache\n');
+});
+
+test('version 4 has every device, with a tape that is in the middle of a read, and paper', async () => {
+  const rig = await restored('version-4/devices.snapshot');
+  expect(await rig.do('show devices', 'show dz:1', 'show tm')).toMatch(
+    /760200 +400 +fitted.*Nothing has been printed.*read of block 1 on tm0: moving data/s,
+  );
+  rig.wait(100);
+  expect([rig.get('MTS') & 0o177600, rig.word(0o700776)]).toEqual([0, 0o1002]);
+  await rig.do('export lpt paper', 'export tm0 tape');
+  expect([String.fromCharCode(...rig.files.get('paper')), rig.files.get('tape').length]).toEqual(['A', 1044]);
+});
+
 describe.each(['version-1', 'version-2'])('%s', (version) => {
   test('a kernel at rest has its processes, pipes, mounts and unsynced files', async () => {
     const rig = await restored(`${version}/at-rest.snapshot`);
@@ -78,7 +93,7 @@ describe.each(['version-1', 'version-2'])('%s', (version) => {
   );
 });
 
-test('what is written has the very names that version 3 has', async () => {
+test('what is written has the very names that version 4 has', async () => {
   const namesIn = (value, path = '', names = new Set()) => {
     for (const [key, each] of Object.entries(typeof value === 'object' ? (value ?? {}) : {})) {
       const below = Array.isArray(value) ? path : `${path}.${key}`;
@@ -86,10 +101,10 @@ test('what is written has the very names that version 3 has', async () => {
     }
     return names;
   };
-  const rig = await restored('version-3/at-rest.snapshot');
+  const rig = await restored('version-4/devices.snapshot');
   await rig.do('deposit sr 0', 'save new');
   const [was, now] = ['old', 'new'].map((file) => unpack(rig.files.get(file)));
-  expect([now.line, namesIn(now.contents)]).toEqual(['pdp11-lab snapshot 3\n', namesIn(was.contents)]);
+  expect([now.line, namesIn(now.contents)]).toEqual(['pdp11-lab snapshot 4\n', namesIn(was.contents)]);
 });
 
 test.each([

@@ -9,19 +9,12 @@ import { gzipSync } from 'node:zlib';
 import type { Browser, Page } from 'playwright-core';
 import catalogue from '../../disks/catalogue.json';
 import { CHROMIUM, launchChromium } from '../chromium.ts';
-import { hasMedia, mediaPath, readMedia, V6_MANUALS, V6_ROOT, V6_SOURCES } from '../media.ts';
+import { CATALOGUE_MEDIA, hasMedia, mediaPath, readMedia, V6_ROOT } from '../media.ts';
 import { CLI, median } from './measure.ts';
 
 const FRAME_TEST_MS = 1200;
 const EMULATED_MINUTES = 10;
-/** The downloads that the folder of images has under another name. */
-const MEDIA_NAMES: Readonly<Record<string, string>> = {
-  'v6root.rk05': 'unix-v6-root.rk05',
-  'v6src.rk05': V6_SOURCES,
-  'v6doc.rk05': V6_MANUALS,
-  'v5root.rk05': 'unix-v5.rk05',
-};
-const mediaName = ({ name }: { name: string }): string => MEDIA_NAMES[name] ?? name;
+const mediaName = ({ name }: { name: string }): string => CATALOGUE_MEDIA[name] ?? name;
 /** The last thing that is typed for the user, and the prompt after it. */
 const LOGGED_IN = /stty [^#]*#$/;
 

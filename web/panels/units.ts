@@ -9,8 +9,8 @@ export type AnyUnitView = DriveView | TapeDriveView | PaperView;
 export const unitViews = (machine: MachineView | undefined): AnyUnitView[] =>
   machine?.controllers.flatMap(({ drives, tapes, paper }) => [...drives, ...tapes, ...paper]) ?? [];
 
-/** A device whose medium is paper, and not paper tape, is a printer. */
-export const takesPaperTape = ({ description }: DeviceFacts): boolean => description.includes('tape');
+/** For a device whose medium is paper. */
+export const takesPaperTape = ({ prints }: DeviceFacts): boolean => !prints;
 
 export function nounFor(type: DeviceFacts): string {
   if (type.medium === 'paper') return takesPaperTape(type) ? 'a paper tape' : 'a text file';

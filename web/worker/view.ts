@@ -26,12 +26,13 @@ interface Viewed {
 
 export function deviceFacts(): DeviceFacts[] {
   return DEVICE_TYPES.filter(({ standard, units }) => units || !standard).map((type) => {
-    const { name, title, description, standard, registers, medium = 'disk', bootstrap } = type;
+    const { name, title, description, standard, prints, registers, medium = 'disk', bootstrap } = type;
     const disk = diskTypeNamed(name);
     return {
       name,
       title,
       description,
+      prints,
       standard,
       registers,
       medium,

@@ -10,8 +10,6 @@ import { capacity, type DriveType, seekTime } from './drive-type.ts';
 /** Spindles are not synchronised: each drive is this much further round than the one before. */
 const PHASE_STEP = 15_278 * MICROSECOND;
 
-export { DRIVE_FAULTS, type DriveFault, SECTOR_FAULTS, type SectorFault } from '../unit.ts';
-
 const DEPARTURE = record({ cylinder: ['cylinder', NUMBER], at: ['at', NUMBER] });
 
 export class Drive extends Unit {

@@ -33,6 +33,7 @@ export const LP11: DeviceType<Lp11> = {
   description: 'line printer',
   units: 1,
   medium: 'paper',
+  prints: true,
   registers: PRINTER_REGISTERS,
   make: (bus) => new Lp11(bus),
 };

@@ -9,7 +9,8 @@ import { Dma } from '../../unibus/dma.ts';
 import { merge } from '../../unibus/registers.ts';
 import { TIMEOUT, type Unibus } from '../../unibus/unibus.ts';
 import type { DiskCommand } from '../disk/command.ts';
-import type { Drive, DriveFault, SectorFault } from '../disk/drive.ts';
+import type { Drive } from '../disk/drive.ts';
+import type { DriveFault, SectorFault } from '../unit.ts';
 import { TRACK_WORDS, TURN, WORD_TIME } from './drives.ts';
 import { DAE_ADDRESS, Dae, Dcs, type RfFunction, XM_SHIFT } from './registers.ts';
 

@@ -4,8 +4,8 @@
 // An image holds no headers. Each is made up from its sector's address, and one that is written is not kept.
 import { FLAG, NUMBER, oneOf, type State } from '../../common/state.ts';
 import type { Unibus } from '../../unibus/unibus.ts';
-import type { SectorFault } from '../disk/drive.ts';
 import { type DataFlow, DiskTransfer } from '../disk/transfer.ts';
+import type { SectorFault } from '../unit.ts';
 import type { DataPath } from './data-path.ts';
 import { type Command, DECODE_TIME, type DriveLogic } from './drive-logic.ts';
 import { DATA_WORDS, HEADER_WORDS } from './drives.ts';

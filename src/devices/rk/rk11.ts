@@ -7,8 +7,9 @@ import { type IoRegister, merge } from '../../unibus/registers.ts';
 import type { Unibus } from '../../unibus/unibus.ts';
 import { commandCodec, type DiskCommand } from '../disk/command.ts';
 import { DiskController } from '../disk/controller.ts';
-import type { Drive, DriveFault } from '../disk/drive.ts';
+import type { Drive } from '../disk/drive.ts';
 import { followingDma } from '../disk/transfer.ts';
+import type { DriveFault } from '../unit.ts';
 import {
   blockAt,
   CYLINDER_SHIFT,

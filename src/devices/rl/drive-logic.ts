@@ -2,7 +2,8 @@
 // The platter and the arm are the common Drive.
 import { below, FLAG, type State } from '../../common/state.ts';
 import { MICROSECOND, MILLISECOND } from '../../unibus/clock.ts';
-import type { Drive, DriveFault } from '../disk/drive.ts';
+import type { Drive } from '../disk/drive.ts';
+import type { DriveFault } from '../unit.ts';
 import { RL02 } from './drives.ts';
 import { CYLINDER_SHIFT, DriveCommand, DriveState, DriveStatus, HEAD_SHIFT, Rlda } from './registers.ts';
 

@@ -4,8 +4,8 @@ import { NUMBER, type State } from '../../common/state.ts';
 import { merge } from '../../unibus/registers.ts';
 import type { Unibus } from '../../unibus/unibus.ts';
 import type { DiskCommand } from '../disk/command.ts';
-import type { SectorFault } from '../disk/drive.ts';
 import { type DataFlow, DiskTransfer } from '../disk/transfer.ts';
+import type { SectorFault } from '../unit.ts';
 import type { DriveLogic } from './drive-logic.ts';
 import { SECTORS } from './drives.ts';
 import {

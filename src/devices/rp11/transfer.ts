@@ -5,8 +5,9 @@ import { FLAG, NUMBER, type State } from '../../common/state.ts';
 import { merge } from '../../unibus/registers.ts';
 import type { Unibus } from '../../unibus/unibus.ts';
 import type { DiskCommand } from '../disk/command.ts';
-import type { Drive, SectorFault } from '../disk/drive.ts';
+import type { Drive } from '../disk/drive.ts';
 import { type DataFlow, DiskTransfer } from '../disk/transfer.ts';
+import type { SectorFault } from '../unit.ts';
 import { HEADS, SECTORS, TURN } from './drives.ts';
 import { blockAt, MEX_SHIFT, type Rp11Function, Rpcs, Rpda, Rper, TRACK_SHIFT } from './registers.ts';
 

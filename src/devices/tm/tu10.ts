@@ -36,6 +36,10 @@ export interface PlacedBlock extends TapeBlock {
 const framesOf = (length: number): number => Math.max(1, length) + CHECK_FRAMES;
 const gapBefore = (length: number, index: number): number => (length === 0 || index === 0 ? LONG_GAP : GAP);
 
+function placed({ start, end, data, length, bad }: TapeBlock, firstFrame: number): PlacedBlock {
+  return { start, end, data, length, bad, firstFrame, lastFrame: firstFrame + framesOf(length) };
+}
+
 export class Tu10 extends TapeUnit {
   override readonly options = { capacity: { least: 0, most: 2000 } };
   readonly motion: TapeMotion = new TapeMotion();
@@ -101,13 +105,14 @@ export class Tu10 extends TapeUnit {
   /** The block ahead. Undefined if the tape is blank from here on, or is not sound. */
   get next(): PlacedBlock | undefined {
     const block = this.medium && blockAfter(this.medium, this.offset);
-    return block && !('at' in block) ? this.placeAhead(block) : undefined;
+    if (!block || 'at' in block) return undefined;
+    return placed(block, this.framesFor(block.length).firstFrame);
   }
 
   /** The block behind. Undefined if there is none. */
   get previous(): PlacedBlock | undefined {
     const block = this.medium && this.index > 0 ? blockBefore(this.medium, this.offset) : undefined;
-    return block && { ...block, firstFrame: this.frame - framesOf(block.length), lastFrame: this.frame };
+    return block && placed(block, this.frame - framesOf(block.length));
   }
 
   /** Where a block of that length would be written. */
@@ -180,9 +185,5 @@ export class Tu10 extends TapeUnit {
     this.loadedBytes = state.field('loadedBytes', COUNT, this.loadedBytes);
     this.evenParity = new Set(state.field('evenParity', listOf(COUNT), [...this.evenParity]));
     state.part('motion', this.motion);
-  }
-
-  private placeAhead(block: TapeBlock): PlacedBlock {
-    return { ...block, ...this.framesFor(block.length) };
   }
 }

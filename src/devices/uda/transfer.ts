@@ -7,8 +7,8 @@
 // This class moves the data. channel.ts says when.
 import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { COUNT, FLAG, listOf, NUMBER, type State, storedAs } from '../../common/state.ts';
-import type { SectorFault } from '../disk/drive.ts';
 import { placeOfBlock } from '../disk/drive-type.ts';
+import type { SectorFault } from '../unit.ts';
 import type { HostMemory } from './host-memory.ts';
 import { type MscpFunction, Status } from './mscp.ts';
 import { REQUEST, type Request } from './request.ts';

@@ -17,8 +17,8 @@ import {
   storedAs,
   TEXT,
 } from '../../common/state.ts';
-import { DRIVE_FAULTS, SECTOR_FAULTS } from '../../devices/disk/drive.ts';
 import { DEVICE_TYPES, UNITS } from '../../devices/registry.ts';
+import { DRIVE_FAULTS, SECTOR_FAULTS } from '../../devices/unit.ts';
 import type { KernelSettings } from '../../kernel/settings.ts';
 import type { MediumState } from '../../media/contents.ts';
 import type { Input } from '../inputs.ts';
