@@ -44,7 +44,7 @@ test('version 3 resumes exactly', async () => {
 test('version 4 has every device, with a tape that is in the middle of a read, and paper', async () => {
   const rig = await restored('version-4/devices.snapshot');
   expect(await rig.do('show devices', 'show dz:1', 'show tm')).toMatch(
-    /760200 +400 +fitted.*Nothing has been printed.*read of block 1 on tm0: moving data/s,
+    /760200 +400 +fitted.*Nothing has been printed.*read of block 1 on tm0: crossing the gap/s,
   );
   rig.wait(100);
   expect([rig.get('MTS') & 0o177600, rig.word(0o700776)]).toEqual([0, 0o1002]);
