@@ -120,7 +120,8 @@ export function FilePicker({ children, label, onFiles }: PickerProps): VNode {
 /** Makes an element take files that are dropped on it. It has the class `dropping` while they are over it. */
 export function useDrop<Element extends HTMLElement>(onFiles: (files: File[]) => unknown): RefObject<Element | null> {
   const target = useRef<Element>(null);
-  useEffect(() => {
+  // At once, or a file that is dropped on a new element would go to the one around it.
+  useLayoutEffect(() => {
     const element = target.current;
     if (!element) return;
     element.ondragover =
