@@ -6,7 +6,7 @@ import { PATIENCE } from './test/support/patience.ts';
 import { assembly } from './tools/assembly-plugin.ts';
 
 /** They are started first, so that no core is left idle at the end. */
-const LONGEST = /\/test\/(lab|dialogues|install|page\/\w+|work\/(random|outputs))\.test\.ts$/;
+const LONGEST = /\/test\/(lab|dialogues\/\w+|get|install|page\/\w+|work\/(random|outputs))\.test\.ts$/;
 
 class LongestFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {

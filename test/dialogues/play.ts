@@ -1,19 +1,17 @@
-// Each script in dialogues/ boots a real system and does real work, or runs one of DEC's diagnostics. It must print
+// Each script here boots a real system and does real work, or runs one of DEC's diagnostics. It must print
 // every text that it awaits and none that it lists in a `; never "TEXT"` line, and must not halt. Both engines must give
 // the same output, trace and final snapshot.
 //
 // That would take too long for the scripts in SLOW, so they have only the translator, and no trace.
 // TEST_DIALOGUES=all gives them both engines too.
-/** @module-tag long */
 import { createReadStream, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { scratch } from './support/command.ts';
-import { needMedia, readMedia } from './support/media.ts';
+import { scratch } from '../support/command.ts';
+import { needMedia, readMedia } from '../support/media.ts';
 
-const FOLDER = new URL('dialogues/', import.meta.url);
-const SLOW = /ZRFBB1|ZRPZC0|ZRJAD0|v7-install|v7-many-devices|bsd211-install/;
+const SLOW = /^diagnostics|v7-install|v7-many-devices|bsd211-install/;
 /** The command that names a file, and the name. Any `blank.*` is an empty file, and the others are in the media folder. */
 const FILE = /^(attach(?: -\w+)* \w+|load) (\S+)$/gm;
 
@@ -50,26 +48,31 @@ async function play(script: string, files: string[], engine?: string) {
   return { ...outcome, trace, end };
 }
 
-for (const name of readdirSync(FOLDER, { recursive: true, encoding: 'utf8' }).filter((file) => file.endsWith('.ini'))) {
-  test(name, async (context) => {
-    const script = readFileSync(new URL(name, FOLDER), 'utf8');
-    const files = [...script.matchAll(FILE)].map(([, , file]) => file);
-    needMedia(context, ...files.filter((file) => !isBlank(file)));
-    const bothEngines = process.env.TEST_DIALOGUES === 'all' || !SLOW.test(name);
-    const outcome = await play(script, files, bothEngines ? 'translate' : undefined);
-    const { status, stdout, stderr } = outcome;
-    // Not every script syncs before it quits.
-    expect({ status, stderr }).toEqual({
-      status: 0,
-      stderr: expect.stringMatching(/^(.*type sync before you quit\n)?$/),
+/** Makes a test of each script in those folders. */
+export function testScriptsIn(...folders: string[]) {
+  const names = folders.flatMap((folder) =>
+    readdirSync(new URL(folder, import.meta.url)).map((file) => `${folder}/${file}`),
+  );
+  for (const name of names)
+    test(name, async (context) => {
+      const script = readFileSync(new URL(name, import.meta.url), 'utf8');
+      const files = [...script.matchAll(FILE)].map(([, , file]) => file);
+      needMedia(context, ...files.filter((file) => !isBlank(file)));
+      const bothEngines = process.env.TEST_DIALOGUES === 'all' || !SLOW.test(name);
+      const outcome = await play(script, files, bothEngines ? 'translate' : undefined);
+      const { status, stdout, stderr } = outcome;
+      // Not every script syncs before it quits.
+      expect({ status, stderr }).toEqual({
+        status: 0,
+        stderr: expect.stringMatching(/^(.*type sync before you quit\n)?$/),
+      });
+      for (const text of ['HALT instruction', ...textsOf(script, /^; never "(.*)"$/gm)])
+        expect(stdout).not.toContain(text);
+      let rest = stdout;
+      for (const text of textsOf(script, /^(?:expect|go until) "(.*)"$/gm)) {
+        expect(rest).toContain(text);
+        rest = rest.slice(rest.indexOf(text) + text.length);
+      }
+      if (bothEngines) expect(await play(script, files, 'interpret')).toEqual(outcome);
     });
-    for (const text of ['HALT instruction', ...textsOf(script, /^; never "(.*)"$/gm)])
-      expect(stdout).not.toContain(text);
-    let rest = stdout;
-    for (const text of textsOf(script, /^(?:expect|go until) "(.*)"$/gm)) {
-      expect(rest).toContain(text);
-      rest = rest.slice(rest.indexOf(text) + text.length);
-    }
-    if (bothEngines) expect(await play(script, files, 'interpret')).toEqual(outcome);
-  });
 }

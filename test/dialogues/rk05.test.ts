@@ -1,0 +1,4 @@
+/** @module-tag long */
+import { testScriptsIn } from './play.ts';
+
+testScriptsIn('native', 'hosted');
