@@ -42,6 +42,7 @@ const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const SIGNALLED = 128;
 /** How often a reader that has fallen behind is tried again. */
 const RETRY_MS = 2;
+const IDLE_LEAD_MS = 100;
 
 export class Terminal implements SessionHost, MonitorFiles {
   readonly session: Session = new Session({ kernel: 'native', keyDelay: 0 }, this);
@@ -59,6 +60,7 @@ export class Terminal implements SessionHost, MonitorFiles {
   readonly deflate: Deflate = (bytes) => deflateRawSync(bytes, { level: 2 });
 
   readonly wall: WallClock = {
+    idleLead: IDLE_LEAD_MS,
     now: () => performance.now(),
     sleep: async (milliseconds) => {
       this.attendToKeys();

@@ -16,6 +16,8 @@ export interface WallClock {
   now(): number;
   /** Also lets the host attend to its other work, which is all that a sleep of 0 does. It may end early. */
   sleep(milliseconds: number): Promise<void>;
+  /** For a host that shows no motion: a machine that has long been idle may run this many milliseconds ahead, and wake less often. */
+  readonly idleLead?: number;
 }
 
 export interface PacedRun {
@@ -39,6 +41,8 @@ const LONGEST_LAG_MS = 250;
 const IDLE_POLLS = 500;
 /** A guest that has polled for so many turns on end is run only for a tenth of the time, to keep the host cool. */
 const POLLING_TURNS = 25;
+/** So many idle turns on end are a long time. */
+const LONG_IDLE_TURNS = 25;
 
 export async function runPaced(machine: Machine, wall: WallClock, run: PacedRun): Promise<RunEnd> {
   const { interpreter, console } = machine;
@@ -47,6 +51,7 @@ export async function runPaced(machine: Machine, wall: WallClock, run: PacedRun)
   let due = wall.now();
   let sleptAt = due;
   let pollingTurns = 0;
+  let idleTurns = 0;
   while (!run.interrupted()) {
     const pace = run.pace();
     const rate = typeof pace === 'number' ? pace : 1;
@@ -71,7 +76,9 @@ export async function runPaced(machine: Machine, wall: WallClock, run: PacedRun)
     const keepsTime = typeof pace === 'number' || end === 'stalled' || idle;
     const now = wall.now();
     due = keepsTime ? Math.max(due, now - LONGEST_LAG_MS) + worth : now;
-    if (due <= now && now - sleptAt <= TURN_MS) continue;
+    idleTurns = idle ? idleTurns + 1 : 0;
+    const lead = idleTurns > LONG_IDLE_TURNS ? (wall.idleLead ?? 0) : 0;
+    if (due <= now + lead && now - sleptAt <= TURN_MS) continue;
     // A key cuts the sleep short. In slow motion there may be a long way still to go after that.
     do await wall.sleep(Math.min(Math.max(0, due - wall.now()), 10 * TURN_MS));
     while (rate < 1 && due - wall.now() > TURN_MS && run.pace() === pace && !run.interrupted());

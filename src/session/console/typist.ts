@@ -29,6 +29,9 @@ const QUIET_TURNS = 3;
 /** An echo that has not come after this many turns never will. */
 const ECHO_TURNS = 100;
 
+/** A prompt that has not come after this many turns is no longer hurried towards. */
+const PROMPT_TURNS = 3000;
+
 const endsLine = (key: number): boolean => key === Key.return || key === Key.newline || key === Key.endOfFile;
 
 /** Gives the text back, or throws an InputError if it has a character that does not fit in a byte. */
@@ -45,6 +48,7 @@ export class Typist {
   replies: readonly Reply[] = [];
   private heard = '';
   private replyIn = 0;
+  private turnsSinceReply = 0;
   private pasted: Uint8Array = new Uint8Array();
   private sent = 0;
   /** The line so far: for each character on the screen, the keys that the guest was given for it. */
@@ -71,8 +75,9 @@ export class Typist {
     return this.pasted.subarray(this.sent);
   }
 
-  /** A paste is being taken, so the machine has work although it may look idle. */
+  /** A paste is being taken or a system is on its way to its shell, so there is work although the machine may look idle. */
   get busy(): boolean {
+    if (this.replies.length > 0) return this.turnsSinceReply < PROMPT_TURNS;
     const tty = this.progress.left > 0 ? this.guest() : undefined;
     return tty !== undefined && (tty.reading || tty.unprinted > 0);
   }
@@ -115,7 +120,7 @@ export class Typist {
     this.echoes = [];
     this.midLine = false;
     this.replies = [];
-    this.replyIn = 0;
+    this.replyIn = this.turnsSinceReply = 0;
   }
 
   /** Called between turns of the machine, which are TURN_MS of its time. */
@@ -124,6 +129,7 @@ export class Typist {
     if (this.echoes.length > 0 && ++this.echoTurns > ECHO_TURNS) this.echoes = [];
     this.quietTurns = console.traffic === this.traffic ? this.quietTurns + 1 : 0;
     this.traffic = console.traffic;
+    this.turnsSinceReply++;
     if (this.replyIn === 0 && this.replies[0]?.after === '') this.replyIn = QUIET_TURNS;
     if (this.replyIn > 0 && --this.replyIn === 0) this.reply();
     if (this.progress.left === 0 || console.keysWaiting > 0 || this.replies.length > 0) return;
@@ -153,6 +159,7 @@ export class Typist {
   private reply(): void {
     this.type(bytesOfText(this.replies[0]?.keys ?? ''));
     this.replies = this.replies.slice(1);
+    this.turnsSinceReply = 0;
   }
 
   private get lastKey(): number | undefined {
