@@ -50,6 +50,18 @@ describe('two devices at one address', () => {
   });
 });
 
+test("a controller's name stands for its first drive", async () => {
+  const rig = new Rig();
+  await rig.do('set rq ra80', 'set tm locked', 'set rf 4p', 'set rp disabled');
+  const { machine } = rig;
+  expect([machine.drive('rq0').type.name, machine.unit('tm0').locked, machine.drive('rf0').type.name]).toEqual([
+    'ra80',
+    true,
+    '4p',
+  ]);
+  expect([machine.slot('rp').enabled, machine.drive('rp0').present]).toEqual([false, true]);
+});
+
 test('floating vectors go to the DC11, the DL11s and the DZ11 in turn, unless one is set', async () => {
   const rig = new Rig();
   await rig.do('set dz enabled');

@@ -5,7 +5,7 @@ import { Drive } from '../devices/disk/drive.ts';
 import { titleOf } from '../devices/disk/drive-type.ts';
 import { CONSOLE } from '../devices/dl11.ts';
 import { isAllowed, type OptionValues } from '../devices/options.ts';
-import { DEVICE_TYPES, deviceTypeNamed, unitsOf } from '../devices/registry.ts';
+import { DEVICE_TYPES, deviceTypeNamed } from '../devices/registry.ts';
 import type { Unit } from '../devices/unit.ts';
 import { LAST_ADDRESS } from '../session/places.ts';
 import type { Session } from '../session/session.ts';
@@ -89,12 +89,12 @@ function deviceSetting({ name: device, options = {} }: DeviceType, choice: strin
     : { type: 'set', setting: 'controller', device, enabled: choice === 'enabled' };
 }
 
-/** `word` is settable. The name of a device that has only one unit stands for that unit too. */
+/** `word` is settable. As in SIMH, a device's name stands for its first unit too. */
 export function setDevice({ machine, media, host }: Session, word: string, option: string): void {
   const type = typeOf(word) as DeviceType;
   const [key, text = ''] = (SYNONYMS.get(option) ?? option).split('=');
   const numbered = /\d$/.test(word);
-  const unit = unitsOf(type).length === 1 || (numbered && type.units) ? machine.unit(unitNamed(word)) : undefined;
+  const unit = type.units ? machine.unit(unitNamed(word)) : undefined;
   const ofDevice = numbered ? [] : deviceChoices(type);
   const choices = [...new Set([...ofDevice, ...(unit ? unitChoices(unit) : [])])];
   const choice = expand(key, choices);
