@@ -13,6 +13,12 @@ export function signedByte(byte: number): number {
   return (byte << 24) >> 24;
 }
 
+export function hasOddParity(bits: number): boolean {
+  let odd = false;
+  for (let rest = bits; rest !== 0; rest &= rest - 1) odd = !odd;
+  return odd;
+}
+
 /** The word at a byte offset, low byte first. Bytes past the end read as zero. */
 export function wordAt(bytes: Uint8Array, offset: number): number {
   return (bytes[offset] ?? 0) | ((bytes[offset + 1] ?? 0) << 8);

@@ -1,6 +1,6 @@
 // The console's DL11, and the queue of keys in front of it. Further lines are in serial/.
 import { COUNT, FLAG, NUMBER, type State } from '../common/state.ts';
-import { SECOND, type Timer } from '../unibus/clock.ts';
+import { isPending, SECOND, type Timer } from '../unibus/clock.ts';
 import { type IoRegister, LOW_BYTE, type RegisterField } from '../unibus/registers.ts';
 import type { Unibus } from '../unibus/unibus.ts';
 import type { DeviceType, Peripheral } from './device-type.ts';
@@ -160,7 +160,7 @@ export class Dl11 implements Peripheral {
 
   private offerKey(): void {
     const { clock } = this.bus;
-    if (this.keysWaiting === 0 || this.receiver.done || this.keyTimer.at !== Number.POSITIVE_INFINITY) return;
+    if (this.keysWaiting === 0 || this.receiver.done || isPending(this.keyTimer)) return;
     clock.schedule(this.keyTimer, clock.now + Math.max(this.keyDelay, CHARACTER_TIME));
   }
 

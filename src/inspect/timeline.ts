@@ -105,7 +105,8 @@ class Builder {
     else if (isInterrupt(event)) this.interrupt(event);
     else if (event.type === 'bio.done') this.complete(event);
     else if ('byte' in event) this.span('character', t, t, describeCharacter(event));
-    else if ('vector' in event) this.span('vector', t, t, `${nameIn(event)} interrupts at ${event.vector.toString(8)}`);
+    else if ('vector' in event)
+      this.span('vector', t, t, `${deviceOf(event)} interrupts at ${event.vector.toString(8)}`);
     else if ('buffer' in event)
       this.lastOfCache = this.span('cache', t, t, `${CACHE_LABELS[event.type]} ${event.block}`);
   }
@@ -211,7 +212,13 @@ class Builder {
   private interrupt(event: DiskInterruptEvent): void {
     const { t, cause } = event;
     const what = isTape(event) && cause === 'seek' ? 'rewound' : cause;
-    this.span('interrupt', t, t, `${deviceTypeNamed(nameIn(event))?.title}: ${what}`, this.ended.get(deviceOf(event)));
+    this.span(
+      'interrupt',
+      t,
+      t,
+      `${deviceTypeNamed(deviceOf(event))?.title}: ${what}`,
+      this.ended.get(deviceOf(event)),
+    );
   }
 
   private complete({ t, request: number, error }: Of<'bio.done'>): void {
@@ -224,15 +231,13 @@ class Builder {
   }
 }
 
-const nameIn = ({ type }: TraceEvent): string => type.slice(0, type.indexOf('.'));
-
-const isTape = (event: TraceEvent): boolean => deviceTypeNamed(nameIn(event))?.medium === 'tape';
+const isTape = (event: TraceEvent): boolean => deviceTypeNamed(deviceOf(event))?.medium === 'tape';
 
 /** The character comes first, since a narrow span shows only its first word. One that does not print is in octal. */
 function describeCharacter(event: TraceEvent & CharacterFields): string {
   const { byte, direction, line } = event;
   const shown = byte > 0o40 && byte < 0o177 ? String.fromCharCode(byte) : `\\${byte.toString(8)}`;
-  const name = nameIn(event);
+  const name = deviceOf(event);
   return `${shown} ${direction} on ${name}${deviceTypeNamed(name)?.units ? '' : ` line ${line}`}`;
 }
 

@@ -6,7 +6,7 @@ import type { DiskCommandEvent, DiskDoneEvent } from '../devices/disk/events.ts'
 import { deviceOf, isCommand, isDone, unitOf } from '../devices/disk/events.ts';
 import { diskTypeNamed, UNITS } from '../devices/registry.ts';
 import type { TraceEvent } from '../unibus/trace.ts';
-import { Touch } from './touch.ts';
+import { isWriting, Touch } from './touch.ts';
 
 /** Only what its own reads, writes and syncs caused, and not the loading of the program or the search for its files. */
 export interface ProgramRecord {
@@ -27,8 +27,6 @@ export interface ProgramRecord {
 const COMMANDS_KEPT = 8;
 /** Touch bits are kept in pages of this many blocks, so that a large disk costs only as much as is used of it. */
 const PAGE_BLOCKS = 4096;
-/** The functions that change a disk. */
-const WRITING = /^(write(?!-check)|erase)/;
 const COUNTED_CALLS = ['read', 'write', 'sync'];
 const TALLIES = {
   'bio.hit': 'hits',
@@ -52,7 +50,7 @@ export class TraceSummary {
     if (isDone(event)) this.keep(event);
     else if (isCommand(event)) this.touch(event);
     else if ('pid' in event) this.tally(event);
-    else if ('byte' in event) this.noteWork(event.type.split('.')[0]);
+    else if ('byte' in event) this.noteWork(deviceOf(event));
   };
 
   clear(): void {
@@ -98,7 +96,7 @@ export class TraceSummary {
     const pages = this.touched.get(unit) ?? new Map<number, Uint8Array>();
     this.touched.set(unit, pages);
     const end = Math.min(block + Math.ceil((2 * words) / BLOCK_BYTES), mostBlocks(disk.driveTypes));
-    const bit = WRITING.test(name) ? Touch.written : Touch.read;
+    const bit = isWriting(name) ? Touch.written : Touch.read;
     for (let each = block; each < end; each++) {
       const page = Math.floor(each / PAGE_BLOCKS);
       const bits = pages.get(page) ?? new Uint8Array(PAGE_BLOCKS);

@@ -7,12 +7,10 @@ import { COUNT, type Fields, optional, State } from '../common/state.ts';
 import { octal } from '../common/words.ts';
 import type { DeviceType, Peripheral } from '../devices/device-type.ts';
 import { rom } from '../devices/rom.ts';
-import type { InterruptLine } from '../unibus/interrupts.ts';
+import { FIRST_FLOATING_VECTOR, type InterruptLine, VECTOR_BYTES } from '../unibus/interrupts.ts';
 import type { Device } from '../unibus/registers.ts';
 import { IO_PAGE, UNIBUS_ADDRESS, type Unibus } from '../unibus/unibus.ts';
 
-const FIRST_FLOATING_VECTOR = 0o300;
-const VECTOR_BYTES = 4;
 const VECTORS_END = 0o1000;
 
 /** What the processor answers to on one model or another, as first and last addresses. */
@@ -131,7 +129,8 @@ export class Slot {
     const registers = [...own, ...(enabled || type.standard ? this.bootRoms : [])];
     this.plugged = this.fitted ? { registers, init: () => enabled && device.init() } : undefined;
     if (this.plugged) bus.attach(this.plugged);
-    this.slots().reduce((free, slot) => slot.takeVectors(free), FIRST_FLOATING_VECTOR);
+    let free = FIRST_FLOATING_VECTOR;
+    for (const slot of this.slots()) free = slot.takeVectors(free);
   }
 
   /** Its jumpers. The device declares its own state. */
@@ -162,7 +161,7 @@ export class Slot {
     return [...own, ...this.bootRoms.map(({ address }) => address)];
   }
 
-  /** Gives its lines their vectors. `free` is the first floating one that is not taken, before this slot and after. */
+  /** Gives its lines their vectors, from `free` up if they float. Returns the first floating vector still free. */
   private takeVectors(free: number): number {
     const { type, lines, device, enabled } = this;
     const first = this.jumpers.vector ?? (type.floating ? free : undefined);

@@ -18,6 +18,8 @@ export interface Timer {
   at: number;
 }
 
+export const isPending = ({ at }: Timer): boolean => at !== Number.POSITIVE_INFINITY;
+
 export class Clock {
   /** Time left in the slice. Negative once the last instruction has run over its end. */
   remaining = 0;
@@ -76,7 +78,7 @@ export class Clock {
   }
 
   cancel(timer: Timer): void {
-    if (timer.at === Number.POSITIVE_INFINITY) return;
+    if (!isPending(timer)) return;
     this.pending.splice(this.pending.indexOf(timer), 1);
     timer.at = Number.POSITIVE_INFINITY;
   }

@@ -1,5 +1,10 @@
 import type { Clock } from './clock.ts';
 
+/** A vector is a PC and a PSW. */
+export const VECTOR_BYTES = 4;
+/** Devices with no fixed vector take theirs from here up, in their order on the bus. */
+export const FIRST_FLOATING_VECTOR = 0o300;
+
 export interface InterruptSource {
   readonly name: string;
   /** Bus request level, 4 to 7. */

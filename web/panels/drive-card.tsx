@@ -5,6 +5,7 @@ import type { VNode } from 'preact';
 import { useRef } from 'preact/hooks';
 import { titleOf } from '../../src/devices/disk/drive-type.ts';
 import type { DriveView, PaperView, TapeDriveView } from '../../src/inspect/devices.ts';
+import { isWriting } from '../../src/inspect/touch.ts';
 import { SECOND } from '../../src/unibus/clock.ts';
 import { deviceWith } from '../state/devices.ts';
 import { link } from '../state/link.ts';
@@ -48,7 +49,7 @@ function Heading({ title, of }: { title: string; of: AnyUnitView }): VNode {
 
 function TransferLamps({ of: { job, locked, faults } }: { of: AnyUnitView }): VNode {
   const moving = job?.activity === 'transfer';
-  const writing = /^(write(?!-check)|erase)/.test(job?.name ?? '');
+  const writing = isWriting(job?.name ?? '');
   return (
     <>
       <Lamp on={moving && !writing}>READ</Lamp>

@@ -43,8 +43,8 @@ export const isCommand = (event: TraceEvent): event is DiskCommandEvent => 'word
 export const isDone = (event: TraceEvent): event is DiskDoneEvent => 'rotate' in event;
 export const isInterrupt = (event: TraceEvent): event is DiskInterruptEvent => 'cause' in event;
 
-/** The name of the controller that gave the event. */
-export const deviceOf = ({ type }: DiskEvent): string => type.slice(0, type.indexOf('.'));
+/** The name of the device that gave the event. */
+export const deviceOf = ({ type }: TraceEvent): string => type.slice(0, type.indexOf('.'));
 
 /** The name of the drive that it is about. */
 export const unitOf = (event: DiskEvent): string => deviceOf(event) + event.drive;

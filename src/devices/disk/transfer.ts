@@ -9,7 +9,7 @@
 // To save events, a sector's words are usually deferred and moved together; unibus/dma.ts says how.
 
 import { NUMBER, oneOf, type State } from '../../common/state.ts';
-import type { Timer } from '../../unibus/clock.ts';
+import { isPending, type Timer } from '../../unibus/clock.ts';
 import { Dma } from '../../unibus/dma.ts';
 import type { IoRegister } from '../../unibus/registers.ts';
 import { TIMEOUT, type Unibus } from '../../unibus/unibus.ts';
@@ -110,7 +110,7 @@ export abstract class DiskTransfer<Name extends string> {
     this.nextWordAt = state.field('nextWordAt', NUMBER, this.nextWordAt);
     state.array('words', NUMBER, this.words);
     state.part('dma', this.dma);
-    if (state.loading) this.command = this.timer.at === Number.POSITIVE_INFINITY ? undefined : command;
+    if (state.loading) this.command = isPending(this.timer) ? command : undefined;
   }
 
   /** Begins the transfer, or a further cylinder of it, with an arm that settles at that time. */

@@ -4,7 +4,7 @@
 // The file gets every character as it is sent, control characters too, and so does not depend on the paper's size.
 import { below, COUNT, type State } from '../../common/state.ts';
 import { counted } from '../../common/text.ts';
-import { MICROSECOND, MILLISECOND, SECOND, type Timer } from '../../unibus/clock.ts';
+import { isPending, MICROSECOND, MILLISECOND, SECOND, type Timer } from '../../unibus/clock.ts';
 import { type IoRegister, LOW_BYTE } from '../../unibus/registers.ts';
 import type { Unibus } from '../../unibus/unibus.ts';
 import type { Peripheral } from '../device-type.ts';
@@ -69,7 +69,7 @@ export class Lp11 implements Peripheral {
   }
 
   get busy(): boolean {
-    return this.timer.at !== Number.POSITIVE_INFINITY;
+    return isPending(this.timer);
   }
 
   init(): void {

@@ -1,7 +1,7 @@
 // The PC11's paper-tape punch.
 import { COUNT, type State } from '../../common/state.ts';
 import { counted } from '../../common/text.ts';
-import { SECOND, type Timer } from '../../unibus/clock.ts';
+import { isPending, SECOND, type Timer } from '../../unibus/clock.ts';
 import { type IoRegister, LOW_BYTE } from '../../unibus/registers.ts';
 import type { Unibus } from '../../unibus/unibus.ts';
 import type { Peripheral } from '../device-type.ts';
@@ -46,7 +46,7 @@ export class TapePunch implements Peripheral {
   }
 
   get busy(): boolean {
-    return this.timer.at !== Number.POSITIVE_INFINITY;
+    return isPending(this.timer);
   }
 
   init(): void {

@@ -1,6 +1,6 @@
 // The PC11's paper-tape reader. It reads one character for each GO.
 import { below, COUNT, FLAG, type State } from '../../common/state.ts';
-import { SECOND, type Timer } from '../../unibus/clock.ts';
+import { isPending, SECOND, type Timer } from '../../unibus/clock.ts';
 import { type IoRegister, LOW_BYTE } from '../../unibus/registers.ts';
 import type { Unibus } from '../../unibus/unibus.ts';
 import type { Peripheral } from '../device-type.ts';
@@ -49,7 +49,7 @@ export class TapeReader implements Peripheral {
   }
 
   get busy(): boolean {
-    return this.timer.at !== Number.POSITIVE_INFINITY;
+    return isPending(this.timer);
   }
 
   init(): void {

@@ -4,7 +4,7 @@
 // attention. A transfer is begun here and continued by transfer.ts, and raises attention only if it fails.
 import { below, FLAG, type State } from '../../common/state.ts';
 import { octal } from '../../common/words.ts';
-import { type Clock, MICROSECOND, MILLISECOND, type Timer } from '../../unibus/clock.ts';
+import { type Clock, isPending, MICROSECOND, MILLISECOND, type Timer } from '../../unibus/clock.ts';
 import { commandCodec, type DiskCommand } from '../disk/command.ts';
 import type { Drive } from '../disk/drive.ts';
 import { DriveRegisters } from './drive-registers.ts';
@@ -69,7 +69,7 @@ export class DriveLogic {
 
   /** Its function will end by itself. */
   get positioning(): boolean {
-    return this.timer.at !== Number.POSITIVE_INFINITY;
+    return isPending(this.timer);
   }
 
   clearAttention(): void {

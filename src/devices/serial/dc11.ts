@@ -1,6 +1,8 @@
 // A DC11: one dial-up line, whose speeds and character length a program sets. It is older than the UART, and its buffers
 // are the shift registers themselves. So it is ready only when a character has gone, and leaves parity to the program.
+
 import { below, type State } from '../../common/state.ts';
+import { hasOddParity } from '../../common/words.ts';
 import { type IoRegister, LOW_BYTE, merge, WHOLE_WORD } from '../../unibus/registers.ts';
 import type { Unibus } from '../../unibus/unibus.ts';
 import { Channel, ErrorChannel } from './channel.ts';
@@ -21,12 +23,6 @@ const RCSR_WRITABLE = DcRcsr.LENGTH | DcRcsr.STD | DcRcsr.SPEED | DcRcsr.BREAK |
 const TCSR_WRITABLE = DcTcsr.STOP1 | DcTcsr.SPEED | DcTcsr.MAINT | DcTcsr.RTS;
 const ERRORS = DcRcsr.CTRANS | DcRcsr.RING | DcRcsr.OVRN;
 const WORD = below(WHOLE_WORD + 1);
-
-function hasOddParity(byte: number): boolean {
-  let odd = false;
-  for (let rest = byte; rest !== 0; rest &= rest - 1) odd = !odd;
-  return odd;
-}
 
 export class Dc11 implements LineInterface {
   readonly registers: readonly IoRegister[];

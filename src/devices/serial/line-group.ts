@@ -1,5 +1,6 @@
 // A row of like line interfaces at consecutive addresses and vectors, which `set DEVICE lines=N` makes longer or shorter.
 import { oneOf, type State, type Stateful } from '../../common/state.ts';
+import { FIRST_FLOATING_VECTOR, VECTOR_BYTES } from '../../unibus/interrupts.ts';
 import type { Device, IoRegister } from '../../unibus/registers.ts';
 import type { Peripheral } from '../device-type.ts';
 import type { Port } from './port.ts';
@@ -7,9 +8,7 @@ import type { TerminalLine } from './terminal-line.ts';
 
 /** Each interface has four registers, and a vector for each direction. */
 const ADDRESS_STEP = 0o10;
-const VECTOR_BYTES = 4;
 const VECTORS_EACH = 2;
-const FIRST_FLOATING_VECTOR = 0o300;
 
 /** One DL11, DC11 or DZ11. */
 export interface LineInterface extends Device, Stateful {

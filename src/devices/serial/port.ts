@@ -2,7 +2,7 @@
 // and DZ11 differ in the registers in front of it.
 import { below, COUNT, FLAG, optional, type State } from '../../common/state.ts';
 import { counted } from '../../common/text.ts';
-import { SECOND, type Timer } from '../../unibus/clock.ts';
+import { isPending, SECOND, type Timer } from '../../unibus/clock.ts';
 import type { RegisterField } from '../../unibus/registers.ts';
 import type { Unibus } from '../../unibus/unibus.ts';
 import { type CharacterDevice, traceCharacter } from './events.ts';
@@ -182,5 +182,3 @@ export class Port {
     this.owner.received(byte, errors);
   }
 }
-
-const isPending = ({ at }: Timer): boolean => at !== Number.POSITIVE_INFINITY;

@@ -1,13 +1,12 @@
 // The two characters that follow a record on nine-track tape. Each has the eight data bits, and parity in bit 8.
+import { hasOddParity } from '../../common/words.ts';
 
 const PARITY = 0o400;
 const CYCLIC_FEEDBACK = 0o074;
 const CYCLIC_INVERSION = 0o727;
 
 function withParity(byte: number, even: boolean): number {
-  let ones = even ? 0 : 1;
-  for (let bits = byte; bits; bits >>= 1) ones ^= bits & 1;
-  return byte | (ones ? PARITY : 0);
+  return hasOddParity(byte) === even ? byte | PARITY : byte;
 }
 
 const FRAMES = [false, true].map((even) => Uint16Array.from({ length: 0o400 }, (_, byte) => withParity(byte, even)));

@@ -3,7 +3,7 @@
 // It carries out one function at a time, but a rewind goes on by itself. That interrupts twice: when the controller is
 // free again, and at the load point.
 import { below, FLAG, NUMBER, type State } from '../../common/state.ts';
-import { MICROSECOND, type Timer } from '../../unibus/clock.ts';
+import { isPending, MICROSECOND, type Timer } from '../../unibus/clock.ts';
 import type { InterruptLine } from '../../unibus/interrupts.ts';
 import { type IoRegister, merge } from '../../unibus/registers.ts';
 import type { Unibus } from '../../unibus/unibus.ts';
@@ -288,7 +288,7 @@ export class Tm11 extends Controller<TmFunction> implements OperationOwner {
     this.end(rewind, 0);
     if (drive !== this.selected) return;
     if (!this.command && drive.ready) this.interrupt(true);
-    else if (this.acceptTimer.at === Number.POSITIVE_INFINITY) this.accept();
+    else if (!isPending(this.acceptTimer)) this.accept();
   }
 
   /** Stops the function that is under way, and its tape. */
@@ -310,7 +310,7 @@ export class Tm11 extends Controller<TmFunction> implements OperationOwner {
       this.end(this.rewinds[drive.number], 0, true);
       this.rewinds[drive.number] = undefined;
     }
-    const accepted = this.command?.drive === drive.number && this.acceptTimer.at === Number.POSITIVE_INFINITY;
+    const accepted = this.command?.drive === drive.number && !isPending(this.acceptTimer);
     if (!accepted || (drive.ready && !reloaded)) return;
     this.abandon();
     this.errors |= Mts.ILC;
