@@ -25,7 +25,7 @@ export class Backing {
     return this.refused.size;
   }
 
-  /** Each of these three gives what went wrong, if anything did. */
+  /** `write`, `resize` and `flush` return what went wrong, if anything did. */
   write(offset: number, bytes: Uint8Array): RunFailure | undefined {
     this.image.keep(offset, offset + bytes.length);
     return this.make({ offset, bytes });

@@ -7,7 +7,8 @@ import type { Unit } from './unit.ts';
 
 /**
  * A device on the bus that can be fitted, set and saved. It is written for its standard address and vectors, and its
- * slot moves them; a line that it connects with vector 0 is left for it to set. Its list of registers may change with an option or with the model.
+ * slot moves them. A device whose driver chooses its vector connects its interrupt line with vector 0, and sets the
+ * vector itself. Its list of registers may change with an option or with the model.
  */
 export interface Peripheral extends Device, Stateful {
   /** It is carrying out a command, so the machine is not idle. */

@@ -37,7 +37,7 @@ function optionsFor(slot: Slot, address: number): string[] | undefined {
   return lines ? [lines] : moved ? [`address=${octal(DL11E.address)}`, moved] : undefined;
 }
 
-/** Such as "the DC11 (terminal lines); to fit it: set dci enabled". Undefined if no device is known to live there. */
+/** Names the device that belongs at the address, and the command that fits it. Undefined if none is known there. */
 export function describeAbsent({ slots }: Machine, address: number): string | undefined {
   const able = slots.flatMap((slot) => {
     const { title, description, name } = slot.type;

@@ -73,6 +73,7 @@ export const SYSTEMS: readonly CatalogueSystem[] = catalogue.systems.map((system
   licences: system.licences.map((name) => LICENCES[name]),
   machine: system.machine as Suited,
 }));
+/** The first system's licence, for programs written against a release that had only one. */
 export const [LICENCE]: readonly Licence[] = SYSTEMS[0].licences;
 export const DEFAULT_MIRROR: string = catalogue.address;
 /** For any Unix up to V6. */
