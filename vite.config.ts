@@ -1,6 +1,6 @@
 // `vite build` makes the page, and `vite build --ssr` the command and the library.
 import { defineConfig, type UserConfig } from 'vite';
-import { assembly } from './tools/assembly-plugin.ts';
+import { sourcePlugins } from './tools/source-plugins.ts';
 
 const page: UserConfig = {
   root: 'web',
@@ -8,7 +8,7 @@ const page: UserConfig = {
   build: { outDir: '../dist/web', emptyOutDir: true, target: 'es2022', chunkSizeWarningLimit: 1000 },
   worker: {
     format: 'es',
-    plugins: () => [assembly()],
+    plugins: sourcePlugins,
     rolldownOptions: { checks: { ineffectiveDynamicImport: false } },
   },
 };
@@ -32,6 +32,6 @@ const node: UserConfig = {
 
 export default defineConfig(({ isSsrBuild }) => ({
   logLevel: 'warn',
-  plugins: [assembly()],
+  plugins: sourcePlugins(),
   ...(isSsrBuild ? node : page),
 }));

@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 import { compiledSources } from './test/support/compiled-sources.ts';
 import { PATIENCE } from './test/support/patience.ts';
-import { assembly } from './tools/assembly-plugin.ts';
+import { sourcePlugins } from './tools/source-plugins.ts';
 
 /** They are started first, so that no core is left idle at the end. */
 const LONGEST = /\/test\/(lab|dialogues\/\w+|get|install|page\/\w+|work\/(random|outputs))\.test\.ts$/;
@@ -17,7 +17,7 @@ class LongestFirst extends BaseSequencer {
 
 export default defineConfig({
   logLevel: 'warn',
-  plugins: [compiledSources(), assembly()],
+  plugins: [compiledSources(), ...sourcePlugins()],
   test: {
     include: ['test/**/*.test.ts'],
     tags: [{ name: 'long', description: 'Run by `npm run test:long`, and left out of `npm test`' }],

@@ -6,6 +6,7 @@ import { COUNT, NUMBER, type State } from '../common/state.ts';
 import type { Cpu } from './cpu.ts';
 import { Dispatch } from './dispatch.ts';
 import { branch } from './execute/flow.ts';
+import { Probes } from './probes.ts';
 import { Abort, PC } from './status.ts';
 import { Translator } from './translate/translator.ts';
 import { takeAbort, takeDue } from './traps.ts';
@@ -28,17 +29,26 @@ type Burst = (most: number, translator: Translator | undefined) => number;
 export const ENGINES = ['interpret', 'translate'] as const;
 export type Engine = (typeof ENGINES)[number];
 
-function burstOn(cpu: Cpu, dispatch: Dispatch): Burst {
+const [RTI, RTT] = [0o2, 0o6];
+
+function burstOn(cpu: Cpu, dispatch: Dispatch, probes: Probes): Burst {
   const { branches, handlers } = dispatch;
   const { clock, mmu, r } = cpu;
   return (most, translator) => {
     const { times } = dispatch;
     const { pcStepsFirst } = cpu.model;
+    const probing = probes.addresses.length > 0;
     let left = most | 0;
     translator?.beginBurst();
     try {
       do {
-        if (translator) left -= translator.advance(left);
+        const translated = translator ? translator.advance(left) : 0;
+        left -= translated;
+        if (probing && translated > 0) {
+          probes.arrive();
+          // The listener may have asked for a stop.
+          if (clock.remaining <= 0) break;
+        }
         left--;
         const pc = r[PC];
         if (pcStepsFirst) r[PC] = pc + 2;
@@ -49,6 +59,7 @@ function burstOn(cpu: Cpu, dispatch: Dispatch): Burst {
         const table = branches[word >> 8];
         if (table === 0) handlers[word](word);
         else branch(cpu, word, table);
+        if (probing && word !== RTI && word !== RTT) probes.arrive();
       } while (left > 0 && clock.remaining > 0);
     } catch (thrown) {
       if (!(thrown instanceof Abort)) throw thrown;
@@ -59,10 +70,10 @@ function burstOn(cpu: Cpu, dispatch: Dispatch): Burst {
   };
 }
 
-function translatorFor(cpu: Cpu, dispatch: Dispatch): Translator | undefined {
+function translatorFor(cpu: Cpu, dispatch: Dispatch, probes: Probes): Translator | undefined {
   const { shared } = cpu.bus.memory.arena;
   try {
-    return shared && new Translator(cpu, dispatch, shared);
+    return shared && new Translator(cpu, dispatch, probes, shared);
   } catch {
     return undefined;
   }
@@ -75,6 +86,7 @@ export class Interpreter {
   waited = 0;
   /** Virtual addresses at which to stop, before the instruction. */
   readonly breakpoints: Set<number> = new Set();
+  readonly probes: Probes;
   /** If set, it is called before each instruction. */
   beforeInstruction: (() => void) | undefined = undefined;
   /** Undefined where the host does not let code be generated. */
@@ -91,8 +103,9 @@ export class Interpreter {
 
   constructor(private readonly cpu: Cpu) {
     this.dispatch = new Dispatch(cpu);
-    this.burst = burstOn(cpu, this.dispatch);
-    this.translator = translatorFor(cpu, this.dispatch);
+    this.probes = new Probes(cpu);
+    this.burst = burstOn(cpu, this.dispatch, this.probes);
+    this.translator = translatorFor(cpu, this.dispatch, this.probes);
   }
 
   /** Ends the run after the present instruction. For listeners that are called from within it. */

@@ -48,7 +48,10 @@ export abstract class Controller<Name extends string = string> implements Periph
   /** Counts a command and traces its start. */
   protected begin(fields: CommandFields<Name>): DiskCommand<Name> {
     this.commands++;
-    if (this.bus.trace.active) this.emit('command', fields);
+    if (this.bus.trace.active) {
+      this.bus.trace.beforeCommand?.(this.name, fields);
+      this.emit('command', fields);
+    }
     return new DiskCommand(fields.function, fields.drive, fields.block);
   }
 

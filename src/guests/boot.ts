@@ -9,7 +9,7 @@ import { V6 } from '../formats/unix-fs/layout.ts';
 import { layoutOf } from '../formats/unix-fs/volume.ts';
 import type { Machine } from '../machine/machine.ts';
 import { UNIX_HINT } from './catalogue.ts';
-import { hasRootOn, type KernelFile, kernelsOn } from './kernel-files.ts';
+import { hasRootOn, type KernelFile, kernelsOn } from './unix/kernel-files.ts';
 
 /** Block 0 is blank, or is left over from a super-block, as on the V6 packs as they were distributed. */
 function lacksBootProgram(pack: ByteSource): boolean {
@@ -27,7 +27,9 @@ function lacksBootProgram(pack: ByteSource): boolean {
 
 /** A kernel on the drive's pack that was built to find its root there. */
 const kernelFor = (drive: Unit): KernelFile | undefined =>
-  drive.medium && kernelsOn(drive.medium).find((file) => hasRootOn(file, drive));
+  drive.medium && layoutOf(drive.medium) === V6
+    ? kernelsOn(drive.medium).find((file) => hasRootOn(file, drive))
+    : undefined;
 
 const needsKernelLoaded = (unit: Unit): boolean =>
   unit instanceof Drive && unit.medium !== undefined && lacksBootProgram(unit.medium);
@@ -45,7 +47,7 @@ export function bootNative(machine: Machine, unit: string, oldBootstrap = false)
   const kernel = direct ? kernelFor(machine.unit(unit)) : undefined;
   if (direct && !kernel)
     throw new InputError(`${medium.name}: No boot program; the pack seems to be ${describePack(medium)}`);
-  if (kernel) machine.load({ segments: [{ address: 0, bytes: kernel.image }], start: undefined });
+  if (kernel) machine.load({ segments: [{ address: 0, bytes: kernel.executable.image }], start: undefined });
   machine.boot(unit, oldBootstrap);
   if (kernel) machine.jump(0);
   return kernel && printable(kernel.name);

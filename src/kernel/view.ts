@@ -8,8 +8,10 @@ import type {
   GuestTty,
   ProcessView,
   RequestView,
+  StackView,
 } from '../machine/guest-kernel.ts';
 import { Process } from './proc/process.ts';
+import { hostedStack } from './stack-view.ts';
 import type { Unix } from './unix.ts';
 
 export class HostedView implements GuestKernel {
@@ -60,12 +62,16 @@ export class HostedView implements GuestKernel {
         pid,
         parent: process?.parent?.pid ?? 0,
         name,
-        state: thread === scheduler.current && !scheduler.idle ? 'running' : state,
+        state: thread === scheduler.current && !scheduler.idle && state === 'ready' ? 'running' : state,
         priority,
         memory: process && state !== 'zombie' ? { bytes: process.space.bytes, swapped: !process.loaded } : undefined,
         waitsFor: state === 'sleeping' ? describeWait(thread) : undefined,
       };
     });
+  }
+
+  stack(process?: ProcessView): StackView {
+    return hostedStack(this.unix.core, this.processes(), process);
   }
 
   private buffer({ name, b_dev: dev, b_blkno: block, b_flags: flags, b_proc: owner }: Buf): BufferView {

@@ -36,6 +36,8 @@ export class Machine {
   readonly drives: readonly Drive[] = DISK_TYPES.flatMap((type) => this.device(type).drives);
   /** The drives, and whatever else can hold a medium. */
   readonly units: readonly Unit[] = this.slots.flatMap(({ device }) => device.units ?? []);
+  /** Called before each run, by whoever has probes to put in place. */
+  beforeRun: (() => void) | undefined = undefined;
 
   constructor() {
     for (const slot of this.slots) if (slot.type.standard) slot.fit();
@@ -196,6 +198,7 @@ export class Machine {
 
   /** Runs until emulated time reaches `deadline`, in nanoseconds, or `steps` instructions have begun. */
   run(deadline: number = Number.POSITIVE_INFINITY, steps: number = Number.POSITIVE_INFINITY): RunEnd {
+    this.beforeRun?.();
     const end = this.interpreter.run(deadline, steps);
     this.bus.memory.catchUp();
     return end;

@@ -9,6 +9,7 @@ import { LAST_ADDRESS } from '../session/places.ts';
 import type { Session } from '../session/session.ts';
 import { WHOLE_WORD } from '../unibus/registers.ts';
 import { type CommandLine, choose, decimalNumber, octalNumber } from './command-line.ts';
+import { kernelBreakpoint, whyUnreachable } from './kernel-points.ts';
 
 /** `e` is for an instruction's being executed. */
 const SWITCHES = `e${Object.keys(WATCHES).join('')}`;
@@ -40,14 +41,19 @@ function watchpointsOn(session: Session, switches: string, words: readonly strin
 }
 
 export function addBreakpoints(session: Session, line: CommandLine): void {
-  const { code, data, disk } = session.breakpoints;
+  const { code, data, disk, kernel } = session.breakpoints;
   const switches = line.switches(SWITCHES) || 'e';
   const first = line.required('the address');
   const controller = controllerTypeNamed(first);
-  if (controller) {
-    disk.add(diskBreakpoint(controller, line));
-    return;
+  const point = kernelBreakpoint(session, first, line);
+  if (controller) disk.add(diskBreakpoint(controller, line));
+  if (point) {
+    kernel.add(point);
+    // Before a boot there is no kernel yet, and that is no fault.
+    const cause = session.machine.cpu.mmu.relocating && whyUnreachable(session, point);
+    if (cause) session.host.notice(`${first} will not be met. ${cause}`);
   }
+  if (controller || point) return;
   const words = [first, ...line.words()];
   const addresses = switches.includes('e') ? words.map((word) => codeAddress(session, word)) : [];
   for (const each of watchpointsOn(session, switches, words)) data.add(each);
@@ -55,12 +61,17 @@ export function addBreakpoints(session: Session, line: CommandLine): void {
 }
 
 export function removeBreakpoints(session: Session, line: CommandLine): void {
-  const { code, data, disk } = session.breakpoints;
+  const { code, data, disk, kernel } = session.breakpoints;
   const switches = line.switches(SWITCHES) || 'e';
   const first = line.word();
   const controller = controllerTypeNamed(first);
+  const anyBlock = line.ended;
+  const point = kernelBreakpoint(session, first, line);
   if (first === '' || first === 'all') session.breakpoints.clear();
-  else if (controller) {
+  else if (point) {
+    const ofType = kernel.all.filter((each) => anyBlock && each.kind === 'event' && each.type === first);
+    for (const each of [point, ...ofType]) kernel.remove(each);
+  } else if (controller) {
     const chosen = line.ended ? disk.all.filter(({ device }) => device === first) : [diskBreakpoint(controller, line)];
     for (const each of chosen) disk.remove(each);
   } else {

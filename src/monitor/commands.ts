@@ -20,6 +20,7 @@ import {
   unitNamed,
 } from './command-line.ts';
 import * as time from './history-commands.ts';
+import { kernelStep } from './kernel-points.ts';
 import { examine, parseDeposit } from './places.ts';
 import { parseFault, set } from './settings.ts';
 import { show, VIEW_NAMES } from './show.ts';
@@ -49,7 +50,9 @@ function go(monitor: CommandContext, line: CommandLine, resetFirst = false): Pro
 
 function step(monitor: CommandContext, line: CommandLine): Promise<void> {
   const word = line.word();
+  const inKernel = kernelStep(monitor.session, word, line);
   line.end();
+  if (inKernel) return monitor.session.breakpoints.kernel.alsoAt(inKernel, () => monitor.run({}));
   if (!DISK_WORDS.includes(word)) return monitor.run({ steps: word === '' ? 1 : decimalNumber(word, 1) });
   return monitor.session.breakpoints.disk.atEveryEvent(controllersNamed(word), () => monitor.run({}));
 }
@@ -156,6 +159,10 @@ function help(monitor: CommandContext, line: CommandLine): void {
     monitor.session.console.say(
       `A DRIVE is ${UNIT_RANGES}. A DISK is a controller: ${CONTROLLER_TYPES.map(({ name }) => name).join(', ')}; step and back also take disk, for any.`,
     );
+  if (chosen.some(({ usage }) => usage.includes('POINT')))
+    monitor.session.console.say(
+      'A POINT is an event such as bio.miss, perhaps with a block, or a function such as bread(); step and back also take call, sleep, wakeup and interrupt.',
+    );
 }
 
 const COMMANDS: readonly Command[] = [
@@ -174,7 +181,12 @@ const COMMANDS: readonly Command[] = [
   },
   { name: 'run', usage: '[ADDR]', summary: 'reset, then go', run: (monitor, line) => go(monitor, line, true) },
   { name: 'go', usage: '[ADDR] [until "TEXT"]', summary: 'run until something stops the machine', run: go },
-  { name: 'step', usage: '[N|DISK]', summary: 'run N instructions, or to the next disk event', run: step },
+  {
+    name: 'step',
+    usage: '[N|DISK|POINT]',
+    summary: 'run N instructions, or to the next disk event or point in the kernel',
+    run: step,
+  },
   { name: 'continue', usage: '', summary: 'go on from where it stopped', run: go },
   {
     name: 'boot',
@@ -184,13 +196,13 @@ const COMMANDS: readonly Command[] = [
   },
   {
     name: 'break',
-    usage: '[-rwsx] ADDR|DISK ...',
-    summary: 'stop at an instruction, a read or write, or a disk command',
+    usage: '[-rwsx] ADDR|DISK|POINT',
+    summary: 'stop at an instruction, a read or write, a disk command or a point in the kernel',
     run: ({ session }, line) => addBreakpoints(session, line),
   },
   {
     name: 'nobreak',
-    usage: '[ADDR|DISK ...]',
+    usage: '[ADDR|DISK|POINT]',
     summary: 'remove one breakpoint, or all',
     run: ({ session }, line) => removeBreakpoints(session, line),
   },
@@ -250,8 +262,8 @@ const COMMANDS: readonly Command[] = [
   { name: 'replay', usage: 'FILE', summary: 'play a recording', run: time.replay },
   {
     name: 'back',
-    usage: '[N|DISK|break]',
-    summary: 'go back N instructions, or to the last disk event or breakpoint',
+    usage: '[N|DISK|POINT|break]',
+    summary: 'go back N instructions, or to the last disk event, point or breakpoint',
     run: time.back,
   },
   {

@@ -8,6 +8,7 @@ import { writeOutput } from '../session/host.ts';
 import { SECOND } from '../unibus/clock.ts';
 import type { CommandContext } from './command.ts';
 import { type CommandLine, controllersNamed, DISK_WORDS, decimalNumber, expand } from './command-line.ts';
+import { kernelStep } from './kernel-points.ts';
 import { reportStop } from './show.ts';
 
 export function save({ session }: CommandContext, line: CommandLine): void {
@@ -53,7 +54,7 @@ async function reportingMove({ session }: CommandContext, move: () => Promise<un
   const { history, console } = session;
   const wasInPast = history.inPast;
   const reason = await move();
-  const place = `${history.inPast ? 'Back' : 'In the present,'} at ${inSeconds(history.now)}`;
+  const place = `${history.inPast ? 'Back' : 'In the present,'} at ${inSeconds(session.breakpoints.kernel.moment?.time ?? history.now)}`;
   reportStop(session, reason ? `${place}: ${reason}` : place);
   if (!wasInPast && history.inPast) {
     console.say(
@@ -65,13 +66,20 @@ async function reportingMove({ session }: CommandContext, move: () => Promise<un
 export function back(monitor: CommandContext, line: CommandLine): Promise<void> {
   const { session } = monitor;
   const word = line.word();
+  const step = kernelStep(session, word, line);
   line.end();
+  const run = (): Promise<string | undefined> => session.runner.perform(runBack(session));
+  if (step)
+    return reportingMove(
+      monitor,
+      async () => (await session.breakpoints.kernel.alsoAt(step, run)) ?? `no ${word} was met before this`,
+    );
   const to = expand(word, [...DISK_WORDS, 'breakpoint']);
   const steps = to || word === '' ? 1 : decimalNumber(word, 1);
   return reportingMove(monitor, async () => {
     if (!to) return session.runner.perform(stepBack(session, steps));
     const devices = controllersNamed(to);
-    const reason = await session.breakpoints.disk.atEveryEvent(devices, () => session.runner.perform(runBack(session)));
+    const reason = await session.breakpoints.disk.atEveryEvent(devices, run);
     return reason ?? `no ${devices.length > 0 ? 'disk event' : 'breakpoint'} was met before this`;
   });
 }

@@ -9,7 +9,7 @@ import { DRIVE_FAULTS, SECTOR_FAULTS } from '../devices/unit.ts';
 import type { Machine } from '../machine/machine.ts';
 import { type Pace, SLOWEST_PACE } from '../machine/pacing.ts';
 import { LONGEST_HISTORY } from '../session/debug/instruction-history.ts';
-import { KERNELS, type KernelChoice } from '../session/kernel-control.ts';
+import { KERNELS, type KernelChoice, PROBING } from '../session/kernel-control.ts';
 import type { Session } from '../session/session.ts';
 import type { Setting } from '../session/settings.ts';
 import { memorySize } from '../session/settings.ts';
@@ -65,6 +65,7 @@ function setOption(session: Session, subject: string, option: string): void {
   else if (subject === 'pace') runner.pace = paceNamed(option);
   else if (subject === 'keys') console.typist.raw = choose('set keys', option, ['modern', 'raw']) === 'raw';
   else if (subject === 'checkpoints') history.periodic = choose('set checkpoints', option, ['on', 'off']) === 'on';
+  else if (subject === 'probes') session.kernel.probing = choose('set probes', option, PROBING);
   else if (subject === 'kernel') media.input(kernelSetting(option));
   else if (subject === 'cpu') {
     const setting = cpuSetting(option);
@@ -78,7 +79,7 @@ function setOption(session: Session, subject: string, option: string): void {
   } else {
     const devices = SETTABLE.map(({ name }) => name).join(', ');
     throw new InputError(
-      `this machine has no ${quote(subject)}; there is cpu, ${devices} and their drives, tto, pace, keys, checkpoints and kernel`,
+      `this machine has no ${quote(subject)}; there is cpu, ${devices} and their drives, tto, pace, keys, checkpoints, probes and kernel`,
     );
   }
 }

@@ -1,24 +1,32 @@
-// `show buffers`, `show queue`, `show processes` and `show kernel`.
+// `show buffers`, `show queue`, `show processes`, `show stack` and `show kernel`.
 
 import { deviceName } from '../block/buf.ts';
 import { printable, table } from '../common/text.ts';
+import { lackOfKernel, stackLines, stackOf } from '../inspect/stack.ts';
 import { SETTINGS, settingText } from '../kernel/settings.ts';
 import type { CacheView } from '../machine/guest-kernel.ts';
 import { KILOBYTE } from '../machine/machine.ts';
+import { inSeconds } from '../session/history/history.ts';
 import type { Session } from '../session/session.ts';
+import { MICROSECOND } from '../unibus/clock.ts';
+import { type CommandLine, decimalNumber } from './command-line.ts';
 
-const NO_CACHE = ['No kernel is running whose buffers can be read.'];
+const noKernel = (session: Session, what: string): string[] => [
+  `No kernel is running whose ${what} can be read.`,
+  lackOfKernel(session),
+];
 
 function describeCounts({ counts }: CacheView): string[] {
-  if (!counts) return [];
-  const { hits, misses, readAheads } = counts;
+  if (!counts) return ['A real kernel keeps no owners or hit counts. To have them from now on: set probes on'];
+  const { hits, misses, readAheads, since } = counts;
+  const reads = since === undefined ? 'Reads' : `Reads since ${inSeconds(since * MICROSECOND)}`;
   const rate = hits + misses > 0 ? ` (${((100 * hits) / (hits + misses)).toFixed(1)}% hits)` : '';
-  return [`Reads: ${hits} hits, ${misses} misses${rate}; ${readAheads} blocks read ahead`];
+  return [`${reads}: ${hits} hits, ${misses} misses${rate}; ${readAheads} blocks read ahead`];
 }
 
-export function showBuffers({ kernel }: Session): string[] {
-  const view = kernel.guest?.cache();
-  if (!view) return NO_CACHE;
+export function showBuffers(session: Session): string[] {
+  const view = session.shownKernel?.cache();
+  if (!view) return noKernel(session, 'buffers');
   const rows = view.buffers.map(({ holds, flags, owner }, index) => [
     index,
     holds ? deviceName(holds.dev) : '-',
@@ -33,15 +41,15 @@ export function showBuffers({ kernel }: Session): string[] {
   ];
 }
 
-export function showQueue({ kernel }: Session): string[] {
-  const view = kernel.guest?.cache();
-  if (!view) return NO_CACHE;
+export function showQueue(session: Session): string[] {
+  const view = session.shownKernel?.cache();
+  if (!view) return noKernel(session, 'buffers');
   const rows = view.queue.map(({ unit, active, read, block, cylinder, bytes, buffer }) => [
     unit,
     active ? 'active' : 'waiting',
     read ? 'read' : 'write',
     block,
-    cylinder,
+    cylinder ?? '-',
     bytes,
     buffer,
   ]);
@@ -52,9 +60,9 @@ export function showQueue({ kernel }: Session): string[] {
   ];
 }
 
-export function showProcesses({ kernel }: Session): string[] {
-  if (!kernel.guest) return ['No kernel is running whose processes can be read.'];
-  const rows = kernel.guest
+export function showProcesses(session: Session): string[] {
+  if (!session.shownKernel) return noKernel(session, 'processes');
+  const rows = session.shownKernel
     .processes()
     .map(({ pid, parent, state, priority, memory, name, waitsFor = '' }) => [
       pid,
@@ -66,6 +74,10 @@ export function showProcesses({ kernel }: Session): string[] {
       waitsFor,
     ]);
   return table(['pid', 'parent', 'state', 'priority', 'memory', 'program', 'waits for'], rows);
+}
+
+export function showStack(session: Session, line: CommandLine): string[] {
+  return stackLines(stackOf(session, line.ended ? undefined : decimalNumber(line.word(), 0)));
 }
 
 export function showKernel({ kernel }: Session): string[] {

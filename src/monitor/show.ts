@@ -1,6 +1,7 @@
 // The `show` command.
 
 import { InputError } from '../common/errors.ts';
+import { printable } from '../common/text.ts';
 import { octal } from '../common/words.ts';
 import { PC } from '../cpu/status.ts';
 import type { DeviceType } from '../devices/device-type.ts';
@@ -13,7 +14,7 @@ import type { Session } from '../session/session.ts';
 import { SECOND } from '../unibus/clock.ts';
 import { asLiteral, type CommandLine, choose, decimalNumber } from './command-line.ts';
 import { showDevice, showDevices } from './show-device.ts';
-import { showBuffers, showKernel, showProcesses, showQueue } from './show-kernel.ts';
+import { showBuffers, showKernel, showProcesses, showQueue, showStack } from './show-kernel.ts';
 import { missingDevice, SIMULATOR_VIEWS } from './simh-extras.ts';
 
 function showHistory({ instructionHistory: history }: Session, word: string): string[] {
@@ -66,6 +67,7 @@ const VIEWS: Readonly<Record<string, View>> = {
     ),
   devices: ({ machine }) => showDevices(machine),
   ...viewsOf(DEVICE_TYPES.toSorted((a, b) => Number(!a.standard) - Number(!b.standard))),
+  stack: showStack,
 };
 
 export const VIEW_NAMES: readonly string[] = Object.keys(VIEWS);
@@ -93,7 +95,12 @@ export function show(session: Session, line: CommandLine): void {
 }
 
 /** Says why the machine has stopped, and where. */
-export function reportStop({ machine, console }: Session, reason: string): void {
+export function reportStop({ machine, console, breakpoints, shownKernel }: Session, reason: string): void {
   const pc = machine.cpu.r[PC];
-  console.say(`${reason}, PC: ${octal(pc)} (${instructionAt(machine, pc, true)?.text ?? 'no instruction'})`);
+  const { moment } = breakpoints.kernel;
+  const [frame] = (moment && shownKernel?.stack().frames) ?? [];
+  const within = frame && moment?.point.event ? `, in ${printable(frame.name)}` : '';
+  const instruction = `, PC: ${octal(pc)} (${instructionAt(machine, pc, true)?.text ?? 'no instruction'})`;
+  // The hosted kernel is no PDP-11 code, so PC says nothing of where it is.
+  console.say(reason + within + (frame?.source ? ` at ${frame.place}` : instruction));
 }

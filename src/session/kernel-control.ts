@@ -1,15 +1,16 @@
 // Which kernel `boot` starts, with what settings, and what is known of the one that is running.
 import type { Unit } from '../devices/unit.ts';
-import { V7 } from '../formats/unix-fs/layout.ts';
 import { bootNative, startsByItself } from '../guests/boot.ts';
-import { type KernelFile, kernelsOn } from '../guests/kernel-files.ts';
-import { NativeUnix } from '../guests/native-unix.ts';
-import { v7Console } from '../guests/v7-console.ts';
+import { type CallListener, KernelProbes } from '../guests/unix/kernel-probes.ts';
+import type { NativeUnix } from '../guests/unix/native-unix.ts';
+import type { ProbeRecord } from '../guests/unix/probe-record.ts';
+import { Recogniser, type Recognition } from '../guests/unix/recognise.ts';
 import type { Core } from '../kernel/core/core.ts';
 import { initialModes } from '../kernel/drivers/line-discipline.ts';
 import { syncAndWait } from '../kernel/host-requests.ts';
 import { imageOf, type KernelImage, unixFrom } from '../kernel/image/image.ts';
 import { checkSettings, DEFAULT_SETTINGS, type KernelSettings, withSetting } from '../kernel/settings.ts';
+import { reportCall } from '../kernel/stack-view.ts';
 import { canStartFrom, Unix } from '../kernel/unix.ts';
 import { HostedView } from '../kernel/view.ts';
 import type { GuestKernel, GuestTty } from '../machine/guest-kernel.ts';
@@ -17,6 +18,7 @@ import type { Machine } from '../machine/machine.ts';
 import type { Medium } from '../media/medium.ts';
 
 export const KERNELS = ['native', 'hosted'] as const;
+export const PROBING = ['auto', 'on', 'off'] as const;
 export type KernelChoice = (typeof KERNELS)[number];
 
 /** A console that nobody has opened yet. */
@@ -35,14 +37,27 @@ export class KernelControl {
   settings: KernelSettings = DEFAULT_SETTINGS;
   /** Whether the latest `sync` brought the packs up to date. */
   synced = true;
-  /** The pack that was booted natively, and its kernel files, which are read when they are first wanted. */
+  /** When a real kernel has probes in it. With `auto`, that is while anything listens to the trace. */
+  probing: (typeof PROBING)[number] = 'auto';
+  /** Hears of each call in the kernel, from the next run on. */
+  onCall: CallListener | undefined = undefined;
+  /** Whether a real kernel's calls are wanted too. That takes a probe in every function. */
+  probesCalls = false;
+  /** How often the machine has been put back to a checkpoint. */
+  restores = 0;
+  /** The pack that was booted natively. */
   private bootPack: Medium | undefined = undefined;
-  private files: readonly KernelFile[] | undefined = undefined;
-  private v7Files: readonly KernelFile[] | undefined = undefined;
-  private recognised: NativeUnix | undefined = undefined;
   private booted: Unix | undefined = undefined;
+  private readonly recogniser: Recogniser;
+  private readonly probes: KernelProbes;
+  /** What the probes had seen at each checkpoint. No file keeps it. */
+  private readonly records = new WeakMap<KernelState, ProbeRecord | undefined>();
 
-  constructor(private readonly machine: Machine) {}
+  constructor(private readonly machine: Machine) {
+    this.recogniser = new Recogniser(machine);
+    this.probes = new KernelProbes(machine, this.recogniser);
+    machine.beforeRun = () => this.watch();
+  }
 
   /** The hosted kernel, from its boot until the machine is reset. */
   get unix(): Unix | undefined {
@@ -53,12 +68,15 @@ export class KernelControl {
     return this.unix?.core;
   }
 
-  /** The pack's own kernel, if it is a V5 or V6 with a symbol table, and has started. */
+  /** What is known of the pack's own kernel. */
+  get recognition(): Recognition {
+    return this.unix ? {} : this.recogniser.running;
+  }
+
+  /** The pack's own kernel, if it is a Unix whose symbols and structures are known, and has started. */
   get native(): NativeUnix | undefined {
-    if (this.unix || !this.machine.cpu.mmu.relocating) return undefined;
-    this.files ??= this.bootPack ? kernelsOn(this.bootPack) : [];
-    if (!this.recognised?.present) this.recognised = NativeUnix.find(this.machine.bus.memory, this.files);
-    return this.recognised;
+    const { unix } = this.recognition;
+    return unix?.structures.started ? unix : undefined;
   }
 
   /** Whichever of the two is running. */
@@ -67,10 +85,7 @@ export class KernelControl {
   }
 
   get tty(): GuestTty | undefined {
-    const { guest } = this;
-    if (guest || !this.bootPack || !this.machine.cpu.mmu.relocating) return guest && (guest.tty() ?? UNOPENED);
-    this.v7Files ??= kernelsOn(this.bootPack, V7);
-    return v7Console(this.machine, this.v7Files);
+    return this.guest?.tty() ?? (this.native?.edition.early ? UNOPENED : undefined);
   }
 
   /** The drive whose pack was booted natively, while that pack is in it. */
@@ -105,7 +120,8 @@ export class KernelControl {
     if (this.choice === 'hosted') this.booted = new Unix(machine, unit, this.settings);
     const loaded = this.choice === 'native' ? bootNative(machine, unit, old) : undefined;
     this.bootPack = this.choice === 'native' ? machine.mediumIn(unit) : undefined;
-    this.files = this.v7Files = this.recognised = undefined;
+    this.recogniser.forget();
+    this.probes.restart();
     return loaded;
   }
 
@@ -113,7 +129,10 @@ export class KernelControl {
   capture(before: KernelState | undefined): KernelState | undefined {
     const { choice, settings } = this;
     const image = this.unix && imageOf(this.unix, before?.image);
-    return this.unix && !image ? undefined : { choice, settings, bootUnit: this.bootDrive?.name, image };
+    if (this.unix && !image) return undefined;
+    const state = { choice, settings, bootUnit: this.bootDrive?.name, image };
+    this.records.set(state, this.probes.record);
+    return state;
   }
 
   /** The packs are in their drives, and the rest of the machine's state is still to be set. */
@@ -122,9 +141,13 @@ export class KernelControl {
     this.choice = choice;
     this.settings = settings;
     this.booted = image && unixFrom(this.machine, image);
-    const bootPack = bootUnit === undefined ? undefined : this.machine.unit(bootUnit).medium;
-    if (bootPack !== this.bootPack) this.files = this.v7Files = this.recognised = undefined;
-    this.bootPack = bootPack;
+    this.bootPack = bootUnit === undefined ? undefined : this.machine.unit(bootUnit).medium;
+  }
+
+  /** The whole machine is now as it was when that state was captured. */
+  restored(state: KernelState): void {
+    this.restores++;
+    this.probes.restart(this.records.get(state));
   }
 
   /** The hosted kernel for a pack that has an init and no way to start by itself, and else the native one. */
@@ -150,6 +173,13 @@ export class KernelControl {
   packChanged(unit: string): void {
     const dev = this.core?.drives.deviceFor(this.machine.unit(unit));
     if (dev !== undefined) this.core?.bio.binval(dev);
+  }
+
+  private watch(): void {
+    const { core, onCall, probing } = this;
+    const wanted = probing === 'on' || (probing === 'auto' && this.machine.bus.trace.active);
+    this.probes.update(wanted && !core, this.probesCalls ? onCall : undefined);
+    if (core) core.calls.onCall = onCall && ((frame) => reportCall(frame, onCall));
   }
 }
 

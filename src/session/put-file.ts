@@ -17,7 +17,7 @@ const permissionsFor = (contents: Uint8Array): number => (parseAOutHeader(conten
 
 /** Whether a native system has the pack mounted, or may have. */
 export function isInNativeUse({ unix, native, bootDrive }: KernelControl, unit: string): boolean {
-  return !unix && (native?.mountedUnits.includes(unit) ?? unit === (bootDrive?.name ?? UNITS[0]));
+  return !unix && (native?.mountedUnits?.includes(unit) ?? unit === (bootDrive?.name ?? UNITS[0]));
 }
 
 /** A large disk's first file system is a small part of it. */

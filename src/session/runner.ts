@@ -39,7 +39,7 @@ export interface Stop {
   readonly end: RunEnd;
   /** In words. */
   readonly reason: string;
-  /** It was a data or disk breakpoint. */
+  /** It was a data, disk or kernel breakpoint. */
   readonly hit: boolean;
   /** What the host stopped it for. */
   readonly failure: RunFailure | undefined;
@@ -105,12 +105,13 @@ export class Runner {
 
   /** Runs to the next stop or expected text. `awaiting` says that a script waits for it, and no person. */
   async runPaced(steps: number, awaiting: boolean): Promise<Stop> {
-    const { machine, host, console } = this.parts;
+    const { machine, host, console, breakpoints } = this.parts;
     host.checkReady?.();
     if (!(this.failure instanceof TimedOut)) this.failure = undefined;
     const stepping = steps !== Number.POSITIVE_INFINITY;
     const attended = host.keyboard && !stepping && !awaiting;
     console.resume();
+    if (breakpoints.kernel.stopAtLaterMoment()) return this.stop('requested');
     this.running = true;
     const end = await runPaced(machine, host.wall, {
       steps,
@@ -144,6 +145,7 @@ export class Runner {
   private stop(end: RunEnd): Stop {
     const { failure } = this;
     const hit = this.parts.breakpoints.takeHit();
+    this.parts.breakpoints.kernel.machineStopped();
     this.failure = undefined;
     const reason = hit ?? (end === 'stalled' && this.waitsInVain ? this.describeSleepers() : STOP_REASONS[end]);
     return { end, reason, hit: hit !== undefined, failure };

@@ -10,6 +10,7 @@ import { takeImage } from '../formats/intake.ts';
 import { Advice } from '../guests/advice.ts';
 import { type CatalogueSystem, repliesFor } from '../guests/catalogue.ts';
 import { settingText } from '../kernel/settings.ts';
+import type { GuestKernel } from '../machine/guest-kernel.ts';
 import { Machine } from '../machine/machine.ts';
 import { MICROSECOND, MILLISECOND, SECOND } from '../unibus/clock.ts';
 import { WHOLE_WORD } from '../unibus/registers.ts';
@@ -59,7 +60,7 @@ function placeName(place: string | number): PlaceName {
 export class Session {
   /** @internal */ readonly machine: Machine = new Machine();
   /** @internal */ readonly kernel: KernelControl = new KernelControl(this.machine);
-  /** @internal */ readonly breakpoints: Breakpoints = new Breakpoints(this.machine);
+  /** @internal */ readonly breakpoints: Breakpoints = new Breakpoints(this.machine, this.kernel);
   /** @internal */ readonly instructionHistory: InstructionHistory = new InstructionHistory(this.machine);
   /** @internal */ readonly history: History = new History(this, (abandoned) => this.branched(abandoned));
   /** @internal */ readonly recorder: Recorder = new Recorder(this);
@@ -206,6 +207,11 @@ export class Session {
   get bootUnit(): string {
     const first = this.machine.units.find(({ medium, number }) => medium && number === 0);
     return (this.kernel.bootDrive ?? first)?.name ?? UNITS[0];
+  }
+
+  /** @internal The kernel as the user is to see it: at the point in its work that the machine is stopped at, or else now. */
+  get shownKernel(): GuestKernel | undefined {
+    return this.breakpoints.kernel.moment?.guest ?? this.kernel.guest;
   }
 
   /** @internal A change of model or memory stops the hosted kernel. */

@@ -16,6 +16,9 @@ export class Trace {
   active = false;
   /** Events up to this time, in nanoseconds, are being replayed and have been heard before. */
   seenUntil = -1;
+  /** Told of a controller's command just before its event, so that it can say which request the command is for. */
+  beforeCommand: ((device: string, command: { drive: number; words: number; address: number }) => void) | undefined =
+    undefined;
   private listeners: readonly TraceListener[] = [];
 
   constructor(private readonly clock: Clock) {}

@@ -4,7 +4,7 @@ import { readdirSync, rmSync } from 'node:fs';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build, type Plugin } from 'vite';
-import { assembly } from '../../tools/assembly-plugin.ts';
+import { sourcePlugins } from '../../tools/source-plugins.ts';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const SOURCES = join(ROOT, 'src');
@@ -20,7 +20,7 @@ function compile() {
     configFile: false,
     root: ROOT,
     logLevel: 'error',
-    plugins: [assembly()],
+    plugins: sourcePlugins(),
     build: {
       ssr: true,
       outDir: COMPILED,

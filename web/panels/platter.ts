@@ -67,6 +67,7 @@ export function drawPlatter(
     }
   }
   for (const { block, cylinder, bytes, active } of queue.slice(0, MOST_SHOWN)) {
+    if (cylinder === undefined) continue;
     const sectors = blurred ? type.sectors : Math.min(Math.ceil(bytes / type.sectorBytes), type.sectors);
     const { sector } = placeOfBlock(type, block);
     arc(radiusOf(cylinder), angleOf(sector + sectors), angleOf(sector));

@@ -28,6 +28,8 @@ const MODES = 4;
 const ALL_MODES = (1 << MODES) - 1;
 const MODE_PAGE_SHIFT = MODE_SPACE_SHIFT - PAGE_SHIFT;
 const UNUSED = -1;
+/** What `regionStarts` has at a key, if not 0. */
+const Start = { region: 1, avoided: 2 } as const;
 const LAST_EPOCH = 2 ** 30;
 const NONE: readonly Region[] = [];
 
@@ -62,7 +64,10 @@ export class RegionCache {
    * that it reached an address which `canEnter` has not yet looked up in this epoch.
    */
   readonly dispatch: WasmFunction;
-  /** By key: 1 if a block of some region starts there, whether or not that region is valid now. */
+  /**
+   * By key: a Start if a block of some region starts there, whether or not that region is valid now, or if translated
+   * code must return before it gets there.
+   */
   readonly regionStarts: Uint8Array;
   /** The keys of the immediate operands that have been seen to change. */
   readonly variables: Set<number> = new Set();
@@ -80,6 +85,7 @@ export class RegionCache {
   private remapped = 0;
   private readonly table: WasmTable;
   private readonly imports: { readonly host: Record<string, unknown> };
+  private avoided: readonly number[] = [];
   private regions = 0;
   private wordsKept = 0;
 
@@ -113,7 +119,7 @@ export class RegionCache {
   canEnter(mode: number, address: number): boolean {
     const key = keyOf(mode, address);
     if ((this.remapped >> mode) & 1) this.checkMappings(mode);
-    if (this.regionStarts[key] === 0 || address & 1) return false;
+    if (this.regionStarts[key] !== Start.region || address & 1) return false;
     if (this.entries[2 * key] !== this.epochs[mode]) this.lookUp(mode, key);
     return this.entries[2 * key + 1] !== 0;
   }
@@ -167,10 +173,16 @@ export class RegionCache {
     this.table.set(region.slot, run);
     for (const start of region.starts) {
       const key = keyOf(mode, start);
-      this.regionStarts[key] = 1;
+      this.regionStarts[key] = Start.region;
       this.candidates.set(key, [region, ...(this.candidates.get(key) ?? NONE)].slice(0, MOST_CANDIDATES));
     }
     this.validate(mode, region);
+  }
+
+  /** Empties the cache. From now on `dispatch` and the stepper return when they reach one of these keys. */
+  avoid(keys: readonly number[]): void {
+    this.avoided = keys;
+    this.clear();
   }
 
   clear(): void {
@@ -179,6 +191,7 @@ export class RegionCache {
     this.candidates.clear();
     this.variables.clear();
     this.regionStarts.fill(0);
+    for (const key of this.avoided) this.regionStarts[key] = Start.avoided;
     this.endEpochs(ALL_MODES);
   }
 

@@ -25,6 +25,8 @@ export interface CodeSource {
   hasRun(address: number): boolean;
   /** Whether it has been seen to use the I/O page. */
   reachesDevice(address: number): boolean;
+  /** Whether a probe is there, so that the instruction is the interpreter's. */
+  isProbed(address: number): boolean;
   /** Whether another region can be entered here. */
   isCovered(address: number): boolean;
 }
@@ -74,8 +76,9 @@ export class RegionFinder {
   }
 
   private at(address: number): Translation | undefined {
-    const { wordAt, reachesDevice } = this.source;
-    return address & 1 ? undefined : translate(new Operands(this.context, address, wordAt, reachesDevice(address)));
+    const { wordAt, reachesDevice, isProbed } = this.source;
+    if (address & 1 || isProbed(address)) return undefined;
+    return translate(new Operands(this.context, address, wordAt, reachesDevice(address)));
   }
 
   /** Translates from `start` to the next control transfer, into `found`. Adds its successors to `starts`. */

@@ -11,7 +11,8 @@ import { WORD_VALUES } from '../../isa/decode.ts';
 import type { Cpu } from '../cpu.ts';
 import type { Dispatch } from '../dispatch.ts';
 import { MODE_SPACE_SHIFT } from '../mmu.ts';
-import { C, FLAGS, N, PC, PRIORITY_SHIFT, V, Z } from '../status.ts';
+import type { Probes } from '../probes.ts';
+import { C, FLAGS, KERNEL, N, PC, PRIORITY_SHIFT, V, Z } from '../status.ts';
 import { MMU_BLOCK_MASK, MMU_BLOCK_SHIFT } from '../tlb.ts';
 import { Budget, Cost } from './budget.ts';
 import { type CompiledRegion, keyOf, RegionCache } from './cache.ts';
@@ -56,6 +57,7 @@ export class Translator {
   constructor(
     private readonly cpu: Cpu,
     private readonly dispatch: Dispatch,
+    private readonly probes: Probes,
     memory: WasmMemory,
   ) {
     const { arena } = cpu.bus.memory;
@@ -64,6 +66,7 @@ export class Translator {
     this.profile = new ExecutionProfile(arena);
     this.romLoop = new RomLoop(cpu, dispatch);
     this.cache = new RegionCache(cpu, memory, calloutsOf(cpu, this.shared), () => floatUnitFor(this.context));
+    probes.onChange = () => this.cache.avoid(probes.addresses.map((address) => keyOf(KERNEL, address)));
   }
 
   /** Whether the translator may run: not while it is over budget, or with watchpoints or maintenance mode on. */
@@ -145,7 +148,7 @@ export class Translator {
     const { mode, r, codeSpace, mmu, bus } = this.cpu;
     const pc = r[PC];
     const block = mmu.reads.entries[(codeSpace | pc) >> MMU_BLOCK_SHIFT];
-    if (block < 0) return false;
+    if (block < 0 || this.probes.isAt(mode, pc)) return false;
     const word = bus.memory.words[(block | (pc & MMU_BLOCK_MASK)) >> 1];
     return this.plans[word] !== 0 && !this.profile.reachedDevice(slotOf(mode, pc, word));
   }
@@ -191,6 +194,7 @@ export class Translator {
       wordAt,
       hasRun: (address) => eager || profile.heat(slotAt(address)) >= profile.thresholds.used,
       reachesDevice: (address) => profile.reachedDevice(slotAt(address)),
+      isProbed: (address) => this.probes.isAt(mode, address),
       isCovered: (address) => cache.canEnter(mode, address),
     });
     const regions: CompiledRegion[] = [];

@@ -8,6 +8,7 @@ import { BlockLayer, RawIo } from '../../block/checked.ts';
 import { Deadlock } from '../../block/deadlock.ts';
 import type { BlockEvents } from '../../block/events.ts';
 import type { BlockHost, Task } from '../../block/host.ts';
+import { CallStack } from '../../common/calls.ts';
 import { COUNT, type Codec, NUMBER, type State } from '../../common/state.ts';
 import { DlAddress, DlStatus } from '../../devices/dl11.ts';
 import type { Machine } from '../../machine/machine.ts';
@@ -44,12 +45,14 @@ export class Core implements BlockHost {
   readonly disk: RkDriver;
   readonly ramDisk: RamDisk;
   readonly drives: DriveStates;
+  readonly calls: CallStack = new CallStack();
   /** Memory from here up is the processes'. */
   readonly userMemoryStart: number;
   /** For experiments: if set, every write of a file's data uses this routine, whatever the profile says. */
   writePolicy: 'bwrite' | 'bawrite' | 'bdwrite' | undefined = undefined;
   private currentSettings: KernelSettings;
   private lastPid = 0;
+  private readonly trapHook = (vector: number): void => this.calls.record(this.scheduler.trapHook, vector);
 
   /**
    * Checks the settings, then resets the machine and takes it over. The machine halts when the last thread has ended.
@@ -64,7 +67,7 @@ export class Core implements BlockHost {
     this.trace = machine.bus.trace;
     this.processor = new Processor(machine.cpu);
     this.scheduler = new Scheduler(this.processor, () => this.checkIdle());
-    this.processor.takeOver(this.scheduler.trapHook);
+    this.processor.takeOver(this.trapHook);
     this.clock = new LineClock(this.processor, this.scheduler);
     this.clock.start();
     this.bio = new BlockLayer(this, { ...this.currentSettings, base: KERNEL_BYTES });
@@ -80,7 +83,7 @@ export class Core implements BlockHost {
 
   /** False once the machine has been reset. */
   get inControl(): boolean {
-    return this.machine.cpu.trapHook === this.scheduler.trapHook;
+    return this.machine.cpu.trapHook === this.trapHook;
   }
 
   get settings(): KernelSettings {

@@ -2,6 +2,7 @@
 // the processor until it sleeps or is about to return to user mode. So only an interrupt can disturb kernel code.
 
 import type { Task } from '../../block/host.ts';
+import { resume } from '../../common/calls.ts';
 import { type Codec, FLAG, NUMBER, optional, type State } from '../../common/state.ts';
 import { USER, Vector } from '../../cpu/status.ts';
 import { MILLISECOND } from '../../unibus/clock.ts';
@@ -36,11 +37,11 @@ export class Scheduler {
   onChange: ((thread: KernelThread) => void) | undefined = undefined;
   /** Called before and after each sleep that a signal may interrupt. It throws to abandon the system call. */
   onInterruptibleSleep: ((thread: KernelThread) => Task) | undefined = undefined;
+  /** When the CPU last entered the kernel through the trap hook. */
+  enteredAt = 0;
   private running = false;
   private currentPriority = 0;
   private slot = -1;
-  /** When the CPU last entered the kernel through the trap hook. */
-  private enteredAt = 0;
   private readonly trace: Trace;
 
   constructor(
@@ -179,7 +180,7 @@ export class Scheduler {
         return;
       }
       const thread = this.current;
-      const step = thread.task?.next();
+      const step = resume(thread);
       if (processor.failure) throw processor.failure;
       if (step?.value === Yield.user && !step.done) return;
       if (step?.done && thread.state !== 'zombie') {

@@ -3,6 +3,7 @@
 // that also has a user program.
 
 import type { BlockProcess } from '../../block/buf.ts';
+import type { Frame } from '../../common/calls.ts';
 import { COUNT, type Codec, FLAG, NUMBER, oneOf, optional, type State, TEXT } from '../../common/state.ts';
 
 /** The priority of each kind of sleep. A lower number runs first. A signal cannot interrupt a negative one. */
@@ -50,6 +51,8 @@ export class KernelThread implements BlockProcess {
   waitMessage = '';
   /** Its kernel code, suspended wherever it last yielded. */
   task: Iterator<unknown> | undefined = undefined;
+  /** The call that the task is suspended in, for `show stack`. */
+  innermost: Frame | undefined = undefined;
 
   constructor(
     readonly pid: number,

@@ -5,6 +5,7 @@
 // most of the time. To get to any other moment, the last image is restored and run forward.
 
 import type { Buf } from '../../block/buf.ts';
+import { resume } from '../../common/calls.ts';
 import { InputError } from '../../common/errors.ts';
 import {
   among,
@@ -185,7 +186,7 @@ export function unixFrom(machine: Machine, image: KernelImage): Unix {
     if (!(thread instanceof Process) || thread.place === 'ready' || thread.place === 'born') continue;
     // Run the new task, with time stopped, until it is where the old one was. The second load undoes the side effects.
     scheduler.current = thread;
-    thread.task.next();
+    unix.core.calls.record(resume, thread);
     if (channel && thread.channel !== channel)
       throw new InputError(`process ${thread.pid} cannot be put back to sleep`);
   }

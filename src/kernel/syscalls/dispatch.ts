@@ -1,22 +1,13 @@
 // Makes a system call: decodes the TRAP instruction and its arguments, runs the call's row of the table, and puts the
 // result in the program's registers. Follows the system-call case of V6's trap.c.
 import type { Task } from '../../block/host.ts';
-import { octal, signedWord } from '../../common/words.ts';
 import { C, PC } from '../../cpu/status.ts';
+import { callText } from '../../machine/system-calls.ts';
 import { ERRORS, errorCode, errorName } from '../errno.ts';
 import type { KernelParts } from '../parts.ts';
 import type { Process } from '../proc/process.ts';
 import { Signal } from '../proc/signal-numbers.ts';
-import { type ArgumentFormat, type CallResult, SYSTEM_CALLS, type SystemCall } from './table.ts';
-
-declare module '../../unibus/trace.ts' {
-  interface TraceFields {
-    /** `text` is the call as C would write it. */
-    'sys.call': { pid: number; name: string; args: number[]; text: string };
-    /** `result` is R0. On failure it is -1, and `error` has the name. */
-    'sys.return': { pid: number; name: string; result: number; error?: string };
-  }
-}
+import { type CallResult, SYSTEM_CALLS, type SystemCall } from './table.ts';
 
 /** The TRAP instruction, which the assembler calls `sys`. Its low bits are the number of the call. */
 const SYS = 0o104400;
@@ -34,7 +25,7 @@ export function* systemCall(kernel: KernelParts, process: Process): Task {
   if (!call) return process.post(Signal.badSystemCall);
   process.call = { number, args, done: 0 };
   if (trace.active)
-    trace.emit('sys.call', { pid: process.pid, name: call.name, args, text: callText(process, call, args) });
+    trace.emit('sys.call', { pid: process.pid, name: call.name, args, text: textOf(process, call, args) });
   yield* runCall(kernel, process);
 }
 
@@ -89,15 +80,13 @@ function fetchCall({ registers, space }: Process): { number: number; args: numbe
 }
 
 /** The call as C would write it, for the trace. */
-function callText({ space }: Process, { name, r0, words = [] }: SystemCall, args: readonly number[]): string {
-  const show = (format: ArgumentFormat, value: number): string => {
-    if (format === 'int' || format === 'count') return `${format === 'int' ? signedWord(value) : value}`;
+function textOf({ space }: Process, { name, r0, words = [] }: SystemCall, args: readonly number[]): string {
+  return callText(name, r0 ? [r0, ...words] : words, args, (address) => {
     try {
-      if (format === 'path') return JSON.stringify(space.string(value));
+      return space.string(address);
     } catch (thrown) {
       errorCode(thrown);
+      return undefined;
     }
-    return `0${octal(value, 1)}`;
-  };
-  return `${name}(${(r0 ? [r0, ...words] : words).map((format, index) => show(format, args[index])).join(', ')})`;
+  });
 }

@@ -2,6 +2,7 @@
 // function that does the work.
 import type { Task } from '../../block/host.ts';
 import { SWITCH_REGISTER } from '../../devices/front-panel.ts';
+import type { ArgumentFormat } from '../../machine/system-calls.ts';
 import type { KernelParts } from '../parts.ts';
 import { Exit, wait } from '../proc/exit.ts';
 import { fork } from '../proc/fork.ts';
@@ -11,9 +12,6 @@ import * as files from './files.ts';
 import * as names from './names.ts';
 import * as processes from './processes.ts';
 import * as clock from './time.ts';
-
-/** How the trace shows an argument: `int` is signed decimal, `count` unsigned, and `path` the string pointed to. */
-export type ArgumentFormat = 'int' | 'count' | 'octal' | 'path';
 
 /** What a call returns in R0, or in R0 and R1. If it returns nothing, they stay as they were. */
 // biome-ignore lint/suspicious/noConfusingVoidType: most calls give nothing

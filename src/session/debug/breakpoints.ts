@@ -1,7 +1,11 @@
-// The three kinds of breakpoint together: at an instruction, at a read or write of a word, and at a disk command.
+// The four kinds of breakpoint together: at an instruction, at a read or write of a word, at a disk command, and at a
+// point in the kernel's work.
 import { octal } from '../../common/words.ts';
 import type { Machine } from '../../machine/machine.ts';
+import type { KernelControl } from '../kernel-control.ts';
 import { DiskBreakpoints, describeDiskBreakpoint } from './disk-breakpoints.ts';
+import { KernelBreakpoints } from './kernel-breakpoints.ts';
+import { describeKernelBreakpoint } from './kernel-points.ts';
 import { describeWatchpoint, Watchpoints } from './watchpoints.ts';
 
 export class Breakpoints {
@@ -9,9 +13,10 @@ export class Breakpoints {
   readonly code: Set<number>;
   readonly data: Watchpoints;
   readonly disk: DiskBreakpoints;
+  readonly kernel: KernelBreakpoints;
   private hit: string | undefined = undefined;
 
-  constructor(machine: Machine) {
+  constructor(machine: Machine, kernel: KernelControl) {
     const stop = (reason: string): void => {
       this.hit ??= reason;
       machine.interpreter.requestStop();
@@ -19,6 +24,7 @@ export class Breakpoints {
     this.code = machine.interpreter.breakpoints;
     this.data = new Watchpoints(machine, stop);
     this.disk = new DiskBreakpoints(machine.bus.trace, stop);
+    this.kernel = new KernelBreakpoints(machine, kernel, stop);
   }
 
   /** Each as `nobreak` takes it. */
@@ -27,10 +33,11 @@ export class Breakpoints {
       ...[...this.code].sort((a, b) => a - b).map((address) => octal(address)),
       ...this.data.all.map(describeWatchpoint),
       ...this.disk.all.map(describeDiskBreakpoint),
+      ...this.kernel.all.map(describeKernelBreakpoint),
     ];
   }
 
-  /** Describes the data or disk breakpoint that has stopped the machine since the last call, if one has. */
+  /** Describes the data, disk or kernel breakpoint that has stopped the machine since the last call, if one has. */
   takeHit(): string | undefined {
     const { hit } = this;
     this.hit = undefined;
@@ -41,5 +48,6 @@ export class Breakpoints {
     this.code.clear();
     this.data.remove();
     this.disk.remove();
+    this.kernel.remove();
   }
 }

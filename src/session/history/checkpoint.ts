@@ -77,5 +77,6 @@ export function restore(
     control.restore(checkpoint.kernel);
     copyChanged(checkpoint.memory, memoryOf(machine), (offset, bytes) => memory.writeBytes(offset, bytes));
     setState(machine, checkpoint.machine);
+    control.restored(checkpoint.kernel);
   });
 }

@@ -5,6 +5,8 @@ import type { Machine } from '../../machine/machine.ts';
 import { SECOND } from '../../unibus/clock.ts';
 import type { SessionConsole } from '../console/console.ts';
 import type { Breakpoints } from '../debug/breakpoints.ts';
+import type { PointPosition } from '../debug/kernel-breakpoints.ts';
+import { describePoint } from '../debug/kernel-points.ts';
 import type { SessionHost, TimeChange } from '../host.ts';
 import type { Job } from '../job.ts';
 import type { Checkpoint, Position } from './checkpoint.ts';
@@ -93,26 +95,55 @@ export function* stepBack(parts: TravelParts, steps: number): Job {
   });
 }
 
+/** To a point in the kernel's work that a replay has met. */
+function* goToPoint(parts: TravelParts, position: PointPosition): Job {
+  const { history, machine, breakpoints, runner } = parts;
+  const reached = breakpoints.kernel.searchFor(position);
+  history.goTo(history.journal.before(Math.floor(position.time) - 1));
+  machine.interpreter.ignoreBreakpoints = true;
+  try {
+    while (history.inPast && !runner.interrupted && !reached()) {
+      history.advance(history.now + SECOND, NEVER, { time: NEVER, instructions: NEVER });
+      yield;
+    }
+  } finally {
+    machine.interpreter.ignoreBreakpoints = false;
+  }
+  breakpoints.takeHit();
+  breakpoints.kernel.machineStopped();
+  machine.interpreter.passBreakpoint();
+}
+
 /**
- * To the latest stop before now: at a breakpoint, or at whatever else the disk's breakpoints are set to stop for.
- * Gives its reason. If there is none, it gives undefined and the machine is where it was.
+ * To the latest stop before now: at a breakpoint, or at whatever else the breakpoints are set to stop for. Gives its
+ * reason. If there is none, it gives undefined and the machine is where it was.
  */
 export function* runBack(parts: TravelParts): Job<string | undefined> {
   const { history, machine, runner } = parts;
+  const { kernel } = parts.breakpoints;
   const { now } = history;
   const first = firstCheckpoint(history);
+  const lastPoint = kernel.searchBack();
   let found: { time: number; reason: string } | undefined;
-  yield* muted(parts, 'moved', function* () {
-    for (let until = now; !found && until > first.time && !runner.interrupted; ) {
-      const base = history.journal.before(until - 1);
-      history.goTo(base);
-      machine.interpreter.forgetBreakpoint();
-      yield* replay(parts, { time: until, instructions: NEVER }, (reason) => {
-        if (history.now < now) found = { time: history.now, reason };
-      });
-      until = base.time;
-    }
-  });
+  let point: PointPosition | undefined;
+  try {
+    yield* muted(parts, 'moved', function* () {
+      for (let until = now; !found && !lastPoint() && until > first.time && !runner.interrupted; ) {
+        const base = history.journal.before(until - 1);
+        history.goTo(base);
+        machine.interpreter.forgetBreakpoint();
+        yield* replay(parts, { time: until, instructions: NEVER }, (reason) => {
+          if (history.now < now) found = { time: history.now, reason };
+        });
+        until = base.time;
+      }
+      point = (lastPoint()?.time ?? -1) >= (found?.time ?? 0) ? lastPoint() : undefined;
+      if (point) yield* goToPoint(parts, point);
+    });
+  } finally {
+    kernel.endSearch();
+  }
+  if (point) return kernel.moment && describePoint(kernel.moment.point);
   yield* goToTime(parts, found?.time ?? now);
   return found?.reason;
 }

@@ -1,0 +1,198 @@
+// Follows a real kernel's call chain down its stack.
+//
+// A C function keeps its frame's address in R5. There it has its caller's R5, then its return address, and then its
+// arguments. A routine in assembly language has no frame. A trap or an interrupt calls its C handler with the saved
+// registers as arguments, and the chain goes on from the PC among them.
+//
+// Every return address is checked to follow a call, so a damaged stack ends the chain and is not shown as one.
+import { octal } from '../../common/words.ts';
+import { KERNEL_DATA } from '../../cpu/cpu.ts';
+import { KERNEL, MODE_SHIFT, PC, USER } from '../../cpu/status.ts';
+import { type FrameView, programAt, type StackView } from '../../machine/guest-kernel.ts';
+import type { Machine } from '../../machine/machine.ts';
+import { argumentsOf, FIRST_ARGUMENT, fullName } from './arguments.ts';
+import type { Edition } from './editions.ts';
+import { followsCall, type KernelCode, type KernelRoutine } from './kernel-code.ts';
+import { readerOf, type WordReader } from './kernel-memory.ts';
+import type { Structures } from './structures.ts';
+
+type Chain = Pick<StackView, 'frames' | 'base' | 'lack'>;
+
+/** The registers of one level of the chain. A process that is not running has saved no PC that is of use. */
+export interface Level {
+  readonly pc?: number;
+  readonly fp: number;
+  readonly sp: number;
+  readonly overlay: number;
+}
+
+const DEEPEST = 64;
+const R5 = 5;
+/** MOV SP,R5 makes a frame, and MOV (SP)+,R5 gives it up. */
+const [MAKE_FRAME, DROP_FRAME] = [0o010605, 0o012605];
+const PROLOGUE = /^(csv|rsave|ovhndlr.?)$/;
+const EPILOGUE = /^(cret|rretrn)$/;
+/** These are called from a trap's entry, but not by an interrupt. */
+const NOT_HANDLERS = ['trap', 'syscall', 'swtch'];
+
+/** Where a trap's handler finds the saved registers, from its frame. */
+export function savedBy({ overlays }: Edition, fp: number): { r0: number; overlay: number; pc: number; psw: number } {
+  const r0 = fp + FIRST_ARGUMENT + (overlays ? 10 : 8);
+  return { r0, overlay: r0 - 4, pc: r0 + 2, psw: r0 + 4 };
+}
+
+/** The function that the frame at `fp` returns to, with the overlay that it is in. */
+export function callerOf({ code, edition }: Structures, word: WordReader, fp: number): KernelRoutine | undefined {
+  return code.at(word(fp + 2), edition.overlays ? word(fp - 2) : 0);
+}
+
+/** Whether a function that has this caller was called by an interrupt. */
+export const isHandler = (routine: KernelRoutine, caller: KernelRoutine | undefined): boolean =>
+  caller !== undefined && caller.body === undefined && ![...NOT_HANDLERS, 'main'].includes(routine.name);
+
+class Unwinder {
+  readonly frames: FrameView[] = [];
+  base: string | undefined = undefined;
+  lack: string | undefined = undefined;
+  private readonly code: KernelCode;
+
+  constructor(
+    private readonly structures: Structures,
+    private readonly word: WordReader,
+  ) {
+    this.code = structures.code;
+  }
+
+  /** Adds the frames of one level, and gives the next level. */
+  step(level: Level): Level | undefined {
+    const { pc, fp, sp, overlay } = level;
+    if (pc === undefined) return this.framed(this.ownerOf(fp), level);
+    const routine = this.code.at(pc, overlay);
+    const entered = this.code.calledBy(routine?.start ?? pc, overlay);
+    // Before its prologue a function has no frame, and its return address is on top of the stack.
+    if (entered?.body !== undefined && (entered !== routine || pc < entered.body))
+      return this.leave(entered, { ...level, pc: entered.start, overlay: entered.overlay }, sp - 2, fp, overlay);
+    if (routine?.body !== undefined) return this.framed(routine, level);
+    this.add(routine, level);
+    return routine ? this.belowAssembly(routine, pc, level) : { fp, sp, overlay };
+  }
+
+  private belowAssembly(routine: KernelRoutine, pc: number, { fp, sp, overlay }: Level): Level | undefined {
+    const codeAt = (address: number): number => this.code.file.executable.codeAt(address, overlay);
+    if (PROLOGUE.test(routine.name)) {
+      let made = false;
+      for (let at = routine.start; at < pc; at += 2) made ||= codeAt(at) === MAKE_FRAME;
+      if (made && codeAt(pc - 2) !== MAKE_FRAME) return { fp, sp, overlay };
+      return this.leave(this.code.calleeBefore(this.word(sp + 2), overlay), {}, sp, this.word(sp), overlay);
+    }
+    if (EPILOGUE.test(routine.name)) {
+      if (codeAt(pc - 2) !== DROP_FRAME) return { fp, sp, overlay };
+      return this.leave(this.code.calleeBefore(this.word(sp), overlay), {}, sp - 2, fp, overlay);
+    }
+    // Its return address is the first word above SP that follows a call, from C, of something in assembly language.
+    for (let at = sp; at < fp && at < sp + 2 * DEEPEST; at += 2) {
+      const callee = this.code.calleeBefore(this.word(at), overlay);
+      if (callee && callee.body === undefined && this.code.at(this.word(at), overlay)?.body !== undefined)
+        return { pc: this.word(at), fp, sp: at + 2, overlay };
+    }
+    return { fp, sp, overlay };
+  }
+
+  /** The function that has this frame, as the call before its return address names it. */
+  private ownerOf(fp: number): KernelRoutine | undefined {
+    return this.code.calleeBefore(this.word(fp + 2), this.structures.edition.overlays ? this.word(fp - 2) : 0);
+  }
+
+  private framed(routine: KernelRoutine | undefined, level: Level): Level | undefined {
+    const { fp, sp } = level;
+    if (fp >= sp && fp % 2 === 0)
+      return this.leave(routine, level, fp, this.word(fp), this.structures.edition.overlays ? this.word(fp - 2) : 0);
+    if (routine && level.pc !== undefined) this.add(routine, level);
+    return this.broken(`R5 is ${octal(fp)}, which is not a frame`);
+  }
+
+  /** Adds the function whose return address is just above `frame`, and goes on to its caller. */
+  private leave(
+    routine: KernelRoutine | undefined,
+    at: Partial<Level>,
+    frame: number,
+    fp: number,
+    overlay: number,
+  ): Level | undefined {
+    const { code, word, structures } = this;
+    const pc = word(frame + 2);
+    const caller = code.at(pc, overlay);
+    if (!caller || !followsCall(pc, (address) => code.file.executable.codeAt(address, overlay))) {
+      if (at.pc !== undefined) this.add(routine, at);
+      return this.broken(`the frame at ${octal(frame)} returns to ${octal(pc)}, which follows no call`);
+    }
+    const handler = routine ? isHandler(routine, caller) : false;
+    this.add(routine, at, { ...(routine && argumentsOf(structures, word, routine, frame + FIRST_ARGUMENT)), handler });
+    if (caller.body !== undefined) return { pc, fp, sp: frame + FIRST_ARGUMENT, overlay };
+    if (routine?.name === 'main' || caller.name === 'start') return undefined;
+    const saved = savedBy(structures.edition, frame);
+    const mode = word(saved.psw) >> MODE_SHIFT;
+    if (mode === USER) this.base = programAt(word(saved.pc));
+    if (mode !== KERNEL) return undefined;
+    return {
+      pc: word(saved.pc),
+      fp,
+      sp: saved.psw + 2,
+      overlay: structures.edition.overlays ? word(saved.overlay) : 0,
+    };
+  }
+
+  private add(
+    routine: KernelRoutine | undefined,
+    { pc, overlay = 0 }: Partial<Level>,
+    more: Partial<FrameView> = {},
+  ): void {
+    const address = pc ?? routine?.body ?? routine?.start;
+    this.frames.push({
+      name: routine ? fullName(routine) : '?',
+      args: '',
+      place:
+        pc === undefined
+          ? routine
+            ? ''
+            : 'a function that was called through a pointer'
+          : this.code.describe(pc, overlay),
+      code: address === undefined ? undefined : { address, overlay: routine?.overlay ?? overlay },
+      ...more,
+    });
+  }
+
+  private broken(cause: string): undefined {
+    this.lack = `The chain cannot be followed further: ${cause}.`;
+    return undefined;
+  }
+}
+
+/** `word` reads the kernel's data, and the stack of the process whose chain it is. */
+export function unwind(structures: Structures, word: WordReader, from: Level): Chain {
+  const unwinder = new Unwinder(structures, word);
+  let level: Level | undefined = from;
+  while (level && unwinder.frames.length < DEEPEST) level = unwinder.step(level);
+  const { frames, base, lack } = unwinder;
+  return { frames, base, lack: level ? `Only the innermost ${DEEPEST} calls are shown.` : lack };
+}
+
+/** For a kernel whose structures are not known: PC, and the return addresses of the frames that R5 leads to. */
+export function bareChain(machine: Machine, code: KernelCode | undefined): FrameView[] {
+  const { cpu } = machine;
+  const [data, codeAt] = [readerOf(machine, KERNEL_DATA), readerOf(machine, cpu.codeSpace)];
+  const addresses = [cpu.r[PC]];
+  for (
+    let fp = cpu.r[R5];
+    cpu.mode === KERNEL && addresses.length < DEEPEST && followsCall(data(fp + 2), codeAt);
+    fp = data(fp)
+  ) {
+    addresses.push(data(fp + 2));
+    if (data(fp) <= fp) break;
+  }
+  return addresses.map((address) => {
+    const routine = cpu.mode === KERNEL ? code?.at(address) : undefined;
+    const place = routine && code ? code.describe(address, 0) : octal(address);
+    return { name: routine ? fullName(routine) : '?', args: '', place, code: { address, overlay: 0 } };
+  });
+}
