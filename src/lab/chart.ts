@@ -1,4 +1,8 @@
 // A result's chart, as one SVG element with its legend inside it.
+//
+// Series often have equal values, and no point is ever moved to show that. Instead, each series is drawn smaller than
+// the one before it: its line is narrower, stronger and has shorter dashes, and its symbol is a smaller outline. So a
+// later series cannot cover an earlier one, and the series can be told apart without colour.
 import * as Plot from '@observablehq/plot';
 import type { ChartSpec, Row } from './experiment.ts';
 import { columnNamed, heading, type Result } from './result.ts';
@@ -11,18 +15,53 @@ export interface ChartOptions {
   readonly previous?: Result;
 }
 
-/** They can be told apart with any kind of colour blindness, and each line has its own symbol as well. */
+/** These can be told apart with any kind of colour blindness. */
 const COLOURS = ['#d55e00', '#2a86c7', '#009e73', '#cc79a7', '#c99400', '#8a7ad6', '#56b4e9', '#8c8c8c'];
-const SYMBOLS = ['circle', 'square', 'triangle', 'diamond', 'star', 'wye', 'cross'] as const;
+/** Plot gives its shapes equal areas. `scale` shrinks the pointed ones, so that their corners stay near the rest. */
+const SYMBOLS = [
+  { symbol: 'circle', scale: 1 },
+  { symbol: 'square', scale: 0.95 },
+  { symbol: 'diamond2', scale: 1 },
+  { symbol: 'triangle', scale: 0.85 },
+  { symbol: 'hexagon', scale: 1 },
+] as const;
+
+/** A size that shrinks from one series to the next: by `step`, or by less if the first would pass `most`. */
+interface Taper {
+  readonly least: number;
+  readonly step: number;
+  readonly most: number;
+}
+
+const LINE_WIDTH: Taper = { least: 1.8, step: 1.4, most: 6 };
+/** The share of the background that shows through a line. Wide lines are pale, so narrow ones stand out on them. */
+const PALENESS: Taper = { least: 0, step: 0.28, most: 0.62 };
+const DASH: Taper = { least: 7, step: 7, most: 36 };
+const RADIUS: Taper = { least: 4, step: 2.4, most: 15 };
+
 const LEGEND_ROW = 20;
+/** The length of a line in the legend, which has room for the longest dash and its gap. */
+const LEGEND_LINE = 48;
 const CHARACTER = 7.2;
 const MARGIN_LEFT = 52;
 
+type Stroke = Pick<Plot.MarkOptions, 'stroke' | 'strokeWidth' | 'strokeOpacity' | 'strokeDasharray'>;
+
+/** How something is drawn, in the chart and in the legend alike. */
 interface LegendEntry {
   readonly text: string;
-  /** With none, it stands for a dashed line. */
-  readonly look?: Plot.DotOptions;
+  readonly line?: Stroke;
+  readonly dot?: Plot.DotOptions & { readonly r: number };
 }
+
+interface Series extends LegendEntry {
+  readonly rows: readonly Row[];
+}
+
+/** An outside figure that holds for every x. It is drawn over the series, and is narrower than any. */
+const LEVEL: Stroke = { stroke: 'currentColor', strokeWidth: 1, strokeOpacity: 0.7, strokeDasharray: '2 3' };
+/** The last run is drawn under the series, and is wider than any. */
+const LAST_RUN: Stroke = { stroke: 'currentColor', strokeWidth: LINE_WIDTH.most + 4, strokeOpacity: 0.12 };
 
 interface Drawn {
   readonly legend: readonly LegendEntry[];
@@ -40,56 +79,100 @@ function seriesName(row: Row, series: readonly string[]): string {
     .join(', ');
 }
 
+function tapered({ least, step, most }: Taper, index: number, count: number): number {
+  const size = least + (count - 1 - index) * Math.min(step, (most - least) / Math.max(1, count - 1));
+  return Number(size.toFixed(2));
+}
+
+/** The first line is solid. The others' dashes all repeat at one distance, so each shows beyond the end of the next. */
+function lineOf(index: number, count: number): Stroke {
+  const dash = tapered(DASH, index, count);
+  const gap = Number((tapered(DASH, 0, count) - dash).toFixed(2));
+  return {
+    stroke: COLOURS[index % COLOURS.length],
+    strokeWidth: tapered(LINE_WIDTH, index, count),
+    strokeOpacity: 1 - tapered(PALENESS, index, count),
+    strokeDasharray: index === 0 ? undefined : `${dash} ${gap}`,
+  };
+}
+
+/**
+ * Splits the rows into series, in the order of drawing. Where both kernels were run, the real one's points are a series
+ * of their own, with no line: they have the hosted series' colour and shape, in a dotted outline one size larger.
+ */
+function seriesOf(rows: readonly Row[], keys: readonly string[], joined: boolean): Series[] {
+  const names = [...new Set(rows.map((row) => seriesName(row, keys)))];
+  const both = rows.some(isReal) && !rows.every(isReal);
+  const groups = names
+    .flatMap((name, index) =>
+      [true, false].map((real) => ({
+        name,
+        index,
+        real,
+        own: rows.filter((row) => seriesName(row, keys) === name && isReal(row) === real),
+      })),
+    )
+    .filter(({ own }) => own.length > 0);
+  return groups.map(({ name, index, real, own }, place) => {
+    const { symbol, scale } = SYMBOLS[index % SYMBOLS.length];
+    const dotted = real && both;
+    const kernel = real ? 'real V6 kernel' : both && !name ? 'hosted kernel' : '';
+    return {
+      text: [name, kernel].filter(Boolean).join(', '),
+      rows: own,
+      line: joined && !dotted ? lineOf(index, names.length) : undefined,
+      dot: {
+        symbol,
+        r: scale * tapered(RADIUS, place, groups.length),
+        stroke: COLOURS[index % COLOURS.length],
+        strokeWidth: 1.3,
+        strokeDasharray: dotted ? '2 1.5' : undefined,
+      },
+    };
+  });
+}
+
+/** Joins the points. Each stretch is a path of its own, so the dashes of series that meet at a point begin in step. */
+function stretches(rows: readonly Row[], x: string, y: string, line: Stroke): Plot.Markish {
+  const points = rows.toSorted((a, b) => Number(a[x]) - Number(b[x]));
+  return Plot.link(points.slice(1), {
+    x1: (_, index) => points[index][x],
+    y1: (_, index) => points[index][y],
+    x2: x,
+    y2: y,
+    ...line,
+  });
+}
+
 function lines({ rows, references }: Result, { x, y, series = [], logX }: ChartSpec, previous: readonly Row[]): Drawn {
   const measured = rows.filter((row) => typeof row[y] === 'number');
-  const names = [...new Set(measured.map((row) => seriesName(row, series)))];
   const numeric = measured.every((row) => typeof row[x] === 'number');
   const xs = [...new Set(measured.map((row) => row[x]))];
-  const look = (index: number): Plot.DotOptions => ({
-    fill: COLOURS[index % COLOURS.length],
-    symbol: SYMBOLS[index % SYMBOLS.length],
-    r: 3.5,
-  });
-  const REAL: Plot.DotOptions = { stroke: 'currentColor', r: 7, strokeWidth: 1 };
-  const OUTSIDE: Plot.DotOptions = { stroke: 'currentColor', symbol: 'times', r: 5, strokeWidth: 1.8 };
+  const drawn = seriesOf(measured, series, numeric);
   const outside = references.filter(({ values }) => y in values);
   const placed = outside.filter(({ values }) => x in values);
+  // Each source of outside figures has a cross, turned to an angle of its own.
+  const crosses = [...new Set(placed.map(({ label }) => label))].map(
+    (text, index, all): Series => ({
+      text,
+      rows: placed.filter(({ label }) => label === text).map(({ values }) => values),
+      dot: { stroke: 'currentColor', symbol: 'times', r: 3.5, strokeWidth: 1.2, rotate: (90 * index) / all.length },
+    }),
+  );
   const levels = outside.filter(({ values }) => Object.keys(values).length === 1);
   const earlier = previous.filter((row) => typeof row[y] === 'number' && x in row && !isReal(row));
-  const sort = numeric ? x : undefined;
   const marks: Plot.Markish[] = [
     Plot.ruleY([0]),
-    Plot.line(earlier, {
-      x,
-      y,
-      z: (row) => seriesName(row, series),
-      sort,
-      stroke: 'currentColor',
-      strokeOpacity: 0.3,
-      marker: 'dot',
-    }),
-    ...levels.map(({ values }) => Plot.ruleY([values[y]], { strokeDasharray: '4 4', strokeOpacity: 0.7 })),
-    ...names.flatMap((name, index) => {
-      const own = measured.filter(
-        (row) => seriesName(row, series) === name && (!isReal(row) || measured.every(isReal)),
-      );
-      return [
-        numeric && Plot.line(own, { x, y, sort, stroke: COLOURS[index % COLOURS.length], strokeWidth: 2 }),
-        Plot.dot(own, { x, y, ...look(index) }),
-      ].filter((mark) => mark !== false);
-    }),
-    Plot.dot(measured.filter(isReal), { x, y, ...REAL }),
-    Plot.dot(
-      placed.map(({ values }) => values),
-      { x, y, ...OUTSIDE },
-    ),
+    Plot.line(earlier, { x, y, z: (row) => seriesName(row, series), sort: numeric ? x : undefined, ...LAST_RUN }),
+    ...drawn.map(({ rows: own, line }) => line && stretches(own, x, y, line)),
+    ...levels.map(({ values }) => Plot.ruleY([values[y]], LEVEL)),
+    ...[...drawn, ...crosses].map(({ rows: own, dot }) => Plot.dot(own, { x, y, ...dot })),
   ];
   const legend = [
-    ...names.flatMap((text, index) => (text ? { text, look: look(index) } : [])),
-    ...(measured.some(isReal) ? [{ text: 'real V6 kernel', look: REAL }] : []),
-    ...[...new Set(placed.map(({ label }) => label))].map((text) => ({ text, look: OUTSIDE })),
-    ...levels.map(({ label, values }) => ({ text: `${label} (${values[y]})` })),
-    ...(earlier.length > 0 ? [{ text: 'last run', look: { fill: 'currentColor', fillOpacity: 0.3 } }] : []),
+    ...drawn.filter(({ text }) => text).toSorted((a, b) => Number(isReal(a.rows[0])) - Number(isReal(b.rows[0]))),
+    ...crosses,
+    ...levels.map(({ label, values }) => ({ text: `${label} (${values[y]})`, line: LEVEL })),
+    ...(earlier.length > 0 ? [{ text: 'last run', line: LAST_RUN }] : []),
   ];
   const type = !numeric ? 'point' : logX ? 'symlog' : 'linear';
   // Unlike a log scale, symlog has a place for 0, and keeps every tick's label.
@@ -105,11 +188,11 @@ function lines({ rows, references }: Result, { x, y, series = [], logX }: ChartS
       ticks,
       tickFormat: String,
       label: heading(columnNamed(x)),
-      inset: 14,
+      inset: RADIUS.most + 5,
       ...(logX && { constant }),
       ...(!numeric && { domain: xs }),
     },
-    y: { grid: true, nice: true, label: heading(columnNamed(y)) },
+    y: { grid: true, nice: true, insetBottom: 8, label: heading(columnNamed(y)) },
   };
   return { legend, options, height: 340 };
 }
@@ -165,9 +248,49 @@ function stack({ rows, references }: Result, { x, y, series = [], parts = [y] }:
   };
   const legend = parts.map((part, index) => ({
     text: columnNamed(part).label,
-    look: { fill: COLOURS[index], fillOpacity: 0.55, symbol: 'square', r: 5 } as const,
+    dot: { fill: COLOURS[index], fillOpacity: 0.55, symbol: 'square', r: 5 } as const,
   }));
   return { legend, options, height: 34 * bars.length + 70 };
+}
+
+/** A short line for the legend, as a symbol, because a symbol can be placed outside the frame. */
+const LINE_SAMPLE = {
+  draw(path: Record<'moveTo' | 'lineTo', (x: number, y: number) => void>): void {
+    path.moveTo(-LEGEND_LINE / 2, 0);
+    path.lineTo(LEGEND_LINE / 2, 0);
+  },
+};
+
+/** Lays the entries out in rows above the frame, and gives the margin that they need. */
+function legendOf(
+  legend: readonly LegendEntry[],
+  width: number,
+  marginLeft: number,
+): { marks: Plot.Markish[]; marginTop: number } {
+  const symbolSize = 2 * Math.max(0, ...legend.map(({ dot }) => dot?.r ?? 0));
+  const rowHeight = Math.ceil(Math.max(LEGEND_ROW, symbolSize + 2));
+  let [across, row] = [0, 0];
+  const entries = legend.map((entry) => {
+    const sample = entry.line ? LEGEND_LINE : symbolSize;
+    const length = sample + 20 + CHARACTER * entry.text.length;
+    if (across > 0 && across + length > width) [across, row] = [0, row + 1];
+    across += length;
+    return { ...entry, sample, left: across - length, row };
+  });
+  const marginTop = (entries.length > 0 ? (row + 1) * rowHeight : 0) + 30;
+  const marks = entries.flatMap(({ text, line, dot, sample, left, row: own }) => {
+    const place = {
+      frameAnchor: 'top-left',
+      dx: left + 4 + sample / 2 - marginLeft,
+      dy: 2 + (own + 0.5) * rowHeight - marginTop,
+    } as const;
+    return [
+      line && Plot.dot([0], { symbol: LINE_SAMPLE, ...line, ...place }),
+      dot && Plot.dot([0], { ...dot, ...place }),
+      Plot.text([text], { ...place, dx: place.dx + sample / 2 + 6, lineAnchor: 'middle' }),
+    ];
+  });
+  return { marks, marginTop };
 }
 
 /** Undefined if nothing was swept. */
@@ -181,27 +304,7 @@ export function drawChart(
   const draw = chart.kind === 'grid' || textual ? grid : chart.kind === 'stack' ? stack : lines;
   const { legend, options, height } = draw(result, chart, previous?.rows ?? []);
 
-  let [across, row] = [0, 0];
-  const entries = legend.slice(0, 24).map((entry) => {
-    const length = 30 + CHARACTER * entry.text.length;
-    if (across > 0 && across + length > width - MARGIN_LEFT) [across, row] = [0, row + 1];
-    across += length;
-    return { ...entry, left: across - length, row };
-  });
-  const marginTop = (entries.length > 0 ? (row + 1) * LEGEND_ROW : 0) + 30;
-  const key = entries.flatMap(({ text, look, left, row: line }) => {
-    const place = {
-      frameAnchor: 'top-left',
-      dx: left + 10 - Number(options.marginLeft ?? MARGIN_LEFT),
-      dy: 12 + line * LEGEND_ROW - marginTop,
-    } as const;
-    return [
-      look
-        ? Plot.dot([0], { ...look, ...place })
-        : Plot.text(['- -'], { ...place, dx: place.dx - 7, lineAnchor: 'middle' }),
-      Plot.text([text], { ...place, dx: place.dx + 12, lineAnchor: 'middle' }),
-    ];
-  });
+  const { marks: key, marginTop } = legendOf(legend.slice(0, 24), width, Number(options.marginLeft ?? MARGIN_LEFT));
   return Plot.plot({
     document: document as Plot.PlotOptions['document'],
     width,
