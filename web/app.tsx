@@ -1,11 +1,11 @@
 import { type Signal, useComputed } from '@preact/signals';
 import type { ComponentType, VNode } from 'preact';
 import { Console } from './panels/console.tsx';
-import { Controller } from './panels/controller.tsx';
 import { DriveCard } from './panels/drive-card.tsx';
 import { Drives } from './panels/drives.tsx';
 import { Header } from './panels/header.tsx';
 import { lazy } from './panels/lazy.tsx';
+import { Path } from './panels/path.tsx';
 import { Past, TimeControls } from './panels/time.tsx';
 import { Button, useDrop } from './panels/widgets.tsx';
 import { openFiles } from './state/dropping.ts';
@@ -18,7 +18,10 @@ type Tab = (typeof TABS)[number];
 
 /** The Drives tab is there from the start, since it is the way to the user's packs if something fails. */
 const PANELS: Readonly<Record<Tab, ComponentType>> = {
-  controller: Controller,
+  path: Path,
+  kernel: lazy(async () => (await import('./panels/kernel.tsx')).Kernel),
+  controller: lazy(async () => (await import('./panels/controller.tsx')).Controller),
+  compare: lazy(async () => (await import('./panels/compare.tsx')).Compare),
   cache: lazy(async () => (await import('./panels/cache.tsx')).Cache),
   timeline: lazy(async () => (await import('./panels/timeline.tsx')).Timeline),
   drives: Drives,

@@ -7,9 +7,11 @@ import type { BlockOwner } from '../src/formats/unix-fs/owners.ts';
 import type { Suited } from '../src/guests/suited.ts';
 import type { CodeLine, CpuView } from '../src/inspect/cpu-view.ts';
 import type { ControllerView } from '../src/inspect/devices.ts';
+import type { Journey } from '../src/inspect/journeys.ts';
+import type { Listing, Wanted } from '../src/inspect/listing.ts';
+import type { Story } from '../src/inspect/story.ts';
 import type { Timeline, TimelineQuery } from '../src/inspect/timeline.ts';
-import type { ProgramRecord } from '../src/inspect/trace-summary.ts';
-import type { CacheView, RequestView } from '../src/machine/guest-kernel.ts';
+import type { CacheView, ProcessView, RequestView, StackView } from '../src/machine/guest-kernel.ts';
 import type { ByUnit } from '../src/session/history/checkpoint.ts';
 import type { OutputKind, Risk } from '../src/session/host.ts';
 import type { Progress } from '../src/session/install.ts';
@@ -37,6 +39,13 @@ export interface BootRequest {
   readonly system: string;
   /** By default, the drive that was last booted or the first drive 0 that has a pack. */
   readonly unit?: string;
+}
+
+/** Lines for the monitor, which take a system that has just been booted to where it is wanted. */
+export interface Script {
+  readonly lines: readonly string[];
+  /** It is left stopped there. */
+  readonly pause: boolean;
 }
 
 /** Lines for the monitor that set a machine's devices before its packs are loaded, and its units afterwards. */
@@ -70,6 +79,7 @@ export interface OpenRequest {
   readonly setup: Setup | undefined;
   /** Lines for the monitor, to be run first. */
   readonly commands: readonly string[];
+  readonly script?: Script;
 }
 
 /** The other settings need a boot, and the system that has been resumed cannot be synced for it. */
@@ -80,7 +90,10 @@ export const QUESTION = 'Question';
 
 /** What the open panels need. Nothing else is worked out. */
 export interface Watch {
+  /** With the processes. */
   readonly cache?: boolean;
+  /** The call chain of a process, or of what is running. */
+  readonly stack?: { readonly pid: number | undefined };
   /** The Touch bits of a drive, for each so many blocks. */
   readonly touched?: { readonly unit: string; readonly blocksInCell: number };
   readonly debug?: { readonly codeFrom: number | undefined; readonly memoryFrom: number; readonly virtual: boolean };
@@ -93,6 +106,17 @@ export interface DebugView extends CpuView {
   readonly code: readonly CodeLine[];
   readonly memory: readonly (number | undefined)[];
   readonly breakpoints: readonly string[];
+}
+
+/** The point in the kernel's work that the machine is stopped at. */
+export interface StopView {
+  /** The event's type, or `call` or `interrupt`. */
+  readonly kind: string;
+  readonly reason: string;
+  /** In microseconds. The hosted kernel has run on a little since. */
+  readonly time: number;
+  /** The name of the buf that the event is about. */
+  readonly buffer: string | undefined;
 }
 
 export interface MachineView {
@@ -118,15 +142,20 @@ export interface MachineView {
   readonly bootUnit: string;
   /** The one that last had work. */
   readonly latestUnit: string | undefined;
-  /** The kernel is one whose queue and cache can be read. */
-  readonly seesKernel: boolean;
+  /** Why the kernel's queue and cache cannot be read, if they cannot. */
+  readonly lackOfKernel: string | undefined;
+  readonly stop: StopView | undefined;
   readonly queue: readonly RequestView[];
   readonly commands: readonly DiskDoneEvent[];
-  readonly lastProgram: ProgramRecord | undefined;
+  /** Of the last command at the shell. */
+  readonly story: Story | undefined;
+  readonly journeys: readonly Journey[];
   readonly paste: { readonly left: number; readonly total: number };
   /** The times of the oldest and newest events that the trace still has. */
   readonly traced: { readonly from: number; readonly to: number };
   readonly cache?: CacheView;
+  readonly processes?: readonly ProcessView[];
+  readonly stack?: StackView;
   readonly touched?: Uint8Array;
   readonly debug?: DebugView;
 }
@@ -200,6 +229,8 @@ export interface MachineService {
   paste(text: Uint8Array, agreed: readonly Risk[]): Promise<void>;
   cancelPaste(): void;
   timeline(query: TimelineQuery): Timeline;
+  /** A function's code in one kernel or the other. Undefined if there is none to be had. */
+  listing(wanted: Wanted, kernel: KernelChoice): Listing | undefined;
   exportTrace(format: 'jsonl' | 'chrome'): string;
   /** False if a native system has the pack mounted. With `stopping`, that system is stopped first. */
   putFile(
@@ -250,6 +281,8 @@ export interface PackService {
   list(pack: PackImage, path: string): ListedFile[];
   hasFile(pack: PackImage, path: string): boolean;
   contents(pack: PackImage, inode: number): Uint8Array;
+  /** The C source of the function that does this one's job, from a pack that is in no drive. */
+  source(pack: PackImage, wanted: Wanted): Listing | undefined;
   owners(pack: PackImage): Owners;
   /** Damage that the pack came with, and still has. Any other may only be a running system's unwritten changes. */
   damageFromTheStart(pack: PackImage): string | undefined;

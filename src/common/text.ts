@@ -50,3 +50,9 @@ export function* linesOf(text: string): Generator<string> {
   }
   yield text.slice(start);
 }
+
+/** "12.3 ms", from microseconds. */
+export function duration(microseconds: number): string {
+  if (microseconds >= 1e6) return `${(microseconds / 1e6).toFixed(2)} s`;
+  return `${(microseconds / 1000).toFixed(1)} ms`;
+}

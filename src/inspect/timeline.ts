@@ -112,7 +112,7 @@ class Builder {
   }
 
   private who(pid: number): string {
-    return `${this.names.get(pid) ?? 'process'} (${pid})`;
+    return `${this.names.get(pid) || 'process'} (${pid})`;
   }
 
   private span(lane: Lane, start: number, end: number, label: string, request?: Request): Span {
@@ -286,15 +286,20 @@ export interface TimelineQuery {
   readonly chosen: number | undefined;
 }
 
+export function timelineWindow(ring: TraceRing, now: number, query: TimelineQuery): Timeline {
+  return thinned(timelineOf(ring.between(query.from - MARGIN, query.to + MARGIN), now), query);
+}
+
 /** Spans too narrow to be told apart in so many pixels are left out, unless they are the chosen request's. */
-export function timelineWindow(ring: TraceRing, now: number, { from, to, pixels, chosen }: TimelineQuery): Timeline {
-  const { spans, requests, lanes } = timelineOf(ring.between(from - MARGIN, to + MARGIN), now);
+export function thinned({ spans, requests, lanes }: Timeline, { from, to, pixels, chosen }: TimelineQuery): Timeline {
   const pixel = (to - from) / pixels;
-  const drawnTo = new Map<Lane, number>();
-  const shown = spans.filter(({ lane, start, end, requests: ids }) => {
-    const lost = end - start < pixel && Math.abs(start - (drawnTo.get(lane) ?? Number.NEGATIVE_INFINITY)) < pixel;
+  const drawnTo = new Map<string, number>();
+  const shown = spans.filter(({ lane, start, end, label, requests: ids }) => {
+    // A hit must not hide the miss beside it.
+    const row = lane === 'cache' ? label.split(' ')[0] : lane;
+    const lost = end - start < pixel && Math.abs(start - (drawnTo.get(row) ?? Number.NEGATIVE_INFINITY)) < pixel;
     if (end < from || start > to || (lost && !ids.some((id) => id === chosen))) return false;
-    drawnTo.set(lane, start);
+    drawnTo.set(row, start);
     return true;
   });
   const inView = requests.filter(({ id, doneAt = to }) => id <= to && doneAt >= from);

@@ -1,4 +1,4 @@
-// Running summaries of the trace, for the page: the latest commands, the blocks touched, and what each program's I/O came to.
+// Running summaries of the trace, for the page: the latest commands and requests, the blocks touched, and the story.
 
 import { BLOCK_BYTES } from '../common/bytes.ts';
 import { mostBlocks } from '../devices/disk/drive-type.ts';
@@ -6,57 +6,38 @@ import type { DiskCommandEvent, DiskDoneEvent } from '../devices/disk/events.ts'
 import { deviceOf, isCommand, isDone, unitOf } from '../devices/disk/events.ts';
 import { diskTypeNamed, UNITS } from '../devices/registry.ts';
 import type { TraceEvent } from '../unibus/trace.ts';
+import { Journeys } from './journeys.ts';
+import { StoryTeller } from './story.ts';
 import { isWriting, Touch } from './touch.ts';
-
-/** Only what its own reads, writes and syncs caused, and not the loading of the program or the search for its files. */
-export interface ProgramRecord {
-  /** Counts the programs that have ended. */
-  serial: number;
-  readonly name: string;
-  /** From its first such call to the end of its last. */
-  milliseconds: number;
-  hits: number;
-  misses: number;
-  readAheads: number;
-  delayed: number;
-  written: number;
-  raw: number;
-}
 
 /** For each controller. */
 const COMMANDS_KEPT = 8;
 /** Touch bits are kept in pages of this many blocks, so that a large disk costs only as much as is used of it. */
 const PAGE_BLOCKS = 4096;
-const COUNTED_CALLS = ['read', 'write', 'sync'];
-const TALLIES = {
-  'bio.hit': 'hits',
-  'bio.miss': 'misses',
-  'bio.readahead': 'readAheads',
-  'bio.delay': 'delayed',
-} as const;
 
 export class TraceSummary {
   /** The latest last. */
   commands: DiskDoneEvent[] = [];
   /** The disk, tape or paper that last had work. */
   latestUnit: string | undefined = undefined;
-  lastProgram: ProgramRecord | undefined = undefined;
-  private readonly programs = new Map<number, { record: ProgramRecord; began?: number; inCall: boolean }>();
+  readonly teller: StoryTeller = new StoryTeller();
+  readonly journeys: Journeys = new Journeys();
   /** By drive and page. */
   private readonly touched = new Map<string, Map<number, Uint8Array>>();
-  private ended = 0;
 
   readonly add = (event: TraceEvent): void => {
+    this.teller.add(event);
+    this.journeys.add(event);
     if (isDone(event)) this.keep(event);
     else if (isCommand(event)) this.touch(event);
-    else if ('pid' in event) this.tally(event);
     else if ('byte' in event) this.noteWork(deviceOf(event));
   };
 
   clear(): void {
     this.commands = [];
-    this.programs.clear();
-    this.lastProgram = this.latestUnit = undefined;
+    this.teller.clear();
+    this.journeys.clear();
+    this.latestUnit = undefined;
     this.touched.clear();
   }
 
@@ -103,28 +84,5 @@ export class TraceSummary {
       bits[each % PAGE_BLOCKS] |= bit;
       pages.set(page, bits);
     }
-  }
-
-  private tally(event: Extract<TraceEvent, { pid: number }>): void {
-    if (event.type === 'proc.exec') {
-      const counts = { hits: 0, misses: 0, readAheads: 0, delayed: 0, written: 0, raw: 0 };
-      this.programs.set(event.pid, {
-        record: { serial: 0, name: event.name, milliseconds: 0, ...counts },
-        inCall: false,
-      });
-    }
-    const program = this.programs.get(event.pid);
-    if (!program) return;
-    const { record } = program;
-    if (event.type === 'proc.exit') {
-      this.lastProgram = { ...record, serial: ++this.ended };
-      this.programs.delete(event.pid);
-    } else if (event.type === 'sys.call') {
-      program.inCall = COUNTED_CALLS.includes(event.name);
-      if (program.inCall) program.began ??= event.t;
-    } else if (!program.inCall) return;
-    else if (event.type === 'sys.return') record.milliseconds = (event.t - (program.began ?? event.t)) / 1000;
-    else if (event.type === 'bio.queue' && (event.phys || !event.read)) record[event.phys ? 'raw' : 'written']++;
-    else if (event.type in TALLIES) record[TALLIES[event.type as keyof typeof TALLIES]]++;
   }
 }

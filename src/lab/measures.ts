@@ -57,6 +57,8 @@ export class Meter {
   private readonly ahead = new Set<string>();
   private readonly queuedAt = new Map<number, number>();
   private waits = { count: 0, total: 0, worst: 0 };
+  /** A real kernel gives no events if its symbols cannot be had. */
+  private seesCache = false;
   private endedAt: number | undefined = undefined;
 
   /** Times are in microseconds. `counts` says which drives' commands are the workload's. */
@@ -79,7 +81,7 @@ export class Meter {
   }
 
   /** `bytes` is what the workload moved, if it is of a kind that knows. */
-  readings(hosted: boolean, bytes?: number): Readings {
+  readings(bytes?: number): Readings {
     const seconds = ((this.endedAt ?? this.beganAt) - this.beganAt) / 1e6;
     const transfers = this.reads + this.writes;
     return {
@@ -89,7 +91,7 @@ export class Meter {
       meanSeek: mean(this.seek, transfers) / 1000,
       meanRotation: mean(this.rotation, transfers) / 1000,
       ...(bytes && { msPerBlock: (1000 * seconds) / (bytes / BLOCK_BYTES), throughput: bytes / 1000 / seconds }),
-      ...(hosted && {
+      ...(this.seesCache && {
         hitRate: 100 * mean(this.hits, this.hits + this.misses),
         readAheads: this.readAheads,
         servedAhead: bytes && (100 * this.usedAhead) / (bytes / BLOCK_BYTES),
@@ -101,6 +103,7 @@ export class Meter {
   }
 
   private ofCache(event: Extract<TraceEvent, { buffer: string }>): void {
+    this.seesCache = true;
     const block = `${event.dev} ${event.block}`;
     if (event.type === 'bio.miss') this.misses++;
     else if (event.type === 'bio.evict') this.ahead.delete(block);

@@ -57,13 +57,12 @@ export function parseOverride(text: string): [string, Value[]] {
   return [name, values];
 }
 
-/** The real kernel is what it is, and only some workloads can tell how it did. */
+/** The real kernel has none of the hosted one's settings. */
 function realKernelCanRun(point: Point): boolean {
   const names = Object.keys(PARAMETERS) as ParameterName[];
-  const stock = names.every(
+  return names.every(
     (name) => name === 'kernel' || PARAMETERS[name].section !== 'kernel' || point[name] === INITIAL_POINT[name],
   );
-  return stock && point.type !== 'fault';
 }
 
 function checkPoint(point: Point, experiment: Experiment, queues: readonly Discipline[]): void {

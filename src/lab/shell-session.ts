@@ -4,13 +4,12 @@ import { UNITS } from '../devices/registry.ts';
 import { PACK_BYTES } from '../formats/pack-image.ts';
 import { DEFAULT_SETTINGS, type KernelSettings } from '../kernel/settings.ts';
 import { Medium } from '../media/medium.ts';
-import type { KernelChoice } from '../session/kernel-control.ts';
-import type { SessionOptions } from '../session/options.ts';
+import type { KernelPreference, SessionOptions } from '../session/options.ts';
 import { NotPrinted, Session } from '../session/session.ts';
 import { MICROSECOND, SECOND } from '../unibus/clock.ts';
 
 export interface ShellOptions extends Pick<SessionOptions, 'model' | 'memory'> {
-  readonly kernel: KernelChoice;
+  readonly kernel: KernelPreference;
   /** Here `queue` may be a discipline of the user's own. */
   readonly settings?: Partial<KernelSettings>;
   /** For drives 0 upward of the standard controller. */
@@ -28,7 +27,7 @@ export class ShellSession extends Session {
   /** The emulated time past which nothing is waited for. */
   limit: number = 3600 * ONE_SECOND;
 
-  /** It is booted from drive 0, and ready to run. */
+  /** If it is given packs, it is booted from drive 0 and ready to run. */
   constructor({ kernel, settings, packs, ...options }: ShellOptions) {
     super({ ...options, kernel });
     this.history.periodic = false;
@@ -37,7 +36,7 @@ export class ShellSession extends Session {
       const base = { name: UNITS[index], size: PACK_BYTES, readOnly: false, image };
       this.media.attach(UNITS[index], () => new Medium({ base }));
     }
-    this.boot();
+    if (packs.length > 0) this.boot();
   }
 
   /** Gets a Unix system to a mixed-case shell, answering its boot prompt and its login if it has those. */

@@ -1,24 +1,14 @@
 // The buffer cache of whichever kernel is running.
 import type { VNode } from 'preact';
+import { duration } from '../../src/common/text.ts';
 import { SETTINGS } from '../../src/kernel/settings.ts';
 import type { BufferView, CacheView } from '../../src/machine/guest-kernel.ts';
 import { command, useWatch, view } from '../state/machine.ts';
 import { attempt } from '../state/notices.ts';
-import { ownerAt, ownersOf } from '../state/owners.ts';
 import { boot } from '../state/systems.ts';
-import { describeProgram } from './program-record.ts';
+import { FLAG_WORDS, fileOf } from './buffer-words.ts';
 import { Entry, Select } from './widgets.tsx';
 
-const FLAG_WORDS: Readonly<Record<string, string>> = {
-  B_BUSY: 'busy',
-  B_DELWRI: 'dirty',
-  B_ASYNC: 'async',
-  B_WANTED: 'wanted',
-  B_ERROR: 'error',
-  B_AGE: 'aged',
-  B_DONE: 'done',
-  B_READ: 'read',
-};
 const LOUD_FLAGS = ['B_BUSY', 'B_DELWRI', 'B_ERROR'];
 const MOST_ROWS = 100;
 
@@ -30,7 +20,7 @@ function Settings({ settings }: { settings: Readonly<Record<string, string>> }):
       <Select label="Read-ahead" value={settings.raflg} options={{ 1: 'on', 0: 'off' }} onChange={set('raflg')} />
       <Select label="Queue" value={settings.queue} options={SETTINGS.queue.choices ?? []} onChange={set('queue')} />
       <Select
-        label="Profile"
+        label="Rules of"
         value={settings.profile}
         options={SETTINGS.profile.choices ?? []}
         onChange={set('profile')}
@@ -45,23 +35,21 @@ function Settings({ settings }: { settings: Readonly<Record<string, string>> }):
 
 function BufferRow({ buffer, index, place }: { buffer: BufferView; index: number; place: number }): VNode {
   const { holds, flags, owner } = buffer;
-  const unnamed = flags.includes('B_BUSY') ? "a super-block, or exec's" : '';
+  const unnamed = flags.includes('B_BUSY') ? "in the kernel's own use" : '';
   return (
     <tr data-buffer={index}>
       <td class="right number">{index}</td>
       <td class="number block">{holds && `${holds.device} ${holds.block}`}</td>
-      <td class="clipped">
-        {holds ? ownerAt(ownersOf(holds.device), holds.block)?.text : <span class="faint">{unnamed}</span>}
-      </td>
+      <td class="clipped">{holds ? fileOf(buffer) : <span class="faint">{unnamed}</span>}</td>
       <td class="flags">
         {flags.map((flag) => (
           <span key={flag} title={flag} class={LOUD_FLAGS.includes(flag) ? 'tag' : 'faint'}>
-            {FLAG_WORDS[flag] ?? flag}
+            {FLAG_WORDS[flag]?.[0] ?? flag}
           </span>
         ))}
       </td>
       <td class="right number">{owner}</td>
-      <td class="right number">{place >= 0 && place + 1}</td>
+      <td class="right number">{place >= 0 && (place === 0 ? 'next' : place + 1)}</td>
     </tr>
   );
 }
@@ -73,14 +61,14 @@ function Buffers({ buffers, freeList }: CacheView): VNode {
       <thead>
         <tr>
           <th class="right">Buffer</th>
-          <th>Block</th>
-          <th>File</th>
-          <th>Flags</th>
+          <th>Holds block</th>
+          <th>Which is part of</th>
+          <th>State</th>
           <th class="right" title="The process that has it busy">
-            Owner
+            Process
           </th>
           <th class="right" title="Its place on the free list: 1 is the next to be reused">
-            Reuse
+            Reused
           </th>
         </tr>
       </thead>
@@ -98,26 +86,21 @@ function Buffers({ buffers, freeList }: CacheView): VNode {
   );
 }
 
-function HitRate({ counts }: CacheView): VNode {
-  if (!counts) return <span class="faint">read from the real kernel's memory; it keeps no count of hits</span>;
-  const { hits, misses, readAheads } = counts;
+function HitRate({ counts }: CacheView): VNode | null {
+  if (!counts) return null;
+  const { hits, misses, readAheads, since } = counts;
   return (
     <span class="faint">
       <b>{((100 * hits) / Math.max(1, hits + misses)).toFixed(0)}% hits</b>: {hits} hits, {misses} misses, {readAheads}{' '}
-      read ahead
+      read ahead{since !== undefined && `, since ${duration(since)}`}
     </span>
   );
 }
 
 export function Cache(): VNode {
   useWatch({ cache: true });
-  const { cache, settings = {}, lastProgram } = view.value ?? {};
-  if (!cache)
-    return (
-      <p class="faint">
-        This shows the buffers of the hosted kernel, or of a real V5 or V6 kernel once it has started.
-      </p>
-    );
+  const { cache, settings = {}, lackOfKernel } = view.value ?? {};
+  if (!cache) return <p class="faint">{lackOfKernel && `There are no buffers to show. ${lackOfKernel}`}</p>;
   const queue = cache.queue.map(
     ({ read, block, unit, active }) => `${read ? 'read' : 'write'} ${unit} ${block}${active ? ' (active)' : ''}`,
   );
@@ -127,14 +110,18 @@ export function Cache(): VNode {
         <h2>Buffer cache</h2>
         <HitRate {...cache} />
       </div>
+      <p class="faint">
+        Each buffer is a copy of one disk block. A read that finds its block here is a hit. One that does not is a miss,
+        and reuses the buffer that has gone longest unused.
+      </p>
       {cache.kernel === 'hosted' && <Settings settings={settings} />}
       <Buffers {...cache} />
       <dl>
-        <dt>Free list</dt>
+        <dt>Order of reuse (the free list)</dt>
         <dd class="free-list">{cache.freeList.join(' → ') || 'empty'}</dd>
-        <dt>Queue</dt>
+        <dt>Waiting for the disk (the queue)</dt>
         <dd>{queue.slice(0, MOST_ROWS).join(', ') || 'empty'}</dd>
-        <dt>Asleep</dt>
+        <dt>Processes asleep</dt>
         <dd>
           {cache.sleepers.map(({ pid, name, waitsFor }) => (
             <div key={pid}>
@@ -142,9 +129,17 @@ export function Cache(): VNode {
             </div>
           ))}
         </dd>
-        {lastProgram && <dt>Last run</dt>}
-        {lastProgram && <dd>{describeProgram(lastProgram)}</dd>}
       </dl>
+      <ul class="flag-words" aria-label="What the words mean">
+        {Object.entries(FLAG_WORDS).map(([name, [word, meaning]]) => (
+          <li key={name}>
+            <b>{word}</b>{' '}
+            <span class="faint">
+              ({name}): {meaning}
+            </span>
+          </li>
+        ))}
+      </ul>
     </>
   );
 }

@@ -8,10 +8,11 @@ import { current, packs } from '../state/packs.ts';
 import { toDownload } from '../state/systems.ts';
 import { mountTerminal, terminal } from '../state/terminal.ts';
 import { lazy } from './lazy.tsx';
-import { Tour } from './tour.tsx';
 import { Button } from './widgets.tsx';
 
 const GetSystem = lazy(async () => (await import('./get-system.tsx')).GetSystem);
+
+const Tour = lazy(async () => (await import('./tour.tsx')).Tour);
 
 const KEYS = {
   Esc: '\x1b',
@@ -50,7 +51,7 @@ function Hint(): VNode {
     <div class="row hint">
       {system === 'starter' && (
         <p>
-          Type <kbd>time sum big</kbd> and watch the arm. Then set a slower speed and try <kbd>cat small</kbd>.
+          Type <kbd>cat small</kbd> twice, and compare what the Path tab tells. Then try <kbd>time sum big</kbd>.
         </p>
       )}
       {system === 'own' && fromTape && (
@@ -107,7 +108,7 @@ export function Console(): VNode {
         </label>
       </div>
       <PasteProgress />
-      {link.value.tour === 'on' ? <Tour /> : <Hint />}
+      {link.value.tour !== 'off' ? <Tour /> : <Hint />}
     </>
   );
 }

@@ -3,6 +3,7 @@
 import { signal } from '@preact/signals';
 import type { VNode } from 'preact';
 import { useRef } from 'preact/hooks';
+import { duration } from '../../src/common/text.ts';
 import { octal } from '../../src/common/words.ts';
 import type { DiskControllerType } from '../../src/devices/disk/controller.ts';
 import type { DiskDoneEvent } from '../../src/devices/disk/events.ts';
@@ -11,7 +12,7 @@ import { type DecodedField, decodeRegister, type RegisterLayout } from '../../sr
 import { deviceNamed } from '../state/devices.ts';
 import { command, view } from '../state/machine.ts';
 import { DeviceSelect, shownDevice } from './controller-choice.tsx';
-import { duration, Entry } from './widgets.tsx';
+import { Entry } from './widgets.tsx';
 
 /** How long a field stays marked after it changes, while the machine runs. */
 const MARK_MS = 400;

@@ -7,8 +7,10 @@ import { octal } from '../../src/common/words.ts';
 import { REGISTER_NAMES } from '../../src/isa/instructions.ts';
 import { octalNumber } from '../../src/monitor/command-line.ts';
 import type { DebugView } from '../protocol.ts';
+import { change } from '../state/link.ts';
 import { asking, command, logLines, machine, monitorLog, useWatch, view } from '../state/machine.ts';
 import { attempt, messageOf } from '../state/notices.ts';
+import { CallChain } from './call-chain.tsx';
 import { shownController } from './controller-choice.tsx';
 import { FrontPanel, panelAddress } from './front-panel.tsx';
 import { Button, Entry, Word } from './widgets.tsx';
@@ -43,7 +45,27 @@ function Registers({ registers, psw }: DebugView): VNode {
   );
 }
 
-function Code({ code, breakpoints, registers, program, place }: DebugView): VNode {
+/** The hosted kernel is not PDP-11 code, so its calls stand in place of instructions. */
+function HostedCalls(): VNode | null {
+  const { stack, running } = view.value ?? {};
+  if (!stack) return null;
+  return (
+    <div class="hosted-calls">
+      <p class="faint">
+        The hosted kernel is TypeScript, so it has calls in place of instructions. The{' '}
+        <Button class="plain" onClick={() => change({ tab: 'kernel' })}>
+          Kernel tab
+        </Button>{' '}
+        has its source, and steps through it. A breakpoint at 0 stops the next program as it starts.
+      </p>
+      {!running && <CallChain stack={stack} onChoose={() => change({ tab: 'kernel' })} />}
+    </div>
+  );
+}
+
+function Code({ code, breakpoints, registers, program, place, psw }: DebugView): VNode {
+  const inKernel = view.value?.stop !== undefined || psw >> 14 === 0;
+  const inHostedKernel = view.value?.kernel === 'hosted' && inKernel && codeFrom.value === undefined;
   const show = (text: string): void => {
     codeFrom.value = text === '' ? undefined : octalNumber(text, 0o177776);
   };
@@ -60,26 +82,30 @@ function Code({ code, breakpoints, registers, program, place }: DebugView): VNod
         />
         <span class="faint clipped">{program && `${place ?? ''} in ${program}`}</span>
       </div>
-      <ol class="code number">
-        {code.map(({ address, label, text }, index) => {
-          const set = breakpoints.includes(octal(address));
-          return (
-            <li key={index} class={address === registers[7] ? 'here' : undefined}>
-              <Button
-                class="stop"
-                label={`Breakpoint at ${octal(address)}`}
-                pressed={set}
-                onClick={() => command(`${set ? 'nobreak' : 'break'} ${octal(address)}`)}
-              >
-                {set ? '●' : '○'}
-              </Button>
-              {address === registers[7] ? '▸' : ' '}
-              {octal(address)} {label && <b>{label}: </b>}
-              {text}
-            </li>
-          );
-        })}
-      </ol>
+      {inHostedKernel ? (
+        <HostedCalls />
+      ) : (
+        <ol class="code number">
+          {code.map(({ address, label, text }, index) => {
+            const set = breakpoints.includes(octal(address));
+            return (
+              <li key={index} class={address === registers[7] ? 'here' : undefined}>
+                <Button
+                  class="stop"
+                  label={`Breakpoint at ${octal(address)}`}
+                  pressed={set}
+                  onClick={() => command(`${set ? 'nobreak' : 'break'} ${octal(address)}`)}
+                >
+                  {set ? '●' : '○'}
+                </Button>
+                {address === registers[7] ? '▸' : ' '}
+                {octal(address)} {label && <b>{label}: </b>}
+                {text}
+              </li>
+            );
+          })}
+        </ol>
+      )}
     </section>
   );
 }
@@ -141,7 +167,7 @@ function Breakpoints({ breakpoints }: DebugView): VNode {
       <h3>Breakpoints</h3>
       <Entry
         label="New breakpoint"
-        placeholder={`1000, _getblk, ${disk} write 2`}
+        placeholder={`1000, bio.miss, ${disk} write 2`}
         value=""
         onEnter={(text) => text && command(`break ${text}`)}
       />
@@ -181,19 +207,16 @@ function Prompt(): VNode {
 }
 
 export function Debugger(): VNode | null {
-  useWatch({ debug: { codeFrom: codeFrom.value, memoryFrom: panelAddress.value, virtual: virtual.value } });
+  useWatch({
+    stack: { pid: undefined },
+    debug: { codeFrom: codeFrom.value, memoryFrom: panelAddress.value, virtual: virtual.value },
+  });
   const debug = view.value?.debug;
   if (!debug) return null;
   return (
     <>
       <h2>Processor</h2>
       <Registers {...debug} />
-      {view.value?.kernel === 'hosted' && debug.psw >> 14 === 0 && (
-        <p class="faint">
-          The hosted kernel is not PDP-11 code, so the CPU is parked. A breakpoint at 0 stops the next program as it
-          starts.
-        </p>
-      )}
       <div class="columns">
         <Code {...debug} />
         <Memory {...debug} />

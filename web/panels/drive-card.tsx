@@ -97,7 +97,7 @@ function Disk({ drive }: { drive: DriveView }): VNode {
               ? `${Math.round(SECOND / type.turn)} turns a second; pause to see its ${type.sectors} sectors`
               : `sector ${drive.sector} is under the head`}
           </dd>
-          {view.value?.seesKernel && (
+          {view.value && !view.value.lackOfKernel && (
             <>
               <dt>Queue</dt>
               <dd>

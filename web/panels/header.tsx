@@ -11,10 +11,13 @@ import { attempt } from '../state/notices.ts';
 import { current, listing } from '../state/packs.ts';
 import { boot, inTurn, openMachine, STANDARD_MACHINES } from '../state/systems.ts';
 import { SaveButtons } from './time.tsx';
-import { startTour } from './tour.tsx';
 import { Button, FilePicker, Select } from './widgets.tsx';
 
 const COPIED_MS = 2000;
+
+/** The tour's code is fetched only when it is taken. */
+export const startTour = (step: string): Promise<boolean> =>
+  attempt(async () => (await import('../state/tour.ts')).goToStep(step));
 
 function CopyLink(): VNode {
   const copied = useSignal(false);
@@ -68,7 +71,7 @@ export function Header(): VNode {
       <div class="row end">
         <SaveButtons />
         <CopyLink />
-        <Button class="primary" onClick={startTour}>
+        <Button class="primary" onClick={() => startTour('on')}>
           Take the tour
         </Button>
       </div>

@@ -2,11 +2,12 @@
 
 import { useComputed } from '@preact/signals';
 import type { VNode } from 'preact';
+import { duration } from '../../src/common/text.ts';
 import { downloadMachine } from '../state/library.ts';
 import { change, link, SPEEDS } from '../state/link.ts';
 import { command, machine, stopReason, view } from '../state/machine.ts';
 import { terminal } from '../state/terminal.ts';
-import { Button, duration, Select } from './widgets.tsx';
+import { Button, Select } from './widgets.tsx';
 
 export function SaveButtons(): VNode {
   const recording = useComputed(() => view.value?.recording ?? false).value;

@@ -23,7 +23,7 @@ const PADDING = 5;
 const LANE_ROWS: Readonly<Record<Lane, { title: string; rows: number }>> = {
   process: { title: 'Processes', rows: 1 },
   call: { title: 'System calls', rows: 4 },
-  cache: { title: 'Cache', rows: 2 },
+  cache: { title: 'Cache: misses\nhits and others', rows: 2 },
   queue: { title: 'Queue', rows: 3 },
   seek: { title: 'Seek', rows: 1 },
   rotation: { title: 'Rotation', rows: 1 },
@@ -32,6 +32,13 @@ const LANE_ROWS: Readonly<Record<Lane, { title: string; rows: number }>> = {
   tape: { title: 'Tape', rows: 1 },
   character: { title: 'Characters', rows: 1 },
   vector: { title: 'Other vectors', rows: 1 },
+};
+
+/** As the Path tab has them. */
+const CAUSE_COLOURS: Readonly<Record<string, string | undefined>> = {
+  miss: 'accent',
+  'read-ahead': 'unawaited',
+  hit: 'near',
 };
 
 const topOf = (lanes: readonly Lane[], index: number): number =>
@@ -81,6 +88,7 @@ export function drawTimeline(
   window: TimeWindow,
   chosen: number | undefined,
   now: number,
+  nowLabel = '',
 ): void {
   const { context, width, height, colour } = drawing;
   Object.assign(context, { font: '12px system-ui, sans-serif', textBaseline: 'middle' });
@@ -88,7 +96,8 @@ export function drawTimeline(
     context.fillStyle = colour('rule');
     context.fillRect(0, topOf(lanes, index), width, 1);
     context.fillStyle = colour('ink');
-    context.fillText(LANE_ROWS[lane].title, 0, topOf(lanes, index) + PADDING + ROW / 2);
+    for (const [row, title] of LANE_ROWS[lane].title.split('\n').entries())
+      context.fillText(title, 0, topOf(lanes, index) + PADDING + (row + 0.5) * ROW, GUTTER - 4);
   }
   drawAxis(drawing, window);
 
@@ -98,7 +107,8 @@ export function drawTimeline(
     const lit = chosen !== undefined && span.requests.includes(chosen);
     const instant = span.end === span.start;
     context.globalAlpha = chosen === undefined || lit ? 1 : 0.35;
-    context.fillStyle = colour(instant ? 'ink' : `lane-${span.lane}`);
+    const cause = span.lane === 'cache' ? span.label.split(' ')[0] : '';
+    context.fillStyle = colour(CAUSE_COLOURS[cause] ?? (instant ? 'ink' : `lane-${span.lane}`));
     context.fillRect(x, y + 1, Math.max(2, length - 1), ROW - 2);
     Object.assign(context, { strokeStyle: colour('accent'), lineWidth: 2 });
     if (lit) context.strokeRect(x, y + 1, length, ROW - 2);
@@ -112,7 +122,13 @@ export function drawTimeline(
     if (text) context.fillText(text, x + 5, y + ROW / 2);
   }
   context.globalAlpha = 1;
+  if (now < window.from || now > window.to) return;
+  const x = GUTTER + ((now - window.from) / (window.to - window.from)) * (width - GUTTER);
+  const labelWidth = nowLabel ? context.measureText(nowLabel).width + 10 : 0;
+  const left = Math.min(x, width - labelWidth);
   context.fillStyle = colour('accent');
-  if (now >= window.from)
-    context.fillRect(GUTTER + ((now - window.from) / (window.to - window.from)) * (width - GUTTER), AXIS, 2, height);
+  context.fillRect(x, AXIS, 2, height);
+  context.fillRect(left, 4, labelWidth, AXIS - 4);
+  context.fillStyle = colour('on-accent');
+  context.fillText(nowLabel, left + 5, AXIS / 2 + 2);
 }

@@ -2,12 +2,13 @@
 import { type Signal, signal, useComputed, useSignal } from '@preact/signals';
 import type { VNode } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
+import { duration } from '../../src/common/text.ts';
 import type { Request, Timeline as Spans, TimelineQuery } from '../../src/inspect/timeline.ts';
 import { download } from '../state/download.ts';
 import { command, machine, view } from '../state/machine.ts';
 import { attempt } from '../state/notices.ts';
 import { type Box, drawTimeline, GUTTER, heightOf, layOut, ROW, type TimeWindow } from './timeline-drawing.ts';
-import { Button, duration, useCanvas } from './widgets.tsx';
+import { Button, useCanvas } from './widgets.tsx';
 
 /** Where spans come from: the machine, or the trace of one point of an experiment. */
 export interface TimelineSource {
@@ -28,11 +29,13 @@ const PARTS = {
   completion: 'from interrupt to biodone',
 } as const;
 const TAPE_PARTS = { ...PARTS, seek: 'winding', rotation: 'crossing the gap' };
-const [NARROWEST, WIDEST] = [500, 600e6];
+const [NARROWEST, USUAL_WIDTH, WIDEST] = [500, 400_000, 600e6];
 const REFRESH_MS = 150;
 
 /** In microseconds. With no `end`, the window follows the latest event. */
-const width = signal(400_000);
+const width = signal(USUAL_WIDTH);
+/** The window is the last command's, if there has been one, and `width` and `end` are not used. */
+const fitsCommand = signal(true);
 const end = signal<number | undefined>(undefined);
 const chosen = signal<number | undefined>(undefined);
 
@@ -114,8 +117,17 @@ export function Timeline(): VNode {
     spans: (query) => machine.timeline(query),
     export: (format) => machine.exportTrace(format),
   };
-  const to = end.value ?? source.traced.to + width.value / 30;
-  const window = { from: to - width.value, to };
+  const began = useComputed(() => view.value?.story?.began).value;
+  const until = useComputed(() => view.value?.story?.until ?? 0).value;
+  const fitted = fitsCommand.value && began !== undefined && !borrowedTimeline.value;
+  const span = fitted ? Math.max(NARROWEST, Math.min(WIDEST, 1.06 * (until - began))) : width.value;
+  const to = fitted ? until + span / 36 : (end.value ?? source.traced.to + span / 30);
+  const window = { from: to - span, to };
+  /** From here on the window is the user's. */
+  const hold = (): void => {
+    if (fitted) [width.value, end.value] = [span, to];
+    fitsCommand.value = false;
+  };
   const boxes = useRef<Box[]>([]);
   const pointed = useSignal('');
   const { ref, size } = useCanvas((drawing) => {
@@ -133,23 +145,26 @@ export function Timeline(): VNode {
   const { spans, requests, lanes } = useSpans(source, window, pixels);
 
   const pan = (part: number): void => {
+    hold();
     end.value = Math.max(
       source.traced.from + width.value / 10,
       Math.min(to + part * width.value, source.traced.to + 0.9 * width.value),
     );
   };
   const zoom = (factor: number, about = 0.5): void => {
+    hold();
     const next = Math.max(NARROWEST, Math.min(WIDEST, width.value * factor));
     if (end.value !== undefined || about !== 0.5) end.value = to + (1 - about) * (next - width.value);
     width.value = next;
   };
   const choose = (id: number | undefined): void => {
     chosen.value = id;
+    if (id !== undefined) hold();
     if (id !== undefined) end.value = id < window.from || id > to - width.value / 5 ? id + width.value / 2 : to;
   };
   const stepTo = async (way: 1 | -1): Promise<void> => {
     const here = chosen.value ?? (way > 0 ? window.from : to);
-    for (let reach = width.value; reach < 4 * WIDEST; reach *= 4) {
+    for (let reach = span; reach < 4 * WIDEST; reach *= 4) {
       const [from, until] = way > 0 ? [here, here + reach] : [here - reach, here];
       const near = await source.spans({ from, to: until, pixels: 1, chosen: undefined });
       const ids = near.requests.map(({ id }) => id).filter((id) => (id - here) * way > 0);
@@ -175,13 +190,19 @@ export function Timeline(): VNode {
   const request = requests.find(({ id }) => id === chosen.value);
   const travelTo = (time: number): unknown =>
     !borrowedTimeline.value && command(`travel ${(Math.max(0, time) / 1e6).toFixed(9)}`);
-  const follow = (): void => showTimeline(undefined);
+  const follow = (toCommand: boolean): void => {
+    showTimeline(undefined);
+    width.value = USUAL_WIDTH;
+    fitsCommand.value = toCommand;
+  };
 
   return (
     <>
       <div class="row heading">
         <h2>{source.title}</h2>
-        <span class="faint">{duration(width.value)} in view</span>
+        <span class="faint">
+          {duration(span)} in view{fitted && ': the last command'}
+        </span>
         <span class="row end">
           <Button onClick={save('jsonl', 'trace.jsonl')}>JSON Lines</Button>
           <Button onClick={save('chrome', 'trace.json')} title="In the Chrome trace format">
@@ -194,7 +215,10 @@ export function Timeline(): VNode {
         <Button onClick={() => stepTo(1)}>Next request</Button>
         <Button onClick={() => zoom(0.5)}>Zoom in</Button>
         <Button onClick={() => zoom(2)}>Zoom out</Button>
-        <Button onClick={follow} disabled={end.value === undefined && !borrowedTimeline.value}>
+        <Button onClick={() => follow(true)} disabled={fitted || began === undefined}>
+          Last command
+        </Button>
+        <Button onClick={() => follow(false)} disabled={!fitted && end.value === undefined && !borrowedTimeline.value}>
           Follow the machine
         </Button>
       </div>
@@ -203,7 +227,7 @@ export function Timeline(): VNode {
         class="lanes"
         style={{ height: `${heightOf(lanes)}px` }}
         tabIndex={0}
-        onDblClick={({ offsetX }) => travelTo(window.from + ((offsetX - GUTTER) / pixels) * width.value)}
+        onDblClick={({ offsetX }) => travelTo(window.from + ((offsetX - GUTTER) / pixels) * span)}
         aria-label="Timeline. Left and right pan, up and down pick a request, plus and minus zoom."
         onKeyDown={(event) => {
           if (!keys[event.key]) return;
@@ -219,9 +243,9 @@ export function Timeline(): VNode {
           dragged.current = 0;
         }}
         onPointerMove={(event) => {
-          const span = boxAt(event)?.span;
-          pointed.value = span
-            ? `${span.label}${span.end > span.start ? `, ${duration(span.end - span.start)}` : ''}`
+          const under = boxAt(event)?.span;
+          pointed.value = under
+            ? `${under.label}${under.end > under.start ? `, ${duration(under.end - under.start)}` : ''}`
             : '';
           if (!event.buttons) return;
           dragged.current += Math.abs(event.movementX);

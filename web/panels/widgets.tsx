@@ -233,9 +233,3 @@ export function useCanvas(draw: (drawing: Drawing) => void): {
   });
   return { ref, size };
 }
-
-/** "12.3 ms", from microseconds. */
-export function duration(microseconds: number): string {
-  if (microseconds >= 1e6) return `${(microseconds / 1e6).toFixed(2)} s`;
-  return `${(microseconds / 1000).toFixed(1)} ms`;
-}

@@ -11,7 +11,21 @@ import type { MachineSettings } from '../protocol.ts';
 import { DEFAULT_MIRROR, offeredAs } from './catalogue.ts';
 import { messageOf, problem } from './notices.ts';
 
-export const TABS = ['controller', 'cache', 'timeline', 'drives', 'machines', 'files', 'debugger', 'lab'] as const;
+export const TABS = [
+  'path',
+  'kernel',
+  'cache',
+  'timeline',
+  'controller',
+  'compare',
+  'drives',
+  'machines',
+  'files',
+  'debugger',
+  'lab',
+] as const;
+/** The id of the machine that the tour runs on. */
+export const TOUR_MACHINE = 'tour';
 export const SPEEDS = {
   '1/1000': '1000 times slower',
   '1/100': '100 times slower',
@@ -27,7 +41,8 @@ const DEFAULTS = {
   kernel: 'auto',
   speed: 'fast',
   keys: 'modern',
-  tab: 'controller',
+  tab: 'path',
+  /** `on` for the tour's first step, or the name of a step. */
   tour: 'off',
   mirror: DEFAULT_MIRROR,
   /** The Lab's experiment, and its parameters as `--set` takes them, joined by semicolons. */
@@ -49,7 +64,6 @@ const CHOICES: Readonly<Record<string, readonly string[]>> = {
   speed: Object.keys(SPEEDS),
   keys: ['modern', 'raw'],
   tab: TABS,
-  tour: ['off', 'on'],
 };
 
 function checkValue(name: string, value: string): void {
@@ -58,6 +72,7 @@ function checkValue(name: string, value: string): void {
   if (Object.hasOwn(SETTINGS, name)) checkSettings(withSetting(DEFAULT_SETTINGS, name, value), IO_PAGE);
   if (name === 'memory') checkMemoryText(value);
   if (name === 'system' && !/^[\w.-]{1,200}$/.test(value)) throw new InputError(`there is no system ${quote(value)}`);
+  if (name === 'tour' && !/^[a-z-]{1,40}$/.test(value)) throw new InputError(`the tour has no step ${quote(value)}`);
   if (name === 'mirror' && !/^https?:\/\/[^\s]+$/.test(value)) throw new InputError('mirror is a web address');
 }
 
@@ -99,7 +114,12 @@ export const settingsOfAddress: MachineSettings | undefined = MACHINE_SETTINGS.s
 
 effect(() => {
   const defaults = defaultsFor(link.value.system);
-  const changed = Object.entries(link.value).filter(([name, value]) => value !== defaults[name]);
+  // A step of the tour sets its own machine up.
+  const onTour = link.value.system === TOUR_MACHINE;
+  const ofMachine = (name: string): boolean => ['system', 'speed', ...MACHINE_SETTINGS].includes(name);
+  const changed = Object.entries(link.value).filter(
+    ([name, value]) => value !== defaults[name] && !(onTour && ofMachine(name)),
+  );
   const hash = new URLSearchParams(changed).toString().replace(/%(2F|3A|2C|3D)/g, (code) => decodeURIComponent(code));
   history.replaceState(undefined, '', hash ? `#${hash}` : location.pathname + location.search);
 });

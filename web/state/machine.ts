@@ -25,6 +25,8 @@ export const stopReason: Signal<string> = signal('');
 export const failed: Signal<boolean> = signal(false);
 
 const LINES_KEPT = 300;
+/** The monitor's line on where the machine has stopped: at a PC, or at a line of the hosted kernel. */
+const STOP_REPORT = /^.*(, PC: .*| at \S+\.ts:\d+)$/gm;
 
 export function logLines(text: string): void {
   const lines = text.split('\n').filter((line) => line !== '');
@@ -56,7 +58,7 @@ async function take(report: Report): Promise<void> {
   view.value = now;
   logLines(said);
   const moved = now.running || now.now !== before?.now;
-  stopReason.value = /^.*, PC: .*$/m.exec(said)?.[0] ?? (moved ? '' : stopReason.peek());
+  stopReason.value = said.match(STOP_REPORT)?.at(-1) ?? (moved ? '' : stopReason.peek());
   if (notice) problem.value = notice;
   if (crash) crashed(crash);
   for (const { name, bytes, kind } of files) {

@@ -7,6 +7,7 @@ import { blocksIn, type PackImage } from '../pack-image.ts';
 import type { MachineSettings, Report, Resume, SavedMachine } from '../protocol.ts';
 import { isBootUnit } from './devices.ts';
 import { download } from './download.ts';
+import { TOUR_MACHINE } from './link.ts';
 import { messageOf, tell, warning } from './notices.ts';
 import {
   addMachine,
@@ -80,9 +81,10 @@ function askToPersist(): void {
     });
 }
 
-/** The user has done something, which would be lost if it is not being stored. */
+/** The user has done something, which would be lost if it is not being stored. The tour says that it keeps nothing. */
 export function noteWork(): void {
-  if (!keeping.peek()) for (const pack of packs.peek().values()) atRisk.add(pack.id);
+  if (!keeping.peek() && current.peek()?.id !== TOUR_MACHINE)
+    for (const pack of packs.peek().values()) atRisk.add(pack.id);
 }
 
 /** The user has a file with these packs in it. */

@@ -4,11 +4,11 @@ import { type Signal, signal } from '@preact/signals';
 import { InputError } from '../../src/common/errors.ts';
 import type { ByUnit } from '../../src/session/history/checkpoint.ts';
 import type { PackImage } from '../pack-image.ts';
-import type { BootRequest, MachineSettings } from '../protocol.ts';
+import type { BootRequest, MachineSettings, Script } from '../protocol.ts';
 import { OFFERED, offeredAs } from './catalogue.ts';
 import { claim } from './claim.ts';
 import { devices, standardUnit } from './devices.ts';
-import { change, defaultSettingsOf, link, machineSettings, settingsOfAddress } from './link.ts';
+import { change, defaultSettingsOf, link, machineSettings, settingsOfAddress, TOUR_MACHINE } from './link.ts';
 import { asking, failed, machine, view } from './machine.ts';
 import { messageOf, news, problem, tell, warning } from './notices.ts';
 import {
@@ -99,6 +99,7 @@ interface Opening {
   /** The machine itself, if the browser would not store it. */
   readonly unstored?: MachineContents;
   readonly play?: boolean;
+  readonly script?: Script;
 }
 
 async function load(id: string, { wanted = {}, unstored }: Opening): Promise<MachineContents | undefined> {
@@ -124,15 +125,16 @@ async function fillEmptyDrives(arrived: ByUnit<PackImage>): Promise<void> {
 async function enter(id: string, opening: Opening = {}): Promise<void> {
   await closeMachine();
   if (devices.peek().length === 0) devices.value = await machine.devices();
-  release = await claim(id);
+  const onTour = id === TOUR_MACHINE;
+  release = onTour ? undefined : await claim(id);
   keeping.value = release !== undefined;
-  inOtherTab.value = release === undefined;
+  inOtherTab.value = release === undefined && !onTour;
   const contents = await load(id, opening);
   const own = { ...defaultSettingsOf(id), ...contents?.machine.settings };
   const settings = opening.wanted ?? own;
   hold(contents);
   chosenDrive.value = opening.bootUnit;
-  change({ system: id, ...settings });
+  change({ system: id, ...settings, ...(!onTour && { tour: 'off' }) });
   if (opening.arrived) await fillEmptyDrives(opening.arrived);
   else if (id === 'starter' && !hasBootPack())
     await fillEmptyDrives(new Map([[standardUnit(), await machine.starterPack()]]));
@@ -149,6 +151,7 @@ async function enter(id: string, opening: Opening = {}): Promise<void> {
     boot: { ...bootRequest(settings), unit: opening.bootUnit },
     otherSettings: Object.keys(own).some((name) => own[name] !== settings[name]),
     setup: contents?.machine.setup,
+    script: opening.script,
     commands: [`set pace ${speed}`, `set keys ${keys}`],
   });
   if (outcome === 'needs a boot') await boot(settings);
@@ -160,6 +163,18 @@ export const openMachine = (id: string, opening?: Opening): Promise<void> =>
     if (mayGiveUp()) await enter(id, opening);
     // So that the list of machines shows the one that is still open.
     else link.value = { ...link.peek() };
+  });
+
+/** Boots a fresh starter pack, which is never stored, and runs the script on it. False if the user stays where they are. */
+export const openTourMachine = (script: Script): Promise<boolean> =>
+  inTurn(async () => {
+    if (!mayGiveUp()) return false;
+    if (devices.peek().length === 0) devices.value = await machine.devices();
+    const own = heldPacks(new Map([[standardUnit(), await machine.starterPack()]]));
+    const settings = defaultSettingsOf('starter');
+    const stored = { id: TOUR_MACHINE, name: 'Tour (not kept)', system: 'starter', settings, drives: idsOf(own) };
+    await enter(TOUR_MACHINE, { unstored: { machine: stored, packs: own, resume: undefined }, script });
+    return true;
   });
 
 /** Stores a machine that is new, and opens it. */

@@ -2,6 +2,7 @@
 
 import { InputError } from '../../src/common/errors.ts';
 import { textOfBytes } from '../../src/common/text.ts';
+import { hostedListing, realListing } from '../../src/inspect/listing.ts';
 import { exportTrace, timelineWindow } from '../../src/inspect/timeline.ts';
 import { STARTER_NAME, starterPack } from '../../src/kernel/starter-pack.ts';
 import { startsMachine } from '../../src/monitor/commands.ts';
@@ -10,7 +11,8 @@ import type { Risk } from '../../src/session/host.ts';
 import { isInNativeUse } from '../../src/session/put-file.ts';
 import type { MachineService } from '../protocol.ts';
 import { packOfImage } from './blob-image.ts';
-import { attach, boot, configurationOf, open } from './opening.ts';
+import { configurationOf } from './configuration.ts';
+import { attach, boot, open } from './opening.ts';
 import { PageHost } from './page-host.ts';
 import { deviceFacts } from './view.ts';
 
@@ -98,6 +100,8 @@ const service: MachineService = {
   },
 
   timeline: (query) => timelineWindow(page.ring, now(), query),
+
+  listing: (wanted, kernel) => (kernel === 'hosted' ? hostedListing(wanted) : realListing(page.session, wanted)),
 
   exportTrace: (format) => exportTrace(page.ring, now(), format),
 

@@ -1,21 +1,19 @@
 // Starting the page's machine: from where it was left, or with a boot.
 import { InputError } from '../../src/common/errors.ts';
-import type { ModelName } from '../../src/cpu/models.ts';
 import { deviceTypeOf, mediumKindOf } from '../../src/devices/registry.ts';
 import type { Unit } from '../../src/devices/unit.ts';
 import { disksOf, systemNamed } from '../../src/guests/catalogue.ts';
 import { needsOldBootstrap } from '../../src/guests/suited.ts';
-import { SETTINGS } from '../../src/kernel/settings.ts';
 import type { Medium } from '../../src/media/medium.ts';
 import type { ByUnit } from '../../src/session/history/checkpoint.ts';
 import { openSaved } from '../../src/session/history/open-saved.ts';
 import { OtherPacks, readSaved } from '../../src/session/history/read-saved.ts';
 import type { Saved } from '../../src/session/history/saved.ts';
 import { writeSaved } from '../../src/session/history/write-saved.ts';
-import type { Configuration, KernelPreference } from '../../src/session/options.ts';
 import type { Session } from '../../src/session/session.ts';
 import { memoryOn, memoryText } from '../memory-sizes.ts';
 import type { BootRequest, MachineSettings, OpenOutcome, OpenRequest, PackChange, Resume } from '../protocol.ts';
+import { configurationOf } from './configuration.ts';
 import type { PageHost } from './page-host.ts';
 
 /** Undefined if the packs have been changed since, which is done only once they are synced. */
@@ -26,15 +24,6 @@ export function readResume(packs: ByUnit<Medium>, { file }: Resume): Saved | und
     if (error instanceof OtherPacks) return undefined;
     throw error;
   }
-}
-
-export function configurationOf(settings: MachineSettings): Configuration {
-  return {
-    model: settings.model as ModelName,
-    memory: memoryOn(settings.model, settings.memory),
-    kernel: settings.kernel as KernelPreference,
-    settings: Object.fromEntries(Object.keys(SETTINGS).map((name) => [name, settings[name]])),
-  };
 }
 
 const hasBootPack = ({ machine, bootUnit }: Session): boolean => machine.unit(bootUnit).medium !== undefined;
@@ -61,7 +50,8 @@ function stopSystem(page: PageHost): void {
   page.booted = false;
 }
 
-export function boot(page: PageHost, { settings, system, unit = page.session.bootUnit }: BootRequest): void {
+/** Readies the system to run. */
+function startSystem(page: PageHost, { settings, system, unit = page.session.bootUnit }: BootRequest): void {
   const { session } = page;
   const medium = session.machine.mediumToBoot(unit);
   session.machine.bootstrapFor(unit);
@@ -73,6 +63,10 @@ export function boot(page: PageHost, { settings, system, unit = page.session.boo
   const named = systemNamed(system);
   if (named && holdsRootOf(system, session.machine.unit(unit))) session.logInTo(named);
   page.summary.clear();
+}
+
+export function boot(page: PageHost, request: BootRequest): void {
+  startSystem(page, request);
   page.start('continue');
 }
 
@@ -163,7 +157,11 @@ export async function open(page: PageHost, request: OpenRequest): Promise<OpenOu
     await executeAll(page, request.setup?.units);
     const found = units.find((each) => holdsRootOf(system, each)) ?? units.find(mayHoldSystem);
     const unit = request.boot.unit ?? found?.name;
-    if (unit) boot(page, { ...request.boot, unit });
+    if (!unit) return 'open';
+    startSystem(page, { ...request.boot, unit });
+    page.booted = true;
+    await executeAll(page, request.script?.lines);
+    if (!request.script?.pause) page.start('continue');
     return 'open';
   }
   const reboot = request.otherSettings && needsBoot(session, settings);

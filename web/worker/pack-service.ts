@@ -7,6 +7,8 @@ import { listing } from '../../src/formats/unix-fs/listing.ts';
 import { blockOwners } from '../../src/formats/unix-fs/owners.ts';
 import { repair } from '../../src/formats/unix-fs/repair.ts';
 import { layoutOf } from '../../src/formats/unix-fs/volume.ts';
+import { definitionOf, kernelSourcesOn } from '../../src/guests/unix/sources.ts';
+import { listingOfSource, realNamesOf } from '../../src/inspect/listing.ts';
 import type { Medium } from '../../src/media/medium.ts';
 import type { ByUnit } from '../../src/session/history/checkpoint.ts';
 import { asSnapshot, syncedState } from '../../src/session/history/saved.ts';
@@ -60,6 +62,11 @@ export const packService: PackService = {
   contents(pack, inode) {
     const volume = readVolume(mediumOf(pack));
     return volume.contents(volume.inode(inode));
+  },
+
+  source(pack, wanted) {
+    const found = definitionOf(kernelSourcesOn(mediumOf(pack)), realNamesOf(wanted));
+    return found && listingOfSource(found, pack.name);
   },
 
   owners(pack) {

@@ -13,6 +13,7 @@ import { Session } from '../../src/session/session.ts';
 import { QUESTION, type Report, type SavedMachine, type Watch } from '../protocol.ts';
 import { packImageOf } from './blob-image.ts';
 import { WorkerClock } from './clock.ts';
+import { copyAtMoments } from './kernel-view.ts';
 import { PackReports } from './pack-reports.ts';
 import { machineView } from './view.ts';
 
@@ -91,6 +92,7 @@ export class PageHost implements SessionHost, MonitorFiles {
   constructor() {
     this.session.onTrace(this.ring.add);
     this.session.machine.bus.trace.listen(this.summary.add);
+    copyAtMoments(this.session, this.summary);
   }
 
   get running(): boolean {

@@ -1,7 +1,7 @@
 import { PC } from '../../src/cpu/status.ts';
 import { controllerTypeNamed, DEVICE_TYPES, diskTypeNamed, unitsOf } from '../../src/devices/registry.ts';
 import { codeView, cpuView, memoryView } from '../../src/inspect/cpu-view.ts';
-import { controllerViews } from '../../src/inspect/devices.ts';
+import { lackOfKernel } from '../../src/inspect/stack.ts';
 import { SymbolTable, symbolsOf } from '../../src/inspect/symbols.ts';
 import type { TraceRing } from '../../src/inspect/trace-ring.ts';
 import type { TraceSummary } from '../../src/inspect/trace-summary.ts';
@@ -10,6 +10,7 @@ import type { Session } from '../../src/session/session.ts';
 import { MICROSECOND } from '../../src/unibus/clock.ts';
 import { memoryText } from '../memory-sizes.ts';
 import type { DebugView, DeviceFacts, MachineView, Watch } from '../protocol.ts';
+import { aroundKernel, stackView, stopView } from './kernel-view.ts';
 import { setupOf } from './setup.ts';
 
 const CODE_LINES = 10;
@@ -61,7 +62,7 @@ function debugView({ session, running }: Viewed, watch: NonNullable<Watch['debug
 export function machineView(viewed: Viewed): MachineView {
   const { session, summary, ring, running, booted, watching } = viewed;
   const { machine, kernel, history, now } = session;
-  const { guest } = kernel;
+  const guest = session.shownKernel;
   return {
     running,
     now,
@@ -72,19 +73,22 @@ export function machineView(viewed: Viewed): MachineView {
     kernel: kernel.unix ? 'hosted' : 'native',
     kernelChoice: session.preferredKernel === 'auto' ? 'auto' : kernel.choice,
     settings: Object.fromEntries(Object.keys(SETTINGS).map((name) => [name, settingText(kernel.settings, name)])),
-    controllers: controllerViews(machine),
+    ...aroundKernel(session, summary),
     enabled: machine.slots.flatMap(({ enabled, type }) => (enabled ? type.name : [])),
     setup: setupOf(machine),
     booted,
     bootUnit: session.bootUnit,
     latestUnit: summary.latestUnit,
-    seesKernel: guest !== undefined,
+    lackOfKernel: guest ? undefined : lackOfKernel(session),
+    stop: stopView(session),
     queue: guest?.queue() ?? [],
     commands: summary.commands,
-    lastProgram: summary.lastProgram,
+    story: summary.teller.story,
     paste: session.console.typist.progress,
     traced: { from: ring.oldest ?? now, to: ring.newest ?? now },
     cache: watching.cache ? guest?.cache() : undefined,
+    processes: watching.cache ? guest?.processes() : undefined,
+    stack: watching.stack && stackView(session, watching.stack.pid),
     touched: watching.touched && summary.touchedOn(watching.touched.unit, watching.touched.blocksInCell),
     debug: watching.debug && debugView(viewed, watching.debug),
   };

@@ -49,7 +49,7 @@ export class KernelCode {
       .filter(({ isCode, name }) => isCode && !NO_ROUTINES.includes(name))
       .map(({ name, value, overlay }) => ({ name, start: value, overlay: value < overlayStart ? 0 : overlay }))
       .sort((a, b) => a.overlay - b.overlay || a.start - b.start)
-.filter((label, index, all) => label.start !== all[index - 1]?.start || label.overlay !== all[index - 1].overlay);
+      .filter((label, index, all) => label.start !== all[index - 1]?.start || label.overlay !== all[index - 1].overlay);
     const prologues = new Map(
       labels.map(({ name, start }) => [start, Object.hasOwn(PROLOGUES, name) ? PROLOGUES[name] : 0]),
     );

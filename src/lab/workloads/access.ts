@@ -171,7 +171,7 @@ buffer:`;
 }
 
 export function access(point: Point, context: RunContext): Readings {
-  const { processes, drives, kernel, size } = point;
+  const { processes, drives, size } = point;
   const random = new Random(point.seed);
   const data = (drives === 'two' ? [1, 2] : [1]).map((unit) => dataPack(point, unit, random));
   const session = startProgram(point, context, program(point, random), data);
@@ -183,5 +183,5 @@ export function access(point: Point, context: RunContext): Readings {
     session.onTrace(meter.add);
   });
   if (point.operation === 'write') untilQuiet(session);
-  return meter.readings(kernel === 'hosted', processes * callsOf(point) * size);
+  return meter.readings(processes * callsOf(point) * size);
 }

@@ -1,4 +1,5 @@
 // One system call meets one kind of trouble. What the program is told is taken from its own registers.
+import { USER } from '../../cpu/status.ts';
 import { PACK_BLOCKS } from '../../formats/pack-image.ts';
 import { errorName } from '../../kernel/errno.ts';
 import type { Readings } from '../measures.ts';
@@ -65,13 +66,11 @@ export function fault(point: Point, context: RunContext): Readings {
   const spoil = (): unknown =>
     situation.bad &&
     machine.drive('rk1').sectorFaults.set(situation.bad, { fault: 'header', times: Number.POSITIVE_INFINITY });
-  let [how, result] = [0, 0];
   if (!situation.later) spoil();
-  runToMarks(session, 2, () => {
-    spoil();
-    [how, result] =
-      session.kernel.unix?.processes.find(({ name }) => name === 'workload')?.registers.subarray(2, 4) ?? [];
-  });
+  runToMarks(session, 2, spoil);
+  // The mark is a system call, and the registers are the program's again once that has returned.
+  while (machine.cpu.mode !== USER && session.now < session.limit) session.runner.advance(Number.POSITIVE_INFINITY, 1);
+  const [how, result] = machine.cpu.r.slice(2, 4);
   untilQuiet(session);
   const outcome = how === 2 ? 'signal 12' : how === 1 ? errorName(result) : result === 0 ? 'end of file' : 'no error';
   return { outcome, messages: session.rest().split('err on dev').length - 1 };

@@ -10,5 +10,5 @@ export function shell({ point, commands = [] }: Job, context: RunContext): Readi
   for (const line of commands) session.command(line);
   meter.stop(session.now);
   untilQuiet(session);
-  return meter.readings(point.kernel === 'hosted');
+  return meter.readings();
 }

@@ -1,0 +1,34 @@
+// A call chain, the innermost function first.
+import type { VNode } from 'preact';
+import type { StackView } from '../../src/machine/guest-kernel.ts';
+
+interface ChainProps {
+  readonly stack: StackView;
+  readonly chosen?: number;
+  readonly onChoose: (index: number) => void;
+}
+
+export function CallChain({ stack: { frames, base, lack }, chosen, onChoose }: ChainProps): VNode {
+  return (
+    <>
+      <ol class="chain" aria-label="Call chain">
+        {frames.map(({ name, args, place, handler }, index) => (
+          <li key={index}>
+            <button
+              type="button"
+              aria-pressed={index === chosen}
+              title={`${name}(${args}) ${place}`}
+              onClick={() => onChoose(index)}
+            >
+              <b>{name}</b>
+              {name === '?' ? ` ${place}` : `(${args})`}
+            </button>
+            {handler && <p class="interrupted">called by an interrupt, on top of:</p>}
+          </li>
+        ))}
+      </ol>
+      {base && <p class="faint">{frames.length > 0 ? `Under these is ${base}.` : `It is in ${base}.`}</p>}
+      {lack && <p class="faint">{lack}</p>}
+    </>
+  );
+}
