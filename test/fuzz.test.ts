@@ -6,17 +6,23 @@ import fc from 'fast-check';
 import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { InputError, RunFailure } from '../src/common/errors.ts';
+import { bytesOfWords } from '../src/common/words.ts';
 import { LARGEST_UNPACKED } from '../src/devices/images.ts';
 import { executable, parseAOutHeader, parseSymbols } from '../src/formats/a-out.ts';
 import { parseAbsoluteLoader, writeAbsoluteLoader } from '../src/formats/absolute-loader.ts';
 import { openVolume } from '../src/formats/identify.ts';
 import { takeImage } from '../src/formats/intake.ts';
+import { parseKernel } from '../src/formats/kernel-a-out.ts';
 import { decodeText } from '../src/formats/text.ts';
 import { checkFileSystem } from '../src/formats/unix-fs/check.ts';
+import { filesIn } from '../src/formats/unix-fs/folders.ts';
 import { V6, V7 } from '../src/formats/unix-fs/layout.ts';
 import { listing } from '../src/formats/unix-fs/listing.ts';
 import { mkfs } from '../src/formats/unix-fs/mkfs.ts';
 import { blockOwners } from '../src/formats/unix-fs/owners.ts';
+import { KernelCode } from '../src/guests/unix/kernel-code.ts';
+import { KernelFile } from '../src/guests/unix/kernel-files.ts';
+import { functionsIn, lineOfCall } from '../src/guests/unix/sources.ts';
 import { assemble } from '../src/isa/assemble.ts';
 import { parseExperiment } from '../src/lab/experiment.ts';
 import { plan } from '../src/lab/plan.ts';
@@ -64,6 +70,35 @@ const useVolume = (whole: Uint8Array) => (start: Uint8Array) => {
   for (const { inode } of volume.walk('/')) if (inode.kind === 'file') volume.contents(inode);
 };
 
+const KERNEL = executable(
+  assemble('csv: rts pc\n_bread: jsr r5, csv\njsr pc, _bread\njmp csv\n.data\n_bfreeli: .blkw 200'),
+);
+
+function readKernel(bytes: Uint8Array) {
+  const parsed = parseKernel(bytes);
+  const code = parsed && new KernelCode(new KernelFile('', 'unix', parsed));
+  return [
+    code?.sitesOf('bread'),
+    code?.describe(4, 0),
+    code?.stepsBy('bread', 2),
+    code?.file.elementsOf('bfreelist', 24),
+  ];
+}
+
+/** 2.11BSD's layout: a root directory in block 3, with one file whose data is that same block. */
+function bsdRoot() {
+  const bytes = new Uint8Array(4096);
+  bytes.set(bytesOfWords([0o40755, 2, 0, 0, 0, 512, 0, 3]), 2048 + 64);
+  bytes.set(bytesOfWords([0o100644, 1, 0, 0, 0, 9000, 0, 3, 0, 0, 0, 0, 0, 0, 0, 3]), 2048 + 128);
+  bytes.set(bytesOfWords([2, 8, 1, 0o56, 3, 504, 1, 0o146]), 3072);
+  return bytes;
+}
+
+test('the made-up kernel and BSD volume are read, before they are spoilt', () => {
+  expect(readKernel(KERNEL).slice(0, 2)).toEqual([[expect.objectContaining({ at: 6 })], 'bread+2']);
+  expect(filesIn(bsdRoot(), '/').map((file) => [file.name, file.read().length])).toEqual([['f', 9000]]);
+});
+
 const pack = volumeOf(V6).subarray(0, 20_000);
 
 test.each([
@@ -75,6 +110,13 @@ test.each([
   ],
   ['assembly', mutants(SOURCE), (bytes) => assemble(decodeText(bytes))],
   ['a.out files', mutants(executable(assemble(SOURCE))), (bytes) => [parseAOutHeader(bytes), parseSymbols(bytes)]],
+  ['kernel files', mutants(KERNEL, true), readKernel],
+  [
+    'C sources',
+    mutants('main(a, b)\nchar *b;\n{\n\tf(a);\n}\nint *f(x) { (*g)(x); }\n'),
+    (bytes) => functionsIn('f.c', decodeText(bytes)).map((each) => lineOfCall(each, 'f')),
+  ],
+  ['BSD file systems', mutants(bsdRoot(), true), (bytes) => filesIn(bytes, '/').map((file) => file.read())],
   ['loader files', mutants(writeAbsoluteLoader(assemble(SOURCE))), parseAbsoluteLoader],
   ['gzip', mutants(gzipSync(pack)), (file) => takeImage(file, LARGEST_UNPACKED)],
   ['zip', mutants(zipSync({ pack })), (file) => takeImage(file, LARGEST_UNPACKED)],

@@ -18,7 +18,7 @@ export interface TourStep {
   readonly ask: string;
   /** What to type. The step is done when that command has ended. */
   readonly line?: string;
-  /** For a step with nothing to type. A place in the guide has neither. */
+  /** When else it is done. A place in the guide has neither this nor a line. */
   readonly done?: (view: MachineView) => boolean;
   /** `before` is the story of the script's last command. */
   readonly lesson?: (story: Story, before: Story) => string;
@@ -62,12 +62,13 @@ export const TOUR: readonly TourStep[] = [
     name: 'slow',
     title: 'Slow motion',
     tab: 'path',
-    script: [...AT_PROMPT, ...run('sum /etc/motd')],
+    script: [...AT_PROMPT, ...begin('sum small'), 'step read()'],
+    pause: true,
     speed: '1/100',
-    ask: 'The machine now runs a hundred times slower. Watch a miss go from the cache to the platter and back.',
-    line: 'sum small',
-    lesson: ({ disk }) =>
-      `The platter took ${duration(disk.rotate)} to bring the sector under the head, and only ${duration(disk.transfer)} to pass its data. The list of speeds is above the console.`,
+    ask: 'sum is stopped as it begins to read, and the speed is now a hundred times slower. Press Continue, and watch the miss go to the platter and back.',
+    done: ({ journeys }) => journeys.some(({ kind, call, at }) => kind === 'miss' && call === 'read' && !at),
+    lesson: () =>
+      'Nearly all of the time went on moving the arm, and waiting for the sector to come round. The data itself passed the head in 3 ms. The list of speeds is above the console.',
   },
   {
     name: 'code',
@@ -119,8 +120,9 @@ export const TOUR: readonly TourStep[] = [
     speed: '1/10',
     ask: 'The disk does one thing at a time, so its driver keeps the other requests in a queue. Copy a file, ten times slower, and watch them wait.',
     line: 'cp medium copy',
+    done: ({ queue }) => queue.length >= 3,
     lesson: ({ mostQueued }) =>
-      `Up to ${mostQueued} requests were queued at once. Nobody waits for a write or a read-ahead, so they pile up, and a read that is needed waits behind them.`,
+      `${mostQueued} requests have been in the queue at once. Nobody waits for a write or a read-ahead, so they pile up, and a read that is needed waits behind them.`,
   },
   {
     name: 'delayed-write',

@@ -32,8 +32,8 @@ const UNNAMED_INSTRUCTIONS = 24;
 const indexed = new WeakMap<Medium, { key: string; functions: SourceFunction[] }>();
 
 /** The names that a function may have in a real kernel. */
-export function realNamesOf({ name }: Wanted): string[] {
-  const v6 = ROUTINES.find((each) => each.name === name)?.v6;
+export function realNamesOf({ name, source }: Wanted): string[] {
+  const v6 = source?.v6;
   return v6 ? [v6, name] : [name];
 }
 

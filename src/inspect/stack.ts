@@ -39,7 +39,7 @@ export function stackLines({ title, frames, base, lack }: StackView): string[] {
   });
   return [
     ...lines,
-    `- ${title}${base ? `; ${frames.length > 0 ? 'under these is' : 'in'} ${base}` : ''}`,
+    `- ${title}${base ? `; ${frames.length > 0 ? 'under these is' : 'in'} ${printable(base)}` : ''}`,
     ...(lack ? [`- ${lack}`] : []),
   ];
 }

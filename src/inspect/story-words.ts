@@ -40,7 +40,10 @@ function ofReads({ hits, misses }: CacheUse): string | false {
   const found = `${hits.toLocaleString('en')} ${were(hits)} there already (${hits === 1 ? 'a hit' : 'hits'})`;
   const missed = `${misses.toLocaleString('en')} had to be fetched from the disk (${misses === 1 ? 'a miss' : 'misses'})`;
   const outcomes = [hits > 0 && found, misses > 0 && missed].filter((each) => each !== false);
-  return outcomes.length > 0 && `For that it asked the cache for ${many(hits + misses, 'block')}: ${listed(outcomes)}.`;
+  return (
+    outcomes.length > 0 &&
+    `Its reads and writes asked the cache for ${many(hits + misses, 'block')}: ${listed(outcomes)}.`
+  );
 }
 
 function ofOtherWork({ hits, misses, written }: CacheUse): string | false {

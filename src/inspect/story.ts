@@ -126,7 +126,11 @@ export class StoryTeller {
     if (type === 'proc.run' || type === 'sys.call') this.running = pid;
     if (type === 'proc.sleep' || type === 'proc.exit') this.running = undefined;
     if (type === 'proc.exit') seen.delete(pid);
-    const reads = type === 'sys.call' && event.name === 'read' && event.args[0] === 0;
+    // csh moves its input to another descriptor.
+    const reads =
+      type === 'sys.call'
+        ? event.name === 'read' && event.args[0] === 0
+        : type === 'proc.sleep' && event.on === 'a key';
     if (reads) seen.set(pid, true);
     if (story && pid === this.shell && (reads || type === 'proc.exit')) story.over = true;
     if (type !== 'sys.call' || !/^v?fork$/.test(event.name) || pid === INIT) return;

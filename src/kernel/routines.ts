@@ -24,7 +24,7 @@ export const SHOWN_ROUTINES: Readonly<Record<string, string>> = {
   'kernel/fs/mount.ts': 'Mount.allocateBlock=alloc Mount.freeBlock=free Mount.sync=update',
   'kernel/fs/open-file.ts': 'OpenFile.read=rdwr OpenFile.write=rdwr OpenFile.close=closef',
   'kernel/fs/pipe.ts': 'PipeEnd.read=readp PipeEnd.write=writep',
-  'kernel/proc/main-loop.ts': 'trap',
+  'kernel/proc/main-loop.ts': 'trap restartCall=trap',
   'kernel/proc/exec.ts': 'exec readHeader=exec loadProgram=exec',
   'kernel/proc/exit.ts': 'exit wait',
   'kernel/proc/fork.ts': 'fork',

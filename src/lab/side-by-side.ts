@@ -4,6 +4,7 @@ import { InputError, quote, RunFailure } from '../common/errors.ts';
 import { repliesFor, systemNamed } from '../guests/catalogue.ts';
 import { lackOfKernel } from '../inspect/stack.ts';
 import { type Story, StoryTeller } from '../inspect/story.ts';
+import type { KernelControl } from '../session/kernel-control.ts';
 import { mediumFor } from '../session/media-control.ts';
 import type { Configuration } from '../session/options.ts';
 import { MICROSECOND, SECOND } from '../unibus/clock.ts';
@@ -36,11 +37,16 @@ const MOST_OUTPUT = 2000;
 const KEY_SECONDS = 0.1;
 
 /** Answers the prompts of a system of the catalogue, or else those of a V6, until there is a shell. */
-export function bootToShell({ packs, bootUnit, system }: Omit<Trial, 'command'>, machine: Configuration): ShellSession {
+export function bootToShell(
+  { packs, bootUnit, system }: Omit<Trial, 'command'>,
+  machine: Configuration,
+  probing: KernelControl['probing'],
+): ShellSession {
   const { kernel = 'auto', settings, ...options } = machine;
   const session = new ShellSession({ ...options, kernel, packs: [] });
   session.configure({ settings: kernel === 'native' ? {} : settings });
   for (const [unit, image] of packs) session.media.attach(unit, (drive) => mediumFor(drive, unit, image));
+  session.kernel.probing = probing;
   session.boot(bootUnit);
   session.limit = BOOT_SECONDS * ONE_SECOND;
   const named = systemNamed(system);
@@ -66,9 +72,8 @@ function checkCommand(command: string): void {
 /** Boots a machine of its own. Throws an InputError or a RunFailure if that does not come to a shell. */
 export function runSide(trial: Trial, machine: Configuration): SideRun {
   checkCommand(trial.command);
-  const session = bootToShell(trial, machine);
+  const session = bootToShell(trial, machine, 'on');
   if (!session.kernel.guest) throw new RunFailure(lackOfKernel(session));
-  session.kernel.probing = 'on';
   session.type(trial.command).wait(2 + KEY_SECONDS * trial.command.length);
   // On a whole second, every platter and the line clock are where they are on the other machine.
   const began = Math.ceil(session.now / ONE_SECOND) * ONE_SECOND;

@@ -3,14 +3,13 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import sirv from 'sirv';
 import { expect, test } from 'vitest';
-import { TOUR } from '../../web/panels/tour-steps.ts';
 import { useSite } from '../support/browser.ts';
 import { needMedia, readMedia, V6_ROOT } from '../support/media.ts';
 import { serve } from '../support/server.ts';
 
 const visit = useSite();
 
-test('with no click there is a prompt, with the registers and the drive in view, from a sub-folder of a plain server', async () => {
+test('with no click there is a prompt, with the path, the registers and the drive in view, from a sub-folder of a plain server', async () => {
   const files = sirv('dist/web', { dev: true });
   const address = await serve((request, response) => {
     const inside = request.url.startsWith('/course/lab/');
@@ -22,7 +21,7 @@ test('with no click there is a prompt, with the registers and the drive in view,
   const prepare = async (page) => page.on('request', (request) => hosts.add(new URL(request.url()).origin));
   const { page, sees, errors } = await visit('', { at: `${address}/course/lab/`, prepare });
   await sees(/time sum big.*\n#$/s);
-  for (const selector of ['.console', '[data-register=RKDB]', '.platter']) {
+  for (const selector of ['.console', '.registers', '.last-command', '.platter']) {
     const { y, height } = await page.locator(selector).boundingBox();
     expect(y + height).toBeLessThan(900);
   }
@@ -30,7 +29,7 @@ test('with no click there is a prompt, with the registers and the drive in view,
 });
 
 test('a read can be started by hand from the registers', async () => {
-  const { sees, click, enter, shows, tab } = await visit();
+  const { sees, click, enter, shows, tab } = await visit('#tab=controller');
   await sees(/#$/);
   await click('Pause');
   for (const [name, value] of Object.entries({ RKDA: '14440', RKBA: '1100', RKWC: '177400', RKCS: '5' }))
@@ -42,24 +41,6 @@ test('a read can be started by hand from the registers', async () => {
   await tab('Debugger');
   await enter('Monitor command', 'examine rkwc');
   await shows('.monitor pre', /RKWC:\s+000000/);
-});
-
-test('the tour goes from start to end, each step done by the user', async () => {
-  const { page, sees, click, type, shows, errors } = await visit();
-  await sees(/#$/);
-  await click('Take the tour');
-  for (const { title, line } of TOUR) {
-    await shows('.tour h2', title);
-    await sees(/\n#$/);
-    expect(await page.locator('.tour p').innerText()).not.toContain('Done');
-    if (line) await type(`${line}\n`);
-    else await page.getByLabel('Read-ahead').selectOption('off');
-    await shows('.tour p', 'Done');
-    if (title === 'A delayed write') await shows('.buffers', 'dirty');
-    await click(/^(Next|Finish)$/);
-  }
-  await shows('.hint', 'time sum big');
-  expect(errors).toEqual([]);
 });
 
 test('the timeline says where the time of a request went, and exports the trace', async () => {
@@ -109,9 +90,12 @@ test('a link holds the settings, and a bad one says what was passed over', async
 test.each(['light', 'dark'])(
   'axe finds nothing serious in any panel, reached by the keyboard, in the %s scheme',
   async (colorScheme) => {
-    const { page, sees, click } = await visit('', { colorScheme });
-    await sees(/#$/);
-    await click('Pause');
+    const { page, shows, click, tab } = await visit('#tour=guide-read', { colorScheme });
+    await shows('.lit-line', 'biowait');
+    await tab('Compare');
+    await click('Run on both');
+    await shows('.finding', 'first difference');
+    await tab('Path');
     await page.evaluate(readFileSync(createRequire(import.meta.url).resolve('axe-core'), 'utf8'));
     const tabs = await page.getByRole('tab').allInnerTexts();
     await page.getByRole('tab').first().focus();

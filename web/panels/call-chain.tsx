@@ -27,7 +27,12 @@ export function CallChain({ stack: { frames, base, lack }, chosen, onChoose }: C
           </li>
         ))}
       </ol>
-      {base && <p class="faint">{frames.length > 0 ? `Under these is ${base}.` : `It is in ${base}.`}</p>}
+      {base && (
+        <p class="faint">
+          {frames.length === 0 ? 'It is in ' : frames.at(-1)?.handler || 'Under these is '}
+          {base}.
+        </p>
+      )}
       {lack && <p class="faint">{lack}</p>}
     </>
   );

@@ -118,7 +118,7 @@ function BufferCard({ cache: { buffers, freeList }, index }: { cache: CacheView;
             <span class="number">{flag}</span> <span class="faint">{FLAG_WORDS[flag]?.[1]}</span>
           </li>
         ))}
-        {!flags.includes('B_DONE') && holds && <li class="faint">It does not have the block's data yet.</li>}
+        {!flags.includes('B_DONE') && holds && <li class="faint">B_DONE is clear: the data is not valid yet.</li>}
       </ul>
       <p class="faint">
         {owner !== undefined && `Process ${owner} took it.`}
@@ -157,7 +157,7 @@ function useListing(wanted: Wanted, kernel: KernelChoice): Shown | undefined {
 function Source({ wanted }: { wanted: Wanted & { place?: string } }): VNode {
   const running = useComputed(() => view.value?.kernel ?? 'hosted').value;
   const other = running === 'hosted' ? 'native' : 'hosted';
-  const shown = useListing(inOther.value ? { name: wanted.name } : wanted, inOther.value ? other : running);
+  const shown = useListing(wanted, inOther.value ? other : running);
   const side = (kernel: KernelChoice, text: string): VNode => (
     <Button
       pressed={inOther.value === (kernel === other)}

@@ -1,5 +1,5 @@
 // What a real kernel's device numbers mean: the driver, the drive, and where on it a partition begins.
-import { deviceName, major, minor } from '../../block/buf.ts';
+import { deviceName, major, makedev, minor } from '../../block/buf.ts';
 import { stripedBlock } from '../../block/striping.ts';
 import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { cylinderBytes } from '../../devices/disk/drive-type.ts';
@@ -46,6 +46,12 @@ export class BlockDevices {
     }
   }
 
+  /** A raw transfer's buf has the number of a character device. This gives that of the same driver's block device. */
+  asBlockDevice(dev: number, strategy: KernelRoutine): number {
+    const isIt = (driver: BlockDriver | undefined): boolean => driver?.strategy === strategy;
+    return isIt(this.drivers[major(dev)]) ? dev : makedev(this.drivers.findIndex(isIt), minor(dev));
+  }
+
   controllerOf(dev: number): string | undefined {
     return this.drivers[major(dev)]?.device?.name;
   }
@@ -74,7 +80,7 @@ export class BlockDevices {
   /** The blocks at which the partitions of a controller's drives are known to begin. */
   partitionsOf(device: string): number[] {
     const number = this.drivers.findIndex((driver) => driver?.device?.name === device);
-    const starts = number < 0 ? [] : [...PARTITIONS].flatMap((_, index) => this.startOf((number << 8) | index) ?? []);
+    const starts = number < 0 ? [] : [...PARTITIONS].flatMap((_, index) => this.startOf(makedev(number, index)) ?? []);
     return [...new Set([0, ...starts])];
   }
 

@@ -1,8 +1,10 @@
 // The probes that give a real kernel's `bio.*` events.
-import { B_ASYNC, B_DELWRI, B_DONE, B_READ } from '../../block/buf.ts';
+import { B_ASYNC, B_DELWRI, B_DONE, B_PHYS, B_READ } from '../../block/buf.ts';
 import type { BlockEvents, CacheEvent } from '../../block/events.ts';
 import type { Trace } from '../../unibus/trace.ts';
 import { FIRST_ARGUMENT } from './arguments.ts';
+import type { KernelRoutine } from './kernel-code.ts';
+import type { SeenRequest } from './probe-record.ts';
 import type { Probe, ProbeContext } from './probe-site.ts';
 
 export class BlockProbes {
@@ -15,7 +17,7 @@ export class BlockProbes {
   get probes(): Probe[] {
     const { at } = this;
     const { routines } = at.unix.edition;
-    const strategies = new Set(at.unix.devices.drivers.map((driver) => driver?.strategy));
+    const strategies = new Set(at.unix.devices.drivers.flatMap((driver) => driver?.strategy ?? []));
     const own = (): unknown => at.record.owners.set(at.result, at.pid);
     return [
       ...(routines.reuse.returns
@@ -25,7 +27,7 @@ export class BlockProbes {
       ...at.after('geteblk', undefined, own),
       ...at.after('getblk', ['bread', 'breada'], () => this.gotForReading(at.result)),
       ...at.before('brelse', ['bdwrite'], () => this.note('bio.delay', at.argument(0))),
-      ...[...strategies].flatMap((strategy) => at.atEntry(strategy, () => this.queued(at.argument(0)))),
+      ...[...strategies].flatMap((strategy) => at.atEntry(strategy, () => this.queued(at.argument(0), strategy))),
       ...at.atEntry(routines.iodone, () => this.done(at.argument(0))),
     ];
   }
@@ -33,11 +35,11 @@ export class BlockProbes {
   /** A controller has been given a command. Its memory address tells which request it is for. */
   commanded(device: string, { drive, words, address }: { drive: number; words: number; address: number }): void {
     const { structures, devices } = this.at.unix;
-    let nearest: { request: { number: number; started: boolean }; offset: number } | undefined;
+    let nearest: { request: SeenRequest; offset: number } | undefined;
     for (const [bp, request] of words > 0 ? this.at.record.requests : []) {
       const buf = structures.buf(bp);
       const offset = (address - buf.address) & 0o177777;
-      const within = devices.controllerOf(buf.dev) === device && offset < buf.bytes;
+      const within = devices.controllerOf(request.dev) === device && offset < buf.bytes;
       if (within && offset < (nearest?.offset ?? Number.POSITIVE_INFINITY)) nearest = { request, offset };
     }
     if (!nearest) return;
@@ -47,8 +49,9 @@ export class BlockProbes {
 
   private identity(bp: number): BlockEvents[CacheEvent] {
     const { structures } = this.at.unix;
+    const { requests, owners } = this.at.record;
     const { dev, block } = structures.buf(bp);
-    return { dev, block, buffer: structures.describe(bp), pid: this.at.record.owners.get(bp) ?? 0 };
+    return { dev: requests.get(bp)?.dev ?? dev, block, buffer: structures.describe(bp), pid: owners.get(bp) ?? 0 };
   }
 
   private note(type: CacheEvent, bp: number): void {
@@ -88,17 +91,18 @@ export class BlockProbes {
     }
   }
 
-  private queued(bp: number): void {
+  private queued(bp: number, strategy: KernelRoutine): void {
     const { unix, record, pid } = this.at;
-    const { flags, bytes } = unix.structures.buf(bp);
+    const { flags, bytes, dev } = unix.structures.buf(bp);
     const request = ++record.lastRequest;
     record.owners.set(bp, pid);
-    record.requests.set(bp, { number: request, started: false });
+    record.requests.set(bp, { number: request, dev: unix.devices.asBlockDevice(dev, strategy), started: false });
+    // V5 has no B_PHYS, and 2.11BSD borrows one of the cache's headers for a raw transfer.
     const kind = {
       read: (flags & B_READ) !== 0,
       bytes,
       async: (flags & B_ASYNC) !== 0,
-      phys: unix.structures.indexOf(bp) < 0,
+      phys: (flags & B_PHYS) !== 0 || unix.structures.indexOf(bp) < 0,
     };
     this.trace.emit('bio.queue', { request, ...this.identity(bp), ...kind });
   }
@@ -109,7 +113,8 @@ export class BlockProbes {
     // It may have been queued before the probes went in.
     if (request === undefined) return;
     const { error, resid } = unix.structures.buf(bp);
+    const identity = this.identity(bp);
     record.requests.delete(bp);
-    this.trace.emit('bio.done', { request, ...this.identity(bp), error, resid });
+    this.trace.emit('bio.done', { request, ...identity, error, resid });
   }
 }

@@ -22,10 +22,15 @@ export interface Site {
 
 const Opcode = { jump: 0o000100, call: 0o004700, callThroughR5: 0o004500 } as const;
 const Operand = { immediate: 0o27, absolute: 0o37, relative: 0o67, mask: 0o77 } as const;
+/** ADD #N,anything and MUL #N,Rn, each with the mask of its opcode. */
+const SIZED = [
+  [0o062700, 0o177700],
+  [0o070027, 0o177077],
+] as const;
 /** A C function begins by calling one of these. `rsave` takes a word after the call. */
 const PROLOGUES: Readonly<Record<string, number>> = { csv: 4, rsave: 6 };
 /** These mark the end of the code, and a place within `idle`. */
-const NO_ROUTINES = ['_etext', '_waitloc'];
+const NO_ROUTINES = ['_etext', '_waitloc', 'waitloc'];
 const WORD = 0o177777;
 
 const hasOperandWord = (operand: number): boolean => operand >= 0o60 || (operand & 0o67) === Operand.immediate;
@@ -110,20 +115,28 @@ export class KernelCode {
     return sites;
   }
 
-  /** Whether the function's code has this number, as a constant or as an address. */
-  mentions(name: string, value: number): boolean {
-    const { start = 0, end = 0, overlay } = this.named(name) ?? {};
-    for (let at = start; at < end; at += 2) {
-      const word = this.file.executable.codeAt(at, overlay);
-      if (word === value || ((word + at + 2) & WORD) === value) return true;
-    }
-    return false;
+  /** Whether the function refers to this address. */
+  mentions(name: string, address: number): boolean {
+    return this.anyWordOf(name, (word, at) => word === address || ((word + at + 2) & WORD) === address);
+  }
+
+  /** Whether the function adds this constant or multiplies by it, as it would to go through an array of that size. */
+  stepsBy(name: string, bytes: number): boolean {
+    const takesSize = (word: number): boolean => SIZED.some(([opcode, mask]) => (word & mask) === opcode);
+    return this.anyWordOf(name, (word, _at, before) => word === bytes && takesSize(before));
   }
 
   /** "bread+42" */
   describe(address: number, overlay: number): string {
     const routine = this.at(address, overlay);
     return routine ? `${routine.name}+${octal(address - routine.start, 1)}` : octal(address);
+  }
+
+  private anyWordOf(name: string, test: (word: number, at: number, before: number) => boolean): boolean {
+    const { start = 0, end = 0, overlay } = this.named(name) ?? {};
+    const { codeAt } = this.file.executable;
+    for (let at = start; at < end; at += 2) if (test(codeAt(at, overlay), at, codeAt(at - 2, overlay))) return true;
+    return false;
   }
 
   private targetOf(at: number, overlay: number, opcodes: readonly number[]): number | undefined {

@@ -39,11 +39,12 @@ export class KernelFile {
   /** The addresses of the elements of an array, which ends where the next variable begins. */
   elementsOf(array: string, bytes: number): number[] {
     const start = this.addressOf(array);
+    if (start === 0) return [];
     const end = this.executable.symbols.reduce(
       (least, { value, isCode }) => (!isCode && value > start && value < least ? value : least),
       ADDRESSES,
     );
-    return Array.from({ length: start && Math.floor((end - start) / bytes) }, (_, index) => start + index * bytes);
+    return Array.from({ length: Math.floor((end - start) / bytes) }, (_, index) => start + index * bytes);
   }
 }
 

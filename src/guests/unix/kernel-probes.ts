@@ -25,6 +25,7 @@ export class KernelProbes {
   private placed: { unix: NativeUnix | undefined; onCall: CallListener | undefined } | undefined = undefined;
   /** The kernel that has a record of what its probes have seen. */
   private recorded: NativeUnix | undefined = undefined;
+  private inPlace = false;
 
   constructor(
     private readonly machine: Machine,
@@ -48,17 +49,23 @@ export class KernelProbes {
   update(wanted: boolean, onCall: CallListener | undefined): void {
     const { machine, placed } = this;
     if (!wanted) {
-      this.restart();
-      machine.interpreter.probes.set([]);
-      machine.bus.trace.beforeCommand = undefined;
+      if (this.inPlace || this.recorded) this.remove();
       return;
     }
     const { unix } = this.recogniser.running;
     if (placed && placed.unix === unix && placed.onCall === onCall) return;
     if (unix) unix.record ??= newRecord(unix.structures.started ? machine.bus.clock.now / MICROSECOND : undefined);
     this.recorded = unix;
+    this.inPlace = true;
     this.placed = { unix, onCall };
     this.place(unix, onCall);
+  }
+
+  private remove(): void {
+    this.restart();
+    this.inPlace = false;
+    this.machine.interpreter.probes.set([]);
+    this.machine.bus.trace.beforeCommand = undefined;
   }
 
   private place(unix: NativeUnix | undefined, onCall: CallListener | undefined): void {

@@ -1,5 +1,5 @@
 // A real Unix kernel as the views see it, read out of emulated memory through the symbol table of its file.
-import { B_BUSY, B_READ, flagNames, major } from '../../block/buf.ts';
+import { B_BUSY, B_READ, flagNames } from '../../block/buf.ts';
 import { USER } from '../../cpu/status.ts';
 import { placeOfBlock } from '../../devices/disk/drive-type.ts';
 import { DlAddress } from '../../devices/dl11.ts';
@@ -19,7 +19,7 @@ import {
 import type { Machine } from '../../machine/machine.ts';
 import { BlockDevices } from './block-devices.ts';
 import { type Edition, USER_AREA } from './editions.ts';
-import type { KernelCode } from './kernel-code.ts';
+import type { KernelCode, KernelRoutine } from './kernel-code.ts';
 import { byteAt, kernelReader, type WordReader } from './kernel-memory.ts';
 import type { ProbeRecord } from './probe-record.ts';
 import { type NativeProc, Structures } from './structures.ts';
@@ -116,15 +116,17 @@ export class NativeUnix implements GuestKernel {
   /** What is in the drivers' own lists, and then whatever else the probes have seen queued. */
   queue(): RequestView[] {
     const { structures, devices, machine, record } = this;
-    const active = new Map<number, boolean>();
-    for (const head of this.driverQueues())
-      for (const [index, bp] of structures.chainFrom(head).entries()) active.set(bp, index === 0);
-    for (const [bp, { started }] of record?.requests ?? []) if (!active.has(bp)) active.set(bp, started);
-    return [...active].flatMap(([bp, isActive]) => {
-      const { flags, dev, block: blkno, bytes } = structures.buf(bp);
+    const requests = new Map<number, { dev: number; started: boolean }>();
+    for (const { strategy, head } of this.driverQueues()) {
+      for (const [index, bp] of structures.chainFrom(head).entries())
+        requests.set(bp, { dev: devices.asBlockDevice(structures.buf(bp).dev, strategy), started: index === 0 });
+    }
+    for (const [bp, request] of record?.requests ?? []) if (!requests.has(bp)) requests.set(bp, request);
+    return [...requests].flatMap(([bp, { dev, started }]) => {
+      const { flags, block: blkno, bytes } = structures.buf(bp);
       const { unit, block } = devices.locate(dev, blkno);
       const drive = machine.drives.find(({ name }) => name === unit);
-      if (!drive || !devices.drivers[major(dev)]) return [];
+      if (!drive) return [];
       return {
         buffer: structures.describe(bp),
         unit,
@@ -132,7 +134,7 @@ export class NativeUnix implements GuestKernel {
         cylinder: block === undefined ? undefined : placeOfBlock(drive.type, block).cylinder,
         read: (flags & B_READ) !== 0,
         bytes,
-        active: isActive,
+        active: started,
       };
     });
   }
@@ -192,13 +194,14 @@ export class NativeUnix implements GuestKernel {
   }
 
   /** A driver has one list of requests or, if it lets its drives seek together, one for each drive. */
-  private driverQueues(): number[] {
+  private driverQueues(): { strategy: KernelRoutine; head: number }[] {
     const { file } = this.code;
     return this.devices.drivers.flatMap((driver) => {
-      const prefix = driver?.device?.prefix;
-      const ofDrives =
-        prefix && file.addressOf(`${prefix}utab`) ? file.elementsOf(`${prefix}utab`, this.edition.buf.bytes) : [];
-      return ofDrives.length > 0 ? ofDrives : (prefix && file.addressOf(`${prefix}tab`)) || [];
+      if (!driver?.device) return [];
+      const { strategy, device } = driver;
+      const ofDrives = file.elementsOf(`${device.prefix}utab`, this.edition.buf.bytes);
+      const heads = ofDrives.length > 0 ? ofDrives : [file.addressOf(`${device.prefix}tab`)];
+      return heads.flatMap((head) => (head === 0 ? [] : { strategy, head }));
     });
   }
 

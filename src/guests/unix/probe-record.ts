@@ -1,13 +1,21 @@
 // What the probes in a real kernel have seen, and the kernel itself does not keep. It is plain data, so that a
 // checkpoint can have a copy.
 
+export interface SeenRequest {
+  readonly number: number;
+  /** The block device, even for a raw transfer. */
+  readonly dev: number;
+  /** Its controller has been given a command for it. */
+  started: boolean;
+}
+
 export interface ProbeRecord {
   /** When the probes went in, in microseconds, if the kernel had started by then. */
   readonly since: number | undefined;
   readonly counts: { hits: number; misses: number; readAheads: number };
-  /** By the address of a buf: the process that last took it, and the number of its transfer while that is under way. */
+  /** By the address of a buf: the process that last took it, and its transfer while that is under way. */
   readonly owners: Map<number, number>;
-  readonly requests: Map<number, { readonly number: number; started: boolean }>;
+  readonly requests: Map<number, SeenRequest>;
   lastRequest: number;
   /** By pid: its program, and the system call that it is in. `program` is what an exec will run. */
   readonly names: Map<number, string>;

@@ -60,8 +60,8 @@ export class Structures {
 
   /** The first structure that the kernel's own code shows not to be as its edition has it. */
   static misfit(code: KernelCode, { buf, proc, user, routines }: Edition): string | undefined {
-    if (!code.mentions('binit', buf.bytes)) return 'struct buf';
-    if (!code.mentions(proc.steppedBy, proc.bytes)) return 'struct proc';
+    if (!code.stepsBy('binit', buf.bytes)) return 'struct buf';
+    if (!code.stepsBy(proc.steppedBy, proc.bytes)) return 'struct proc';
     return code.mentions(routines.sleep, USER_AREA + user.proc) ? undefined : 'struct user';
   }
 

@@ -32,8 +32,17 @@ const R5 = 5;
 const [MAKE_FRAME, DROP_FRAME] = [0o010605, 0o012605];
 const PROLOGUE = /^(csv|rsave|ovhndlr.?)$/;
 const EPILOGUE = /^(cret|rretrn)$/;
-/** These are called from a trap's entry, but not by an interrupt. */
+/** The older epilogue begins by moving R5 down by this much. */
+const RRETRN_MOVES = 6;
+/** The routines that save the registers and call a trap's or an interrupt's handler, and those that lead to them. */
+const CALLS_HANDLER = /^(call|syscall)$/;
+const TRAP_ENTRY = /^(call1?|syscall|trap\d?|emt)$/;
+/** BSD's copy and clear borrow the page that the stack is in. */
+const CHANGES_STACK = /^(a?retu|resume|longjmp|copy|clear)$/;
+/** These are called as handlers are, but not by an interrupt. */
 const NOT_HANDLERS = ['trap', 'syscall', 'swtch'];
+
+const NO_FRAME = 'This code is between a trap and its handler, or keeps no frame, so its caller cannot be told.';
 
 /** Where a trap's handler finds the saved registers, from its frame. */
 export function savedBy({ overlays }: Edition, fp: number): { r0: number; overlay: number; pc: number; psw: number } {
@@ -48,7 +57,7 @@ export function callerOf({ code, edition }: Structures, word: WordReader, fp: nu
 
 /** Whether a function that has this caller was called by an interrupt. */
 export const isHandler = (routine: KernelRoutine, caller: KernelRoutine | undefined): boolean =>
-  caller !== undefined && caller.body === undefined && ![...NOT_HANDLERS, 'main'].includes(routine.name);
+  caller?.body === undefined && CALLS_HANDLER.test(caller?.name ?? '') && !NOT_HANDLERS.includes(routine.name);
 
 class Unwinder {
   readonly frames: FrameView[] = [];
@@ -68,13 +77,17 @@ class Unwinder {
     const { pc, fp, sp, overlay } = level;
     if (pc === undefined) return this.framed(this.ownerOf(fp), level);
     const routine = this.code.at(pc, overlay);
+    if (routine && CHANGES_STACK.test(routine.name)) {
+      this.add(routine, level);
+      return this.end('The kernel is changing from one stack to another, so there is no chain just now.');
+    }
     const entered = this.code.calledBy(routine?.start ?? pc, overlay);
     // Before its prologue a function has no frame, and its return address is on top of the stack.
     if (entered?.body !== undefined && (entered !== routine || pc < entered.body))
       return this.leave(entered, { ...level, pc: entered.start, overlay: entered.overlay }, sp - 2, fp, overlay);
     if (routine?.body !== undefined) return this.framed(routine, level);
     this.add(routine, level);
-    return routine ? this.belowAssembly(routine, pc, level) : { fp, sp, overlay };
+    return routine ? this.belowAssembly(routine, pc, level) : this.end(NO_FRAME);
   }
 
   private belowAssembly(routine: KernelRoutine, pc: number, { fp, sp, overlay }: Level): Level | undefined {
@@ -86,16 +99,18 @@ class Unwinder {
       return this.leave(this.code.calleeBefore(this.word(sp + 2), overlay), {}, sp, this.word(sp), overlay);
     }
     if (EPILOGUE.test(routine.name)) {
-      if (codeAt(pc - 2) !== DROP_FRAME) return { fp, sp, overlay };
+      const moved = routine.name === 'rretrn' && pc > routine.start ? RRETRN_MOVES : 0;
+      if (codeAt(pc - 2) !== DROP_FRAME) return { fp: fp + moved, sp, overlay };
       return this.leave(this.code.calleeBefore(this.word(sp), overlay), {}, sp - 2, fp, overlay);
     }
-    // Its return address is the first word above SP that follows a call, from C, of something in assembly language.
-    for (let at = sp; at < fp && at < sp + 2 * DEEPEST; at += 2) {
-      const callee = this.code.calleeBefore(this.word(at), overlay);
-      if (callee && callee.body === undefined && this.code.at(this.word(at), overlay)?.body !== undefined)
-        return { pc: this.word(at), fp, sp: at + 2, overlay };
+    // Its return address is the first word above SP that follows a call, from C, of anything but a C function.
+    for (let at = sp; at < fp && at < sp + 2 * DEEPEST && !TRAP_ENTRY.test(routine.name); at += 2) {
+      const address = this.word(at);
+      const fromC = this.code.at(address, overlay)?.body !== undefined && followsCall(address, codeAt);
+      if (fromC && this.code.calleeBefore(address, overlay)?.body === undefined)
+        return { pc: address, fp, sp: at + 2, overlay };
     }
-    return { fp, sp, overlay };
+    return this.end(NO_FRAME);
   }
 
   /** The function that has this frame, as the call before its return address names it. */
@@ -126,12 +141,16 @@ class Unwinder {
       if (at.pc !== undefined) this.add(routine, at);
       return this.broken(`the frame at ${octal(frame)} returns to ${octal(pc)}, which follows no call`);
     }
-    const handler = routine ? isHandler(routine, caller) : false;
-    this.add(routine, at, { ...(routine && argumentsOf(structures, word, routine, frame + FIRST_ARGUMENT)), handler });
-    if (caller.body !== undefined) return { pc, fp, sp: frame + FIRST_ARGUMENT, overlay };
-    if (routine?.name === 'main' || caller.name === 'start') return undefined;
     const saved = savedBy(structures.edition, frame);
     const mode = word(saved.psw) >> MODE_SHIFT;
+    const byTrap = caller.body === undefined && CALLS_HANDLER.test(caller.name);
+    const handler = routine ? isHandler(routine, caller) : byTrap && mode === KERNEL;
+    this.add(routine, at, { ...(routine && argumentsOf(structures, word, routine, frame + FIRST_ARGUMENT)), handler });
+    if (caller.body !== undefined) return { pc, fp, sp: frame + FIRST_ARGUMENT, overlay };
+    if (!byTrap) {
+      this.base = `${caller.name}, in assembly language`;
+      return undefined;
+    }
     if (mode === USER) this.base = programAt(word(saved.pc));
     if (mode !== KERNEL) return undefined;
     return {
@@ -163,7 +182,11 @@ class Unwinder {
   }
 
   private broken(cause: string): undefined {
-    this.lack = `The chain cannot be followed further: ${cause}.`;
+    return this.end(`The chain cannot be followed further: ${cause}.`);
+  }
+
+  private end(lack: string): undefined {
+    this.lack = lack;
     return undefined;
   }
 }

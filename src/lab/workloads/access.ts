@@ -175,6 +175,8 @@ export function access(point: Point, context: RunContext): Readings {
   const random = new Random(point.seed);
   const data = (drives === 'two' ? [1, 2] : [1]).map((unit) => dataPack(point, unit, random));
   const session = startProgram(point, context, program(point, random), data);
+  // The meter begins to listen in the middle of a run, which is too late to put probes in.
+  session.kernel.probing = 'on';
   let meter = new Meter(0, () => false);
   runToMarks(session, 2 * processes, (index, now) => {
     if (index === 2 * processes - 1) meter.stop(now);

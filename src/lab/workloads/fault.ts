@@ -4,7 +4,7 @@ import { PACK_BLOCKS } from '../../formats/pack-image.ts';
 import { errorName } from '../../kernel/errno.ts';
 import type { Readings } from '../measures.ts';
 import type { Point, SITUATIONS } from '../parameters.ts';
-import { type RunContext, runToMarks, startProgram, untilQuiet } from './setup.ts';
+import { type RunContext, startProgram, untilQuiet } from './setup.ts';
 
 interface Situation {
   readonly device: string;
@@ -67,7 +67,16 @@ export function fault(point: Point, context: RunContext): Readings {
     situation.bad &&
     machine.drive('rk1').sectorFaults.set(situation.bad, { fault: 'header', times: Number.POSITIVE_INFINITY });
   if (!situation.later) spoil();
-  runToMarks(session, 2, spoil);
+  // The real kernel prints its messages only if the switches are not 0. It reads them to find out, so the marks are
+  // taken from the trace.
+  machine.panel.switches = 1;
+  let marks = 0;
+  session.onTrace((event) => {
+    if (event.type !== 'sys.return' || event.name !== 'getcsw') return;
+    spoil();
+    if (++marks === 2) machine.interpreter.requestStop();
+  });
+  session.runUntil(() => marks >= 2);
   // The mark is a system call, and the registers are the program's again once that has returned.
   while (machine.cpu.mode !== USER && session.now < session.limit) session.runner.advance(Number.POSITIVE_INFINITY, 1);
   const [how, result] = machine.cpu.r.slice(2, 4);
