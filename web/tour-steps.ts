@@ -184,10 +184,11 @@ export const GUIDE: readonly TourStep[] = [
     ask: 'breada has started the block that sum wants, and is about to start the next one too. Press Sleep, and open the Path tab to see both in the queue.',
   },
   {
+    // The first delay is of the empty block that the file has just been given.
     name: 'guide-delayed-write',
     title: 'One delayed write',
     tab: 'kernel',
-    script: [...AT_PROMPT, ...begin('echo hello >note'), 'step writei()', 'step bio.delay'],
+    script: [...AT_PROMPT, ...begin('echo hello >note'), 'step writei()', 'step bio.delay', 'step bio.delay'],
     pause: true,
     ask: 'bdwrite has marked the buffer dirty, and will release it without writing. Press Continue, and type sync to send it to the disk.',
   },

@@ -12,8 +12,9 @@ import { Process } from './proc/process.ts';
 /** The parameters that hold an address or a vector, which are written in octal. */
 const OCTAL = ['buffer', 'address', 'vector', 'mode'];
 
-/** Undefined for what says nothing of this call, such as the kernel itself. */
+/** Undefined for what says nothing of this call, such as the kernel itself, or a parameter that is not used. */
 function describeArgument(name: string, value: unknown): string | undefined {
+  if (name.startsWith('_')) return undefined;
   if (value instanceof Buf) return value.name;
   if (value instanceof Inode) return `inode ${value.number}`;
   if (value instanceof KernelThread) return name === 'process' ? undefined : `process ${value.pid}`;
@@ -71,7 +72,9 @@ export function hostedStack(core: Core, processes: readonly ProcessView[], wante
   const hasCpu = process.pid === current?.pid && !inKernel && machine.cpu.mode === USER;
   const pc = hasCpu ? machine.cpu.r[PC] : thread instanceof Process ? thread.registers[PC] : undefined;
   const base = pc === undefined || process.state === 'zombie' ? undefined : programAt(pc);
-  return { pid: process.pid, title: stackTitle(process), frames, base };
+  const lost = frames.length === 0 && !(thread instanceof Process);
+  const lack = lost ? 'It has not run since the machine was restored, so its calls are not known.' : undefined;
+  return { pid: process.pid, title: stackTitle(process), frames, base, lack };
 }
 
 /** Tells a listener of a call, unless the line clock's interrupt has led to it. */

@@ -17,9 +17,9 @@ import { busy, native, opened, runFor } from './support.ts';
 
 /** Every field that a snapshot leaves out, by class, and why it may. Any other must be the same after a restore. */
 const NOT_STORED = {
-  // Its generator is run again as far as it had got.
-  KernelThread: ['task'],
-  Process: ['task'],
+  // Its generator is run again as far as it had got, which makes its frames again.
+  KernelThread: ['task', 'innermost'],
+  Process: ['task', 'innermost'],
   // The order within a hash chain, and which process a number stands for, cannot be seen.
   Buf: ['b_forw', 'b_back', 'b_proc'],
   // A driver's header for raw transfers is made when it is first wanted.

@@ -7,7 +7,7 @@ import { copyImages, imagesOf } from './devices.ts';
 import { describeRuns, HAS_SIMH, type Measure, measureOurs, measureSimh, median } from './measure.ts';
 import { ESCAPE, forSimh } from './simh.ts';
 
-interface Workload {
+export interface Workload {
   readonly name: string;
   readonly script: string;
   /** What it prints when it has done the work, and done it right. */
@@ -22,8 +22,10 @@ const file = (path: string): string => readFileSync(new URL(path, import.meta.ur
 const COMPILE = file('../../test/dialogues/native/v6-compile-kernel.ini');
 const COMPILED = '54146 209';
 
+export const COMPILE_WORKLOAD: Workload = { name: 'V6 kernel compile', script: COMPILE, result: COMPILED };
+
 /** Boots V6 with its sources mounted, and types one line. */
-function onV6(name: string, line: string, result: string): Workload {
+export function onV6(name: string, line: string, result: string): Workload {
   const boot = COMPILE.slice(0, COMPILE.indexOf('send "chdir')).replace(
     'boot rk0',
     `attach rk1 ${V6_SOURCES}\nboot rk0`,
@@ -38,7 +40,7 @@ const SERIES =
 
 const WORKLOADS: readonly Workload[] = [
   { name: 'sieve', script: file('sieve.ini'), result: '003553' },
-  { name: 'V6 kernel compile', script: COMPILE, result: COMPILED },
+  COMPILE_WORKLOAD,
   onV6('nroff', 'chdir /usr/sys/ken; cat *.c >/tmp/a; chdir /tmp; nroff a a a a a a >b; sum b', '61007 861'),
   onV6('sort', 'cat /usr/sys/ken/[a-s]*.c >a; sort a >b; sort -d a >b; sort -r a >b; sort -n a >b; sum b', '31551 147'),
   onV6('yacc', `cp /usr/source/s1/bc.y .; ${'yacc bc.y; '.repeat(6)}sum y.tab.c`, '53188 46'),

@@ -1,4 +1,4 @@
-// `npm run bench [PART[=PATTERN]...]`. A pattern chooses among the rows of `machine`, `devices`, `large` or
+// `npm run bench [PART[=PATTERN]...]`. A pattern chooses among the rows of `machine`, `devices`, `probes`, `large` or
 // `systems` by name.
 // docs/performance.md gives the method and the present figures.
 import { cpus } from 'node:os';
@@ -9,12 +9,14 @@ import { benchLargeDisks } from './large-disks.ts';
 import { benchMachine } from './machine.ts';
 import { benchMedia } from './media.ts';
 import { benchPage } from './page.ts';
+import { benchProbes } from './probes.ts';
 import { benchSystems } from './systems.ts';
 import { benchTime } from './time.ts';
 
 const PARTS: Readonly<Record<string, (pattern: RegExp) => AsyncIterable<string> | Iterable<string>>> = {
   machine: benchMachine,
   devices: benchDevices,
+  probes: benchProbes,
   cache: benchCache,
   media: benchMedia,
   large: benchLargeDisks,

@@ -71,7 +71,7 @@ async function* starter(browser: Browser, address: string): AsyncGenerator<strin
   const fetched = new Set<string>();
   page.context().on('request', (request) => fetched.add(new URL(request.url()).pathname));
   const began = performance.now();
-  await page.goto(`${address}#tab=timeline`);
+  await page.goto(address);
   await sees(page, /#$/);
   const seconds = (performance.now() - began) / 1000;
   const bytes = [...fetched].reduce(
@@ -103,12 +103,15 @@ async function* compiling(browser: Browser, address: string): AsyncGenerator<str
   const began = performance.now();
   await type(page, '\n', /vt\.c:\s*#$/);
   yield `page: real V6 compiles its kernel in ${((performance.now() - began) / 1000).toFixed(2)} s`;
-  await type(page, `${'cc -c -O *.c; '.repeat(10)}\n`, /bio\.c:/);
+  await type(page, `${'cc -c -O *.c; '.repeat(16)}\n`, /bio\.c:/);
   const rates: string[] = [];
-  for (const name of ['Controller', 'Cache', 'Timeline', 'Drives', 'Files', 'Debugger']) {
+  for (const name of await page.getByRole('tab').allInnerTexts()) {
     await page.getByRole('tab', { name }).click();
+    await page.getByRole('tabpanel').getByRole('heading').first().waitFor();
     rates.push(`${name} ${(await frameRate(page)).toFixed(0)}`);
   }
+  if (/#$/.test((await page.locator('.xterm-rows').innerText()).trimEnd()))
+    throw new Error('the compile ended before the frames were counted');
   yield `page, during a compile: a key echoes in ${(await echoTime(page)).toFixed(0)} ms; frames a second: ${rates.join(', ')}`;
 }
 
