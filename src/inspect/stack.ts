@@ -14,8 +14,9 @@ export const lackOfKernel = ({ kernel }: Session): string =>
 export function stackOf(session: Session, pid?: number): StackView {
   const { machine, kernel, shownKernel: guest } = session;
   if (!guest) {
-    const frames = pid === undefined ? bareChain(machine, kernel.recognition.code) : [];
-    return { title: machine.cpu.mode === KERNEL ? 'the processor' : 'a program', frames, lack: lackOfKernel(session) };
+    const chain = pid === undefined ? bareChain(machine, kernel.recognition.code) : { frames: [] };
+    const lack = [lackOfKernel(session), chain.lack ?? []].flat().join(' ');
+    return { ...chain, title: machine.cpu.mode === KERNEL ? 'the processor' : 'a program', lack };
   }
   const processes = guest.processes();
   const process = processes.find((each) => each.pid === pid);

@@ -61,10 +61,10 @@ export function testScriptsIn(...folders: string[]) {
       const bothEngines = process.env.TEST_DIALOGUES === 'all' || !SLOW.test(name);
       const outcome = await play(script, files, bothEngines ? 'translate' : undefined);
       const { status, stdout, stderr } = outcome;
-      // Not every script syncs before it quits.
+      // Not every script syncs just before it boots again or quits.
       expect({ status, stderr }).toEqual({
         status: 0,
-        stderr: expect.stringMatching(/^(.*type sync before you quit\n)?$/),
+        stderr: expect.stringMatching(/^(.*type sync (in Unix first|before you quit)\n)*$/),
       });
       for (const text of ['HALT instruction', ...textsOf(script, /^; never "(.*)"$/gm)])
         expect(stdout).not.toContain(text);

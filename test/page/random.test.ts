@@ -81,7 +81,7 @@ test.each(
       await check(0);
       await (choice % 2 ? page.reload() : click('Return to the present').then(() => click('Continue')));
     },
-    set: (choice) => tab('Cache').then(() => page.getByLabel('Profile').selectOption(choice % 2 ? 'v7' : 'v6')),
+    set: (choice) => tab('Cache').then(() => page.getByLabel('Rules of').selectOption(choice % 2 ? 'v7' : 'v6')),
   };
   await user.drop('[data-drive="rk1"]', 'data.rk05', dataPack());
   await shows('[data-drive="rk1"]', 'data.rk05');

@@ -138,5 +138,7 @@ test.each([
   await user.drop('.console', 'boot.tap', Buffer.concat([...records, new Uint8Array()].map((each) => framed(each))));
   await user.sees(new RegExp(`^${text}$`));
   await user.shows('.hint', 'To install from this tape');
+  await user.shows('.path', /MTS.*Tape.*tm0/s);
+  await user.tab('Controller');
   await user.shows('#panel', /TM11 magnetic tape.*Winding.*read/s);
 });

@@ -82,7 +82,7 @@ test('a link holds the settings, and a bad one says what was passed over', async
   const { page, sees, shows } = await visit('#tab=cache&queue=look&nbuf=20&model=11/03');
   await sees(/#$/);
   await shows('[role=alert]', 'model is 11/40, 11/45 or 11/70, not "11/03"');
-  await page.getByLabel('Profile').selectOption('v7');
+  await page.getByLabel('Rules of').selectOption('v7');
   await expect.poll(() => new URL(page.url()).hash).toBe('#tab=cache&nbuf=20&queue=look&profile=v7');
   expect(await page.locator('[data-buffer]').count()).toBe(20);
 });

@@ -192,6 +192,9 @@ function Source({ wanted }: { wanted: Wanted & { place?: string } }): VNode {
 export function Kernel(): VNode | null {
   useWatch({ cache: true, stack: { pid: chosenPid.value } });
   const choice = useSignal({ index: 0, of: '' });
+  useEffect(() => {
+    choice.value = { index: 0, of: '' };
+  }, [view.value?.stop?.time, view.value?.stop?.reason]);
   const machine = view.value;
   if (!machine) return null;
   const { running, cache, processes = [] } = machine;

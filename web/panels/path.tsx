@@ -2,7 +2,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { duration } from '../../src/common/text.ts';
 import { octal } from '../../src/common/words.ts';
-import type { ControllerView, DriveView } from '../../src/inspect/devices.ts';
+import type { ControllerView, DriveView, TapeDriveView } from '../../src/inspect/devices.ts';
 import type { Journey, JourneyKind } from '../../src/inspect/journeys.ts';
 import type { PathPart } from '../../src/inspect/story-words.ts';
 import type { MachineView } from '../protocol.ts';
@@ -11,6 +11,7 @@ import { change, link } from '../state/link.ts';
 import { useWatch, view } from '../state/machine.ts';
 import { stateOf } from './buffer-words.ts';
 import { drawPlatter } from './platter.ts';
+import { drawReels } from './reels.ts';
 import { StoryText } from './story.tsx';
 import { useCanvas } from './widgets.tsx';
 
@@ -40,14 +41,24 @@ const WHERE: Readonly<Record<PathPart, string>> = {
   cache: 'has a buffer',
   queue: 'waits in the queue',
   controller: 'is done; an interrupt will say so',
-  platter: 'is with the disk',
+  platter: 'is with the drive',
 };
 const MOST_BUFFERS = 30;
 const MOST_LINES = 4;
 const MOST_REGISTERS = 7;
 
-function Part({ name, active, children }: { name: PathPart; active: boolean; children: ComponentChildren }): VNode {
-  const { title, does, tab } = PARTS[name];
+/** It stands in for the platter while a tape has the work. */
+const TAPE = { ...PARTS.platter, title: 'Tape', does: 'runs past the head' };
+
+interface PartProps {
+  readonly name: PathPart;
+  readonly active: boolean;
+  readonly words?: (typeof PARTS)[PathPart];
+  readonly children: ComponentChildren;
+}
+
+function Part({ name, active, words = PARTS[name], children }: PartProps): VNode {
+  const { title, does, tab } = words;
   return (
     <li class={active ? 'part active' : 'part'} data-part={name}>
       <button
@@ -153,6 +164,18 @@ function Platter({ drive, machine }: { drive: DriveView; machine: MachineView })
   );
 }
 
+function Reels({ tape }: { tape: TapeDriveView }): VNode {
+  const { ref } = useCanvas((drawing) => drawReels(drawing, tape));
+  return (
+    <>
+      <canvas ref={ref} role="img" aria-label={`The reels of ${tape.unit}`} />
+      <p>
+        <b>{tape.unit}</b> is {tape.state}
+      </p>
+    </>
+  );
+}
+
 /** The middle of a part's column, as a share of the whole width. */
 const middleOf = (part: PathPart): string => `${(100 * (ORDER.indexOf(part) + 0.5)) / ORDER.length}%`;
 
@@ -186,6 +209,8 @@ export function Path(): VNode | null {
     controllers.find(({ name }) => deviceWith(unit)?.hasCommands && name === deviceWith(unit)?.name);
   const controller = withUnit(latestUnit) ?? withUnit(bootUnit);
   const drive = controller?.drives.find(({ unit }) => unit === latestUnit) ?? controller?.drives[0];
+  const tape = controller?.tapes.find(({ unit }) => unit === latestUnit) ?? controller?.tapes[0];
+  const last = tape ? TAPE : PARTS.platter;
   const isAt = (part: PathPart): boolean => journeys.some(({ at }) => at === part);
   const unknown = lackOfKernel && <p class="faint">not known</p>;
   return (
@@ -204,14 +229,16 @@ export function Path(): VNode | null {
         <Part name="controller" active={isAt('controller') || isAt('platter')}>
           {controller && <Registers {...controller} />}
         </Part>
-        <Part name="platter" active={drive?.job !== undefined}>
-          {drive ? <Platter drive={drive} machine={machine} /> : <p class="faint">no disk</p>}
+        <Part name="platter" words={last} active={(drive ?? tape)?.job !== undefined}>
+          {tape && <Reels tape={tape} />}
+          {drive && <Platter drive={drive} machine={machine} />}
+          {!tape && !drive && <p class="faint">no disk</p>}
         </Part>
       </ol>
       <section class="journeys" aria-label="The latest requests">
         <div class="stops faint" aria-hidden="true">
           {ORDER.map((part) => (
-            <span key={part}>{PARTS[part].title}</span>
+            <span key={part}>{(part === 'platter' ? last : PARTS[part]).title}</span>
           ))}
         </div>
         <ol>

@@ -22,9 +22,10 @@ export interface Site {
 
 const Opcode = { jump: 0o000100, call: 0o004700, callThroughR5: 0o004500 } as const;
 const Operand = { immediate: 0o27, absolute: 0o37, relative: 0o67, mask: 0o77 } as const;
-/** ADD #N,anything and MUL #N,Rn, each with the mask of its opcode. */
+/** ADD #N,anything, SUB #N,anything and MUL #N,Rn, each with the mask of its opcode. */
 const SIZED = [
   [0o062700, 0o177700],
+  [0o162700, 0o177700],
   [0o070027, 0o177077],
 ] as const;
 /** A C function begins by calling one of these. `rsave` takes a word after the call. */
@@ -120,7 +121,7 @@ export class KernelCode {
     return this.anyWordOf(name, (word, at) => word === address || ((word + at + 2) & WORD) === address);
   }
 
-  /** Whether the function adds this constant or multiplies by it, as it would to go through an array of that size. */
+  /** Whether the function adds, subtracts or multiplies by this constant, as it would to go through an array of that size. */
   stepsBy(name: string, bytes: number): boolean {
     const takesSize = (word: number): boolean => SIZED.some(([opcode, mask]) => (word & mask) === opcode);
     return this.anyWordOf(name, (word, _at, before) => word === bytes && takesSize(before));

@@ -1,6 +1,6 @@
 // A real Unix kernel as the views see it, read out of emulated memory through the symbol table of its file.
 import { B_BUSY, B_READ, flagNames } from '../../block/buf.ts';
-import { USER } from '../../cpu/status.ts';
+import { PC, USER } from '../../cpu/status.ts';
 import { placeOfBlock } from '../../devices/disk/drive-type.ts';
 import { DlAddress } from '../../devices/dl11.ts';
 import { SUPER_BLOCK } from '../../formats/unix-fs/layout.ts';
@@ -23,7 +23,7 @@ import type { KernelCode, KernelRoutine } from './kernel-code.ts';
 import { byteAt, kernelReader, type WordReader } from './kernel-memory.ts';
 import type { ProbeRecord } from './probe-record.ts';
 import { type NativeProc, Structures } from './structures.ts';
-import { unwind } from './unwind.ts';
+import { levelOf, unwind } from './unwind.ts';
 
 const TtyAt = { rawQueue: 0, outputQueue: 12 } as const;
 const RAW = 0o40;
@@ -33,7 +33,6 @@ const V4_KEYS = { interrupt: 0o177, quit: 0o34, fixed: { erase: 0o43, kill: 0o10
 const STATES = ['', 'sleeping', 'sleeping', 'ready', 'new', 'zombie', 'stopped'];
 const ProcFlag = { loaded: 0o1, resumesFromSwap: 0o10 } as const;
 const MOUNT = { bytes: 6, buffer: 2 } as const;
-const [R5, SP, PC] = [5, 6, 7];
 
 export class NativeUnix implements GuestKernel {
   readonly structures: Structures;
@@ -159,7 +158,7 @@ export class NativeUnix implements GuestKernel {
   }
 
   stack(wanted?: ProcessView): StackView {
-    const { structures, edition } = this;
+    const { structures, edition, code } = this;
     const { cpu } = this.machine;
     const current = structures.current === undefined ? undefined : structures.proc(structures.current).pid;
     const process = wanted ?? this.processes().find(({ pid }) => pid === current);
@@ -167,8 +166,7 @@ export class NativeUnix implements GuestKernel {
     const proc = this.procs().find(({ pid }) => pid === process?.pid);
     if (!proc || proc.pid === current) {
       if (cpu.mode === USER) return { ...heading, frames: [], base: programAt(cpu.r[PC]) };
-      const from = { pc: cpu.r[PC], fp: cpu.r[R5], sp: cpu.r[SP], overlay: structures.overlay };
-      return { ...heading, ...unwind(structures, structures.word, from) };
+      return { ...heading, ...unwind(code, structures.word, levelOf(this.machine, code, structures.word), structures) };
     }
     if (process?.state === 'zombie') return { ...heading, frames: [] };
     if (!(proc.flags & ProcFlag.loaded))
@@ -179,7 +177,7 @@ export class NativeUnix implements GuestKernel {
       };
     const word = this.reader(proc.address);
     const fp = word(USER_AREA + (proc.flags & ProcFlag.resumesFromSwap ? edition.user.swapFrame : edition.user.frame));
-    return { ...heading, ...unwind(structures, word, { fp, sp: fp, overlay: 0 }) };
+    return { ...heading, ...unwind(code, word, { fp, sp: fp, overlay: 0 }, structures) };
   }
 
   /** Empty if it is not known. Before V7 a kernel does not keep it, so only an exec that the probes saw tells it. */

@@ -125,7 +125,7 @@ export class ProcessProbes {
       // The kernel calls some of these functions for itself too.
       if (at.caller !== dispatch) return;
       const { pid, frame } = at;
-      const args = takesR0 ? [word(savedBy(edition, word(word(frame))).r0)] : [];
+      const args = takesR0 ? [word(savedBy(edition.overlays, word(word(frame))).r0)] : [];
       for (let index = 0; index < words && this.hasArguments; index++)
         args.push(word(USER_AREA + edition.user.args + 2 * index));
       const program = name.startsWith('exec') && this.hasArguments ? pathAt(args[0])?.replace(/.*\//s, '') : undefined;
@@ -150,7 +150,7 @@ export class ProcessProbes {
       this.trace.emit('proc.exec', { pid, name: program });
     }
     const outcome =
-      error > 0 ? { result: -1, error: errorName(error) } : { result: word(savedBy(unix.edition, frame).r0) };
+      error > 0 ? { result: -1, error: errorName(error) } : { result: word(savedBy(unix.edition.overlays, frame).r0) };
     this.trace.emit('sys.return', { pid, name, ...outcome });
   }
 

@@ -7,11 +7,10 @@
 // Every return address is checked to follow a call, so a damaged stack ends the chain and is not shown as one.
 import { octal } from '../../common/words.ts';
 import { KERNEL_DATA } from '../../cpu/cpu.ts';
-import { KERNEL, MODE_SHIFT, PC, USER } from '../../cpu/status.ts';
+import { KERNEL, MODE_SHIFT, PC, SP, USER } from '../../cpu/status.ts';
 import { type FrameView, programAt, type StackView } from '../../machine/guest-kernel.ts';
 import type { Machine } from '../../machine/machine.ts';
 import { argumentsOf, FIRST_ARGUMENT, fullName } from './arguments.ts';
-import type { Edition } from './editions.ts';
 import { followsCall, type KernelCode, type KernelRoutine } from './kernel-code.ts';
 import { readerOf, type WordReader } from './kernel-memory.ts';
 import type { Structures } from './structures.ts';
@@ -45,7 +44,7 @@ const NOT_HANDLERS = ['trap', 'syscall', 'swtch'];
 const NO_FRAME = 'This code is between a trap and its handler, or keeps no frame, so its caller cannot be told.';
 
 /** Where a trap's handler finds the saved registers, from its frame. */
-export function savedBy({ overlays }: Edition, fp: number): { r0: number; overlay: number; pc: number; psw: number } {
+export function savedBy(overlays: boolean, fp: number): { r0: number; overlay: number; pc: number; psw: number } {
   const r0 = fp + FIRST_ARGUMENT + (overlays ? 10 : 8);
   return { r0, overlay: r0 - 4, pc: r0 + 2, psw: r0 + 4 };
 }
@@ -63,13 +62,20 @@ class Unwinder {
   readonly frames: FrameView[] = [];
   base: string | undefined = undefined;
   lack: string | undefined = undefined;
-  private readonly code: KernelCode;
+  private readonly overlays: boolean;
 
+  /** Without `structures` no arguments are given, and the chain ends at a trap. */
   constructor(
-    private readonly structures: Structures,
+    private readonly code: KernelCode,
     private readonly word: WordReader,
+    private readonly structures: Structures | undefined,
   ) {
-    this.code = structures.code;
+    this.overlays = structures?.edition.overlays ?? code.routines.some(({ overlay }) => overlay > 0);
+  }
+
+  /** The overlay that a frame's function was called from. */
+  private overlayBelow(fp: number): number {
+    return this.overlays ? this.word(fp - 2) : 0;
   }
 
   /** Adds the frames of one level, and gives the next level. */
@@ -115,13 +121,12 @@ class Unwinder {
 
   /** The function that has this frame, as the call before its return address names it. */
   private ownerOf(fp: number): KernelRoutine | undefined {
-    return this.code.calleeBefore(this.word(fp + 2), this.structures.edition.overlays ? this.word(fp - 2) : 0);
+    return this.code.calleeBefore(this.word(fp + 2), this.overlayBelow(fp));
   }
 
   private framed(routine: KernelRoutine | undefined, level: Level): Level | undefined {
     const { fp, sp } = level;
-    if (fp >= sp && fp % 2 === 0)
-      return this.leave(routine, level, fp, this.word(fp), this.structures.edition.overlays ? this.word(fp - 2) : 0);
+    if (fp >= sp && fp % 2 === 0) return this.leave(routine, level, fp, this.word(fp), this.overlayBelow(fp));
     if (routine && level.pc !== undefined) this.add(routine, level);
     return this.broken(`R5 is ${octal(fp)}, which is not a frame`);
   }
@@ -141,13 +146,14 @@ class Unwinder {
       if (at.pc !== undefined) this.add(routine, at);
       return this.broken(`the frame at ${octal(frame)} returns to ${octal(pc)}, which follows no call`);
     }
-    const saved = savedBy(structures.edition, frame);
+    const saved = savedBy(this.overlays, frame);
     const mode = word(saved.psw) >> MODE_SHIFT;
     const byTrap = caller.body === undefined && CALLS_HANDLER.test(caller.name);
     const handler = routine ? isHandler(routine, caller) : byTrap && mode === KERNEL;
-    this.add(routine, at, { ...(routine && argumentsOf(structures, word, routine, frame + FIRST_ARGUMENT)), handler });
+    const args = routine && structures && argumentsOf(structures, word, routine, frame + FIRST_ARGUMENT);
+    this.add(routine, at, { ...args, handler: handler && structures !== undefined });
     if (caller.body !== undefined) return { pc, fp, sp: frame + FIRST_ARGUMENT, overlay };
-    if (!byTrap) {
+    if (!byTrap || !structures) {
       this.base = `${caller.name}, in assembly language`;
       return undefined;
     }
@@ -157,7 +163,7 @@ class Unwinder {
       pc: word(saved.pc),
       fp,
       sp: saved.psw + 2,
-      overlay: structures.edition.overlays ? word(saved.overlay) : 0,
+      overlay: this.overlays ? word(saved.overlay) : 0,
     };
   }
 
@@ -192,18 +198,25 @@ class Unwinder {
 }
 
 /** `word` reads the kernel's data, and the stack of the process whose chain it is. */
-export function unwind(structures: Structures, word: WordReader, from: Level): Chain {
-  const unwinder = new Unwinder(structures, word);
+export function unwind(code: KernelCode, word: WordReader, from: Level, structures?: Structures): Chain {
+  const unwinder = new Unwinder(code, word, structures);
   let level: Level | undefined = from;
   while (level && unwinder.frames.length < DEEPEST) level = unwinder.step(level);
   const { frames, base, lack } = unwinder;
   return { frames, base, lack: level ? `Only the innermost ${DEEPEST} calls are shown.` : lack };
 }
 
-/** For a kernel whose structures are not known: PC, and the return addresses of the frames that R5 leads to. */
-export function bareChain(machine: Machine, code: KernelCode | undefined): FrameView[] {
+/** The processor's own level. `word` reads the kernel's data. */
+export function levelOf({ cpu }: Machine, code: KernelCode, word: WordReader): Level {
+  const variable = code.file.addressOf('_ovno');
+  return { pc: cpu.r[PC], fp: cpu.r[R5], sp: cpu.r[SP], overlay: variable ? word(variable) : 0 };
+}
+
+/** For a kernel whose structures are not known. Without symbols it is PC, and the return addresses that R5 leads to. */
+export function bareChain(machine: Machine, code: KernelCode | undefined): Chain {
   const { cpu } = machine;
   const [data, codeAt] = [readerOf(machine, KERNEL_DATA), readerOf(machine, cpu.codeSpace)];
+  if (code && cpu.mode === KERNEL) return unwind(code, data, levelOf(machine, code, data));
   const addresses = [cpu.r[PC]];
   for (
     let fp = cpu.r[R5];
@@ -213,9 +226,8 @@ export function bareChain(machine: Machine, code: KernelCode | undefined): Frame
     addresses.push(data(fp + 2));
     if (data(fp) <= fp) break;
   }
-  return addresses.map((address) => {
-    const routine = cpu.mode === KERNEL ? code?.at(address) : undefined;
-    const place = routine && code ? code.describe(address, 0) : octal(address);
-    return { name: routine ? fullName(routine) : '?', args: '', place, code: { address, overlay: 0 } };
-  });
+  return {
+    frames: addresses.map((address) => ({ name: '?', args: '', place: octal(address), code: { address, overlay: 0 } })),
+    lack: addresses.length > 1 ? 'These are the return addresses that R5 leads to; a call may be missing.' : undefined,
+  };
 }
