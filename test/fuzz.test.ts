@@ -22,7 +22,7 @@ import { mkfs } from '../src/formats/unix-fs/mkfs.ts';
 import { blockOwners } from '../src/formats/unix-fs/owners.ts';
 import { KernelCode } from '../src/guests/unix/kernel-code.ts';
 import { KernelFile } from '../src/guests/unix/kernel-files.ts';
-import { functionsIn, lineOfCall } from '../src/guests/unix/sources.ts';
+import { functionsIn, linesOfCall } from '../src/guests/unix/sources.ts';
 import { assemble } from '../src/isa/assemble.ts';
 import { parseExperiment } from '../src/lab/experiment.ts';
 import { plan } from '../src/lab/plan.ts';
@@ -114,7 +114,7 @@ test.each([
   [
     'C sources',
     mutants('main(a, b)\nchar *b;\n{\n\tf(a);\n}\nint *f(x) { (*g)(x); }\n'),
-    (bytes) => functionsIn('f.c', decodeText(bytes)).map((each) => lineOfCall(each, 'f')),
+    (bytes) => functionsIn('f.c', decodeText(bytes)).map((each) => linesOfCall(each, 'f')),
   ],
   ['BSD file systems', mutants(bsdRoot(), true), (bytes) => filesIn(bytes, '/').map((file) => file.read())],
   ['loader files', mutants(writeAbsoluteLoader(assemble(SOURCE))), parseAbsoluteLoader],

@@ -50,7 +50,7 @@ try {
   await page.waitForTimeout(SETTLE_MS);
   await press(page, 'button', 'Next read-ahead');
   await page.keyboard.type('sum medium\n');
-  for (const name of [...Array<string>(8).fill('Next read-ahead'), 'Call']) await press(page, 'button', name);
+  for (const name of [...Array<string>(8).fill('Next read-ahead'), 'Sleep']) await press(page, 'button', name);
   await press(page, 'tab', 'Path');
   await page.screenshot({ path: 'docs/page.png' });
 } finally {

@@ -1,10 +1,11 @@
 // The code of a kernel function, to be shown: TypeScript, C from the user's pack, or else a disassembly.
 import { ROUTINES } from '../common/calls.ts';
+import { alternatives } from '../common/errors.ts';
 import { printable } from '../common/text.ts';
 import { octal } from '../common/words.ts';
 import { followsCall, type KernelCode } from '../guests/unix/kernel-code.ts';
 import { readerOf } from '../guests/unix/kernel-memory.ts';
-import { definitionOf, kernelSourcesOn, lineOfCall, type SourceFunction } from '../guests/unix/sources.ts';
+import { definitionOf, kernelSourcesOn, linesOfCall, type SourceFunction } from '../guests/unix/sources.ts';
 import { disassemble } from '../isa/disassemble.ts';
 import type { FrameView } from '../machine/guest-kernel.ts';
 import type { Medium } from '../media/medium.ts';
@@ -125,16 +126,14 @@ export function realListing(session: Session, wanted: Wanted): Listing | undefin
     if (address === undefined || !routine) return listing;
     // The compiler kept no line numbers. A line is known only at the function's start, or at a call that it has once.
     const call = [address, address + 4].find((at) => at > (routine.body ?? 0) && followsCall(at, codeAt));
-    const line =
-      address <= (routine.body ?? 0)
-        ? source.firstLine
-        : call && lineOfCall(source, code?.calleeBefore(call, overlay)?.name);
-    return line
-      ? { ...listing, line }
-      : {
-          ...listing,
-          lack: `The kernel has no line numbers, so which line ${code?.describe(address, overlay)} is cannot be told.`,
-        };
+    const callee = call ? code?.calleeBefore(call, overlay)?.name : undefined;
+    const lines = address <= (routine.body ?? 0) ? [source.firstLine] : call ? linesOfCall(source, callee) : [];
+    if (lines.length === 1) return { ...listing, line: lines[0] };
+    const where =
+      lines.length > 1
+        ? `It is at a call ${callee ? `of ${printable(callee)}` : 'through a pointer'}, on line ${alternatives(lines.map(String))}`
+        : `It is at ${code?.describe(address, overlay)}`;
+    return { ...listing, lack: `${where}. The kernel has no line numbers to tell more.` };
   }
   const language = 'assembly';
   if (routine && code) {

@@ -118,6 +118,15 @@ describe.each(Object.keys(KERNELS))('%s', (kernel) => {
   });
 });
 
+test('a call that a real function makes twice lights neither line, and names both', async (context) => {
+  const session = shellOf(context, 'v6', 'on');
+  await monitorOf(session)('send "sum /unix\\r"', 'step bio.readahead');
+  const { line, lack, text } = realListing(session, stackOf(session).frames[0]);
+  const named = /call of getblk, on line (\d+) or (\d+)\./.exec(lack).slice(1);
+  expect(line).toBeUndefined();
+  for (const number of named) expect(text.split('\n')[Number(number) - 1]).toContain('getblk(');
+});
+
 test('a breakpoint can name a block, and wrong ones are refused by name', async () => {
   const monitor = monitorOf(starter());
   expect(

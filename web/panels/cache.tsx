@@ -116,7 +116,7 @@ export function Cache(): VNode {
       </p>
       {cache.kernel === 'hosted' && <Settings settings={settings} />}
       <Buffers {...cache} />
-      <dl>
+      <dl class="cache-lists">
         <dt>Order of reuse (the free list)</dt>
         <dd class="free-list">{cache.freeList.join(' → ') || 'empty'}</dd>
         <dt>Waiting for the disk (the queue)</dt>

@@ -133,7 +133,9 @@ function Lanes({ title, run, window, mark, onPan }: LanesProps): VNode {
       <h3>
         {title}{' '}
         <span class="faint">
-          {run.cutShort ? `stopped unfinished after ${duration(run.took)}` : `took ${duration(run.took)}`}
+          {run.cutShort
+            ? `stopped unfinished after ${duration(run.took)}`
+            : `was back at the prompt after ${duration(run.took)}`}
         </span>
       </h3>
       <canvas

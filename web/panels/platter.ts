@@ -8,6 +8,8 @@ const FULL_TURN = 2 * Math.PI;
 const ARM_ROOM = 26;
 const HUB = 0.3;
 const MOST_SHOWN = 40;
+/** A platter with a smaller radius, in pixels, has no room for its sectors' numbers. */
+const SMALLEST_NUMBERED = 50;
 /** Of sectors, round the rim. */
 const MOST_NUMBERS = 12;
 /** A drive with a head for each track is drawn with this many. */
@@ -62,7 +64,7 @@ export function drawPlatter(
       context.lineTo(outer * Math.cos(edge), outer * Math.sin(edge));
       stroke('oxide-line', type.sectors > 2 * MOST_NUMBERS ? 0.5 : 1);
       context.fillStyle = colour('oxide-text');
-      if (sector % numberEvery === 0 && type.sectors - sector > numberEvery / 2)
+      if (outer >= SMALLEST_NUMBERED && sector % numberEvery === 0 && type.sectors - sector > numberEvery / 2)
         context.fillText(`${sector}`, outer * 0.92 * Math.cos(middle), outer * 0.92 * Math.sin(middle));
     }
   }

@@ -62,17 +62,13 @@ export function definitionOf(
   return names.flatMap((name) => functions.find((each) => isSameName(each.name, name)) ?? [])[0];
 }
 
-/** The line on which a function calls another, or calls through a pointer, if it has just one such line. */
-export function lineOfCall(
-  { lines, firstLine, lastLine }: SourceFunction,
-  callee: string | undefined,
-): number | undefined {
+/** The lines on which a function calls another, or calls through a pointer. */
+export function linesOfCall({ lines, firstLine, lastLine }: SourceFunction, callee: string | undefined): number[] {
   const calls = (line: string): boolean =>
     callee === undefined
       ? /\(\*.*\)\s*\(/.test(line)
       : [...line.matchAll(/(\w+)\s*\(/g)].some(([, name]) => isSameName(name, callee));
-  const found = lines
+  return lines
     .slice(firstLine, lastLine)
     .flatMap((line, index) => (!/^\s*\/?\*[ \t]/.test(line) && calls(line) ? firstLine + index + 1 : []));
-  return found.length === 1 ? found[0] : undefined;
 }
