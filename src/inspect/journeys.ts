@@ -26,12 +26,13 @@ export interface Journey {
 const KEPT = 6;
 /** Requests that a kernel has not completed are kept until there are this many. */
 const MOST_UNDER_WAY = 200;
+const PRUNED_EVERY = 32;
 
 const isOwn = ({ call = '' }: Journey): boolean => OWN_CALLS.includes(call);
 
 export class Journeys {
-  /** The oldest first. It is replaced, never changed. */
-  private all: readonly Journey[] = [];
+  /** The oldest first. A journey is replaced, never changed. */
+  private all: Journey[] = [];
   private lastId = 0;
   /** By the kernel's number for a request, and by the controller and drive that have one. */
   private readonly requests = new Map<number, number>();
@@ -47,7 +48,9 @@ export class Journeys {
   /** A few, in order: first of all those under way, then those of reads and writes `since` a time, then any. */
   latest(since: number): Journey[] {
     const rank = (journey: Journey): number => (journey.at ? 0 : isOwn(journey) && journey.began >= since ? 1 : 2);
-    const chosen = this.all.toSorted((a, b) => rank(a) - rank(b) || (a.at ? a.id - b.id : b.id - a.id)).slice(0, KEPT);
+    const chosen = this.worthKeeping
+      .sort((a, b) => rank(a) - rank(b) || (a.at ? a.id - b.id : b.id - a.id))
+      .slice(0, KEPT);
     return chosen.sort((a, b) => a.id - b.id);
   }
 
@@ -107,16 +110,22 @@ export class Journeys {
   }
 
   private begin(kind: JourneyKind, block: number, began: number, at: PathPart | undefined, call?: string): number {
-    const { all } = this;
-    const ownKept = all.filter(isOwn).slice(-KEPT);
-    const kept = all.filter(
-      (each, index) => index >= all.length - (each.at ? MOST_UNDER_WAY : KEPT) || ownKept.includes(each),
-    );
-    this.all = [...kept, { id: ++this.lastId, kind, block, count: 1, call, at, began, took: undefined }];
+    if (this.lastId % PRUNED_EVERY === 0) this.all = this.worthKeeping;
+    this.all.push({ id: ++this.lastId, kind, block, count: 1, call, at, began, took: undefined });
     return this.lastId;
   }
 
+  private get worthKeeping(): Journey[] {
+    const { all } = this;
+    const ownKept = all.filter(isOwn).slice(-KEPT);
+    return all.filter(
+      (each, index) => index >= all.length - (each.at ? MOST_UNDER_WAY : KEPT) || ownKept.includes(each),
+    );
+  }
+
   private change(id: number | undefined, changes: (journey: Journey) => Partial<Journey>): void {
-    this.all = this.all.map((each) => (each.id === id ? { ...each, ...changes(each) } : each));
+    const { all } = this;
+    const index = all.findLastIndex((each) => each.id === id);
+    if (index >= 0) all[index] = { ...all[index], ...changes(all[index]) };
   }
 }

@@ -62,6 +62,7 @@ const TERMINAL_WAITS = /^(a key|the printer)$/;
 /** No more programs and files than these are named. */
 const MOST_NAMED = 50;
 const INIT = 1;
+const DEVICE_NUMBERS = 0o200000;
 
 const noUse = (): CacheUse => ({
   hits: 0,
@@ -84,7 +85,7 @@ export class StoryTeller {
   /** Every process that has been seen and has not ended, and whether it has read its standard input. */
   private readonly seen = new Map<number, boolean>();
   private readonly queued = new Set<number>();
-  private readonly ahead = new Map<string, CacheUse>();
+  private readonly ahead = new Map<number, CacheUse>();
 
   clear(): void {
     this.story = this.running = undefined;
@@ -114,8 +115,12 @@ export class StoryTeller {
 
   private get activity(): Activity {
     if (this.running !== undefined) return this.members.has(this.running) ? 'computing' : 'other';
-    const waits = [...this.members.values()].map(({ waitsFor }) => waitsFor);
-    return waits.includes('disk') ? 'disk' : waits.includes('terminal') ? 'terminal' : 'other';
+    let waits: Activity = 'other';
+    for (const { waitsFor } of this.members.values()) {
+      if (waitsFor === 'disk') return waitsFor;
+      if (waitsFor === 'terminal') waits = waitsFor;
+    }
+    return waits;
   }
 
   /** Keeps track of who runs, and of where commands begin and end. */
@@ -174,7 +179,7 @@ export class StoryTeller {
   }
 
   private ofCache(use: CacheUse, event: Extract<TraceEvent, { buffer: string }>): void {
-    const block = `${event.dev} ${event.block}`;
+    const block = event.block * DEVICE_NUMBERS + event.dev;
     if (event.type === 'bio.miss') use.misses++;
     else if (event.type === 'bio.delay') use.delayed++;
     else if (event.type === 'bio.evict') this.ahead.delete(block);

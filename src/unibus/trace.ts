@@ -48,8 +48,17 @@ export class Trace {
   }
 
   emit<Type extends keyof TraceFields>(type: Type, fields: TraceFields[Type]): void {
-    const event = { t: this.clock.now / MICROSECOND, type, ...fields } as unknown as TraceEvent;
+    this.send({ t: this.now, type, ...fields } as unknown as TraceEvent);
+  }
+
+  /** For the commonest events, since it spares `emit`'s copying. */
+  send(event: TraceEvent): void {
     for (const listener of this.listeners) listener(event);
+  }
+
+  /** What an event's `t` is now. */
+  get now(): number {
+    return this.clock.now / MICROSECOND;
   }
 
   private setListeners(listeners: readonly TraceListener[]): void {

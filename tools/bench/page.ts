@@ -103,7 +103,7 @@ async function* compiling(browser: Browser, address: string): AsyncGenerator<str
   const began = performance.now();
   await type(page, '\n', /vt\.c:\s*#$/);
   yield `page: real V6 compiles its kernel in ${((performance.now() - began) / 1000).toFixed(2)} s`;
-  await type(page, `${'cc -c -O *.c; '.repeat(16)}\n`, /bio\.c:/);
+  await type(page, `echo '${'cc -c -O *.c; '.repeat(6)}' >s; sh s; sh s; sh s; sh s\n`, /sh s\s*bio\.c:/);
   const rates: string[] = [];
   for (const name of await page.getByRole('tab').allInnerTexts()) {
     await page.getByRole('tab', { name }).click();

@@ -14,7 +14,7 @@ const inC = (name: string, body: string): Workload =>
 /** The last three are nearly all kernel, which is the worst case. */
 const WORKLOADS: readonly Workload[] = [
   COMPILE_WORKLOAD,
-  inC('system calls', 'for(i=0;i<10000;i++)for(j=0;j<40;j++)getuid();'),
+  inC('system calls', 'for(i=0;i<10000;i++)for(j=0;j<100;j++)getuid();'),
   inC('cache hits', 'open("/unix",0);for(i=0;i<10000;i++)for(j=0;j<12;j++){seek(3,0,0);read(3,b,2);}'),
   inC(
     'disk reads',

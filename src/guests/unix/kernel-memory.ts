@@ -1,5 +1,6 @@
 // A real kernel's variables, read out of emulated memory. Looking has no side effect.
 import { KERNEL_DATA } from '../../cpu/cpu.ts';
+import { MMU_BLOCK_MASK, MMU_BLOCK_SHIFT } from '../../cpu/tlb.ts';
 import type { Machine } from '../../machine/machine.ts';
 import { USER_AREA } from './editions.ts';
 
@@ -9,7 +10,9 @@ export type WordReader = (address: number) => number;
 /** Through the MMU, in the space that these upper address bits choose. */
 export function readerOf({ cpu, bus }: Machine, space: number): WordReader {
   return (address) => {
-    const physical = cpu.mmu.locate(space | (address & 0o177776)) ?? bus.memory.size;
+    const virtual = space | (address & 0o177776);
+    const cached = cpu.mmu.reads.entries[virtual >> MMU_BLOCK_SHIFT];
+    const physical = cached >= 0 ? cached | (virtual & MMU_BLOCK_MASK) : (cpu.mmu.locate(virtual) ?? bus.memory.size);
     return physical < bus.memory.size ? bus.memory.words[physical >> 1] : 0;
   };
 }

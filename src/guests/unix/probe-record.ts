@@ -19,7 +19,7 @@ export interface ProbeRecord {
   lastRequest: number;
   /** By pid: its program, and the system call that it is in. `program` is what an exec will run. */
   readonly names: Map<number, string>;
-  readonly calls: Map<number, { readonly name: string; readonly program?: string }>;
+  readonly calls: Map<number, { readonly name: string; readonly program?: string } | undefined>;
   /** The processes that have been woken and have not yet run. */
   readonly woken: Set<number>;
   /** No process has been said to run since the last one slept or gave way. */

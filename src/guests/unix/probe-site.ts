@@ -46,6 +46,13 @@ export class ProbeContext {
     return current < 0 ? 0 : word(current + edition.proc.pid);
   }
 
+  /** As `caller === routine`, without a search. */
+  isCalledBy({ start, end, overlay }: KernelRoutine): boolean {
+    const { word } = this.unix.structures;
+    const address = word(this.frame + 2);
+    return address >= start && address < end && (overlay === 0 || overlay === word(this.frame - 2));
+  }
+
   callerOf(frame: number): KernelRoutine | undefined {
     return callerOf(this.unix.structures, this.unix.structures.word, frame);
   }

@@ -121,17 +121,21 @@ export class ProcessProbes {
       at.machine.cpu.mmu.locate(USER_DATA | address) === undefined
         ? undefined
         : stringAt(userWord, address, LONGEST_PATH);
+    const isExec = name.startsWith('exec');
+    const plain = { name, program: undefined };
+    const withoutArguments = `${name}(${words === 0 ? '' : '...'})`;
     return () => {
       // The kernel calls some of these functions for itself too.
-      if (at.caller !== dispatch) return;
+      if (!dispatch || !at.isCalledBy(dispatch)) return;
       const { pid, frame } = at;
       const args = takesR0 ? [word(savedBy(edition.overlays, word(word(frame))).r0)] : [];
       for (let index = 0; index < words && this.hasArguments; index++)
         args.push(word(USER_AREA + edition.user.args + 2 * index));
-      const program = name.startsWith('exec') && this.hasArguments ? pathAt(args[0])?.replace(/.*\//s, '') : undefined;
-      at.record.calls.set(pid, { name, program });
-      const text = this.hasArguments || words === 0 ? callText(name, formats, args, pathAt) : `${name}(...)`;
-      this.trace.emit('sys.call', { pid, name, args, text });
+      const path = isExec && this.hasArguments ? pathAt(args[0]) : undefined;
+      at.record.calls.set(pid, isExec ? { name, program: path?.replace(/.*\//s, '') ?? '' } : plain);
+      const shown = args.length > 0 && (this.hasArguments || words === 0);
+      const text = shown ? callText(name, formats, args, pathAt) : withoutArguments;
+      this.trace.send({ t: this.trace.now, type: 'sys.call', pid, name, args, text });
     };
   }
 
@@ -142,16 +146,16 @@ export class ProcessProbes {
     if (!call) return;
     // A sleep that a signal prevented has given the processor to nobody.
     this.runs();
-    const { name, program = '' } = call;
+    const { name, program } = call;
     const error = signedByte(byteAt(word, USER_AREA + unix.edition.user.error));
-    record.calls.delete(pid);
-    if (name.startsWith('exec') && error <= 0) {
+    record.calls.set(pid, undefined);
+    if (program !== undefined && error <= 0) {
       record.names.set(pid, program);
       this.trace.emit('proc.exec', { pid, name: program });
     }
-    const outcome =
-      error > 0 ? { result: -1, error: errorName(error) } : { result: word(savedBy(unix.edition.overlays, frame).r0) };
-    this.trace.emit('sys.return', { pid, name, ...outcome });
+    const result = word(savedBy(unix.edition.overlays, frame).r0);
+    if (error > 0) this.trace.emit('sys.return', { pid, name, result: -1, error: errorName(error) });
+    else this.trace.send({ t: this.trace.now, type: 'sys.return', pid, name, result });
   }
 
   private sleeps(): void {

@@ -45,6 +45,7 @@ export class Structures {
   /** The addresses of the cache's headers, and of the slots of the process table. */
   readonly headers: readonly number[];
   readonly slots: readonly number[];
+  private readonly variableNames = new Map<number, string>();
 
   constructor(
     readonly code: KernelCode,
@@ -152,6 +153,14 @@ export class Structures {
     const index = this.indexOf(address);
     if (index >= 0) return `buffer ${index}`;
     if (address >= USER_AREA) return 'a signal';
+    const interruptible = priority >= this.edition.interruptible;
+    const key = 2 * address + Number(interruptible);
+    const name = this.variableNames.get(key) ?? this.variableAt(address, interruptible);
+    this.variableNames.set(key, name);
+    return name;
+  }
+
+  private variableAt(address: number, interruptible: boolean): string {
     const { name, value } = this.code.file.executable.symbols.reduce(
       (best, each) => (!each.isCode && each.value <= address && each.value > best.value ? each : best),
       { name: '', value: 0 },
@@ -166,7 +175,7 @@ export class Structures {
       [/^_tout$/, 'the time of day'],
       [/^_runin$/, 'room in core'],
       [/^_runout$/, 'a process to swap in'],
-      [/^_inode$/, priority < this.edition.interruptible ? inode : 'a pipe'],
+      [/^_inode$/, interruptible ? 'a pipe' : inode],
       [/^_(kl11|cons)$/, offset === 0 ? 'a key' : 'the printer'],
     ];
     return (
