@@ -211,6 +211,8 @@ export function Path(): VNode | null {
   const drive = controller?.drives.find(({ unit }) => unit === latestUnit) ?? controller?.drives[0];
   const tape = controller?.tapes.find(({ unit }) => unit === latestUnit) ?? controller?.tapes[0];
   const last = tape ? TAPE : PARTS.platter;
+  // Flat out, requests are replaced before a dot could arrive, and moving them would only slow the machine.
+  const tooFast = machine.running && link.value.speed === 'fast' && story?.over === false;
   const isAt = (part: PathPart): boolean => journeys.some(({ at }) => at === part);
   const unknown = lackOfKernel && <p class="faint">not known</p>;
   return (
@@ -241,7 +243,7 @@ export function Path(): VNode | null {
             <span key={part}>{(part === 'platter' ? last : PARTS[part]).title}</span>
           ))}
         </div>
-        <ol>
+        <ol class={tooFast ? undefined : 'followed'}>
           {journeys.map((journey) => (
             <Request key={journey.id} {...journey} />
           ))}
