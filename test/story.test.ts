@@ -25,6 +25,23 @@ function teller(session = starter()) {
   };
 }
 
+test("a daemon's story gives way to the shell at the console, and does not replace that", () => {
+  const stories = new StoryTeller();
+  const [cron, shell] = [5, 9];
+  const call = (pid: number, name: string) => stories.add({ t: 0, type: 'sys.call', pid, name, args: [0], text: '' });
+  const awaitKey = () => stories.add({ t: 0, type: 'proc.sleep', pid: shell, on: 'a key' });
+  call(cron, 'read');
+  call(cron, 'fork');
+  stories.add({ t: 0, type: 'proc.run', pid: shell, name: 'sh' });
+  awaitKey();
+  call(shell, 'fork');
+  call(shell, 'fork');
+  expect(stories.story).toMatchObject({ serial: 2, over: false });
+  awaitKey();
+  call(cron, 'fork');
+  expect(stories.story).toMatchObject({ serial: 2, over: true });
+});
+
 test("a miss and a hit differ plainly in the read's own time", () => {
   const run = teller();
   const [miss, hit] = [run('cat small'), run('cat small')];

@@ -53,7 +53,7 @@ function ofOtherWork({ hits, misses, written }: CacheUse): string | false {
     [written, 'write', 'writes'],
   ] as const;
   const counts = parts.flatMap(([count, one, more]) => (count > 0 ? many(count, one, more) : []));
-  return counts.length > 0 && `Loading programs, finding files and tidying up took another ${listed(counts)}.`;
+  return counts.length > 0 && `Loading programs, finding files and tidying up took ${listed(counts)}.`;
 }
 
 function ofTime({ time, began, until }: Story): string {
@@ -78,7 +78,7 @@ export function tell(story: Story): Sentence[] {
   return [
     ...say(
       'time',
-      `${name} ${over ? 'took' : 'has taken'} ${duration(until - began)}${over ? '' : ' so far'}${spent && `: ${spent}`}.`,
+      `${name} ${over ? 'took' : story.programs.length > 1 ? 'have taken' : 'has taken'} ${duration(until - began)}${over ? '' : ' so far'}${spent && `: ${spent}`}.`,
     ),
     ...say('process', ofFiles(files, false)),
     ...say('process', ofFiles(files, true)),

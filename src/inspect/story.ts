@@ -61,6 +61,8 @@ const DISK_WAITS = /^(biowait|getblk|physio|physstr|swap|raw buf|a free buffer)$
 const TERMINAL_WAITS = /^(a key|the printer)$/;
 /** No more programs and files than these are named. */
 const MOST_NAMED = 50;
+/** How like the user's shell a process is: it has read its standard input, or has even waited for a key. */
+const Likeness = { none: 0, reads: 1, atConsole: 2 } as const;
 const INIT = 1;
 const DEVICE_NUMBERS = 0o200000;
 
@@ -82,8 +84,8 @@ export class StoryTeller {
   private shell = 0;
   private running: number | undefined = undefined;
   private readonly members = new Map<number, Member>();
-  /** Every process that has been seen and has not ended, and whether it has read its standard input. */
-  private readonly seen = new Map<number, boolean>();
+  /** Every process that has been seen and has not ended, with its Likeness. */
+  private readonly seen = new Map<number, number>();
   private readonly queued = new Set<number>();
   private readonly ahead = new Map<number, CacheUse>();
 
@@ -127,7 +129,7 @@ export class StoryTeller {
   private follow(event: Extract<TraceEvent, { pid: number }>): void {
     const { seen, story } = this;
     const { pid, type } = event;
-    if (type === 'proc.run') seen.set(pid, seen.get(pid) ?? false);
+    if (type === 'proc.run') seen.set(pid, this.likenessOf(pid));
     if (type === 'proc.run' || type === 'sys.call') this.running = pid;
     if (type === 'proc.sleep' || type === 'proc.exit') this.running = undefined;
     if (type === 'proc.exit') seen.delete(pid);
@@ -136,12 +138,29 @@ export class StoryTeller {
       type === 'sys.call'
         ? event.name === 'read' && event.args[0] === 0
         : type === 'proc.sleep' && event.on === 'a key';
-    if (reads) seen.set(pid, true);
+    if (reads)
+      seen.set(pid, Math.max(this.likenessOf(pid), type === 'proc.sleep' ? Likeness.atConsole : Likeness.reads));
     if (story && pid === this.shell && (reads || type === 'proc.exit')) story.over = true;
     if (type !== 'sys.call' || !/^v?fork$/.test(event.name) || pid === INIT) return;
-    // A daemon forks too. It starts a story only if none is going on, and any shell's takes its place.
-    if (!story || story.over ? seen.get(pid) || !story : seen.get(pid) && !this.members.has(pid))
-      this.begin(event.t, pid);
+    if (this.beginsCommand(pid)) this.begin(event.t, pid);
+  }
+
+  private likenessOf(pid: number): number {
+    return this.seen.get(pid) ?? Likeness.none;
+  }
+
+  /** Daemons and scripts fork too. Their stories give way to that of a shell at the console, and never replace it. */
+  private beginsCommand(forker: number): boolean {
+    const { story, shell } = this;
+    const likeness = this.likenessOf(forker);
+    if (!story) return true;
+    if (forker === shell) return story.over;
+    if (likeness === Likeness.atConsole) return true;
+    return (
+      likeness === Likeness.reads &&
+      this.likenessOf(shell) < Likeness.atConsole &&
+      (story.over || !this.members.has(forker))
+    );
   }
 
   private begin(t: number, shell: number): void {
