@@ -2,6 +2,7 @@ import '@xterm/xterm/css/xterm.css';
 import './styles/base.css';
 import './styles/layout.css';
 import './styles/panels.css';
+import './styles/cache.css';
 import './styles/path.css';
 import './styles/kernel.css';
 import { render } from 'preact';
