@@ -32,3 +32,7 @@ export function setWordAt(bytes: Uint8Array, offset: number, word: number): void
 export function bytesOfWords(words: readonly number[]): Uint8Array {
   return Uint8Array.from(words.flatMap((word) => [word & 0o377, (word >> 8) & 0o377]));
 }
+
+/** A 32-bit number as the PDP-11 stores it, with the high word first. */
+export const pdpLongAt = (bytes: Uint8Array, offset: number): number =>
+  wordAt(bytes, offset) * 0o200000 + wordAt(bytes, offset + 2);

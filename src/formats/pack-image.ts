@@ -1,6 +1,6 @@
 // A disk pack as a file: its sectors in order, with no headers or checksums. Only its size says what disk it is from.
 import { BLOCK_BYTES, type ByteSource } from '../common/bytes.ts';
-import { wordAt } from '../common/words.ts';
+import { pdpLongAt } from '../common/words.ts';
 
 /** Those of an RK05, which the starter pack, `mkfs`, the hosted kernel and the lab all use. */
 export const PACK_BLOCKS = 4872;
@@ -38,8 +38,7 @@ const Label = { magic: 0x82564557, sectorsAt: 48 } as const;
 /** The size of the disk that a short image is from, if it has a label that says. */
 export function labelledSize(image: ByteSource): number | undefined {
   const label = image.subarray(BLOCK_BYTES, 2 * BLOCK_BYTES);
-  const longAt = (offset: number): number => wordAt(label, offset) * 0o200000 + wordAt(label, offset + 2);
-  return longAt(0) === Label.magic ? longAt(Label.sectorsAt) * BLOCK_BYTES : undefined;
+  return pdpLongAt(label, 0) === Label.magic ? pdpLongAt(label, Label.sectorsAt) * BLOCK_BYTES : undefined;
 }
 
 /** A whole pack of `size` bytes, as a new array. What a short image lacks reads as zeros. */

@@ -9,6 +9,8 @@ interface ChainProps {
 }
 
 export function CallChain({ stack: { frames, base, lack }, chosen, onChoose }: ChainProps): VNode {
+  // An interrupt's "on top of:" already leads into what comes next.
+  const endsInInterrupt = frames.at(-1)?.handler;
   return (
     <>
       <ol class="chain" aria-label="Call chain">
@@ -29,7 +31,8 @@ export function CallChain({ stack: { frames, base, lack }, chosen, onChoose }: C
       </ol>
       {base && (
         <p class="faint">
-          {frames.length === 0 ? 'It is in ' : frames.at(-1)?.handler || 'Under these is '}
+          {frames.length === 0 && 'It is in '}
+          {frames.length > 0 && !endsInInterrupt && 'Under these is '}
           {base}.
         </p>
       )}

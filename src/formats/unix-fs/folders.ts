@@ -2,7 +2,7 @@
 import type { ByteSource } from '../../common/bytes.ts';
 import { InputError } from '../../common/errors.ts';
 import { textOfBytes } from '../../common/text.ts';
-import { wordAt } from '../../common/words.ts';
+import { pdpLongAt, wordAt } from '../../common/words.ts';
 import { ENTRY_BYTES, readEntry, V7 } from './layout.ts';
 import { layoutOf, namesIn, Volume } from './volume.ts';
 
@@ -25,9 +25,6 @@ const KIND_BITS = 0o170000;
 const LONGEST_READ = 2 ** 20;
 const LongEntryAt = { length: 2, nameLength: 4, name: 6 } as const;
 
-const longAt = (bytes: Uint8Array, offset: number): number =>
-  wordAt(bytes, offset) * 0o200000 + wordAt(bytes, offset + 2);
-
 class BsdVolume {
   constructor(
     private readonly bytes: ByteSource,
@@ -39,7 +36,7 @@ class BsdVolume {
   }
 
   sizeOf(number: number): number {
-    return longAt(this.inode(number), InodeAt.size);
+    return pdpLongAt(this.inode(number), InodeAt.size);
   }
 
   contents(number: number): Uint8Array {
@@ -82,9 +79,9 @@ class BsdVolume {
   private blockOf(inode: Uint8Array, index: number): number {
     const address = (slot: number): number =>
       this.longNames
-        ? longAt(inode, InodeAt.addresses + 4 * slot)
+        ? pdpLongAt(inode, InodeAt.addresses + 4 * slot)
         : inode[InodeAt.addresses + 3 * slot] * 0o200000 + wordAt(inode, InodeAt.addresses + 3 * slot + 1);
-    const below = (block: number, slot: number): number => block && longAt(this.block(block), 4 * slot);
+    const below = (block: number, slot: number): number => block && pdpLongAt(this.block(block), 4 * slot);
     const rest = index - DIRECT_BLOCKS;
     if (rest < 0) return address(index);
     if (rest < FAN_OUT) return below(address(DIRECT_BLOCKS), rest);

@@ -127,6 +127,12 @@ export class KernelCode {
     return this.anyWordOf(name, (word, _at, before) => word === bytes && takesSize(before));
   }
 
+  /** The overlay that is mapped, or 0. `word` reads the kernel's data. */
+  mappedOverlay(word: (address: number) => number): number {
+    const variable = this.file.addressOf('_ovno');
+    return variable ? word(variable) : 0;
+  }
+
   /** "bread+42" */
   describe(address: number, overlay: number): string {
     const routine = this.at(address, overlay);

@@ -90,7 +90,7 @@ export class KernelProbes {
       // Another program may have been loaded over the kernel since the run began.
       if (!machine.cpu.mmu.relocating) return;
       for (const { overlay, run } of byAddress.get(address) ?? [])
-        if (overlay === 0 || overlay === unix.structures.overlay) run();
+        if (overlay === 0 || overlay === unix.code.mappedOverlay(unix.structures.word)) run();
     });
   }
 }

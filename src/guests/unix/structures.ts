@@ -83,12 +83,6 @@ export class Structures {
     return this.slots[(slot - this.slots[0]) / this.edition.proc.bytes];
   }
 
-  /** The overlay that is mapped. */
-  get overlay(): number {
-    const variable = this.edition.overlays && this.code.file.addressOf('_ovno');
-    return variable ? this.word(variable) : 0;
-  }
-
   buf(bp: number): NativeBuf {
     const { word } = this;
     const at = this.edition.buf;

@@ -208,8 +208,7 @@ export function unwind(code: KernelCode, word: WordReader, from: Level, structur
 
 /** The processor's own level. `word` reads the kernel's data. */
 export function levelOf({ cpu }: Machine, code: KernelCode, word: WordReader): Level {
-  const variable = code.file.addressOf('_ovno');
-  return { pc: cpu.r[PC], fp: cpu.r[R5], sp: cpu.r[SP], overlay: variable ? word(variable) : 0 };
+  return { pc: cpu.r[PC], fp: cpu.r[R5], sp: cpu.r[SP], overlay: code.mappedOverlay(word) };
 }
 
 /** For a kernel whose structures are not known. Without symbols it is PC, and the return addresses that R5 leads to. */

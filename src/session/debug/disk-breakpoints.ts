@@ -3,6 +3,7 @@ import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { type DiskEvent, deviceOf, isCommand, isDone, isInterrupt, unitOf } from '../../devices/disk/events.ts';
 import { deviceTypeNamed } from '../../devices/registry.ts';
 import type { Trace, TraceEvent } from '../../unibus/trace.ts';
+import { BreakpointSet } from './breakpoint-set.ts';
 
 /** A command to that controller, of that function, which touches that block. What is left out matches anything. */
 export interface DiskBreakpoint {
@@ -22,41 +23,26 @@ function describeEvent(event: DiskEvent): string {
   return `${title} ${isDone(event) ? 'ends' : 'begins'} ${event.function} of block ${event.block} on ${unit}`;
 }
 
-export class DiskBreakpoints {
-  private readonly byName = new Map<string, DiskBreakpoint>();
+export class DiskBreakpoints extends BreakpointSet<DiskBreakpoint> {
   private stepping: readonly string[] = [];
   private unlisten: (() => void) | undefined = undefined;
 
   constructor(
     private readonly trace: Trace,
     private readonly stop: (reason: string) => void,
-  ) {}
-
-  get all(): readonly DiskBreakpoint[] {
-    return [...this.byName.values()];
-  }
-
-  add(each: DiskBreakpoint): void {
-    this.byName.set(describeDiskBreakpoint(each), each);
-    this.subscribe();
-  }
-
-  /** That one, or all. */
-  remove(each?: DiskBreakpoint): void {
-    if (each) this.byName.delete(describeDiskBreakpoint(each));
-    else this.byName.clear();
-    this.subscribe();
+  ) {
+    super(describeDiskBreakpoint);
   }
 
   /** Does `work` with a stop at every command, end of a command and interrupt of these controllers. */
   async atEveryEvent<Result>(devices: readonly string[], work: () => Promise<Result>): Promise<Result> {
     this.stepping = devices;
-    this.subscribe();
+    this.arm();
     try {
       return await work();
     } finally {
       this.stepping = [];
-      this.subscribe();
+      this.arm();
     }
   }
 
@@ -69,10 +55,10 @@ export class DiskBreakpoints {
   }
 
   /** The trace is listened to only while there is a need, since it costs nothing otherwise. */
-  private subscribe(): void {
+  protected arm(): void {
     this.unlisten?.();
     this.unlisten = undefined;
-    if (this.stepping.length === 0 && this.byName.size === 0) return;
+    if (this.stepping.length === 0 && this.all.length === 0) return;
     this.unlisten = this.trace.listen((event) => {
       if (this.stopsAt(event)) this.stop(describeEvent(event));
     });

@@ -7,6 +7,7 @@
 import { frozen, type GuestKernel } from '../../machine/guest-kernel.ts';
 import type { Machine } from '../../machine/machine.ts';
 import type { KernelControl } from '../kernel-control.ts';
+import { BreakpointSet } from './breakpoint-set.ts';
 import {
   describeKernelBreakpoint,
   describePoint,
@@ -42,10 +43,9 @@ const MOST_BUFFERS = 300_000;
 const compare = (a: PointPosition, b: PointPosition): number =>
   a.time - b.time || a.events - b.events || a.calls - b.calls;
 
-export class KernelBreakpoints {
+export class KernelBreakpoints extends BreakpointSet<KernelBreakpoint> {
   /** Told of each moment that is kept while the hosted kernel runs on, so that a host can copy its own views too. */
   onMoment: ((moment: Moment) => void) | undefined = undefined;
-  private readonly byName = new Map<string, KernelBreakpoint>();
   /** Those that are set, and the one of a step. */
   private active: readonly KernelBreakpoint[] = [];
   private unlisten: (() => void) | undefined = undefined;
@@ -61,10 +61,8 @@ export class KernelBreakpoints {
     private readonly machine: Machine,
     private readonly kernel: KernelControl,
     private readonly stop: (reason: string) => void,
-  ) {}
-
-  get all(): readonly KernelBreakpoint[] {
-    return [...this.byName.values()];
+  ) {
+    super(describeKernelBreakpoint);
   }
 
   /** The point that the machine is stopped at, if it is. */
@@ -72,25 +70,13 @@ export class KernelBreakpoints {
     return this.stoppedAt === this.machine.bus.clock.now ? this.moments[0] : undefined;
   }
 
-  add(each: KernelBreakpoint): void {
-    this.byName.set(describeKernelBreakpoint(each), each);
-    this.subscribe();
-  }
-
-  /** That one, or all. */
-  remove(each?: KernelBreakpoint): void {
-    if (each) this.byName.delete(describeKernelBreakpoint(each));
-    else this.byName.clear();
-    this.subscribe();
-  }
-
   /** Does `work` with one more breakpoint. */
   async alsoAt<Result>(step: KernelBreakpoint, work: () => Promise<Result>): Promise<Result> {
-    this.subscribe(step);
+    this.arm(step);
     try {
       return await work();
     } finally {
-      this.subscribe();
+      this.arm();
     }
   }
 
@@ -133,7 +119,7 @@ export class KernelBreakpoints {
   private readonly onCall = (routine: string, byInterrupt: boolean): void => this.reach({ routine, byInterrupt });
 
   /** The trace is listened to only while there is a need, since it costs nothing otherwise. */
-  private subscribe(step?: KernelBreakpoint): void {
+  protected arm(step?: KernelBreakpoint): void {
     const { kernel } = this;
     this.active = step ? [...this.all, step] : this.all;
     const wanted = this.active.length > 0;

@@ -2,6 +2,7 @@
 import { octal } from '../../common/words.ts';
 import { UNIBUS_WINDOW } from '../../cpu/mmu-registers.ts';
 import type { Machine } from '../../machine/machine.ts';
+import { BreakpointSet } from './breakpoint-set.ts';
 
 /** By SIMH's switch for each. */
 export const WATCHES = {
@@ -21,28 +22,12 @@ export const describeWatchpoint = ({ kind, address }: Watchpoint): string => `-$
 
 const WITHIN_BLOCK = 0o77;
 
-export class Watchpoints {
-  private readonly byName = new Map<string, Watchpoint>();
-
+export class Watchpoints extends BreakpointSet<Watchpoint> {
   constructor(
     private readonly machine: Machine,
     private readonly stop: (reason: string) => void,
-  ) {}
-
-  get all(): readonly Watchpoint[] {
-    return [...this.byName.values()];
-  }
-
-  add(each: Watchpoint): void {
-    this.byName.set(describeWatchpoint(each), each);
-    this.watch();
-  }
-
-  /** That one, or all. */
-  remove(each?: Watchpoint): void {
-    if (each) this.byName.delete(describeWatchpoint(each));
-    else this.byName.clear();
-    this.watch();
+  ) {
+    super(describeWatchpoint);
   }
 
   /** The 22-bit form of a physical address, which may name the I/O page in 16 or 18 bits if memory ends below it. */
@@ -51,17 +36,17 @@ export class Watchpoints {
     return inIoPage ? address | UNIBUS_WINDOW | 0o760000 : address;
   }
 
-  private watch(): void {
+  protected arm(): void {
     const { mmu } = this.machine.cpu;
     mmu.watcher =
-      this.byName.size > 0 ? (virtual, physical, writing) => this.hear(virtual, physical, writing) : undefined;
+      this.all.length > 0 ? (virtual, physical, writing) => this.hear(virtual, physical, writing) : undefined;
     mmu.flushTlb();
   }
 
   /** Gives whether a watchpoint lies in the same 64-byte block, which the MMU must then keep out of its TLB. */
   private hear(virtual: number, physical: number, writing: boolean): boolean {
     let near = false;
-    for (const { kind, address } of this.byName.values()) {
+    for (const { kind, address } of this.all) {
       const watch = WATCHES[kind];
       const difference = address ^ (watch.physical ? physical : virtual & 0o177777);
       near ||= difference <= WITHIN_BLOCK;

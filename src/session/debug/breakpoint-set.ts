@@ -1,0 +1,32 @@
+/** The breakpoints of one kind. Two that are described alike are the same one. */
+export abstract class BreakpointSet<Breakpoint> {
+  private readonly byName = new Map<string, Breakpoint>();
+  /** Kept ready, since watchpoints are looked through on memory accesses. */
+  private list: readonly Breakpoint[] = [];
+
+  constructor(private readonly describe: (each: Breakpoint) => string) {}
+
+  get all(): readonly Breakpoint[] {
+    return this.list;
+  }
+
+  add(each: Breakpoint): void {
+    this.byName.set(this.describe(each), each);
+    this.changed();
+  }
+
+  /** That one, or all. */
+  remove(each?: Breakpoint): void {
+    if (each) this.byName.delete(this.describe(each));
+    else this.byName.clear();
+    this.changed();
+  }
+
+  private changed(): void {
+    this.list = [...this.byName.values()];
+    this.arm();
+  }
+
+  /** Makes the machine stop at those that are now set, and at no others. */
+  protected abstract arm(): void;
+}
