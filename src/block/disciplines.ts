@@ -4,6 +4,8 @@ import { B_READ, type Buf } from './buf.ts';
 export interface DiskRequest {
   readonly bp: Buf;
   readonly cylinder: number;
+  /** The sector of its track at which it begins. */
+  readonly sector: number;
 }
 
 export interface Arm {
@@ -11,6 +13,24 @@ export interface Arm {
   /** The way that it last moved: 1 towards higher cylinders, -1 towards lower. */
   readonly direction: 1 | -1;
   readonly lastCylinder: number;
+}
+
+/** What a driver knows of its turning disk, when it asks for the next request. Times are in microseconds. */
+export interface Rotation {
+  readonly now: number;
+  /** The sector under the head. */
+  readonly sector: number;
+  /** The sectors on a track. */
+  readonly sectors: number;
+  /** The time of one turn. */
+  readonly turn: number;
+  seekTime(cylinders: number): number;
+}
+
+/** Where the head is: on which cylinder, and how far round. */
+export interface Head extends Arm, Rotation {
+  /** The time to move the arm to the request's cylinder, and then to wait for its sector. */
+  positioningTime(request: DiskRequest): number;
 }
 
 /** A discipline sorts requests as they come, or picks among them as the disk falls free, or both. It keeps no state. */
@@ -22,14 +42,15 @@ export interface Discipline {
    * Returns the request to serve next, or a cylinder to move the arm to first. By default the first request is served.
    * `waiting` is never empty.
    */
-  choose?(waiting: readonly DiskRequest[], arm: Arm): DiskRequest | number;
+  choose?(waiting: readonly DiskRequest[], head: Head): DiskRequest | number;
 }
 
-/** The request nearest to a cylinder. Of two that are equally near, the one that has waited longer. */
-function nearest(requests: readonly DiskRequest[], cylinder: number): DiskRequest {
-  const distance = (request: DiskRequest): number => Math.abs(request.cylinder - cylinder);
-  return requests.reduce((best, request) => (distance(request) < distance(best) ? request : best));
-}
+/** The request with the least cost. Of two that cost the same, the one that has waited longer. */
+const cheapest = (requests: readonly DiskRequest[], cost: (request: DiskRequest) => number): DiskRequest =>
+  requests.reduce((best, request) => (cost(request) < cost(best) ? request : best));
+
+const nearest = (requests: readonly DiskRequest[], cylinder: number): DiskRequest =>
+  cheapest(requests, (request) => Math.abs(request.cylinder - cylinder));
 
 /** The first request that the arm would meet if it kept going. */
 function nextAhead(waiting: readonly DiskRequest[], cylinder: number, direction: number): DiskRequest | undefined {
@@ -54,11 +75,11 @@ function disksort(waiting: readonly DiskRequest[], request: DiskRequest, active:
   return isRead(request) && firstWrite >= 0 ? waiting.indexOf(queue[firstWrite]) + 1 : waiting.length;
 }
 
-export type QueueName = 'fifo' | 'disksort' | 'sstf' | 'scan' | 'look' | 'clook';
+export type QueueName = 'fifo' | 'disksort' | 'sstf' | 'scan' | 'look' | 'clook' | 'sptf';
 
 export const DISCIPLINES: Readonly<Record<QueueName, Discipline>> = {
   /** First come, first served, as in the disk driver of V6. */
-  fifo: { name: 'fifo' },
+  fifo: { name: 'fifo', place: (waiting) => waiting.length },
   disksort: { name: 'disksort', place: disksort },
   /** Shortest seek first. A far request can wait for ever. */
   sstf: { name: 'sstf', choose: (waiting, arm) => nearest(waiting, arm.cylinder) },
@@ -77,4 +98,6 @@ export const DISCIPLINES: Readonly<Record<QueueName, Discipline>> = {
   },
   /** Serves only on the way up, so that the middle of the disk is not favoured. */
   clook: { name: 'clook', choose: (waiting, { cylinder }) => nextAhead(waiting, cylinder, 1) ?? nearest(waiting, 0) },
+  /** Shortest positioning time first: as sstf, but it counts the wait for the sector as well as the seek. */
+  sptf: { name: 'sptf', choose: (waiting, head) => cheapest(waiting, head.positioningTime) },
 };

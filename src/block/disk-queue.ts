@@ -1,15 +1,38 @@
 // A disk driver's queue of requests, served in the order that a discipline (disciplines.ts) gives.
 import { RunFailure } from '../common/errors.ts';
-import { COUNT, type Codec, NUMBER, oneOf, optional, record, type State } from '../common/state.ts';
+import { COUNT, type Codec, NUMBER, oneOf, optional, record, type State, withDefault } from '../common/state.ts';
 import type { Buf } from './buf.ts';
-import { type Arm, DISCIPLINES, type Discipline, type DiskRequest, type QueueName } from './disciplines.ts';
-import { checkChoice } from './settings.ts';
+import { checkChoice, checkHooks } from './checks.ts';
+import {
+  type Arm,
+  DISCIPLINES,
+  type Discipline,
+  type DiskRequest,
+  type Head,
+  type QueueName,
+  type Rotation,
+} from './disciplines.ts';
 
-/** The discipline itself, or the one of that name. An unknown name is an InputError. */
+/** The discipline itself, or the one of that name. An unknown name, or a discipline with no rule, is an InputError. */
 export function disciplineOf(choice: QueueName | Discipline): Discipline {
-  if (typeof choice === 'object') return choice;
+  if (typeof choice === 'object') return checkHooks('queue', choice, ['place', 'choose']);
   checkChoice('queue', choice, Object.keys(DISCIPLINES));
   return DISCIPLINES[choice];
+}
+
+/** For a driver that tells nothing of its disk's turning. Only the length of a seek then counts. */
+const NO_ROTATION = (): Rotation => ({ now: 0, sector: 0, sectors: 1, turn: 0, seekTime: (cylinders) => cylinders });
+
+function headOf(arm: Arm, rotation: Rotation): Head {
+  const { sector, sectors, turn } = rotation;
+  const positioningTime = (request: DiskRequest): number => {
+    const seek = rotation.seekTime(Math.abs(request.cylinder - arm.cylinder));
+    if (turn === 0) return seek;
+    // The sector under the head has begun already, so the head is taken to be in the middle of it.
+    const untilSector = ((request.sector - sector - 0.5) * turn) / sectors;
+    return untilSector + Math.ceil((seek - untilSector) / turn) * turn;
+  };
+  return { ...arm, ...rotation, positioningTime };
 }
 
 const ARM = record<Arm>({
@@ -39,20 +62,21 @@ export class DiskQueue {
     return this.requests;
   }
 
-  add(bp: Buf, cylinder: number): void {
+  add(bp: Buf, cylinder: number, sector = 0): void {
     const { requests } = this;
-    const request = { bp, cylinder };
+    const request = { bp, cylinder, sector };
     requests.splice(this.discipline.place?.(requests, request, this.active) ?? requests.length, 0, request);
   }
 
   /**
    * Chooses the next request, makes it `active`, and returns its cylinder; or undefined if nothing waits. A discipline
    * such as scan may ask only for the arm to be moved. Then no request is `active`: seek, and call this again.
+   * `rotation` is called only if the discipline has a choice to make.
    */
-  start(): number | undefined {
+  start(rotation: () => Rotation = NO_ROTATION): number | undefined {
     const { requests, arm, discipline } = this;
     if (requests.length === 0) return undefined;
-    const choice = discipline.choose ? discipline.choose(requests, arm) : requests[0];
+    const choice = discipline.choose ? discipline.choose(requests, headOf(arm, rotation())) : requests[0];
     if (typeof choice === 'number') {
       const onDisk = Number.isInteger(choice) && choice >= 0 && choice <= arm.lastCylinder;
       if (!onDisk) throw new RunFailure(`queue ${discipline.name} chose cylinder ${choice}, which is not on the disk`);
@@ -80,7 +104,11 @@ export class DiskQueue {
 
   /** @internal */
   declareState(state: State, buf: Codec<Buf>): void {
-    const request = record<DiskRequest>({ bp: ['buffer', buf], cylinder: ['cylinder', COUNT] });
+    const request = record<DiskRequest>({
+      bp: ['buffer', buf],
+      cylinder: ['cylinder', COUNT],
+      sector: ['sector', withDefault(COUNT, 0)],
+    });
     state.version(1);
     this.arm = state.field('arm', ARM, this.arm);
     this.active = state.field('active', optional(request), this.active);

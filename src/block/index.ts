@@ -29,7 +29,15 @@ export {
 } from './buf.ts';
 export { BlockLayer, RawIo } from './checked.ts';
 export { Deadlock } from './deadlock.ts';
-export { type Arm, DISCIPLINES, type Discipline, type DiskRequest, type QueueName } from './disciplines.ts';
+export {
+  type Arm,
+  DISCIPLINES,
+  type Discipline,
+  type DiskRequest,
+  type Head,
+  type QueueName,
+  type Rotation,
+} from './disciplines.ts';
 export { DiskQueue } from './disk-queue.ts';
 export { bytesWithin, fail } from './end-of-device.ts';
 export { EFAULT, EFAULT_V6, EINVAL, EIO, ENXIO } from './errno.ts';

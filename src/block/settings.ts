@@ -1,6 +1,7 @@
 // The block layer's settings, and the values that each may take.
-import { alternatives, InputError, quote } from '../common/errors.ts';
+import { InputError } from '../common/errors.ts';
 import { BSIZE } from './buf.ts';
+import { checkChoice, refuse } from './checks.ts';
 import { PROFILES, type ProfileName } from './profiles.ts';
 
 export interface BlockSettings {
@@ -17,13 +18,7 @@ export const DEFAULT_NBUF = 15;
 /** Two, because breada holds one buffer while it asks for a second. */
 export const FEWEST_BUFFERS = 2;
 
-export function refuse(name: string, allowed: string, value: unknown): never {
-  throw new InputError(`${name} is ${allowed}, not ${quote(String(value))}`);
-}
-
-export function checkChoice(name: string, value: unknown, choices: readonly (string | number)[]): void {
-  if (!choices.some((choice) => choice === value)) refuse(name, alternatives(choices.map(String)), value);
-}
+export { checkChoice, refuse };
 
 export function checkBlockSettings({ profile, raflg, maxphys }: BlockSettings): void {
   checkChoice('profile', profile, Object.keys(PROFILES));

@@ -144,6 +144,11 @@ export function addedLater<Value>(codec: Codec<Value>): Codec<Value | undefined>
   return { write, read: (plain) => read(plain ?? null) };
 }
 
+/** For a property that earlier versions of a file lack, and that then has this value. */
+export function withDefault<Value>(codec: Codec<Value>, value: Value): Codec<Value> {
+  return { write: codec.write, read: (plain) => (plain === undefined ? value : codec.read(plain)) };
+}
+
 /** Infinity is stored as null. */
 export const COUNT_OR_INFINITY: Codec<number> = storedAs(
   optional(COUNT),

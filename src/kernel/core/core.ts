@@ -6,6 +6,7 @@
 import { BSIZE, type Buf } from '../../block/buf.ts';
 import { BlockLayer, RawIo } from '../../block/checked.ts';
 import { Deadlock } from '../../block/deadlock.ts';
+import { disciplineOf } from '../../block/disk-queue.ts';
 import type { BlockEvents } from '../../block/events.ts';
 import type { BlockHost, Task } from '../../block/host.ts';
 import { CallStack } from '../../common/calls.ts';
@@ -18,7 +19,14 @@ import type { Trace } from '../../unibus/trace.ts';
 import { DriveStates } from '../drivers/drive-states.ts';
 import { RAM_MAJOR, RamDisk } from '../drivers/ram-disk.ts';
 import { RK_MAJOR, RkDriver } from '../drivers/rk.ts';
-import { checkSettings, DEFAULT_SETTINGS, KERNEL_BYTES, type KernelSettings } from '../settings.ts';
+import {
+  blockSettingsOf,
+  checkSettings,
+  DEFAULT_SETTINGS,
+  KERNEL_BYTES,
+  type KernelSettings,
+  whileRunning,
+} from '../settings.ts';
 import { LineClock } from './line-clock.ts';
 import { Processor } from './processor.ts';
 import { Scheduler } from './scheduler.ts';
@@ -70,7 +78,11 @@ export class Core implements BlockHost {
     this.processor.takeOver(this.trapHook);
     this.clock = new LineClock(this.processor, this.scheduler);
     this.clock.start();
-    this.bio = new BlockLayer(this, { ...this.currentSettings, base: KERNEL_BYTES });
+    this.bio = new BlockLayer(this, {
+      ...blockSettingsOf(this.settings),
+      nbuf: this.settings.nbuf,
+      base: KERNEL_BYTES,
+    });
     this.userMemoryStart = KERNEL_BYTES + this.currentSettings.nbuf * BSIZE;
     this.raw = new RawIo(this.bio);
     this.drives = new DriveStates(machine);
@@ -78,7 +90,7 @@ export class Core implements BlockHost {
     this.bio.bdevsw[RK_MAJOR] = this.disk;
     this.ramDisk = new RamDisk(this.bio, this.processor);
     this.bio.bdevsw[RAM_MAJOR] = this.ramDisk;
-    this.disk.configure(this.currentSettings);
+    this.configureDrivers();
   }
 
   /** False once the machine has been reset. */
@@ -90,13 +102,13 @@ export class Core implements BlockHost {
     return this.currentSettings;
   }
 
-  /** Takes effect at once, except that the number of buffers stays as it is. */
+  /** Takes effect at once, except for the settings that wait for the next boot. */
   configure(changes: Partial<KernelSettings>): void {
-    const settings = { ...this.currentSettings, ...changes, nbuf: this.currentSettings.nbuf };
+    const settings = whileRunning(this.currentSettings, changes);
     checkSettings(settings, this.memory.size);
     this.currentSettings = settings;
-    this.bio.configure(settings);
-    this.disk.configure(settings);
+    this.bio.configure(blockSettingsOf(settings));
+    this.configureDrivers();
   }
 
   /** Returns the next pid that is not in use. Pids fit in 15 bits. */
@@ -190,6 +202,10 @@ export class Core implements BlockHost {
     state.part('drives', this.drives);
     state.part('scheduler', (part) => this.scheduler.declareState(part, thread));
     state.part('rk', (part) => this.disk.declareState(part, queuedBuffer));
+  }
+
+  private configureDrivers(): void {
+    this.disk.configure({ queue: disciplineOf(this.settings.queue), overlap: this.settings.overlap });
   }
 
   /** Called when no thread can run. Halts the machine if all have ended, and throws Deadlock if none can ever wake. */

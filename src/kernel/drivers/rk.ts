@@ -9,7 +9,8 @@
 
 import { B_READ, BSIZE, type Buf, deviceName, major, minor } from '../../block/buf.ts';
 import type { BlockLayer } from '../../block/checked.ts';
-import { DiskQueue, disciplineOf } from '../../block/disk-queue.ts';
+import type { Discipline, Rotation } from '../../block/disciplines.ts';
+import { DiskQueue } from '../../block/disk-queue.ts';
 import { bytesWithin, fail } from '../../block/end-of-device.ts';
 import { EINVAL, EIO } from '../../block/errno.ts';
 import type { Driver } from '../../block/host.ts';
@@ -31,7 +32,7 @@ import { BLOCKS_IN_CYLINDER, RK05 } from '../../devices/rk/rk05.ts';
 import { PACK_BLOCKS } from '../../formats/pack-image.ts';
 import { MAP_PAGE_BYTES, MAP_REGISTERS } from '../../unibus/unibus-map.ts';
 import type { Processor } from '../core/processor.ts';
-import type { KernelSettings } from '../settings.ts';
+import { rotationOf } from './rotation.ts';
 
 declare module '../../unibus/trace.ts' {
   interface TraceFields {
@@ -84,9 +85,9 @@ export class RkDriver implements Driver {
     processor.onInterrupt(RK11_VECTOR, RK11_LEVEL, () => this.interrupt());
   }
 
-  configure({ queue, overlap }: KernelSettings): void {
+  configure({ queue, overlap }: { queue: Discipline; overlap: 0 | 1 }): void {
     this.overlap = overlap === 1;
-    for (const each of this.queues) each.discipline = disciplineOf(queue);
+    for (const each of this.queues) each.discipline = queue;
   }
 
   get idle(): boolean {
@@ -108,7 +109,7 @@ export class RkDriver implements Driver {
     }
     const { unit, block } = locate(bp.b_dev, bp.b_blkno);
     const level = processor.spl(RK11_LEVEL);
-    this.queues[unit].add(bp, cylinderOf(block));
+    this.queues[unit].add(bp, cylinderOf(block), block % RK05.sectors);
     this.arrivals.push(unit);
     this.start();
     processor.splx(level);
@@ -146,7 +147,7 @@ export class RkDriver implements Driver {
     for (const unit of notSeeking) {
       const queue = this.queues[unit];
       const from = queue.arm.cylinder;
-      const cylinder = queue.active ? undefined : queue.start();
+      const cylinder = queue.active ? undefined : queue.start(() => this.rotation(unit));
       // A transfer seeks by itself. A separate seek is needed only if the queue wants just the arm moved, or to let
       // this arm travel while another drive transfers.
       if (cylinder !== undefined && (!queue.active || (this.overlap && cylinder !== from))) {
@@ -242,6 +243,11 @@ export class RkDriver implements Driver {
   private resetController(): void {
     this.processor.write(RkAddress.RKCS, functionBits('control-reset') | Rkcs.GO);
     this.seeking.clear();
+  }
+
+  /** What a queue is told of its drive. The sector counter in RKDS gives the sector under the heads. */
+  private rotation(unit: number): Rotation {
+    return rotationOf(RK05, this.processor.clock.now, this.status(unit) & Rkds.SC);
   }
 
   /** Selects a drive, and reads its status register. */

@@ -15,7 +15,7 @@ import type { VolumeEditor } from '../../formats/unix-fs/editor.ts';
 import { assemble } from '../../isa/assemble.ts';
 import { CharacterMajor } from '../../kernel/drivers/character.ts';
 import { RK_MAJOR } from '../../kernel/drivers/rk.ts';
-import type { KernelSettings } from '../../kernel/settings.ts';
+import { DEFAULT_SETTINGS, type KernelSettings } from '../../kernel/settings.ts';
 import { starterPack } from '../../kernel/starter-pack.ts';
 import { SYSTEM_CALLS } from '../../kernel/syscalls/table.ts';
 import { KILOBYTE } from '../../machine/machine.ts';
@@ -76,7 +76,7 @@ export function rootFor({ kernel }: Point, context: RunContext): VolumeEditor {
 export function settingsOf(point: Point, queues: readonly Discipline[] = []): KernelSettings {
   const { raflg, nbuf, overlap, maxphys, profile } = point;
   const queue = queues.find(({ name }) => name === point.queue) ?? point.queue;
-  return { raflg, nbuf, overlap, maxphys, profile, queue } as KernelSettings;
+  return { ...DEFAULT_SETTINGS, raflg, nbuf, overlap, maxphys, profile, queue } as KernelSettings;
 }
 
 /** A shell prompt on the point's machine, with the time limit counted from there. */

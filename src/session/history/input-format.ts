@@ -16,10 +16,11 @@ import {
   State,
   storedAs,
   TEXT,
+  withDefault,
 } from '../../common/state.ts';
 import { DEVICE_TYPES, UNITS } from '../../devices/registry.ts';
 import { DRIVE_FAULTS, SECTOR_FAULTS } from '../../devices/unit.ts';
-import type { KernelSettings } from '../../kernel/settings.ts';
+import { DEFAULT_SETTINGS, type KernelSettings } from '../../kernel/settings.ts';
 import type { MediumState } from '../../media/contents.ts';
 import type { Input } from '../inputs.ts';
 import { KERNELS } from '../kernel-control.ts';
@@ -43,6 +44,7 @@ export const KERNEL_SETTINGS: Codec<KernelSettings> = record<KernelSettings>({
   overlap: ['overlap', oneOf([0, 1])],
   maxphys: ['maxphys', COUNT],
   profile: ['profile', oneOf(Object.keys(PROFILES) as ProfileName[])],
+  swap: ['swap', withDefault(TEXT, DEFAULT_SETTINGS.swap)],
 });
 
 /** For each value of the property `Tag`, how the rest of such an object is stored. */
