@@ -120,6 +120,11 @@ export class BareRawIo {
     return this.rawEntry(this.bio.profile.rawForm, dev, rw, uio);
   }
 
+  /** @internal Whether the buf is one that a driver's raw entry point uses, as V6's rrkbuf is. A driver may hold a proxy for it. */
+  isRawHeader(bp: Buf): boolean {
+    return this.headers.some(({ name }) => name === bp.name);
+  }
+
   /** @internal */
   declareState(state: State): void {
     state.version(1);

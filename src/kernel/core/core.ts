@@ -86,7 +86,7 @@ export class Core implements BlockHost {
     this.userMemoryStart = KERNEL_BYTES + this.currentSettings.nbuf * BSIZE;
     this.raw = new RawIo(this.bio);
     this.drives = new DriveStates(machine);
-    this.disk = new RkDriver(this.bio, this.processor, (text) => this.print(text));
+    this.disk = new RkDriver(this.bio, this.processor, (text) => this.print(text), this.raw);
     this.bio.bdevsw[RK_MAJOR] = this.disk;
     this.ramDisk = new RamDisk(this.bio, this.processor);
     this.bio.bdevsw[RAM_MAJOR] = this.ramDisk;

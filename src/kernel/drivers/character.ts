@@ -1,6 +1,7 @@
 // Character devices, which are read and written without the cache: memory and null, which follow V6's mem.c, and the
 // disks in their raw form.
 import { B_READ, B_WRITE, type Direction, makedev } from '../../block/buf.ts';
+import { EIO } from '../../block/errno.ts';
 import type { Task } from '../../block/host.ts';
 import { makeUio } from '../../block/physio.ts';
 import type { Core } from '../core/core.ts';
@@ -47,7 +48,9 @@ export class RawDisk implements CharacterDevice {
     if (!io.user) throw new Errno('ENXIO');
     const uio = makeUio(io.user.space, io.offset, [io.user.base, io.remaining]);
     const error = yield* this.core.raw.transfer(makedev(this.blockMajor, unit), rw, uio);
-    io.advance(io.remaining - uio.uio_resid);
+    // V6's disk drivers leave b_resid at 0, so the offset moves past a transfer that has failed.
+    const passed = error === EIO && this.core.bio.profile.rawForm === 'v6';
+    io.advance(io.remaining - (passed ? 0 : uio.uio_resid));
     if (error) throw new Errno(error);
   }
 }

@@ -7,13 +7,14 @@
 // V6 has one queue and never seeks ahead. Here each drive has a queue, so that its order can be changed, and drives get
 // the controller in the order in which their requests came. With fifo queues and no overlap, that is the same as V6.
 
-import { B_READ, BSIZE, type Buf, deviceName, major, minor } from '../../block/buf.ts';
+import { B_READ, BSIZE, type Buf, deviceName, major, makedev, minor } from '../../block/buf.ts';
 import type { BlockLayer } from '../../block/checked.ts';
 import type { Discipline, Rotation } from '../../block/disciplines.ts';
 import { DiskQueue } from '../../block/disk-queue.ts';
 import { bytesWithin, fail } from '../../block/end-of-device.ts';
 import { EINVAL, EIO } from '../../block/errno.ts';
 import type { Driver } from '../../block/host.ts';
+import type { BareRawIo } from '../../block/physio.ts';
 import { stripedBlock, stripeWidth } from '../../block/striping.ts';
 import { below, COUNT, type Codec, FLAG, listOf, optional, record, type State } from '../../common/state.ts';
 import {
@@ -42,6 +43,7 @@ declare module '../../unibus/trace.ts' {
 }
 
 export const RK_MAJOR = 0;
+const RAW_RK_MAJOR = 9;
 const RETRIES = 10;
 /** RKWC counts 65,536 words at most. */
 const LONGEST_TRANSFER = 0o400000;
@@ -81,6 +83,7 @@ export class RkDriver implements Driver {
     private readonly bio: BlockLayer,
     private readonly processor: Processor,
     private readonly print: (text: string) => void,
+    private readonly raw: BareRawIo,
   ) {
     processor.onInterrupt(RK11_VECTOR, RK11_LEVEL, () => this.interrupt());
   }
@@ -223,7 +226,9 @@ export class RkDriver implements Driver {
     const bp = queue.active?.bp as Buf;
     if (failed) {
       const [rker, rkds] = [RkAddress.RKER, RkAddress.RKDS].map((address) => this.processor.read(address).toString(8));
-      this.print(`err on dev ${deviceName(bp.b_dev)}\nbn${bp.b_blkno} er${rker} ${rkds}\n`);
+      // V6 names a raw transfer by its character device.
+      const dev = this.raw.isRawHeader(bp) ? makedev(RAW_RK_MAJOR, minor(bp.b_dev)) : bp.b_dev;
+      this.print(`err on dev ${deviceName(dev)}\nbn${bp.b_blkno} er${rker} ${rkds}\n`);
       this.resetController();
       if (this.retries++ < RETRIES) {
         this.transfer(unit);

@@ -10,6 +10,11 @@ const DESCRIPTORS = 15;
 export class Descriptors {
   private readonly files = new Array<OpenFile | undefined>(DESCRIPTORS).fill(undefined);
 
+  /** The file of each descriptor that is in use. */
+  get open(): OpenFile[] {
+    return this.files.filter((file) => file !== undefined);
+  }
+
   get(fd: number): OpenFile {
     const file = this.files[fd];
     if (!file) throw new Errno('EBADF');

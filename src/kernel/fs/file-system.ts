@@ -3,10 +3,10 @@
 //
 // An inode that a method returns is locked and has a reference. The caller must "put" it (InodeTable.put) when done.
 
-import { BSIZE } from '../../block/buf.ts';
+import { BSIZE, deviceName, major } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
 import { type Codec, optional, type State } from '../../common/state.ts';
-import { ENTRY_BYTES, entryBytes, NAME_BYTES, readEntry, V6 } from '../../formats/unix-fs/layout.ts';
+import { ENTRY_BYTES, entryBytes, isDevice, NAME_BYTES, readEntry, V6 } from '../../formats/unix-fs/layout.ts';
 import { namesIn } from '../../formats/unix-fs/volume.ts';
 import type { Core } from '../core/core.ts';
 import { Errno } from '../errno.ts';
@@ -58,13 +58,15 @@ export class FileSystem {
   /** Mounts a device on the inode `on`. The mount takes a reference of its own to that inode. */
   *mount(dev: number, on: Inode, readOnly: boolean): Task {
     const { mounts, core } = this;
-    const most = Math.min(MOST_MOUNTS, core.settings.nbuf - BUFFERS_TO_SPARE);
-    const refused = (): boolean => mounts.length >= most || mounts.some((mount) => mount.dev === dev);
-    if (on.references > 1 || on.kind === 'block' || on.kind === 'character' || refused()) throw new Errno('EBUSY');
+    if (on.references > 1 || isDevice(on.kind) || !core.bio.bdevsw[major(dev)]) throw new Errno('EBUSY');
+    this.checkRoomFor(dev);
     const mount = yield* Mount.open(core, dev, readOnly);
-    if (refused()) {
+    try {
+      // Another process may have mounted something while the super-block was being read.
+      this.checkRoomFor(dev);
+    } catch (thrown) {
       mount.close();
-      throw new Errno('EBUSY');
+      throw thrown;
     }
     mounts.push(mount);
     on.mountedHere = mount;
@@ -154,6 +156,16 @@ export class FileSystem {
     state.version(1);
     state.list('mounts', mount, this.mounts);
     state.array('inodes', optional(inode), this.inodes.slots);
+  }
+
+  /** Throws EBUSY unless the device can be mounted. V6 needs no spare buffers, so a lack of those is explained. */
+  private checkRoomFor(dev: number): void {
+    const { mounts, core } = this;
+    if (mounts.length >= MOST_MOUNTS || mounts.some((mount) => mount.dev === dev)) throw new Errno('EBUSY');
+    const needed = mounts.length + 1 + BUFFERS_TO_SPARE;
+    if (core.settings.nbuf >= needed) return;
+    core.print(`too few buffers to mount dev ${deviceName(dev)}: nbuf must be ${needed} or more\n`);
+    throw new Errno('EBUSY');
   }
 
   /** Looks each name up in turn, starting from the root or the working directory, as `path` says. */

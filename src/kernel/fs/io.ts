@@ -29,7 +29,13 @@ export class Io {
 
   /** For a read: copies `bytes` to the reader's memory, and advances. */
   copyOut(bytes: Uint8Array): void {
-    const callerBytes = this.memoryAt(this.done, bytes.length, true);
+    let callerBytes: Uint8Array;
+    try {
+      callerBytes = this.memoryAt(this.done, bytes.length, true);
+    } catch (thrown) {
+      this.copyOutUntilFault(bytes);
+      throw thrown;
+    }
     callerBytes.set(bytes);
     this.copied(bytes, callerBytes);
   }
@@ -45,6 +51,17 @@ export class Io {
     this.done += length;
     this.offset += length;
     this.remaining -= length;
+  }
+
+  /** Copies the bytes that come before a bad address. V6 counts them only if it was copying by bytes. */
+  private copyOutUntilFault(bytes: Uint8Array): void {
+    if (!this.user) return;
+    const { space, base } = this.user;
+    const start = base + this.done;
+    let length = 0;
+    while (length < bytes.length && space.useracc(start, length + 1, true)) length++;
+    this.memoryAt(this.done, length, true).set(bytes.subarray(0, length));
+    if ((bytes.byteOffset | start | bytes.length) & 1) this.advance(length);
   }
 
   /**

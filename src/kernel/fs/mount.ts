@@ -21,7 +21,7 @@ import { Errno } from '../errno.ts';
 import { Lock } from './lock.ts';
 
 /** Returns the buffer if its read succeeded. If not, releases the buffer and throws the error. */
-export function checkRead(core: Core, bp: Buf): Buf {
+function checkRead(core: Core, bp: Buf): Buf {
   if (!(bp.b_flags & B_ERROR)) return bp;
   const error = core.bio.geterror(bp);
   core.bio.brelse(bp);

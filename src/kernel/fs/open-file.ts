@@ -15,6 +15,11 @@ import { readi, writei } from './read-write.ts';
 /** An offset has 32 bits. */
 export const OFFSET_RANGE: number = 2 ** 32;
 
+/**
+ * The lengths of V6's device switches. Below these, a major number with no driver gives ENODEV, and from these up ENXIO.
+ */
+export const V6_MAJORS = { block: 8, character: 16 } as const;
+
 /** The parts of the kernel that an open file works with. */
 export interface FileContext {
   readonly core: Core;
@@ -53,12 +58,12 @@ export class OpenFile {
     return this.inode.kind === 'character' ? this.kernel.cdevsw[major(this.inode.device)] : undefined;
   }
 
-  /** Opens the device, if this is a special file. Throws ENXIO if there is no such driver. */
+  /** Opens the device, if this is a special file. Throws if there is no such driver. */
   open(process: Opener): void {
     const { kind, device } = this.inode;
-    if (kind === 'block' ? !this.kernel.core.bio.bdevsw[major(device)] : kind === 'character' && !this.driver) {
-      throw new Errno('ENXIO');
-    }
+    if (kind !== 'block' && kind !== 'character') return;
+    const driver = kind === 'block' ? this.kernel.core.bio.bdevsw[major(device)] : this.driver;
+    if (!driver) throw new Errno(major(device) < V6_MAJORS[kind] ? 'ENODEV' : 'ENXIO');
     this.driver?.open?.(minor(device), process);
   }
 

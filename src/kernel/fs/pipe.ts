@@ -74,8 +74,11 @@ export class PipeEnd extends OpenFile {
       return false;
     }
     io.offset = this.offset;
-    yield* readi(kernel.core, inode, io);
-    this.offset = io.offset;
+    try {
+      yield* readi(kernel.core, inode, io);
+    } finally {
+      this.offset = io.offset;
+    }
     return true;
   }
 
@@ -85,8 +88,16 @@ export class PipeEnd extends OpenFile {
     this.kernel.core.charge('pipe');
     io.offset = this.inode.size;
     io.remaining -= later;
-    yield* writei(this.kernel.core, this.inode, io);
-    io.remaining += later;
+    try {
+      yield* writei(this.kernel.core, this.inode, io);
+    } catch (thrown) {
+      // After a bad address V6 reports the whole count. The reader still gets whatever was written before it.
+      io.advance(io.remaining + later);
+      this.other?.wakeIfWaiting();
+      throw thrown;
+    } finally {
+      io.remaining += later;
+    }
   }
 
   private *wait(what: string): Task {

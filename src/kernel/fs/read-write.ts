@@ -1,5 +1,5 @@
 // Reading and writing a file or a block device, a block at a time, through the cache. Follows V6's rdwri.c.
-import { BSIZE, type Buf } from '../../block/buf.ts';
+import { BSIZE, type Buf, errorOf } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
 import { V6 } from '../../formats/unix-fs/layout.ts';
 import type { Core } from '../core/core.ts';
@@ -7,13 +7,16 @@ import { Errno } from '../errno.ts';
 import { bmap } from './block-map.ts';
 import type { Inode } from './inode.ts';
 import type { Io } from './io.ts';
-import { checkRead } from './mount.ts';
 
 const ZERO_BLOCK = new Uint8Array(BSIZE);
+/** An offset from here up is negative: a seek has gone back past the start. bmap refuses it. */
+const FIRST_NEGATIVE_OFFSET = 2 ** 31;
 
 /**
  * Reads until `io` is satisfied or the file ends. For each block: bmap finds it on the disk, the cache reads it, the
  * wanted bytes are copied out, and the buffer is released. A block device needs no bmap, and has no size.
+ *
+ * As in V6, a block that cannot be read is copied like any other before the error is reported. So the offset moves past it.
  */
 export function* readi(core: Core, ip: Inode, io: Io): Task {
   const { bio } = core;
@@ -21,7 +24,7 @@ export function* readi(core: Core, ip: Inode, io: Io): Task {
   if (io.remaining === 0) return;
   core.charge('transfer');
   ip.accessed = true;
-  while (io.remaining > 0 && (onDevice || io.offset < ip.size)) {
+  while (io.remaining > 0 && (onDevice || io.offset < ip.size || io.offset >= FIRST_NEGATIVE_OFFSET)) {
     core.charge('transferBlock');
     const lblkno = Math.floor(io.offset / BSIZE);
     const offsetInBlock = io.offset % BSIZE;
@@ -32,11 +35,11 @@ export function* readi(core: Core, ip: Inode, io: Io): Task {
     if (block === 0 && !onDevice) io.copyOut(ZERO_BLOCK.subarray(0, length));
     else {
       // This calls bread or, if the file is being read in order, breada, which starts on block `next` as well.
-      const bp = checkRead(core, yield* ip.readAhead.read(onDevice ? ip.device : ip.mount.dev, lblkno, block, next));
+      const bp = yield* ip.readAhead.read(onDevice ? ip.device : ip.mount.dev, lblkno, block, next);
       try {
-        // A read that moved too little without an error has met the end of the device.
-        if (bp.b_resid > 0) return;
+        if (isPastTheEnd(bp)) return;
         io.copyOut(bp.b_data.subarray(offsetInBlock, offsetInBlock + length));
+        checkError(bp);
       } finally {
         bio.brelse(bp);
       }
@@ -61,9 +64,18 @@ export function* writei(core: Core, ip: Inode, io: Io): Task {
     if (!onDevice && io.offset + length > V6.largestFile) throw new Errno('EFBIG');
     const block = onDevice ? lblkno : (yield* bmap(core, ip, lblkno, true)).block;
     // A block that is about to be overwritten whole need not be read first.
-    const bp = length === BSIZE ? yield* bio.getblk(dev, block) : checkRead(core, yield* bio.bread(dev, block));
+    const bp = length === BSIZE ? yield* bio.getblk(dev, block) : yield* bio.bread(dev, block);
     bp.b_lblkno = lblkno;
-    copyIntoBuffer(core, bp, bp.b_data.subarray(offsetInBlock, offsetInBlock + length), io);
+    try {
+      if (isPastTheEnd(bp)) throw new Errno('ENXIO');
+      io.copyIn(bp.b_data.subarray(offsetInBlock, offsetInBlock + length));
+      checkError(bp);
+    } catch (thrown) {
+      // Nothing is written, but as in V6 the file grows to the offset that was reached.
+      bio.brelse(bp);
+      if (!onDevice) ip.size = Math.max(ip.size, io.offset);
+      throw thrown;
+    }
     // A block that has not been filled to its end will probably be written again soon, so its write is delayed.
     const how = core.writePolicy ?? (offsetInBlock + length === BSIZE ? bio.profile.fullBlockWrite : 'bdwrite');
     if (how === 'bwrite') yield* bio.bwrite(bp);
@@ -73,13 +85,11 @@ export function* writei(core: Core, ip: Inode, io: Io): Task {
   }
 }
 
-/** Copies the writer's bytes into `part` of the buffer. If that fails, it releases the buffer before it throws. */
-function copyIntoBuffer(core: Core, bp: Buf, part: Uint8Array, io: Io): void {
-  try {
-    if (bp.b_resid > 0) throw new Errno('ENXIO');
-    io.copyIn(part);
-  } catch (thrown) {
-    core.bio.brelse(bp);
-    throw thrown;
-  }
+/** A read that moved too little without an error has met the end of the device. */
+function isPastTheEnd(bp: Buf): boolean {
+  return bp.b_resid > 0 && !errorOf(bp);
+}
+
+function checkError(bp: Buf): void {
+  if (errorOf(bp)) throw new Errno(errorOf(bp));
 }

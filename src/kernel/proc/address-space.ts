@@ -24,7 +24,6 @@ const PAGES_IN_SPACE = 8;
 const FIRST_USER_PAGE = 0o60;
 const USER_DATA_SPACE = 0o1;
 const AccessKey = { readOnly: 2, readWrite: 6 } as const;
-const LONGEST_PATH = 4096;
 
 export const roundUp = (bytes: number, unit: number = CLICK): number => Math.ceil(bytes / unit) * unit;
 
@@ -119,13 +118,34 @@ export class AddressSpace implements UserSpace {
     this.view(address, bytes.length, true, inCode).set(bytes);
   }
 
+  /** Stores a call's results, and passes over each word whose address is bad. V6 does not check what suword returns. */
+  storeWherePossible(address: number, bytes: Uint8Array): void {
+    if (address & 1) return;
+    for (let done = 0; done < bytes.length; done += 2) {
+      if (this.useracc(address + done, 2, true)) this.store(address + done, bytes.subarray(done, done + 2));
+    }
+  }
+
+  /** The word at a user address, or else -1, as V6's fuword gives. */
+  wordOrMinusOne(address: number, inCode = false): number {
+    return this.peek(address & 0o177777, inCode) ?? 0o177777;
+  }
+
   /** The NUL-terminated string at a user address, with one character for each byte. */
   string(address: number): string {
+    const text = this.peekString(address);
+    if (text === undefined) throw this.fault();
+    return text;
+  }
+
+  /** As `string`, but undefined if an address is bad. */
+  peekString(address: number): string | undefined {
     let text = '';
     for (let at = address; ; at++) {
-      const byte = this.core.memory.bytes[this.physical(at, 1, false, false)];
+      const physical = this.translate(at, 1, false, false);
+      if (physical === undefined) return undefined;
+      const byte = this.core.memory.bytes[physical];
       if (byte === 0) return text;
-      if (text.length === LONGEST_PATH) throw new Errno('E2BIG');
       text += String.fromCharCode(byte);
     }
   }

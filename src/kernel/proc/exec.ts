@@ -34,8 +34,14 @@ interface ProgramSizes {
   readonly dataBytes: number;
 }
 
-/** Runs the program at `path`. `args` is read lazily, so that a missing file is reported before a bad argument. */
-export function* exec(kernel: ExecParts, process: Process, path: string, args: Iterable<string>): Task {
+/** The arguments of a new program. One that is at a bad address is undefined. */
+type Arguments = Iterable<string | undefined>;
+
+/**
+ * Runs the program at `path`. `args` is read lazily, so that a missing file is reported before a bad argument. As in
+ * V6, an argument at a bad address makes it return to the old program, with no error.
+ */
+export function* exec(kernel: ExecParts, process: Process, path: string, args: Arguments): Task {
   const { core, fs, execs } = kernel;
   const ip = yield* fs.lookup(process, path);
   const most = Math.max(1, Math.min(MOST_AT_ONCE, core.settings.nbuf - fs.mounts.length - BUFFERS_TO_READ_WITH - 1));
@@ -43,7 +49,7 @@ export function* exec(kernel: ExecParts, process: Process, path: string, args: I
   execs.add(process);
   const bp = yield* core.bio.getblk(NODEV);
   try {
-    yield* fs.inodes.using(ip, replaceProgram(kernel, process, ip, bp, args));
+    if (!(yield* fs.inodes.using(ip, replaceProgram(kernel, process, ip, bp, args)))) return;
     process.name = path.slice(path.lastIndexOf('/') + 1);
     if (core.trace.active) core.trace.emit('proc.exec', { pid: process.pid, name: process.name });
   } finally {
@@ -53,11 +59,14 @@ export function* exec(kernel: ExecParts, process: Process, path: string, args: I
   }
 }
 
-function* replaceProgram(kernel: ExecParts, process: Process, ip: Inode, bp: Buf, args: Iterable<string>): Task {
+/** False if an argument is at a bad address, and the old program stays. */
+function* replaceProgram(kernel: ExecParts, process: Process, ip: Inode, bp: Buf, args: Arguments): Task<boolean> {
   const { handlers } = process;
   ip.check('execute', process);
   if (ip.kind !== 'file') throw new Errno('EACCES');
-  const { starts, length } = copyArguments(args, bp.b_data);
+  const copied = copyArguments(args, bp.b_data);
+  if (!copied) return false;
+  const { starts, length } = copied;
   kernel.core.charge('execByte', length);
   const program = yield* readHeader(kernel, ip);
 
@@ -80,16 +89,18 @@ function* replaceProgram(kernel: ExecParts, process: Process, ip: Inode, bp: Buf
   process.floats.copy(new Fp11());
   // Ignored signals stay ignored. Handlers were addresses in the old program, so they go back to the default.
   handlers.set(handlers.map((handler) => (handler & 1 ? handler : 0)));
-  if (process.traced) return;
+  if (process.traced) return true;
   if (ip.mode & Mode.setUid && process.uid !== SUPERUSER) process.uid = ip.uid;
   if (ip.mode & Mode.setGid) process.gid = ip.gid;
+  return true;
 }
 
 /** Copies the arguments into a cache buffer, where they are kept while the process's memory is replaced. */
-function copyArguments(args: Iterable<string>, into: Uint8Array): { starts: number[]; length: number } {
+function copyArguments(args: Arguments, into: Uint8Array): { starts: number[]; length: number } | undefined {
   const starts: number[] = [];
   let length = 0;
   for (const text of args) {
+    if (text === undefined) return undefined;
     if (length + text.length + 1 > MOST_ARGUMENT_BYTES) throw new Errno('E2BIG');
     starts.push(length);
     for (const character of `${text}\0`) into[length++] = character.charCodeAt(0);

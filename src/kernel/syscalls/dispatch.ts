@@ -64,7 +64,7 @@ export function* runCall(kernel: KernelParts, process: Process): Task {
 
 /** Reads the call's number and arguments, and steps PC over them. R0 is the first argument, if the call takes it. */
 function fetchCall({ registers, space }: Process): { number: number; args: number[] } {
-  const wordAfter = (address: number, inCode: boolean): number => space.peek(address & 0o177777, inCode) ?? 0o177777;
+  const wordAfter = (address: number, inCode: boolean): number => space.wordOrMinusOne(address, inCode);
   let number = wordAfter(registers[PC] - 2, true) & CALL_NUMBER_MASK;
   let address = registers[PC];
   const indirect = number === INDIRECT;
@@ -81,12 +81,5 @@ function fetchCall({ registers, space }: Process): { number: number; args: numbe
 
 /** The call as C would write it, for the trace. */
 function textOf({ space }: Process, { name, r0, words = [] }: SystemCall, args: readonly number[]): string {
-  return callText(name, r0 ? [r0, ...words] : words, args, (address) => {
-    try {
-      return space.string(address);
-    } catch (thrown) {
-      errorCode(thrown);
-      return undefined;
-    }
-  });
+  return callText(name, r0 ? [r0, ...words] : words, args, (address) => space.peekString(address));
 }

@@ -13,41 +13,37 @@ import type { Io } from '../fs/io.ts';
 import { type FileContext, OFFSET_RANGE, OpenFile } from '../fs/open-file.ts';
 import { makePipe } from '../fs/pipe.ts';
 import type { Parts } from '../parts.ts';
-import type { Process } from '../proc/process.ts';
+import { type Process, processesOf } from '../proc/process.ts';
 
+/** The size of V6's file table, NFILE. */
+const MOST_OPEN_FILES = 100;
 const TTY_MODES = new RecordLayout<TtyModes>({ speeds: 2, erase: 1, kill: 1, flags: 2 });
 /** seek's `whence` from 3 up counts in blocks. */
 const Whence = { start: 0, here: 1, inBlocks: 3 } as const;
 
-/** Returns the bytes read, which is 0 at the end of the file. */
-export function* read(
-  { core }: Parts<'core'>,
-  process: Process,
-  fd: number,
-  buffer: number,
-  count: number,
-): Task<number> {
+/** Leaves in R0 the bytes read, which is 0 at the end of the file. It does so even if a bad address ends it. */
+export function* read({ core }: Parts<'core'>, process: Process, fd: number, buffer: number, count: number): Task {
   const file = process.files.get(fd);
   core.charge('readWrite');
   if (!file.readable) throw new Errno('EBADF');
   const io = ioOfCall(process, file, buffer, count);
-  yield* file.read(io);
-  return io.done;
+  try {
+    yield* file.read(io);
+  } finally {
+    process.registers[0] = io.done;
+  }
 }
 
-export function* write(
-  { core }: Parts<'core'>,
-  process: Process,
-  fd: number,
-  buffer: number,
-  count: number,
-): Task<number> {
+export function* write({ core }: Parts<'core'>, process: Process, fd: number, buffer: number, count: number): Task {
   const file = process.files.get(fd);
   core.charge('readWrite');
   if (!file.writable) throw new Errno('EBADF');
   const io = ioOfCall(process, file, buffer, count);
-  yield* file.write(io, process);
-  return io.done;
+  try {
+    yield* file.write(io, process);
+  } finally {
+    process.registers[0] = io.done;
+  }
 }
 
 /** Describes a read or write of `count` bytes at user address `buffer`, from the file's present offset. */
@@ -84,12 +80,15 @@ function* openInode(
   const { files } = process;
   try {
     kernel.core.charge('open');
-    if (readable) ip.check('read', process);
-    if (writable && how !== 'new') ip.check('write', process);
+    // V6 makes these checks in the opposite order, and reports the last that fails.
     if (writable && ip.kind === 'directory') throw new Errno('EISDIR');
+    // Even a special file is refused, except on a read-only root, which V6 never has and which holds the console.
+    if (writable && ip.mount.mountedReadOnly && ip.mount !== kernel.fs.root) throw new Errno('EROFS');
+    if (writable && how !== 'new') ip.check('write', process);
+    if (readable) ip.check('read', process);
     if (how === 'emptied') yield* truncate(kernel.core, ip);
     ip.lock.release();
-    files.checkRoom(1);
+    checkRoom(kernel, process, 1);
     const file = new OpenFile(kernel, ip, readable, writable);
     file.open(process);
     return files.add(file);
@@ -99,13 +98,25 @@ function* openInode(
   }
 }
 
+/** Throws unless `count` more files can be opened: each takes a descriptor, and a place in the system's file table. */
+function checkRoom({ core }: Parts<'core'>, { files }: Process, count: number): void {
+  const inTable = new Set(processesOf(core.scheduler).flatMap((process) => process.files.open)).size;
+  for (let wanted = 1; wanted <= count; wanted++) {
+    files.checkRoom(wanted);
+    if (inTable + wanted <= MOST_OPEN_FILES) continue;
+    core.print('no file\n');
+    throw new Errno('ENFILE');
+  }
+}
+
 export function close({ core }: Parts<'core'>, process: Process, fd: number): Task {
   core.charge('close');
   return process.files.close(fd);
 }
 
-export function* pipe(kernel: FileContext, { files }: Process): Task<[number, number]> {
-  files.checkRoom(2);
+export function* pipe(kernel: FileContext, process: Process): Task<[number, number]> {
+  const { files } = process;
+  checkRoom(kernel, process, 2);
   const [reader, writer] = yield* makePipe(kernel);
   return [files.add(reader), files.add(writer)];
 }
@@ -143,7 +154,7 @@ function* copyOutStatus(kernel: Parts<'core' | 'fs'>, { space }: Process, ip: In
   const stored = bp.b_data.slice(offset, offset + V6.inode.bytes);
   kernel.core.bio.brelse(bp);
   V6.inode.write(stored, 0, ip);
-  space.store(buffer, Uint8Array.of(...bytesOfWords([ip.mount.dev, ip.number]), ...stored));
+  space.storeWherePossible(buffer, Uint8Array.of(...bytesOfWords([ip.mount.dev, ip.number]), ...stored));
 }
 
 function terminal(process: Process, fd: number): Console {
@@ -153,10 +164,12 @@ function terminal(process: Process, fd: number): Console {
 }
 
 export function stty(process: Process, fd: number, buffer: number): Task {
-  return terminal(process, fd).setModes(TTY_MODES.read(process.space.view(buffer, TTY_MODES.bytes, false)));
+  const words = Array.from({ length: TTY_MODES.bytes / 2 }, (_, at) => process.space.wordOrMinusOne(buffer + 2 * at));
+  return terminal(process, fd).setModes(TTY_MODES.read(bytesOfWords(words)));
 }
 
 export function gtty(process: Process, fd: number, buffer: number): void {
-  const { modes } = terminal(process, fd);
-  TTY_MODES.write(process.space.view(buffer, TTY_MODES.bytes, true), 0, modes);
+  const bytes = new Uint8Array(TTY_MODES.bytes);
+  TTY_MODES.write(bytes, 0, terminal(process, fd).modes);
+  process.space.storeWherePossible(buffer, bytes);
 }

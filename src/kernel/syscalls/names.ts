@@ -1,10 +1,11 @@
 // System calls that take a path name and do not open it. They follow V6's sys2.c, sys3.c and sys4.c.
 import { major } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
-import { isDevice, Mode, V6Mode } from '../../formats/unix-fs/layout.ts';
+import { isDevice, Mode } from '../../formats/unix-fs/layout.ts';
 import { Errno } from '../errno.ts';
 import type { DirectorySlot, FileSystem } from '../fs/file-system.ts';
 import { type Inode, SUPERUSER } from '../fs/inode.ts';
+import { V6_MAJORS } from '../fs/open-file.ts';
 import type { Parts } from '../parts.ts';
 import type { Process } from '../proc/process.ts';
 
@@ -72,7 +73,7 @@ export function* unlink({ fs }: Parts<'fs'>, process: Process, path: number): Ta
 
 export function* mknod({ fs }: Parts<'fs'>, process: Process, path: number, mode: number, device: number): Task {
   process.needSuperuser();
-  const ip = yield* fs.create(process, yield* emptySlot(fs, process, path), mode & ~V6Mode.large);
+  const ip = yield* fs.create(process, yield* emptySlot(fs, process, path), mode);
   if (isDevice(ip.kind)) ip.addr[0] = device;
   yield* fs.inodes.put(ip);
 }
@@ -91,7 +92,8 @@ export function* chdir({ fs }: Parts<'fs'>, process: Process, path: number): Tas
 function changeInode(fs: FileSystem, process: Process, path: number, changes: (ip: Inode) => Partial<Inode>): Task {
   return withFile(fs, process, path, (ip) => {
     if (process.uid !== ip.uid) process.needSuperuser();
-    if (ip.mount.readOnly) throw new Errno('EROFS');
+    // On a file system that was mounted read-only V6 reports no error. The change lasts while the inode is in core.
+    if (ip.mount.readOnly && (!ip.mount.mountedReadOnly || ip.mount === fs.root)) throw new Errno('EROFS');
     Object.assign(ip, changes(ip), { updated: true });
   });
 }
@@ -107,10 +109,12 @@ export function chown({ fs }: Parts<'fs'>, process: Process, path: number, owner
   return changeInode(fs, process, path, () => ({ uid: owner & 0o377, gid: owner >> 8 }));
 }
 
+/** Returns the device that a block special file stands for. As in V6, a raw disk gives ENXIO, for its major number. */
 function blockDevice({ core, fs }: Parts<'core' | 'fs'>, process: Process, path: number): Task<number> {
   return withFile(fs, process, path, ({ kind, device }) => {
+    const hasDriver = kind === 'block' && core.bio.bdevsw[major(device)];
+    if (!hasDriver && major(device) >= V6_MAJORS.block) throw new Errno('ENXIO');
     if (kind !== 'block') throw new Errno('ENOTBLK');
-    if (!core.bio.bdevsw[major(device)]) throw new Errno('ENXIO');
     return device;
   });
 }

@@ -5,7 +5,7 @@ import { Priority } from '../core/thread.ts';
 import { Errno } from '../errno.ts';
 import { SUPERUSER } from '../fs/inode.ts';
 import type { Parts } from '../parts.ts';
-import { roundUp } from '../proc/address-space.ts';
+import { ADDRESS_SPACE, roundUp } from '../proc/address-space.ts';
 import { type ExecParts, exec } from '../proc/exec.ts';
 import { type Process, processesOf } from '../proc/process.ts';
 import { SIGNALS, Signal } from '../proc/signal-numbers.ts';
@@ -15,20 +15,26 @@ const NICEST = 20;
 
 export function execute(kernel: ExecParts, process: Process, path: number, argv: number): Task {
   const { space } = process;
-  function* args(): Generator<string> {
-    for (let at = argv; space.word(at) !== 0; at += 2) yield space.string(space.word(at));
+  function* args(): Generator<string | undefined> {
+    for (let at = argv; space.peek(at) !== 0; at += 2) {
+      const pointer = space.wordOrMinusOne(at);
+      yield pointer === 0o177777 ? undefined : space.peekString(pointer);
+    }
   }
   return exec(kernel, process, space.string(path), args());
 }
 
-/** Moves the end of the data segment. */
+/** Moves the end of the data segment. As in V6, an address that rounds up to 64 KB counts as 0. */
 export function setBreak({ swapper }: Parts<'swapper'>, process: Process, address: number): Task {
   const { space } = process;
-  return swapper.reshape(process, { ...space.layout, data: Math.max(0, roundUp(address) - space.dataStart) });
+  const end = roundUp(address) % ADDRESS_SPACE;
+  return swapper.reshape(process, { ...space.layout, data: Math.max(0, end - space.dataStart) });
 }
 
 export function times(process: Process, buffer: number): void {
-  TIMES.write(process.space.view(buffer, TIMES.bytes, true), 0, process);
+  const bytes = new Uint8Array(TIMES.bytes);
+  TIMES.write(bytes, 0, process);
+  process.space.storeWherePossible(buffer, bytes);
 }
 
 /** A scale of 0 or 1 turns profiling off. */
@@ -50,7 +56,11 @@ export function setgid(process: Process, word: number): void {
 
 export function nice(process: Process, word: number): void {
   const value = Math.min(signedWord(word), NICEST);
-  if (value < 0) process.needSuperuser();
+  if (value < 0) {
+    // As in V6, a process that is refused is still set back to 0.
+    process.nice = 0;
+    process.needSuperuser();
+  }
   // Keep the priority from going negative, at which a signal cannot wake a process.
   process.nice = Math.max(value, -Priority.user);
 }
