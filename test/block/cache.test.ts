@@ -53,6 +53,17 @@ describe('writing', () => {
     expect([fixture.result, fixture.traffic, fixture.bio.freeList.length]).toEqual([time, traffic, 15]);
   });
 
+  test("binval forgets a device's clean blocks, and keeps its dirty ones to be written", () => {
+    const { traffic, disk } = run({}, function* (b) {
+      yield* b.touch(5);
+      yield* b.dirty(9);
+      b.bio.binval(0);
+      yield* b.touch(5, 9);
+      b.bio.bflush();
+    });
+    expect([traffic, disk[9 * 512]]).toEqual(['r5 r5 w9', 0xee]);
+  });
+
   test('bflush writes the dirty buffers of one device, oldest first, and does not wait', () => {
     const { traffic, result, disk, bio } = run({}, function* (b) {
       yield* b.dirty(9);
