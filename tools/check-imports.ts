@@ -12,7 +12,7 @@ const ROWS: readonly (readonly string[])[] = [
   ['src/session'],
   ['src/kernel', 'src/guests'],
   ['src/machine'],
-  ['src/cpu', 'src/devices'],
+  ['src/cpu', 'src/devices', 'src/modules'],
   ['src/isa', 'src/unibus', 'src/block', 'src/media', 'src/formats'],
   ['src/common', 'src/assembly.d.ts', 'roms', 'disks', 'package.json'],
 ];

@@ -14,7 +14,8 @@
 // device has finished, and the owner sleeps in `biowait` until then. With B_ASYNC nobody waits.
 //
 // Two kinds of line are not part of the algorithm: `charge` lets emulated time pass, and `note` marks an event for the
-// trace. Subclasses add the tracing (traced.ts) and the checking of rules (checked.ts).
+// trace. Subclasses add the tracing (traced.ts), a user's own routines (replaceable.ts) and the checking of rules
+// (checked.ts).
 import {
   B_AGE,
   B_ASYNC,
@@ -31,21 +32,29 @@ import {
   major,
   NODEV,
 } from './buf.ts';
+import { checkChoice } from './checks.ts';
 import type { BlockEvents } from './events.ts';
 import { type BlockHost, type Driver, PRIBIO, type Strategy, type Task } from './host.ts';
 import { FreeList, HashChains } from './lists.ts';
+import { READ_AHEADS, type ReadAheadPolicy } from './policies.ts';
 import { PROFILES, type Profile } from './profiles.ts';
+import { LRU, type Replacement } from './replacement.ts';
 import {
+  BLOCK_SIZES,
   type BlockSettings,
-  checkBlockSettings,
+  changedSettings,
   checkBufferCount,
   DEFAULT_BLOCK_SETTINGS,
   DEFAULT_NBUF,
   FEWEST_BUFFERS,
+  readAheadFor,
+  replacementFor,
 } from './settings.ts';
 
 export interface BlockOptions extends Partial<BlockSettings> {
   readonly nbuf?: number;
+  /** The bytes in a block. Every block number, a driver's too, counts blocks of this size. */
+  readonly bsize?: number;
   /** Where the buffers begin in the host's memory. */
   readonly base?: number;
 }
@@ -54,25 +63,32 @@ export class BareBlockLayer {
   /** The block device switch: a driver for each major number. */
   readonly bdevsw: (Driver | undefined)[] = [];
   readonly buffers: readonly Buf[];
-  private readonly free = new FreeList();
-  private readonly chains: HashChains;
-  private currentSettings = DEFAULT_BLOCK_SETTINGS;
+  readonly bsize: number;
+  /** @internal The policies that the settings name. */
+  replacement: Replacement = LRU;
+  /** @internal */
+  readAhead: ReadAheadPolicy = READ_AHEADS.next;
+  protected readonly free: FreeList = new FreeList();
+  protected readonly chains: HashChains;
+  private currentSettings: BlockSettings = DEFAULT_BLOCK_SETTINGS;
 
   constructor(
     readonly host: BlockHost,
-    { nbuf = DEFAULT_NBUF, base = 0, ...settings }: BlockOptions = {},
+    { nbuf = DEFAULT_NBUF, bsize = BSIZE, base = 0, ...settings }: BlockOptions = {},
   ) {
     const { bytes } = host.memory;
-    this.configure(settings);
-    checkBufferCount(nbuf, FEWEST_BUFFERS, Math.floor((bytes.length - base) / BSIZE));
+    checkChoice('bsize', bsize, BLOCK_SIZES);
+    checkBufferCount(nbuf, FEWEST_BUFFERS, Math.floor((bytes.length - base) / bsize));
+    this.bsize = bsize;
     this.chains = new HashChains(nbuf);
     this.buffers = Array.from({ length: nbuf }, (_, index) => {
-      const address = base + index * BSIZE;
-      const bp = new Buf(`buffer ${index}`, bytes.subarray(address, address + BSIZE));
+      const address = base + index * bsize;
+      const bp = new Buf(`buffer ${index}`, bytes.subarray(address, address + bsize));
       bp.b_addr = address;
       this.free.addNewest(bp);
       return bp;
     });
+    this.configure(settings);
   }
 
   get settings(): BlockSettings {
@@ -87,12 +103,13 @@ export class BareBlockLayer {
   /** Changes settings at once. A value that is not allowed is an InputError, and changes nothing. */
   configure(changes: Partial<BlockSettings>): void {
     const old = this.currentSettings;
-    const { profile = old.profile, raflg = old.raflg, maxphys = old.maxphys } = changes;
-    checkBlockSettings({ profile, raflg, maxphys });
-    this.currentSettings = { profile, raflg, maxphys };
+    const settings = changedSettings(old, changes);
+    this.currentSettings = settings;
+    this.readAhead = readAheadFor(settings);
+    if (settings.replace !== old.replace) this.replacement = replacementFor(settings, this.buffers, this.free);
   }
 
-  /** The free buffers, the next to be reused first. */
+  /** The free buffers, the longest unused first. */
   get freeList(): Buf[] {
     return [...this.free];
   }
@@ -114,11 +131,12 @@ export class BareBlockLayer {
       // Hold interrupts off while looking at the lists, because biodone changes them from an interrupt.
       const level = host.splbio();
       const found = chains.find(dev, blkno);
-      const victim = free.oldest;
+      const victim = found ? null : this.victim(dev, blkno);
       let taken: Buf | undefined;
       if (found && !(found.b_flags & B_BUSY)) {
         // 1. The block is here and nobody is using it.
         taken = this.claim(found);
+        this.replacement.found?.(found);
       } else if (found) {
         // 2. The block is here but busy. By the time we wake, its buffer may hold some other block.
         found.b_flags |= B_WANTED;
@@ -128,15 +146,13 @@ export class BareBlockLayer {
         free.wanted = true;
         yield* host.sleep(free, PRIBIO + this.profile.busyPenalty, 'a free buffer');
       } else if (victim.b_flags & B_DELWRI) {
-        // 4. The oldest free buffer is dirty. Start writing it, and try again with the next.
+        // 4. The buffer to be reused is dirty. Start writing it, and try again with another.
         this.bawrite(this.claim(victim));
       } else {
-        // 5. The oldest free buffer is clean. Reuse it for this block.
-        if (victim.b_dev !== NODEV) this.note('bio.evict', victim);
+        // 5. It is clean. Reuse it for this block.
         taken = this.claim(victim);
         taken.b_flags = B_BUSY;
-        taken.b_iodone = null;
-        chains.rehash(taken, dev, blkno);
+        this.reuse(taken, dev, blkno);
       }
       host.splx(level);
       if (taken) return taken;
@@ -156,9 +172,10 @@ export class BareBlockLayer {
 
   /**
    * As bread, but it also starts to read block `rablkno`, and does not wait for that or report its failure. With a
-   * `rablkno` of 0, or with raflg off, nothing is read ahead. With raflg on, it follows V6's breada branch for branch.
+   * `rablkno` of 0, or with raflg off, nothing is read ahead. With raflg on, it follows V6's breada branch for branch,
+   * except that V6 takes only one block to read ahead.
    */
-  *breada(dev: number, blkno: number, rablkno: number): Task<Buf> {
+  *breada(dev: number, blkno: number, ...rablknos: number[]): Task<Buf> {
     if (!this.settings.raflg) return yield* this.bread(dev, blkno);
     this.host.charge('breada');
     // Start the wanted block first, so that it is first in the device's queue. If it has a buffer already, leave it
@@ -166,7 +183,8 @@ export class BareBlockLayer {
     const bp = this.incore(dev, blkno) ? undefined : yield* this.getblk(dev, blkno);
     if (bp) this.readUnlessValid(bp);
 
-    if (rablkno !== 0 && !this.incore(dev, rablkno)) {
+    for (const rablkno of rablknos) {
+      if (rablkno === 0 || this.incore(dev, rablkno)) continue;
       const ahead = yield* this.getblk(dev, rablkno);
       if (ahead.b_flags & B_DONE) this.brelse(ahead);
       else {
@@ -330,6 +348,22 @@ export class BareBlockLayer {
   /** Marks an event. It does nothing here; traced.ts counts and traces it. */
   protected note(_event: keyof BlockEvents, _bp: Buf): void {}
 
+  /** The free buffer to reuse, if any is free. The policy is not asked while the oldest holds no block. */
+  protected victim(dev: number, blkno: number): Buf | null {
+    const { oldest } = this.free;
+    if (!oldest || oldest.b_dev === NODEV) return oldest;
+    return this.replacement.victim(this.free, { dev, blkno }) as Buf;
+  }
+
+  /** Gives a buffer to another block. */
+  protected reuse(bp: Buf, dev: number, blkno: number): void {
+    const evicted = bp.b_dev === NODEV ? undefined : { dev: bp.b_dev, blkno: bp.b_blkno };
+    if (evicted) this.note('bio.evict', bp);
+    bp.b_iodone = null;
+    this.chains.rehash(bp, dev, blkno);
+    this.replacement.filled?.(bp, evicted);
+  }
+
   /** Takes a buffer off the free list and makes it busy, as V6's notavail does. */
   private claim(bp: Buf): Buf {
     this.free.remove(bp);
@@ -355,14 +389,14 @@ export class BareBlockLayer {
 
   private startRead(bp: Buf, flags: number): void {
     bp.b_flags |= B_READ | flags;
-    bp.b_bcount = BSIZE;
+    bp.b_bcount = this.bsize;
     this.strategy(bp);
   }
 
   private startWrite(bp: Buf, flags: number): void {
     this.host.charge('bwrite');
     bp.b_flags = (bp.b_flags & ~(B_READ | B_DELWRI)) | flags;
-    bp.b_bcount = BSIZE;
+    bp.b_bcount = this.bsize;
     this.strategy(bp);
   }
 }

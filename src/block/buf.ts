@@ -2,7 +2,7 @@
 // The cache has a pool of bufs; raw I/O and swapping have their own.
 import { EIO } from './errno.ts';
 
-/** The bytes in a block. */
+/** The bytes in a block, unless the block layer is given another size. */
 export const BSIZE = 512;
 
 /** Not a flag, but the absence of B_READ. */
@@ -50,6 +50,8 @@ export interface BlockProcess {
   readonly pid: number;
   /** Where a failed transfer is reported. Nothing in the block layer clears it. */
   u_error: number;
+  /** While it reads a file: which block of the file a block of the device is. It gives b_lblkno its value. */
+  u_lblkno?: (blkno: number) => number | undefined;
 }
 
 const NO_DATA = new Uint8Array();
@@ -67,7 +69,7 @@ export class Buf {
   /** With B_ERROR, which error. 0 stands for EIO. */
   b_error = 0;
   b_dev: number = NODEV;
-  /** Where the data is in the host's memory. buf(9s) spells it b_un.b_addr. */
+  /** Where the data is in the host's memory. */
   b_addr = 0;
   /** The block's number within its file, where the caller knows one, and else b_blkno. */
   b_lblkno = 0;
@@ -81,12 +83,19 @@ export class Buf {
   b_proc: BlockProcess | null = null;
   /** The serial number of the buf's latest transfer, by which the trace follows that transfer. */
   b_request = 0;
+  /** @internal The free list keeps it, since a driver may use that list's links. */
+  onFreeList = false;
 
   /** Only a cache buffer has `b_data`, which is its block of memory at b_addr. */
   constructor(
     readonly name: string = 'buf',
     readonly b_data: Uint8Array = NO_DATA,
   ) {}
+
+  /** buf(9s) spells the address b_un.b_addr. */
+  get b_un(): { b_addr: number } {
+    return this;
+  }
 
   get inCache(): boolean {
     return this.b_data !== NO_DATA;

@@ -1,15 +1,36 @@
 // The block layer and raw I/O as everybody uses them: bio.ts and physio.ts, with the rules of rules.ts checked on the
 // way in. Each method here checks its arguments and then calls the method that it overrides.
 import { B_BUSY, B_DONE, B_READ, B_WRITE, Buf, type Direction, major } from './buf.ts';
-import type { Minphys, Strategy, Task } from './host.ts';
+import type { BlockHost, Minphys, Strategy, Task } from './host.ts';
 import { BareRawIo, type PhysioForm, type Uio } from './physio.ts';
+import { ReplaceableBlockLayer } from './replaceable.ts';
 import { BrokenRule, Loan } from './rules.ts';
-import { TracedBlockLayer } from './traced.ts';
 
-export class BlockLayer extends TracedBlockLayer {
-  override *bwrite(bp: Buf): Task<number> {
-    this.checkOwned(bp);
-    return yield* super.bwrite(bp);
+const watched = <Result>(host: BlockHost, name: string, task: Task<Result>): Task<Result> =>
+  host.watch ? host.watch(name, task) : task;
+
+export class BlockLayer extends ReplaceableBlockLayer {
+  /** The b_iodone routine that each buf's owner has had called, since its latest transfer began. */
+  private readonly calledIodone = new WeakMap<Buf, Buf['b_iodone']>();
+
+  override getblk(dev: number, blkno = 0): Task<Buf> {
+    return watched(this.host, 'getblk', super.getblk(dev, blkno));
+  }
+
+  override bread(dev: number, blkno: number): Task<Buf> {
+    return watched(this.host, 'bread', super.bread(dev, blkno));
+  }
+
+  override breada(dev: number, blkno: number, ...rablknos: number[]): Task<Buf> {
+    return watched(this.host, 'breada', super.breada(dev, blkno, ...rablknos));
+  }
+
+  override biowait(bp: Buf, message?: string, priority?: number): Task<number> {
+    return watched(this.host, 'biowait', super.biowait(bp, message, priority));
+  }
+
+  override bwrite(bp: Buf): Task<number> {
+    return watched(this.host, 'bwrite', this.checkedWrite(bp));
   }
 
   override bawrite(bp: Buf): void {
@@ -34,9 +55,15 @@ export class BlockLayer extends TracedBlockLayer {
     if (!routine && !driver) throw new BrokenRule('no such driver', loan.buf);
     const callDriver = (): void => (routine ? routine(loan.view) : driver?.strategy(loan.view));
     // When one driver passes its buf down to another, that is still the same transfer and is not begun again.
-    if (loan.outer) callDriver();
-    else if (this.inProgress.has(bp)) throw new BrokenRule('transfer in progress', bp);
-    else super.strategy(bp, callDriver);
+    if (loan.outer) {
+      loan.outer.calledIodone = null;
+      callDriver();
+      return;
+    }
+    if (this.inProgress.has(bp)) throw new BrokenRule('transfer in progress', bp);
+    if (bp.b_iodone) this.calledIodone.delete(bp);
+    if (bp.inCache && bp.b_flags & B_READ) bp.b_lblkno = bp.b_proc?.u_lblkno?.(bp.b_blkno) ?? bp.b_lblkno;
+    super.strategy(bp, callDriver);
   }
 
   /** `given` is usually a driver's view. Completing the transfer ends the loan of every driver that has the buf. */
@@ -55,12 +82,23 @@ export class BlockLayer extends TracedBlockLayer {
   /** The buf goes back to whoever set the routine. If that is the lender, and not the driver itself, the loan ends. */
   protected override callIodone(routine: (bp: Buf) => void, given: Buf): void {
     const loan = Loan.of(given);
-    if (loan?.lenderIodone !== routine) super.callIodone(routine, given);
-    else {
+    const called = loan ? loan.calledIodone : this.calledIodone.get(given);
+    if (called === routine) throw new BrokenRule('b_iodone not restored', loan?.buf ?? given);
+    const toLender = loan?.lenderIodone === routine;
+    if (toLender) {
       loan.ended = true;
       if (!loan.outer) this.note('bio.done', loan.buf);
-      super.callIodone(routine, loan.lent);
     }
+    const bp = toLender ? loan.lent : given;
+    const holder = Loan.of(bp);
+    if (holder) holder.calledIodone = routine;
+    else this.calledIodone.set(bp, routine);
+    super.callIodone(routine, bp);
+  }
+
+  private *checkedWrite(bp: Buf): Task<number> {
+    this.checkOwned(bp);
+    return yield* super.bwrite(bp);
   }
 
   /** Throws unless `bp` is a busy cache buffer that no driver has. */
@@ -75,7 +113,20 @@ export class BlockLayer extends TracedBlockLayer {
 }
 
 export class RawIo extends BareRawIo {
-  protected override *perform(
+  override transfer(dev: number, rw: Direction, uio: Uio): Task<number> {
+    const own = this.bio instanceof BlockLayer ? this.bio.ownPhysio : undefined;
+    return watched(this.bio.host, 'transfer', own ? own(dev, rw, uio) : super.transfer(dev, rw, uio));
+  }
+
+  override physread(dev: number, uio: Uio): Task<number> {
+    return watched(this.bio.host, 'physread', super.physread(dev, uio));
+  }
+
+  override physwrite(dev: number, uio: Uio): Task<number> {
+    return watched(this.bio.host, 'physwrite', super.physwrite(dev, uio));
+  }
+
+  protected override perform(
     form: PhysioForm,
     strategy: Strategy,
     given: Buf | null,
@@ -85,14 +136,17 @@ export class RawIo extends BareRawIo {
     uio: Uio,
   ): Task<number> {
     if (rw !== B_READ && rw !== B_WRITE) throw new BrokenRule('direction', given ?? new Buf());
-    return yield* super.perform(form, strategy, given, dev, rw, checkedMinphys(minphys), uio);
+    const { host, bsize } = this.bio;
+    return watched(host, 'physio', super.perform(form, strategy, given, dev, rw, checkedMinphys(minphys, bsize), uio));
   }
 }
 
-function checkedMinphys(minphys: Minphys): Minphys {
+/** A piece that ended within a block would make the next begin at the start of that block, and move its bytes twice. */
+function checkedMinphys(minphys: Minphys, bsize: number): Minphys {
   return (bp) => {
     const asked = bp.b_bcount;
     minphys(bp);
-    if (!(bp.b_bcount > 0 && bp.b_bcount <= asked)) throw new BrokenRule('minphys', bp);
+    const count = bp.b_bcount;
+    if (count !== asked && !(count > 0 && count < asked && count % bsize === 0)) throw new BrokenRule('minphys', bp);
   };
 }

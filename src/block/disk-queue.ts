@@ -12,6 +12,7 @@ import {
   type QueueName,
   type Rotation,
 } from './disciplines.ts';
+import { supervisorOf } from './supervisor.ts';
 
 /** The discipline itself, or the one of that name. An unknown name, or a discipline with no rule, is an InputError. */
 export function disciplineOf(choice: QueueName | Discipline): Discipline {
@@ -65,7 +66,11 @@ export class DiskQueue {
   add(bp: Buf, cylinder: number, sector = 0): void {
     const { requests } = this;
     const request = { bp, cylinder, sector };
-    requests.splice(this.discipline.place?.(requests, request, this.active) ?? requests.length, 0, request);
+    requests.splice(
+      supervisorOf(this.discipline).call(() => this.placeOf(request)),
+      0,
+      request,
+    );
   }
 
   /**
@@ -74,20 +79,11 @@ export class DiskQueue {
    * `rotation` is called only if the discipline has a choice to make.
    */
   start(rotation: () => Rotation = NO_ROTATION): number | undefined {
-    const { requests, arm, discipline } = this;
+    const { requests, discipline } = this;
     if (requests.length === 0) return undefined;
-    const choice = discipline.choose ? discipline.choose(requests, headOf(arm, rotation())) : requests[0];
-    if (typeof choice === 'number') {
-      const onDisk = Number.isInteger(choice) && choice >= 0 && choice <= arm.lastCylinder;
-      if (!onDisk) throw new RunFailure(`queue ${discipline.name} chose cylinder ${choice}, which is not on the disk`);
-      if (++this.sweepsInARow > arm.lastCylinder + 1) {
-        throw new RunFailure(`queue ${discipline.name} keeps moving the arm and serves no request`);
-      }
-      return this.moveTo(choice);
-    }
-    const index = requests.indexOf(choice);
-    if (index < 0) throw new RunFailure(`queue ${discipline.name} chose something that is not a waiting request`);
-    requests.splice(index, 1);
+    const choice = discipline.choose ? supervisorOf(discipline).call(() => this.choose(rotation())) : requests[0];
+    if (typeof choice === 'number') return this.moveTo(choice);
+    requests.splice(requests.indexOf(choice), 1);
     this.active = choice;
     this.sweepsInARow = 0;
     return this.moveTo(choice.cylinder);
@@ -115,6 +111,30 @@ export class DiskQueue {
     this.travelled = state.field('travelled', NUMBER, this.travelled);
     state.list('waiting', request, this.requests);
     this.sweepsInARow = state.field('sweepsInARow', NUMBER, this.sweepsInARow);
+  }
+
+  /** The discipline gets a copy of the queue, so that nothing that it does to the list can lose a request. */
+  private placeOf(request: DiskRequest): number {
+    const { requests, discipline } = this;
+    if (!discipline.place || discipline === DISCIPLINES.fifo) return requests.length;
+    const index = discipline.place([...requests], request, this.active) ?? requests.length;
+    if (Number.isInteger(index)) return index;
+    throw new RunFailure(`place of queue ${discipline.name} must return an index in the list of waiting requests`);
+  }
+
+  private choose(rotation: Rotation): DiskRequest | number {
+    const { requests, arm, discipline } = this;
+    const choice = discipline.choose?.([...requests], headOf(arm, rotation));
+    if (typeof choice !== 'number') {
+      if (choice && requests.includes(choice)) return choice;
+      throw new RunFailure(`queue ${discipline.name} chose something that is not a waiting request`);
+    }
+    const onDisk = Number.isInteger(choice) && choice >= 0 && choice <= arm.lastCylinder;
+    if (!onDisk) throw new RunFailure(`queue ${discipline.name} chose cylinder ${choice}, which is not on the disk`);
+    if (++this.sweepsInARow > arm.lastCylinder + 1) {
+      throw new RunFailure(`queue ${discipline.name} keeps moving the arm and serves no request`);
+    }
+    return choice;
   }
 
   private moveTo(cylinder: number): number {

@@ -45,6 +45,8 @@ export interface BlockHost {
   splx(level: number): void;
   /** Lets the time pass that a piece of work takes. Interrupts that are not held off arrive during it. */
   charge(work: BlockWork): void;
+  /** A host may have this, to notice a task that is made and never run because its `yield*` is missing. */
+  watch?<Result>(name: string, task: Task<Result>): Task<Result>;
   /** `emit` is called only while `active`. */
   readonly trace: {
     readonly active: boolean;

@@ -1,6 +1,5 @@
 // `pdp11-lab/block`. Whatever is listed here has to be kept working.
 export { InputError, RunFailure } from '../common/errors.ts';
-export type { BlockOptions } from './bio.ts';
 export {
   B_AGE,
   B_ASYNC,
@@ -50,9 +49,13 @@ export {
   type Strategy,
   type Task,
 } from './host.ts';
+export type { BufferView, OwnReplacement } from './own-policies.ts';
+export type { BlockRoutines, BlockTools, OwnBlockLayer } from './own-routines.ts';
 export { type Iovec, makeUio, type Uio, type UserSpace } from './physio.ts';
+export type { FileRead, ReadAheadName, ReadAheadPolicy, ReplacementName } from './policies.ts';
 export { PROFILES, type Profile, type ProfileName } from './profiles.ts';
 export { ReadAhead } from './read-ahead.ts';
-export { BrokenRule } from './rules.ts';
+export type { ReplaceableOptions as BlockOptions } from './replaceable.ts';
+export { BrokenRule, MissingYield } from './rules.ts';
 export type { BlockSettings } from './settings.ts';
 export { type SimulatedProcess, Simulation, type SimulationEvent } from './simulation.ts';

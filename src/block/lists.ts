@@ -1,11 +1,13 @@
 // The two lists that a cache buffer is on. The hash chains find a buffer by its block. The free list says which buffer
 // is to be reused next.
 import { Buf, NODEV } from './buf.ts';
+import type { FreeBuffers } from './replacement.ts';
 
 /** Every buffer that is not busy, least recently used first. A free buffer still holds its block. */
-export class FreeList {
+export class FreeList implements FreeBuffers {
   /** A process is asleep until the list is no longer empty. */
   wanted = false;
+  length = 0;
   /** A dummy buf that closes the list into a ring, as V6's bfreelist does. */
   private readonly head = new Buf('the free list');
 
@@ -17,29 +19,39 @@ export class FreeList {
     return this.head.av_forw === this.head ? null : this.head.av_forw;
   }
 
+  /** As an array's `at`. The two ends take no search. */
+  at(index: number): Buf | undefined {
+    if (this.length === 0 || (index !== 0 && index !== -1)) return [...this].at(index);
+    return (index === 0 ? this.head.av_forw : this.head.av_back) as Buf;
+  }
+
   addOldest(bp: Buf): void {
-    linkBetween(this.head, bp, this.head.av_forw as Buf);
+    this.linkBetween(this.head, bp, this.head.av_forw as Buf);
   }
 
   addNewest(bp: Buf): void {
-    linkBetween(this.head.av_back as Buf, bp, this.head);
+    this.linkBetween(this.head.av_back as Buf, bp, this.head);
   }
 
   remove(bp: Buf): void {
     (bp.av_back as Buf).av_forw = bp.av_forw;
     (bp.av_forw as Buf).av_back = bp.av_back;
     bp.av_forw = bp.av_back = null;
+    bp.onFreeList = false;
+    this.length--;
   }
 
   *[Symbol.iterator](): Iterator<Buf> {
     for (let bp = this.head.av_forw; bp && bp !== this.head; bp = bp.av_forw) yield bp;
   }
-}
 
-function linkBetween(before: Buf, bp: Buf, after: Buf): void {
-  bp.av_back = before;
-  bp.av_forw = after;
-  before.av_forw = after.av_back = bp;
+  private linkBetween(before: Buf, bp: Buf, after: Buf): void {
+    bp.av_back = before;
+    bp.av_forw = after;
+    before.av_forw = after.av_back = bp;
+    bp.onFreeList = true;
+    this.length++;
+  }
 }
 
 /** 2^32 divided by the golden ratio: multiplying by it spreads any run of numbers evenly. */

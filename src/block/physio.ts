@@ -5,7 +5,7 @@
 // loop in `perform`. A subclass in checked.ts adds the checking of rules.
 import { COUNT, type State, storedAs, TEXT } from '../common/state.ts';
 import type { BareBlockLayer } from './bio.ts';
-import { B_BUSY, B_PHYS, B_RAW, B_READ, B_WANTED, B_WRITE, BSIZE, Buf, type Direction, major } from './buf.ts';
+import { B_BUSY, B_PHYS, B_RAW, B_READ, B_WANTED, B_WRITE, Buf, type Direction, major } from './buf.ts';
 import { EFAULT, ENXIO } from './errno.ts';
 import { type Minphys, PRIBIO, type Strategy, type Task } from './host.ts';
 
@@ -88,7 +88,7 @@ export class BareRawIo {
   /** Each driver's one header for raw transfers, by major number. */
   private readonly headers: Buf[] = [];
 
-  constructor(private readonly bio: BareBlockLayer) {}
+  constructor(protected readonly bio: BareBlockLayer) {}
 
   /** The minphys of a driver that has no limit of its own. */
   readonly minphys: Minphys = (bp) => {
@@ -190,7 +190,7 @@ export class BareRawIo {
       bp.b_flags = B_BUSY | (bp.b_flags & B_WANTED) | form.flags | rw;
       bp.b_dev = dev;
       bp.b_proc = host.curproc;
-      bp.b_blkno = bp.b_lblkno = Math.floor(uio.uio_offset / BSIZE);
+      bp.b_blkno = bp.b_lblkno = Math.floor(uio.uio_offset / this.bio.bsize);
       bp.b_bcount = segment.iov_len;
       minphys(bp);
       const count = bp.b_bcount;

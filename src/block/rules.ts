@@ -13,7 +13,22 @@ const RULES = {
   'not a cache buffer': 'only what getblk, bread or breada gave may be given back to the cache',
   'no such driver': 'the major number must be one that has a driver',
   direction: 'the direction of a transfer is B_READ or B_WRITE',
-  minphys: 'minphys may lower b_bcount, but must leave it above 0',
+  minphys: 'minphys may lower b_bcount, but must leave a whole number of blocks, and at least one',
+  'b_iodone not restored': 'a b_iodone routine must put the old value of b_iodone back before it calls biodone',
+  // The rest are for a user's own routines.
+  'not free': 'only a buffer that is on the free list can be taken off it',
+  'not taken': 'a buffer that is in use has B_BUSY and is off the free list',
+  'not released': 'brelse must clear B_BUSY and B_ASYNC, and put the buffer on the free list',
+  'two owners': 'a busy buffer belongs to one process, and any other must sleep until it is released',
+  'two buffers': 'a block has at most one buffer, so after a sleep look for the block again',
+  'wrong block': 'this is not the block that was asked for; after a sleep, a buffer may hold another',
+  'block changed': 'only rehash may change b_dev and b_blkno, or the block cannot be found',
+  'dirty data lost': 'a dirty buffer keeps its block, B_DELWRI and B_DONE until it has been written',
+  'stale data': "a buffer's flags must not be left from its last block, and one whose transfer failed holds no block",
+  'not read': 'the buffer must have the block in it: unless B_DONE is set, read it and wait',
+  'whole block': 'b_bcount of a cache buffer is the size of a block',
+  'stray write': 'only changed data is written, by bawrite; a read needs B_READ',
+  'raw request': 'a raw transfer has the device and the direction that were asked for, and lies within the request',
 } as const;
 
 export type Rule = keyof typeof RULES;
@@ -26,6 +41,17 @@ export class BrokenRule extends RunFailure {
     bp: Buf,
   ) {
     super(`broken rule "${rule}" on ${describeBuf(bp)}: ${RULES[rule]}`);
+  }
+}
+
+/** A function that may sleep was called without `yield*`, so it did nothing. */
+export class MissingYield extends RunFailure {
+  override readonly name: string = 'MissingYield';
+
+  constructor(routine: string, process: string) {
+    super(
+      `${routine} was called without yield* by ${process}, so it did nothing: it may sleep, so write yield* before it`,
+    );
   }
 }
 
@@ -44,6 +70,8 @@ export class Loan {
   /** b_iodone as the lender left it. If it is different at biodone, the driver has set a routine of its own. */
   readonly lenderIodone: Buf['b_iodone'];
   ended = false;
+  /** The b_iodone routine that has been given this view, until b_iodone is set again. */
+  calledIodone: Buf['b_iodone'] = null;
 
   /** The loan that `bp` is the view of. Undefined for a real buf. */
   static of(bp: Buf): Loan | undefined {
@@ -58,11 +86,12 @@ export class Loan {
     this.view = new Proxy(this.buf, {
       get: (buf, member) => {
         this.check(member);
-        return buf[member as keyof Buf];
+        return member === 'b_un' ? this.view : buf[member as keyof Buf];
       },
       set: (buf, member, value) => {
         this.check(member);
         if (buf.inCache && (member === 'b_dev' || member === 'b_blkno')) throw new BrokenRule('cache identity', buf);
+        if (member === 'b_iodone') this.calledIodone = null;
         return Reflect.set(buf, member, value);
       },
     });

@@ -1,8 +1,19 @@
 // The block layer's settings, and the values that each may take.
 import { InputError } from '../common/errors.ts';
-import { BSIZE } from './buf.ts';
-import { checkChoice, refuse } from './checks.ts';
+import { B_BUSY, BSIZE, type Buf, NODEV } from './buf.ts';
+import { checkChoice, checkHooks, checkNames, refuse } from './checks.ts';
+import { checkedReadAhead, checkedReplacement, type OwnReplacement } from './own-policies.ts';
+import {
+  READ_AHEADS,
+  REPLACEMENTS,
+  type ReadAheadName,
+  type ReadAheadPolicy,
+  type ReplacementName,
+} from './policies.ts';
 import { PROFILES, type ProfileName } from './profiles.ts';
+import type { Replacement } from './replacement.ts';
+
+export { checkChoice, refuse };
 
 export interface BlockSettings {
   readonly profile: ProfileName;
@@ -10,22 +21,57 @@ export interface BlockSettings {
   readonly raflg: 0 | 1;
   /** MAXPHYS: the most bytes in one piece of a raw transfer, in the forms of physio that split. */
   readonly maxphys: number;
+  /** Which free buffer is reused. */
+  readonly replace: ReplacementName | OwnReplacement;
+  /** What is read ahead while raflg is 1. */
+  readonly readahead: ReadAheadName | ReadAheadPolicy;
 }
 
-export const DEFAULT_BLOCK_SETTINGS: BlockSettings = { profile: 'v6', raflg: 1, maxphys: 65_536 };
+export const DEFAULT_BLOCK_SETTINGS = {
+  profile: 'v6',
+  raflg: 1,
+  maxphys: 65_536,
+  replace: 'lru',
+  readahead: 'next',
+} as const satisfies BlockSettings;
 /** As V6 was distributed. */
 export const DEFAULT_NBUF = 15;
 /** Two, because breada holds one buffer while it asks for a second. */
 export const FEWEST_BUFFERS = 2;
+/** The options that only the constructor heeds. */
+const FIXED_OPTIONS = ['nbuf', 'bsize', 'base', 'routines'];
+export const BLOCK_SIZES: readonly number[] = [512, 1024, 2048, 4096, 8192];
 
-export { checkChoice, refuse };
-
-export function checkBlockSettings({ profile, raflg, maxphys }: BlockSettings): void {
+export function checkBlockSettings({ profile, raflg, maxphys, replace, readahead }: BlockSettings): void {
   checkChoice('profile', profile, Object.keys(PROFILES));
   checkChoice('raflg', raflg, [0, 1]);
   if (!Number.isSafeInteger(maxphys) || maxphys <= 0 || maxphys % BSIZE !== 0) {
     refuse('maxphys', `a positive multiple of ${BSIZE}`, maxphys);
   }
+  if (typeof replace === 'object') checkHooks('replacement', replace, ['victim'], ['found', 'filled']);
+  else checkChoice('replace', replace, Object.keys(REPLACEMENTS));
+  if (typeof readahead === 'object') checkHooks('read-ahead', readahead, ['plan']);
+  else checkChoice('readahead', readahead, Object.keys(READ_AHEADS));
+}
+
+/** The settings with `changes`, all checked. */
+export function changedSettings(settings: BlockSettings, changes: Partial<BlockSettings>): BlockSettings {
+  checkNames('an option of the block layer', changes, [...Object.keys(settings), ...FIXED_OPTIONS]);
+  const given = Object.entries(changes).filter(([name, value]) => name in settings && value !== undefined);
+  const changed = { ...settings, ...Object.fromEntries(given) };
+  checkBlockSettings(changed);
+  return changed;
+}
+
+export const readAheadFor = ({ readahead }: BlockSettings): ReadAheadPolicy =>
+  typeof readahead === 'string' ? READ_AHEADS[readahead] : checkedReadAhead(readahead);
+
+/** A new policy for a cache. It hears of the buffers that have been used already, the longest unused first. */
+export function replacementFor({ replace }: BlockSettings, buffers: readonly Buf[], free: Iterable<Buf>): Replacement {
+  const policy = typeof replace === 'string' ? REPLACEMENTS[replace](buffers) : checkedReplacement(replace, buffers);
+  for (const bp of new Set([...free, ...buffers]))
+    if (bp.b_dev !== NODEV || bp.b_flags & B_BUSY) policy.filled?.(bp, undefined);
+  return policy;
 }
 
 export function checkBufferCount(nbuf: number, fewest: number, most: number): void {

@@ -1,11 +1,13 @@
 // The smallest kernel that the block layer can run in: processes, a clock and some memory. It is for trying a driver or
 // a queue with no PDP-11. Work takes no time here, so an interrupt comes only while every process sleeps.
 
+import { quote } from '../common/errors.ts';
 import type { BlockProcess } from './buf.ts';
 import { Deadlock } from './deadlock.ts';
 import type { BlockEvents } from './events.ts';
 import type { BlockHost, Task } from './host.ts';
 import type { UserSpace } from './physio.ts';
+import { BrokenRule, MissingYield } from './rules.ts';
 
 export type SimulationEvent = {
   [Type in keyof BlockEvents]: { readonly t: number; readonly type: Type } & BlockEvents[Type];
@@ -23,6 +25,8 @@ interface SpawnedProcess extends SimulatedProcess {
 }
 
 const SIMULATED_MEMORY_BYTES = 1024 * 1024;
+/** So many tasks that have not been run can only come from a loop that lacks a `yield*`. */
+const MOST_UNSTARTED = 100_000;
 
 export class Simulation implements BlockHost {
   /** The time, in whatever unit the drivers give to `after`. */
@@ -35,6 +39,8 @@ export class Simulation implements BlockHost {
   private sleeping: SpawnedProcess[] = [];
   /** The interrupts still to come, soonest first. */
   private readonly interrupts: { at: number; handler: () => void }[] = [];
+  /** How many tasks of each name have been made and not yet run, and by which process the latest was. */
+  private readonly unstarted = new Map<string, { count: number; process: string }>();
   private lastPid = 0;
 
   constructor(memoryBytes: number = SIMULATED_MEMORY_BYTES) {
@@ -68,21 +74,20 @@ export class Simulation implements BlockHost {
     for (;;) {
       for (let process = this.ready.shift(); process; process = this.ready.shift()) {
         this.curproc = process;
-        if (!process.task.next().done) (process.channel ? this.sleeping : this.ready).push(process);
+        if (!this.resume(process)) (process.channel ? this.sleeping : this.ready).push(process);
       }
       const interrupt = this.interrupts.shift();
       if (!interrupt) break;
       this.now = interrupt.at;
       interrupt.handler();
     }
+    this.checkAllStarted();
     if (this.sleeping.length > 0) throw new Deadlock(this.sleeping);
   }
 
   /** Sleeps for a time. */
-  *delay(time: number): Task {
-    const alarm = {};
-    this.after(time, () => this.wakeup(alarm));
-    yield* this.sleep(alarm, 0, 'delay');
+  delay(time: number): Task {
+    return this.watch('delay', this.sleepFor(time));
   }
 
   /** An address space for raw I/O, all of it data, whose address 0 is `base` in memory. */
@@ -98,10 +103,8 @@ export class Simulation implements BlockHost {
     };
   }
 
-  *sleep(channel: object, _priority: number, message: string): Task {
-    this.curproc.channel = channel;
-    this.curproc.waitMessage = message;
-    yield;
+  sleep(channel: object, _priority: number, message: string): Task {
+    return this.watch('sleep', this.sleepOn(channel, message));
   }
 
   wakeup(channel: object): void {
@@ -119,4 +122,46 @@ export class Simulation implements BlockHost {
   splx(): void {}
 
   charge(): void {}
+
+  /** @internal */
+  watch<Result>(name: string, task: Task<Result>): Task<Result> {
+    const made = this.unstarted.get(name) ?? { count: 0, process: '' };
+    if (made.count++ === 0) this.unstarted.set(name, made);
+    made.process = this.curproc.name;
+    if (made.count > MOST_UNSTARTED + this.ready.length) this.checkAllStarted();
+    return started(made, task);
+  }
+
+  private *sleepFor(time: number): Task {
+    const alarm = {};
+    this.after(time, () => this.wakeup(alarm));
+    yield* this.sleepOn(alarm, 'delay');
+  }
+
+  private *sleepOn(channel: object, message: string): Task {
+    this.curproc.channel = channel;
+    this.curproc.waitMessage = message;
+    yield;
+  }
+
+  /** True if the process has ended. A task that is taken for a buffer gives errors that would only mislead. */
+  private resume(process: SpawnedProcess): boolean {
+    try {
+      return process.task.next().done === true;
+    } catch (error) {
+      if (error instanceof TypeError || error instanceof BrokenRule) this.checkAllStarted(process.name);
+      throw error;
+    }
+  }
+
+  private checkAllStarted(by?: string): void {
+    for (const [name, { count, process }] of this.unstarted) {
+      if (count > 0 && process === (by ?? process)) throw new MissingYield(name, `process ${quote(process)}`);
+    }
+  }
+}
+
+function* started<Result>(made: { count: number }, task: Task<Result>): Task<Result> {
+  made.count--;
+  return yield* task;
 }

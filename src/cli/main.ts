@@ -44,6 +44,7 @@ function machineCommand(name: string): Command {
     .hook('preAction', favourMainThread)
     .option('--discard', 'keep writes in memory, and leave the files as they are')
     .option('--trace <file>', 'write every event to a file, as JSON Lines')
+    .option('--module <file>', 'your own policies and drivers for the hosted kernel, in JavaScript or TypeScript')
     .addOption(force())
     .option('--timeout <seconds>', 'give up after this much wall time', seconds);
 }
@@ -81,8 +82,8 @@ const boot = machineCommand('boot')
     process.exitCode = await bootPacks(images, options);
   });
 
-for (const [name, { meaning, choices }] of Object.entries(SETTINGS)) {
-  boot.option(`--${name} <${choices?.join('|') ?? 'n'}>`, `hosted kernel: ${meaning}`);
+for (const [name, { meaning, choices, takes = 'n' }] of Object.entries(SETTINGS)) {
+  boot.option(`--${name} <${choices?.join('|') ?? takes}>`, `hosted kernel: ${meaning}`);
 }
 
 machineCommand('do')

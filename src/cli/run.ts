@@ -1,6 +1,6 @@
 // The `boot` and `do` commands.
 
-import { blaming, InputError } from '../common/errors.ts';
+import { alternatives, blaming, InputError } from '../common/errors.ts';
 import type { ModelName } from '../cpu/models.ts';
 import { freeUnitFor } from '../devices/images.ts';
 import { mediumKindOf } from '../devices/registry.ts';
@@ -10,6 +10,7 @@ import { type CatalogueSystem, disksOf, systemNamed } from '../guests/catalogue.
 import { needsOldBootstrap, type Suited, suitedMachine } from '../guests/suited.ts';
 import { SETTINGS, type SettingName } from '../kernel/settings.ts';
 import { STARTER_NAME, starterPack } from '../kernel/starter-pack.ts';
+import { PLUG_IN_SETTINGS } from '../modules/entries.ts';
 import { unitNamed } from '../monitor/command-line.ts';
 import { openFile } from '../monitor/history-commands.ts';
 import { paceNamed } from '../monitor/settings.ts';
@@ -69,18 +70,27 @@ function placeImages(names: readonly string[]): [unit: string, path: string][] {
 /** `suited` is for what the options leave open. */
 function configure(session: Session, options: BootOptions, suited: Suited | undefined): void {
   const names = (Object.keys(SETTINGS) as SettingName[]).filter((name) => options[name] !== undefined);
+  const [hostedOption] = [...names, ...(options.module === undefined ? [] : ['module'])];
   const {
     model = suited?.model,
     memory = options.model ? undefined : suited?.memory,
-    kernel = names.length > 0 ? 'hosted' : 'auto',
+    kernel = hostedOption ? 'hosted' : 'auto',
   } = options;
   session.configure({ model });
   blaming('--memory', () => session.configure({ memory }));
   session.configure({ kernel, settings: Object.fromEntries(names.map((name) => [name, options[name]])) });
-  if (kernel === 'native' && names.length > 0)
-    throw new InputError(`--${names[0]} is a setting of the hosted kernel, not of the native one`);
+  if (kernel === 'native' && hostedOption)
+    throw new InputError(`--${hostedOption} is a setting of the hosted kernel, not of the native one`);
   session.runner.pace = paceNamed(options.pace);
   session.console.typist.raw = options.keys === 'raw';
+}
+
+/** Loading a module changes nothing until a setting names one of its entries. */
+function adviseOnModule({ kernel: { settings, modules }, host }: Session): void {
+  const [module] = modules;
+  if (!module || PLUG_IN_SETTINGS.some((name) => module.names[name].includes(settings[name]))) return;
+  const flags = PLUG_IN_SETTINGS.flatMap((name) => module.names[name].map((entry) => `--${name} ${entry}`));
+  if (flags.length > 0) host.notice(`nothing in ${module.name} is in use yet; add ${alternatives(flags)}`);
 }
 
 export function bootPacks(names: readonly string[], options: BootOptions): Promise<number> {
@@ -89,7 +99,9 @@ export function bootPacks(names: readonly string[], options: BootOptions): Promi
   const { session, monitor } = terminal;
   const { machine, media, console } = session;
   return terminal.use(async () => {
+    if (options.module !== undefined) session.useModule(await terminal.loadModule(options.module));
     configure(session, options, undefined);
+    adviseOnModule(session);
     const images = placeImages(
       system
         ? [...disksOf(system).map(({ unit }, index) => `${unit}=${workingPaths(system)[index]}`), ...names.slice(1)]
@@ -135,6 +147,7 @@ export function resumeSaved(
   const { monitor } = terminal;
   return terminal.use(async () => {
     const attended = process.stdin.isTTY || !toPlay;
+    if (options.module !== undefined) terminal.session.kernel.modules.push(await terminal.loadModule(options.module));
     const exact = await openFile(monitor, path, toPlay);
     if (attended) {
       terminal.session.runner.pace = paceNamed(options.pace);
@@ -150,6 +163,7 @@ export function runScript(path: string, options: TerminalOptions): Promise<numbe
   const terminal = new Terminal(options);
   return terminal.use(async () => {
     const script = terminal.readText(path);
+    if (options.module !== undefined) terminal.session.useModule(await terminal.loadModule(options.module));
     if (process.stdin.isTTY) terminal.connectKeyboard();
     await terminal.pausing(terminal.monitor.runScript(path, script));
     if (terminal.monitor.interrupted) await terminal.converse();

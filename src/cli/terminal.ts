@@ -8,6 +8,7 @@ import type { Unit } from '../devices/unit.ts';
 import type { Deflate } from '../formats/container.ts';
 import type { WallClock } from '../machine/pacing.ts';
 import type { Medium } from '../media/medium.ts';
+import { loadModule, type UserModule } from '../modules/module.ts';
 import type { AttachOptions, MonitorFiles } from '../monitor/host.ts';
 import { Monitor } from '../monitor/monitor.ts';
 import type { Saved } from '../session/history/saved.ts';
@@ -18,6 +19,7 @@ import { checkDeadline, setDeadline, timedOut } from './deadline.ts';
 import { onFile, readBytes, readText } from './files.ts';
 import { GuestKeys } from './guest-keys.ts';
 import { Keyboard } from './keyboard.ts';
+import { readModule } from './module-file.ts';
 import { stdout } from './output.ts';
 import { checkNotAnOutput, OutputFile, protectInput } from './output-file.ts';
 import { PackFiles } from './pack-files.ts';
@@ -34,6 +36,8 @@ export interface TerminalOptions {
   readonly force?: boolean;
   /** A missing disk or tape is made. */
   readonly create?: boolean;
+  /** A file of the user's own policies and drivers. */
+  readonly module?: string;
 }
 
 const CLEAR_SCREEN = '\x1b[H\x1b[2J';
@@ -114,6 +118,10 @@ export class Terminal implements SessionHost, MonitorFiles {
   readText(path: string): string {
     protectInput(path, 'a script of this run');
     return readText(path);
+  }
+
+  async loadModule(path: string): Promise<UserModule> {
+    return loadModule(await readModule(path), (text) => this.notice(text));
   }
 
   openOutput(path: string, kind: OutputKind, force: boolean): HostOutput {

@@ -38,6 +38,7 @@ export function syncAndWait(unix: Unix): boolean {
   const { core, fs } = unix;
   const busy = (): boolean =>
     !core.disk.idle ||
+    core.userDriver?.idle === false ||
     unix.processes.some(({ state, priority }) => state === 'ready' || (state === 'sleeping' && priority < 0));
   return runInKernel(unix, 'sync', function* () {
     do yield* core.delay(1);

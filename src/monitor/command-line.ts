@@ -105,6 +105,15 @@ export class CommandLine {
     return path;
   }
 
+  /** If `NAME=FILE` comes next, the file's name, in its own case. It needs quotes if it has a space or a comma. */
+  pathOption(name: string): string | undefined {
+    if (!this.peekWord().startsWith(`${name}=`)) return undefined;
+    const found = this.match(/[^=]*=(?:"([^"]*)"|'([^']*)'|([^\s,;]*))\s*,?/y);
+    const path = found?.[1] ?? found?.[2] ?? found?.[3];
+    if (!path) throw new InputError('the file name is missing');
+    return path;
+  }
+
   /** Everything up to the comment, as it was written. */
   rest(): string {
     return this.match(/[^;]*/y)?.[0].trim() ?? '';

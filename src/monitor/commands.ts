@@ -223,7 +223,7 @@ const COMMANDS: readonly Command[] = [
     name: 'set',
     usage: 'DEVICE OPTION',
     summary: 'such as cpu 11/70, rk0 locked, kernel raflg=0',
-    run: ({ session }, line) => set(session, line),
+    run: set,
   },
   { name: 'show', usage: 'WHAT', summary: VIEW_NAMES.join(', '), run: ({ session }, line) => show(session, line) },
   { name: 'do', usage: 'FILE', summary: 'run a script', run: (monitor, line) => monitor.runFile(line.path()) },

@@ -1,5 +1,6 @@
 // The commands for saving, replaying and going back.
 import { blaming, InputError, quote } from '../common/errors.ts';
+import { moduleListing } from '../modules/module.ts';
 import { inSeconds } from '../session/history/history.ts';
 import { openSaved } from '../session/history/open-saved.ts';
 import { readSaved } from '../session/history/read-saved.ts';
@@ -26,7 +27,11 @@ export async function openFile({ session, files }: CommandContext, path: string,
   if (toPlay && saved.kind !== 'recording')
     throw new InputError(`${path}: a snapshot, which restore opens, and not a recording`);
   const opened = await session.runner.perform(openSaved(session, saved, toPlay));
-  if (opened.how !== 'exactly') session.host.notice(`${path}: ${opened.remark}`);
+  if (opened.how === 'exactly') return true;
+  if (opened.module) for (const line of moduleListing(opened.module)) session.console.say(line);
+  session.host.notice(`${path}: ${opened.remark}`);
+  if (opened.module)
+    session.host.notice('the code is shown above; to run it, give a file with that very code to --module');
   return opened.how !== 'packs only';
 }
 

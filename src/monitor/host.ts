@@ -1,6 +1,8 @@
 import type { Unit } from '../devices/unit.ts';
 import type { Medium } from '../media/medium.ts';
 
+import type { UserModule } from '../modules/module.ts';
+
 export interface AttachOptions {
   readonly readOnly?: boolean;
   /** The medium is to be a new and empty one. */
@@ -18,4 +20,6 @@ export interface MonitorFiles {
   /** A medium for that unit. The one that the unit holds now may be from the same file. */
   openPack(path: string, unit: Unit, options: AttachOptions): Medium;
   changeFolder?(path: string): void;
+  /** Compiles a module of the user's, and runs it to learn its names. A host that runs no such code lacks this. */
+  loadModule?(path: string): Promise<UserModule>;
 }

@@ -13,6 +13,7 @@ import { KERNELS, type KernelChoice, PROBING } from '../session/kernel-control.t
 import type { Session } from '../session/session.ts';
 import type { Setting } from '../session/settings.ts';
 import { memorySize } from '../session/settings.ts';
+import type { CommandContext } from './command.ts';
 import { type CommandLine, choose, decimalNumber, expand, unitNamed } from './command-line.ts';
 import { isSettable, SETTABLE, setDevice } from './set-device.ts';
 import { IDLE_OPTIONS, missingDevice, SIMULATOR_SETTINGS } from './simh-extras.ts';
@@ -66,7 +67,6 @@ function setOption(session: Session, subject: string, option: string): void {
   else if (subject === 'keys') console.typist.raw = choose('set keys', option, ['modern', 'raw']) === 'raw';
   else if (subject === 'checkpoints') history.periodic = choose('set checkpoints', option, ['on', 'off']) === 'on';
   else if (subject === 'probes') session.kernel.probing = choose('set probes', option, PROBING);
-  else if (subject === 'kernel') media.input(kernelSetting(option));
   else if (subject === 'cpu') {
     const setting = cpuSetting(option);
     if (setting) media.input(setting);
@@ -84,8 +84,22 @@ function setOption(session: Session, subject: string, option: string): void {
   }
 }
 
-export function set(session: Session, line: CommandLine): void {
+/** `module=FILE` is taken first, so that the other settings may name its entries. */
+async function setKernel({ session, files }: CommandContext, line: CommandLine): Promise<void> {
+  const options: string[] = [];
+  do {
+    const path = line.pathOption('module');
+    if (path === undefined) options.push(line.required('the setting'));
+    else if (files.loadModule) session.useModule(await files.loadModule(path));
+    else throw new InputError('a module runs only in the Lab tab here, where it cannot reach your machines');
+  } while (!line.ended);
+  for (const option of options) session.media.input(kernelSetting(option));
+}
+
+export function set(monitor: CommandContext, line: CommandLine): void | Promise<void> {
+  const { session } = monitor;
   const device = line.required('what to set');
+  if (device === 'kernel') return setKernel(monitor, line);
   const missing = missingDevice(device);
   if (SIMULATOR_SETTINGS.test(device)) session.host.notice(`set ${device} means nothing here`);
   else if (missing && !line.ended && !expand(line.peekWord(), ['disabled']))

@@ -81,6 +81,9 @@ export function showStack(session: Session, line: CommandLine): string[] {
 }
 
 export function showKernel({ kernel }: Session): string[] {
-  const settings = Object.keys(SETTINGS).map((name) => `${name}=${settingText(kernel.settings, name)}`);
+  const { module } = kernel.settings;
+  const names = Object.keys(SETTINGS).filter((name) => module || (name !== 'driver' && name !== 'bio'));
+  const settings = names.map((name) => `${name}=${settingText(kernel.settings, name)}`);
+  if (module) settings.push(`module=${printable(module.name)}`);
   return [`Kernel: ${kernel.choice}; ${settings.join(' ')}`];
 }

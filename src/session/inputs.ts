@@ -89,7 +89,7 @@ export function applyInput(target: InputTarget, input: Input, inUse: readonly Me
       break;
     case 'boot': {
       kernel.choice = input.kernel;
-      kernel.settings = input.settings;
+      kernel.settings = kernel.runnable(input.settings);
       const loaded = kernel.boot(input.unit, input.old);
       if (loaded) target.console.notice(`the pack has no boot program, so /${loaded} is loaded from its file system`);
       break;

@@ -1,4 +1,5 @@
 // Which kernel `boot` starts, with what settings, and what is known of the one that is running.
+import { blaming, InputError, quote } from '../common/errors.ts';
 import type { Unit } from '../devices/unit.ts';
 import { bootNative, startsByItself } from '../guests/boot.ts';
 import { type CallListener, KernelProbes } from '../guests/unix/kernel-probes.ts';
@@ -16,6 +17,7 @@ import { HostedView } from '../kernel/view.ts';
 import type { GuestKernel, GuestTty } from '../machine/guest-kernel.ts';
 import type { Machine } from '../machine/machine.ts';
 import type { Medium } from '../media/medium.ts';
+import { type ModuleText, mayRun, type UserModule } from '../modules/module.ts';
 
 export const KERNELS = ['native', 'hosted'] as const;
 export const PROBING = ['auto', 'on', 'off'] as const;
@@ -45,6 +47,8 @@ export class KernelControl {
   probesCalls = false;
   /** How often the machine has been put back to a checkpoint. */
   restores = 0;
+  /** The modules that the user has asked for. No other is run, whatever a snapshot or a recording holds. */
+  readonly modules: UserModule[] = [];
   /** The pack that was booted natively. */
   private bootPack: Medium | undefined = undefined;
   private booted: Unix | undefined = undefined;
@@ -106,11 +110,33 @@ export class KernelControl {
     return settings;
   }
 
-  /** `nbuf` waits for the next boot. The others also change the kernel that is running. */
+  /** The settings as they would be with another module, which must have each entry that they name. */
+  settingsWithModule(module: ModuleText): KernelSettings {
+    const settings = this.runnable({ ...this.settings, module });
+    blaming(`with ${module.name}`, () => checkSettings(settings, Number.POSITIVE_INFINITY));
+    return settings;
+  }
+
+  /** Most settings also change the kernel that is running. */
   set(name: string, text: string): void {
-    const settings = this.settingsWith(name, text);
-    this.settings = settings;
-    this.core?.configure(settings);
+    this.change(this.settingsWith(name, text));
+  }
+
+  setModule(module: ModuleText): void {
+    this.change(this.settingsWithModule(module));
+  }
+
+  /** The user's module that has this text. */
+  allowed({ source }: ModuleText): UserModule | undefined {
+    return this.modules.findLast((module) => module.source === source);
+  }
+
+  /** The settings with the user's module in place of its stored text. */
+  runnable(settings: KernelSettings): KernelSettings {
+    if (!settings.module || mayRun(settings.module)) return settings;
+    const module = this.allowed(settings.module);
+    if (!module) throw new InputError(`the module ${quote(settings.module.name)} has not been loaded`);
+    return { ...settings, module };
   }
 
   /** Gives the name of a kernel that was loaded straight from the file system. */
@@ -136,11 +162,12 @@ export class KernelControl {
   }
 
   /** The packs are in their drives, and the rest of the machine's state is still to be set. */
-  restore({ choice, settings, bootUnit, image }: KernelState): void {
+  restore({ choice, settings: stored, bootUnit, image }: KernelState): void {
+    const settings = this.runnable(stored);
     checkSettings(settings, Number.POSITIVE_INFINITY);
     this.choice = choice;
     this.settings = settings;
-    this.booted = image && unixFrom(this.machine, image);
+    this.booted = image && unixFrom(this.machine, { ...image, settings: this.runnable(image.settings) });
     this.bootPack = bootUnit === undefined ? undefined : this.machine.unit(bootUnit).medium;
   }
 
@@ -173,6 +200,11 @@ export class KernelControl {
   packChanged(unit: string): void {
     const dev = this.core?.drives.deviceFor(this.machine.unit(unit));
     if (dev !== undefined) this.core?.bio.binval(dev);
+  }
+
+  private change(settings: KernelSettings): void {
+    this.settings = settings;
+    this.core?.configure(settings);
   }
 
   private watch(): void {

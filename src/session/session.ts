@@ -12,6 +12,7 @@ import { type CatalogueSystem, repliesFor } from '../guests/catalogue.ts';
 import { settingText } from '../kernel/settings.ts';
 import type { GuestKernel } from '../machine/guest-kernel.ts';
 import { Machine } from '../machine/machine.ts';
+import type { UserModule } from '../modules/module.ts';
 import { MICROSECOND, MILLISECOND, SECOND } from '../unibus/clock.ts';
 import { WHOLE_WORD } from '../unibus/registers.ts';
 import type { TraceEvent } from '../unibus/trace.ts';
@@ -226,6 +227,12 @@ export class Session {
     }
     this.preferredKernel = kernel ?? this.preferredKernel;
     if (kernel && kernel !== 'auto') this.kernel.choice = kernel;
+  }
+
+  /** @internal Lets the user's module run, and makes its entries values of the hosted kernel's settings. */
+  useModule(module: UserModule): void {
+    this.kernel.modules.push(module);
+    this.media.input({ type: 'set', setting: 'module', module });
   }
 
   /** @internal For a system of the catalogue that has just been booted: the typist will answer its prompts. */

@@ -6,7 +6,9 @@ import type { Drive } from '../devices/disk/drive.ts';
 import { capacity, type DriveType, titleOf } from '../devices/disk/drive-type.ts';
 import { isAllowed } from '../devices/options.ts';
 import type { DriveFault, SectorFault, Unit } from '../devices/unit.ts';
+import { BOOT_SETTINGS } from '../kernel/settings.ts';
 import { KILOBYTE, type Machine } from '../machine/machine.ts';
+import type { ModuleText } from '../modules/module.ts';
 import type { InputTarget, KernelChoice } from './kernel-control.ts';
 
 export type Setting = { readonly type: 'set' } & Readonly<
@@ -26,6 +28,7 @@ export type Setting = { readonly type: 'set' } & Readonly<
   | { setting: 'output-mask'; mask: number }
   | { setting: 'kernel'; kernel: KernelChoice }
   | { setting: 'kernel-setting'; name: string; value: string }
+  | { setting: 'module'; module: ModuleText }
   /** With no fault, the drive's bad sectors are mended too. */
   | { setting: 'drive-fault'; unit: string; fault: DriveFault | undefined }
   | { setting: 'sector-fault'; unit: string; block: number; fault: SectorFault; times: number }
@@ -59,6 +62,7 @@ export function checkSetting({ machine, kernel }: InputTarget, change: Setting):
   if (change.setting === 'model') machine.checkModel(change.model);
   if (change.setting === 'memory') machine.checkMemory(change.bytes);
   if (change.setting === 'kernel-setting') kernel.settingsWith(change.name, change.value);
+  if (change.setting === 'module') kernel.settingsWithModule(change.module);
   if (change.setting === 'option') checkOption(machine.slot(change.device).type, change.name, change.value);
   if (change.setting === 'unit-option') checkOption(machine.unit(change.unit), change.name, change.value);
   if (change.setting === 'drive-type' && change.driveType) driveTypeNamed(machine.drive(change.unit), change.driveType);
@@ -143,8 +147,15 @@ export function applySetting(target: InputTarget, change: Setting): void {
       break;
     case 'kernel-setting':
       kernel.set(change.name, change.value);
-      if (change.name === 'nbuf' && kernel.core && kernel.core.settings.nbuf !== kernel.settings.nbuf)
-        console.notice('nbuf takes effect at the next boot');
+      if (
+        BOOT_SETTINGS.some(
+          (name) => name === change.name && kernel.core && kernel.core.settings[name] !== kernel.settings[name],
+        )
+      )
+        console.notice(`${change.name} takes effect at the next boot`);
+      break;
+    case 'module':
+      kernel.setModule(change.module);
       break;
     default: {
       const unit = machine.unit(change.unit);

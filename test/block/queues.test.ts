@@ -57,5 +57,5 @@ test.each([
 });
 
 test('an unknown queue is refused, with the names', () => {
-  expect(() => new DiskQueue('deadline', 200)).toThrow('fifo, disksort, sstf, scan, look or clook');
+  expect(() => new DiskQueue('deadline', 200)).toThrow('fifo, disksort, sstf, scan, look, clook or sptf');
 });

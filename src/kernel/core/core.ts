@@ -6,7 +6,6 @@
 import { BSIZE, type Buf } from '../../block/buf.ts';
 import { BlockLayer, RawIo } from '../../block/checked.ts';
 import { Deadlock } from '../../block/deadlock.ts';
-import { disciplineOf } from '../../block/disk-queue.ts';
 import type { BlockEvents } from '../../block/events.ts';
 import type { BlockHost, Task } from '../../block/host.ts';
 import { CallStack } from '../../common/calls.ts';
@@ -19,14 +18,9 @@ import type { Trace } from '../../unibus/trace.ts';
 import { DriveStates } from '../drivers/drive-states.ts';
 import { RAM_MAJOR, RamDisk } from '../drivers/ram-disk.ts';
 import { RK_MAJOR, RkDriver } from '../drivers/rk.ts';
-import {
-  blockSettingsOf,
-  checkSettings,
-  DEFAULT_SETTINGS,
-  KERNEL_BYTES,
-  type KernelSettings,
-  whileRunning,
-} from '../settings.ts';
+import { UserDriver } from '../drivers/user-driver.ts';
+import { PlugIns } from '../plug-ins.ts';
+import { checkSettings, DEFAULT_SETTINGS, KERNEL_BYTES, type KernelSettings, whileRunning } from '../settings.ts';
 import { LineClock } from './line-clock.ts';
 import { Processor } from './processor.ts';
 import { Scheduler } from './scheduler.ts';
@@ -53,6 +47,9 @@ export class Core implements BlockHost {
   readonly disk: RkDriver;
   readonly ramDisk: RamDisk;
   readonly drives: DriveStates;
+  /** The user's own driver, if that has the RK11. */
+  readonly userDriver: UserDriver | undefined;
+  readonly plugIns: PlugIns = new PlugIns({ failed: (failure) => this.userCodeFailed(failure) });
   readonly calls: CallStack = new CallStack();
   /** Memory from here up is the processes'. */
   readonly userMemoryStart: number;
@@ -78,11 +75,9 @@ export class Core implements BlockHost {
     this.processor.takeOver(this.trapHook);
     this.clock = new LineClock(this.processor, this.scheduler);
     this.clock.start();
-    this.bio = new BlockLayer(this, {
-      ...blockSettingsOf(this.settings),
-      nbuf: this.settings.nbuf,
-      base: KERNEL_BYTES,
-    });
+    const { plugIns, settings: chosen } = this;
+    const routines = plugIns.own(chosen, 'bio');
+    this.bio = new BlockLayer(this, { ...plugIns.block(chosen), routines, nbuf: chosen.nbuf, base: KERNEL_BYTES });
     this.userMemoryStart = KERNEL_BYTES + this.currentSettings.nbuf * BSIZE;
     this.raw = new RawIo(this.bio);
     this.drives = new DriveStates(machine);
@@ -90,6 +85,9 @@ export class Core implements BlockHost {
     this.bio.bdevsw[RK_MAJOR] = this.disk;
     this.ramDisk = new RamDisk(this.bio, this.processor);
     this.bio.bdevsw[RAM_MAJOR] = this.ramDisk;
+    const driver = this.plugIns.own(this.settings, 'driver');
+    this.userDriver = driver && new UserDriver(driver, this.bio, this.processor, (text) => this.print(text));
+    if (this.userDriver) this.bio.bdevsw[RK_MAJOR] = this.userDriver;
     this.configureDrivers();
   }
 
@@ -105,9 +103,9 @@ export class Core implements BlockHost {
   /** Takes effect at once, except for the settings that wait for the next boot. */
   configure(changes: Partial<KernelSettings>): void {
     const settings = whileRunning(this.currentSettings, changes);
-    checkSettings(settings, this.memory.size);
+    checkSettings(settings, this.memory.size, true);
     this.currentSettings = settings;
-    this.bio.configure(blockSettingsOf(settings));
+    this.bio.configure(this.plugIns.block(settings));
     this.configureDrivers();
   }
 
@@ -204,8 +202,14 @@ export class Core implements BlockHost {
     state.part('rk', (part) => this.disk.declareState(part, queuedBuffer));
   }
 
+  /** Stops the kernel for good. The code may have failed as it was attached, before there was a cache. */
+  private userCodeFailed(failure: Error): void {
+    this.processor.failure ??= failure;
+    this.bio?.abandon();
+  }
+
   private configureDrivers(): void {
-    this.disk.configure({ queue: disciplineOf(this.settings.queue), overlap: this.settings.overlap });
+    this.disk.configure({ queue: this.plugIns.queue(this.settings), overlap: this.settings.overlap });
   }
 
   /** Called when no thread can run. Halts the machine if all have ended, and throws Deadlock if none can ever wake. */

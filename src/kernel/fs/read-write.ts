@@ -7,6 +7,7 @@ import { Errno } from '../errno.ts';
 import { bmap } from './block-map.ts';
 import type { Inode } from './inode.ts';
 import type { Io } from './io.ts';
+import { mapInCore } from './map-in-core.ts';
 
 const ZERO_BLOCK = new Uint8Array(BSIZE);
 /** An offset from here up is negative: a seek has gone back past the start. bmap refuses it. */
@@ -21,6 +22,8 @@ const FIRST_NEGATIVE_OFFSET = 2 ** 31;
 export function* readi(core: Core, ip: Inode, io: Io): Task {
   const { bio } = core;
   const onDevice = ip.kind === 'block';
+  const dev = onDevice ? ip.device : ip.mount.dev;
+  const map = (other: number): number => (onDevice ? other : mapInCore(bio, ip, other));
   if (io.remaining === 0) return;
   core.charge('transfer');
   ip.accessed = true;
@@ -35,7 +38,7 @@ export function* readi(core: Core, ip: Inode, io: Io): Task {
     if (block === 0 && !onDevice) io.copyOut(ZERO_BLOCK.subarray(0, length));
     else {
       // This calls bread or, if the file is being read in order, breada, which starts on block `next` as well.
-      const bp = yield* ip.readAhead.read(onDevice ? ip.device : ip.mount.dev, lblkno, block, next);
+      const bp = yield* ip.readAhead.read(dev, lblkno, block, next, map);
       try {
         if (isPastTheEnd(bp)) return;
         io.copyOut(bp.b_data.subarray(offsetInBlock, offsetInBlock + length));

@@ -65,13 +65,18 @@ export class CacheState {
   declareState(state: State): void {
     const { bio } = this;
     const { buffers } = bio;
-    state.version(1);
+    const version = state.version(2);
     const headers = buffers.map((bp): StoredBuffer => ({ ...bp, pid: bp.b_proc?.pid }));
     const stored = state.field('buffers', listOf(BUFFER, buffers.length), headers);
     const free = state.field('freeList', listOf(among(buffers)), bio.freeList);
     const counts = state.field('counts', COUNTS, bio.counts);
-    if (!state.loading) return;
+    if (state.loading) this.load(stored, free, counts);
+    if (version >= 2) state.part('replacement', (part) => bio.replacement.declareState?.(part, among(buffers)));
+  }
 
+  private load(stored: readonly StoredBuffer[], free: readonly Buf[], counts: BlockCounts): void {
+    const { bio } = this;
+    const { buffers } = bio;
     if (!this.rebuilt) {
       // A new cache hands its buffers out in order.
       for (const [index, { b_dev, b_blkno }] of stored.entries()) {

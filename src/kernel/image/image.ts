@@ -161,7 +161,7 @@ function isAtRest({ core, swapper, frozen, console }: Unix): boolean {
 
 /** Returns an image, or undefined if the kernel is not at rest. It shares unchanged RAM disk chunks with `before`. */
 export function imageOf(unix: Unix, before: KernelImage | undefined): KernelImage | undefined {
-  if (!isAtRest(unix)) return undefined;
+  if (unix.core.plugIns.inUse || !isAtRest(unix)) return undefined;
   const { settings, ramDisk } = unix.core;
   const kernel = new KernelTables(unix);
   const state = State.save((each) => kernel.declareState(each));

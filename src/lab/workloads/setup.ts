@@ -19,6 +19,7 @@ import { DEFAULT_SETTINGS, type KernelSettings } from '../../kernel/settings.ts'
 import { starterPack } from '../../kernel/starter-pack.ts';
 import { SYSTEM_CALLS } from '../../kernel/syscalls/table.ts';
 import { KILOBYTE } from '../../machine/machine.ts';
+import { moduleOf } from '../../modules/module.ts';
 import type { TraceListener } from '../../unibus/trace.ts';
 import type { Point } from '../parameters.ts';
 import { ONE_SECOND, ShellSession } from '../shell-session.ts';
@@ -75,8 +76,9 @@ export function rootFor({ kernel }: Point, context: RunContext): VolumeEditor {
 
 export function settingsOf(point: Point, queues: readonly Discipline[] = []): KernelSettings {
   const { raflg, nbuf, overlap, maxphys, profile } = point;
-  const queue = queues.find(({ name }) => name === point.queue) ?? point.queue;
-  return { ...DEFAULT_SETTINGS, raflg, nbuf, overlap, maxphys, profile, queue } as KernelSettings;
+  const { queue } = point;
+  const module = queues.length > 0 ? moduleOf({ queues }) : undefined;
+  return { ...DEFAULT_SETTINGS, raflg, nbuf, overlap, maxphys, profile, queue, module } as KernelSettings;
 }
 
 /** A shell prompt on the point's machine, with the time limit counted from there. */

@@ -1,6 +1,5 @@
 // How each kind of input is stored. The quoted names are the file format.
 
-import { DISCIPLINES, type QueueName } from '../../block/disciplines.ts';
 import { PROFILES, type ProfileName } from '../../block/profiles.ts';
 import {
   addedLater,
@@ -14,7 +13,6 @@ import {
   pairOf,
   record,
   State,
-  storedAs,
   TEXT,
   withDefault,
 } from '../../common/state.ts';
@@ -22,6 +20,7 @@ import { DEVICE_TYPES, UNITS } from '../../devices/registry.ts';
 import { DRIVE_FAULTS, SECTOR_FAULTS } from '../../devices/unit.ts';
 import { DEFAULT_SETTINGS, type KernelSettings } from '../../kernel/settings.ts';
 import type { MediumState } from '../../media/contents.ts';
+import type { ModuleText } from '../../modules/module.ts';
 import type { Input } from '../inputs.ts';
 import { KERNELS } from '../kernel-control.ts';
 import type { PlaceName } from '../places.ts';
@@ -30,21 +29,22 @@ import type { Setting } from '../settings.ts';
 export const UNIT: Codec<string> = oneOf(UNITS);
 const DEVICE = oneOf(DEVICE_TYPES.map(({ name }) => name));
 
+/** Only its text is stored, so opening a file cannot run it. */
+const MODULE = record<ModuleText>({ name: ['name', TEXT], source: ['source', TEXT] });
+
 export const KERNEL_SETTINGS: Codec<KernelSettings> = record<KernelSettings>({
   raflg: ['raflg', oneOf([0, 1])],
   nbuf: ['nbuf', COUNT],
-  queue: [
-    'queue',
-    storedAs(
-      oneOf(Object.keys(DISCIPLINES) as QueueName[]),
-      (queue: KernelSettings['queue']) => (typeof queue === 'string' ? queue : (queue.name as QueueName)),
-      (name) => name,
-    ),
-  ],
+  queue: ['queue', TEXT],
   overlap: ['overlap', oneOf([0, 1])],
   maxphys: ['maxphys', COUNT],
   profile: ['profile', oneOf(Object.keys(PROFILES) as ProfileName[])],
   swap: ['swap', withDefault(TEXT, DEFAULT_SETTINGS.swap)],
+  replace: ['replace', withDefault(TEXT, DEFAULT_SETTINGS.replace)],
+  readahead: ['readahead', withDefault(TEXT, DEFAULT_SETTINGS.readahead)],
+  driver: ['driver', withDefault(TEXT, DEFAULT_SETTINGS.driver)],
+  bio: ['bio', withDefault(TEXT, DEFAULT_SETTINGS.bio)],
+  module: ['module', addedLater(MODULE)],
 });
 
 /** For each value of the property `Tag`, how the rest of such an object is stored. */
@@ -84,6 +84,7 @@ const SETTING = variants<Setting, 'setting'>('setting', {
   'output-mask': record({ mask: ['mask', COUNT] }),
   kernel: record({ kernel: ['kernel', oneOf(KERNELS)] }),
   'kernel-setting': record({ name: ['name', TEXT], value: ['value', TEXT] }),
+  module: record({ module: ['module', MODULE] }),
   'drive-fault': record({ unit: ['unit', UNIT], fault: ['fault', optional(oneOf(DRIVE_FAULTS))] }),
   'sector-fault': record({
     unit: ['unit', UNIT],

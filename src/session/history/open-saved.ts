@@ -1,9 +1,11 @@
 // Puts the machine where a snapshot or a recording has it. There are three ways, each tried if the one before fails:
 // replay its inputs exactly; give them again at about their times, and see that every file comes about; take its packs.
-import { InputError, RunFailure, TimedOut } from '../../common/errors.ts';
+
+import { InputError, quote, RunFailure, TimedOut } from '../../common/errors.ts';
 import { bytesOfText } from '../../common/text.ts';
 import { checksumOf, chunksOf } from '../../media/chunks.ts';
 import { Medium } from '../../media/medium.ts';
+import type { ModuleText } from '../../modules/module.ts';
 import { SECOND } from '../../unibus/clock.ts';
 import type { Job } from '../job.ts';
 import type { KernelControl } from '../kernel-control.ts';
@@ -18,7 +20,14 @@ interface Parts extends TravelParts {
 }
 
 /** `remark` says why it is not exact, and what the user has in its place. */
-export type Opened = { readonly how: 'exactly' } | { readonly how: 'nearly' | 'packs only'; readonly remark: string };
+export type Opened =
+  | { readonly how: 'exactly' }
+  | {
+      readonly how: 'nearly' | 'packs only';
+      readonly remark: string;
+      /** The user's code that it was made with, which has not been run. */
+      readonly module?: ModuleText;
+    };
 
 /** A release that is slower than the one that saved is given this much longer, and this share of the replayed time. */
 const LEEWAY = { time: 2 * SECOND, share: 0.25, looks: 20 } as const;
@@ -105,10 +114,26 @@ function reasonFor(error: unknown): string {
     : 'its state is not one that this release can run';
 }
 
+/** A module that the file was made with, and that the user has not asked for. */
+function unknownModule({ kernel }: Parts, saved: Saved): ModuleText | undefined {
+  const { checkpoints, inputs } = saved.run();
+  const modules = [
+    ...checkpoints.flatMap(({ kernel: { settings, image } }) => [settings.module, image?.settings.module]),
+    ...inputs.map(({ input }) =>
+      'module' in input ? input.module : 'settings' in input ? input.settings.module : undefined,
+    ),
+  ];
+  return modules.find((module) => module && !kernel.allowed(module));
+}
+
 function* tryEachWay(parts: Parts, saved: Saved, toPlay: boolean): Job<Opened> {
   const { history, machine, console } = parts;
   let failure: unknown;
+  let module: ModuleText | undefined;
   try {
+    module = unknownModule(parts, saved);
+    if (module)
+      throw new InputError(`it was made with the module ${quote(module.name)}, and opening a file runs no code`);
     yield* replayExactly(parts, saved, toPlay);
     return { how: 'exactly' };
   } catch (error) {
@@ -125,7 +150,7 @@ function* tryEachWay(parts: Parts, saved: Saved, toPlay: boolean): Job<Opened> {
   history.forget();
   console.transcript.keep({ first: machine.console.printed, text: '', replaced: [] });
   for (const [unit, pack] of saved.packs) machine.attach(unit, new Medium(syncedState(pack)));
-  return { how: 'packs only', remark: `${reason}. Its packs are in the drives, to boot or to export` };
+  return { how: 'packs only', module, remark: `${reason}. Its packs are in the drives, to boot or to export` };
 }
 
 /** A snapshot is restored, and so is a recording's end unless it is `toPlay`. The machine's own packs are given up first. */
