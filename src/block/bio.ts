@@ -173,9 +173,9 @@ export class BareBlockLayer {
   /**
    * As bread, but it also starts to read block `rablkno`, and does not wait for that or report its failure. With a
    * `rablkno` of 0, or with raflg off, nothing is read ahead. With raflg on, it follows V6's breada branch for branch,
-   * except that V6 takes only one block to read ahead.
+   * except that V6 takes no `further` blocks to read ahead.
    */
-  *breada(dev: number, blkno: number, ...rablknos: number[]): Task<Buf> {
+  *breada(dev: number, blkno: number, rablkno: number, ...further: number[]): Task<Buf> {
     if (!this.settings.raflg) return yield* this.bread(dev, blkno);
     this.host.charge('breada');
     // Start the wanted block first, so that it is first in the device's queue. If it has a buffer already, leave it
@@ -183,9 +183,9 @@ export class BareBlockLayer {
     const bp = this.incore(dev, blkno) ? undefined : yield* this.getblk(dev, blkno);
     if (bp) this.readUnlessValid(bp);
 
-    for (const rablkno of rablknos) {
-      if (rablkno === 0 || this.incore(dev, rablkno)) continue;
-      const ahead = yield* this.getblk(dev, rablkno);
+    for (const next of [rablkno, ...further]) {
+      if (next === 0 || this.incore(dev, next)) continue;
+      const ahead = yield* this.getblk(dev, next);
       if (ahead.b_flags & B_DONE) this.brelse(ahead);
       else {
         this.note('bio.readahead', ahead);

@@ -21,8 +21,8 @@ export class BlockLayer extends ReplaceableBlockLayer {
     return watched(this.host, 'bread', super.bread(dev, blkno));
   }
 
-  override breada(dev: number, blkno: number, ...rablknos: number[]): Task<Buf> {
-    return watched(this.host, 'breada', super.breada(dev, blkno, ...rablknos));
+  override breada(dev: number, blkno: number, rablkno: number, ...further: number[]): Task<Buf> {
+    return watched(this.host, 'breada', super.breada(dev, blkno, rablkno, ...further));
   }
 
   override biowait(bp: Buf, message?: string, priority?: number): Task<number> {

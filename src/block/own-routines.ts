@@ -16,7 +16,7 @@ export interface BlockRoutines {
   getblk(dev: number, blkno: number): Task<Buf>;
   brelse(bp: Buf): void;
   bread(dev: number, blkno: number): Task<Buf>;
-  breada(dev: number, blkno: number, ...rablknos: number[]): Task<Buf>;
+  breada(dev: number, blkno: number, rablkno: number, ...further: number[]): Task<Buf>;
   biowait(bp: Buf): Task<number>;
   /** A whole raw transfer. Returns 0 or an error. */
   physio(dev: number, rw: Direction, uio: Uio): Task<number>;

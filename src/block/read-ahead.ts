@@ -38,7 +38,9 @@ export class ReadAhead {
     const ahead = bio.settings.raflg ? bio.readAhead.plan({ block: lblkno, last, run }) : [];
     const rablknos = ahead.map((other) => (other === lblkno + 1 ? rablkno : map(other)));
     reader.u_lblkno = (wanted) => (wanted === blkno ? lblkno : ahead[rablknos.indexOf(wanted)]);
-    const bp = yield* ahead.length > 0 ? bio.breada(dev, blkno, ...rablknos) : bio.bread(dev, blkno);
+    const bp = yield* ahead.length > 0
+      ? bio.breada(dev, blkno, rablknos[0], ...rablknos.slice(1))
+      : bio.bread(dev, blkno);
     reader.u_lblkno = undefined;
     this.lastr = bp.b_lblkno = lblkno;
     this.run = run;

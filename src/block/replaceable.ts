@@ -39,9 +39,9 @@ export class ReplaceableBlockLayer extends TracedBlockLayer {
     return this.own?.routines.bread?.(dev, blkno) ?? super.bread(dev, blkno);
   }
 
-  override breada(dev: number, blkno: number, ...rablknos: number[]): Task<Buf> {
+  override breada(dev: number, blkno: number, rablkno: number, ...further: number[]): Task<Buf> {
     const own = this.settings.raflg ? this.own?.routines.breada : undefined;
-    return own?.(dev, blkno, ...rablknos) ?? super.breada(dev, blkno, ...rablknos);
+    return own?.(dev, blkno, rablkno, ...further) ?? super.breada(dev, blkno, rablkno, ...further);
   }
 
   override biowait(bp: Buf, message?: string, priority?: number): Task<number> {

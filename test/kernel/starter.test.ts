@@ -205,9 +205,9 @@ describe('the monitor', () => {
   test.each([
     ['nbuf=5', 'nbuf is 6 to 397'],
     ['nbuf=398', 'nbuf is 6 to 397'],
-    ['queue=random', 'fifo, disksort, sstf, scan, look or clook'],
+    ['queue=random', 'fifo, disksort, sstf, scan, look, clook or sptf'],
     ['maxphys=100', 'multiple of 512'],
-    ['colour=red', 'raflg, nbuf, queue, overlap, maxphys or profile'],
+    ['colour=red', 'raflg, nbuf, queue, overlap, maxphys, profile, replace, readahead, swap, driver or bio'],
   ])('refuses set kernel %s', (setting, message) =>
     expect(new Rig().do(`set kernel ${setting}`)).rejects.toThrow(message),
   );
