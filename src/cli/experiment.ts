@@ -104,6 +104,7 @@ export async function experiment(name: string | undefined, options: ExperimentOp
   const reportFile = report === undefined ? undefined : new OutputFile(report, { force: options.force });
 
   const result = await runInThreads(planned, media, workers);
+  for (const notice of result.notices ?? []) complain(notice);
   reportFile?.write(Buffer.from(asReport(result, (await import('./chart-svg.ts')).chartSvg(result))));
   reportFile?.close();
   printBytes(Buffer.from({ table: asTable, json: asJson, csv: asCsv }[format](result)));

@@ -4,8 +4,9 @@
 // the one before it: its line is narrower, stronger and has shorter dashes, and its symbol is a smaller outline. So a
 // later series cannot cover an earlier one, and the series can be told apart without colour.
 import * as Plot from '@observablehq/plot';
+import { columnNamed, heading } from './columns.ts';
 import type { ChartSpec, Row } from './experiment.ts';
-import { columnNamed, heading, type Result } from './result.ts';
+import type { Result } from './result.ts';
 
 export interface ChartOptions {
   /** The DOM to draw in, where there is no global one. */

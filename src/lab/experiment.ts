@@ -1,12 +1,14 @@
 // An experiment as it is written down: the built-in ones and users' files alike. docs/experiments.md has the format.
 import * as v from 'valibot';
 import { alternatives, blaming, InputError, quote } from '../common/errors.ts';
+import type { Claim } from './claims.ts';
 import { MEASURES, type MeasureName } from './measures.ts';
-import { parameterNamed, SECTIONS, type Value } from './parameters.ts';
+import { type Point, parameterNamed, SECTIONS, type Value } from './parameters.ts';
+import type { Reference, Row } from './row.ts';
+
+export type { Reference, Row };
 
 export const EXPERIMENT_VERSION = 1;
-
-export type Row = Readonly<Record<string, Value | null>>;
 
 export interface ChartSpec {
   /** `grid` writes `y` in a cell for each `x` and `series`. `stack` piles up the measures of `parts`. */
@@ -16,12 +18,6 @@ export interface ChartSpec {
   readonly series?: readonly string[];
   readonly parts?: readonly string[];
   readonly logX?: boolean;
-}
-
-/** A figure from outside, to be set beside the rows. Its keys are those of a row. */
-export interface Reference {
-  readonly label: string;
-  readonly values: Readonly<Record<string, Value>>;
 }
 
 type Values = Readonly<Record<string, Value>>;
@@ -44,7 +40,14 @@ export interface Experiment {
   readonly measures?: readonly string[];
   readonly chart?: ChartSpec;
   readonly references?: readonly Reference[];
-  /** Only from TypeScript. If it throws, as it may when the rows that it needs were not run, a plain one is given. */
+  /** Only from TypeScript. Parameters that follow from a point's others, unless they are given. Each has a column. */
+  readonly derived?: Readonly<Record<string, (point: Point) => Value>>;
+  /** Only from TypeScript. The sentences of the finding, which are made under any settings. */
+  readonly claims?: readonly Claim[];
+  /**
+   * Only from TypeScript. A whole finding, for the experiment's own settings. If it throws a RangeError, as it may when
+   * the rows that it needs were not run, a plain one is given.
+   */
   readonly finding?: (rows: readonly Row[]) => string;
 }
 
@@ -68,6 +71,12 @@ function strict<Entries extends v.ObjectEntries>(
 const command = v.pipe(
   text,
   v.regex(new RegExp(`^[ -~]{1,${LONGEST_COMMAND}}$`), `must be one line of 1 to ${LONGEST_COMMAND} plain characters`),
+);
+
+const code = v.function('can be given only from TypeScript');
+const requirement = v.union(
+  [value, list(value), strict({ least: v.optional(v.number()), most: v.optional(v.number()) })],
+  'must be a value, a list of values, or an object with least or most',
 );
 
 const SCHEMA = strict({
@@ -97,8 +106,12 @@ const SCHEMA = strict({
       logX: v.optional(v.boolean('is true or false')),
     }),
   ),
-  references: v.optional(list(strict({ label: text, values }))),
-  finding: v.optional(v.function('can be given only from TypeScript')),
+  references: v.optional(
+    list(strict({ label: text, values, when: v.optional(v.record(v.string(), requirement, 'must be an object')) })),
+  ),
+  derived: v.optional(v.record(v.string(), code, 'must be an object')),
+  claims: v.optional(list(code)),
+  finding: v.optional(code),
 });
 
 /** Checks the shape and the names. The values are checked when the points are worked out. */
@@ -118,6 +131,8 @@ export function checkExperiment(given: unknown): Experiment {
       if (home !== section) throw new InputError(`${name} belongs in "${home}", not in "${section}"`);
     }
   }
+  for (const name of experiment.references?.flatMap(({ when = {} }) => Object.keys(when)) ?? [])
+    blaming('references', () => parameterNamed(name));
   const unknown = experiment.measures?.find((name) => !Object.hasOwn(MEASURES, name));
   if (unknown !== undefined)
     throw new InputError(

@@ -1,7 +1,8 @@
 // A result as text: a table to read, CSV, and the body of a report.
 import { printable, table } from '../common/text.ts';
+import { type Column, columnNamed, heading } from './columns.ts';
 import type { Row } from './experiment.ts';
-import { type Column, columnNamed, heading, type Result } from './result.ts';
+import type { Result } from './result.ts';
 
 /** Numbers in a column get the same number of decimals. */
 export function cellsOf({ columns, rows }: Pick<Result, 'columns' | 'rows'>): string[][] {

@@ -16,6 +16,7 @@ export { asCsv, asTable } from './formats.ts';
 export type { Result } from './result.ts';
 
 export interface RunOptions extends LabImages {
+  /** Values in place of the experiment's, as `--set` gives them. */
   readonly set?: Overrides;
   /** Disciplines of your own. The parameter `queue` then takes their names. */
   readonly queues?: readonly Discipline[];

@@ -52,6 +52,9 @@ export const SITUATIONS = [
 ] as const;
 export const ASSEMBLED = ['as', 'bas', 'roff', 'dc'] as const;
 
+const WORKLOAD_TYPES = ['access', 'shell', 'power-cut', 'fault', 'assembly'] as const;
+export type WorkloadType = (typeof WORKLOAD_TYPES)[number];
+
 export const PARAMETERS = {
   model: { ...choice('machine', 'Model', ...MODEL_NAMES), initial: '11/45' },
   memory: number('machine', 'Memory', 256, [64, 4096], 'KB', 8),
@@ -70,7 +73,7 @@ export const PARAMETERS = {
   interleave: number('pack', 'Interleave', 3, [1, 23], 'blocks apart'),
   age: number('pack', 'Files made before the test', 0, [0, 200_000]),
 
-  type: choice('workload', 'Workload', 'access', 'shell', 'power-cut', 'fault', 'assembly'),
+  type: choice('workload', 'Workload', ...WORKLOAD_TYPES),
   operation: choice('workload', 'Operation', 'read', 'write'),
   via: choice('workload', 'Through', 'file', 'block', 'raw'),
   pattern: choice('workload', 'Pattern', 'sequential', 'random'),

@@ -5,7 +5,8 @@ import { MODELS, type ModelName } from '../cpu/models.ts';
 import { checkSettings } from '../kernel/settings.ts';
 import { KILOBYTE } from '../machine/machine.ts';
 import type { ChartSpec, Experiment } from './experiment.ts';
-import { MEASURES, type Measure, type MeasureName } from './measures.ts';
+import { checkIgnored } from './ignored.ts';
+import { MEASURES, type MeasureName } from './measures.ts';
 import {
   checkedValue,
   INITIAL_POINT,
@@ -16,7 +17,7 @@ import {
   SECTIONS,
   type Value,
 } from './parameters.ts';
-import { checkAccess } from './workloads/access.ts';
+import { workloadOf } from './workloads/index.ts';
 import { type Job, type LabImages, NEEDS_V6, settingsOf } from './workloads/setup.ts';
 
 export const MOST_POINTS = 2000;
@@ -34,11 +35,15 @@ export interface Plan {
   /** What was set, and what was swept. */
   readonly parameters: Readonly<Record<string, Value | readonly Value[]>>;
   readonly keys: readonly string[];
+  /** The keys that follow from the others. */
+  readonly derived: readonly string[];
   readonly measures: readonly MeasureName[];
   readonly chart: ChartSpec | undefined;
   readonly jobs: readonly PlannedJob[];
   /** Points for the real kernel that were left out because V6 is not here. */
   readonly withoutV6: number;
+  /** Of parameters that the experiment fixes and its workload ignores. */
+  readonly notices: readonly string[];
 }
 
 /** `work=0,2,4`, `nbuf=10..50` or `nbuf=10..50:5`. */
@@ -65,14 +70,13 @@ function realKernelCanRun(point: Point): boolean {
   );
 }
 
-function checkPoint(point: Point, experiment: Experiment, queues: readonly Discipline[]): void {
+function checkJob(job: Job, queues: readonly Discipline[]): void {
+  const { point } = job;
   const { largestMemory } = MODELS[point.model as ModelName];
   const most = 2 ** Math.ceil(Math.log2(largestMemory)) / KILOBYTE;
   if (point.memory > most) throw new InputError(`memory is at most ${most} on an ${point.model}`);
   checkSettings(settingsOf(point, queues), Math.min(point.memory * KILOBYTE, largestMemory));
-  if (point.type === 'access') checkAccess(point);
-  if (point.type === 'shell' && !experiment.workload?.commands?.length)
-    throw new InputError('a shell workload needs "commands"');
+  workloadOf(point).check?.(job);
 }
 
 function axesOf(experiment: Experiment, overrides: Overrides, queues: readonly string[]): Map<string, Value[]> {
@@ -85,6 +89,7 @@ function axesOf(experiment: Experiment, overrides: Overrides, queues: readonly s
   for (const source of [...SECTIONS.map((section) => sections[section]), experiment.sweep, set]) {
     for (const [name, given] of Object.entries(source ?? {})) {
       const values = [given].flat();
+      if (values.length === 0) throw new InputError(`${quote(name)} needs a value`);
       if (values.length > MOST_POINTS) throw tooMany(values.length);
       if (source === experiment.sweep) axes.delete(name);
       axes.set(name, [...new Set(values.map((each) => checkedValue(name, each, queues)))]);
@@ -118,10 +123,8 @@ const tooMany = (count: number): InputError =>
   new InputError(`the sweep has ${count} points, and the most is ${MOST_POINTS}`);
 
 function measuresOf({ measures }: Experiment, jobs: readonly Job[]): MeasureName[] {
-  const types = new Set(jobs.map(({ point }) => point.type));
-  const available = (Object.keys(MEASURES) as MeasureName[]).filter((name) =>
-    (MEASURES[name] as Measure).of.some((type) => types.has(type)),
-  );
+  const given = new Set(jobs.flatMap(({ point }) => workloadOf(point).measures));
+  const available = (Object.keys(MEASURES) as MeasureName[]).filter((name) => given.has(name));
   const unavailable = measures?.find((name) => !available.includes(name as MeasureName));
   if (unavailable)
     throw new InputError(`this workload does not give ${unavailable}; it gives ${alternatives(available)}`);
@@ -164,25 +167,30 @@ export function plan(
   const swept = [...axes]
     .filter(([name, values]) => values.length > 1 || Object.hasOwn(experiment.sweep ?? {}, name))
     .map(([name]) => name);
-  const keys = [...(cases.length > 0 ? ['case'] : []), ...swept];
+  const rules = Object.entries(experiment.derived ?? {}).filter(([name]) => !axes.has(name));
+  const derived = rules.map(([name]) => name);
+  const keys = [...(cases.length > 0 ? ['case'] : []), ...swept, ...derived];
 
   let combinations: Record<string, Value>[] = cases.length > 0 ? cases.map(([name]) => ({ case: name })) : [{}];
   for (const [name, values] of axes)
     combinations = combinations.flatMap((so) => values.map((value) => ({ ...so, [name]: value })));
   const all = combinations.map((values): PlannedJob => {
-    const point = { ...INITIAL_POINT, ...values, ...cases.find(([name]) => name === values.case)?.[1] } as Point;
-    checkPoint(point, experiment, queues);
-    return {
-      point,
-      commands: experiment.workload?.commands,
-      key: Object.fromEntries(keys.map((name) => [name, values[name]])),
-    };
+    const given = { ...INITIAL_POINT, ...values, ...cases.find(([name]) => name === values.case)?.[1] } as Point;
+    const follow = Object.fromEntries(rules.map(([name, rule]) => [name, checkedValue(name, rule(given), queueNames)]));
+    const job = { point: { ...given, ...follow }, commands: experiment.workload?.commands };
+    checkJob(job, queues);
+    return { ...job, key: Object.fromEntries(keys.map((name) => [name, values[name] ?? follow[name]])) };
   });
+  const notices = checkIgnored(
+    { experiment, axes, set: Object.keys(overrides), cases: cases.map(([, values]) => values) },
+    all.map(({ point }) => point),
+  );
   const possible = all.filter(({ point }) => point.kernel === 'hosted' || realKernelCanRun(point));
-  const needsV6 = ({ type, kernel }: Point): boolean =>
-    (type === 'assembly' && !media.v6Sources) ||
-    (kernel === 'native' && !(type === 'shell' && media.image) && !media.v6Root);
-  const jobs = possible.filter(({ point }) => !needsV6(point));
+  const jobs = possible.filter(({ point }) =>
+    workloadOf(point)
+      .needs(point, media)
+      .every((pack) => media[pack]),
+  );
   if (jobs.length === 0)
     throw new InputError(
       possible.length > 0 ? NEEDS_V6 : 'the real kernel runs only with the settings of V6 as distributed',
@@ -193,7 +201,7 @@ export function plan(
   const parameters = Object.fromEntries(
     [...axes].map(([name, values]) => [name, swept.includes(name) ? values : values[0]]),
   );
-  // A finding explains its figures, and the explanation may not hold once something else has been changed.
+  // Unlike claims, a whole finding cannot see the settings, and may not hold once one of them has been changed.
   const asMeant = Object.keys(overrides).every(
     (name) => name === 'case' || Object.hasOwn(experiment.sweep ?? {}, name),
   );
@@ -201,9 +209,11 @@ export function plan(
     experiment: asMeant ? experiment : { ...experiment, finding: undefined },
     parameters: cases.length > 0 ? { case: cases.map(([name]) => name), ...parameters } : parameters,
     keys,
+    derived,
     measures,
     chart: chartOf(experiment, keys, measures, varying),
     jobs,
     withoutV6: possible.length - jobs.length,
+    notices,
   };
 }

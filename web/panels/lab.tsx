@@ -4,11 +4,12 @@ import { useLayoutEffect, useRef } from 'preact/hooks';
 import { exportTrace, timelineWindow } from '../../src/inspect/timeline.ts';
 import { TraceRing } from '../../src/inspect/trace-ring.ts';
 import { drawChart } from '../../src/lab/chart.ts';
+import { heading } from '../../src/lab/columns.ts';
 import type { Experiment } from '../../src/lab/experiment.ts';
 import { EXPERIMENTS } from '../../src/lab/experiments/index.ts';
 import { asCsv, asJson, asReport, cellsOf, describeReferences, isNumeric } from '../../src/lab/formats.ts';
 import { describeAllowed, PARAMETERS, type Parameter, SECTIONS } from '../../src/lab/parameters.ts';
-import { heading, type Result } from '../../src/lab/result.ts';
+import type { Result } from '../../src/lab/result.ts';
 import { download } from '../state/download.ts';
 import {
   cancel,

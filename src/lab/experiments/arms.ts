@@ -1,7 +1,19 @@
 // Experiments on what the arms do.
+import type { Evidence } from '../claims.ts';
 import type { Experiment } from '../experiment.ts';
-import { pick } from '../result.ts';
-import { least, percent, rate, valuesOf } from './wording.ts';
+import { AT_RANDOM } from './predictions.ts';
+import { alike, allLeast, count, exceeds, listed, ms, percent, rate, seconds } from './wording.ts';
+
+const busiest = (rows: Evidence): Evidence => rows.where({ processes: rows.range('processes')[1] });
+const load = (rows: Evidence): string => count(rows.range('processes')[1], 'process', 'processes');
+
+/** The queues with the least and with the most of a measure under the heaviest load, and those two figures. */
+function extremes(rows: Evidence, measure: 'throughput' | 'worstWait'): { names: string; value: number }[] {
+  const of = (queue: string): number => busiest(rows).get(measure, { queue });
+  return [1, -1]
+    .map((way) => allLeast(rows.values('queue'), (queue) => way * of(queue)))
+    .map((queues) => ({ names: listed(queues), value: of(queues[0]) }));
+}
 
 export const armScheduling: Experiment = {
   version: 1,
@@ -16,17 +28,31 @@ export const armScheduling: Experiment = {
   sweep: { queue: ['fifo', 'disksort', 'sstf', 'scan', 'look', 'clook'], processes: [1, 2, 4, 8, 16] },
   measures: ['throughput', 'meanWait', 'worstWait', 'meanSeek'],
   chart: { x: 'processes', y: 'throughput', series: ['queue'], logX: true },
-  references: [{ label: 'Predicted: random blocks, first come', values: { throughput: 7 } }],
-  finding(rows) {
-    const processes = Math.max(...valuesOf<number>(rows, 'processes'));
-    const queues = valuesOf<string>(rows, 'queue');
-    const of = (queue: string, measure: 'throughput' | 'worstWait'): number =>
-      pick(rows, { queue, processes }, measure);
-    const seconds = (queue: string): string => `${(of(queue, 'worstWait') / 1000).toFixed(1)} s`;
-    const fastest = least(queues, (queue) => -of(queue, 'throughput'));
-    const [fairest, harshest] = [1, -1].map((way) => least(queues, (queue) => way * of(queue, 'worstWait')));
-    return `With ${processes} processes ${fastest} moves the most: ${rate(of(fastest, 'throughput'))}, ${percent(100 * (of(fastest, 'throughput') / of('fifo', 'throughput') - 1))} more than fifo. The worst wait is shortest under ${fairest}, at ${seconds(fairest)}, and longest under ${harshest}, at ${seconds(harshest)}. With one process there is nothing to sort, and scan only wastes trips to the edge: ${rate(pick(rows, { queue: 'scan', processes: 1 }, 'throughput'))} against ${rate(pick(rows, { queue: 'fifo', processes: 1 }, 'throughput'))}.`;
-  },
+  references: [{ label: 'Predicted: random blocks, first come', values: { throughput: 7 }, when: AT_RANDOM }],
+  claims: [
+    (rows) => {
+      const [worst, best] = extremes(rows, 'throughput');
+      if (rows.values('queue').length === 1) return `With ${load(rows)} ${best.names} gives ${rate(best.value)}.`;
+      if (alike(best.value, worst.value))
+        return `With ${load(rows)} the queues are alike, at ${rate(worst.value)} to ${rate(best.value)}.`;
+      return `With ${load(rows)} throughput is highest under ${best.names}, at ${rate(best.value)}. That is ${percent(100 * (best.value / worst.value - 1))} more than the lowest, under ${worst.names}.`;
+    },
+    (rows) => {
+      const [shortest, longest] = extremes(rows, 'worstWait');
+      return (
+        exceeds(longest.value, shortest.value) &&
+        `The worst wait is shortest under ${shortest.names}, at ${seconds(shortest.value / 1000)}, and longest under ${longest.names}, at ${seconds(longest.value / 1000)}.`
+      );
+    },
+    (rows) => {
+      const [scan, fifo] = ['scan', 'fifo'].map((queue) => rows.where({ queue, processes: 1 }));
+      return (
+        exceeds(fifo.get('throughput'), scan.get('throughput')) &&
+        exceeds(scan.get('meanSeek'), fifo.get('meanSeek')) &&
+        `With one process scan's trips to the edge are wasted: it seeks for ${ms(scan.get('meanSeek'))} a transfer against fifo's ${ms(fifo.get('meanSeek'))}, and gives ${rate(scan.get('throughput'))} against ${rate(fifo.get('throughput'))}.`
+      );
+    },
+  ],
 };
 
 export const twoDrives: Experiment = {
@@ -49,9 +75,20 @@ export const twoDrives: Experiment = {
   sweep: { processes: [1, 2, 4, 8] },
   measures: ['throughput', 'meanWait'],
   chart: { x: 'processes', y: 'throughput', logX: true },
-  finding(rows) {
-    const processes = Math.max(...valuesOf<number>(rows, 'processes'));
-    const of = (name: string): number => pick(rows, { case: name, processes }, 'throughput');
-    return `With ${processes} processes one drive gives ${rate(of('one drive'))}. Under V6's driver, which gives one command at a time, two give ${rate(of('two drives'))} and a striped pair ${rate(of('striped'))}. With overlapped seeks they give ${rate(of('two overlapped'))} and ${rate(of('striped and overlapped'))}.`;
-  },
+  claims: [
+    (rows) => {
+      const rates = rows
+        .values('case')
+        .map((name) => `${name}, ${rate(busiest(rows).get('throughput', { case: name }))}`);
+      return `With ${load(rows)}: ${rates.join('; ')}.`;
+    },
+    (rows) => {
+      const of = (name: string): number => busiest(rows).get('throughput', { case: name });
+      return (
+        !exceeds(of('two drives'), of('one drive')) &&
+        exceeds(of('two overlapped'), of('two drives')) &&
+        `A second drive adds nothing under V6's driver, which gives one command at a time. With overlapped seeks two drives give ${percent(100 * (of('two overlapped') / of('two drives') - 1))} more.`
+      );
+    },
+  ],
 };

@@ -1,6 +1,15 @@
+import type { Evidence } from '../claims.ts';
 import type { Experiment } from '../experiment.ts';
+import type { MeasureName } from '../measures.ts';
 import { ASSEMBLED } from '../parameters.ts';
 import { least, percent } from './wording.ts';
+
+/** The published runs were of an 11/45 with 144 KB and with 112 KB, under a kernel of their time. */
+const AS_PUBLISHED = { type: 'assembly', program: 'any', memory: { least: 112 } };
+
+const longest = (rows: Evidence): Evidence =>
+  rows.where({ program: least(rows.values('program'), (program) => -rows.get('lines', { program })) });
+const withoutWait = (rate: number, diskWait: number): string => ((100 * rate) / (100 - diskWait)).toFixed(0);
 
 export const assembly1974: Experiment = {
   version: 1,
@@ -20,17 +29,27 @@ export const assembly1974: Experiment = {
     {
       label: 'Published 1974',
       values: { rate: 212, lines: 7621, seconds: 35.9, user: 63.5, system: 16.5, diskWait: 20 },
+      when: AS_PUBLISHED,
     },
-    { label: 'Published 1975', values: { rate: 276, lines: 8848, seconds: 32, user: 66, system: 21, diskWait: 13 } },
+    {
+      label: 'Published 1975',
+      values: { rate: 276, lines: 8848, seconds: 32, user: 66, system: 21, diskWait: 13 },
+      when: AS_PUBLISHED,
+    },
   ],
-  finding(rows) {
-    const longest = least(
-      rows.filter(({ status }) => status === 'ok'),
-      ({ lines }) => -Number(lines),
-    );
-    const [rate, lines, user, system, diskWait] = ['rate', 'lines', 'user', 'system', 'diskWait'].map((name) =>
-      Number(longest[name]),
-    );
-    return `The longest program, ${longest.program}, has ${lines} lines and goes at ${rate.toFixed(0)} lines a second, beside the published 212 and 276. Of its time ${percent(user)} is the assembler's, ${percent(system)} the system's and ${percent(diskWait)} disk wait, beside 63.5%, 16.5% and 20% in 1974. Without any disk wait it would go at ${((100 * rate) / (100 - diskWait)).toFixed(0)} lines a second, and the run of 1974 at 265.`;
-  },
+  claims: [
+    (rows) => {
+      const run = longest(rows);
+      return `The longest program tried, ${run.setting('program')}, has ${run.get('lines')} lines and goes at ${run.get('rate').toFixed(0)} lines a second on the ${run.setting('model')}. Of its time ${percent(run.get('user'))} is the assembler's, ${percent(run.get('system'))} the system's and ${percent(run.get('diskWait'))} disk wait.`;
+    },
+    (rows) => {
+      const of = (measure: MeasureName): number => rows.reference('Published 1974', measure);
+      return `The run of 1974 went at ${of('rate')} lines a second, with ${of('user')}%, ${of('system')}% and ${of('diskWait')}%, and that of 1975 at ${rows.reference('Published 1975', 'rate')}.`;
+    },
+    (rows) => {
+      const here = longest(rows);
+      const then = (measure: MeasureName): number => rows.reference('Published 1974', measure);
+      return `Without any disk wait this one would go at ${withoutWait(here.get('rate'), here.get('diskWait'))} lines a second, and that of 1974 at ${withoutWait(then('rate'), then('diskWait'))}.`;
+    },
+  ],
 };

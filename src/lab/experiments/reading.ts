@@ -1,9 +1,18 @@
 // Experiments on reading through the cache.
+
+import { PROFILES, type ProfileName } from '../../block/profiles.ts';
+import { DEFAULT_NBUF } from '../../block/settings.ts';
+import { type Evidence, forEach } from '../claims.ts';
 import type { Experiment } from '../experiment.ts';
-import { pick } from '../result.ts';
-import { least, ms, percent, times, valuesOf } from './wording.ts';
+import { IN_ORDER, TURN_MS } from './predictions.ts';
+import { alike, count, exceeds, least, ms, percent, seconds, times } from './wording.ts';
 
 const USG = 'UNIX Program Description, PG-1C300 Issue 2 (1976), section BIO01.';
+
+/** How many times as long a block takes without read-ahead as with it. */
+const gain = (rows: Evidence, work: number): number =>
+  rows.get('msPerBlock', { raflg: 0, work }) / rows.get('msPerBlock', { raflg: 1, work });
+const bestWork = (rows: Evidence): number => least(rows.values('work'), (work) => -gain(rows, work));
 
 export const readAhead: Experiment = {
   version: 1,
@@ -13,19 +22,39 @@ export const readAhead: Experiment = {
     'One process reads a fresh file of 200 blocks, a block at a time, in order or shuffled. After each block it computes for a set time.',
   source: `${USG} It says that a read-ahead which is finished in time spares the reader the seek, the rotation and the queue, and that it stops when reading is not sequential. It gives no figure.`,
   sweep: { pattern: ['sequential', 'random'], raflg: [1, 0], work: [0, 2, 4, 6, 10, 15, 20, 30, 40] },
-  measures: ['msPerBlock', 'throughput', 'readAheads'],
+  measures: ['msPerBlock', 'throughput', 'readAheads', 'meanRotation'],
   chart: { x: 'work', y: 'msPerBlock', series: ['pattern', 'raflg'] },
-  references: [{ label: 'Predicted for blocks 3 apart', values: { msPerBlock: 11.67 } }],
-  finding(rows) {
-    const time = (pattern: string, raflg: number, work: number): number =>
-      pick(rows, { pattern, raflg, work }, 'msPerBlock');
-    const works = valuesOf<number>(rows, 'work');
-    const gain = (pattern: string, work: number): number => time(pattern, 0, work) / time(pattern, 1, work);
-    const best = least(works, (work) => -gain('sequential', work));
-    const random = Math.max(...works.map((work) => Math.abs(gain('random', work) - 1)));
-    return `Read-ahead helps most at ${best} ms of work: a block takes ${ms(time('sequential', 1, best))} with it and ${ms(time('sequential', 0, best))} without, ${times(gain('sequential', best))} as long. Without it, a block that is asked for after it has gone by costs a whole turn of 40 ms. For random reading it changes the time by no more than ${Math.ceil(100 * random + 1e-9)}%.`;
-  },
+  references: [{ label: 'Predicted for blocks 3 apart', values: { msPerBlock: 11.67 }, when: IN_ORDER }],
+  claims: [
+    forEach(
+      'pattern',
+      (rows) => {
+        const reading = `${rows.setting('pattern')} reading`;
+        const works = rows.values('work');
+        const work = bestWork(rows);
+        const change = Math.max(...works.map((each) => Math.abs(1 / gain(rows, each) - 1)));
+        if (change === 0) return `For ${reading}, read-ahead makes no difference.`;
+        if (!exceeds(gain(rows, work), 1))
+          return `For ${reading}, read-ahead changes the time by no more than ${Math.ceil(100 * change)}%.`;
+        const [on, off] = [1, 0].map((raflg) => ms(rows.get('msPerBlock', { raflg, work })));
+        return `For ${reading}, read-ahead helps ${works.length > 1 ? 'most ' : ''}at ${work} ms of work: a block takes ${on} with it and ${off} without, ${times(gain(rows, work))} as long.`;
+      },
+      (rows) => {
+        const work = bestWork(rows);
+        const [on, off] = [1, 0].map((raflg) => rows.get('meanRotation', { raflg, work }));
+        return (
+          exceeds(gain(rows, work), 1) &&
+          off - on > TURN_MS / 2 &&
+          `Without it a block has gone by before it is asked for, and the wait for it to come round is ${ms(off)} in place of ${ms(on)}.`
+        );
+      },
+    ),
+  ],
 };
+
+/** A case's rows at the longest run. */
+const inLongRuns = (rows: Evidence, name: string): Evidence => rows.where({ case: name, run: rows.range('run')[1] });
+const servedIn = (rows: Evidence, name: string): number => inLongRuns(rows, name).get('servedAhead');
 
 export const twoReaders: Experiment = {
   version: 1,
@@ -44,14 +73,47 @@ export const twoReaders: Experiment = {
   sweep: { run: [1, 2, 4, 8, 16, 48, 192] },
   measures: ['servedAhead', 'msPerBlock', 'readAheads', 'wasted'],
   chart: { x: 'run', y: 'servedAhead', logX: true },
-  finding(rows) {
-    const longest = Math.max(...valuesOf<number>(rows, 'run'));
-    const alone = (run: number, measure: 'msPerBlock' | 'readAheads' | 'wasted'): number =>
-      pick(rows, { case: 'one reader', run }, measure);
-    const served = (name: string): string => percent(pick(rows, { case: name, run: longest }, 'servedAhead'));
-    return `Alone, a block takes ${ms(alone(longest, 'msPerBlock'))} in runs of ${longest}, and ${ms(alone(2, 'msPerBlock'))} in runs of 2, where ${alone(2, 'wasted')} of ${alone(2, 'readAheads')} read-aheads are in vain. One might expect two readers of one file to look like jumps to each other, yet ${served('two readers of one file')} of their blocks are read ahead: a reader notes its block when it wakes, and asks for the next before the other has woken. Slow readers are overtaken in between, and get ${served('two slow readers of one file')}.`;
-  },
+  claims: [
+    (rows) => {
+      const alone = inLongRuns(rows, 'one reader');
+      return `Alone and in runs of ${alone.setting('run')}, a block takes ${ms(alone.get('msPerBlock'))}, and ${percent(alone.get('servedAhead'))} of blocks have been read ahead.`;
+    },
+    (rows) => {
+      const alone = rows.where({ case: 'one reader' });
+      const run = least(alone.values('run'), (each) => -alone.get('wasted', { run: each }));
+      const worst = alone.where({ run });
+      return (
+        worst.get('wasted') > 0 &&
+        run < rows.range('run')[1] &&
+        `Most is wasted in runs of ${run}: ${worst.get('wasted')} of ${worst.get('readAheads')} read-aheads are in vain, and a block takes ${ms(worst.get('msPerBlock'))}.`
+      );
+    },
+    (rows) =>
+      `In runs of ${rows.range('run')[1]}, two readers of one file have ${percent(servedIn(rows, 'two readers of one file'))} of their blocks read ahead.`,
+    (rows) => {
+      const [shared, separate] = ['one file', 'two files'].map((what) => servedIn(rows, `two readers of ${what}`));
+      if (exceeds(separate, shared))
+        return `Readers of two files have ${percent(separate)}: in one file, each reader's blocks look like jumps to the other.`;
+      return (
+        shared > 50 &&
+        alike(shared, separate) &&
+        'That is about as many as with a file each, though the inode remembers only one last block: a reader notes its block when it wakes, and asks for the next before the other has woken.'
+      );
+    },
+    (rows) => {
+      const [quick, slow] = ['two readers', 'two slow readers'].map((who) => servedIn(rows, `${who} of one file`));
+      return `Slow readers of one file ${exceeds(quick, slow) ? 'are overtaken between one block and the next, and ' : ''}have ${percent(slow)}.`;
+    },
+  ],
 };
+
+/** V6's 15 buffers if they were tried, or else the fewest; and the most. */
+function cacheSizes(rows: Evidence): number[] {
+  const [fewest, most] = rows.range('nbuf');
+  return [
+    ...new Set([rows.values('nbuf').includes(DEFAULT_NBUF) && most > DEFAULT_NBUF ? DEFAULT_NBUF : fewest, most]),
+  ];
+}
 
 export const cacheSize: Experiment = {
   version: 1,
@@ -74,10 +136,24 @@ export const cacheSize: Experiment = {
   sweep: { nbuf: [6, 10, 15, 20, 30, 45, 70, 100, 150, 250] },
   measures: ['seconds', 'hitRate', 'diskReads', 'diskWrites'],
   chart: { x: 'nbuf', y: 'diskReads', logX: true },
-  finding(rows) {
-    const most = Math.max(...valuesOf<number>(rows, 'nbuf'));
-    const at = (nbuf: number): string =>
-      `${percent(pick(rows, { nbuf }, 'hitRate'))} of reads hit, ${pick(rows, { nbuf }, 'diskReads')} go to the disk, and the session takes ${pick(rows, { nbuf }, 'seconds').toFixed(0)} s`;
-    return `With V6's 15 buffers ${at(15)}. With ${most}, ${at(most)}. There are ${pick(rows, { nbuf: 15 }, 'diskWrites')} disk writes with 15 and ${pick(rows, { nbuf: most }, 'diskWrites')} with ${most}: V6 writes inodes and full blocks at once however large the cache is.`;
-  },
+  claims: [
+    (rows) =>
+      cacheSizes(rows)
+        .map((nbuf) => {
+          const at = rows.where({ nbuf });
+          return `With ${nbuf} buffers ${percent(at.get('hitRate'))} of reads hit, the disk does ${count(at.get('diskReads'), 'read')} and ${count(at.get('diskWrites'), 'write')}, and the session takes ${seconds(at.get('seconds'))}.`;
+        })
+        .join(' '),
+    (rows) => {
+      const [small, large] = cacheSizes(rows).map((nbuf) => rows.get('diskWrites', { nbuf }));
+      const { inodeWrite, fullBlockWrite } = PROFILES[rows.setting('profile') as ProfileName];
+      const atOnce = rows.setting('writes') === 'profile' && inodeWrite === 'bwrite' && fullBlockWrite === 'bawrite';
+      return (
+        large !== undefined &&
+        atOnce &&
+        alike(small, large) &&
+        "The larger cache saves next to no writes, because by V6's rules inodes and full blocks are written at once."
+      );
+    },
+  ],
 };

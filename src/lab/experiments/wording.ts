@@ -1,16 +1,32 @@
-// Numbers as a finding gives them.
+// Numbers and comparisons as a finding gives them.
 
 export const ms = (value: number): string => `${value.toFixed(1)} ms`;
+export const seconds = (value: number): string => `${value.toFixed(value < 10 ? 2 : 1)} s`;
 export const rate = (value: number): string => `${value.toFixed(value < 100 ? 1 : 0)} KB/s`;
 export const percent = (value: number): string => `${value.toFixed(0)}%`;
 export const times = (ratio: number): string => `${ratio.toFixed(1)} times`;
 
-/** The one of `items` with the least `score`. With none it throws, as `pick` does. */
-export function least<Item>(items: readonly Item[], score: (item: Item) => number): Item {
-  if (items.length === 0) throw new RangeError('the rows do not have that point');
-  return items.reduce((best, item) => (score(item) < score(best) ? item : best));
-}
+/** "1 process", "8 processes" */
+export const count = (number: number, one: string, many = `${one}s`): string =>
+  `${number} ${number === 1 ? one : many}`;
 
-export const valuesOf = <Value>(rows: readonly Readonly<Record<string, unknown>>[], name: string): Value[] => [
-  ...new Set(rows.map((row) => row[name] as Value)),
-];
+/** "a", "a and b", "a, b and c" */
+export const listed = (items: readonly (string | number)[]): string =>
+  items.length > 1 ? `${items.slice(0, -1).join(', ')} and ${items.at(-1)}` : items.join('');
+
+/** Figures that differ by less than this share are spoken of as the same. */
+const NOTICEABLE = 0.05;
+
+/** Whether the first is noticeably greater than the second. */
+export const exceeds = (a: number, b: number): boolean => a > b * (1 + NOTICEABLE);
+export const alike = (a: number, b: number): boolean => !exceeds(a, b) && !exceeds(b, a);
+
+/** The one of `items` with the least `score`. There must be one. */
+export const least = <Item>(items: readonly Item[], score: (item: Item) => number): Item =>
+  items.reduce((best, item) => (score(item) < score(best) ? item : best));
+
+/** All of `items` that share the least `score`. */
+export function allLeast<Item>(items: readonly Item[], score: (item: Item) => number): Item[] {
+  const best = score(least(items, score));
+  return items.filter((item) => score(item) === best);
+}

@@ -1,17 +1,22 @@
 // Processes that read or write in a pattern, and compute between one call and the next.
+import { makedev } from '../../block/buf.ts';
 import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { InputError } from '../../common/errors.ts';
 import { Mmr0 } from '../../cpu/mmu-registers.ts';
 import { PACK_BLOCKS } from '../../formats/pack-image.ts';
 import { mkfs } from '../../formats/unix-fs/mkfs.ts';
 import { assemble } from '../../isa/assemble.ts';
+import { RK_MAJOR } from '../../kernel/drivers/rk.ts';
+import type { BufferView } from '../../machine/guest-kernel.ts';
 import { Machine } from '../../machine/machine.ts';
 import { MILLISECOND } from '../../unibus/clock.ts';
-import { Meter, type Readings } from '../measures.ts';
+import type { Readings } from '../measures.ts';
+import { Meter, type Scope } from '../meter.ts';
 import type { Point } from '../parameters.ts';
 import { Random } from '../random.ts';
+import type { ShellSession } from '../shell-session.ts';
 import { age } from './aging.ts';
-import { type RunContext, runToMarks, STRIPED_MINOR, startProgram, untilQuiet } from './setup.ts';
+import { finishTransfers, type RunContext, runToMarks, STRIPED_MINOR, startProgram } from './setup.ts';
 
 const MOST_BLOCKS = { fresh: 3600, aged: 1500 };
 const MOST_JUMPS = 4000;
@@ -22,6 +27,7 @@ const callsOf = ({ blocks, size }: Point): number => Math.ceil((blocks * BLOCK_B
 const blocksOf = (point: Point): number => Math.ceil((callsOf(point) * point.size) / BLOCK_BYTES);
 const runsOf = (point: Point): number => (point.pattern === 'random' ? Math.ceil(callsOf(point) / point.run) : 1);
 const unitOf = ({ drives }: Point, process: number): number => (drives === 'two' ? 1 + (process % 2) : 1);
+const needsFlush = ({ operation, via }: Point): boolean => operation === 'write' && via !== 'raw';
 
 /** Throws an InputError if the parameters do not go together. */
 export function checkAccess(point: Point): void {
@@ -106,7 +112,10 @@ function dataPack(point: Point, unit: number, random: Random): Uint8Array {
   return volume.bytes;
 }
 
-/** Each process marks its start and its end. A call that fails ends in a breakpoint trap, and so in no mark. */
+/**
+ * Each process marks its start and its end. If the cache has to be flushed, the program syncs before it begins, so that
+ * the flush is of its own blocks. The last process to end finds the switches set, syncs again, and marks that too.
+ */
 function program(point: Point, random: Random): string {
   const { via, drives, operation, size, work, model, processes } = point;
   const turns = Math.round((work * MILLISECOND * size) / BLOCK_BYTES / loopTime(model));
@@ -121,6 +130,7 @@ function program(point: Point, random: Random): string {
   return `
         ${via === 'file' ? 'sys $mount \n .word rk1, mnt, 0' : ''}
         ${via === 'file' && drives === 'two' ? 'sys $mount \n .word rk2, tmp, 0' : ''}
+        ${needsFlush(point) ? 'sys $sync \n mov #1, r0 \n sys $sleep' : ''}
         mov #scripts, r3
 next:   mov (r3)+, r4
         tst (r3)
@@ -154,7 +164,7 @@ call.:  mov r5, r0
         bne call.
         br jump
 done:   mark.
-        ${operation === 'write' ? 'sys $sync' : ''}
+        ${needsFlush(point) ? 'tst r0 \n beq 1$ \n sys $sync \n mark.' : ''}
 1$:     mov #77777, r0
         sys $sleep
         br 1$
@@ -170,20 +180,40 @@ tmp:    .asciz "/tmp"
 buffer:`;
 }
 
+function scopeOf({ drives }: Point): Scope {
+  if (drives === 'striped') return { units: ['rk0', 'rk1'], devices: [makedev(RK_MAJOR, STRIPED_MINOR)] };
+  const units = drives === 'two' ? [1, 2] : [1];
+  return { units: units.map((unit) => `rk${unit}`), devices: units.map((unit) => makedev(RK_MAJOR, unit)) };
+}
+
+/** A sync that finds a periodic one under way returns at once, and leaves the flush to that. */
+function untilFlushed(session: ShellSession, { devices }: Scope): void {
+  const isDirty = ({ holds, flags }: BufferView): boolean =>
+    holds !== undefined && (devices?.includes(holds.dev) ?? true) && flags.some((flag) => flag.includes('DELWRI'));
+  const stopListening = session.onTrace(({ type }) => {
+    if (type === 'bio.queue') session.machine.interpreter.requestStop();
+  });
+  session.runUntil(() => !session.kernel.guest?.cache().buffers.some(isDirty));
+  stopListening();
+}
+
 export function access(point: Point, context: RunContext): Readings {
   const { processes, drives, size } = point;
   const random = new Random(point.seed);
   const data = (drives === 'two' ? [1, 2] : [1]).map((unit) => dataPack(point, unit, random));
-  const session = startProgram(point, context, program(point, random), data);
-  // The meter begins to listen in the middle of a run, which is too late to put probes in.
-  session.kernel.probing = 'on';
-  let meter = new Meter(0, () => false);
-  runToMarks(session, 2 * processes, (index, now) => {
-    if (index === 2 * processes - 1) meter.stop(now);
-    if (index > 0) return;
-    meter = new Meter(now, (drive) => drive !== 0 || drives === 'striped');
-    session.onTrace(meter.add);
+  const started = startProgram(point, context, program(point, random), data);
+  const { session } = started;
+  const lastEnd = 2 * processes - 1;
+  let meter = new Meter(0);
+  runToMarks(started, lastEnd + (needsFlush(point) ? 2 : 1), (index, now) => {
+    if (index === 0) {
+      meter = new Meter(now, scopeOf(point));
+      session.onTrace(meter.add);
+    }
+    if (index === lastEnd - 1) session.machine.panel.switches = 1;
+    if (index === lastEnd) meter.programEnded(now);
   });
-  if (point.operation === 'write') untilQuiet(session);
-  return meter.readings(processes * callsOf(point) * size);
+  if (needsFlush(point)) untilFlushed(session, scopeOf(point));
+  finishTransfers(session, meter);
+  return meter.readings({ bytes: processes * callsOf(point) * size, blocks: processes * blocksOf(point) });
 }

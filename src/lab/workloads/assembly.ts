@@ -1,5 +1,5 @@
-// The real assembler at work under the real kernel, with the time split as Ritchie and Thompson split it.
-import { InputError } from '../../common/errors.ts';
+// The real assembler at work on V6's root pack, with the time split as Ritchie and Thompson split it.
+import { InputError, RunFailure } from '../../common/errors.ts';
 import { USER } from '../../cpu/status.ts';
 import { openVolume } from '../../formats/identify.ts';
 import { packContents } from '../../formats/pack-image.ts';
@@ -7,6 +7,7 @@ import { MICROSECOND, SECOND } from '../../unibus/clock.ts';
 import type { Readings } from '../measures.ts';
 import type { ASSEMBLED, Point } from '../parameters.ts';
 import { boot, NEEDS_V6, type RunContext, rootFor } from './setup.ts';
+import { Watch } from './watch.ts';
 
 /** Where each program's source is on V6's source pack. */
 const SOURCES: Readonly<Record<(typeof ASSEMBLED)[number], readonly [directory: string, names: RegExp]>> = {
@@ -29,13 +30,14 @@ export function assembly(point: Point, context: RunContext): Readings {
       .sort((a, b) => (a.name < b.name ? -1 : 1))
       .flatMap(({ number }) => [...sources.contents(sources.inode(number))]),
   );
-  const root = rootFor(point, context);
+  const root = rootFor(point, context, true);
   root.writeFile('/source.s', text);
 
   const session = boot(point, context, [root.bytes]);
   const { machine, runner } = session;
   const { clock } = machine.bus;
   const { advance } = runner;
+  const watch = new Watch(session);
   session.type('as source.s\r').until('\n');
   const [began, waitedBefore] = [clock.now, machine.interpreter.waited];
   let inUserMode = 0;
@@ -47,8 +49,9 @@ export function assembly(point: Point, context: RunContext): Readings {
       if (end !== 'deadline' || clock.now >= deadline) return end;
     }
   };
-  const complaints = session.until('# ').slice(0, -2).trim();
-  if (complaints) throw new InputError(`the assembler says: ${complaints.slice(0, 60)}`);
+  const complaints = session.untilPrompt().trim();
+  watch.check();
+  if (complaints) throw new RunFailure(`the assembler says: ${complaints.slice(0, 60)}`);
   const elapsed = clock.now - began;
   const lines = text.filter((byte) => byte === 0o12).length;
   const [user, diskWait] = [inUserMode, machine.interpreter.waited - waitedBefore].map(

@@ -61,7 +61,13 @@ buffer: .blkb 2200`;
 
 export function fault(point: Point, context: RunContext): Readings {
   const situation = SETUPS[point.situation as keyof typeof SETUPS];
-  const session = startProgram(point, context, program(situation), [new Uint8Array()]);
+  const { session, watch } = startProgram(
+    point,
+    context,
+    program(situation),
+    [new Uint8Array()],
+    [situation.call, 'close'],
+  );
   const { machine } = session;
   const spoil = (): unknown =>
     situation.bad &&
@@ -76,7 +82,10 @@ export function fault(point: Point, context: RunContext): Readings {
     spoil();
     if (++marks === 2) machine.interpreter.requestStop();
   });
-  session.runUntil(() => marks >= 2);
+  session.runUntil(() => {
+    watch.check();
+    return marks >= 2;
+  });
   // The mark is a system call, and the registers are the program's again once that has returned.
   while (machine.cpu.mode !== USER && session.now < session.limit) session.runner.advance(Number.POSITIVE_INFINITY, 1);
   const [how, result] = machine.cpu.r.slice(2, 4);

@@ -1,5 +1,6 @@
-// A program makes a small file each second, and removes an old one. After each write that reaches the platter,
-// the pack is examined as if the power had failed at that moment.
+// A program makes a small file each second, and removes an old one. The power may fail at any moment
+// with the same chance. What a cut would leave changes only when a write reaches the platter or a file is closed, so
+// the pack is examined at each of those, and the result is weighted by the time until the next.
 
 import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { InputError } from '../../common/errors.ts';
@@ -54,6 +55,27 @@ mnt:    .asciz "/mnt"
         .even
 data:   .blkb ${FILE_BYTES}.`;
 
+/** V6's itod: inodes are numbered from 1, and lie 16 to a block from block 2 on. */
+const inodeBlock = (number: number): number => Math.floor((number + 31) / 16);
+
+type Inode = ReturnType<Volume['inode']>;
+
+/** Decoding inodes is most of the cost of examining a pack, so they are kept for as long as `decoded` is. */
+class ExaminedVolume extends Volume {
+  constructor(
+    bytes: Uint8Array,
+    private readonly decoded: Map<number, Inode>,
+  ) {
+    super(bytes, V6);
+  }
+
+  override inode(number: number): Inode {
+    const inode = this.decoded.get(number) ?? super.inode(number);
+    this.decoded.set(number, inode);
+    return inode;
+  }
+}
+
 /** How many of the files that the program has closed, and has not removed, cannot be read back right. */
 function lost(volume: Volume, closed: number): number {
   const wanted = Array.from({ length: Math.min(closed, KEPT) }, (_, index) => closed - index);
@@ -73,29 +95,43 @@ function lost(volume: Volume, closed: number): number {
   }).length;
 }
 
+/** What a cut would leave, from `since` until the next state. */
+interface State {
+  readonly since: number;
+  readonly damaged: boolean;
+  readonly lost: number;
+}
+
+/** Cuts fall between the closing of the first file and of the last. */
 export function powerCut(point: Point, context: RunContext): Readings {
-  const session = startProgram(point, context, PROGRAM, [
+  const started = startProgram(point, context, PROGRAM, [
     mkfs({ blocks: BLOCKS, inodes: 64, interleave: point.interleave }).bytes,
   ]);
-  const pack = session.machine.mediumIn('rk1');
-  const cuts: { damaged: boolean; lost: number }[] = [];
-  let closed = 0;
-  session.onTrace((event) => {
+  const pack = started.session.machine.mediumIn('rk1');
+  const states: State[] = [];
+  const inodes = new Map<number, Inode>();
+  let [closed, endedAt] = [0, 0];
+  const examine = (since: number, knownDamaged?: boolean): void => {
+    const volume = new ExaminedVolume(pack.subarray(0, BLOCKS * BLOCK_BYTES), inodes);
+    const damaged = knownDamaged ?? checkFileSystem(volume).problems.some(({ severity }) => severity === 'damage');
+    states.push({ since, damaged, lost: lost(volume, closed) });
+  };
+  started.session.onTrace((event) => {
     if (event.type !== 'rk.done' || event.function !== 'write' || event.drive !== 1) return;
-    const volume = new Volume(pack.subarray(0, BLOCKS * BLOCK_BYTES), V6);
-    cuts.push({
-      damaged: checkFileSystem(volume).problems.some(({ severity }) => severity === 'damage'),
-      lost: lost(volume, closed),
-    });
+    for (const number of inodes.keys()) if (inodeBlock(number) === event.block) inodes.delete(number);
+    if (closed > 0 && closed < FILES) examine(event.t);
   });
-  runToMarks(session, FILES, () => closed++);
-  const losses = cuts.map((cut) => cut.lost);
+  runToMarks(started, FILES, (_, now) => {
+    endedAt = now;
+    if (++closed < FILES) examine(now, states.at(-1)?.damaged);
+  });
+  const mean = (of: (state: State) => number): number =>
+    states.reduce((sum, state, index) => sum + of(state) * ((states[index + 1]?.since ?? endedAt) - state.since), 0) /
+    (endedAt - states[0].since);
   return {
-    cuts: cuts.length,
-    ...(cuts.length > 0 && {
-      damaged: (100 * cuts.filter(({ damaged }) => damaged).length) / cuts.length,
-      meanLost: losses.reduce((sum, each) => sum + each, 0) / cuts.length,
-      worstLost: Math.max(...losses),
-    }),
+    cuts: states.length,
+    damaged: mean(({ damaged }) => (damaged ? 100 : 0)),
+    meanLost: mean((state) => state.lost),
+    worstLost: Math.max(...states.map((state) => state.lost)),
   };
 }

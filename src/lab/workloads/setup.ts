@@ -5,7 +5,7 @@
 
 import { makedev } from '../../block/buf.ts';
 import type { Discipline } from '../../block/disciplines.ts';
-import { InputError } from '../../common/errors.ts';
+import { InputError, RunFailure } from '../../common/errors.ts';
 import type { ModelName } from '../../cpu/models.ts';
 import { RK11 } from '../../devices/rk/index.ts';
 import { executable } from '../../formats/a-out.ts';
@@ -21,8 +21,10 @@ import { SYSTEM_CALLS } from '../../kernel/syscalls/table.ts';
 import { KILOBYTE } from '../../machine/machine.ts';
 import { moduleOf } from '../../modules/module.ts';
 import type { TraceListener } from '../../unibus/trace.ts';
+import type { Meter } from '../meter.ts';
 import type { Point } from '../parameters.ts';
 import { ONE_SECOND, ShellSession } from '../shell-session.ts';
+import { Watch } from './watch.ts';
 
 /** One run: a point, and whatever of the experiment is not a parameter. */
 export interface Job {
@@ -58,10 +60,10 @@ export const NEEDS_V6 = 'this needs the real V6: run "pdp11-lab get v6", or in t
 
 let starter: Uint8Array | undefined;
 
-/** A copy of the root pack that the point's kernel needs. */
-export function rootFor({ kernel }: Point, context: RunContext): VolumeEditor {
+/** A copy of the root pack that the point's kernel needs, or with `ofV6` of V6's under either kernel. */
+export function rootFor({ kernel }: Point, context: RunContext, ofV6: boolean = kernel === 'native'): VolumeEditor {
   starter ??= starterPack();
-  const image = kernel === 'native' ? context.v6Root : starter;
+  const image = ofV6 ? context.v6Root : starter;
   if (!image) throw new InputError(NEEDS_V6);
   const root = openVolume(packContents(image));
   // Without /etc/update, which would sync in the middle of things.
@@ -110,28 +112,66 @@ export function boot(point: Point, context: RunContext, packs: readonly Uint8Arr
   return session;
 }
 
-/** Boots with the program on the root and `data` in drives 1 upward, and types its name. */
+/** A workload's program that has been started. */
+export interface Started {
+  readonly session: ShellSession;
+  readonly watch: Watch;
+}
+
+/**
+ * Boots with the program on the root and `data` in drives 1 upward, and types its name. Every call that it makes must
+ * succeed, but for those in `mayFail`.
+ */
 export function startProgram(
   point: Point,
   context: RunContext,
   source: string,
   data: readonly Uint8Array[],
-): ShellSession {
+  mayFail: readonly string[] = [],
+): Started {
   const root = rootFor(point, context);
   root.writeFile('/bin/workload', executable(assemble(PRELUDE + source, { name: 'the workload' })), 0o755);
-  return boot(point, context, [root.bytes, ...data]).type('workload\r');
+  const session = boot(point, context, [root.bytes, ...data]);
+  const watch = new Watch(session, (call) => !mayFail.includes(call));
+  return { session: session.type('workload\r'), watch };
 }
 
-/** Runs until the program has made so many marks. `onMark` hears each, with its number and the time in microseconds. */
-export function runToMarks(session: ShellSession, count: number, onMark: (index: number, now: number) => void): void {
+/**
+ * Runs until the program has made so many marks. `onMark` hears each, with its number and the time in microseconds.
+ * Throws a RunFailure if the program goes wrong.
+ */
+export function runToMarks(
+  { session, watch }: Started,
+  count: number,
+  onMark: (index: number, now: number) => void,
+): void {
   const { panel, interpreter } = session.machine;
   let marks = 0;
+  // The real kernel reads the switches for itself too, whenever it prints a message.
+  let asked: boolean | undefined;
+  const stopListening = session.onTrace((event) => {
+    if (event.type === 'sys.call') asked = event.name === 'getcsw';
+  });
   panel.onRead = () => {
+    if (asked === false) return;
+    asked &&= false;
     onMark(marks++, session.now);
     if (marks === count) interpreter.requestStop();
   };
-  session.runUntil(() => marks >= count);
+  session.runUntil(() => {
+    watch.check();
+    if (marks < count && session.runner.waitsInVain) throw new RunFailure(session.runner.describeSleepers());
+    return marks >= count;
+  });
   panel.onRead = undefined;
+  stopListening();
+}
+
+/** Closes the meter, and runs until the requests that it counts are done. */
+export function finishTransfers(session: ShellSession, meter: Meter): void {
+  meter.close();
+  if (meter.busy === undefined) untilQuiet(session);
+  else session.runUntil(() => !meter.busy);
 }
 
 /** Runs until the disk has had nothing to do for a while. */

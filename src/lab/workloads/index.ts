@@ -1,0 +1,140 @@
+// The types of workload: how each is run, what it measures, and which parameters it heeds.
+import { PROFILES, type ProfileName } from '../../block/profiles.ts';
+import { InputError } from '../../common/errors.ts';
+import type { MeasureName, Readings } from '../measures.ts';
+import type { ParameterName, Point, WorkloadType } from '../parameters.ts';
+import { access, checkAccess } from './access.ts';
+import { assembly } from './assembly.ts';
+import { fault } from './fault.ts';
+import { powerCut } from './power-cut.ts';
+import type { Job, LabImages, RunContext } from './setup.ts';
+import { shell } from './shell.ts';
+
+/** What else a point must have, if a parameter is to make a difference to it. */
+export interface Condition {
+  /** Follows "only with". */
+  readonly text: string;
+  readonly holds: (point: Point) => boolean;
+}
+
+/** A parameter that is not listed is ignored. */
+export type Heeded = Readonly<Partial<Record<ParameterName, true | Condition>>>;
+
+export interface Workload {
+  readonly run: (job: Job, context: RunContext) => Readings;
+  /** Throws an InputError if the job's parameters do not go together. */
+  readonly check?: (job: Job) => void;
+  readonly measures: readonly MeasureName[];
+  readonly heeds: Heeded;
+  /** The packs, other than the starter pack, without which the point cannot be run. */
+  readonly needs: (point: Point, media: LabImages) => readonly (keyof LabImages)[];
+}
+
+const only = (text: string, holds: Condition['holds']): Condition => ({ text, holds });
+const splits = ({ profile }: Point): boolean => PROFILES[profile as ProfileName].rawForm !== 'v6';
+const rootOfKernel = ({ kernel }: Point): (keyof LabImages)[] => (kernel === 'native' ? ['v6Root'] : []);
+
+/** Whatever boots a kernel heeds these. */
+const BOOTED: Heeded = { type: true, kernel: true, profile: true, limit: true };
+/** Whatever takes its results from the times of transfers heeds these too. */
+const TIMED: Heeded = {
+  ...BOOTED,
+  model: true,
+  memory: true,
+  nextSector: true,
+  queue: true,
+  sync: true,
+};
+/** Whatever may use several drives, and reads and writes through the cache, heeds these too. */
+const CACHED: Heeded = { ...TIMED, overlap: true, nbuf: true, raflg: true, writes: true };
+
+const METERED: readonly MeasureName[] = [
+  'seconds',
+  'programSeconds',
+  'diskReads',
+  'diskWrites',
+  'meanSeek',
+  'meanRotation',
+  'hitRate',
+  'readAheads',
+  'wasted',
+  'meanWait',
+  'worstWait',
+];
+
+const OF_FILES = only('via=file', ({ via }) => via === 'file');
+
+export const WORKLOADS: Readonly<Record<WorkloadType, Workload>> = {
+  access: {
+    run: ({ point }, context) => access(point, context),
+    check: ({ point }) => checkAccess(point),
+    measures: [...METERED, 'msPerBlock', 'throughput', 'servedAhead'],
+    needs: rootOfKernel,
+    heeds: {
+      ...CACHED,
+      nbuf: only('via=file or via=block', ({ via }) => via !== 'raw'),
+      raflg: only('operation=read and via=file or via=block', (at) => at.operation === 'read' && at.via !== 'raw'),
+      writes: only('operation=write and via=file or via=block', (at) => at.operation === 'write' && at.via !== 'raw'),
+      maxphys: only(
+        'via=raw, a size above maxphys and profile=netbsd or profile=dragonfly',
+        (at) => at.via === 'raw' && at.size > at.maxphys && splits(at),
+      ),
+      interleave: OF_FILES,
+      age: OF_FILES,
+      operation: true,
+      via: true,
+      pattern: true,
+      run: only('pattern=random', ({ pattern }) => pattern === 'random'),
+      blocks: true,
+      size: true,
+      work: true,
+      processes: true,
+      files: only('via=file and several processes', ({ via, processes }) => via === 'file' && processes > 1),
+      drives: true,
+      seed: only(
+        'pattern=random or an aged pack',
+        (at) => at.pattern === 'random' || (at.via === 'file' && at.age > 0),
+      ),
+    },
+  },
+  shell: {
+    run: shell,
+    check({ commands }) {
+      if (!commands?.length) throw new InputError('a shell workload needs "commands"');
+    },
+    measures: METERED,
+    needs: (point, { image }) => (image ? [] : rootOfKernel(point)),
+    heeds: { ...CACHED, maxphys: only('profile=netbsd or profile=dragonfly', splits) },
+  },
+  'power-cut': {
+    run: ({ point }, context) => powerCut(point, context),
+    measures: ['cuts', 'damaged', 'meanLost', 'worstLost'],
+    needs: rootOfKernel,
+    heeds: { ...TIMED, nbuf: true, writes: true, interleave: true },
+  },
+  fault: {
+    run: ({ point }, context) => fault(point, context),
+    measures: ['outcome', 'messages'],
+    needs: rootOfKernel,
+    heeds: {
+      ...BOOTED,
+      situation: true,
+      raflg: only('situation=read-ahead fails', ({ situation }) => situation === 'read-ahead fails'),
+      writes: only('situation=delayed write fails', ({ situation }) => situation === 'delayed write fails'),
+    },
+  },
+  assembly: {
+    run: ({ point }, context) => assembly(point, context),
+    measures: ['seconds', 'lines', 'rate', 'user', 'system', 'diskWait'],
+    needs: () => ['v6Root', 'v6Sources'],
+    heeds: { ...CACHED, program: true },
+  },
+};
+
+export const workloadOf = ({ type }: Point): Workload => WORKLOADS[type as WorkloadType];
+
+/** Whether the parameter can make a difference to this point. */
+export function heeds(point: Point, name: string): boolean {
+  const entry = workloadOf(point).heeds[name as ParameterName];
+  return entry === true || (entry?.holds(point) ?? false);
+}
