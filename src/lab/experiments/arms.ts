@@ -87,7 +87,7 @@ export const twoDrives: Experiment = {
       return (
         !exceeds(of('two drives'), of('one drive')) &&
         exceeds(of('two overlapped'), of('two drives')) &&
-        `A second drive adds nothing under V6's driver, which gives one command at a time. With overlapped seeks two drives give ${percent(100 * (of('two overlapped') / of('two drives') - 1))} more.`
+        `At that load a second drive adds nothing under V6's driver, which gives one command at a time. With overlapped seeks two drives give ${percent(100 * (of('two overlapped') / of('two drives') - 1))} more.`
       );
     },
   ],

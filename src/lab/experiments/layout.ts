@@ -95,7 +95,7 @@ export const interleave: Experiment = {
       const [model, tried] = [rows.setting('model'), rows.values('interleave')];
       if (tried.length === 1) return `On the ${model} blocks ${best} apart take ${ms(time(best))} each.`;
       if (tried.every((apart) => alike(time(apart), time(best))))
-        return `On the ${model} the distance hardly matters: a block takes about ${ms(time(best))}.`;
+        return `On the ${model} the distance hardly matters: a block takes ${ms(time(best))} to ${ms(Math.max(...tried.map(time)))}.`;
       const closer = tried.findLast((apart) => apart < best);
       const beside = closer === undefined ? '' : `, against ${ms(time(closer))} at ${closer}`;
       return `On the ${model} the best distance tried is ${[best, ...tied].join(' or ')}, at ${ms(time(best))} a block${beside}.`;
@@ -152,7 +152,7 @@ export const aging: Experiment = {
       return (
         exceeds(young.get('throughput'), old.get('throughput')) &&
         old.get('meanSeek') > young.get('meanSeek') &&
-        `The mean seek goes from ${ms(young.get('meanSeek'))} to ${ms(old.get('meanSeek'))}, and the wait for the sector from ${ms(young.get('meanRotation'))} to ${ms(old.get('meanRotation'))}.`
+        `From age ${young.setting('age')} to ${old.setting('age')} the mean seek goes from ${ms(young.get('meanSeek'))} to ${ms(old.get('meanSeek'))}, and the wait for the sector from ${ms(young.get('meanRotation'))} to ${ms(old.get('meanRotation'))}.`
       );
     },
     (rows) => {

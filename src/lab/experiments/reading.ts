@@ -55,6 +55,9 @@ export const readAhead: Experiment = {
 /** A case's rows at the longest run. */
 const inLongRuns = (rows: Evidence, name: string): Evidence => rows.where({ case: name, run: rows.range('run')[1] });
 const servedIn = (rows: Evidence, name: string): number => inLongRuns(rows, name).get('servedAhead');
+/** Whether the first case starts fewer read-aheads than the second, which is what a jump does. */
+const seesMoreJumps = (rows: Evidence, name: string, other: string): boolean =>
+  exceeds(inLongRuns(rows, other).get('readAheads'), inLongRuns(rows, name).get('readAheads'));
 
 export const twoReaders: Experiment = {
   version: 1,
@@ -92,7 +95,7 @@ export const twoReaders: Experiment = {
       `In runs of ${rows.range('run')[1]}, two readers of one file have ${percent(servedIn(rows, 'two readers of one file'))} of their blocks read ahead.`,
     (rows) => {
       const [shared, separate] = ['one file', 'two files'].map((what) => servedIn(rows, `two readers of ${what}`));
-      if (exceeds(separate, shared))
+      if (exceeds(separate, shared) && seesMoreJumps(rows, 'two readers of one file', 'two readers of two files'))
         return `Readers of two files have ${percent(separate)}: in one file, each reader's blocks look like jumps to the other.`;
       return (
         shared > 50 &&
@@ -102,7 +105,9 @@ export const twoReaders: Experiment = {
     },
     (rows) => {
       const [quick, slow] = ['two readers', 'two slow readers'].map((who) => servedIn(rows, `${who} of one file`));
-      return `Slow readers of one file ${exceeds(quick, slow) ? 'are overtaken between one block and the next, and ' : ''}have ${percent(slow)}.`;
+      const overtaken =
+        exceeds(quick, slow) && seesMoreJumps(rows, 'two slow readers of one file', 'two readers of one file');
+      return `Slow readers of one file ${overtaken ? 'are overtaken between one block and the next, and ' : ''}have ${percent(slow)}.`;
     },
   ],
 };

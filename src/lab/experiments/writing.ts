@@ -68,10 +68,10 @@ export const writePolicy: Experiment = {
   ],
 };
 
-/** The usual time between syncs if that was tried, or else the longest; and the shortest. No sync at all is longest. */
+/** Two of the intervals tried: the usual one or else the longest, and the shortest. No sync at all is longest. */
 function syncTimes(rows: Evidence): number[] {
   const tried = rows.values('sync').toSorted((a, b) => (a || Number.MAX_VALUE) - (b || Number.MAX_VALUE));
-  return [...new Set([tried.includes(USUAL_SYNC) ? USUAL_SYNC : tried[tried.length - 1], tried[0]])];
+  return [...new Set([tried.indexOf(USUAL_SYNC) > 0 ? USUAL_SYNC : tried[tried.length - 1], tried[0]])];
 }
 
 function losses(rows: Evidence, sync: number): string {
@@ -117,6 +117,7 @@ export const errors: Experiment = {
   method:
     "A program makes one call that meets the trouble, then syncs and closes the device. A failure is a spoilt sector header. The chart shows what the program was told; the table also counts the driver's messages on the console.",
   source: `${THOMPSON}: asynchronous I/O makes it nearly impossible to report errors to the user. Solaris's biodone(9F): a read at the end of a device is end of file, and a write there is ENXIO. physio(9): a bad address is EFAULT.`,
+  assumptions: ['With raflg=0 no read-ahead is made to fail, and with writes=synchronous no delayed write.'],
   workload: { type: 'fault' },
   sweep: { situation: SITUATIONS, profile: ['v6', 'v7', 'netbsd', 'dragonfly', 'solaris', 'tru64'] },
   measures: ['outcome', 'messages'],

@@ -6,9 +6,9 @@ import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { InputError } from '../../common/errors.ts';
 import { wordAt } from '../../common/words.ts';
 import { checkFileSystem } from '../../formats/unix-fs/check.ts';
-import { V6 } from '../../formats/unix-fs/layout.ts';
+import { inodePlace, V6 } from '../../formats/unix-fs/layout.ts';
 import { mkfs } from '../../formats/unix-fs/mkfs.ts';
-import { Volume } from '../../formats/unix-fs/volume.ts';
+import { type FileInode, Volume } from '../../formats/unix-fs/volume.ts';
 import type { Readings } from '../measures.ts';
 import type { Point } from '../parameters.ts';
 import { type RunContext, runToMarks, startProgram } from './setup.ts';
@@ -55,21 +55,16 @@ mnt:    .asciz "/mnt"
         .even
 data:   .blkb ${FILE_BYTES}.`;
 
-/** V6's itod: inodes are numbered from 1, and lie 16 to a block from block 2 on. */
-const inodeBlock = (number: number): number => Math.floor((number + 31) / 16);
-
-type Inode = ReturnType<Volume['inode']>;
-
 /** Decoding inodes is most of the cost of examining a pack, so they are kept for as long as `decoded` is. */
 class ExaminedVolume extends Volume {
   constructor(
     bytes: Uint8Array,
-    private readonly decoded: Map<number, Inode>,
+    private readonly decoded: Map<number, FileInode>,
   ) {
     super(bytes, V6);
   }
 
-  override inode(number: number): Inode {
+  override inode(number: number): FileInode {
     const inode = this.decoded.get(number) ?? super.inode(number);
     this.decoded.set(number, inode);
     return inode;
@@ -109,7 +104,7 @@ export function powerCut(point: Point, context: RunContext): Readings {
   ]);
   const pack = started.session.machine.mediumIn('rk1');
   const states: State[] = [];
-  const inodes = new Map<number, Inode>();
+  const inodes = new Map<number, FileInode>();
   let [closed, endedAt] = [0, 0];
   const examine = (since: number, knownDamaged?: boolean): void => {
     const volume = new ExaminedVolume(pack.subarray(0, BLOCKS * BLOCK_BYTES), inodes);
@@ -118,7 +113,7 @@ export function powerCut(point: Point, context: RunContext): Readings {
   };
   started.session.onTrace((event) => {
     if (event.type !== 'rk.done' || event.function !== 'write' || event.drive !== 1) return;
-    for (const number of inodes.keys()) if (inodeBlock(number) === event.block) inodes.delete(number);
+    for (const number of inodes.keys()) if (inodePlace(V6, number).block === event.block) inodes.delete(number);
     if (closed > 0 && closed < FILES) examine(event.t);
   });
   runToMarks(started, FILES, (_, now) => {
