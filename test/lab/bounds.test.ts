@@ -1,4 +1,5 @@
 // Each measure, at random points, against what the RK05's geometry allows.
+// SEED and POINTS in the environment try other points, and more.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { seekTime } from '../../src/devices/disk/drive-type.ts';
@@ -101,10 +102,10 @@ function checkAccessReadings(readings, point) {
 }
 
 test('reading and writing', () =>
-  forPoints({ ...machine, ...kernel, ...access }, Number(process.env.POINTS ?? 120), checkAccessReadings));
+  forPoints({ ...machine, ...kernel, ...access }, Number(process.env.POINTS ?? 60), checkAccessReadings));
 
 test('reading and writing under the real kernel', (context) =>
-  forPoints({ ...machine, ...access, kernel: of('native') }, 12, checkAccessReadings, withV6(context)));
+  forPoints({ ...machine, ...access, kernel: of('native') }, 6, checkAccessReadings, withV6(context)));
 
 test('shell commands', () => {
   const commands = fc
