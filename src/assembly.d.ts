@@ -10,3 +10,9 @@ declare module '*.s' {
 declare module 'virtual:starter-programs' {
   export function programs(): Readonly<Record<string, Uint8Array>>;
 }
+
+/** The text of an exercise's starting file. */
+declare module '*.js?raw' {
+  const text: string;
+  export default text;
+}

@@ -14,7 +14,7 @@ const ROWS: readonly (readonly string[])[] = [
   ['src/machine'],
   ['src/cpu', 'src/devices', 'src/modules'],
   ['src/isa', 'src/unibus', 'src/block', 'src/media', 'src/formats'],
-  ['src/common', 'src/assembly.d.ts', 'roms', 'disks', 'package.json'],
+  ['src/common', 'src/assembly.d.ts', 'roms', 'disks', 'exercises', 'package.json'],
 ];
 const IMPORT = /(?:\bfrom|\bimport\(?)\s*'([^']+)'/g;
 
@@ -32,7 +32,7 @@ const imports = new Map(
   files.map((file) => [
     file,
     [...readFileSync(file, 'utf8').matchAll(IMPORT)].map(([, name]) =>
-      name.startsWith('.') ? posix.join(posix.dirname(file), name) : name,
+      name.startsWith('.') ? posix.join(posix.dirname(file), name.replace(/\?raw$/, '')) : name,
     ),
   ]),
 );

@@ -146,7 +146,7 @@ export class Audit {
     if (this.claimed.get(bp) !== this.cache.bio.host.curproc) throw new BrokenRule('two owners', bp);
     if (bp.b_flags & B_DONE && !holds(bp, this.valid.get(bp))) throw new BrokenRule('stale data', bp);
     const reused = this.reused.delete(bp);
-    if (reused && bp.b_flags & (B_ERROR | B_DELWRI | B_ASYNC)) throw new BrokenRule('stale data', bp);
+    if (bp.b_flags & (B_ERROR | B_ASYNC | (this.dirty.has(bp) ? 0 : B_DELWRI))) throw new BrokenRule('stale data', bp);
     this.claimed.delete(bp);
     return reused ? 'reused' : 'found';
   }
@@ -168,6 +168,7 @@ export class Audit {
   /** The user's brelse has returned. An interrupt cannot have taken the buffer again, since only getblk takes one. */
   released(bp: Buf): void {
     if (!bp.onFreeList || bp.b_flags & (B_BUSY | B_ASYNC)) throw new BrokenRule('not released', bp);
+    if (bp.b_flags & B_DELWRI && !this.dirty.has(bp)) throw new BrokenRule('stray write', bp);
     this.checkStillDirty(bp);
   }
 

@@ -4,7 +4,7 @@
 // each routine and each tool. So are the rules: audit.ts stops a routine before it can lose or misplace data.
 import { quote, RunFailure } from '../common/errors.ts';
 import { Audit, type CacheParts } from './audit.ts';
-import { B_ASYNC, type Buf, type Direction, NODEV } from './buf.ts';
+import { B_ASYNC, B_DELWRI, B_ERROR, type Buf, type Direction, NODEV } from './buf.ts';
 import { checkHooks, checkNames } from './checks.ts';
 import type { BlockEvents } from './events.ts';
 import { type BlockWork, PRIBIO, type Task } from './host.ts';
@@ -163,6 +163,9 @@ export class OwnRoutines {
         supervisor.call(() => {
           host.charge('brelse');
           const level = audit.level();
+          // The user's brelse has one sign of data that is not the block's, B_ERROR, and an end of file counts as that.
+          if (bp.b_flags & B_ERROR || bp.b_resid !== 0) bp.b_flags = (bp.b_flags | B_ERROR) & ~B_DELWRI;
+          bp.b_resid = 0;
           own.brelse?.(bp);
           audit.checkLevel('brelse', level);
           audit.released(bp);

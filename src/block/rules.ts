@@ -20,7 +20,7 @@ const RULES = {
   'not taken': 'a buffer that is in use has B_BUSY and is off the free list',
   'not released': 'brelse must clear B_BUSY and B_ASYNC, and put the buffer on the free list',
   'two owners': 'a busy buffer belongs to one process, and any other must sleep until it is released',
-  'two buffers': 'a block has at most one buffer, so after a sleep look for the block again',
+  'two buffers': 'a block has at most one buffer, so look for it first, and again after every sleep',
   'wrong block': 'this is not the block that was asked for; after a sleep, a buffer may hold another',
   'block changed': 'only rehash may change b_dev and b_blkno, or the block cannot be found',
   'dirty data lost': 'a dirty buffer keeps its block, B_DELWRI and B_DONE until it has been written',
@@ -35,12 +35,20 @@ export type Rule = keyof typeof RULES;
 
 export class BrokenRule extends RunFailure {
   override readonly name: string = 'BrokenRule';
+  /** @internal The buf, as it was then. */
+  readonly buf: string;
 
   constructor(
     readonly rule: Rule,
     bp: Buf,
   ) {
     super(`broken rule "${rule}" on ${describeBuf(bp)}: ${RULES[rule]}`);
+    this.buf = describeBuf(bp);
+  }
+
+  /** @internal The rule, as a sentence. A routine's or a field's name keeps its small letter. */
+  get advice(): string {
+    return `${RULES[this.rule].replace(/^(a|only|the|this)\b/, (word) => word[0].toUpperCase() + word.slice(1))}.`;
   }
 }
 

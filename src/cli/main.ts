@@ -8,6 +8,7 @@ import { assembleFile, OUTPUT_FORMATS } from './asm.ts';
 import { favourMainThread } from './background.ts';
 import { addDiskCommands } from './disk.ts';
 import { addExamples } from './examples.ts';
+import type { ExerciseOptions } from './exercise.ts';
 import type { ExperimentOptions } from './experiment.ts';
 import type { GetOptions } from './get.ts';
 import { force, port, seconds, wholeNumber } from './options.ts';
@@ -122,6 +123,18 @@ program
   .option('--workers <n>', 'threads to spread the points over (default: one a core, up to 4)', wholeNumber)
   .action(async (name: string | undefined, options: ExperimentOptions) => {
     process.exitCode = await (await import('./experiment.ts')).experiment(name, options);
+  });
+
+program
+  .command('exercise')
+  .description('list the exercises, begin one, or check your solution')
+  .argument('[name]', 'such as getblk; alone, it says what to do')
+  .option('-o, --output <file>', 'write the starting file')
+  .option('--check <file>', 'check your solution, and tell the first thing that goes wrong')
+  .addOption(new Option('--format <format>', 'how to print it').choices(['table', 'json']).default('table'))
+  .option('--force', 'let the starting file replace one that is there')
+  .action(async (name: string | undefined, options: ExerciseOptions) => {
+    process.exitCode = await (await import('./exercise.ts')).exercise(name, options);
   });
 
 program

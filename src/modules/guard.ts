@@ -23,8 +23,9 @@ export class ModuleFailure extends RunFailure {
     readonly line: number,
     /** The message without the file and the line. */
     readonly fault: string,
+    cause?: unknown,
   ) {
-    super(`${file}:${line}: ${fault}`);
+    super(`${file}:${line}: ${fault}`, { cause });
   }
 }
 
@@ -134,7 +135,7 @@ export class Guard implements Supervisor {
       // A failure of the kernel's own, such as a panic, may pass through the user's code.
       const kernels =
         thrown instanceof RunFailure && thrown.constructor !== RunFailure && !(thrown instanceof BrokenRule);
-      throw this.failure ?? (kernels ? thrown : this.fail(this.lineOf(thrown), describeThrown(thrown)));
+      throw this.failure ?? (kernels ? thrown : this.fail(this.lineOf(thrown), describeThrown(thrown), thrown));
     } finally {
       this.depth--;
       this.line = line;
@@ -156,8 +157,8 @@ export class Guard implements Supervisor {
     return this.fail(line ?? this.line, `${what}, and has been stopped`);
   }
 
-  private fail(line: number, fault: string): ModuleFailure {
-    this.failure = new ModuleFailure(this.file, line, fault);
+  private fail(line: number, fault: string, cause?: unknown): ModuleFailure {
+    this.failure = new ModuleFailure(this.file, line, fault, cause);
     this.listener.failed?.(this.failure);
     return this.failure;
   }
