@@ -235,6 +235,13 @@ describe('where the real kernel hangs, panics or does damage, the hosted one', (
     expect(values(steps).slice(-4)).toEqual(['ok', 'ENOSPC', 'ok', '0']);
   });
 
+  test('counts no link if the directory cannot grow', () => {
+    const fill = [call('creat', 'new', 0o666), ...times(30, () => call('write', 0, PATTERN, 4096))];
+    const links = times(30, (index) => call('link', 'b', `open/${index}`));
+    const { values, packIn } = runOn('hosted', STARTER, [...fill, ...links]);
+    expect([values.slice(-2), openVolume(packIn(1)).lookup('b').nlink]).toEqual([['ok', 'ENOSPC'], 30]);
+  });
+
   test('refuses to unlink a mount point', () => {
     expect(values([call('unlink', '/m2')])).toEqual(['EBUSY']);
   });

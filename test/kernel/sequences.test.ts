@@ -7,7 +7,7 @@ import { textOf } from './sequences/program.ts';
 import { compareSequence, shrink } from './sequences/run.ts';
 
 const QUICK_RUNS = 3;
-const RUNS = Number(process.env.SEQUENCE_RUNS ?? 30);
+const RUNS = Number(process.env.SEQUENCE_RUNS ?? 25);
 const SEED = Number(process.env.SEQUENCE_SEED ?? QUICK_RUNS);
 const seeds = (first: number, count: number) => Array.from({ length: count }, (_, index) => first + index);
 

@@ -30,8 +30,8 @@ const NAMES = [
   ...['d', 'd/a', 'd/new', 'd/.', 'd/../a', 'open', 'open/a', 'open/new', 'shut', 'shut/a', 'shut/new'],
   ...['a/', 'a/x', 'none/x', 'open//a', 'new/a', 'fourteen-letters'],
 ];
-const DEVICES = ['rrk5', 'rrk5', 'rk6', 'rk6', 'rk7', 'rrk7', 'null', 'nob', 'noc', 'farb', 'farc', 'notty'];
-const NOT_DISKS = ['/s/rk7', '/s/rrk1', '/s/null', '/dev/tty8', '/s/nob', '/s/farb', '/s/file', '/m1/a', '/s/none'];
+const DEVICES = ['rrk5', 'rrk5', 'rk6', 'rk6', 'rrk7', 'null', 'nob', 'noc', 'farb', 'farc', 'notty'];
+const NOT_DISKS = ['/s/rk7', '/s/rrk1', '/s/null', '/dev/tty8', '/s/nob', '/s/farb', '/s/file', '/m2/a', '/s/none'];
 
 export const mount = (drive: number) => call('mount', `/s/rk${drive}`, `/m${drive}`, drive === 2 ? 1 : 0);
 export const closeAll = () => times(DESCRIPTORS, (fd) => call('close', fd));
@@ -117,7 +117,40 @@ export function generate(seed: number, length = 150): Step[] {
   const simple = () => pick(...pick(onFiles, onFiles, onFiles, onNames, onNames, others))();
 
   const pipeEnds = [call('close', WRITER), call('close', READER)];
+  const peekOrPoke = () => {
+    const [request, address] = pick(
+      [1, 0],
+      [2, 1],
+      [2, UNMAPPED],
+      [3, 0o2000],
+      [3, -2],
+      [4, UNMAPPED],
+      [5, 0o4000],
+      [6, 0],
+      [9, 0],
+    );
+    return call('ptrace', 0, CHILD, address, request);
+  };
   const scenes = [
+    () => [call('close', 0), call('open', '/s/rk7', 0), read(0)],
+    () =>
+      inChild(
+        [call('ptrace', 0, 0, 0, 0), call('27')],
+        [call('wait'), ...some(5, peekOrPoke), call('ptrace', 9, CHILD, 0, 7)],
+      ),
+    () =>
+      inChild([
+        call('setuid', user()),
+        call('chdir', path()),
+        call('signal', 12, 0),
+        call('indir', pick(0, 1, UNMAPPED)),
+      ]),
+    () => [
+      call('close', 0),
+      call('creat', '/m1/other', 0o666),
+      ...some(5, () => [call('seek', 0, below(32000), 3), write(0)]),
+    ],
+    () => some(40, () => call('link', '/m1/b', `/m1/open/${below(50)}`)),
     () =>
       inChild([call('setgid', pick(0, GROUP)), call('setuid', user()), ...some(12, simple), call('setuid', user())]),
     () =>

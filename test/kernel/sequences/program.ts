@@ -46,10 +46,10 @@ export const ODD_PATTERN = { operand: '#pattern+1' };
 /** The last ten bytes of the data segment. */
 export const NEAR_THE_END = { operand: '#top-10.' };
 export const UNMAPPED = 0o150000;
-/** What the latest pipe and fork gave, or -1. They can be passed only in R0. */
+/** What the latest pipe gave, or -1. */
 export const READER = { operand: 'reader' };
 export const WRITER = { operand: 'writer' };
-/** A call on the child is not reported, since either process may run first after it. */
+/** The latest fork's child. A kill of it is not reported, since either process may run first afterwards. */
 export const CHILD = { operand: 'child' };
 
 /** The program catches these signals, and reports them. */
@@ -83,7 +83,7 @@ const PRELUDE = `
 export function programOf(steps: Step[]) {
   const calls: Call[] = [];
   const constants = new Map<string, string>();
-  let forks = 0;
+  let labels = 0;
 
   function pointerTo(directive: string) {
     if (!constants.has(directive)) constants.set(directive, `k${constants.size}`);
@@ -98,15 +98,17 @@ export function programOf(steps: Step[]) {
 
   function codeOf(step: Step): string {
     if ('child' in step) {
-      const n = forks++;
+      const n = labels++;
       return `mov #-1, child | ${sys('fork')} | br c${n} | bcs f${n} | mov r0, child | f${n}: jmp p${n}
         c${n}: ${step.child.map(codeOf).join('\n')}
         clr r0 | ${sys('exit')}
         p${n}: ${step.waits ? [...step.meanwhile, call('wait')].map(codeOf).join('\n') : report(call('fork'))}`;
     }
     const [r0, ...words] = SYSTEM_CALLS[NUMBERS.get(step.name)]?.r0 ? step.args : [UNCHANGED, ...step.args];
-    return `mov ${typeof r0 === 'object' && 'operand' in r0 ? r0.operand : `#${word(r0)}`}, r0 | ${sys(step.name)}
-      ${words.map((each) => `.word ${word(each)}`).join('\n')}
+    const here = `s${labels++}`;
+    return `${words.includes(CHILD) ? `mov child, ${here}w${words.indexOf(CHILD)}` : ''}
+      mov ${typeof r0 === 'object' && 'operand' in r0 ? r0.operand : `#${word(r0)}`}, r0 | ${sys(step.name)}
+      ${words.map((each, index) => (each === CHILD ? `${here}w${index}: .word 0` : `.word ${word(each)}`)).join('\n')}
       ${step.name === 'pipe' ? 'jsr pc, piped' : ''}
       ${r0 === CHILD ? '' : report(step)}`;
   }

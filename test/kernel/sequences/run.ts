@@ -96,15 +96,19 @@ const messagesIn = (printed: string) =>
     (line, index, all) => all.indexOf(line) === index,
   );
 
+/** If a directory cannot grow, V6 still counts the new link. On rk3 it is inodes that run out, which does no damage. */
+const leavesLinkWithoutName = ({ call, result }) =>
+  result === 'ENOSPC' && /^(link|creat|mknod)\(/.test(call) && !call.includes('/m3/');
+
 /**
  * Runs the steps on both kernels, and gives the first difference. If the real kernel hangs or damages a disk, that is
  * its `realFailure`. The hosted kernel must do neither, and is held only to the results that the real one gave.
  */
 export function compareSequence(steps: Step[]) {
   const [real, hosted] = [runSequence('native', steps), runSequence('hosted', steps)];
-  const realFailure = real.ended
-    ? real.damage[0]
-    : `no end after ${real.results.at(-1)?.call}: ${JSON.stringify(real.printed.slice(-80))}`;
+  const miscounted = real.results.findIndex(leavesLinkWithoutName);
+  if (miscounted >= 0) real.results.length = miscounted + 1;
+  const realFailure = miscounted >= 0 ? 'a link with no name' : real.ended ? real.damage[0] : 'no end';
   const [expected, actual] = [real, hosted].map(({ results, disks, printed, damage }) => [
     ...results.map(({ call, result }) => `${call} = ${result}`),
     ...(realFailure || damage.length > 0 ? [] : [...disks(), `printed: ${messagesIn(printed).sort()}`]),
