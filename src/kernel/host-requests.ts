@@ -37,8 +37,7 @@ export function runInKernel(unix: Unix, name: string, job: () => Task): boolean 
 export function syncAndWait(unix: Unix): boolean {
   const { core, fs } = unix;
   const busy = (): boolean =>
-    !core.disk.idle ||
-    core.userDriver?.idle === false ||
+    !core.driversIdle ||
     unix.processes.some(({ state, priority }) => state === 'ready' || (state === 'sleeping' && priority < 0));
   return runInKernel(unix, 'sync', function* () {
     do yield* core.delay(1);

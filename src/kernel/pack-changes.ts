@@ -3,30 +3,46 @@
 
 import { B_DELWRI, NODEV } from '../block/buf.ts';
 import { crc32 } from '../common/crc32.ts';
+import { Drive } from '../devices/disk/drive.ts';
+import { TM11 } from '../devices/tm/index.ts';
 import type { Unit } from '../devices/unit.ts';
+import { PACK_BYTES } from '../formats/pack-image.ts';
+import { fromBlock } from '../formats/partitions.ts';
 import { V6 } from '../formats/unix-fs/layout.ts';
 import { layoutOf } from '../formats/unix-fs/volume.ts';
+import { usedChunks } from '../media/contents.ts';
+import type { Medium } from '../media/medium.ts';
+import { spareArea } from './boot-devices.ts';
 import type { Core } from './core/core.ts';
+import { extentOf } from './drivers/device-numbers.ts';
+import { isOnDrive } from './drivers/drive-states.ts';
 import { errorCode } from './errno.ts';
 import { runInKernel, syncAndWait } from './host-requests.ts';
 import type { Unix } from './unix.ts';
 
-function forgetBlocks(core: Core, unit: number): void {
-  const { bio } = core;
+function forgetBlocks({ bio }: Core, drive: Unit): void {
   for (const bp of bio.freeList) {
-    if (bp.b_dev === NODEV || !core.drives.isOnDrive(bp.b_dev, unit)) continue;
+    if (bp.b_dev === NODEV || !isOnDrive(bp.b_dev, drive)) continue;
     bp.b_flags &= ~B_DELWRI;
     bio.binval(bp.b_dev);
   }
 }
 
+/** A large pack is mostly zeros, so only the chunks that are in use are summed, each with its place. */
+function checksum(pack: Medium): number {
+  if (pack.length === PACK_BYTES) return crc32(pack.toBytes());
+  const sums = [...usedChunks(pack)].flatMap(([index, { bytes }]) => [index, crc32(bytes)]);
+  return crc32(new Uint8Array(Uint32Array.from([pack.length, ...sums]).buffer));
+}
+
 /** Called after the sync and just before a pack is taken out. Its files then give I/O errors until one is put in. */
 export function packLeaving({ core, swapper }: Unix, drive: Unit): void {
-  const { medium: pack, number: unit } = drive;
+  const { medium: pack } = drive;
+  if (drive.device === TM11.name) core.tape.reelLeaving(drive.number);
   if (!pack || !core.drives.units.includes(drive)) return;
-  swapper.swap.moveToRam(unit, pack);
-  core.drives.removed.set(unit, crc32(pack.toBytes()));
-  forgetBlocks(core, unit);
+  swapper.swap.moveToRam(drive, pack);
+  core.drives.removed.set(drive, checksum(pack));
+  forgetBlocks(core, drive);
 }
 
 /**
@@ -37,29 +53,30 @@ export function packLeaving({ core, swapper }: Unix, drive: Unit): void {
 export function driveChanged(unix: Unix, drive: Unit): boolean {
   const { core, fs, swapper } = unix;
   const { drives } = core;
-  const { medium: pack, number: unit, writeProtected } = drive;
-  if (!drives.units.includes(drive)) return true;
-  const left = drives.removed.get(unit);
-  if (writeProtected) drives.writeLocked.add(unit);
-  else drives.writeLocked.delete(unit);
+  const { medium: pack, writeProtected } = drive;
+  if (!(drive instanceof Drive && drives.units.includes(drive))) return true;
+  const left = drives.removed.get(drive);
+  if (writeProtected) drives.writeLocked.add(drive);
+  else drives.writeLocked.delete(drive);
   if (!pack) return true;
 
-  if (drives.removed.delete(unit)) forgetBlocks(core, unit);
-  if (left !== undefined && left !== crc32(pack.toBytes())) {
-    const mounts = fs.mounts.filter(({ dev }) => core.drives.isOnDrive(dev, unit));
+  if (drives.removed.delete(drive)) forgetBlocks(core, drive);
+  if (left !== undefined && left !== checksum(pack)) {
+    const mounts = fs.mounts.filter(({ dev }) => isOnDrive(dev, drive));
     for (const mount of mounts) mount.stale = true;
     if (mounts.includes(fs.root)) return false;
-    if (mounts.length > 0 && layoutOf(pack) === V6) {
+    const replaced = mounts.filter(({ dev }) => layoutOf(fromBlock(pack, extentOf(dev).start)) === V6);
+    if (replaced.length > 0) {
       runInKernel(unix, 'mount', function* () {
         try {
-          for (const mount of mounts) yield* fs.remount(mount);
+          for (const mount of replaced) yield* fs.remount(mount);
         } catch (thrown) {
           errorCode(thrown);
         }
       });
     }
   }
-  if (writeProtected) swapper.swap.moveToRam(unit, pack);
-  else if (swapper.swap.wasMovedOff(unit) && syncAndWait(unix)) swapper.swap.moveBack(pack);
+  if (writeProtected) swapper.swap.moveToRam(drive, pack);
+  else if (swapper.swap.wasMovedOff(spareArea(drive)) && syncAndWait(unix)) swapper.swap.moveBack(pack);
   return true;
 }

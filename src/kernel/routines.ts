@@ -11,6 +11,14 @@ export const SHOWN_ROUTINES: Readonly<Record<string, string>> = {
   'kernel/core/line-clock.ts': '!LineClock.tick=clock',
   'kernel/drivers/rk.ts': `RkDriver.strategy=rkstrategy RkDriver.start=rkstart RkDriver.transfer=devstart
     !RkDriver.interrupt=rkintr RkDriver.endTransfer=rkintr`,
+  'kernel/drivers/disk.ts': `DiskDriver.strategy=rpstrategy DiskDriver.start=rpstart !DiskDriver.interrupt=rpintr
+    DiskDriver.endTransfer=rpintr`,
+  'kernel/drivers/rl.ts': 'RlDriver.transfer=- RlDriver.seek=-',
+  'kernel/drivers/rp.ts': 'RpDriver.transfer=devstart',
+  'kernel/drivers/hp.ts': 'HpDriver.transfer=rhstart',
+  'kernel/drivers/rf.ts': 'RfDriver.transfer=devstart',
+  'kernel/drivers/tm.ts': `TmDriver.close=tmclose TmDriver.perform=tcommand TmDriver.strategy=tmstrategy
+    TmDriver.start=tmstart !TmDriver.interrupt=tmintr`,
   'kernel/drivers/ram-disk.ts': 'RamDisk.strategy=-',
   'kernel/drivers/character.ts': 'RawDisk.transfer=rkread',
   'kernel/drivers/console.ts': `Console.read=ttread Console.write=ttwrite Console.untilPrinted=wflushtty

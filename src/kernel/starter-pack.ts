@@ -5,8 +5,10 @@ import { makedev } from '../block/buf.ts';
 import { BLOCK_BYTES } from '../common/bytes.ts';
 import { bytesOfText } from '../common/text.ts';
 import { RK11_DRIVES } from '../devices/rk/registers.ts';
+import type { VolumeEditor } from '../formats/unix-fs/editor.ts';
 import { mkfs } from '../formats/unix-fs/mkfs.ts';
 import { CharacterMajor, MemoryMinor } from './drivers/character.ts';
+import { allNumbers, type DeviceNumbers } from './drivers/device-numbers.ts';
 import { RAM_MAJOR } from './drivers/ram-disk.ts';
 import { RK_MAJOR } from './drivers/rk.ts';
 
@@ -25,6 +27,7 @@ Type help for the other commands
 
 /** In blocks. */
 const SAMPLES = { small: 1, medium: 40, big: 400 };
+const OTHER_UNITS = ['rl0', 'rp0', 'rr0', 'rf0', 'tm0'];
 const LINES_IN_BLOCK = 8;
 /** Noon on 14 May 1975. */
 const MADE_AT = Date.UTC(1975, 4, 14, 12) / 1000;
@@ -38,9 +41,25 @@ function sample(name: string, blocks: number): Uint8Array {
   return bytesOfText(lines.join(''));
 }
 
-/** The same bytes every time. */
-export function starterPack(): Uint8Array {
-  const volume = mkfs({ time: MADE_AT, inodes: 512 });
+/** Makes a block and a raw device file for each of these, unless it is there. Returns the paths of those that it made. */
+export function makeDeviceFiles(volume: VolumeEditor, devices: readonly DeviceNumbers[]): string[] {
+  if (!volume.find('/dev')) volume.makeDirectory('dev');
+  const files = devices
+    .flatMap(({ name, block, raw }) => [
+      { path: `/dev/${name}`, kind: 'block' as const, dev: block },
+      { path: `/dev/r${name}`, kind: 'character' as const, dev: raw },
+    ])
+    .filter(({ path }) => !volume.find(path));
+  for (const { path, kind, dev } of files) volume.makeDevice(path, kind, dev);
+  return files.map(({ path }) => path);
+}
+
+/**
+ * The same bytes every time. On an RK05 it has files for the RK drives only, since one more would move the blocks that
+ * the guide shows. On another type of disk it also has them for the first drive of each other controller.
+ */
+export function starterPack(disk = 'rk05'): Uint8Array {
+  const volume = mkfs({ disk, time: MADE_AT, inodes: 512 });
   for (const name of ['bin', 'dev', 'etc', 'mnt', 'tmp']) volume.makeDirectory(name);
   for (const [name, bytes] of Object.entries(programs())) {
     volume.writeFile(name === 'init' ? '/etc/init' : `/bin/${name}`, bytes, 0o755);
@@ -57,5 +76,6 @@ export function starterPack(): Uint8Array {
     volume.makeDevice(`/dev/rrk${unit}`, 'character', makedev(CharacterMajor.rk, unit));
   }
   for (const [name, blocks] of Object.entries(SAMPLES)) volume.writeFile(name, sample(name, blocks));
+  if (disk !== 'rk05') for (const unit of OTHER_UNITS) makeDeviceFiles(volume, allNumbers(unit));
   return volume.bytes;
 }

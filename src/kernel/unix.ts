@@ -1,26 +1,20 @@
 // The hosted kernel: V6's system calls, file system and processes, on top of the block layer. This file puts the parts
 // together and starts process 1, as V6's main.c does. docs/kernel.md is the guide.
 
-import { type Buf, makedev } from '../block/buf.ts';
+import { type Buf, minor } from '../block/buf.ts';
 import type { Task } from '../block/host.ts';
 import { InputError } from '../common/errors.ts';
 import { type Codec, listOf, optional, pairOf, type State } from '../common/state.ts';
 import { LINE_CLOCK } from '../devices/kw11.ts';
-import { deviceTypeOf } from '../devices/registry.ts';
-import { RK11 } from '../devices/rk/index.ts';
-import { describePack } from '../formats/identify.ts';
-import { PACK_BLOCKS } from '../formats/pack-image.ts';
-import { V6 } from '../formats/unix-fs/layout.ts';
-import { USUAL_BLOCKS } from '../formats/unix-fs/mkfs.ts';
-import { layoutOf, Volume } from '../formats/unix-fs/volume.ts';
 import type { Machine } from '../machine/machine.ts';
+import { type BootDevices, bootDevices, INIT, RAM_SWAP } from './boot-devices.ts';
 import { Core } from './core/core.ts';
 import { Panic } from './core/processor.ts';
 import { KernelThread } from './core/thread.ts';
-import { CharacterMajor, type CharacterSwitch, MemoryDevice, RawDisk } from './drivers/character.ts';
+import { CharacterMajor, type CharacterSwitch, MemoryDevice, RawDisk, RawTape } from './drivers/character.ts';
 import { Console } from './drivers/console.ts';
-import { RAM_BLOCKS, RAM_MAJOR } from './drivers/ram-disk.ts';
-import { RK_MAJOR } from './drivers/rk.ts';
+import { controllerOf, MAJORS } from './drivers/device-numbers.ts';
+import { RAM_MAJOR } from './drivers/ram-disk.ts';
 import { errorCode, errorName } from './errno.ts';
 import { FileSystem } from './fs/file-system.ts';
 import type { Inode } from './fs/inode.ts';
@@ -32,16 +26,13 @@ import { newProcessTask } from './proc/main-loop.ts';
 import { Process, processesOf } from './proc/process.ts';
 import type { SharedText } from './proc/shared-text.ts';
 import { interruptIfSignalled } from './proc/signals.ts';
-import type { SwapArea } from './proc/swap-space.ts';
 import { Swapper } from './proc/swapper.ts';
 import { TextTable } from './proc/text-table.ts';
-import type { KernelSettings } from './settings.ts';
+import { DEFAULT_SETTINGS, type KernelSettings } from './settings.ts';
 import { wakeDueSleepers } from './syscalls/time.ts';
 
-const INIT = '/etc/init';
-/** With fewer blocks than this after the file system, swapping goes to the second RAM disk. */
-const LEAST_SWAP = 400;
-const RAM_SWAP: SwapArea = { dev: makedev(RAM_MAJOR, 1), firstBlock: 0, endBlock: RAM_BLOCKS };
+/** For a kernel that a snapshot is about to be loaded into. */
+const NO_DEVICES: BootDevices = { root: 0, readOnly: false, swap: RAM_SWAP };
 
 /** How the objects that the kernel's tables point to are stored. */
 export interface UnixCodecs {
@@ -72,16 +63,15 @@ export class Unix implements KernelParts {
    * no `root`, it makes an empty kernel for a snapshot to be loaded into.
    */
   constructor(machine: Machine, root: string | undefined, settings: Partial<KernelSettings> = {}) {
-    const fsize = root === undefined ? 0 : checkRoot(machine, root).superBlock.fsize;
-    const unit = root === undefined ? 0 : machine.unit(root).number;
+    const { swap = DEFAULT_SETTINGS.swap } = settings;
+    const devices = root === undefined ? NO_DEVICES : bootDevices(machine, root, swap);
     if (!machine.slot(LINE_CLOCK.name).enabled) throw new InputError('the hosted kernel needs the line clock');
     const core = new Core(machine, settings);
-    const dev = makedev(RK_MAJOR, unit);
-    const readOnly = core.disk.isWriteLocked(unit);
-    const area = { dev, firstBlock: Math.max(fsize, USUAL_BLOCKS), endBlock: PACK_BLOCKS };
+    const readOnly =
+      controllerOf(devices.root) === 'rk' ? core.disk.isWriteLocked(minor(devices.root)) : devices.readOnly;
     this.core = core;
     this.fs = new FileSystem(core);
-    this.swapper = new Swapper(core, readOnly || area.endBlock - area.firstBlock < LEAST_SWAP ? RAM_SWAP : area);
+    this.swapper = new Swapper(core, devices.swap);
     this.texts = new TextTable(core, this.fs.inodes, this.swapper);
     this.console = new Console(core, (signal) => {
       for (const process of this.processes) if (process.hasConsole) process.post(signal);
@@ -89,7 +79,8 @@ export class Unix implements KernelParts {
     this.cdevsw = {
       [CharacterMajor.console]: this.console,
       [CharacterMajor.memory]: new MemoryDevice(core),
-      [CharacterMajor.rk]: new RawDisk(core, RK_MAJOR),
+      ...Object.fromEntries(Object.values(MAJORS).map(({ block, raw }) => [raw, new RawDisk(core, block)])),
+      [MAJORS.tm.raw]: new RawTape(core),
       [CharacterMajor.ram]: new RawDisk(core, RAM_MAJOR),
     };
     core.clock.onSecond = () => {
@@ -97,7 +88,7 @@ export class Unix implements KernelParts {
       this.swapper.wakeFor('room');
     };
     core.scheduler.onInterruptibleSleep = (thread) => this.checkSignals(thread);
-    core.scheduler.add(new KernelThread(0, 'swapper', true), this.start(dev, readOnly));
+    core.scheduler.add(new KernelThread(0, 'swapper', true), this.start(devices.root, readOnly));
   }
 
   /** Every process with a user program, zombies too, in the order of the scheduler's table. */
@@ -147,39 +138,5 @@ function* orPanic<Result>(what: string, task: Task<Result>): Task<Result> {
     return yield* task;
   } catch (thrown) {
     throw new Panic(`${what}: ${errorName(errorCode(thrown))}`);
-  }
-}
-
-/** Checks the pack before the boot, so that a wrong one gets advice and not a panic. */
-function checkRoot(machine: Machine, unit: string): Volume {
-  const pack = machine.mediumToBoot(unit);
-  const { name } = pack;
-  if (deviceTypeOf(unit) !== RK11)
-    throw new InputError(
-      `the hosted kernel has a driver for the RK11 only, so it cannot start from ${unit}; try the native kernel`,
-    );
-  const refuse = (lack: string): never => {
-    const advice = 'if it boots by itself, try the native kernel';
-    throw new InputError(
-      `${name}: the hosted kernel needs ${lack}, and this seems to be ${describePack(pack)}; ${advice}`,
-    );
-  };
-  if (layoutOf(pack) !== V6) refuse('a V6 file system');
-  const volume = new Volume(pack, V6);
-  try {
-    if (volume.find(INIT)?.kind === 'file') return volume;
-  } catch (error) {
-    if (error instanceof InputError) throw new InputError(`${name}: ${error.message}`);
-    throw error;
-  }
-  return refuse(`a pack with ${INIT}`);
-}
-
-export function canStartFrom(machine: Machine, unit: string): boolean {
-  try {
-    return checkRoot(machine, unit) !== undefined;
-  } catch (error) {
-    if (error instanceof InputError) return false;
-    throw error;
   }
 }

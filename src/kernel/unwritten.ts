@@ -5,7 +5,8 @@
 import { B_BUSY, B_DELWRI, B_DONE, B_ERROR, B_READ, type Buf, NODEV } from '../block/buf.ts';
 import { BLOCK_BYTES } from '../common/bytes.ts';
 import type { Unit } from '../devices/unit.ts';
-import { openVolume } from '../formats/identify.ts';
+import { openVolume, readVolume } from '../formats/identify.ts';
+import { fromBlock } from '../formats/partitions.ts';
 import { inodePlace, SUPER_BLOCK, V6 } from '../formats/unix-fs/layout.ts';
 import { repair } from '../formats/unix-fs/repair.ts';
 import { layoutOf } from '../formats/unix-fs/volume.ts';
@@ -13,6 +14,8 @@ import { CHUNK_BYTES } from '../media/chunks.ts';
 import type { MediumState } from '../media/contents.ts';
 import { changedChunks } from '../media/contents.ts';
 import { Medium } from '../media/medium.ts';
+import { extentOf } from './drivers/device-numbers.ts';
+import { blockOnDrive, isOnDrive } from './drivers/drive-states.ts';
 import { Process } from './proc/process.ts';
 import type { Unix } from './unix.ts';
 
@@ -21,9 +24,11 @@ export interface Unwritten {
   readonly blocks: ReadonlyMap<number, Uint8Array>;
   /** A system call may have been half way through a change to the file system. */
   readonly midCall: boolean;
+  /** The first block of each file system on the pack that is mounted for writing. */
+  readonly mountedAt: number[];
 }
 
-export const NOTHING_UNWRITTEN: Unwritten = { blocks: new Map(), midCall: false };
+export const NOTHING_UNWRITTEN: Unwritten = { blocks: new Map(), midCall: false, mountedAt: [] };
 
 /** Whether a buffer may be newer than the disk: it is dirty, being written, or held by a process that may change it. */
 function mayBeNewer({ b_dev, b_flags: flags }: Buf): boolean {
@@ -33,19 +38,19 @@ function mayBeNewer({ b_dev, b_flags: flags }: Buf): boolean {
 
 export function unwrittenOn(unix: Unix, drive: Unit): Unwritten {
   const { core, fs } = unix;
-  const { medium: pack, number: unit, writeProtected } = drive;
+  const { medium: pack, writeProtected } = drive;
   if (!pack || writeProtected || unix.flushed || !core.drives.units.includes(drive)) return NOTHING_UNWRITTEN;
   const blocks = new Map<number, Uint8Array>();
   const change = (dev: number, blkno: number, edit: (bytes: Uint8Array) => void): void => {
-    const place = core.drives.locate(dev, blkno);
-    const bytes = blocks.get(place.block) ?? pack.block(place.block);
-    if (!core.drives.isOnDrive(dev, unit) || place.unit !== unit || bytes.length < BLOCK_BYTES) return;
+    const block = blockOnDrive(dev, blkno, drive);
+    const bytes = block === undefined ? undefined : (blocks.get(block) ?? pack.block(block));
+    if (block === undefined || bytes?.length !== BLOCK_BYTES) return;
     edit(bytes);
-    blocks.set(place.block, bytes);
+    blocks.set(block, bytes);
   };
 
   for (const bp of core.bio.buffers.filter(mayBeNewer)) change(bp.b_dev, bp.b_blkno, (bytes) => bytes.set(bp.b_data));
-  const mounts = fs.mounts.filter((mount) => core.drives.isOnDrive(mount.dev, unit) && !mount.readOnly);
+  const mounts = fs.mounts.filter((mount) => isOnDrive(mount.dev, drive) && !mount.readOnly);
   for (const mount of mounts) if (mount.modified) change(mount.dev, SUPER_BLOCK, (bytes) => mount.copyTo(bytes));
   for (const ip of fs.inodes.slots) {
     if (!ip?.updated || !mounts.includes(ip.mount)) continue;
@@ -55,17 +60,19 @@ export function unwrittenOn(unix: Unix, drive: Unit): Unwritten {
   const working = core.scheduler.threads.some(
     (thread) => !thread.daemon && !(thread instanceof Process && thread.atRest),
   );
-  return { blocks, midCall: mounts.length > 0 && working };
+  return { blocks, midCall: mounts.length > 0 && working, mountedAt: mounts.map(({ dev }) => extentOf(dev).start) };
 }
 
 /** A pack as it would be after a sync. Whatever a system call left half done is repaired. */
-export function withUnwritten(state: MediumState, { blocks, midCall }: Unwritten): MediumState {
+export function withUnwritten(state: MediumState, { blocks, midCall, mountedAt }: Unwritten): MediumState {
   const copy = new Medium(state);
   for (const [block, contents] of blocks) copy.write(block * BLOCK_BYTES, contents);
-  if (midCall && layoutOf(copy)) {
-    const volume = openVolume(copy.toBytes());
+  for (const start of midCall ? mountedAt : []) {
+    const partition = fromBlock(copy, start);
+    if (!layoutOf(partition)) continue;
+    const volume = openVolume(partition.subarray(0, readVolume(partition).superBlock.fsize * BLOCK_BYTES));
     repair(volume);
-    copy.update(0, volume.bytes);
+    copy.update(start * BLOCK_BYTES, volume.bytes);
   }
   return copy.save();
 }

@@ -10,9 +10,14 @@ import type {
   RequestView,
   StackView,
 } from '../machine/guest-kernel.ts';
+import { deviceLabel, extentOf } from './drivers/device-numbers.ts';
 import { Process } from './proc/process.ts';
 import { hostedStack } from './stack-view.ts';
 import type { Unix } from './unix.ts';
+
+function describeTransfer({ name, b_flags, b_bcount }: Buf): Pick<RequestView, 'buffer' | 'read' | 'bytes'> {
+  return { buffer: name, read: (b_flags & B_READ) !== 0, bytes: b_bcount };
+}
 
 export class HostedView implements GuestKernel {
   constructor(private readonly unix: Pick<Unix, 'core' | 'console' | 'processes'>) {}
@@ -39,18 +44,34 @@ export class HostedView implements GuestKernel {
   }
 
   queue(): RequestView[] {
-    const { disk, drives } = this.unix.core;
-    return disk.queues.flatMap(({ active, waiting }, number) =>
-      [...(active ? [active] : []), ...waiting].map((request) => ({
-        buffer: request.bp.name,
-        unit: drives.units[number].name,
-        block: request.bp.b_blkno,
-        cylinder: request.cylinder,
-        read: (request.bp.b_flags & B_READ) !== 0,
-        bytes: request.bp.b_bcount,
-        active: request === active,
-      })),
+    const { disk, otherDisks, tape } = this.unix.core;
+    const disks = [
+      { name: 'rk', queues: disk.queues },
+      ...otherDisks.map(({ controller, queues }) => ({ name: controller.name, queues })),
+    ];
+    const onDisks = disks.flatMap(({ name, queues }) =>
+      queues.flatMap(({ active, waiting }, number) =>
+        [...(active ? [active] : []), ...waiting].map((request) => ({
+          ...describeTransfer(request.bp),
+          unit: `${name}${number}`,
+          block: extentOf(request.bp.b_dev).start + request.bp.b_blkno,
+          cylinder: request.cylinder,
+          active: request === active,
+        })),
+      ),
     );
+    const onTapes = tape.queue.flatMap(({ unit, bp, block }, index) =>
+      bp
+        ? {
+            ...describeTransfer(bp),
+            unit: `tm${unit}`,
+            block: block ?? bp.b_blkno,
+            cylinder: undefined,
+            active: index === 0,
+          }
+        : [],
+    );
+    return [...onDisks, ...onTapes];
   }
 
   processes(): ProcessView[] {
@@ -75,7 +96,7 @@ export class HostedView implements GuestKernel {
   }
 
   private buffer({ name, b_dev: dev, b_blkno: block, b_flags: flags, b_proc: owner }: Buf): BufferView {
-    const device = `${this.unix.core.drives.controllerOf(dev) ?? 'ram'}${minor(dev)}`;
+    const device = deviceLabel(dev) ?? `ram${minor(dev)}`;
     return {
       name,
       holds: dev === NODEV ? undefined : { dev, device, block },

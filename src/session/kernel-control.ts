@@ -6,13 +6,15 @@ import { type CallListener, KernelProbes } from '../guests/unix/kernel-probes.ts
 import type { NativeUnix } from '../guests/unix/native-unix.ts';
 import type { ProbeRecord } from '../guests/unix/probe-record.ts';
 import { Recogniser, type Recognition } from '../guests/unix/recognise.ts';
+import { canStartFrom } from '../kernel/boot-devices.ts';
 import type { Core } from '../kernel/core/core.ts';
+import { blockDevicesOf } from '../kernel/drivers/drive-states.ts';
 import { initialModes } from '../kernel/drivers/line-discipline.ts';
 import { syncAndWait } from '../kernel/host-requests.ts';
 import { imageOf, type KernelImage, unixFrom } from '../kernel/image/image.ts';
 import { checkSettings, DEFAULT_SETTINGS, type KernelSettings, withSetting } from '../kernel/settings.ts';
 import { reportCall } from '../kernel/stack-view.ts';
-import { canStartFrom, Unix } from '../kernel/unix.ts';
+import { Unix } from '../kernel/unix.ts';
 import { HostedView } from '../kernel/view.ts';
 import type { GuestKernel, GuestTty } from '../machine/guest-kernel.ts';
 import type { Machine } from '../machine/machine.ts';
@@ -198,8 +200,7 @@ export class KernelControl {
 
   /** Has the hosted kernel forget what it has cached of a drive. */
   packChanged(unit: string): void {
-    const dev = this.core?.drives.deviceFor(this.machine.unit(unit));
-    if (dev !== undefined) this.core?.bio.binval(dev);
+    for (const dev of blockDevicesOf(this.machine.unit(unit))) this.core?.bio.binval(dev);
   }
 
   private change(settings: KernelSettings): void {

@@ -5,6 +5,7 @@ import { UNITS } from '../devices/registry.ts';
 import { parseAOutHeader } from '../formats/a-out.ts';
 import { openVolume, readVolume } from '../formats/identify.ts';
 import { damageOn } from '../formats/unix-fs/check.ts';
+import { beginsPack } from '../kernel/drivers/drive-states.ts';
 import { putFile } from '../kernel/put-file.ts';
 import { unwrittenOn, withUnwritten } from '../kernel/unwritten.ts';
 import type { Machine } from '../machine/machine.ts';
@@ -61,7 +62,7 @@ export function putOnPack({ machine, kernel }: InputTarget, unit: string, path: 
   kernel.sync();
   const copy = putOnCopy(copyOfFileSystem(pack), inUse, path, contents);
 
-  const mount = unix?.fs.mounts.find(({ dev }) => dev === unix.core.drives.deviceFor(machine.drive(unit)));
+  const mount = unix?.fs.mounts.find(({ dev }) => beginsPack(dev, machine.drive(unit)));
   if (unix && mount) putFile(unix, mount, path, contents, permissionsFor(contents));
   else {
     if (inUse) machine.cpu.reset();

@@ -1,4 +1,4 @@
-// The lower half of the hosted kernel: the scheduler, the clock, the block layer and the disk drivers. It knows nothing
+// The lower half of the hosted kernel: the scheduler, the clock, the block layer and its drivers. It knows nothing
 // of files or user programs, and can run kernel threads by itself. unix.ts builds the rest on top of it.
 //
 // `Core` and `core` in code always mean this object. In comments, "in core" has its old meaning: in main memory.
@@ -12,12 +12,19 @@ import { CallStack } from '../../common/calls.ts';
 import { COUNT, type Codec, NUMBER, type State } from '../../common/state.ts';
 import { DlAddress, DlStatus } from '../../devices/dl11.ts';
 import type { Machine } from '../../machine/machine.ts';
-import { MICROSECOND, MILLISECOND } from '../../unibus/clock.ts';
+import { MILLISECOND } from '../../unibus/clock.ts';
 import type { Memory } from '../../unibus/memory.ts';
 import type { Trace } from '../../unibus/trace.ts';
+import { MAJORS } from '../drivers/device-numbers.ts';
+import type { DiskDriver } from '../drivers/disk.ts';
 import { DriveStates } from '../drivers/drive-states.ts';
+import { HpDriver } from '../drivers/hp.ts';
 import { RAM_MAJOR, RamDisk } from '../drivers/ram-disk.ts';
+import { RfDriver } from '../drivers/rf.ts';
 import { RK_MAJOR, RkDriver } from '../drivers/rk.ts';
+import { RlDriver } from '../drivers/rl.ts';
+import { RpDriver } from '../drivers/rp.ts';
+import { TmDriver } from '../drivers/tm.ts';
 import { UserDriver } from '../drivers/user-driver.ts';
 import { PlugIns } from '../plug-ins.ts';
 import { checkSettings, DEFAULT_SETTINGS, KERNEL_BYTES, type KernelSettings, whileRunning } from '../settings.ts';
@@ -33,8 +40,6 @@ declare module '../../unibus/trace.ts' {
 
 /** The priority that splbio sets. It holds off the clock as well as the disk, because a timeout may start I/O. */
 const BIO_LEVEL = 6;
-/** How long `print` waits between two looks at the console's status register. */
-const POLL_TIME = 10 * MICROSECOND;
 
 export class Core implements BlockHost {
   readonly processor: Processor;
@@ -45,6 +50,9 @@ export class Core implements BlockHost {
   readonly bio: BlockLayer;
   readonly raw: RawIo;
   readonly disk: RkDriver;
+  /** Of the controllers that a machine need not have. Each finds out for itself whether its own is there. */
+  readonly otherDisks: readonly DiskDriver[];
+  readonly tape: TmDriver;
   readonly ramDisk: RamDisk;
   readonly drives: DriveStates;
   /** The user's own driver, if that has the RK11. */
@@ -83,6 +91,11 @@ export class Core implements BlockHost {
     this.drives = new DriveStates(machine);
     this.disk = new RkDriver(this.bio, this.processor, (text) => this.print(text), this.raw);
     this.bio.bdevsw[RK_MAJOR] = this.disk;
+    const others = { rl: new RlDriver(this), rp: new HpDriver(this), rr: new RpDriver(this), rf: new RfDriver(this) };
+    for (const name of ['rl', 'rp', 'rr', 'rf'] as const) this.bio.bdevsw[MAJORS[name].block] = others[name];
+    this.otherDisks = Object.values(others);
+    this.tape = new TmDriver(this);
+    this.bio.bdevsw[MAJORS.tm.block] = this.tape;
     this.ramDisk = new RamDisk(this.bio, this.processor);
     this.bio.bdevsw[RAM_MAJOR] = this.ramDisk;
     const driver = this.plugIns.own(this.settings, 'driver');
@@ -98,6 +111,11 @@ export class Core implements BlockHost {
 
   get settings(): KernelSettings {
     return this.currentSettings;
+  }
+
+  /** True if no driver has a request. */
+  get driversIdle(): boolean {
+    return [this.userDriver ?? this.disk, ...this.otherDisks, this.tape].every(({ idle }) => idle);
   }
 
   /** Takes effect at once, except for the settings that wait for the next boot. */
@@ -155,7 +173,7 @@ export class Core implements BlockHost {
   print(text: string): void {
     const { processor } = this;
     for (const character of text.replaceAll('\n', '\r\n')) {
-      while (!(processor.read(DlAddress.XCSR) & DlStatus.done)) processor.spend(POLL_TIME);
+      processor.poll(DlAddress.XCSR, DlStatus.done);
       processor.write(DlAddress.XBUF, character.charCodeAt(0));
     }
   }
@@ -192,7 +210,7 @@ export class Core implements BlockHost {
   }
 
   declareState(state: State, thread: Codec<KernelThread>, queuedBuffer: Codec<Buf>): void {
-    state.version(1);
+    const version = state.version(2);
     this.lastPid = state.field('lastPid', COUNT, this.lastPid);
     this.processor.priority = state.field('priority', NUMBER, this.processor.priority);
     state.part('clock', this.clock);
@@ -200,6 +218,10 @@ export class Core implements BlockHost {
     state.part('drives', this.drives);
     state.part('scheduler', (part) => this.scheduler.declareState(part, thread));
     state.part('rk', (part) => this.disk.declareState(part, queuedBuffer));
+    if (version < 2) return;
+    for (const disk of this.otherDisks)
+      state.part(disk.controller.name, (part) => disk.declareState(part, queuedBuffer));
+    state.part('tm', (part) => this.tape.declareState(part, queuedBuffer));
   }
 
   /** Stops the kernel for good. The code may have failed as it was attached, before there was a cache. */
@@ -209,7 +231,8 @@ export class Core implements BlockHost {
   }
 
   private configureDrivers(): void {
-    this.disk.configure({ queue: this.plugIns.queue(this.settings), overlap: this.settings.overlap });
+    const settings = { queue: this.plugIns.queue(this.settings), overlap: this.settings.overlap };
+    for (const disk of [this.disk, ...this.otherDisks]) disk.configure(settings);
   }
 
   /** Called when no thread can run. Halts the machine if all have ended, and throws Deadlock if none can ever wake. */

@@ -10,7 +10,7 @@ import type { Cpu } from '../../cpu/cpu.ts';
 import { Mmr0, Mmr3 } from '../../cpu/mmu-registers.ts';
 import { PC } from '../../cpu/status.ts';
 import { assemble } from '../../isa/assemble.ts';
-import type { Clock } from '../../unibus/clock.ts';
+import { type Clock, MICROSECOND } from '../../unibus/clock.ts';
 import { IO_PAGE, TIMEOUT, type Unibus } from '../../unibus/unibus.ts';
 import { type Work, workTimes } from './work.ts';
 
@@ -36,6 +36,8 @@ export interface Interrupted {
 const PARKING = 0o1000;
 const PARKING_CODE = 'idle: wait \n resume: iot';
 const ONE_READ_ONLY_PAGE = 0o77402;
+/** How long `poll` waits between two looks at a register. */
+const POLL_TIME = 10 * MICROSECOND;
 
 export class Processor {
   readonly bus: Unibus;
@@ -83,6 +85,15 @@ export class Processor {
 
   onInterrupt(vector: number, level: number, handle: (from: Interrupted) => void): void {
     this.handlers.set(vector, { level, handle });
+  }
+
+  /** As `onInterrupt`, but a handler that the vector has already is called too. Each must know if it is the one meant. */
+  shareInterrupt(vector: number, level: number, handle: (from: Interrupted) => void): void {
+    const other = this.handlers.get(vector);
+    this.onInterrupt(vector, level, (from) => {
+      other?.handle(from);
+      handle(from);
+    });
   }
 
   handles(vector: number): boolean {
@@ -147,6 +158,20 @@ export class Processor {
     const word = this.bus.read(address);
     if (word === TIMEOUT) throw this.noDevice(address);
     return word;
+  }
+
+  /** Whether a device has a register there. A real kernel finds that out by catching the bus error. */
+  answers(address: number): boolean {
+    return this.bus.peek(address) !== TIMEOUT;
+  }
+
+  /** Reads a register again and again until that bit is set, and returns the register. For waits that are short. */
+  poll(address: number, bit: number): number {
+    for (;;) {
+      const word = this.read(address);
+      if (word & bit) return word;
+      this.spend(POLL_TIME);
+    }
   }
 
   write(address: number, word: number): void {

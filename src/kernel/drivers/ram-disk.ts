@@ -25,7 +25,7 @@ export class RamDisk implements Driver {
   strategy(bp: Buf): void {
     const { memory } = this.bio.host;
     const unit = minor(bp.b_dev);
-    const bytes = bytesWithin(bp, unit < UNITS || this.units[unit] ? RAM_BLOCKS : -1);
+    const bytes = bytesWithin(bp, unit < UNITS ? RAM_BLOCKS : (this.units[unit]?.length ?? -BSIZE) / BSIZE);
     if (bytes > 0) {
       this.units[unit] ??= new Uint8Array(RAM_BLOCKS * BSIZE);
       const stored = this.units[unit].subarray(bp.b_blkno * BSIZE, bp.b_blkno * BSIZE + bytes);

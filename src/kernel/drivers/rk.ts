@@ -31,8 +31,9 @@ import {
 } from '../../devices/rk/registers.ts';
 import { BLOCKS_IN_CYLINDER, RK05 } from '../../devices/rk/rk05.ts';
 import { PACK_BLOCKS } from '../../formats/pack-image.ts';
-import { MAP_PAGE_BYTES, MAP_REGISTERS } from '../../unibus/unibus-map.ts';
 import type { Processor } from '../core/processor.ts';
+import { busAddress, MAP_PAGES } from './bus-map.ts';
+import { MAJORS } from './device-numbers.ts';
 import { rotationOf } from './rotation.ts';
 
 declare module '../../unibus/trace.ts' {
@@ -42,8 +43,7 @@ declare module '../../unibus/trace.ts' {
   }
 }
 
-export const RK_MAJOR = 0;
-const RAW_RK_MAJOR = 9;
+export const RK_MAJOR: number = MAJORS.rk.block;
 const RETRIES = 10;
 /** RKWC counts 65,536 words at most. */
 const LONGEST_TRANSFER = 0o400000;
@@ -166,7 +166,7 @@ export class RkDriver implements Driver {
   private transfer(unit: number): void {
     const bp = this.queues[unit].active?.bp as Buf;
     const bytes = bp.b_bcount - bp.b_resid;
-    const address = this.busAddress(bp.b_addr, bytes);
+    const address = busAddress(this.processor, MAP_PAGES.rk, bp.b_addr, bytes);
     this.processor.write(RkAddress.RKBA, address);
     this.processor.write(RkAddress.RKWC, -bytes / 2);
     const { block } = locate(bp.b_dev, bp.b_blkno);
@@ -183,21 +183,6 @@ export class RkDriver implements Driver {
     if (bp && trace.active) trace.emit('bio.start', { request: bp.b_request, drive: unit });
     processor.write(RkAddress.RKDA, diskAddress(unit, block));
     processor.write(RkAddress.RKCS, functionBits(name) | bits | Rkcs.IDE | Rkcs.GO);
-  }
-
-  /**
-   * Returns the Unibus address for DMA to a physical address. On an 11/70 with much memory, that means setting up the
-   * Unibus map; with one transfer at a time, each can use the map from its start.
-   */
-  private busAddress(physical: number, bytes: number): number {
-    const { processor } = this;
-    if (!processor.wide) return physical;
-    for (let page = 0; page * MAP_PAGE_BYTES < bytes; page++) {
-      const base = physical + page * MAP_PAGE_BYTES;
-      processor.write(MAP_REGISTERS + 4 * page, base);
-      processor.write(MAP_REGISTERS + 4 * page + 2, base >> 16);
-    }
-    return 0;
   }
 
   /** The interrupt handler. The controller has finished a command, or a drive has finished a seek. */
@@ -227,7 +212,7 @@ export class RkDriver implements Driver {
     if (failed) {
       const [rker, rkds] = [RkAddress.RKER, RkAddress.RKDS].map((address) => this.processor.read(address).toString(8));
       // V6 names a raw transfer by its character device.
-      const dev = this.raw.isRawHeader(bp) ? makedev(RAW_RK_MAJOR, minor(bp.b_dev)) : bp.b_dev;
+      const dev = this.raw.isRawHeader(bp) ? makedev(MAJORS.rk.raw, minor(bp.b_dev)) : bp.b_dev;
       this.print(`err on dev ${deviceName(dev)}\nbn${bp.b_blkno} er${rker} ${rkds}\n`);
       this.resetController();
       if (this.retries++ < RETRIES) {

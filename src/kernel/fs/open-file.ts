@@ -64,7 +64,7 @@ export class OpenFile {
     if (kind !== 'block' && kind !== 'character') return;
     const driver = kind === 'block' ? this.kernel.core.bio.bdevsw[major(device)] : this.driver;
     if (!driver) throw new Errno(major(device) < V6_MAJORS[kind] ? 'ENODEV' : 'ENXIO');
-    this.driver?.open?.(minor(device), process);
+    this.openedBy?.open?.(minor(device), process, this);
   }
 
   /** Reads from the file's offset on: through the cache with readi or, for a character device, from its driver. */
@@ -87,9 +87,9 @@ export class OpenFile {
 
   /** Called when the last descriptor for it is closed. */
   *close(): Task {
-    const { inode } = this;
+    const { inode, openedBy } = this;
     try {
-      if (inode.references === 1 && this.driver?.close) yield* this.driver.close(minor(inode.device));
+      if (openedBy?.close && (inode.references === 1 || openedBy.exclusive)) yield* openedBy.close(minor(inode.device));
     } finally {
       yield* this.kernel.fs.inodes.put(inode);
     }
@@ -102,6 +102,13 @@ export class OpenFile {
     state.field('writable', FLAG, this.writable);
     this.descriptors = state.field('descriptors', NUMBER, this.descriptors);
     this.offset = state.field('offset', NUMBER, this.offset);
+  }
+
+  /** What has the device's open and close routines. A block device shares those of its raw form. */
+  private get openedBy(): CharacterDevice | undefined {
+    const { kind, device } = this.inode;
+    if (kind !== 'block') return this.driver;
+    return Object.values(this.kernel.cdevsw).find((each) => each?.blockMajor === major(device));
   }
 
   /** Runs the transfer, and advances the file's offset by the bytes moved, even if the transfer then fails. */

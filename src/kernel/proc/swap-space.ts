@@ -4,13 +4,16 @@
 import { B_BUSY, B_PHYS, BSIZE, Buf, type Direction, makedev } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
 import { COUNT, FLAG, record, type State } from '../../common/state.ts';
+import type { Unit } from '../../devices/unit.ts';
 import type { Medium } from '../../media/medium.ts';
 import type { Core } from '../core/core.ts';
 import { Priority } from '../core/thread.ts';
+import { isOnDrive } from '../drivers/drive-states.ts';
 import { RAM_BLOCKS, RAM_MAJOR, RAM_STAND_IN } from '../drivers/ram-disk.ts';
 import { Lock } from '../fs/lock.ts';
 import { FreeMap } from './free-map.ts';
 
+/** On a disk, the device begins where its pack does, so these are also the numbers of the pack's blocks. */
 export interface SwapArea {
   readonly dev: number;
   readonly firstBlock: number;
@@ -75,16 +78,17 @@ export class SwapSpace {
     this.lock.release();
   }
 
-  /** True if the swap area belongs on that drive, and is on the RAM disk for now. */
-  wasMovedOff(unit: number): boolean {
-    return this.inRam && this.core.drives.isOnDrive(this.area.dev, unit);
+  /** True if the swap area is on the RAM disk for now, and belongs among these blocks of a pack. */
+  wasMovedOff(spare: SwapArea | undefined): boolean {
+    const { dev, firstBlock, endBlock } = this.area;
+    return this.inRam && spare?.dev === dev && spare.firstBlock <= firstBlock && spare.endBlock >= endBlock;
   }
 
   /** Moves the swap area to the RAM disk, if it is on that drive's pack. No transfer may be under way. */
-  moveToRam(unit: number, pack: Medium): void {
+  moveToRam(drive: Unit, pack: Medium): void {
     const { dev, firstBlock, endBlock } = this.area;
-    if (this.inRam || !this.core.drives.isOnDrive(dev, unit)) return;
-    const bytes = new Uint8Array(RAM_BLOCKS * BSIZE);
+    if (this.inRam || !isOnDrive(dev, drive)) return;
+    const bytes = new Uint8Array(Math.max(RAM_BLOCKS, endBlock - firstBlock) * BSIZE);
     bytes.set(pack.subarray(firstBlock * BSIZE, endBlock * BSIZE));
     this.core.ramDisk.units[RAM_STAND_IN] = bytes;
     this.core.bio.binval(STAND_IN);

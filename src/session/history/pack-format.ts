@@ -14,6 +14,7 @@ import {
   record,
   storedAs,
   TEXT,
+  withDefault,
   wrongState,
 } from '../../common/state.ts';
 import { suits } from '../../devices/images.ts';
@@ -114,18 +115,23 @@ export function byUnit<Item>(item: Codec<Item>, packOf: (item: Item) => MediumSt
 /** The blocks lie one after another in chunks of their own. */
 function unwrittenCodec(chunk: Codec<Chunk>): Codec<Unwritten> {
   return storedAs(
-    record({ numbers: ['blocks', listOf(COUNT)], contents: ['chunks', listOf(chunk)], midCall: ['midCall', FLAG] }),
-    ({ blocks, midCall }: Unwritten) => {
+    record({
+      numbers: ['blocks', listOf(COUNT)],
+      contents: ['chunks', listOf(chunk)],
+      midCall: ['midCall', FLAG],
+      mountedAt: ['mountedAt', withDefault(listOf(COUNT), [0])],
+    }),
+    ({ blocks, midCall, mountedAt }: Unwritten) => {
       const bytes = new Uint8Array(Math.ceil((blocks.size * BLOCK_BYTES) / CHUNK_BYTES) * CHUNK_BYTES);
       for (const [index, block] of [...blocks.values()].entries()) bytes.set(block, index * BLOCK_BYTES);
-      return { numbers: [...blocks.keys()], contents: [...chunksOf(bytes)], midCall };
+      return { numbers: [...blocks.keys()], contents: [...chunksOf(bytes)], midCall, mountedAt };
     },
-    ({ numbers, contents, midCall }) => {
+    ({ numbers, contents, midCall, mountedAt }) => {
       const inChunk = CHUNK_BYTES / BLOCK_BYTES;
       if (contents.length * inChunk < numbers.length) wrongState();
       const block = (index: number): Uint8Array =>
         contents[Math.floor(index / inChunk)].bytes.subarray((index % inChunk) * BLOCK_BYTES).subarray(0, BLOCK_BYTES);
-      return { blocks: new Map(numbers.map((number, index) => [number, block(index)])), midCall };
+      return { blocks: new Map(numbers.map((number, index) => [number, block(index)])), midCall, mountedAt };
     },
   );
 }
