@@ -170,7 +170,6 @@ export abstract class DiskDriver implements Driver {
   protected startTransfer(unit: number): void {
     const { queue, moved } = this.drives[unit];
     const bp = queue.active?.bp as Buf;
-    this.processor.charge('rkStart');
     const bytes = this.transfer({
       unit,
       block: extentOf(bp.b_dev).start + bp.b_blkno + moved / BSIZE,
@@ -207,6 +206,8 @@ export abstract class DiskDriver implements Driver {
 
   /** Gives an idle controller its next transfer. Seeks go first, since they keep it busy for only microseconds. */
   private start(): void {
+    // The time is charged first, so that the sector which a queue is told of is still the one under the head.
+    if (!this.piece && !this.idle) this.processor.charge('rkStart');
     while (!this.piece && this.ready) {
       this.clearAttention();
       // Without overlap, only the drive with the oldest request may go. With it, every drive that has a request may.
@@ -236,10 +237,7 @@ export abstract class DiskDriver implements Driver {
     if (queue.active && !this.accepts(queue.active.bp)) this.finish(unit, from);
     // A transfer sees to its own seek. A separate one is needed only if the queue wants just the arm moved, or to let
     // this arm travel while another drive transfers.
-    else if (!queue.active || (this.overlap && cylinder !== from)) {
-      this.processor.charge('rkStart');
-      this.seek(unit, cylinder);
-    }
+    else if (!queue.active || (this.overlap && cylinder !== from)) this.seek(unit, cylinder);
   }
 
   /** The interrupt handler. The controller has finished a transfer, or a drive has finished a seek. */
