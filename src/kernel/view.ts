@@ -45,10 +45,7 @@ export class HostedView implements GuestKernel {
 
   queue(): RequestView[] {
     const { disk, otherDisks, tape } = this.unix.core;
-    const disks = [
-      { name: 'rk', queues: disk.queues },
-      ...otherDisks.map(({ controller, queues }) => ({ name: controller.name, queues })),
-    ];
+    const disks = [{ name: 'rk', queues: disk.queues }, ...otherDisks];
     const onDisks = disks.flatMap(({ name, queues }) =>
       queues.flatMap(({ active, waiting }, number) =>
         [...(active ? [active] : []), ...waiting].map((request) => ({

@@ -69,9 +69,9 @@ describe.each(ROOTS)('with the root on %s, an %s', (unit, type) => {
     expect(session.command('echo two >b')).toMatch(/cannot|read-only/i);
     await monitor(`set ${unit} writeenabled`);
     session.media.input({ type: 'put', unit, path: '/c', file: 'three\n' });
-    const image = session.image(unit);
+    const medium = session.machine.mediumIn(unit);
     await monitor(`detach ${unit}`);
-    attach(session, unit, image);
+    attach(session, unit, medium.toBytes());
     expect(session.command('cat a c')).toBe('one\nthree\n');
     attach(session, unit, pack);
     expect(session.kernel.unix).toBe(undefined);
@@ -179,7 +179,7 @@ describe('a tape', () => {
     expect(recordsOn(session)).toEqual([8192, 8192, 4096, 0, 512, 0, 0]);
     session.command('dd if=/dev/rnmt0 of=a bs=20b; dd if=/dev/rmt0 of=b');
     expect(session.command('cmp a medium; cmp b small')).toBe('');
-    expect(session.command('dd if=/dev/rmt0 of=c bs=1b')).toContain('err on dev 3/0');
+    expect(session.command('dd if=/dev/rmt0 of=c bs=1b')).toContain('err on dev 12/0');
   });
 
   test('as a block device takes a file of any length, in whole blocks', () => {

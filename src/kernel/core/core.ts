@@ -219,8 +219,7 @@ export class Core implements BlockHost {
     state.part('scheduler', (part) => this.scheduler.declareState(part, thread));
     state.part('rk', (part) => this.disk.declareState(part, queuedBuffer));
     if (version < 2) return;
-    for (const disk of this.otherDisks)
-      state.part(disk.controller.name, (part) => disk.declareState(part, queuedBuffer));
+    for (const disk of this.otherDisks) state.part(disk.name, (part) => disk.declareState(part, queuedBuffer));
     state.part('tm', (part) => this.tape.declareState(part, queuedBuffer));
   }
 

@@ -43,6 +43,9 @@ export const hasDriver = (controller: string): controller is DrivenController =>
 /** The name of a block device's controller. Undefined for a RAM disk. */
 export const controllerOf = (dev: number): DrivenController | undefined => BY_MAJOR.get(major(dev));
 
+/** The character device that is the raw form of a disk or a tape. */
+export const rawDeviceOf = (dev: number): number => makedev(MAJORS[controllerOf(dev) ?? 'rk'].raw, minor(dev));
+
 /** The drive and the blocks that a disk's minor number stands for. The drive may not exist, or may be smaller. */
 export function extentOf(dev: number): Extent & { readonly unit: number } {
   const [controller, number] = [controllerOf(dev), minor(dev)];

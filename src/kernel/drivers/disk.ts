@@ -14,16 +14,18 @@ import { DiskQueue } from '../../block/disk-queue.ts';
 import { bytesWithin, fail } from '../../block/end-of-device.ts';
 import { EINVAL, EIO, ENXIO } from '../../block/errno.ts';
 import type { Driver } from '../../block/host.ts';
+import type { BareRawIo } from '../../block/physio.ts';
 import { among, below, COUNT, type Codec, optional, record, type State } from '../../common/state.ts';
 import type { DiskControllerType } from '../../devices/disk/controller.ts';
 import { blocksOn, type DriveType, mostBlocks, placeOfBlock } from '../../devices/disk/drive-type.ts';
 import type { Processor } from '../core/processor.ts';
-import { extentOf } from './device-numbers.ts';
+import { extentOf, rawDeviceOf } from './device-numbers.ts';
 import { rotationOf } from './rotation.ts';
 
 /** What a driver needs of the kernel. */
 export interface DriverHost {
   readonly bio: BlockLayer;
+  readonly raw: BareRawIo;
   readonly processor: Processor;
   print(text: string): void;
 }
@@ -43,6 +45,12 @@ const DISK_LEVEL = 5;
 /** A word count register counts 65,536 words at most. */
 const LONGEST_TRANSFER = 0o400000;
 
+/** Prints V6's message for a failed transfer, with some registers. It names a raw transfer by its character device. */
+export function deverror(host: DriverHost, bp: Buf, block: number, registers: readonly number[]): void {
+  const dev = host.raw.isRawHeader(bp) ? rawDeviceOf(bp.b_dev) : bp.b_dev;
+  host.print(`err on dev ${deviceName(dev)}\nbn${block} er${registers.map((word) => word.toString(8)).join(' ')}\n`);
+}
+
 /** The driver's record of one drive. */
 interface DriveTable {
   readonly queue: DiskQueue;
@@ -54,7 +62,10 @@ interface DriveTable {
 }
 
 export abstract class DiskDriver implements Driver {
+  /** Of its controller. */
+  readonly name: string;
   protected readonly processor: Processor;
+  private readonly types: readonly DriveType[];
   private readonly drives: readonly DriveTable[];
   /** Whether one drive may seek while another transfers. */
   private overlap = false;
@@ -65,9 +76,11 @@ export abstract class DiskDriver implements Driver {
 
   constructor(
     private readonly host: DriverHost,
-    readonly controller: DiskControllerType,
+    controller: DiskControllerType,
     vector: number,
   ) {
+    this.name = controller.name;
+    this.types = controller.driveTypes;
     this.processor = host.processor;
     this.drives = Array.from({ length: controller.units }, () => ({
       queue: new DiskQueue('fifo', controller.driveTypes[0].cylinders),
@@ -143,14 +156,15 @@ export abstract class DiskDriver implements Driver {
   }
 
   declareState(state: State, buf: Codec<Buf>): void {
-    const { name, units, driveTypes } = this.controller;
+    const { name, types } = this;
+    const units = this.drives.length;
     const piece = record({ unit: ['unit', below(units)], bytes: ['bytes', COUNT] });
     state.version(1);
     state.list('turns', below(units), this.arrivals);
     this.piece = state.field('piece', optional(piece), this.piece);
     for (const [unit, drive] of this.drives.entries()) {
       state.part(`${name}${unit}`, (part) => {
-        drive.type = part.field('type', optional(among(driveTypes)), drive.type);
+        drive.type = part.field('type', optional(among(types)), drive.type);
         drive.moved = part.field('moved', COUNT, drive.moved);
         drive.retries = part.field('retries', COUNT, drive.retries);
         part.part('queue', (inner) => drive.queue.declareState(inner, buf));
@@ -160,7 +174,7 @@ export abstract class DiskDriver implements Driver {
 
   /** The drives of a family differ only in how many cylinders or platters they have. */
   protected placeOf(block: number): { cylinder: number; track: number; sector: number } {
-    const [type] = this.controller.driveTypes;
+    const [type] = this.types;
     const { cylinder, sector } = placeOfBlock(type, block);
     const track = Math.floor((block * BSIZE) / (type.sectors * type.sectorBytes)) % type.heads;
     return { cylinder: type.cylinders === 1 ? 0 : cylinder, track, sector };
@@ -195,7 +209,7 @@ export abstract class DiskDriver implements Driver {
   private accepts(bp: Buf): boolean {
     const { unit, start, blocks: most } = extentOf(bp.b_dev);
     const type = this.drives[unit]?.type;
-    const blocks = Math.min(most, (type ? blocksOn(type) : mostBlocks(this.controller.driveTypes)) - start);
+    const blocks = Math.min(most, (type ? blocksOn(type) : mostBlocks(this.types)) - start);
     if (unit >= this.drives.length || !this.present) fail(bp, ENXIO);
     else if ((bp.b_addr | bp.b_bcount) & 1 || bp.b_bcount > LONGEST_TRANSFER) fail(bp, EINVAL);
     else if (this.host.bio.profile.endOfDiskIsEof || (bp.b_blkno >= 0 && bp.b_blkno < blocks))
@@ -229,7 +243,7 @@ export abstract class DiskDriver implements Driver {
     const drive = this.drives[unit];
     const { queue } = drive;
     drive.type ??= this.identify(unit);
-    const type = drive.type ?? this.controller.driveTypes[0];
+    const type = drive.type ?? this.types[0];
     const from = Math.min(queue.arm.cylinder, type.cylinders - 1);
     queue.arm = { ...queue.arm, cylinder: from, lastCylinder: type.cylinders - 1 };
     const cylinder = queue.start(() => rotationOf(type, this.processor.clock.now, this.sectorUnderHead(unit))) ?? from;
@@ -258,8 +272,7 @@ export abstract class DiskDriver implements Driver {
     const bp = drive.queue.active?.bp as Buf;
     const error = this.error();
     if (error) {
-      const [first, second] = error.map((word) => word.toString(8));
-      this.host.print(`err on dev ${deviceName(bp.b_dev)}\nbn${bp.b_blkno} er${first} ${second}\n`);
+      deverror(this.host, bp, bp.b_blkno, error);
       this.recover(unit);
       if (drive.retries++ < RETRIES) return;
       fail(bp, EIO);

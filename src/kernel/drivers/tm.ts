@@ -7,7 +7,7 @@
 // All drives share one queue, in order of arrival. `start` gives the first request's next command, which may only move
 // the tape towards it. `interrupt` notes where the tape has got to, and completes the request or leaves it to go on.
 
-import { B_PHYS, B_READ, B_TAPE, type Buf, deviceName, makedev, minor } from '../../block/buf.ts';
+import { B_PHYS, B_READ, B_TAPE, type Buf, makedev, minor } from '../../block/buf.ts';
 import { fail } from '../../block/end-of-device.ts';
 import { EINVAL, EIO, ENXIO } from '../../block/errno.ts';
 import { type Driver, PRIBIO, type Task } from '../../block/host.ts';
@@ -27,7 +27,7 @@ import {
 import { ERRORS, Errno } from '../errno.ts';
 import { busAddress, MAP_PAGES } from './bus-map.ts';
 import { MAJORS, NO_REWIND } from './device-numbers.ts';
-import { type DriverHost, RETRIES } from './disk.ts';
+import { type DriverHost, deverror, RETRIES } from './disk.ts';
 
 /** MTBRC has 16 bits, for bytes or for records. */
 const LARGEST_COUNT = 0o177777;
@@ -296,9 +296,9 @@ export class TmDriver implements Driver {
   }
 
   private printError(status: number): void {
-    const [{ unit, block, bp }] = this.queue;
-    const dev = bp?.b_dev ?? makedev(MAJORS.tm.block, unit);
-    this.host.print(`err on dev ${deviceName(dev)}\nbn${block} er${status.toString(8)}\n`);
+    const [{ unit, block = 0, bp }] = this.queue;
+    if (bp) deverror(this.host, bp, block, [status]);
+    else this.host.print(`err on closing tape ${unit}\nbn${block} er${status.toString(8)}\n`);
   }
 
   /** Completes the first request, with that error or 0. */
