@@ -9,10 +9,10 @@ import { type CheckReport, checkFileSystem, damageOn } from '../formats/unix-fs/
 import { repair } from '../formats/unix-fs/repair.ts';
 import { printLines } from './output.ts';
 import { writeOutputFile } from './output-file.ts';
-import { editPackFile, readPackFile } from './pack-editing.ts';
+import { editPackFile, inPartition, type Partitioned, readPackFile } from './pack-editing.ts';
 import { Status } from './report.ts';
 
-export interface CheckOptions {
+export interface CheckOptions extends Partitioned {
   readonly format: 'table' | 'json';
   readonly repair?: boolean;
   readonly inPlace?: boolean;
@@ -32,13 +32,14 @@ function describe({ files, directories, usedBlocks, freeBlocks, problems }: Chec
   return [...problems.map(({ severity, text }) => `${severity}: ${text}`), `${summary}; ${verdict}`];
 }
 
-function repairPack(image: string, bytes: Uint8Array, { inPlace, output, force }: CheckOptions): Repaired {
+function repairPack(image: string, bytes: Uint8Array, options: CheckOptions): Repaired {
+  const { inPlace, output, force } = options;
   const own = `${stemOf(basename(image))}.repaired.${extensionFor(bytes.length)}`;
   const written = inPlace ? image : (output ?? join(dirname(image), own));
   const mend = (pack: Uint8Array): Repaired => ({
-    repairs: repair(openVolume(pack)),
+    repairs: repair(openVolume(inPartition(pack, options))),
     written,
-    after: checkFileSystem(openVolume(pack)),
+    after: checkFileSystem(openVolume(inPartition(pack, options))),
   });
   if (inPlace) return editPackFile(image, mend);
   const repaired = blaming(image, () => mend(bytes));
@@ -51,7 +52,7 @@ export function checkPack(image: string, options: CheckOptions): void {
   if (!options.repair && (options.inPlace || options.output !== undefined))
     throw new InputError('--in-place and --output go with --repair');
   const bytes = readPackFile(image, !options.inPlace);
-  const report = blaming(image, () => checkFileSystem(openVolume(bytes)));
+  const report = blaming(image, () => checkFileSystem(openVolume(inPartition(bytes, options))));
   const wanted = options.repair && (report.problems.length > 0 || options.output !== undefined);
   const repaired = wanted ? repairPack(image, bytes, options) : undefined;
   const lines = describe(report);

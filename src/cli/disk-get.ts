@@ -8,8 +8,12 @@ import { type FileInode, namesIn, type Volume } from '../formats/unix-fs/volume.
 import { onFile } from './files.ts';
 import { HostNames, hostName } from './host-names.ts';
 import { OutputFile, type OutputOptions, writeOutputFile } from './output-file.ts';
-import { readPackFile } from './pack-editing.ts';
+import { inPartition, type Partitioned, readPackFile } from './pack-editing.ts';
 import { complain } from './report.ts';
+
+interface GetOptions extends Partitioned {
+  readonly force?: boolean;
+}
 
 const isFolder = (path: string): boolean | undefined =>
   onFile(path, () => statSync(path, { throwIfNoEntry: false }))?.isDirectory();
@@ -27,9 +31,10 @@ function placesFor(volume: Volume, path: string, target: string): { place: strin
   });
 }
 
-export function getFiles(image: string, path: string, given: string | undefined, { force }: { force?: boolean }): void {
+export function getFiles(image: string, path: string, given: string | undefined, options: GetOptions): void {
+  const { force } = options;
   const bytes = readPackFile(image);
-  const volume = blaming(image, () => openVolume(bytes));
+  const volume = blaming(image, () => openVolume(inPartition(bytes, options)));
   const { kind } = blaming(image, () => volume.lookup(path));
   if (kind !== 'file' && kind !== 'directory') throw new InputError(`${image}: ${quote(path)} is a device`);
   const own = hostName(namesIn(path).at(-1) ?? 'root');

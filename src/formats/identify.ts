@@ -3,6 +3,7 @@
 import type { ByteSource } from '../common/bytes.ts';
 import { BLOCK_BYTES, hasText, isBlank } from '../common/bytes.ts';
 import { InputError } from '../common/errors.ts';
+import { diskFormatOfSize, type Extent, fromBlock } from './partitions.ts';
 import { VolumeEditor } from './unix-fs/editor.ts';
 import type { FsLayout } from './unix-fs/layout.ts';
 import { layoutOf, Volume } from './unix-fs/volume.ts';
@@ -23,6 +24,17 @@ export function systemOn(pack: ByteSource): string | undefined {
 
 export function describePack(pack: ByteSource): string {
   return systemOn(pack) ?? (isBlank(pack) ? 'blank' : 'something other than a Unix file system');
+}
+
+/** The file systems in the partitions of an RP pack, each with the number of the first partition that can hold it. */
+export function fileSystemsOn(pack: ByteSource): (Extent & { readonly number: number })[] {
+  const partitions = diskFormatOfSize(pack.length)?.partitions ?? [];
+  return partitions.flatMap(({ start }, number) => {
+    const part = fromBlock(pack, start);
+    const blocks = part.length > 0 && layoutOf(part) ? readVolume(part).superBlock.fsize : undefined;
+    const first = partitions.findIndex((each) => each.start === start && each.blocks >= (blocks ?? 0));
+    return blocks !== undefined && first === number ? { number, start, blocks } : [];
+  });
 }
 
 function requireLayout(pack: ByteSource): FsLayout {

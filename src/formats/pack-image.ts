@@ -2,7 +2,7 @@
 import { BLOCK_BYTES, type ByteSource } from '../common/bytes.ts';
 import { pdpLongAt } from '../common/words.ts';
 
-/** Those of an RK05, which the starter pack, `mkfs`, the hosted kernel and the lab all use. */
+/** Those of an RK05, the usual disk for the starter pack, `mkfs` and the lab. */
 export const PACK_BLOCKS = 4872;
 export const PACK_BYTES: number = PACK_BLOCKS * BLOCK_BYTES;
 
