@@ -19,6 +19,9 @@ function highByte(bytes: Uint8Array): 0 | 1 | undefined {
   return ([0, 1] as const).find((half) => zeros[half] > sample.length / 4 && zeros[1 - half] === 0);
 }
 
+/** The name that TextDecoder has for the encoding of a file that begins with these bytes. */
+export const encodingOf = (bytes: Uint8Array): string => ['utf-16be', 'utf-16le', 'utf-8'][highByte(bytes) ?? 2];
+
 /** Makes each line ending one line feed: a carriage return, or a line feed with any number of returns before it. */
 function withLineFeeds<Units extends Uint8Array | Uint16Array>(units: Units): Units {
   if (!units.includes(RETURN)) return units;

@@ -1,6 +1,7 @@
 // Runs a user's code, and stops it if it throws, breaks a rule or does not end. The error gives the file and the line.
 //
-// It counts statements and not seconds, so the same code is stopped at the same place on every computer.
+// It counts statements, so the same code is stopped at the same place on every computer. A loop whose statements are
+// each very slow is stopped by the clock.
 import type { Task } from '../block/host.ts';
 import { BrokenRule } from '../block/rules.ts';
 import type { Supervisor } from '../block/supervisor.ts';
@@ -8,6 +9,9 @@ import { InputError, quote, RunFailure } from '../common/errors.ts';
 
 /** The statements that one call of the user's code may run. */
 const MOST_STEPS = 20_000_000;
+/** The wall time that it may take without a sleep, and how often the clock is read. */
+const MOST_MILLISECONDS = 10_000;
+const STEPS_BETWEEN_LOOKS = 256;
 /** A call of one of the kernel's routines counts as this many, since it takes about as long. */
 const STEPS_FOR_TOOL = 200;
 /** The name of the user's code in a stack trace, and the lines that the Function constructor puts before it. */
@@ -54,7 +58,11 @@ export class Guard implements Supervisor {
   /** The line of the statement that was last begun. */
   line = 1;
   private steps = 0;
-  private lastStep = MOST_STEPS;
+  /** The steps at which the outermost call began, at which it must end, and at which the clock is next read. */
+  private firstStep = 0;
+  private lastStep = 0;
+  private nextLook = 0;
+  private deadline: number | undefined = undefined;
   private depth = 0;
   /** By a loop's line: the step at which it began, and at which it last went round. */
   private readonly loopBegan: number[] = [];
@@ -69,7 +77,8 @@ export class Guard implements Supervisor {
   readonly marks = {
     $at: (line: number): void => {
       this.line = line;
-      if (++this.steps > this.lastStep || this.failure) throw this.failure ?? this.endless();
+      if (this.failure) throw this.failure;
+      if (++this.steps > this.nextLook) this.checkLimits();
       this.listener.line?.(line);
     },
     $loop: (line: number): void => {
@@ -126,7 +135,12 @@ export class Guard implements Supervisor {
   private enter<Result>(work: () => Result, steps: number): Result {
     const { line } = this;
     if (this.failure) throw this.failure;
-    if (this.depth++ === 0) this.lastStep = this.steps + steps;
+    if (this.depth++ === 0) {
+      this.firstStep = this.steps;
+      this.lastStep = this.steps + steps;
+      this.nextLook = this.steps + Math.min(steps, STEPS_BETWEEN_LOOKS);
+      this.deadline = undefined;
+    }
     try {
       const result = work();
       if (this.failure) throw this.failure;
@@ -149,9 +163,18 @@ export class Guard implements Supervisor {
     return found ? Number(found) - LINES_BEFORE : this.line;
   }
 
+  private checkLimits(): void {
+    const now = Date.now();
+    this.nextLook = this.steps + STEPS_BETWEEN_LOOKS;
+    this.deadline ??= now + MOST_MILLISECONDS;
+    if (this.steps > this.lastStep || now > this.deadline) throw this.endless();
+  }
+
   /** Of the loops that are still going round, the one that does not end is the one that began first. */
   private endless(): ModuleFailure {
-    const turning = this.loopTurned.flatMap((step, line) => (this.steps - step < MOST_STEPS / 2 ? [line] : []));
+    const turning = this.loopTurned.flatMap((step, line) =>
+      step >= Math.min(this.steps - 2 * STEPS_BETWEEN_LOOKS, (this.firstStep + this.steps) / 2) ? [line] : [],
+    );
     const [line] = turning.sort((a, b) => this.loopBegan[a] - this.loopBegan[b]);
     const what = line === undefined ? 'this code takes too long' : 'this loop does not end';
     return this.fail(line ?? this.line, `${what}, and has been stopped`);

@@ -104,9 +104,15 @@ export function startModule(
 /** Runs the module's code once, to learn its names. If that fails, it throws an InputError. */
 export function loadModule(compiled: CompiledModule, log?: ModuleListener['log']): UserModule {
   const { name, source } = compiled;
-  const start = (listener?: ModuleListener): ModuleEntries => startModule(compiled, { log, ...listener }).entries;
+  // What its top level logs is shown this once, and not again for each kernel.
+  const start = (listener?: ModuleListener): ModuleEntries => {
+    let heard: typeof log;
+    const { entries } = startModule(compiled, { log: (text) => heard?.(text), ...listener });
+    heard = log;
+    return entries;
+  };
   try {
-    return { name, source, names: namesOf(start({ log: undefined })), start };
+    return { name, source, names: namesOf(startModule(compiled, { log }).entries), start };
   } catch (error) {
     throw error instanceof ModuleFailure ? new InputError(error.message) : error;
   }

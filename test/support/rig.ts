@@ -3,8 +3,10 @@
 import { BLOCK_BYTES } from '../../src/common/bytes.ts';
 import { InputError } from '../../src/common/errors.ts';
 import { PACK_BYTES } from '../../src/formats/pack-image.ts';
+import { decodeText } from '../../src/formats/text.ts';
 import { assemble } from '../../src/isa/assemble.ts';
 import { Medium } from '../../src/media/medium.ts';
+import { loadModule } from '../../src/modules/module.ts';
 import { asLiteral } from '../../src/monitor/command-line.ts';
 import { Monitor } from '../../src/monitor/monitor.ts';
 import { namedPlace } from '../../src/session/places.ts';
@@ -61,6 +63,11 @@ export class Rig {
     readBytes: (path) => this.files.get(path) ?? this.noFile(path),
     readText: this.noFile,
     openPack: this.noFile,
+    loadModule: async (name) => {
+      const source = decodeText(this.files.get(name) ?? this.noFile(name));
+      const { compileModule } = await import('../../src/modules/compile.ts');
+      return loadModule(compileModule({ name, source }), (text) => (this.printed += `${text}\n`));
+    },
   });
   machine = this.session.machine;
   cpu = this.machine.cpu;
