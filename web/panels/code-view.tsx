@@ -15,7 +15,7 @@ const LANGUAGES: Readonly<Record<Listing['language'], Extension>> = {
   assembly: [],
 };
 
-const STYLE = syntaxHighlighting(
+export const STYLE: Extension = syntaxHighlighting(
   HighlightStyle.define([
     { tag: tags.comment, color: 'var(--code-comment)' },
     { tag: tags.keyword, color: 'var(--accent)' },

@@ -18,10 +18,9 @@ import { change, link } from './link.ts';
 import {
   experimentOf,
   ownExperiments,
-  packExperiment,
   rememberExperiment,
-  unpackExperiment,
 } from './own-experiments.ts';
+import { packText, unpackText } from './packed-text.ts';
 import { packs } from './packs.ts';
 import { loadMachine } from './storage.ts';
 
@@ -36,7 +35,7 @@ const MOST_WORKERS = 4;
 const LONGEST_FILE = 4 * 1024 * 1024;
 
 const ownExperiment: ReadonlySignal<Experiment | undefined> = computed(() =>
-  experimentOf(unpackExperiment(packed.value)),
+  experimentOf(unpackText(packed.value)),
 );
 /** Each experiment's latest run, and the one before that. */
 export const runs: Signal<Readonly<Record<string, readonly Run[]>>> = signal({});
@@ -45,19 +44,19 @@ export const progress: Signal<{ done: number; total: number } | undefined> = sig
 /** The names of the user's own experiments, by key. */
 export const ownNames: ReadonlySignal<[key: string, name: string][]> = computed(() =>
   ownExperiments.value.map((text) => [
-    `${OWN} ${packExperiment(text)}`,
+    `${OWN} ${packText(text)}`,
     `mine: ${experimentOf(text)?.name ?? 'unreadable'}`,
   ]),
 );
 
 // One that comes in a link is kept beside the user's others.
 effect(() => {
-  const text = ownExperiment.value && unpackExperiment(packed.value);
+  const text = ownExperiment.value && unpackText(packed.value);
   if (text) rememberExperiment(text);
 });
 
 export async function forgetChosen(): Promise<void> {
-  const text = unpackExperiment(packed.value);
+  const text = unpackText(packed.value);
   if (text === undefined || !confirm('Delete this experiment from the browser?')) return;
   choose('');
   await rememberExperiment(text, false);
@@ -99,7 +98,7 @@ export async function openExperiment(file: File): Promise<void> {
   const bytes = new Uint8Array(await file.arrayBuffer());
   const text = blaming(file.name, () => decodeText(bytes));
   blaming(file.name, () => parseExperiment(text));
-  change({ experiment: OWN, own: packExperiment(text), set: '' });
+  change({ experiment: OWN, own: packText(text), set: '' });
 }
 
 /** An experiment's own pack is looked for, by its file name, among those in the drives. */
