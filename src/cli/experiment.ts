@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { dirname, resolve } from 'node:path';
+import { dirname, isAbsolute, join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { blaming, InputError } from '../common/errors.ts';
 import { table } from '../common/text.ts';
@@ -11,9 +11,12 @@ import { EXPERIMENTS, experimentNamed } from '../lab/experiments/index.ts';
 import { asCsv, asJson, asReport, asTable } from '../lab/formats.ts';
 import { type Plan, parseOverride, plan } from '../lab/plan.ts';
 import type { Result } from '../lab/result.ts';
+import type { JobResult } from '../lab/run-job.ts';
 import { type Runner, sweep } from '../lab/sweep.ts';
-import type { LabImages } from '../lab/workloads/setup.ts';
-import { readText } from './files.ts';
+import { LONGEST_MODULE, loadModule, moduleListing } from '../modules/module.ts';
+import { fileIdentity, readText } from './files.ts';
+import type { LabWorkerData } from './lab-worker.ts';
+import { readModule } from './module-file.ts';
 import { printBytes, printError, printLines } from './output.ts';
 import { OutputFile, protectInput } from './output-file.ts';
 import { readPackFile } from './pack-editing.ts';
@@ -24,6 +27,7 @@ export interface ExperimentOptions {
   readonly set?: readonly string[];
   readonly format: 'table' | 'json' | 'csv';
   readonly report?: string;
+  readonly module?: string;
   readonly force?: boolean;
   readonly workers?: number;
 }
@@ -47,14 +51,30 @@ function list(format: ExperimentOptions['format']): void {
     );
 }
 
-function load(name: string): { experiment: Experiment; image?: string } {
+/** The paths in an experiment's file are from that file's folder. */
+function load(name: string): { experiment: Experiment; locate: (path: string) => string } {
   const builtIn = EXPERIMENTS.some((each) => each.name === name) || (!existsSync(name) && !/[./\\]/.test(name));
-  if (builtIn) return { experiment: experimentNamed(name) };
+  if (builtIn) return { experiment: experimentNamed(name), locate: (path) => path };
   protectInput(name, 'the experiment');
   const text = readText(name);
-  const experiment = blaming(name, () => parseExperiment(text));
-  const image = experiment.pack?.image;
-  return { experiment, image: image === undefined ? undefined : resolve(dirname(name), image) };
+  const locate = (path: string): string => (isAbsolute(path) ? path : join(dirname(name), path));
+  return { experiment: blaming(name, () => parseExperiment(text)), locate };
+}
+
+/** `--set module=FILE` and `--set file=FILE` name files, and are no parameters. */
+function splitFiles(set: readonly string[]): { files: Record<string, string | undefined>; parameters: string[] } {
+  const named = set.map((item) => /^(module|file)=(.+)$/s.exec(item)?.slice(1));
+  return {
+    files: Object.fromEntries(named.filter((each) => each !== undefined)),
+    parameters: set.filter((_, index) => !named[index]),
+  };
+}
+
+/** Shows a module that an experiment names and the user has not asked for. Only what looks like one is shown. */
+function showModule(path: string): void {
+  if (!/\.[cm]?[jt]s$/i.test(path) || !fileIdentity(path)) return;
+  const source = readText(path);
+  if (source.length <= LONGEST_MODULE) printError(`${moduleListing({ name: path, source }).join('\n')}\n`);
 }
 
 function progressLine(name: string): (done: number, total: number) => void {
@@ -69,18 +89,20 @@ function progressLine(name: string): (done: number, total: number) => void {
   };
 }
 
-async function runInThreads(planned: Plan, media: LabImages, count: number): Promise<Result> {
+async function runInThreads(planned: Plan, workerData: LabWorkerData, count: number): Promise<Result> {
   // Relative to the bundle in dist/node.
   const script = new URL(/* @vite-ignore */ './lab-worker.js', import.meta.url);
   const workers = Array.from(
     { length: Math.min(count, planned.jobs.length) },
-    () => new Worker(script, { workerData: media }),
+    () => new Worker(script, { workerData }),
   );
   const runners = workers.map(
     (worker): Runner =>
       async (job) => {
         worker.postMessage(job);
-        return (await once(worker, 'message'))[0];
+        const [result] = (await once(worker, 'message')) as [JobResult];
+        for (const line of result.log ?? []) complain(line);
+        return result;
       },
   );
   try {
@@ -93,17 +115,34 @@ async function runInThreads(planned: Plan, media: LabImages, count: number): Pro
 export async function experiment(name: string | undefined, options: ExperimentOptions): Promise<number> {
   const { set = [], format, report, workers = Math.min(availableParallelism(), USUAL_WORKERS) } = options;
   if (name === undefined) {
-    if (set.length > 0 || report) throw new InputError('name an experiment to run; with no options, this lists them');
+    if (set.length > 0 || report || options.module)
+      throw new InputError('name an experiment to run; with no options, this lists them');
     list(format);
     return Status.done;
   }
   if (workers < 1 || workers > MOST_WORKERS) throw new InputError(`--workers is 1 to ${MOST_WORKERS}`);
-  const { experiment: chosen, image } = load(name);
-  const media = { ...freshV6(), image: image === undefined ? undefined : readPackFile(image) };
-  const planned = blaming(name, () => plan(chosen, Object.fromEntries(set.map(parseOverride)), media));
+  const { experiment: chosen, locate } = load(name);
+  const { files, parameters } = splitFiles(set);
+  const modulePath = options.module ?? files.module;
+  if (modulePath === undefined && chosen.kernel?.module !== undefined) showModule(locate(chosen.kernel.module));
+  const compiled = modulePath === undefined ? undefined : await readModule(modulePath);
+  const module = compiled && loadModule(compiled, complain);
+  const [image, file] = [chosen.pack?.image, chosen.workload?.file].map((path) =>
+    path === undefined ? undefined : locate(path),
+  );
+  const references = files.file ?? file;
+  const media = {
+    ...freshV6(),
+    image: image === undefined ? undefined : readPackFile(image),
+    references:
+      references === undefined ? undefined : (await import('./references-file.ts')).readReferencesFile(references),
+  };
+  const planned = blaming(name, () => plan(chosen, Object.fromEntries(parameters.map(parseOverride)), media, module));
+  if (files.file !== undefined && !planned.jobs.some(({ point }) => point.type === 'replay'))
+    throw new InputError(`${name}: file has an effect only with type=replay, so setting it would change nothing`);
   const reportFile = report === undefined ? undefined : new OutputFile(report, { force: options.force });
 
-  const result = await runInThreads(planned, media, workers);
+  const result = await runInThreads(planned, { media, module: compiled }, workers);
   for (const notice of result.notices ?? []) complain(notice);
   reportFile?.write(Buffer.from(asReport(result, (await import('./chart-svg.ts')).chartSvg(result))));
   reportFile?.close();

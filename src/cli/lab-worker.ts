@@ -1,6 +1,15 @@
 // A thread that runs the points of an experiment, one for each message.
 import { parentPort, workerData } from 'node:worker_threads';
-import { runJob } from '../lab/run-job.ts';
+import { jobRunner } from '../lab/run-job.ts';
 import type { Job, LabImages } from '../lab/workloads/setup.ts';
+import type { CompiledModule } from '../modules/module.ts';
 
-parentPort?.on('message', (job: Job) => parentPort?.postMessage(runJob(job, workerData as LabImages)));
+export interface LabWorkerData {
+  readonly media: LabImages;
+  readonly module: CompiledModule | undefined;
+}
+
+const { media, module } = workerData as LabWorkerData;
+const run = jobRunner(media, module);
+
+parentPort?.on('message', (job: Job) => parentPort?.postMessage(run(job)));

@@ -118,6 +118,7 @@ program
     (item: string, items: string[] = []) => [...items, item],
   )
   .addOption(new Option('--format <format>', 'how to print it').choices(['table', 'json', 'csv']).default('table'))
+  .option('--module <file>', 'your own policies and drivers, whose names the parameters then take')
   .option('--report <file>', 'also write a report with a chart, as one HTML file')
   .addOption(force())
   .option('--workers <n>', 'threads to spread the points over (default: one a core, up to 4)', wholeNumber)

@@ -23,7 +23,7 @@ export const repairOffers = (system: CatalogueSystem): string[] =>
   );
 
 /** As `get v6` first makes it, which is what the page has too. The folder of images that the tests use also serves. */
-export function freshV6(): LabImages {
+export function freshV6(): Pick<LabImages, 'v6Root' | 'v6Sources'> {
   const system = systemNamed('v6');
   const folder = process.env.PDP11_LAB_MEDIA || join(homedir(), '.cache', 'pdp11-lab-media');
   const [v6Root, v6Sources] = ['unix-v6-root.rk05', 'unix-v6-src.rk05'].map((name, unit) => {

@@ -7,8 +7,6 @@ import type { ModuleListener } from '../modules/guard.ts';
 import { type ModuleText, mayRun } from '../modules/module.ts';
 import type { KernelSettings } from './settings.ts';
 
-type Chosen = Omit<KernelSettings, 'swap'>;
-
 /** For one kernel. The module's code is started when it is first needed, and again if it is replaced. */
 export class PlugIns {
   private started: { module: ModuleText; entries: ModuleEntries } | undefined = undefined;
@@ -21,21 +19,21 @@ export class PlugIns {
   }
 
   /** The module's entry that the setting names. Undefined for something built in. */
-  own<Setting extends PlugInSetting>(settings: Chosen, setting: Setting): EntryFor<Setting> | undefined {
+  own<Setting extends PlugInSetting>(settings: KernelSettings, setting: Setting): EntryFor<Setting> | undefined {
     const { module, [setting]: name } = settings;
     if (!module || !mayRun(module) || !module.names[setting].includes(name)) return undefined;
     if (this.started?.module !== module) this.started = { module, entries: module.start(this.listener) };
     return entriesFor(this.started.entries, setting).find((entry) => entry.name === name);
   }
 
-  block(settings: Chosen): BlockSettings {
+  block(settings: KernelSettings): BlockSettings {
     const { profile, raflg, maxphys } = settings;
     const replace = this.own(settings, 'replace') ?? (settings.replace as ReplacementName);
     const readahead = this.own(settings, 'readahead') ?? (settings.readahead as ReadAheadName);
     return { profile, raflg, maxphys, replace, readahead };
   }
 
-  queue(settings: Chosen): Discipline {
+  queue(settings: KernelSettings): Discipline {
     return this.own(settings, 'queue') ?? DISCIPLINES[settings.queue as QueueName];
   }
 }

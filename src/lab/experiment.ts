@@ -30,10 +30,15 @@ export interface Experiment {
   readonly source?: string;
   readonly assumptions?: readonly string[];
   readonly machine?: Values;
-  readonly kernel?: Values;
+  /** `module` is the path of a user's module. It runs only if the user gives it too. */
+  readonly kernel?: Values & { readonly module?: string };
   /** `image` is the path of a pack for a shell workload, from the experiment's file. */
   readonly pack?: Values & { readonly image?: string };
-  readonly workload?: Readonly<Record<string, Value | readonly string[]>> & { readonly commands?: readonly string[] };
+  readonly workload?: Readonly<Record<string, Value | readonly string[]>> & {
+    readonly commands?: readonly string[];
+    /** The path of the references for a replay. */
+    readonly file?: string;
+  };
   /** Named sets of values. Each is run at every point of the sweep. */
   readonly cases?: Readonly<Record<string, Values>>;
   readonly sweep?: Readonly<Record<string, readonly Value[]>>;
@@ -90,9 +95,11 @@ const SCHEMA = strict({
   source: v.optional(text),
   assumptions: v.optional(list(text)),
   machine: v.optional(values),
-  kernel: v.optional(values),
+  kernel: v.optional(v.objectWithRest({ module: v.optional(text) }, value, 'must be an object')),
   pack: v.optional(v.objectWithRest({ image: v.optional(text) }, value, 'must be an object')),
-  workload: v.optional(v.objectWithRest({ commands: v.optional(list(command)) }, value, 'must be an object')),
+  workload: v.optional(
+    v.objectWithRest({ commands: v.optional(list(command)), file: v.optional(text) }, value, 'must be an object'),
+  ),
   cases: v.optional(v.record(v.string(), values, 'must be an object')),
   sweep: v.optional(v.record(v.string(), v.pipe(list(value), v.minLength(1, 'needs a value')), 'must be an object')),
   measures: v.optional(list(text)),
@@ -114,6 +121,14 @@ const SCHEMA = strict({
   finding: v.optional(code),
 });
 
+/** The section of each key that is no parameter. */
+const OTHER_KEYS: Readonly<Record<string, string>> = {
+  commands: 'workload',
+  file: 'workload',
+  image: 'pack',
+  module: 'kernel',
+};
+
 /** Checks the shape and the names. The values are checked when the points are worked out. */
 export function checkExperiment(given: unknown): Experiment {
   const parsed = v.safeParse(SCHEMA, given, { abortEarly: true });
@@ -122,12 +137,9 @@ export function checkExperiment(given: unknown): Experiment {
   const experiment = parsed.output as Experiment;
   for (const section of SECTIONS) {
     for (const name of Object.keys(experiment[section] ?? {})) {
-      const home =
-        name === 'commands'
-          ? 'workload'
-          : name === 'image'
-            ? 'pack'
-            : blaming(section, () => parameterNamed(name)).section;
+      const home = Object.hasOwn(OTHER_KEYS, name)
+        ? OTHER_KEYS[name]
+        : blaming(section, () => parameterNamed(name)).section;
       if (home !== section) throw new InputError(`${name} belongs in "${home}", not in "${section}"`);
     }
   }

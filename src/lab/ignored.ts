@@ -52,10 +52,14 @@ export function checkIgnored({ experiment, axes, set, cases }: Given, points: re
     if (set.includes(name) && !isSwept) throw new InputError(`${why}, so setting it would change nothing`);
     return `${why}, and is ignored here.`;
   });
-  const forShell = { commands: experiment.workload?.commands, image: experiment.pack?.image };
-  for (const [name, value] of Object.entries(forShell)) {
-    if (value !== undefined && !points.some(({ type }) => type === 'shell'))
-      notices.push(`${name} has an effect only with type=shell, and is ignored here.`);
+  const { workload, pack } = experiment;
+  for (const [name, value, needed] of [
+    ['commands', workload?.commands, 'shell'],
+    ['image', pack?.image, 'shell'],
+    ['file', workload?.file, 'replay'],
+  ]) {
+    if (value !== undefined && !points.some(({ type }) => type === needed))
+      notices.push(`${name} has an effect only with type=${needed}, and is ignored here.`);
   }
   return notices;
 }

@@ -23,7 +23,7 @@ const READS = /^read(-no-seek|-no-header)?$/;
 const WRITES = /^write(-no-seek|-long-gap)?$/;
 
 /** A share or a mean of nothing is no figure at all. */
-const ratio = (total: number, count: number): number | undefined => (count === 0 ? undefined : total / count);
+export const ratio = (total: number, count: number): number | undefined => (count === 0 ? undefined : total / count);
 
 /**
  * Counts the requests that are made from `beganAt` until `close`, each to its end, so go on feeding it until the drives
@@ -101,6 +101,7 @@ export class Meter {
         hitRate: ratio(100 * this.hits, this.hits + this.misses),
         readAheads: this.readAheads,
         servedAhead: moved && ratio(100 * this.usedAhead, moved.blocks),
+        usedAhead: ratio(100 * this.usedAhead, this.readAheads),
         wasted: this.readAheads - this.usedAhead,
         meanWait: ratio(this.waits.total / 1000, this.waits.count),
         worstWait: this.waits.count > 0 ? this.waits.worst / 1000 : undefined,

@@ -1,8 +1,11 @@
 // Everything that an experiment can set or sweep. A point is one value for each.
-import { refuse } from '../block/settings.ts';
+import { refuse } from '../block/checks.ts';
+import { BLOCK_SIZES } from '../block/settings.ts';
 import { alternatives, InputError, quote } from '../common/errors.ts';
 import { MODEL_NAMES } from '../cpu/models.ts';
 import { DEFAULT_SETTINGS, SETTINGS, type SettingName, settingText } from '../kernel/settings.ts';
+import { type EntryNames, PLUG_INS, type PlugInSetting } from '../modules/entries.ts';
+import { DISKS } from './disks.ts';
 
 export const SECTIONS = ['machine', 'kernel', 'pack', 'workload'] as const;
 export type Section = (typeof SECTIONS)[number];
@@ -52,21 +55,36 @@ export const SITUATIONS = [
 ] as const;
 export const ASSEMBLED = ['as', 'bas', 'roff', 'dc'] as const;
 
-const WORKLOAD_TYPES = ['access', 'shell', 'power-cut', 'fault', 'assembly'] as const;
+const WORKLOAD_TYPES = [
+  'access',
+  'shell',
+  'power-cut',
+  'fault',
+  'assembly',
+  'replay',
+  'compile-replay',
+  'large-blocks',
+] as const;
 export type WorkloadType = (typeof WORKLOAD_TYPES)[number];
 
 export const PARAMETERS = {
   model: { ...choice('machine', 'Model', ...MODEL_NAMES), initial: '11/45' },
   memory: number('machine', 'Memory', 256, [64, 4096], 'KB', 8),
   nextSector: choice('machine', 'The very next sector', 'missed', 'caught'),
+  disk: choice('machine', 'Disk', ...Object.keys(DISKS)),
 
   kernel: choice('kernel', 'Kernel', 'hosted', 'native'),
   raflg: setting('raflg', 'raflg'),
-  nbuf: number('kernel', 'Buffers', DEFAULT_SETTINGS.nbuf, [6, 7000]),
+  nbuf: number('kernel', 'Buffers', DEFAULT_SETTINGS.nbuf, [1, 100_000]),
   queue: setting('queue', 'Queue'),
   overlap: setting('overlap', 'Overlapped seeks'),
   maxphys: number('kernel', 'maxphys', DEFAULT_SETTINGS.maxphys, [512, 65_536], 'bytes', 512),
   profile: setting('profile', 'Profile'),
+  replace: { ...setting('replace', 'Replacement'), choices: [...PLUG_INS.replace.builtIn, 'opt'] },
+  readahead: setting('readahead', 'Read-ahead'),
+  driver: { ...setting('driver', 'Driver'), choices: PLUG_INS.driver.builtIn },
+  bio: { ...setting('bio', 'Block layer'), choices: PLUG_INS.bio.builtIn },
+  bsize: { ...choice('kernel', 'Block size', ...BLOCK_SIZES), unit: 'bytes' },
   writes: choice('kernel', 'Writes', 'profile', 'synchronous', 'asynchronous', 'delayed'),
   sync: number('kernel', 'Time between syncs', 0, [0, 3600], 's'),
 
@@ -96,7 +114,8 @@ type Words =
   | 'model'
   | 'nextSector'
   | 'kernel'
-  | 'queue'
+  | PlugInSetting
+  | 'disk'
   | 'profile'
   | 'writes'
   | 'type'
@@ -124,10 +143,11 @@ export function describeAllowed({ choices, range = [0, 0], step = 1 }: Parameter
     : `${range[0]} to ${range[1]}${step === 1 ? '' : `, in steps of ${step}`}`;
 }
 
-/** The value in its proper type, from a number or from text. `queues` are the names of the user's own disciplines. */
-export function checkedValue(name: string, given: unknown, queues: readonly string[] = []): Value {
+/** The value in its proper type, from a number or from text. `own` are the names in the user's module. */
+export function checkedValue(name: string, given: unknown, own?: EntryNames): Value {
   const known = parameterNamed(name);
-  const parameter = name === 'queue' ? { ...known, choices: [...(known.choices ?? []), ...queues] } : known;
+  const added = own?.[name as PlugInSetting];
+  const parameter = added ? { ...known, choices: [...(known.choices ?? []), ...added] } : known;
   const { choices, range = [0, 0], step = 1 } = parameter;
   const text = typeof given === 'string' || typeof given === 'number' ? String(given).trim().toLowerCase() : '';
   const value = choices

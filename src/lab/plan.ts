@@ -1,9 +1,11 @@
 // From an experiment to the points that it comes to. Everything that can be refused is refused here, before any run.
-import type { Discipline } from '../block/disciplines.ts';
+
 import { alternatives, blaming, InputError, quote } from '../common/errors.ts';
 import { MODELS, type ModelName } from '../cpu/models.ts';
 import { checkSettings } from '../kernel/settings.ts';
 import { KILOBYTE } from '../machine/machine.ts';
+import { type EntryNames, PLUG_IN_SETTINGS } from '../modules/entries.ts';
+import type { UserModule } from '../modules/module.ts';
 import type { ChartSpec, Experiment } from './experiment.ts';
 import { checkIgnored } from './ignored.ts';
 import { MEASURES, type MeasureName } from './measures.ts';
@@ -21,6 +23,7 @@ import { workloadOf } from './workloads/index.ts';
 import { type Job, type LabImages, NEEDS_V6, settingsOf } from './workloads/setup.ts';
 
 export const MOST_POINTS = 2000;
+const GIVE_MODULE = 'once you have read it, give it with --module, or in the page open it in the Code tab';
 
 /** Values in place of the experiment's: one to fix a parameter, several to sweep it. `case` chooses among the cases. */
 export type Overrides = Readonly<Record<string, Value | readonly Value[]>>;
@@ -70,19 +73,37 @@ function realKernelCanRun(point: Point): boolean {
   );
 }
 
-function checkJob(job: Job, queues: readonly Discipline[]): void {
+/** A replay reads nothing ahead unless it is asked to, by either parameter. */
+function withDefaults(values: Readonly<Record<string, Value>>): Point {
+  const point = { ...INITIAL_POINT, ...values } as Point;
+  const unasked = values.raflg === undefined && values.readahead === undefined;
+  return workloadOf(point).withoutMachine && unasked ? { ...point, raflg: 0 } : point;
+}
+
+/** Loading a module changes nothing until a parameter names one of its entries. */
+function unusedModule(module: UserModule | undefined, points: readonly Point[]): string[] {
+  const settings = PLUG_IN_SETTINGS.filter((name) => module?.names[name].length);
+  if (!module || settings.some((name) => points.some((point) => module.names[name].includes(point[name])))) return [];
+  const sweeps = settings.map((name) => `${name}=${[INITIAL_POINT[name], ...module.names[name]].join()}`);
+  return [`Nothing in ${module.name} is in use${sweeps.length > 0 ? `; set ${alternatives(sweeps)}` : ''}.`];
+}
+
+function checkJob(job: Job, module: UserModule | undefined): void {
   const { point } = job;
   const { largestMemory } = MODELS[point.model as ModelName];
   const most = 2 ** Math.ceil(Math.log2(largestMemory)) / KILOBYTE;
   if (point.memory > most) throw new InputError(`memory is at most ${most} on an ${point.model}`);
-  checkSettings(settingsOf(point, queues), Math.min(point.memory * KILOBYTE, largestMemory));
-  workloadOf(point).check?.(job);
+  const { check, withoutMachine } = workloadOf(point);
+  if (!withoutMachine) checkSettings(settingsOf(point, module), Math.min(point.memory * KILOBYTE, largestMemory));
+  check?.(job);
 }
 
-function axesOf(experiment: Experiment, overrides: Overrides, queues: readonly string[]): Map<string, Value[]> {
+function axesOf(experiment: Experiment, overrides: Overrides, own: EntryNames | undefined): Map<string, Value[]> {
   const { image: _image, ...pack } = experiment.pack ?? {};
-  const { commands, ...workload } = experiment.workload ?? {};
-  const sections = { ...experiment, pack, workload: { ...(commands && { type: 'shell' }), ...workload } };
+  const { module: _module, ...kernel } = experiment.kernel ?? {};
+  const { commands, file, ...workload } = experiment.workload ?? {};
+  const type = commands ? 'shell' : file && 'replay';
+  const sections = { ...experiment, pack, kernel, workload: { ...(type && { type }), ...workload } };
   const { case: _case, ...set } = overrides;
   const axes = new Map<string, Value[]>();
   // A swept parameter keeps its place in the order of the columns when it is set.
@@ -92,7 +113,7 @@ function axesOf(experiment: Experiment, overrides: Overrides, queues: readonly s
       if (values.length === 0) throw new InputError(`${quote(name)} needs a value`);
       if (values.length > MOST_POINTS) throw tooMany(values.length);
       if (source === experiment.sweep) axes.delete(name);
-      axes.set(name, [...new Set(values.map((each) => checkedValue(name, each, queues)))]);
+      axes.set(name, [...new Set(values.map((each) => checkedValue(name, each, own)))]);
     }
   }
   return axes;
@@ -101,7 +122,7 @@ function axesOf(experiment: Experiment, overrides: Overrides, queues: readonly s
 function casesOf(
   { cases = {} }: Experiment,
   overrides: Overrides,
-  queues: readonly string[],
+  own: EntryNames | undefined,
 ): [string, Record<string, Value>][] {
   const names = Object.keys(cases);
   const chosen = overrides.case === undefined ? names : [overrides.case].flat().map(String);
@@ -113,7 +134,7 @@ function casesOf(
     const entries = Object.entries(cases[name]).map(([key, value]) => {
       if (Object.hasOwn(overrides, key))
         throw new InputError(`${key} is what the cases differ in; choose among them with case=NAME`);
-      return [key, blaming(`case ${quote(name)}`, () => checkedValue(key, value, queues))];
+      return [key, blaming(`case ${quote(name)}`, () => checkedValue(key, value, own))];
     });
     return [name, Object.fromEntries(entries)];
   });
@@ -157,11 +178,14 @@ export function plan(
   experiment: Experiment,
   overrides: Overrides = {},
   media: LabImages = {},
-  queues: readonly Discipline[] = [],
+  module?: UserModule,
 ): Plan {
-  const queueNames = queues.map(({ name }) => name);
-  const axes = axesOf(experiment, overrides, queueNames);
-  const cases = casesOf(experiment, overrides, queueNames);
+  const named = experiment.kernel?.module;
+  if (named !== undefined && !module)
+    throw new InputError(`it names the module ${quote(named)}, and opening an experiment runs no code; ${GIVE_MODULE}`);
+  const own = module?.names;
+  const axes = axesOf(experiment, overrides, own);
+  const cases = casesOf(experiment, overrides, own);
   const size = [...axes.values()].reduce((product, values) => product * values.length, Math.max(1, cases.length));
   if (size > MOST_POINTS) throw tooMany(size);
   const swept = [...axes]
@@ -175,16 +199,17 @@ export function plan(
   for (const [name, values] of axes)
     combinations = combinations.flatMap((so) => values.map((value) => ({ ...so, [name]: value })));
   const all = combinations.map((values): PlannedJob => {
-    const given = { ...INITIAL_POINT, ...values, ...cases.find(([name]) => name === values.case)?.[1] } as Point;
-    const follow = Object.fromEntries(rules.map(([name, rule]) => [name, checkedValue(name, rule(given), queueNames)]));
+    const given = withDefaults({ ...values, ...cases.find(([name]) => name === values.case)?.[1] });
+    const follow = Object.fromEntries(rules.map(([name, rule]) => [name, checkedValue(name, rule(given), own)]));
     const job = { point: { ...given, ...follow }, commands: experiment.workload?.commands };
-    checkJob(job, queues);
+    checkJob(job, module);
     return { ...job, key: Object.fromEntries(keys.map((name) => [name, values[name] ?? follow[name]])) };
   });
-  const notices = checkIgnored(
-    { experiment, axes, set: Object.keys(overrides), cases: cases.map(([, values]) => values) },
-    all.map(({ point }) => point),
-  );
+  const points = all.map(({ point }) => point);
+  const given = { experiment, axes, set: Object.keys(overrides), cases: cases.map(([, values]) => values) };
+  const notices = [...checkIgnored(given, points), ...unusedModule(module, points)];
+  if (!media.references && points.some(({ type }) => type === 'replay'))
+    throw new InputError('a replay needs "file" in its workload: a trace, or CSV with a column named block');
   const possible = all.filter(({ point }) => point.kernel === 'hosted' || realKernelCanRun(point));
   const jobs = possible.filter(({ point }) =>
     workloadOf(point)

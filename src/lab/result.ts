@@ -6,6 +6,7 @@ import type { ParameterName, Value } from './parameters.ts';
 import type { Plan } from './plan.ts';
 import { referencesFor } from './references.ts';
 import type { JobResult } from './run-job.ts';
+import { workloadOf } from './workloads/index.ts';
 
 /** It holds no figure of wall time, so it is the same on every run. */
 export interface Result {
@@ -26,9 +27,15 @@ export interface Result {
 }
 
 function assumptionsOf({ experiment, jobs, withoutV6 }: Plan): string[] {
-  const any = (name: ParameterName, value: Value): boolean => jobs.some(({ point }) => point[name] === value);
+  const booted = jobs.filter(({ point }) => !workloadOf(point).withoutMachine);
+  const any = (name: ParameterName, value: Value): boolean => booted.some(({ point }) => point[name] === value);
   return [
     ...(experiment.assumptions ?? []),
+    ...(booted.length < jobs.length
+      ? [
+          'In a replay each device is a disk of its own, and the processor takes no time but `work`. A block beyond the end of the disk is timed as if it lay as far past the start.',
+        ]
+      : []),
     ...(any('nextSector', 'missed')
       ? [
           'The RK11 must have a command 490 µs before its sector begins, or it waits a turn. No source settles this; nextSector=caught makes it 0.',

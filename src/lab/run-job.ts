@@ -1,4 +1,5 @@
 import { InputError, RunFailure } from '../common/errors.ts';
+import { type CompiledModule, loadModule } from '../modules/module.ts';
 import { NotPrinted } from '../session/session.ts';
 import type { Readings } from './measures.ts';
 import { workloadOf } from './workloads/index.ts';
@@ -8,6 +9,8 @@ export interface JobResult {
   /** "ok", or why there are no readings. */
   readonly status: string;
   readonly readings: Readings;
+  /** What the user's module has logged. */
+  readonly log?: readonly string[];
 }
 
 /** Boots a machine of its own, and runs one point on it. A run that goes wrong is a result like any other. */
@@ -22,4 +25,14 @@ export function runJob(job: Job, context: RunContext): JobResult {
       return { status: `failed: ${error.message}`, readings: {} };
     throw error;
   }
+}
+
+/** For a thread that runs many jobs. Each result has what the module logged during it. */
+export function jobRunner(context: RunContext, compiled: CompiledModule | undefined): (job: Job) => JobResult {
+  let log: string[] = [];
+  const module = compiled && loadModule(compiled, (text) => log.push(text));
+  return (job) => {
+    log = [];
+    return { ...runJob(job, { ...context, module }), log };
+  };
 }

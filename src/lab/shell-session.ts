@@ -11,7 +11,6 @@ import { MICROSECOND, SECOND } from '../unibus/clock.ts';
 
 export interface ShellOptions extends Pick<SessionOptions, 'model' | 'memory'> {
   readonly kernel: KernelPreference;
-  /** Here `queue` may be a discipline of the user's own. */
   readonly settings?: Partial<KernelSettings>;
   /** For drives 0 upward of the standard controller. */
   readonly packs: readonly Uint8Array[];

@@ -68,29 +68,38 @@ export const namesOf = (entries: ModuleEntries): EntryNames =>
     PLUG_IN_SETTINGS.map((setting) => [setting, entriesFor(entries, setting).map(({ name }) => name)]),
   ) as Record<PlugInSetting, string[]>;
 
-function checkList(entries: ModuleEntries, setting: PlugInSetting): void {
-  const { list, builtIn, needs, may } = PLUG_INS[setting];
+/** A name has to be one word of a command, and not a number. */
+function checkEntryNames(entries: ModuleEntries, setting: PlugInSetting): void {
+  const { list, builtIn } = PLUG_INS[setting];
   const taken: string[] = [...builtIn, ...(setting === 'replace' ? ['opt'] : [])];
-  if (!Array.isArray(entries[list] ?? [])) throw new InputError(`${list} must be a list, in square brackets`);
-  for (const entry of entriesFor(entries, setting)) {
-    const name: unknown = entry?.name;
-    // It has to be one word of a command, and not a number.
-    if (typeof name !== 'string' || !/^(?=.*[a-z])[\w.+-]{1,40}$/i.test(name)) {
-      const given = typeof name === 'string' ? `, not ${quote(name)}` : '';
-      throw new InputError(`each of ${list} needs a name of up to 40 letters, digits and hyphens${given}`);
-    }
+  for (const { name } of entriesFor(entries, setting)) {
+    if (!/^(?=.*[a-z])[\w.+-]{1,40}$/i.test(name))
+      throw new InputError(`each of ${list} needs a name of up to 40 letters, digits and hyphens, not ${quote(name)}`);
     if (taken.includes(name.toLowerCase()))
       throw new InputError(`${setting} has a value ${quote(name)} already, so give that entry of ${list} another name`);
     taken.push(name.toLowerCase());
-    checkHooks<{ name: string } & Record<string, unknown>>(`${list}:`, entry as never, needs, may);
   }
 }
 
-/** Throws an InputError that says what is wrong with the module's shape. */
+/** Throws an InputError that says what is wrong with the shape of the entries. */
 export function checkEntries(given: unknown): ModuleEntries {
   if (typeof given !== 'object' || given === null || Array.isArray(given) || Object.keys(given).length === 0)
     throw new InputError('a module must end with, for example, export default { replacements: [...] }');
   checkNames("a key of a module's default export", given, LISTS);
-  for (const setting of PLUG_IN_SETTINGS) checkList(given, setting);
+  for (const { list, needs, may } of Object.values(PLUG_INS)) {
+    const entries: unknown = (given as ModuleEntries)[list] ?? [];
+    if (!Array.isArray(entries)) throw new InputError(`${list} must be a list, in square brackets`);
+    for (const entry of entries) {
+      if (typeof entry?.name !== 'string') throw new InputError(`each of ${list} needs a name`);
+      checkHooks(`in ${list},`, entry, needs, may);
+    }
+  }
   return given;
+}
+
+/** The same for a module's file, whose names will be typed in commands. */
+export function checkExported(given: unknown): ModuleEntries {
+  const entries = checkEntries(given);
+  for (const setting of PLUG_IN_SETTINGS) checkEntryNames(entries, setting);
+  return entries;
 }

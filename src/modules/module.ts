@@ -6,7 +6,15 @@ import { supervise } from '../block/supervisor.ts';
 import { blaming, InputError, quote } from '../common/errors.ts';
 import { nextSeed } from '../common/seed.ts';
 import { printable } from '../common/text.ts';
-import { checkEntries, type EntryNames, entriesFor, type ModuleEntries, namesOf, PLUG_IN_SETTINGS } from './entries.ts';
+import {
+  checkEntries,
+  checkExported,
+  type EntryNames,
+  entriesFor,
+  type ModuleEntries,
+  namesOf,
+  PLUG_IN_SETTINGS,
+} from './entries.ts';
 import { Guard, ModuleFailure, type ModuleListener, SCRIPT_NAME } from './guard.ts';
 
 /** The only thing that a module may import. */
@@ -96,7 +104,7 @@ export function startModule(
   const body = `'use strict'; (() => {${code}\n})();\n//# sourceURL=${SCRIPT_NAME}`;
   const given = { ...scope, ...globals };
   guard.call(() => new Function(...Object.keys(given), body)(...Object.values(given)));
-  const entries = blaming(name, () => checkEntries(module.exports.default ?? module.exports));
+  const entries = blaming(name, () => checkExported(module.exports.default ?? module.exports));
   for (const setting of PLUG_IN_SETTINGS) for (const entry of entriesFor(entries, setting)) supervise(entry, guard);
   return { entries, guard };
 }

@@ -15,11 +15,7 @@ import type { TraceEvent } from '../../src/unibus/trace.ts';
 import { asLoaded, bytesOfBlob, fileOf } from '../pack-image.ts';
 import type { LabService } from '../worker/lab.ts';
 import { change, link } from './link.ts';
-import {
-  experimentOf,
-  ownExperiments,
-  rememberExperiment,
-} from './own-experiments.ts';
+import { experimentOf, ownExperiments, rememberExperiment } from './own-experiments.ts';
 import { packText, unpackText } from './packed-text.ts';
 import { packs } from './packs.ts';
 import { loadMachine } from './storage.ts';
@@ -34,19 +30,14 @@ const packed = computed(() => link.value.own);
 const MOST_WORKERS = 4;
 const LONGEST_FILE = 4 * 1024 * 1024;
 
-const ownExperiment: ReadonlySignal<Experiment | undefined> = computed(() =>
-  experimentOf(unpackText(packed.value)),
-);
+const ownExperiment: ReadonlySignal<Experiment | undefined> = computed(() => experimentOf(unpackText(packed.value)));
 /** Each experiment's latest run, and the one before that. */
 export const runs: Signal<Readonly<Record<string, readonly Run[]>>> = signal({});
 export const progress: Signal<{ done: number; total: number } | undefined> = signal(undefined);
 
 /** The names of the user's own experiments, by key. */
 export const ownNames: ReadonlySignal<[key: string, name: string][]> = computed(() =>
-  ownExperiments.value.map((text) => [
-    `${OWN} ${packText(text)}`,
-    `mine: ${experimentOf(text)?.name ?? 'unreadable'}`,
-  ]),
+  ownExperiments.value.map((text) => [`${OWN} ${packText(text)}`, `mine: ${experimentOf(text)?.name ?? 'unreadable'}`]),
 );
 
 // One that comes in a link is kept beside the user's others.

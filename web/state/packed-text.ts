@@ -24,4 +24,3 @@ export function unpackText(packed: string): string | undefined {
     return undefined;
   }
 }
-

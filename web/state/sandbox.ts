@@ -49,6 +49,10 @@ export async function startSandbox(count: number): Promise<Workers> {
     errors.port1.onmessage = ({ data }) => reject(new Error(`The worker that runs your code has failed (${data}).`));
   });
   // A sandboxed frame has no origin that could be named.
-  frame.contentWindow?.postMessage(script, '*', [errors, ...services].map(({ port2 }) => port2));
+  frame.contentWindow?.postMessage(
+    script,
+    '*',
+    [errors, ...services].map(({ port2 }) => port2),
+  );
   return { endpoints: services.map(({ port1 }) => port1), failed, end: () => frame.remove() };
 }

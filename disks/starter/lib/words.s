@@ -29,9 +29,14 @@ readline: mov   #tokens, r5
         br      2$
 4$:     jsr     pc, word
         br      2$
-5$:     jsr     pc, getc
+; A # begins a comment in a script, or at the start of a line. Elsewhere in a typed line it is a letter, as in V6's shell.
+5$:     tst     talking
+        beq     8$
+        cmp     r5, #tokens
+        bne     4$
+8$:     jsr     pc, getc
         cmp     r0, #NL
-        bne     5$
+        bne     8$
 6$:     clr     (r5)
         mov     fault, r0
         beq     7$

@@ -18,14 +18,14 @@ function extremes(rows: Evidence, measure: 'throughput' | 'worstWait'): { names:
 export const armScheduling: Experiment = {
   version: 1,
   name: 'arm-scheduling',
-  question: 'What throughput, and what mean and worst wait, do the six queues give as the load grows?',
+  question: 'What throughput, and what mean and worst wait, do the queues give as the load grows?',
   method:
     'Each process reads 80 blocks from random places on one pack, through the block device, and asks for the next as soon as it has one. A wait runs from the strategy routine to biodone.',
   source:
     'Denning, "Effects of Scheduling on File Memory Operations" (1967), which brings in SCAN beside first-come and shortest-seek-first; Teorey and Pinkerton (CACM, 1972), who compare five policies by mean seek, mean wait and its variance. No figure of theirs is quoted here.',
   kernel: { nbuf: 30 },
   workload: { via: 'block', pattern: 'random', blocks: 80 },
-  sweep: { queue: ['fifo', 'disksort', 'sstf', 'scan', 'look', 'clook'], processes: [1, 2, 4, 8, 16] },
+  sweep: { queue: ['fifo', 'disksort', 'sstf', 'scan', 'look', 'clook', 'sptf'], processes: [1, 2, 4, 8, 16] },
   measures: ['throughput', 'meanWait', 'worstWait', 'meanSeek'],
   chart: { x: 'processes', y: 'throughput', series: ['queue'], logX: true },
   references: [{ label: 'Predicted: random blocks, first come', values: { throughput: 7 }, when: AT_RANDOM }],

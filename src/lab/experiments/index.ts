@@ -3,6 +3,7 @@ import type { Experiment } from '../experiment.ts';
 import { armScheduling, twoDrives } from './arms.ts';
 import { assembly1974 } from './assembly.ts';
 import { aging, interleave, rawIo } from './layout.ts';
+import { blockSize, readAheadDepth, replacement } from './policies.ts';
 import { cacheSize, readAhead, twoReaders } from './reading.ts';
 import { errors, powerCut, writePolicy } from './writing.ts';
 
@@ -19,6 +20,9 @@ export const EXPERIMENTS: readonly Experiment[] = [
   powerCut,
   errors,
   assembly1974,
+  replacement,
+  readAheadDepth,
+  blockSize,
 ];
 
 export function experimentNamed(name: string): Experiment {

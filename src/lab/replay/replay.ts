@@ -15,6 +15,7 @@ import { TracedBlockLayer } from '../../block/traced.ts';
 import type { DriveType } from '../../devices/disk/drive-type.ts';
 import { MILLISECOND, SECOND } from '../../unibus/clock.ts';
 import type { Readings } from '../measures.ts';
+import { ratio } from '../meter.ts';
 import { ReplayDisks } from './disks.ts';
 import { Optimal } from './opt.ts';
 import type { References } from './references.ts';
@@ -146,8 +147,6 @@ class Replay {
   }
 }
 
-const share = (part: number, whole: number): number | undefined => (whole === 0 ? undefined : part / whole);
-
 export function replay(references: References, options: ReplayOptions): Readings {
   const run = new Replay(references, options);
   run.run().next();
@@ -157,11 +156,12 @@ export function replay(references: References, options: ReplayOptions): Readings
     references: references.blocks.length,
     diskReads: reads,
     diskWrites: writes,
-    hitRate: share(100 * hits, hits + misses),
+    hitRate: ratio(100 * hits, hits + misses),
     seconds: Math.max(run.now, freeAt) / SECOND,
-    meanSeek: share(seeking / MILLISECOND, reads + writes),
-    meanRotation: share(rotating / MILLISECOND, reads + writes),
+    meanSeek: ratio(seeking / MILLISECOND, reads + writes),
+    meanRotation: ratio(rotating / MILLISECOND, reads + writes),
     readAheads,
+    usedAhead: ratio(100 * run.usedAhead, readAheads),
     wasted: readAheads - run.usedAhead,
   };
 }

@@ -3,10 +3,13 @@ import { PROFILES, type ProfileName } from '../../block/profiles.ts';
 import { InputError } from '../../common/errors.ts';
 import type { MeasureName, Readings } from '../measures.ts';
 import type { ParameterName, Point, WorkloadType } from '../parameters.ts';
+import type { References } from '../replay/references.ts';
 import { access, checkAccess } from './access.ts';
 import { assembly } from './assembly.ts';
 import { fault } from './fault.ts';
+import { checkLargeBlocks, largeBlocks } from './large-blocks.ts';
 import { powerCut } from './power-cut.ts';
+import { checkReplay, compileReferences, replayed } from './replay.ts';
 import type { Job, LabImages, RunContext } from './setup.ts';
 import { shell } from './shell.ts';
 
@@ -24,15 +27,21 @@ export interface Workload {
   readonly run: (job: Job, context: RunContext) => Readings;
   /** Throws an InputError if the job's parameters do not go together. */
   readonly check?: (job: Job) => void;
+  /** It boots no machine, so the kernel's limits do not hold, and it has no timeline. */
+  readonly withoutMachine?: true;
   readonly measures: readonly MeasureName[];
   readonly heeds: Heeded;
-  /** The packs, other than the starter pack, without which the point cannot be run. */
+  /** The packs or references, other than the starter pack, without which the point cannot be run. */
   readonly needs: (point: Point, media: LabImages) => readonly (keyof LabImages)[];
 }
 
 const only = (text: string, holds: Condition['holds']): Condition => ({ text, holds });
 const splits = ({ profile }: Point): boolean => PROFILES[profile as ProfileName].rawForm !== 'v6';
 const rootOfKernel = ({ kernel }: Point): (keyof LabImages)[] => (kernel === 'native' ? ['v6Root'] : []);
+
+const READING_AHEAD = only('raflg=1', ({ raflg }) => raflg === 1);
+const THROUGH_CACHE = only('via=file or via=block', ({ via }) => via !== 'raw');
+const AT_RANDOM = only('pattern=random', ({ pattern }) => pattern === 'random');
 
 /** Whatever boots a kernel heeds these. */
 const BOOTED: Heeded = { type: true, kernel: true, profile: true, limit: true };
@@ -44,9 +53,19 @@ const TIMED: Heeded = {
   nextSector: true,
   queue: true,
   sync: true,
+  driver: true,
+  bio: true,
 };
 /** Whatever may use several drives, and reads and writes through the cache, heeds these too. */
-const CACHED: Heeded = { ...TIMED, overlap: true, nbuf: true, raflg: true, writes: true };
+const CACHED: Heeded = {
+  ...TIMED,
+  overlap: true,
+  nbuf: true,
+  replace: true,
+  raflg: true,
+  readahead: READING_AHEAD,
+  writes: true,
+};
 
 const METERED: readonly MeasureName[] = [
   'seconds',
@@ -58,11 +77,40 @@ const METERED: readonly MeasureName[] = [
   'hitRate',
   'readAheads',
   'wasted',
+  'usedAhead',
   'meanWait',
   'worstWait',
 ];
 
 const OF_FILES = only('via=file', ({ via }) => via === 'file');
+
+const REPLAYED = {
+  withoutMachine: true,
+  check: ({ point }: Job) => checkReplay(point),
+  measures: [
+    'diskReads',
+    'diskWrites',
+    'hitRate',
+    'references',
+    'seconds',
+    'meanSeek',
+    'meanRotation',
+    'readAheads',
+    'wasted',
+    'usedAhead',
+  ],
+  heeds: {
+    type: true,
+    nbuf: true,
+    replace: true,
+    raflg: true,
+    readahead: READING_AHEAD,
+    bsize: true,
+    writes: true,
+    disk: true,
+    work: true,
+  },
+} as const;
 
 export const WORKLOADS: Readonly<Record<WorkloadType, Workload>> = {
   access: {
@@ -72,7 +120,12 @@ export const WORKLOADS: Readonly<Record<WorkloadType, Workload>> = {
     needs: rootOfKernel,
     heeds: {
       ...CACHED,
-      nbuf: only('via=file or via=block', ({ via }) => via !== 'raw'),
+      nbuf: THROUGH_CACHE,
+      replace: THROUGH_CACHE,
+      readahead: only(
+        'raflg=1, operation=read and via=file or via=block',
+        (at) => at.raflg === 1 && at.operation === 'read' && at.via !== 'raw',
+      ),
       raflg: only('operation=read and via=file or via=block', (at) => at.operation === 'read' && at.via !== 'raw'),
       writes: only('operation=write and via=file or via=block', (at) => at.operation === 'write' && at.via !== 'raw'),
       maxphys: only(
@@ -84,7 +137,7 @@ export const WORKLOADS: Readonly<Record<WorkloadType, Workload>> = {
       operation: true,
       via: true,
       pattern: true,
-      run: only('pattern=random', ({ pattern }) => pattern === 'random'),
+      run: AT_RANDOM,
       blocks: true,
       size: true,
       work: true,
@@ -110,7 +163,7 @@ export const WORKLOADS: Readonly<Record<WorkloadType, Workload>> = {
     run: ({ point }, context) => powerCut(point, context),
     measures: ['cuts', 'damaged', 'meanLost', 'worstLost'],
     needs: rootOfKernel,
-    heeds: { ...TIMED, nbuf: true, writes: true, interleave: true },
+    heeds: { ...TIMED, nbuf: true, replace: true, writes: true, interleave: true },
   },
   fault: {
     run: ({ point }, context) => fault(point, context),
@@ -119,6 +172,8 @@ export const WORKLOADS: Readonly<Record<WorkloadType, Workload>> = {
     heeds: {
       ...BOOTED,
       situation: true,
+      driver: true,
+      bio: true,
       raflg: only('situation=read-ahead fails', ({ situation }) => situation === 'read-ahead fails'),
       writes: only('situation=delayed write fails', ({ situation }) => situation === 'delayed write fails'),
     },
@@ -128,6 +183,36 @@ export const WORKLOADS: Readonly<Record<WorkloadType, Workload>> = {
     measures: ['seconds', 'lines', 'rate', 'user', 'system', 'diskWait'],
     needs: () => ['v6Root', 'v6Sources'],
     heeds: { ...CACHED, program: true },
+  },
+  replay: {
+    ...REPLAYED,
+    run: ({ point }, context) => replayed(point, context.references as References, context),
+    needs: () => ['references'],
+  },
+  'compile-replay': {
+    ...REPLAYED,
+    run: ({ point }, context) => replayed(point, compileReferences(context), context),
+    needs: () => ['v6Root', 'v6Sources'],
+  },
+  'large-blocks': {
+    run: ({ point }, context) => largeBlocks(point, context),
+    check: ({ point }) => checkLargeBlocks(point),
+    measures: ['seconds', 'msPerBlock', 'throughput', 'diskReads', 'meanSeek', 'meanRotation', 'meanWait', 'worstWait'],
+    needs: () => [],
+    heeds: {
+      ...BOOTED,
+      model: true,
+      nextSector: true,
+      queue: READING_AHEAD,
+      raflg: true,
+      readahead: READING_AHEAD,
+      bsize: true,
+      blocks: true,
+      work: true,
+      pattern: true,
+      interleave: only('pattern=sequential', ({ pattern }) => pattern === 'sequential'),
+      seed: AT_RANDOM,
+    },
   },
 };
 

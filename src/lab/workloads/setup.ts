@@ -4,7 +4,6 @@
 // meter by reading the console switches, which both kernels allow and neither does by itself.
 
 import { makedev } from '../../block/buf.ts';
-import type { Discipline } from '../../block/disciplines.ts';
 import { InputError, RunFailure } from '../../common/errors.ts';
 import type { ModelName } from '../../cpu/models.ts';
 import { RK11 } from '../../devices/rk/index.ts';
@@ -15,14 +14,15 @@ import type { VolumeEditor } from '../../formats/unix-fs/editor.ts';
 import { assemble } from '../../isa/assemble.ts';
 import { CharacterMajor } from '../../kernel/drivers/character.ts';
 import { RK_MAJOR } from '../../kernel/drivers/rk.ts';
-import { DEFAULT_SETTINGS, type KernelSettings } from '../../kernel/settings.ts';
+import { DEFAULT_SETTINGS, type KernelSettings, SETTINGS } from '../../kernel/settings.ts';
 import { starterPack } from '../../kernel/starter-pack.ts';
 import { SYSTEM_CALLS } from '../../kernel/syscalls/table.ts';
 import { KILOBYTE } from '../../machine/machine.ts';
-import { moduleOf } from '../../modules/module.ts';
+import type { UserModule } from '../../modules/module.ts';
 import type { TraceListener } from '../../unibus/trace.ts';
 import type { Meter } from '../meter.ts';
 import type { Point } from '../parameters.ts';
+import type { References } from '../replay/references.ts';
 import { ONE_SECOND, ShellSession } from '../shell-session.ts';
 import { Watch } from './watch.ts';
 
@@ -32,21 +32,23 @@ export interface Job {
   readonly commands?: readonly string[];
 }
 
-/** The packs that points may need. They are never written. */
+/** The packs and references that points may need. They are never written. */
 export interface LabImages {
   /** The experiment's own, for a shell workload. */
   readonly image?: Uint8Array;
   readonly v6Root?: Uint8Array;
   readonly v6Sources?: Uint8Array;
+  /** For a replay. */
+  readonly references?: References;
 }
 
 export interface RunContext extends LabImages {
-  readonly queues?: readonly Discipline[];
+  readonly module?: UserModule;
   /** Hears the trace from when the workload is started. */
   readonly listener?: TraceListener;
 }
 
-const WRITE_POLICIES = { synchronous: 'bwrite', asynchronous: 'bawrite', delayed: 'bdwrite' } as const;
+export const WRITE_POLICIES = { synchronous: 'bwrite', asynchronous: 'bawrite', delayed: 'bdwrite' } as const;
 const TICKS_IN_SECOND = 60;
 /** Blocks are dealt in turn to drives 0 and 1. */
 export const STRIPED_MINOR = 9;
@@ -76,11 +78,9 @@ export function rootFor({ kernel }: Point, context: RunContext, ofV6: boolean = 
   return root;
 }
 
-export function settingsOf(point: Point, queues: readonly Discipline[] = []): KernelSettings {
-  const { raflg, nbuf, overlap, maxphys, profile } = point;
-  const { queue } = point;
-  const module = queues.length > 0 ? moduleOf({ queues }) : undefined;
-  return { ...DEFAULT_SETTINGS, raflg, nbuf, overlap, maxphys, profile, queue, module } as KernelSettings;
+export function settingsOf(point: Point, module: UserModule | undefined): KernelSettings {
+  const given = Object.entries(point).filter(([name]) => Object.hasOwn(SETTINGS, name));
+  return { ...DEFAULT_SETTINGS, ...Object.fromEntries(given), module };
 }
 
 /** A shell prompt on the point's machine, with the time limit counted from there. */
@@ -91,7 +91,7 @@ export function boot(point: Point, context: RunContext, packs: readonly Uint8Arr
     model: model as ModelName,
     memory: memory * KILOBYTE,
     kernel,
-    settings: settingsOf(point, context.queues),
+    settings: settingsOf(point, context.module),
     packs,
   });
   session.media.input({ type: 'set', setting: 'option', device: RK11.name, name: 'nextsector', value: nextSector });
