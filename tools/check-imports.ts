@@ -14,7 +14,7 @@ const ROWS: readonly (readonly string[])[] = [
   ['src/machine'],
   ['src/cpu', 'src/devices', 'src/modules'],
   ['src/isa', 'src/unibus', 'src/block', 'src/media', 'src/formats'],
-  ['src/common', 'src/assembly.d.ts', 'roms', 'disks', 'exercises', 'package.json'],
+  ['src/common', 'src/assembly.d.ts', 'roms', 'disks', 'examples', 'exercises', 'package.json'],
 ];
 const IMPORT = /(?:\bfrom|\bimport\(?)\s*'([^']+)'/g;
 

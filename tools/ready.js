@@ -13,7 +13,7 @@ const changed = (path) => {
 /** @type {(command: string) => never} */
 const npm = (command) => process.exit(spawnSync(`npm ${command}`, { stdio: 'inherit', shell: true }).status ?? 1);
 
-const SOURCES = ['src', 'web', 'roms', 'disks', 'exercises', 'tools', 'vite.config.ts', 'package.json'];
+const SOURCES = ['src', 'web', 'roms', 'disks', 'examples', 'exercises', 'tools', 'vite.config.ts', 'package.json'];
 const BUILT = ['dist/node/cli.js', 'dist/web/index.html'];
 
 // Installing also builds.

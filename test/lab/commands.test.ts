@@ -26,7 +26,11 @@ describe.for([
   test('a command is timed to its end, whatever it prints', async (context) => {
     const { seconds } = await run(context, 'echo + x; cat hash >/dev/null; sleep 5');
     expect(seconds).toBeGreaterThan(5);
-    for (const line of ['echo "# " x; cat hash >/dev/null; sleep 5', 'echo + x; cat hash           ; sleep 5'])
+    for (const line of [
+      'echo # x; cat hash >/dev/null; sleep 5',
+      'echo "# " x; cat hash >/dev/null; sleep 5',
+      'echo + x; cat hash           ; sleep 5',
+    ])
       expect(Math.abs((await run(context, line)).seconds - seconds)).toBeLessThan(1.1);
   });
 

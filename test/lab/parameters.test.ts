@@ -2,10 +2,12 @@ import { describe, expect, test } from 'vitest';
 import { EXPERIMENTS, runExperiment } from '../../src/lab/index.ts';
 import { INITIAL_POINT, PARAMETERS } from '../../src/lab/parameters.ts';
 import { plan } from '../../src/lab/plan.ts';
+import { readReferences } from '../../src/lab/replay/reader.ts';
 import { runJob } from '../../src/lab/run-job.ts';
 import { heeds, WORKLOADS } from '../../src/lab/workloads/index.ts';
+import { moduleOf } from '../../src/modules/module.ts';
 import { scratch } from '../support/command.ts';
-import { mine, withV6 } from './support.ts';
+import { exampleEntries, mine, SAMPLE_REFERENCES, withV6 } from './support.ts';
 
 const COMMANDS = ['cat medium >a & cp medium b & sum medium; dd if=/dev/rrk0 of=/dev/null bs=4b count=2'];
 
@@ -20,6 +22,12 @@ const OTHER = {
   overlap: 1,
   maxphys: 512,
   profile: 'v7',
+  replace: 'mru',
+  readahead: 'depth8',
+  driver: 'reads-first',
+  bio: 'guessing',
+  bsize: 2048,
+  disk: 'rl02',
   writes: 'synchronous',
   sync: 1,
   interleave: 5,
@@ -48,18 +56,37 @@ const SETTINGS = {
     { blocks: 40, pattern: 'sequential' },
     { blocks: 40, pattern: 'random', processes: 3, size: 8192, work: 3 },
     { blocks: 40, operation: 'write', size: 128, work: 30 },
+    { blocks: 40, operation: 'write', size: 128, pattern: 'random', run: 4, processes: 3 },
     { blocks: 40, via: 'raw', size: 2048, profile: 'netbsd' },
   ],
   shell: [{}, { profile: 'netbsd' }],
   'power-cut': [{}, { model: '11/70', memory: 1024 }],
-  fault: [{ situation: 'read-ahead fails' }, { situation: 'delayed write fails' }, { situation: 'bad address' }],
+  fault: [
+    { situation: 'read-ahead fails' },
+    { situation: 'delayed write fails' },
+    { situation: 'bad address' },
+    { situation: 'read-ahead fails', raflg: 0 },
+  ],
   assembly: [{}],
+  replay: [{ nbuf: 50 }],
+  'compile-replay': [{}],
+  'large-blocks': [
+    { blocks: 40, pattern: 'random', readahead: 'depth4' },
+    { blocks: 48, raflg: 0, interleave: 4, work: 3 },
+    { blocks: 48, work: 10 },
+  ],
+};
+/** This bread guesses two blocks on, where the fault workload has its bad block. */
+const GUESSING = exampleEntries('bread', (source) => source.replace('APART = 3', 'APART = 2'));
+const OWN = {
+  module: moduleOf({ ...exampleEntries('driver'), ...GUESSING }),
+  references: readReferences(SAMPLE_REFERENCES),
 };
 
 describe.for(Object.keys(WORKLOADS))('the %s workload', (type) => {
-  const tags = ['power-cut', 'assembly'].includes(type) ? ['long'] : [];
+  const tags = ['power-cut', 'assembly', 'compile-replay'].includes(type) ? ['long'] : [];
   test('is changed by every parameter that it accepts', { tags }, (context) => {
-    const images = type === 'assembly' ? withV6(context) : {};
+    const images = { ...OWN, ...(['assembly', 'compile-replay'].includes(type) && withV6(context)) };
     const results = new Map();
     function resultOf(point) {
       const key = JSON.stringify(point);
@@ -80,19 +107,22 @@ describe.for(Object.keys(WORKLOADS))('the %s workload', (type) => {
   });
 });
 
-test.for(['access', 'shell', 'fault'])('the %s workload is changed by no parameter that it refuses', (type) => {
-  for (const settings of SETTINGS[type]) {
-    const point = { ...INITIAL_POINT, type, ...settings };
-    const others = Object.entries(OTHER).filter(([name, value]) => !heeds({ ...point, [name]: value }, name));
-    const [plain, changed] = [point, { ...point, ...Object.fromEntries(others) }].map((each) =>
-      runJob({ point: each, commands: COMMANDS }, {}),
-    );
-    // Another number of buffers changes how long the boot takes, and so where the platter is at the start.
-    const rough = ({ readings }) =>
-      Object.values(readings).map((each) => (typeof each === 'number' ? each.toFixed(1) : each));
-    expect([changed.status, ...rough(changed)], JSON.stringify(settings)).toEqual(['ok', ...rough(plain)]);
-  }
-});
+test.for(['access', 'shell', 'fault', 'replay'])(
+  'the %s workload is changed by no parameter that it refuses',
+  (type) => {
+    for (const settings of SETTINGS[type]) {
+      const point = { ...INITIAL_POINT, type, ...settings };
+      const others = Object.entries(OTHER).filter(([name, value]) => !heeds({ ...point, [name]: value }, name));
+      const [plain, changed] = [point, { ...point, ...Object.fromEntries(others) }].map((each) =>
+        runJob({ point: each, commands: COMMANDS }, OWN),
+      );
+      // Another number of buffers changes how long the boot takes, and so where the platter is at the start.
+      const rough = ({ readings }) =>
+        Object.values(readings).map((each) => (typeof each === 'number' ? each.toFixed(1) : each));
+      expect([changed.status, ...rough(changed)], JSON.stringify(settings)).toEqual(['ok', ...rough(plain)]);
+    }
+  },
+);
 
 test('every parameter is heeded by some workload', () => {
   const heeded = new Set(Object.values(WORKLOADS).flatMap((workload) => Object.keys(workload.heeds)));

@@ -3,10 +3,10 @@ import { READ_AHEADS, REPLACEMENTS } from '../../block/policies.ts';
 import { DEFAULT_NBUF } from '../../block/settings.ts';
 import { type Evidence, forEach } from '../claims.ts';
 import type { Experiment } from '../experiment.ts';
-import { alike, allLeast, exceeds, least, listed, ms, percent, rate } from './wording.ts';
+import { allLeast, exceeds, least, listed, ms, percent, rate } from './wording.ts';
 
 const BSD_HITS = '4.2BSD, measured';
-const BSD_AHEAD = '4.2BSD, measured: over';
+const BSD_AHEAD = '4.2BSD, at the least';
 const PERFORMANCE_1985 =
   'McKusick, Leffler, Karels and Cabrera, "Measuring and Improving the Performance of Berkeley UNIX" (1985)';
 
@@ -34,7 +34,7 @@ export const replacement: Experiment = {
   question: 'Would another replacement policy have saved disk reads in a V6 compile, and how many could any save?',
   method:
     "The real V6 kernel runs cc -O ed.c, and every block that its file system asks of the cache is noted. That list is replayed through a cache of each size under each policy, with no read-ahead. opt is Belady's policy, which knows the future, so no other can read less.",
-  source: `${PERFORMANCE_1985}: 85% of block reads hit, on a VAX shared by many users. Thompson, "UNIX Implementation": caches have 10 to 70 buffers, and reuse the least recently used. No measured hit rate of a PDP-11 Unix is known to us, nor any comparison of policies on one.`,
+  source: `${PERFORMANCE_1985}: 85% of block reads hit, at 250 requests a second. Thompson, "UNIX Implementation": caches have 10 to 70 buffers, and reuse the least recently used. No measured hit rate of a PDP-11 Unix is known to us, nor any comparison of policies on one.`,
   workload: { type: 'compile-replay' },
   sweep: { replace: [...Object.keys(REPLACEMENTS), 'opt'], nbuf: [6, 10, 15, 25, 40, 70, 120, 200] },
   measures: ['diskReads', 'hitRate', 'diskWrites', 'references'],
@@ -48,7 +48,7 @@ export const replacement: Experiment = {
     },
     (rows) => {
       const usual = atUsualSize(rows).where({ replace: 'lru' });
-      return `Under lru with ${usual.setting('nbuf')} buffers ${percent(usual.get('hitRate'))} of reads hit, beside ${percent(rows.reference(BSD_HITS, 'hitRate'))} under 4.2BSD. That was a whole day's mixed work with a far larger cache, and this is one job, so the two need not agree.`;
+      return `Under lru with ${usual.setting('nbuf')} buffers ${percent(usual.get('hitRate'))} of reads hit, beside ${percent(rows.reference(BSD_HITS, 'hitRate'))} under 4.2BSD. That was a whole system's work, and this is one job${usual.setting('raflg') ? '' : ' with no read-ahead to turn misses into hits'}.`;
     },
   ],
 };
@@ -92,10 +92,7 @@ export const readAheadDepth: Experiment = {
     (rows) => {
       const [steady, jumping] = ['steady', 'short runs'].map((name) => used(rows.where({ case: name }), 'next'));
       const published = rows.reference(BSD_AHEAD, 'usedAhead');
-      const agreement =
-        steady > published && jumping < published
-          ? ' So that figure speaks of files that were mostly read in order.'
-          : '';
+      const agreement = steady > published && jumping < published ? ' Only reading in order comes up to that.' : '';
       return `Of the blocks that next reads ahead, ${percent(steady)} are used in steady reading and ${percent(jumping)} in short runs, beside over ${percent(published)} under 4.2BSD.${agreement}`;
     },
   ],
@@ -110,13 +107,13 @@ export const blockSize: Experiment = {
   name: 'block-size',
   question: 'Do blocks of 1 KB double the throughput of blocks of 512 bytes, as Berkeley said?',
   method:
-    'A program reads a file of 240 KB in order, one block to a call, through a cache of that block size. The blocks lie 2 or 3 apart within each cylinder, as on a fresh pack, or are scattered over the pack, as on an old one.',
+    'A program reads a file of 240 KB in order, one block to a call, and computes for 2 ms on each 512 bytes. It reads through a cache of that block size. The blocks lie 2 or 3 apart within each cylinder, as on a fresh pack, or are scattered over the pack, as on an old one.',
   source:
     'The 2.9BSD installation guide: blocks of 1 KB double the bandwidth of the file system; it gives no data. McKusick, Joy, Leffler and Fabry, "A Fast File System for UNIX" (1984): on the VAX they more than doubled it, since each transfer moved twice as much and most files no longer needed an indirect block.',
   assumptions: [
     "V6's file system has only blocks of 512 bytes, so the file is a list of blocks that the lab lays out. Its indirect blocks take the time of a cache hit, and are never read from the disk.",
   ],
-  workload: { type: 'large-blocks', blocks: 480 },
+  workload: { type: 'large-blocks', blocks: 480, work: 2 },
   cases: { '2 apart': { interleave: 2 }, '3 apart': { interleave: 3 }, scattered: { pattern: 'random' } },
   sweep: { bsize: [512, 1024, 2048, 4096] },
   measures: ['throughput', 'diskReads', 'meanSeek', 'meanRotation'],
@@ -144,10 +141,11 @@ export const blockSize: Experiment = {
         return { name, value: of(name) };
       });
       const gain = large.value / small.value;
-      const verdict =
-        gain < 1.8
-          ? ` That is ${alike(gain, 1) ? 'no gain' : 'no doubling'}: blocks in order need few seeks to begin with.`
-          : '';
+      const why =
+        small.name === large.name
+          ? 'at one distance apart, blocks fill the same share of each turn whatever their size'
+          : 'the larger blocks only let the processor keep up with a closer layout';
+      const verdict = gain < 1.8 && !exceeds(1, gain) ? ` That is no doubling: ${why}.` : '';
       return `On a fresh pack the better layout gives ${rate(small.value)} at 512 bytes (${small.name}) and ${rate(large.value)} at 1 KB (${large.name}), ${gain.toFixed(2)} times as much.${verdict}`;
     },
   ],
