@@ -68,7 +68,7 @@ const SETTINGS = {
     { situation: 'read-ahead fails', raflg: 0 },
   ],
   assembly: [{}],
-  replay: [{ nbuf: 50 }],
+  replay: [{}, { nbuf: 50 }],
   'compile-replay': [{}],
   'large-blocks': [
     { blocks: 40, pattern: 'random', readahead: 'depth4' },
