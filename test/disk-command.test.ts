@@ -36,6 +36,39 @@ describe.each(['v6', 'v7'])('on a %s file system', (type) => {
   });
 });
 
+test('partitions of one pack are made and changed one at a time, and do not overlap', async () => {
+  const { disk, read } = tool({ f: 'text' });
+  for (const line of [
+    'mkfs p.rp02 --partition 6',
+    'mkfs p.rp02 --partition 5 --type v7',
+    'put p.rp02 f / --partition 5',
+  ])
+    expect(await disk(line), line).toMatchObject({ status: 0, stderr: '' });
+  expect(read('p.rp02').length).toBe(20_787_200);
+  expect(openVolume(read('p.rp02').subarray(78 * 200 * 512)).lookup('f').size).toBe(4);
+  expect((await disk('cat p.rp02 f')).stderr).toContain('no such file');
+  expect((await disk('mkfs p.rp02 --partition 4')).stderr).toContain('--force');
+  expect(JSON.parse((await disk('info p.rp02 --format json')).stdout)).toMatchObject({
+    blocks: 14728,
+    partitions: [0, 5],
+  });
+  expect((await disk('check p.rp02 --partition 5')).status).toBe(0);
+});
+
+test('the starter pack is made for an RL01, is given a second tape drive, and boots', async () => {
+  const { disk, run } = tool();
+  await disk('mkfs p --starter --disk rl01');
+  expect((await disk('mknod p tm1')).stdout).toBe('made /dev/mt1 /dev/rmt1 /dev/nmt1 /dev/rnmt1\n');
+  expect((await disk('ls p /dev/rnmt1')).stdout).toMatch(/crw.* 12\/129 /);
+  expect((await run(['boot', 'p'], 'wc small\n')).stdout).toContain('512');
+});
+
+test("a new file's blocks are m apart within each run of n", () => {
+  const volume = mkfs({ disk: 'rl01', interleave: 7, period: 20, inodes: 18 * 16 });
+  volume.writeFile('f', new Uint8Array(5 * 512));
+  expect([...volume.blocksOf(volume.lookup('f')).keys()]).toEqual([27, 34, 21, 28, 35]);
+});
+
 test.each([
   ['put p big /f', 'the pack is full'],
   ['put p small /fifteen-letters', '14 characters at most'],
@@ -45,6 +78,11 @@ test.each([
   ['cat p /dev/tty', 'not a plain file'],
   ['mkfs p', '--force'],
   ['mkfs q --interleave 24', 'the interleave is 1 to 23'],
+  ['mkfs p --disk rl02 --force', 'not the size of rl02'],
+  ['mkfs q --disk 1p --blocks 1025', 'the number of blocks is 8 to 1024'],
+  ['mkfs q --disk rp02 --partition 1', 'the partition of rp02 is 0, 2, 4, 5 or 6, not 1'],
+  ['ls p --partition 1', 'only a pack of an RP drive has partitions'],
+  ['mknod p rq0', 'no driver for the UDA50'],
   ['get p /small p', 'written over'],
   ['ls small', 'no V6 or V7 file system'],
 ])('disk %s is refused, and changes nothing', async (line, cause) => {

@@ -44,7 +44,7 @@ test.each([
   [['boot', 'rl0='], /rl0=: the file name is missing/],
   [['boot', 'rl0=rl02', 'rl0=odd'], /rl0 is named twice/],
   [['boot', '--discard', ...Array(5).fill('rl02')], /one pack too many: the RL11 has only 4 drives/],
-  [['boot', 'rl02', '--kernel', 'hosted'], /a driver for the RK11 only/],
+  [['boot', 'rq0=rl02', '--kernel', 'hosted'], /cannot start from rq0: it has no driver for the UDA50/],
   [['do', 'small.ini'], /rl02: by its size this is an RL02 pack; rl0 takes an RL01 of 5242880 bytes/],
   [['do', 'loaded.ini'], /rl0 holds a pack of another size than an RL01; detach it first/],
   [['do', 'type.ini'], /set rl0 takes .*rl02, rl01, autosize or noautosize, not "rl03"/],

@@ -107,10 +107,7 @@ describe('bad input is an InputError that gives the allowed values', () => {
     [() => new Session({ media: { hk0: STARTER } }), '"hk0" is not a drive; a drive is rk0 to rk7, rl0 to rl3, '],
     [() => new Session({ media: { rk0: 'root.rk05' } }), 'the image for rk0 is a Uint8Array, not "root.rk05"'],
     [() => new Session({ media: { rk0: RL02 } }), 'this is an RL02 pack; rk0 takes an RK05 of 2494464 bytes'],
-    [
-      () => new Session({ kernel: 'hosted', media: { rl0: RL02 } }).boot(),
-      'the hosted kernel has a driver for the RK11 only',
-    ],
+    [() => new Session({ kernel: 'hosted', media: { rl0: RL02 } }).boot(), 'the hosted kernel needs a V6 file system'],
     [() => new Session().boot('rl4'), 'a drive is rk0 to rk7, rl0 to rl3, '],
     [() => new Session().boot(), 'there is no pack in rk0'],
     [() => new Session().until(''), 'a string that is not empty'],

@@ -11,8 +11,10 @@ import { makeDeviceFiles, starterPack } from '../../src/kernel/starter-pack.ts';
 import { ShellSession } from '../../src/lab/shell-session.ts';
 import { mediumFor } from '../../src/session/media-control.ts';
 import { needMedia, readMedia } from '../support/media.ts';
+import { Rig } from '../support/rig.ts';
 import { monitorOf, namesIn } from '../support/systems.ts';
 import { program, starterWith, traceOf } from '../support/unix.ts';
+import { everything, runFor } from '../time/support.ts';
 
 const ROOTS = [
   ['rl1', 'rl01'],
@@ -75,6 +77,14 @@ describe.each(ROOTS)('with the root on %s, an %s', (unit, type) => {
     expect(session.command('cat a c')).toBe('one\nthree\n');
     attach(session, unit, pack);
     expect(session.kernel.unix).toBe(undefined);
+  });
+
+  test('it cannot be mounted again under another name', () => {
+    const volume = volumeAt(pack.slice());
+    makeDeviceFiles(volume, allNumbers(unit));
+    const session = booted({ [unit]: volume.bytes });
+    expect(session.command(`mount /dev/${unit} /mnt`)).toContain('busy');
+    expect(session.kernel.unix.fs.mounts.length).toBe(1);
   });
 
   test('a snapshot taken in the middle of a copy goes on exactly as the machine does', () => {
@@ -276,4 +286,42 @@ test('V6 on an RL02 compiles, and its tp writes the tape that it writes under it
   // The one difference is a second tape mark.
   expect(hosted.tape.length).toBe(native.tape.length + 4);
   expect(Math.abs(hosted.took / native.took - 1)).toBeLessThan(0.1);
+});
+
+test.for([
+  ['rr0', 'rp03'],
+  ['rp0', 'rp04'],
+])('V6 with its root on %s reads and writes the blocks that its own kernel does', ([unit, type], context) => {
+  needMedia(context, 'unix-v6-root.rk05');
+  const [hosted, native] = ['hosted', 'native'].map((kernel) => {
+    // V6's rp and hp drivers sort their queues as an elevator does.
+    const session = new ShellSession({ kernel, model: '11/40', packs: [], settings: { queue: 'look' } });
+    const pack = blank(type);
+    pack.set(readMedia('unix-v6-root.rk05').subarray(512), 512);
+    volumeAt(pack).remove('/etc/update');
+    attach(session, unit, pack);
+    session.boot(unit);
+    session.logIn().command('sync');
+    const began = session.now;
+    const { events, output } = traceOf(session, 'cat /lib/lib*.a >/tmp/all; sum /tmp/all');
+    const blocks = events.filter(isCommand).flatMap(({ block, words }) => (words > 0 && block < 4000 ? block : []));
+    return { output, blocks: blocks.sort((a, b) => a - b), took: session.now - began };
+  });
+  expect(hosted.output).toBe(native.output);
+  expect(hosted.blocks).toEqual(native.blocks);
+  expect(Math.abs(hosted.took / native.took - 1)).toBeLessThan(0.02);
+});
+
+test('going back in time takes records off a tape, and the same run puts them on again', async () => {
+  const rig = new Rig();
+  const { machine } = rig;
+  machine.attach('rl0', mediumFor(machine.unit('rl0'), 'root', starterPack('rl01')));
+  machine.attach('tm0', mediumFor(machine.unit('tm0'), 'tape', BLANK_TAPE));
+  await rig.do('set kernel hosted', 'expect "# "', 'boot rl0', 'send "dd if=big of=/dev/rmt0 bs=4b\\r"');
+  runFor(rig, 3000);
+  const [seconds, then, length] = [rig.bus.clock.now / 1e9, everything(rig), machine.mediumIn('tm0').length];
+  await rig.do(`travel ${(seconds - 1.5).toFixed(3)}`);
+  expect(machine.mediumIn('tm0').length).toBeLessThan(length);
+  await rig.do('travel now');
+  expect(everything(rig)).toEqual(then);
 });

@@ -7,10 +7,14 @@ import { Buf } from '../../src/block/buf.ts';
 import { HashChains } from '../../src/block/lists.ts';
 import { Loan } from '../../src/block/rules.ts';
 import { DEVICE_TYPES } from '../../src/devices/registry.ts';
+import { diskFormat } from '../../src/formats/partitions.ts';
+import { allNumbers } from '../../src/kernel/drivers/device-numbers.ts';
+import { makeDeviceFiles } from '../../src/kernel/starter-pack.ts';
+import { mediumFor } from '../../src/session/media-control.ts';
 import { assembly } from '../../tools/assembly-plugin.ts';
 import { RandomUse } from '../devices/random-use.ts';
 import { scratch } from '../support/command.ts';
-import type { Rig } from '../support/rig.ts';
+import { mediumOf, Rig } from '../support/rig.ts';
 import { rounds } from '../support/rounds.ts';
 import { starterWith } from '../support/unix.ts';
 import { busy, native, opened, runFor } from './support.ts';
@@ -110,6 +114,35 @@ test.each([
     runFor(rig, milliseconds);
     expect(await undeclared(rig), command).toEqual([]);
   }
+});
+
+test.each([
+  ['rl0', 'rl01'],
+  ['rp0', 'rp04'],
+  ['rr0', 'rp02'],
+  ['rf0', '1p'],
+])('nor have its drivers for %s and the tape, with writes in their queues', async (unit, type) => {
+  const rig = new Rig();
+  const volume = starterWith();
+  for (const each of [unit, 'tm0']) makeDeviceFiles(volume, allNumbers(each));
+  rig.machine.attach('rk0', mediumOf(volume.bytes));
+  rig.machine.attach(unit, mediumOf(undefined, { size: diskFormat(type).blocks * 512 }));
+  rig.machine.attach('tm0', mediumFor(rig.machine.unit('tm0'), 'tape', new Uint8Array()));
+  await rig.do(
+    'set kernel hosted',
+    'set kernel queue=scan overlap=1',
+    'expect "# "',
+    'boot rk0',
+    `fault ${unit} late 3 4`,
+  );
+  await rig.do(`send "cat medium >/dev/${unit} & cat medium >/dev/mt0\\r"`);
+  let queued = 0;
+  for (let round = 0; round < 8; round++) {
+    runFor(rig, 431);
+    queued += rig.session.kernel.guest.queue().filter((request) => request.unit !== 'rk0').length;
+    expect(await undeclared(rig)).toEqual([]);
+  }
+  expect(queued).toBeGreaterThan(0);
 });
 
 test('nor has the machine, in the middle of a transfer', async () => {

@@ -33,6 +33,14 @@ export function blockOnDrive(dev: number, blkno: number, drive: Unit): number | 
 export const beginsPack = (dev: number, drive: Unit): boolean =>
   blockOnDrive(dev, 0, drive) === 0 && blockOnDrive(dev, 1, drive) === 1;
 
+/** Whether two block devices begin at one block of one drive, as a whole RP pack and its first partition do. */
+export function beginTogether(a: number, b: number): boolean {
+  const controller = controllerOf(a);
+  if (a === b || !controller || controller !== controllerOf(b)) return a === b;
+  const [first, second] = [extentOf(a), extentOf(b)];
+  return first.unit === second.unit && first.start === second.start;
+}
+
 /** Every block device that is all or part of a disk or tape in that unit, other than the striped ones. */
 export function blockDevicesOf(unit: Unit | Drive): number[] {
   if (!hasDriver(unit.device)) return [];

@@ -9,6 +9,7 @@ import { type Codec, optional, type State } from '../../common/state.ts';
 import { ENTRY_BYTES, entryBytes, isDevice, NAME_BYTES, readEntry, V6 } from '../../formats/unix-fs/layout.ts';
 import { namesIn } from '../../formats/unix-fs/volume.ts';
 import type { Core } from '../core/core.ts';
+import { beginTogether } from '../drivers/drive-states.ts';
 import { Errno } from '../errno.ts';
 import { bmap } from './block-map.ts';
 import type { Credentials, Inode } from './inode.ts';
@@ -161,7 +162,7 @@ export class FileSystem {
   /** Throws EBUSY unless the device can be mounted. V6 needs no spare buffers, so a lack of those is explained. */
   private checkRoomFor(dev: number): void {
     const { mounts, core } = this;
-    if (mounts.length >= MOST_MOUNTS || mounts.some((mount) => mount.dev === dev)) throw new Errno('EBUSY');
+    if (mounts.length >= MOST_MOUNTS || mounts.some((mount) => beginTogether(mount.dev, dev))) throw new Errno('EBUSY');
     const needed = mounts.length + 1 + BUFFERS_TO_SPARE;
     if (core.settings.nbuf >= needed) return;
     core.print(`too few buffers to mount dev ${deviceName(dev)}: nbuf must be ${needed} or more\n`);
