@@ -18,6 +18,7 @@ import type { BlockEvents } from './events.ts';
 import type { FreeList, HashChains } from './lists.ts';
 import { describeValue } from './own-policies.ts';
 import type { Uio } from './physio.ts';
+import { RawAudit } from './raw-audit.ts';
 import type { BlockName } from './replacement.ts';
 import { BrokenRule } from './rules.ts';
 
@@ -32,16 +33,6 @@ export interface CacheParts {
   reuse(bp: Buf, dev: number, blkno: number): void;
 }
 
-/** A raw transfer that a process has asked for. The offsets are on the device, in bytes. */
-interface RawRequest {
-  readonly process: BlockProcess;
-  readonly dev: number;
-  readonly rw: Direction;
-  readonly first: number;
-  readonly end: number;
-  readonly bufs: Set<Buf>;
-}
-
 const nameOf = ({ b_dev, b_blkno }: Buf): BlockName => ({ dev: b_dev, blkno: b_blkno });
 const holds = (bp: Buf, block: BlockName | undefined): boolean => bp.b_dev === block?.dev && bp.b_blkno === block.blkno;
 
@@ -52,7 +43,7 @@ export class Audit {
   /** Taken off the free list by the user's code, and not yet handed on. */
   private readonly claimed = new Map<Buf, BlockProcess>();
   private readonly reused = new Set<Buf>();
-  private readonly raw = new Map<BlockProcess, RawRequest>();
+  private readonly raw = new Map<BlockProcess, RawAudit>();
   private readonly levels = new Set<number>();
 
   constructor(private readonly cache: CacheParts) {}
@@ -153,7 +144,7 @@ export class Audit {
 
   /** The user's bread or breada has returned. */
   read(routine: string, bp: Buf, dev: number, blkno: number): void {
-    if (this.cache.inProgress.has(bp)) throw new BrokenRule('transfer in progress', bp);
+    this.waited(bp);
     this.checkReturned(routine, bp, dev, blkno);
     if (bp.b_proc !== this.cache.bio.host.curproc) throw new BrokenRule('two owners', bp);
     const failed = bp.b_flags & B_ERROR || bp.b_resid !== 0;
@@ -162,7 +153,7 @@ export class Audit {
 
   /** The user's biowait has returned. */
   waited(bp: Buf): void {
-    if (this.cache.inProgress.has(bp)) throw new BrokenRule('transfer in progress', bp);
+    if (this.cache.inProgress.has(bp)) throw new BrokenRule('not waited for', bp);
   }
 
   /** The user's brelse has returned. An interrupt cannot have taken the buffer again, since only getblk takes one. */
@@ -189,28 +180,20 @@ export class Audit {
       return;
     }
     const request = this.raw.get(bio.host.curproc);
-    const offset = bp.b_blkno * bio.bsize;
-    const asked = request?.dev === bp.b_dev && request.rw === (bp.b_flags & B_READ);
-    if (!asked || !Number.isInteger(bp.b_blkno) || !(offset >= request.first && offset + bp.b_bcount <= request.end))
-      throw new BrokenRule('raw request', bp);
-    bp.b_proc = request.process;
-    request.bufs.add(bp);
+    if (!request) throw new BrokenRule('raw request', bp);
+    request.starting(bp, bio.bsize);
   }
 
-  beginRaw(dev: number, rw: Direction, { uio_offset, uio_resid }: Uio): RawRequest {
-    const { host, bsize } = this.cache.bio;
-    const first = uio_offset - (uio_offset % bsize);
-    const request = { process: host.curproc, dev, rw, first, end: uio_offset + uio_resid, bufs: new Set<Buf>() };
-    this.raw.set(host.curproc, request);
+  beginRaw(dev: number, rw: Direction, uio: Uio): RawAudit {
+    const { bio, inProgress } = this.cache;
+    const request = new RawAudit(bio.host.curproc, dev, rw, uio, inProgress);
+    this.raw.set(bio.host.curproc, request);
     return request;
   }
 
-  endRaw({ process, bufs }: RawRequest, error: unknown): void {
-    this.raw.delete(process);
-    for (const bp of bufs) if (bp.b_proc === process) this.waited(bp);
-    if (!Number.isInteger(error))
-      throw new RunFailure(`physio must return 0 or an error number, and returned ${describeValue(error)}`);
-    if (error) process.u_error = error as number;
+  endRaw(request: RawAudit, error: unknown): void {
+    this.raw.delete(this.cache.bio.host.curproc);
+    request.ended(error);
   }
 
   private checkReturned(routine: string, bp: Buf, dev: number, blkno: number): void {

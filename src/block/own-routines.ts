@@ -155,7 +155,7 @@ export class OwnRoutines {
         const request = audit.beginRaw(dev, rw, uio);
         return run(
           'physio',
-          () => own.physio?.(dev, rw, uio),
+          () => own.physio?.(dev, rw, request.uio),
           (error) => audit.endRaw(request, error),
         );
       },

@@ -28,7 +28,10 @@ const RULES = {
   'not read': 'the buffer must have the block in it: unless B_DONE is set, read it and wait',
   'whole block': 'b_bcount of a cache buffer is the size of a block',
   'stray write': 'only changed data is written, by bawrite; a read needs B_READ',
-  'raw request': 'a raw transfer has the device and the direction that were asked for, and lies within the request',
+  'not waited for': 'a transfer is not over until B_DONE is set, so wait for that before going on',
+  'raw request': 'a raw transfer has the device and the direction that physio was asked for',
+  'not locked': 'b_addr is the physical address that vslock returned, and all b_bcount bytes from there must be locked',
+  'raw piece': "a piece lies within one segment of the request, and b_blkno moves on in step with the memory's address",
 } as const;
 
 export type Rule = keyof typeof RULES;

@@ -32,6 +32,9 @@ const MOST_WORDS = 0o200000;
 /** These would change the pack or the drive in a way that no request asks for. */
 const FORBIDDEN_BITS = Rkcs.FMT | Rkcs.IBA;
 
+/** A driver that has had so many interrupts, and has finished no request, never will. */
+const MOST_INTERRUPTS = 1000;
+
 /** A transfer, as a buf asks for it or as the registers describe it. */
 interface Transfer {
   readonly read: boolean;
@@ -48,7 +51,7 @@ interface Request extends Transfer {
 }
 
 const describe = ({ read, unit, block, address, bytes }: Transfer): string =>
-  `${read ? 'read' : 'write'} ${bytes} bytes at block ${block} of drive ${unit}, memory address ${octal(address)}`;
+  `${read ? 'read' : 'write'} ${bytes} bytes at block ${block} of drive ${unit} (memory address ${octal(address)})`;
 
 /** Whether the command is for the request, or for the rest of it or a part. */
 function isPartOf(command: Transfer, request: Request): boolean {
@@ -69,6 +72,7 @@ export class UserDriver implements Driver {
   /** The transfer that the controller was last given, until its end has been seen. */
   private current: { request: Request; end: number } | undefined = undefined;
   private readonly levels = new Set<number>();
+  private interruptsSinceBiodone = 0;
 
   constructor(
     own: OwnDriver,
@@ -101,7 +105,13 @@ export class UserDriver implements Driver {
 
   private interrupt(): void {
     this.processor.charge('rkInterrupt');
-    this.enter('interrupt', () => this.routines.interrupt());
+    this.enter('interrupt', () => {
+      const result = this.routines.interrupt();
+      if (++this.interruptsSinceBiodone <= MOST_INTERRUPTS) return result;
+      throw new RunFailure(
+        `the driver has had ${MOST_INTERRUPTS} interrupts and has finished no request; it must give up on one that keeps failing`,
+      );
+    });
   }
 
   private enter(name: string, routine: () => unknown): void {
@@ -189,6 +199,7 @@ export class UserDriver implements Driver {
         `biodone was called without B_ERROR, but the controller has not managed to ${describe(request)}`,
       );
     this.requests.delete(bp);
+    this.interruptsSinceBiodone = 0;
     this.bio.biodone(bp);
   }
 }

@@ -6,14 +6,25 @@ import { InputError, quote } from '../../common/errors.ts';
 import { PLUG_INS } from '../../modules/entries.ts';
 import { type CompiledModule, loadModule } from '../../modules/module.ts';
 import { Random } from '../random.ts';
+import { breadaChecker } from './breada.ts';
 import { ENTRY_NAME, EXERCISES, type Exercise, exerciseNamed } from './catalogue.ts';
-import { GETBLK } from './getblk.ts';
+import { elevatorChecker } from './elevator.ts';
+import { getblkChecker } from './getblk.ts';
+import { lostWakeupChecker } from './lost-wakeup.ts';
+import { physioChecker } from './physio.ts';
+import { rk11Checker } from './rk11.ts';
 import { PlannedSchedule, randomSchedule, type Schedule, schedulesAfter } from './schedules.ts';
 import { type Checker, type Scenario, Trial } from './trial.ts';
 import { notLoaded, type Unsolved, type Verdict } from './verdict.ts';
 
-const CHECKERS: Readonly<Record<string, Checker>> = {
-  getblk: GETBLK,
+/** Each is made afresh for a check, since one may keep a machine from run to run. */
+const CHECKERS: Readonly<Record<string, () => Checker>> = {
+  elevator: elevatorChecker,
+  'lost-wakeup': lostWakeupChecker,
+  breada: breadaChecker,
+  getblk: getblkChecker,
+  physio: physioChecker,
+  rk11: rk11Checker,
 };
 
 function* runsOf(checker: Checker): Generator<readonly [Scenario, Schedule]> {
@@ -53,7 +64,7 @@ function loadingFault({ name, setting }: Exercise, compiled: CompiledModule): Un
 export function checkExercise(name: string, compiled: CompiledModule, log?: (text: string) => void): Verdict {
   const unloaded = loadingFault(exerciseNamed(name), compiled);
   if (unloaded) return unloaded;
-  const checker = CHECKERS[name];
+  const checker = CHECKERS[name]();
   let shown: Trial | undefined;
   let failure: Unsolved | undefined;
   let runs = 0;

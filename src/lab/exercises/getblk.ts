@@ -128,9 +128,9 @@ export const CACHE_PLANS: readonly CachePlan[] = [
   },
 ];
 
-export const GETBLK: Checker = {
+export const getblkChecker = (): Checker => ({
   scenarios: CACHE_PLANS.map((plan) => cacheScenario(ROUTINES, plan)),
   interleavings: 200,
   randomScenario: (random) => cacheScenario(ROUTINES, randomPlan(random, false)),
   randomRuns: 500,
-};
+});

@@ -6,7 +6,7 @@ import type { BlockHost, Task } from '../../block/host.ts';
 import type { BlockRoutines } from '../../block/own-routines.ts';
 import { type DiskOptions, ModelDisk, type Transfer } from './model-disk.ts';
 import { describeChannel, narratedLayer } from './narrated-layer.ts';
-import { capitalised, type Trial } from './trial.ts';
+import { capitalised, processName, type Trial } from './trial.ts';
 
 const BIO_LEVEL = 6;
 /** Far more than any scenario needs. */
@@ -56,9 +56,8 @@ export class ModelKernel implements BlockHost {
     trial.onStatement = () => this.mayInterrupt();
   }
 
-  /** Processes are named A, B, C and so on. */
   spawn(body: (process: ModelProcess) => Task): void {
-    const name = `process ${String.fromCharCode('A'.charCodeAt(0) + this.lastPid)}`;
+    const name = processName(this.lastPid);
     const process: ModelProcess = { pid: ++this.lastPid, name, u_error: 0 };
     process.task = body(process);
     this.ready.push(process);
@@ -78,6 +77,11 @@ export class ModelKernel implements BlockHost {
       else this.interrupt(due[choice - ready.length], '');
     }
     if (this.sleeping.length > 0) this.failAsleep();
+  }
+
+  /** The line of the user's at which the process of that name is asleep. */
+  sleepLine(name: string): number | undefined {
+    return this.sleeping.find((each) => each.name === name)?.line;
   }
 
   *sleep(channel: object): Task {

@@ -42,6 +42,9 @@ export class Fault extends RunFailure {
 
 export const capitalised = (text: string): string => text[0].toUpperCase() + text.slice(1);
 
+/** Processes are named A, B, C and so on. */
+export const processName = (index: number): string => `process ${String.fromCharCode('A'.charCodeAt(0) + index)}`;
+
 export class Trial {
   /** Who is running. */
   actor = 'kernel';
@@ -92,14 +95,15 @@ export class Trial {
   }
 
   /** Runs `work` as somebody else, such as an interrupt. */
-  as(actor: string, work: () => void): void {
+  as<Result>(actor: string, work: () => Result): Result {
     const { actor: before, guard } = this;
     const { line } = guard;
     this.actor = actor;
     guard.line = 0;
-    work();
+    const result = work();
     this.actor = before;
     guard.line = line;
+    return result;
   }
 
   /** Ends the run. `text` is the timeline's last step. */
