@@ -14,7 +14,8 @@
 //   - After B_ERROR the data is not the block's, so the buffer must hold no block.
 //
 // A process keeps the processor until it sleeps, and by the time it wakes anything may have changed. The disk may
-// interrupt between any two statements, unless splbio holds it off. Its interrupt calls brelse when a B_ASYNC transfer ends.
+// interrupt between any two statements, unless splbio holds it off. When a transfer ends, the interrupt sets B_DONE.
+// Then it calls brelse if the buffer has B_ASYNC; or else it clears B_WANTED, and wakes all who sleep on the buffer.
 //
 // In bp.b_flags:
 //   B_BUSY    it has an owner            B_WANTED  a process sleeps until it is released

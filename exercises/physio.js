@@ -39,7 +39,7 @@
 import { B_BUSY, B_PHYS, B_READ, B_WANTED, Buf, EFAULT } from 'pdp11-lab/block';
 
 function attach(tools) {
-  const bp = new Buf('raw');
+  const bp = new Buf('the raw buf');
 
   // This trusts the process, and is enough for one short request at a time.
   function* physio(dev, rw, uio) {

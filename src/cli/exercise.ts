@@ -85,8 +85,9 @@ function success({ name, setting }: Exercise, summary: string, path: string): st
   return [`${printable(path)}: ${name} is solved. ${summary}`, `To run programs on it: ${boot}`];
 }
 
-/** Gives the exit status. */
-export async function exercise(name: string | undefined, options: ExerciseOptions): Promise<number> {
+/** `args` should be one exercise's name, or nothing. Gives the exit status. */
+export async function exercise(args: readonly string[], options: ExerciseOptions): Promise<number> {
+  const [name, extra] = [args.at(0), args.at(1)];
   const { output, check, format, force } = options;
   const json = format === 'json';
   if (output !== undefined && check !== undefined)
@@ -98,6 +99,9 @@ export async function exercise(name: string | undefined, options: ExerciseOption
     return Status.done;
   }
   const chosen = exerciseNamed(name);
+  if (extra !== undefined && (output ?? check) !== undefined) throw new InputError(`${extra}: give only one file`);
+  if (extra !== undefined)
+    throw new InputError(`give -o ${typed(extra)} to write the starting file, or --check ${typed(extra)} to check it`);
   if (check !== undefined) {
     const verdict = await verdictOn(name, check);
     if (json) printLines(asJson(verdict));

@@ -134,8 +134,9 @@ program
   .option('--check <file>', 'check your solution, and tell the first thing that goes wrong')
   .addOption(new Option('--format <format>', 'how to print it').choices(['table', 'json']).default('table'))
   .option('--force', 'let the starting file replace one that is there')
-  .action(async (name: string | undefined, options: ExerciseOptions) => {
-    process.exitCode = await (await import('./exercise.ts')).exercise(name, options);
+  .allowExcessArguments()
+  .action(async (_name: string | undefined, options: ExerciseOptions, { args }: Command) => {
+    process.exitCode = await (await import('./exercise.ts')).exercise(args, options);
   });
 
 program

@@ -170,6 +170,8 @@ export class UserDriver implements Driver {
     const request = waiting.find((each) => isPartOf(command, each));
     if ((rkda & Rkda.SA) >= RK05.sectors)
       throw new RunFailure(`RKDA names sector ${rkda & Rkda.SA}, and a track has only ${RK05.sectors}`);
+    if (!(rkcs & Rkcs.IDE))
+      throw new RunFailure('a transfer needs IDE in RKCS together with GO, or no interrupt will tell of its end');
     if (!request) {
       const nearest = waiting.find((each) => (each.address & 0o177777) === rkba) ?? waiting[0];
       const asked = nearest ? `the request is to ${describe(nearest)}` : 'no request is waiting';

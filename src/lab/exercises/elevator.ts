@@ -48,13 +48,9 @@ class WatchedDrive {
     if (!this.busy) return;
     const cylinders = waiting.map(({ cylinder }) => cylinder);
     trial.note(`is at ${from}, going ${way(direction)}, with ${cylinders.join(', ')} waiting`);
-    let line: number | undefined;
-    trial.onStatement = () => {
-      line = trial.line;
-    };
     const to = queue.start() as number;
     const move = queue.active ? `serves cylinder ${to}` : `moves the arm to cylinder ${to}`;
-    const fail = (story: string): never => trial.fail(move, story, { actor: this.name, line });
+    const fail = (story: string): never => trial.fail(move, story);
     const ahead = cylinders.find((cylinder) => (cylinder - from) * direction > 0);
     const passed = cylinders.find((cylinder) => (cylinder - from) * (to - cylinder) > 0);
     if ((to - from) * direction < 0 && ahead !== undefined) {
@@ -112,10 +108,11 @@ function randomScenario(random: Random): Scenario {
 
 export const elevatorChecker = (): Checker => ({
   scenarios: [
-    scenario('one request', [50]),
+    scenario('one request', [50], 'The arm is at cylinder 0, and a request comes for cylinder 50.'),
     scenario('on the way up', [10, 90, 30, 60]),
     scenario('a near request behind', [50, 45, 90]),
     scenario('on the way down', [90, 20, 60, 40]),
+    scenario('a request behind on the way down', [100, 70, 40, 80]),
     scenario('down as well as up', [100, 70, 40, 80, 10, 75]),
     scenario('the same cylinder', [10, 50, 90, 50, 50]),
     scenario('where the arm is', [0, 0, 30, 30, 20]),

@@ -1,5 +1,5 @@
 // A small disk with no timing, for model-kernel.ts. It finishes its requests when it is told to, in any order.
-import { B_ASYNC, B_READ, BSIZE, type Buf, makedev } from '../../block/buf.ts';
+import { B_ASYNC, B_READ, B_WANTED, BSIZE, type Buf, makedev } from '../../block/buf.ts';
 import type { BlockLayer } from '../../block/checked.ts';
 import { bytesWithin, fail } from '../../block/end-of-device.ts';
 import { EIO } from '../../block/errno.ts';
@@ -94,6 +94,7 @@ export class ModelDisk implements Driver {
     const outcome = failed ? 'fails' : bp.b_resid ? `ends with b_resid ${bp.b_resid}` : 'ends';
     this.trial.note(`the ${describeTransfer(transfer)} ${outcome}${when}`, 'disk');
     this.onEnd?.(transfer, failed);
+    if ((bp.b_flags & (B_WANTED | B_ASYNC)) === B_WANTED) this.trial.note('sets B_DONE, and clears B_WANTED');
     this.bio.biodone(bp);
   }
 }

@@ -1,12 +1,14 @@
 // A kernel for trying a user's block routines, in which the trial's schedule decides everything: which process runs
 // next, and before which statement the disk interrupts. As in V6, a process keeps the processor until it sleeps.
-import { B_BUSY, B_DONE, type BlockProcess, BSIZE, Buf } from '../../block/buf.ts';
+import { type BlockProcess, BSIZE, type Buf } from '../../block/buf.ts';
 import { BlockLayer } from '../../block/checked.ts';
 import type { BlockHost, Task } from '../../block/host.ts';
 import type { BlockRoutines } from '../../block/own-routines.ts';
+import { Loan } from '../../block/rules.ts';
 import { type DiskOptions, ModelDisk, type Transfer } from './model-disk.ts';
 import { describeChannel, narratedLayer } from './narrated-layer.ts';
-import { capitalised, processName, type Trial } from './trial.ts';
+import { failAsleep, type Sleeper } from './sleepers.ts';
+import { processName, type Trial } from './trial.ts';
 
 const BIO_LEVEL = 6;
 /** Far more than any scenario needs. */
@@ -19,23 +21,30 @@ export interface KernelOptions extends DiskOptions {
   readonly userBytes?: number;
 }
 
-export interface ModelProcess extends BlockProcess {
-  /** Such as "process A". */
-  readonly name: string;
+interface ModelProcess extends BlockProcess, Sleeper {
   task?: Task;
-  channel?: object;
-  /** The line at which it went to sleep. */
-  line?: number;
-  /** The line before which an interrupt last came, since the process was given the processor. */
-  interruptedAt?: number;
+  channel: object | undefined;
+  waitMessage: string;
+  line: number | undefined;
+  readonly interruptions: Map<Buf, number>;
 }
+
+const newProcess = (pid: number, name: string): ModelProcess => ({
+  pid,
+  name,
+  u_error: 0,
+  channel: undefined,
+  waitMessage: '',
+  line: undefined,
+  interruptions: new Map(),
+});
 
 export class ModelKernel implements BlockHost {
   readonly memory: BlockHost['memory'];
   readonly trace: { active: boolean; emit: BlockHost['trace']['emit'] } = { active: false, emit: () => {} };
   readonly bio: BlockLayer;
   readonly disk: ModelDisk;
-  curproc: ModelProcess = { pid: 0, name: 'kernel', u_error: 0 };
+  curproc: ModelProcess = newProcess(0, 'kernel');
   private readonly ready: ModelProcess[] = [];
   private sleeping: ModelProcess[] = [];
   private priority = 0;
@@ -56,10 +65,9 @@ export class ModelKernel implements BlockHost {
     trial.onStatement = () => this.mayInterrupt();
   }
 
-  spawn(body: (process: ModelProcess) => Task): void {
-    const name = processName(this.lastPid);
-    const process: ModelProcess = { pid: ++this.lastPid, name, u_error: 0 };
-    process.task = body(process);
+  spawn(body: () => Task): void {
+    const process = newProcess(this.lastPid + 1, processName(this.lastPid++));
+    process.task = body();
     this.ready.push(process);
   }
 
@@ -76,7 +84,7 @@ export class ModelKernel implements BlockHost {
       if (choice < ready.length) this.resume(ready.splice(choice, 1)[0]);
       else this.interrupt(due[choice - ready.length], '');
     }
-    if (this.sleeping.length > 0) this.failAsleep();
+    if (this.sleeping.length > 0) failAsleep(trial, this.sleeping, this.bio.freeList.length > 0);
   }
 
   /** The line of the user's at which the process of that name is asleep. */
@@ -84,11 +92,12 @@ export class ModelKernel implements BlockHost {
     return this.sleeping.find((each) => each.name === name)?.line;
   }
 
-  *sleep(channel: object): Task {
+  *sleep(channel: object, _priority: number, message: string): Task {
     const { curproc: process, trial, priority } = this;
     this.mayInterrupt();
     trial.note(`sleeps on ${describeChannel(channel)}`);
     process.channel = channel;
+    process.waitMessage = message;
     process.line = trial.line;
     yield;
     this.priority = priority;
@@ -126,46 +135,24 @@ export class ModelKernel implements BlockHost {
   private resume(process: ModelProcess): void {
     this.curproc = process;
     this.trial.actor = process.name;
-    process.interruptedAt = undefined;
+    process.interruptions.clear();
     if (!process.task?.next().done) (process.channel ? this.sleeping : this.ready).push(process);
     this.priority = 0;
   }
 
   private mayInterrupt(): void {
+    if (this.priority > 0) return;
     const { trial, curproc, due } = this;
-    const choice = this.priority === 0 ? trial.schedule.choose(1 + due.length) : 0;
+    const choice = trial.schedule.choose(1 + due.length);
     if (choice === 0) return;
-    curproc.interruptedAt = trial.line ?? curproc.interruptedAt;
-    this.interrupt(due[choice - 1], `, and interrupts ${curproc.name}${trial.line ? ` at line ${trial.line}` : ''}`);
+    const transfer = due[choice - 1];
+    if (trial.line) curproc.interruptions.set(Loan.of(transfer.bp)?.buf ?? transfer.bp, trial.line);
+    this.interrupt(transfer, `, and interrupts ${curproc.name}${trial.line ? ` at line ${trial.line}` : ''}`);
   }
 
   private interrupt(transfer: Transfer, when: string): void {
     const level = this.splbio();
     this.trial.as('interrupt', () => this.disk.finish(transfer, when));
     this.splx(level);
-  }
-
-  /** What a process sleeps for, if that has come about already. */
-  private happened({ channel, pid }: ModelProcess): string | undefined {
-    if (!(channel instanceof Buf))
-      return describeChannel(channel) === 'the free list' && this.bio.freeList.length > 0
-        ? 'a buffer is free'
-        : undefined;
-    if (!(channel.b_flags & B_BUSY)) return 'that has been released';
-    return channel.b_flags & B_DONE && channel.b_proc?.pid === pid ? 'its transfer is over' : undefined;
-  }
-
-  /** Tells of the process that should have been woken, if there is one, and not of those that wait behind it. */
-  private failAsleep(): never {
-    const process = this.sleeping.find((each) => this.happened(each)) ?? this.sleeping[0];
-    const { name, channel, line, interruptedAt } = process;
-    const happened = this.happened(process);
-    const asleep = `${capitalised(name)} sleeps for ever on ${describeChannel(channel)}${line ? `, at line ${line}` : ''}`;
-    const lost = `The disk interrupted at line ${interruptedAt}, before the process was asleep, so the wakeup was lost.`;
-    const unwoken = 'Whoever makes that so must call wakeup on the same channel, and must know that somebody waits.';
-    const story = happened
-      ? `${asleep}, although ${happened}. ${interruptedAt ? lost : unwoken}`
-      : `${asleep}. The disk is idle and no other process can run, so nothing is left to wake it.`;
-    return this.trial.fail('is never woken', story, { actor: name, line });
   }
 }

@@ -8,7 +8,7 @@ import type { Trial } from './trial.ts';
 /** "buffer 1 (block 7)". The user's code may have passed anything for a buf. */
 export function describeBuffer(bp: Buf): string {
   if (!(bp instanceof Buf)) return 'something that is not a buf';
-  if (!bp.inCache) return bp.name === 'buf' ? 'a buf' : `the buf "${bp.name}"`;
+  if (!bp.inCache) return bp.name === 'buf' ? 'a buf' : bp.name;
   return bp.b_dev === NODEV ? bp.name : `${bp.name} (block ${bp.b_blkno})`;
 }
 

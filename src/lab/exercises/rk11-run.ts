@@ -76,7 +76,6 @@ export class RkRun {
   private readonly requests = new Map<number, RkRequest>();
   private commandsEnded = 0;
   private failures = 0;
-  private interruptedSinceCommand = false;
 
   /** The machine may have been used for earlier runs, and is put back as it was. */
   constructor(
@@ -125,7 +124,10 @@ export class RkRun {
     const { trial, commandsEnded } = this;
     const { processor } = this.core;
     if (!this.controllerBusy || trial.schedule.choose(2) === 0) return;
-    trial.note(`is about to run this line${processor.priority >= RK11_LEVEL ? ', with the interrupt held off' : ''}`);
+    const held = processor.priority >= RK11_LEVEL ? ', with the interrupt held off' : '';
+    const who = trial.actor === 'interrupt' ? 'the interrupt routine' : trial.actor;
+    trial.circumstance = `The controller finishes a command just as ${who} comes to line ${trial.line}${held}.`;
+    trial.note(`comes to this line${held}`);
     while (this.commandsEnded === commandsEnded && this.controllerBusy)
       processor.spend(Math.max(0, processor.clock.nextEvent - processor.clock.now));
   }
@@ -137,7 +139,6 @@ export class RkRun {
       const { words, block, drive, address } = event;
       const data = words > 0 ? `, ${words} words at address ${address.toString(8)}` : '';
       trial.note(`sets GO: ${event.function}, drive ${drive}, block ${block}${data}`);
-      this.interruptedSinceCommand = false;
     } else if (event.type === 'rk.done' && event.function !== 'control-reset') {
       this.commandsEnded++;
       if (event.error) this.failures++;
@@ -180,7 +181,6 @@ export class RkRun {
   private interrupt(routine: () => unknown): unknown {
     const { trial } = this;
     trial.note('begins');
-    this.interruptedSinceCommand = true;
     if (this.failures > MOST_FAILURES) {
       const story = `The driver was still trying after ${MOST_FAILURES} failures in a row. It must reset the controller to clear an error, and give up with B_ERROR on a request that keeps failing.`;
       trial.fail('is stopped', story);
@@ -226,11 +226,7 @@ export class RkRun {
 
   private failAsleep(): never {
     const [[name, request]] = this.waiting;
-    const why =
-      this.commandsEnded > 0 && !this.interruptedSinceCommand
-        ? 'No interrupt followed the last command: that needs IDE in RKCS, together with GO'
-        : 'The controller is idle, so no interrupt will come: a request that waits must be started, and one that is over must be given to biodone';
-    const story = `${capitalised(name)} sleeps for ever, waiting for its ${describe(request)}. ${why}.`;
+    const story = `${capitalised(name)} sleeps for ever, waiting for its ${describe(request)}. No interrupt is going to come: a request that waits must be started, and one that is over must be given to biodone.`;
     return this.trial.fail('is never woken', story, { actor: name, line: undefined });
   }
 }

@@ -52,6 +52,8 @@ export class Trial {
   onStatement: (() => void) | undefined = undefined;
   /** Gives the time in milliseconds, in a scenario that has time. */
   clock: (() => number) | undefined = undefined;
+  /** A sentence for the story, about an order of events that the schedule has brought about. */
+  circumstance: string | undefined = undefined;
   /** What the code has printed with console.log. */
   readonly logged: string[] = [];
   readonly guard: Guard;
@@ -117,20 +119,20 @@ export class Trial {
     try {
       scenario.run(this);
     } catch (error) {
-      if (!this.failure && !(error instanceof RunFailure)) throw error;
-      this.stopped(error as RunFailure);
+      // It need not be a RunFailure: the user's code may have spoilt a buf, on which the kernel's own then trips.
+      this.stopped(error as Error);
     }
     if (!this.failure) return undefined;
     const { message, step } = this.failure;
     const steps = this.stepCount < LONGEST_TIMELINE ? this.steps : this.steps.slice(2 - LONGEST_TIMELINE);
     const omitted = this.stepCount - steps.length;
     const timeline = [...(omitted ? [{ actor: '', text: `(${omitted} earlier steps)` }] : []), ...steps, step];
-    const story = `${scenario.setup} ${message}`;
+    const story = [scenario.setup, this.circumstance ?? [], message].flat().join(' ');
     return { solved: false, scenario: scenario.name, story, ...(step.line ? { line: step.line } : {}), timeline };
   }
 
   /** The guard or the kernel has stopped the run. */
-  private stopped(error: RunFailure): void {
+  private stopped(error: Error): void {
     if (this.failure) return;
     const own = error instanceof ModuleFailure;
     const line = (own && error.line) || undefined;

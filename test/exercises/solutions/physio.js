@@ -2,7 +2,7 @@
 import { B_BUSY, B_PHYS, B_READ, B_WANTED, Buf, EFAULT } from 'pdp11-lab/block';
 
 function attach({ bsize, minphys, strategy, biowait, sleep, wakeup, splbio, splx }) {
-  const bp = new Buf('raw');
+  const bp = new Buf('the raw buf');
 
   function* acquire() {
     const level = splbio();
