@@ -11,7 +11,7 @@ declare module 'virtual:starter-programs' {
   export function programs(): Readonly<Record<string, Uint8Array>>;
 }
 
-/** The text of an exercise's starting file. */
+/** The text of an example, or of an exercise's starting file. */
 declare module '*.js?raw' {
   const text: string;
   export default text;

@@ -29,6 +29,7 @@ const PANELS: Readonly<Record<Tab, ComponentType>> = {
   files: lazy(async () => (await import('./panels/files.tsx')).Files),
   debugger: lazy(async () => (await import('./panels/debugger.tsx')).Debugger),
   lab: lazy(async () => (await import('./panels/lab.tsx')).Lab),
+  code: lazy(async () => (await import('./panels/code.tsx')).Code),
 };
 
 function Tabs(): VNode {

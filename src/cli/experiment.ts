@@ -8,6 +8,7 @@ import { blaming, InputError } from '../common/errors.ts';
 import { table } from '../common/text.ts';
 import { type Experiment, parseExperiment } from '../lab/experiment.ts';
 import { EXPERIMENTS, experimentNamed } from '../lab/experiments/index.ts';
+import { isReferencesFile, RANKINGS, replayOf } from '../lab/experiments/policies.ts';
 import { asCsv, asJson, asReport, asTable } from '../lab/formats.ts';
 import { type Plan, parseOverride, plan } from '../lab/plan.ts';
 import type { Result } from '../lab/result.ts';
@@ -55,6 +56,7 @@ function list(format: ExperimentOptions['format']): void {
 function load(name: string): { experiment: Experiment; locate: (path: string) => string } {
   const builtIn = EXPERIMENTS.some((each) => each.name === name) || (!existsSync(name) && !/[./\\]/.test(name));
   if (builtIn) return { experiment: experimentNamed(name), locate: (path) => path };
+  if (isReferencesFile(name)) return { experiment: { ...replayOf(name), claims: RANKINGS }, locate: (path) => path };
   protectInput(name, 'the experiment');
   const text = readText(name);
   const locate = (path: string): string => (isAbsolute(path) ? path : join(dirname(name), path));

@@ -111,7 +111,7 @@ for (const [name, description] of [
 program
   .command('experiment')
   .description('list the experiments, or run one')
-  .argument('[name-or-file]', 'a built-in experiment, or a JSON file of your own')
+  .argument('[name-or-file]', 'a built-in experiment, a JSON file of your own, or references to replay (.csv, .jsonl)')
   .option(
     '--set <key=value>',
     'fix a parameter, or sweep it: nbuf=20, work=0,5,10, nbuf=10..50:10',

@@ -80,6 +80,15 @@ function withDefaults(values: Readonly<Record<string, Value>>): Point {
   return workloadOf(point).withoutMachine && unasked ? { ...point, raflg: 0 } : point;
 }
 
+/** The experiment's first point, which tells its workload and the usual value of each parameter. */
+export function basePoint(experiment: Experiment): Point {
+  const [firstCase] = Object.values(experiment.cases ?? {});
+  const given = Object.entries(Object.assign({}, ...sourcesOf(experiment), firstCase));
+  const values = Object.fromEntries(given.map(([name, value]) => [name, [value].flat()[0] as Value]));
+  const known = (PARAMETERS.type.choices ?? []).includes(values.type);
+  return withDefaults({ ...values, type: known ? values.type : INITIAL_POINT.type });
+}
+
 /** Loading a module changes nothing until a parameter names one of its entries. */
 function unusedModule(module: UserModule | undefined, points: readonly Point[]): string[] {
   const settings = PLUG_IN_SETTINGS.filter((name) => module?.names[name].length);
@@ -98,16 +107,21 @@ function checkJob(job: Job, module: UserModule | undefined): void {
   check?.(job);
 }
 
-function axesOf(experiment: Experiment, overrides: Overrides, own: EntryNames | undefined): Map<string, Value[]> {
+/** The parameters that an experiment gives, section by section, and last its sweep. */
+function sourcesOf(experiment: Experiment): (Overrides | undefined)[] {
   const { image: _image, ...pack } = experiment.pack ?? {};
   const { module: _module, ...kernel } = experiment.kernel ?? {};
   const { commands, file, ...workload } = experiment.workload ?? {};
   const type = commands ? 'shell' : file && 'replay';
   const sections = { ...experiment, pack, kernel, workload: { ...(type && { type }), ...workload } };
+  return [...SECTIONS.map((section) => sections[section] as Overrides | undefined), experiment.sweep];
+}
+
+function axesOf(experiment: Experiment, overrides: Overrides, own: EntryNames | undefined): Map<string, Value[]> {
   const { case: _case, ...set } = overrides;
   const axes = new Map<string, Value[]>();
   // A swept parameter keeps its place in the order of the columns when it is set.
-  for (const source of [...SECTIONS.map((section) => sections[section]), experiment.sweep, set]) {
+  for (const source of [...sourcesOf(experiment), set]) {
     for (const [name, given] of Object.entries(source ?? {})) {
       const values = [given].flat();
       if (values.length === 0) throw new InputError(`${quote(name)} needs a value`);

@@ -91,7 +91,7 @@ async function setKernel({ session, files }: CommandContext, line: CommandLine):
     const path = line.pathOption('module');
     if (path === undefined) options.push(line.required('the setting'));
     else if (files.loadModule) session.useModule(await files.loadModule(path));
-    else throw new InputError('a module runs only in the Lab tab here, where it cannot reach your machines');
+    else throw new InputError('a module runs only in the Code tab here, where it cannot reach your machines');
   } while (!line.ended);
   for (const option of options) session.media.input(kernelSetting(option));
 }

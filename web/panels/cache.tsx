@@ -18,6 +18,19 @@ function Settings({ settings }: { settings: Readonly<Record<string, string>> }):
   return (
     <div class="row">
       <Select label="Read-ahead" value={settings.raflg} options={{ 1: 'on', 0: 'off' }} onChange={set('raflg')} />
+      <Select
+        label="How far"
+        value={settings.readahead}
+        options={SETTINGS.readahead.choices ?? []}
+        onChange={set('readahead')}
+        disabled={settings.raflg === '0'}
+      />
+      <Select
+        label="Replace"
+        value={settings.replace}
+        options={SETTINGS.replace.choices ?? []}
+        onChange={set('replace')}
+      />
       <Select label="Queue" value={settings.queue} options={SETTINGS.queue.choices ?? []} onChange={set('queue')} />
       <Select
         label="Rules of"

@@ -13,6 +13,7 @@ interface EditorProps {
   readonly name: string;
   readonly text: string;
   readonly onEdit: (text: string) => void;
+  readonly onLeave: () => void;
   /** For Ctrl-Enter. */
   readonly onRun: () => void;
   /** A new object lights the line again, and scrolls to it. */
@@ -44,6 +45,7 @@ export function CodeEditor(props: EditorProps): VNode {
       litLine.of([]),
       // Tab is left to move the focus.
       keymap.of([{ key: 'Mod-Enter', run }, ...defaultKeymap, ...historyKeymap]),
+      EditorView.domEventHandlers({ blur: () => latest.current.onLeave() }),
       EditorView.lineWrapping,
       EditorView.contentAttributes.of({ 'aria-label': 'Your code', tabindex: '0' }),
       EditorView.updateListener.of(({ docChanged, state }) => docChanged && latest.current.onEdit(String(state.doc))),

@@ -84,6 +84,8 @@ function SideSettings({
       {settings.kernel === 'hosted' && (
         <>
           {choice('Read-ahead', 'raflg', { 1: 'on', 0: 'off' })}
+          {settings.raflg === '1' && choice('How far', 'readahead', SETTINGS.readahead.choices ?? [])}
+          {choice('Replace', 'replace', SETTINGS.replace.choices ?? [])}
           {choice('Buffers', 'nbuf', [...new Set([...BUFFER_COUNTS, Number(settings.nbuf)])])}
           {choice('Queue', 'queue', SETTINGS.queue.choices ?? [])}
           {choice('Rules of', 'profile', SETTINGS.profile.choices ?? [])}

@@ -23,6 +23,7 @@ export const TABS = [
   'files',
   'debugger',
   'lab',
+  'code',
 ] as const;
 /** The id of the machine that the tour runs on. */
 export const TOUR_MACHINE = 'tour';
@@ -50,6 +51,11 @@ const DEFAULTS = {
   set: '',
   /** The user's own experiment, packed. */
   own: '',
+  /** The Code tab's file, its text if that has been changed, packed, and the experiment and parameters that it is run in. */
+  file: '',
+  code: '',
+  on: '',
+  with: '',
   ...Object.fromEntries(Object.keys(SETTINGS).map((name) => [name, settingText(DEFAULT_SETTINGS, name)])),
 };
 

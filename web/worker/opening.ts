@@ -4,6 +4,7 @@ import { deviceTypeOf, mediumKindOf } from '../../src/devices/registry.ts';
 import type { Unit } from '../../src/devices/unit.ts';
 import { disksOf, systemNamed } from '../../src/guests/catalogue.ts';
 import { needsOldBootstrap } from '../../src/guests/suited.ts';
+import { BOOT_SETTINGS } from '../../src/kernel/settings.ts';
 import type { Medium } from '../../src/media/medium.ts';
 import type { ByUnit } from '../../src/session/history/checkpoint.ts';
 import { openSaved } from '../../src/session/history/open-saved.ts';
@@ -137,7 +138,7 @@ function needsBoot(session: Session, settings: MachineSettings): boolean {
     settings.model !== model.name ||
     memoryOn(model.name, settings.memory) !== memoryText(model.name, session.machine.bus.memory.size) ||
     !runsKernel(session, settings.kernel) ||
-    (core !== undefined && settings.nbuf !== String(core.settings.nbuf))
+    (core !== undefined && BOOT_SETTINGS.some((name) => settings[name] !== String(core.settings[name])))
   );
 }
 

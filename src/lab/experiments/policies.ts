@@ -1,7 +1,7 @@
 // Experiments on choices that V6 did not make: another replacement policy, deeper read-ahead, larger blocks.
 import { READ_AHEADS, REPLACEMENTS } from '../../block/policies.ts';
 import { DEFAULT_NBUF } from '../../block/settings.ts';
-import { type Evidence, forEach } from '../claims.ts';
+import { type Claim, type Evidence, forEach } from '../claims.ts';
 import type { Experiment } from '../experiment.ts';
 import { allLeast, exceeds, least, listed, ms, percent, rate } from './wording.ts';
 
@@ -28,6 +28,15 @@ function ranking(rows: Evidence): string {
   return `With ${rows.setting('nbuf')} buffers ${parts.join('; ')}.`;
 }
 
+/** At the usual size, and at the largest. */
+export const RANKINGS: readonly Claim[] = [
+  (rows) => ranking(atUsualSize(rows)),
+  (rows) => {
+    const largest = rows.where({ nbuf: rows.range('nbuf')[1] });
+    return largest.setting('nbuf') !== atUsualSize(rows).setting('nbuf') && ranking(largest);
+  },
+];
+
 export const replacement: Experiment = {
   version: 1,
   name: 'replacement',
@@ -41,17 +50,22 @@ export const replacement: Experiment = {
   chart: { x: 'nbuf', y: 'diskReads', series: ['replace'], logX: true },
   references: [{ label: BSD_HITS, values: { hitRate: 85 }, when: { type: 'any', nbuf: 'any', raflg: 'any' } }],
   claims: [
-    (rows) => ranking(atUsualSize(rows)),
-    (rows) => {
-      const largest = rows.where({ nbuf: rows.range('nbuf')[1] });
-      return largest.setting('nbuf') !== atUsualSize(rows).setting('nbuf') && ranking(largest);
-    },
+    ...RANKINGS,
     (rows) => {
       const usual = atUsualSize(rows).where({ replace: 'lru' });
       return `Under lru with ${usual.setting('nbuf')} buffers ${percent(usual.get('hitRate'))} of reads hit, beside ${percent(rows.reference(BSD_HITS, 'hitRate'))} under 4.2BSD. That was a whole system's work, and this is one job${usual.setting('raflg') ? '' : ' with no read-ahead to turn misses into hits'}.`;
     },
   ],
 };
+
+export const isReferencesFile = (name: string): boolean => /\.(csv|tsv|jsonl|trace)$/i.test(name);
+
+/** The same comparison on a file of the user's. It is plain data, as an experiment's file would have it. */
+export function replayOf(file: string): Experiment {
+  const { version, sweep, measures, chart } = replacement;
+  const question = 'How many disk reads does each replacement policy need for these references?';
+  return { version, name: file, question, workload: { file }, sweep, measures, chart };
+}
 
 /** The share of the blocks that were read ahead which were then used. */
 const used = (rows: Evidence, readahead: string): number => rows.get('usedAhead', { readahead });
