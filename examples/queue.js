@@ -1,5 +1,5 @@
 // Serve the request that the head can reach soonest, but let none wait longer than PATIENCE.
-const PATIENCE = 500_000; // microseconds
+const PATIENCE = 1_500_000; // microseconds
 
 export default {
   queues: [

@@ -1,5 +1,5 @@
-// `npm run bench [PART[=PATTERN]...]`. A pattern chooses among the rows of `machine`, `devices`, `probes`, `large` or
-// `systems` by name.
+// `npm run bench [PART[=PATTERN]...]`. A pattern chooses among the rows of `machine`, `devices`, `probes`, `large`,
+// `systems` or `replay` by name.
 // docs/performance.md gives the method and the present figures.
 import { cpus } from 'node:os';
 import { benchCache } from './cache.ts';
@@ -10,6 +10,7 @@ import { benchMachine } from './machine.ts';
 import { benchMedia } from './media.ts';
 import { benchPage } from './page.ts';
 import { benchProbes } from './probes.ts';
+import { benchReplay } from './replay.ts';
 import { benchSystems } from './systems.ts';
 import { benchTime } from './time.ts';
 
@@ -23,6 +24,7 @@ const PARTS: Readonly<Record<string, (pattern: RegExp) => AsyncIterable<string> 
   systems: benchSystems,
   time: benchTime,
   lab: benchLab,
+  replay: benchReplay,
   page: benchPage,
 };
 

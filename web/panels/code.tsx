@@ -133,7 +133,7 @@ export function Code(): VNode {
   const results = useRef<HTMLDivElement>(null);
   const shown = useRef(report);
   useEffect(() => {
-    if (report && report !== shown.current) results.current?.scrollIntoView({ block: 'nearest' });
+    if (report && report !== shown.current) results.current?.firstElementChild?.scrollIntoView({ block: 'nearest' });
     shown.current = report;
   }, [report]);
   const act = (): Promise<void> => (exercise ? checkCode(exercise.name) : runCode());
@@ -144,7 +144,7 @@ export function Code(): VNode {
     <>
       <div class="row heading">
         <h2>Code</h2>
-        <Select label="File" value={file} options={fileNames()} onChange={chooseFile} />
+        <span class="file-choice"><Select label="File" value={file} options={fileNames()} onChange={chooseFile} /></span>
         <span class="row end">
           {Object.hasOwn(changed.value, file) && (
             <Button onClick={forget}>{file === name ? 'Start again' : 'Delete'}</Button>
@@ -175,7 +175,7 @@ export function Code(): VNode {
           <Select
             label="Experiment"
             value={key}
-            options={experimentNames.value}
+            options={{ ...experimentNames.value, [key]: experimentNames.value[key] ?? experiment?.name ?? 'unreadable' }}
             onChange={(on) => change({ on, with: '' })}
           />
         </span>

@@ -178,7 +178,7 @@ export function Outcome({ latest: run, previous, measure }: OutcomeProps): VNode
     <>
       <Chart result={result} previous={previous} />
       <p class="finding" role="status">
-        {finding}
+        {finding.replace(/ (?=\[\w+=)/g, '\n')}
       </p>
       <div class="row">
         <Button onClick={() => download(`${name}.html`, asReport(result, drawChart(result)?.outerHTML ?? ''))}>
