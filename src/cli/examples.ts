@@ -16,6 +16,8 @@ const EXAMPLES: readonly (readonly [line: string, does: string])[] = [
   ['replay run.recording --trace run.jsonl', 'play it again'],
   ['restore v6.snapshot', "go on from the monitor's save"],
   ['experiment interleave --report r.html', 'why did mkfs lay blocks three apart?'],
+  ['experiment run.jsonl', 'replay a trace under each replacement policy'],
+  ['boot --module mine.js --replace newest', 'run on a policy of your own'],
   ['exercise getblk -o mine.js', 'begin an exercise; edit the file, and then:'],
   ['exercise getblk --check mine.js', 'have it checked'],
   ['disk put pack.dsk hello.c /tmp', 'copy a file onto a pack'],

@@ -42,9 +42,14 @@ test('with writes, devices and larger blocks, no policy reads less than opt, and
   const settings = fc.record({ nbuf: fc.integer({ min: 1, max: 12 }), bsize: fc.constantFrom(512, 2048) });
   return fc.assert(
     fc.asyncProperty(fc.array(reference, { minLength: 1, maxLength: 150 }), settings, async (list, set) => {
-      const [opt, ...others] = await replayed(`block,op,device\n${list.join('\n')}`, { ...set, replace: ['opt', ...POLICIES] });
+      const [opt, ...others] = await replayed(`block,op,device\n${list.join('\n')}`, {
+        ...set,
+        replace: ['opt', ...POLICIES],
+      });
       const written = list.filter(([, op]) => op === 'w');
-      const distinct = new Set(written.map(([block, , device]) => `${device} ${Math.floor((block * 512) / set.bsize)}`));
+      const distinct = new Set(
+        written.map(([block, , device]) => `${device} ${Math.floor((block * 512) / set.bsize)}`),
+      );
       for (const { diskReads, diskWrites, seconds, meanRotation } of [opt, ...others]) {
         expect(diskReads).toBeGreaterThanOrEqual(opt.diskReads);
         expect(diskWrites).toBeGreaterThanOrEqual(distinct.size);
@@ -88,7 +93,11 @@ describe('what a reference means', () => {
 
   test("a module's policy is replayed beside the others", async () => {
     const module = { replacements: [{ name: 'newest', victim: (free) => free.at(-1) }] };
-    const rows = await replayed(csvOf([1, 2, 3, 4, 1, 2, 3, 4, 1, 2]), { nbuf: 3, replace: ['newest', 'mru'] }, { module });
+    const rows = await replayed(
+      csvOf([1, 2, 3, 4, 1, 2, 3, 4, 1, 2]),
+      { nbuf: 3, replace: ['newest', 'mru'] },
+      { module },
+    );
     expect(rows.map(({ diskReads }) => diskReads)).toEqual([6, 6]);
   });
 });
@@ -138,7 +147,9 @@ describe('reading CSV', () => {
         const reader = new ReferenceReader();
         for (let at = 0; at < file.length; at += size) reader.push(file.subarray(at, at + size));
         const { blocks, writes } = reader.finish();
-        expect([blocks.length, blocks.every((block, index) => block === index && writes[index] === index % 2)]).toEqual([40_000, true]);
+        expect([blocks.length, blocks.every((block, index) => block === index && writes[index] === index % 2)]).toEqual(
+          [40_000, true],
+        );
       }),
       { seed: 17, numRuns: rounds(6) },
     );
@@ -163,18 +174,22 @@ describe('reading CSV', () => {
 test("a kernel's trace, replayed with its own cache, gives about its own reads and writes", async () => {
   const session = starter({}, { settings: { raflg: 0, nbuf: 16 } });
   const { events } = traceOf(session, 'sum big; cp medium a; cat a small >b; ls -l /bin; cmp a medium; sync');
-  const transfers = (read: boolean) => events.filter((each) => each.type === 'bio.queue' && each.read === read && !each.phys);
+  const transfers = (read: boolean) =>
+    events.filter((each) => each.type === 'bio.queue' && each.read === read && !each.phys);
   // One of the kernel's buffers always holds the super-block.
   const [row] = await replayed(events.map((event) => JSON.stringify(event)).join('\n'), { nbuf: 15 });
   expect(Math.abs(row.diskReads / transfers(true).length - 1)).toBeLessThan(0.03);
   expect(Math.abs(row.diskWrites / transfers(false).length - 1)).toBeLessThan(0.15);
 });
 
-test("the real V6's compile: every policy reads at least what opt does, and lru no more as the cache grows", { tags: ['long'] }, async (context) => {
+test("the real V6's compile: every policy reads at least what opt does, and lru no more as the cache grows", {
+  tags: ['long'],
+}, async (context) => {
   const { rows } = await runExperiment('replacement', withV6(context));
   const readsOf = (name) => rows.filter(({ replace }) => replace === name).map(({ diskReads }) => diskReads);
   expect(rows[0].references).toBeGreaterThan(2000);
-  for (const name of POLICIES) expect(readsOf(name).filter((count, index) => count < readsOf('opt')[index])).toEqual([]);
+  for (const name of POLICIES)
+    expect(readsOf(name).filter((count, index) => count < readsOf('opt')[index])).toEqual([]);
   expect(readsOf('lru')).toEqual(readsOf('lru').toSorted((a, b) => b - a));
 });
 
@@ -191,8 +206,15 @@ describe('in the terminal', () => {
     'refs.csv': csvOf([1, 2, 3, 4, 1, 2, 5, 1, 2, 3, 4, 5]),
     'bad.csv': 'block\n1\nx',
     'm.ts': `console.log('it runs');\nexport default { replacements: [{ name: 'newest', victim: (free: any[]) => free.at(-1) }] };`,
-    'e.json': experiment({ workload: { type: 'replay', file: 'refs.csv' }, kernel: { nbuf: 3 }, measures: ['diskReads'] }),
-    'named.json': experiment({ workload: { file: 'refs.csv' }, kernel: { nbuf: 3, module: 'm.ts', replace: 'newest' } }),
+    'e.json': experiment({
+      workload: { type: 'replay', file: 'refs.csv' },
+      kernel: { nbuf: 3 },
+      measures: ['diskReads'],
+    }),
+    'named.json': experiment({
+      workload: { file: 'refs.csv' },
+      kernel: { nbuf: 3, module: 'm.ts', replace: 'newest' },
+    }),
     'none.json': experiment({ workload: { type: 'replay' } }),
   };
 
@@ -200,7 +222,9 @@ describe('in the terminal', () => {
     const folder = scratch(files);
     const refused = await folder.run(['experiment', 'named.json']);
     expect(refused).toMatchObject({ status: 2, stdout: '' });
-    expect(refused.stderr).toMatch(/^console.log.*names the module "m.ts", and opening an experiment runs no code.*--module/s);
+    expect(refused.stderr).toMatch(
+      /^console.log.*names the module "m.ts", and opening an experiment runs no code.*--module/s,
+    );
     expect(refused.stderr).not.toContain(': it runs');
     const run = await folder.run(['experiment', 'named.json', '--module', 'm.ts', '--format', 'json']);
     expect([JSON.parse(run.stdout).rows[0].diskReads, run.stderr]).toEqual([7, 'pdp11-lab: m.ts:1: it runs\n']);
@@ -215,6 +239,9 @@ describe('in the terminal', () => {
     [['cache-size', '--set', 'file=refs.csv'], 2, 'file has an effect only with type=replay'],
     [['e.json', '--module', 'm.ts'], 0, 'Nothing in m.ts is in use; set replace=lru,newest'],
   ])('experiment %j', async (args, status, message) =>
-    expect(await scratch(files).run(['experiment', ...args])).toMatchObject({ status, stderr: expect.stringContaining(message) }),
+    expect(await scratch(files).run(['experiment', ...args])).toMatchObject({
+      status,
+      stderr: expect.stringContaining(message),
+    }),
   );
 });

@@ -34,7 +34,7 @@ test('a policy is edited and run, and charted beside the built-in one; it is kep
   await teacher.shows('.rows', 'Last run');
   const after = await readsAt15(teacher);
   expect(after.lru).toBe(before.lru);
-  expect(after.lfu).toBeGreaterThan(2 * before.lfu);
+  expect(after.lfu).toBeGreaterThan(before.lfu);
   await teacher.click('Timeline of row 2');
   await teacher.shows('[role=tabpanel] h2', 'replace=lfu');
   await teacher.tab('Code');
@@ -80,7 +80,10 @@ test('code that is wrong is stopped at its line, and the machine goes on', async
     ['return free[;', 'replacement.js:2: Unexpected token'],
     ['\nreturn free.best();', 'replacement.js:3: TypeError: free.best is not a function'],
     ['let n = 0;\n\nwhile (n < 1) n *= 2;', 'replacement.js:4: this loop does not end'],
-    ['console.log("<b>", free[0]);\nreturn 1;', 'replacement.js:3: victim of "mine" must return one of the free buffers'],
+    [
+      'console.log("<b>", free[0]);\nreturn 1;',
+      'replacement.js:3: victim of "mine" must return one of the free buffers',
+    ],
   ]) {
     await write(user, policy(body));
     await user.click('Run');

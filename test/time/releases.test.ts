@@ -52,6 +52,14 @@ test('version 4 has every device, with a tape that is in the middle of a read, a
   expect([String.fromCharCode(...rig.files.get('paper')), rig.files.get('tape').length]).toEqual(['A', 1044]);
 });
 
+test('version 5 has its policies, and a file that is still in the cache for an RL02', async () => {
+  const rig = await restored('version-5/policies.snapshot');
+  expect(await rig.do('show kernel')).toContain(
+    'queue=sptf overlap=0 maxphys=65536 profile=v6 replace=arc readahead=ramp',
+  );
+  expect(await rig.type('cat f; sum big\r')).toContain('\nversion five\n25550 400');
+});
+
 describe.each(['version-1', 'version-2'])('%s', (version) => {
   test('a kernel at rest has its processes, pipes, mounts and unsynced files', async () => {
     const rig = await restored(`${version}/at-rest.snapshot`);
@@ -93,7 +101,7 @@ describe.each(['version-1', 'version-2'])('%s', (version) => {
   );
 });
 
-test('what is written has the very names that version 4 has', async () => {
+test('what is written has the very names that version 5 has', async () => {
   const namesIn = (value, path = '', names = new Set()) => {
     for (const [key, each] of Object.entries(typeof value === 'object' ? (value ?? {}) : {})) {
       const below = Array.isArray(value) ? path : `${path}.${key}`;
@@ -101,10 +109,10 @@ test('what is written has the very names that version 4 has', async () => {
     }
     return names;
   };
-  const rig = await restored('version-4/devices.snapshot');
+  const rig = await restored('version-5/devices.snapshot');
   await rig.do('deposit sr 0', 'save new');
   const [was, now] = ['old', 'new'].map((file) => unpack(rig.files.get(file)));
-  expect([now.line, namesIn(now.contents)]).toEqual(['pdp11-lab snapshot 4\n', namesIn(was.contents)]);
+  expect([now.line, namesIn(now.contents)]).toEqual(['pdp11-lab snapshot 5\n', namesIn(was.contents)]);
 });
 
 test.each([

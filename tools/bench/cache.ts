@@ -1,7 +1,8 @@
 // The buffer cache by itself, with few buffers and with many: hits in random order, and then each policy with misses too.
-import { nextSeed } from '../../src/common/seed.ts';
+
 import { BlockLayer, BSIZE, Simulation } from '../../src/block/index.ts';
 import { REPLACEMENTS, type ReplacementName } from '../../src/block/policies.ts';
+import { nextSeed } from '../../src/common/seed.ts';
 import { median } from './measure.ts';
 
 const HITS = 3_000_000;

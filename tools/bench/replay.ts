@@ -19,7 +19,8 @@ function writeReferences(path: string, count: number, nbuf: number): void {
   const row = (): string => `${random.below(random.below(2) ? nbuf : 30 * nbuf)},${random.below(4) ? 'r' : 'w'}\n`;
   const file = openSync(path, 'w');
   writeSync(file, 'block,op\n');
-  for (let done = 0; done < count; done += ROWS_AT_ONCE) writeSync(file, Array.from({ length: ROWS_AT_ONCE }, row).join(''));
+  for (let done = 0; done < count; done += ROWS_AT_ONCE)
+    writeSync(file, Array.from({ length: ROWS_AT_ONCE }, row).join(''));
   closeSync(file);
 }
 
@@ -35,18 +36,26 @@ const describe = (runs: readonly Measure[]): string =>
 
 async function measureAll(folder: string, pattern: RegExp): Promise<string[]> {
   const lines: string[] = [];
-  const files = { tiny: [ROWS_AT_ONCE, 15], small: [MILLION, 15], large: [MILLION, 15_000], long: [10 * MILLION, 15_000] };
+  const files = {
+    tiny: [ROWS_AT_ONCE, 15],
+    small: [MILLION, 15],
+    large: [MILLION, 15_000],
+    long: [10 * MILLION, 15_000],
+  };
   for (const [name, [count, nbuf]] of Object.entries(files)) writeReferences(join(folder, name), count, nbuf);
   for (const policy of POLICIES.filter((name) => pattern.test(name))) {
     const runs: Record<string, Measure[]> = { tiny: [], small: [], large: [] };
     for (let round = 0; round < RUNS; round++)
-      for (const name of ['tiny', 'small', 'large'] as const) runs[name].push(await run(folder, name, policy, files[name][1]));
+      for (const name of ['tiny', 'small', 'large'] as const)
+        runs[name].push(await run(folder, name, policy, files[name][1]));
     const ratio = (timeOf(runs.large) - timeOf(runs.tiny)) / (timeOf(runs.small) - timeOf(runs.tiny));
     lines.push(
       `replay of a million, ${policy}: ${describe(runs.small)} with 15 buffers; ${describe(runs.large)} with 15,000; less the start, ${ratio.toFixed(2)} times as long`,
     );
     if (policy === 'lru' || policy === 'opt')
-      lines.push(`replay of ten million, ${policy}: ${describe([await run(folder, 'long', policy, 15_000)])} with 15,000 buffers`);
+      lines.push(
+        `replay of ten million, ${policy}: ${describe([await run(folder, 'long', policy, 15_000)])} with 15,000 buffers`,
+      );
   }
   return lines;
 }

@@ -144,7 +144,9 @@ export function Code(): VNode {
     <>
       <div class="row heading">
         <h2>Code</h2>
-        <span class="file-choice"><Select label="File" value={file} options={fileNames()} onChange={chooseFile} /></span>
+        <span class="file-choice">
+          <Select label="File" value={file} options={fileNames()} onChange={chooseFile} />
+        </span>
         <span class="row end">
           {Object.hasOwn(changed.value, file) && (
             <Button onClick={forget}>{file === name ? 'Start again' : 'Delete'}</Button>
@@ -175,7 +177,10 @@ export function Code(): VNode {
           <Select
             label="Experiment"
             value={key}
-            options={{ ...experimentNames.value, [key]: experimentNames.value[key] ?? experiment?.name ?? 'unreadable' }}
+            options={{
+              ...experimentNames.value,
+              [key]: experimentNames.value[key] ?? experiment?.name ?? 'unreadable',
+            }}
             onChange={(on) => change({ on, with: '' })}
           />
         </span>
