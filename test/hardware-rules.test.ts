@@ -2,7 +2,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { MILLISECOND } from '../src/unibus/clock.ts';
-import { IO_PAGE, TIMEOUT } from '../src/unibus/unibus.ts';
+import { IO_PAGE } from '../src/unibus/io-page.ts';
+import { TIMEOUT } from '../src/unibus/unibus.ts';
 import { scratch } from './support/command.ts';
 import { numberedPack, Rig } from './support/rig.ts';
 

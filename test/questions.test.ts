@@ -5,7 +5,7 @@ import { scratch } from './support/command.ts';
 
 const page = readFileSync('docs/questions.md', 'utf8');
 const filesIn = (text: string) =>
-  [...text.matchAll(/^`(\S+)`:\n\n```\w+\n([^]*?)^```$/gm)].map(([, name, code]) => [name, code]);
+  [...text.matchAll(/^`(\S+)`:\n\n```\w+\n(.*?)^```$/gms)].map(([, name, code]) => [name, code]);
 const questions = page
   .split('\n## ')
   .slice(1)

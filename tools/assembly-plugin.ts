@@ -12,10 +12,9 @@ const STARTER = 'virtual:starter-programs';
 const STARTER_SOURCES = fileURLToPath(new URL('../disks/starter/bin', import.meta.url));
 
 const source = (name: string): SourceFile => ({ name, text: readFileSync(name, 'utf8') });
-/** As a string, which is read far more quickly than a list of numbers. */
-const literal = (bytes: Uint8Array): string => `bytesOf(${JSON.stringify(Buffer.from(bytes).toString('base64'))})`;
-const DECODER = `function bytesOf(base64) {
-  const text = atob(base64);
+/** As a string with a character for each byte. That is read far more quickly than a list of numbers, and compresses well. */
+const literal = (bytes: Uint8Array): string => `bytesOf(${JSON.stringify(Buffer.from(bytes).toString('latin1'))})`;
+const DECODER = `function bytesOf(text) {
   const bytes = new Uint8Array(text.length);
   for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
   return bytes;

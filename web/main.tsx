@@ -5,7 +5,6 @@ import './styles/panels.css';
 import './styles/cache.css';
 import './styles/path.css';
 import './styles/kernel.css';
-import './styles/code.css';
 import { render } from 'preact';
 import { App } from './app.tsx';
 import { startTour } from './panels/header.tsx';

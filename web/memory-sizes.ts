@@ -1,7 +1,7 @@
 // Sizes of memory as a link has them, such as 256k. A size that fills an address space stands for all that the bus leaves.
 import { InputError, quote } from '../src/common/errors.ts';
 import { MODELS, type ModelName } from '../src/cpu/models.ts';
-import { IO_PAGE } from '../src/unibus/unibus.ts';
+import { IO_PAGE } from '../src/unibus/io-page.ts';
 
 const KILOBYTE = 1024;
 const STEP = 8 * KILOBYTE;

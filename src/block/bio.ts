@@ -33,6 +33,7 @@ import {
   NODEV,
 } from './buf.ts';
 import { checkChoice } from './checks.ts';
+import { readAheadFor, replacementFor } from './chosen-policies.ts';
 import type { BlockEvents } from './events.ts';
 import { type BlockHost, type Driver, PRIBIO, type Strategy, type Task } from './host.ts';
 import { FreeList, HashChains } from './lists.ts';
@@ -47,8 +48,6 @@ import {
   DEFAULT_BLOCK_SETTINGS,
   DEFAULT_NBUF,
   FEWEST_BUFFERS,
-  readAheadFor,
-  replacementFor,
 } from './settings.ts';
 
 export interface BlockOptions extends Partial<BlockSettings> {

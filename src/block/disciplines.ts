@@ -1,5 +1,6 @@
 // The order in which a disk serves its requests.
 import { B_READ, type Buf } from './buf.ts';
+import type { QueueName } from './policy-names.ts';
 
 export interface DiskRequest {
   readonly bp: Buf;
@@ -74,8 +75,6 @@ function disksort(waiting: readonly DiskRequest[], request: DiskRequest, active:
   if (lower.length > 0) return waiting.indexOf(nearest(lower, request.cylinder)) + 1;
   return isRead(request) && firstWrite >= 0 ? waiting.indexOf(queue[firstWrite]) + 1 : waiting.length;
 }
-
-export type QueueName = 'fifo' | 'disksort' | 'sstf' | 'scan' | 'look' | 'clook' | 'sptf';
 
 export const DISCIPLINES: Readonly<Record<QueueName, Discipline>> = {
   /** First come, first served, as in the disk driver of V6. */

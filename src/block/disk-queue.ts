@@ -3,15 +3,8 @@ import { RunFailure } from '../common/errors.ts';
 import { COUNT, type Codec, NUMBER, oneOf, optional, record, type State, withDefault } from '../common/state.ts';
 import type { Buf } from './buf.ts';
 import { checkChoice, checkHooks } from './checks.ts';
-import {
-  type Arm,
-  DISCIPLINES,
-  type Discipline,
-  type DiskRequest,
-  type Head,
-  type QueueName,
-  type Rotation,
-} from './disciplines.ts';
+import { type Arm, DISCIPLINES, type Discipline, type DiskRequest, type Head, type Rotation } from './disciplines.ts';
+import type { QueueName } from './policy-names.ts';
 import { supervisorOf } from './supervisor.ts';
 
 /** The discipline itself, or the one of that name. An unknown name, or a discipline with no rule, is an InputError. */

@@ -28,15 +28,7 @@ export {
 } from './buf.ts';
 export { BlockLayer, RawIo } from './checked.ts';
 export { Deadlock } from './deadlock.ts';
-export {
-  type Arm,
-  DISCIPLINES,
-  type Discipline,
-  type DiskRequest,
-  type Head,
-  type QueueName,
-  type Rotation,
-} from './disciplines.ts';
+export { type Arm, DISCIPLINES, type Discipline, type DiskRequest, type Head, type Rotation } from './disciplines.ts';
 export { DiskQueue } from './disk-queue.ts';
 export { bytesWithin, fail } from './end-of-device.ts';
 export { EFAULT, EFAULT_V6, EINVAL, EIO, ENXIO } from './errno.ts';
@@ -52,7 +44,8 @@ export {
 export type { BufferView, OwnReplacement } from './own-policies.ts';
 export type { BlockRoutines, BlockTools, OwnBlockLayer } from './own-routines.ts';
 export { type Iovec, makeUio, type Uio, type UserSpace } from './physio.ts';
-export type { FileRead, ReadAheadName, ReadAheadPolicy, ReplacementName } from './policies.ts';
+export type { FileRead, ReadAheadPolicy } from './policies.ts';
+export type { QueueName, ReadAheadName, ReplacementName } from './policy-names.ts';
 export { PROFILES, type Profile, type ProfileName } from './profiles.ts';
 export { ReadAhead } from './read-ahead.ts';
 export type { ReplaceableOptions as BlockOptions } from './replaceable.ts';

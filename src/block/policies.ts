@@ -1,9 +1,8 @@
 // The built-in policies for replacement and read-ahead, by the names that their settings take.
 import type { Buf } from './buf.ts';
+import type { ReadAheadName, ReplacementName } from './policy-names.ts';
 import { Clock, Fifo, LRU, MRU, RandomChoice, type Replacement } from './replacement.ts';
 import { Arc, TwoQueues } from './replacement-ghosts.ts';
-
-export type ReplacementName = 'lru' | 'fifo' | 'clock' | 'mru' | 'random' | '2q' | 'arc';
 
 /** Each makes a policy for one cache. */
 export const REPLACEMENTS: Readonly<Record<ReplacementName, (buffers: readonly Buf[]) => Replacement>> = {
@@ -46,8 +45,6 @@ const sequential = (name: string, depth: (run: number) => number): ReadAheadPoli
   name,
   plan: ({ block, last, run }) => (block === last + 1 ? following(block, depth(run)) : NOTHING),
 });
-
-export type ReadAheadName = 'next' | 'depth2' | 'depth4' | 'depth8' | 'ramp' | 'always';
 
 export const READ_AHEADS: Readonly<Record<ReadAheadName, ReadAheadPolicy>> = {
   /** V6's. */

@@ -1,19 +1,11 @@
 // The block layer's settings, and the values that each may take.
 import { InputError } from '../common/errors.ts';
-import { B_BUSY, BSIZE, type Buf, NODEV } from './buf.ts';
+import { BSIZE } from './buf.ts';
 import { checkChoice, checkHooks, checkNames, refuse } from './checks.ts';
-import { checkedReadAhead, checkedReplacement, type OwnReplacement } from './own-policies.ts';
-import {
-  READ_AHEADS,
-  REPLACEMENTS,
-  type ReadAheadName,
-  type ReadAheadPolicy,
-  type ReplacementName,
-} from './policies.ts';
+import type { OwnReplacement } from './own-policies.ts';
+import type { ReadAheadPolicy } from './policies.ts';
+import { READ_AHEAD_NAMES, REPLACEMENT_NAMES, type ReadAheadName, type ReplacementName } from './policy-names.ts';
 import { PROFILES, type ProfileName } from './profiles.ts';
-import type { Replacement } from './replacement.ts';
-
-export { checkChoice, refuse };
 
 export interface BlockSettings {
   readonly profile: ProfileName;
@@ -49,9 +41,9 @@ export function checkBlockSettings({ profile, raflg, maxphys, replace, readahead
     refuse('maxphys', `a positive multiple of ${BSIZE}`, maxphys);
   }
   if (typeof replace === 'object') checkHooks('replacement', replace, ['victim'], ['found', 'filled']);
-  else checkChoice('replace', replace, Object.keys(REPLACEMENTS));
+  else checkChoice('replace', replace, REPLACEMENT_NAMES);
   if (typeof readahead === 'object') checkHooks('read-ahead', readahead, ['plan']);
-  else checkChoice('readahead', readahead, Object.keys(READ_AHEADS));
+  else checkChoice('readahead', readahead, READ_AHEAD_NAMES);
 }
 
 /** The settings with `changes`, all checked. */
@@ -61,17 +53,6 @@ export function changedSettings(settings: BlockSettings, changes: Partial<BlockS
   const changed = { ...settings, ...Object.fromEntries(given) };
   checkBlockSettings(changed);
   return changed;
-}
-
-export const readAheadFor = ({ readahead }: BlockSettings): ReadAheadPolicy =>
-  typeof readahead === 'string' ? READ_AHEADS[readahead] : checkedReadAhead(readahead);
-
-/** A new policy for a cache. It hears of the buffers that have been used already, the longest unused first. */
-export function replacementFor({ replace }: BlockSettings, buffers: readonly Buf[], free: Iterable<Buf>): Replacement {
-  const policy = typeof replace === 'string' ? REPLACEMENTS[replace](buffers) : checkedReplacement(replace, buffers);
-  for (const bp of new Set([...free, ...buffers]))
-    if (bp.b_dev !== NODEV || bp.b_flags & B_BUSY) policy.filled?.(bp, undefined);
-  return policy;
 }
 
 export function checkBufferCount(nbuf: number, fewest: number, most: number): void {

@@ -6,9 +6,10 @@
 // hardware does and then loads the TLB if it may.
 
 import { NUMBER, type State } from '../common/state.ts';
+import { IO_PAGE } from '../unibus/io-page.ts';
 import type { Memory } from '../unibus/memory.ts';
 import { HIGH_BYTE, LOW_BYTE, merge, WHOLE_WORD } from '../unibus/registers.ts';
-import { IO_PAGE, TIMEOUT, UNIBUS_ADDRESS, type Unibus } from '../unibus/unibus.ts';
+import { TIMEOUT, UNIBUS_ADDRESS, type Unibus } from '../unibus/unibus.ts';
 import { ALLOW, isManagementRegister, MMR0_ADDRESS, Mmr0, Mmr3, Pdr, UNIBUS_WINDOW } from './mmu-registers.ts';
 import { MODELS, type Model } from './models.ts';
 import { DATA_PAGE, DESTINATION, faultBitsFor, pageOf, physicalAddress, relocates } from './relocation.ts';

@@ -1,6 +1,7 @@
 // The three processor models, as a table of every difference that a program can detect.
+
+import { IO_PAGE } from '../unibus/io-page.ts';
 import { LARGEST_MEMORY } from '../unibus/memory.ts';
-import { IO_PAGE } from '../unibus/unibus.ts';
 import type { FloatUnit } from './float/fp11.ts';
 import { KERNEL, SUPERVISOR, USER, Vector } from './status.ts';
 import { TIMING_11_40, TIMING_11_45, TIMING_11_70, type Timing } from './timing-tables.ts';

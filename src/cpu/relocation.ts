@@ -1,5 +1,7 @@
 // The KT11's rules: where a virtual address leads, and whether the access is allowed. Nothing here changes any state.
-import { IO_PAGE, UNIBUS_ADDRESS } from '../unibus/unibus.ts';
+
+import { IO_PAGE } from '../unibus/io-page.ts';
+import { UNIBUS_ADDRESS } from '../unibus/unibus.ts';
 import {
   DATA_SPACE_ENABLE,
   Mmr0,

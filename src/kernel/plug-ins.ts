@@ -1,10 +1,10 @@
 // Turns the names in a kernel's settings into policies, a driver and routines, from the user's module or built in.
-import { DISCIPLINES, type Discipline, type QueueName } from '../block/disciplines.ts';
-import type { ReadAheadName, ReplacementName } from '../block/policies.ts';
+import { DISCIPLINES, type Discipline } from '../block/disciplines.ts';
+import type { QueueName, ReadAheadName, ReplacementName } from '../block/policy-names.ts';
 import type { BlockSettings } from '../block/settings.ts';
 import { type EntryFor, entriesFor, type ModuleEntries, type PlugInSetting } from '../modules/entries.ts';
 import type { ModuleListener } from '../modules/guard.ts';
-import { type ModuleText, mayRun } from '../modules/module.ts';
+import { type ModuleText, mayRun } from '../modules/user-module.ts';
 import type { KernelSettings } from './settings.ts';
 
 /** For one kernel. The module's code is started when it is first needed, and again if it is replaced. */

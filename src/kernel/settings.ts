@@ -4,10 +4,9 @@ import { checkChoice, refuse } from '../block/checks.ts';
 import { PROFILES, type ProfileName } from '../block/profiles.ts';
 import { checkBlockSettings, checkBufferCount, DEFAULT_BLOCK_SETTINGS, DEFAULT_NBUF } from '../block/settings.ts';
 import { InputError } from '../common/errors.ts';
-import { mediumKindOf, UNITS } from '../devices/registry.ts';
 import { BUILT_IN, PLUG_IN_SETTINGS, PLUG_INS, type PlugInSetting } from '../modules/entries.ts';
-import { type ModuleText, mayRun } from '../modules/module.ts';
-import { IO_PAGE } from '../unibus/unibus.ts';
+import { type ModuleText, mayRun } from '../modules/user-module.ts';
+import { IO_PAGE } from '../unibus/io-page.ts';
 
 /** Each of the plug-in settings is the name of something built in, or of an entry in `module`. */
 export interface KernelSettings extends Readonly<Record<PlugInSetting, string>> {
@@ -100,8 +99,8 @@ export function checkSettings(settings: KernelSettings, memoryBytes: number, run
   for (const name of PLUG_IN_SETTINGS) {
     if (!(running && BOOT_SETTINGS.some((each) => each === name))) checkPlugIn(name, settings);
   }
-  if (swap !== 'root' && !(UNITS.includes(swap) && mediumKindOf(swap) === 'disk'))
-    refuse('swap', 'root or a disk drive, such as rf0', swap);
+  if (!/^(root|r[klprf][0-7])$/.test(swap))
+    refuse('swap', 'root, or a drive of rk, rl, rp, rr or rf, such as rf0', swap);
   if (driver !== BUILT_IN && memoryBytes > IO_PAGE && Number.isFinite(memoryBytes))
     throw new InputError('a driver of your own has no Unibus map, so it needs a memory of 256k or less');
   checkBufferCount(settings.nbuf, FEWEST_KERNEL_BUFFERS, mostBuffers(memoryBytes));

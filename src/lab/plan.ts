@@ -5,7 +5,7 @@ import { MODELS, type ModelName } from '../cpu/models.ts';
 import { checkSettings } from '../kernel/settings.ts';
 import { KILOBYTE } from '../machine/machine.ts';
 import { type EntryNames, PLUG_IN_SETTINGS } from '../modules/entries.ts';
-import type { UserModule } from '../modules/module.ts';
+import type { UserModule } from '../modules/user-module.ts';
 import type { ChartSpec, Experiment } from './experiment.ts';
 import { checkIgnored } from './ignored.ts';
 import { MEASURES, type MeasureName } from './measures.ts';

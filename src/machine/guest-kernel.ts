@@ -40,7 +40,7 @@ export interface ProcessView {
 export interface CacheView {
   readonly kernel: 'hosted' | 'native';
   readonly buffers: readonly BufferView[];
-  /** Indexes into `buffers`, the next to be reused first. */
+  /** Indexes into `buffers`, the longest unused first. */
   readonly freeList: readonly number[];
   readonly discipline: string;
   readonly queue: readonly RequestView[];

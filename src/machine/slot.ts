@@ -8,8 +8,9 @@ import { octal } from '../common/words.ts';
 import type { DeviceType, Peripheral } from '../devices/device-type.ts';
 import { rom } from '../devices/rom.ts';
 import { FIRST_FLOATING_VECTOR, type InterruptLine, VECTOR_BYTES } from '../unibus/interrupts.ts';
+import { IO_PAGE } from '../unibus/io-page.ts';
 import type { Device } from '../unibus/registers.ts';
-import { IO_PAGE, UNIBUS_ADDRESS, type Unibus } from '../unibus/unibus.ts';
+import { UNIBUS_ADDRESS, type Unibus } from '../unibus/unibus.ts';
 
 const VECTORS_END = 0o1000;
 

@@ -7,7 +7,8 @@ import { ancestor, full } from 'acorn-walk';
 import MagicString from 'magic-string';
 import { type Transform, transform } from 'sucrase';
 import { InputError, quote } from '../common/errors.ts';
-import { type CompiledModule, LIBRARY, LONGEST_MODULE, type ModuleText } from './module.ts';
+import { type CompiledModule, LIBRARY } from './module.ts';
+import { LONGEST_MODULE, type ModuleText } from './user-module.ts';
 
 /** The kernel's routines that may sleep. Called without `yield*`, each does nothing at all. */
 const SLEEPING = ['sleep', 'getblk', 'bread', 'breada', 'biowait', 'physio'];

@@ -1,10 +1,11 @@
 // What a user's module may hold, and the check of its shape. docs/modules.md is the guide.
 import type { Buf } from '../block/buf.ts';
 import { checkHooks, checkNames } from '../block/checks.ts';
-import { DISCIPLINES, type Discipline } from '../block/disciplines.ts';
+import type { Discipline } from '../block/disciplines.ts';
 import type { OwnReplacement } from '../block/own-policies.ts';
 import type { OwnBlockLayer } from '../block/own-routines.ts';
-import { READ_AHEADS, REPLACEMENTS, type ReadAheadPolicy } from '../block/policies.ts';
+import type { ReadAheadPolicy } from '../block/policies.ts';
+import { QUEUE_NAMES, READ_AHEAD_NAMES, REPLACEMENT_NAMES } from '../block/policy-names.ts';
 import { InputError, quote } from '../common/errors.ts';
 
 /** What a user's driver works with. */
@@ -41,9 +42,9 @@ export const BUILT_IN = 'builtin';
 
 /** For each setting that a module can add values to: the module's list, the built-in values, and an entry's functions. */
 export const PLUG_INS = {
-  replace: { list: 'replacements', builtIn: Object.keys(REPLACEMENTS), needs: ['victim'], may: ['found', 'filled'] },
-  readahead: { list: 'readAheads', builtIn: Object.keys(READ_AHEADS), needs: ['plan'], may: [] },
-  queue: { list: 'queues', builtIn: Object.keys(DISCIPLINES), needs: ['place', 'choose'], may: [] },
+  replace: { list: 'replacements', builtIn: REPLACEMENT_NAMES, needs: ['victim'], may: ['found', 'filled'] },
+  readahead: { list: 'readAheads', builtIn: READ_AHEAD_NAMES, needs: ['plan'], may: [] },
+  queue: { list: 'queues', builtIn: QUEUE_NAMES, needs: ['place', 'choose'], may: [] },
   driver: { list: 'drivers', builtIn: [BUILT_IN], needs: ['attach'], may: [] },
   bio: { list: 'blockLayers', builtIn: [BUILT_IN], needs: ['attach'], may: [] },
 } as const;

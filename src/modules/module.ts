@@ -1,55 +1,23 @@
-// A user's module: its text, and how its code is started.
+// Starts the code of a user's module.
 //
 // The code is started afresh for each kernel, so its variables never carry over from one run to the next.
 import * as library from '../block/index.ts';
 import { supervise } from '../block/supervisor.ts';
 import { blaming, InputError, quote } from '../common/errors.ts';
 import { nextSeed } from '../common/seed.ts';
-import { printable } from '../common/text.ts';
-import {
-  checkEntries,
-  checkExported,
-  type EntryNames,
-  entriesFor,
-  type ModuleEntries,
-  namesOf,
-  PLUG_IN_SETTINGS,
-} from './entries.ts';
+import { checkEntries, checkExported, entriesFor, type ModuleEntries, namesOf, PLUG_IN_SETTINGS } from './entries.ts';
 import { Guard, ModuleFailure, type ModuleListener, SCRIPT_NAME } from './guard.ts';
+import type { ModuleText, UserModule } from './user-module.ts';
 
 /** The only thing that a module may import. */
 export const LIBRARY = 'pdp11-lab/block';
-export const LONGEST_MODULE = 256 * 1024;
 const MOST_LOG_LINES = 200;
 const LONGEST_LOG_LINE = 500;
-
-/** What is stored of a module. */
-export interface ModuleText {
-  /** Its file's name. */
-  readonly name: string;
-  readonly source: string;
-}
 
 /** Plain data, so that it can be sent to another thread. It comes only from compile.ts, and never from a file. */
 export interface CompiledModule extends ModuleText {
   readonly code: string;
 }
-
-/** A module that the user has asked to run. */
-export interface UserModule extends ModuleText {
-  readonly names: EntryNames;
-  /** Runs its code, and gives its entries. */
-  start(listener?: ModuleListener): ModuleEntries;
-}
-
-export const mayRun = (module: ModuleText): module is UserModule => 'start' in module;
-
-/** The module's text, safe to print. */
-export const moduleListing = ({ source }: ModuleText): string[] =>
-  source
-    .trimEnd()
-    .split('\n')
-    .map((line) => line.split('\t').map(printable).join('\t'));
 
 function describeLogged(value: unknown): string {
   if (typeof value !== 'object' || value === null || value instanceof Error) return String(value);

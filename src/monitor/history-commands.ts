@@ -1,6 +1,6 @@
 // The commands for saving, replaying and going back.
 import { blaming, InputError, quote } from '../common/errors.ts';
-import { moduleListing } from '../modules/module.ts';
+import { moduleListing } from '../modules/user-module.ts';
 import { inSeconds } from '../session/history/history.ts';
 import { openSaved } from '../session/history/open-saved.ts';
 import { readSaved } from '../session/history/read-saved.ts';

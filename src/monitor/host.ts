@@ -1,7 +1,7 @@
 import type { Unit } from '../devices/unit.ts';
 import type { Medium } from '../media/medium.ts';
 
-import type { UserModule } from '../modules/module.ts';
+import type { UserModule } from '../modules/user-module.ts';
 
 export interface AttachOptions {
   readonly readOnly?: boolean;

@@ -10,7 +10,8 @@ import type { Unit } from '../devices/unit.ts';
 import { LAST_ADDRESS } from '../session/places.ts';
 import type { Session } from '../session/session.ts';
 import type { Setting } from '../session/settings.ts';
-import { IO_PAGE, UNIBUS_ADDRESS } from '../unibus/unibus.ts';
+import { IO_PAGE } from '../unibus/io-page.ts';
+import { UNIBUS_ADDRESS } from '../unibus/unibus.ts';
 import { choose, expand, octalNumber, unitNamed } from './command-line.ts';
 import { IDLE_OPTIONS, SIMH_DEVICE_OPTIONS, SIMH_DRIVE_TYPES } from './simh-extras.ts';
 

@@ -19,7 +19,7 @@ import { HostedView } from '../kernel/view.ts';
 import type { GuestKernel, GuestTty } from '../machine/guest-kernel.ts';
 import type { Machine } from '../machine/machine.ts';
 import type { Medium } from '../media/medium.ts';
-import { type ModuleText, mayRun, type UserModule } from '../modules/module.ts';
+import { type ModuleText, mayRun, type UserModule } from '../modules/user-module.ts';
 
 export const KERNELS = ['native', 'hosted'] as const;
 export const PROBING = ['auto', 'on', 'off'] as const;

@@ -6,8 +6,9 @@ import { KERNEL, PC, SUPERVISOR, USER } from '../cpu/status.ts';
 import { type Disassembly, disassemble } from '../isa/disassemble.ts';
 import { REGISTER_NAMES } from '../isa/instructions.ts';
 import type { Machine } from '../machine/machine.ts';
+import { IO_PAGE } from '../unibus/io-page.ts';
 import { merge, WHOLE_WORD } from '../unibus/registers.ts';
-import { IO_PAGE, TIMEOUT, UNIBUS_ADDRESS } from '../unibus/unibus.ts';
+import { TIMEOUT, UNIBUS_ADDRESS } from '../unibus/unibus.ts';
 
 export interface Place {
   readonly name: string;

@@ -12,7 +12,7 @@ import { type CatalogueSystem, repliesFor } from '../guests/catalogue.ts';
 import { settingText } from '../kernel/settings.ts';
 import type { GuestKernel } from '../machine/guest-kernel.ts';
 import { Machine } from '../machine/machine.ts';
-import type { UserModule } from '../modules/module.ts';
+import type { UserModule } from '../modules/user-module.ts';
 import { MICROSECOND, MILLISECOND, SECOND } from '../unibus/clock.ts';
 import { WHOLE_WORD } from '../unibus/registers.ts';
 import type { TraceEvent } from '../unibus/trace.ts';

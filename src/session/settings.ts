@@ -8,7 +8,7 @@ import { isAllowed } from '../devices/options.ts';
 import type { DriveFault, SectorFault, Unit } from '../devices/unit.ts';
 import { BOOT_SETTINGS } from '../kernel/settings.ts';
 import { KILOBYTE, type Machine } from '../machine/machine.ts';
-import type { ModuleText } from '../modules/module.ts';
+import type { ModuleText } from '../modules/user-module.ts';
 import type { InputTarget, KernelChoice } from './kernel-control.ts';
 
 export type Setting = { readonly type: 'set' } & Readonly<

@@ -3,8 +3,9 @@
 // A master moves one word at a time, each at its own moment. An event for every word would be slow, so a master may
 // defer a run of words: it then moves them only when something looks at that memory, or when the last one is due.
 import { COUNT, optional, pairOf, type State } from '../common/state.ts';
+import { IO_PAGE } from './io-page.ts';
 import type { DeferredDma } from './memory.ts';
-import { type AddressWidth, IO_PAGE, TIMEOUT, type Unibus } from './unibus.ts';
+import { type AddressWidth, TIMEOUT, type Unibus } from './unibus.ts';
 
 export class Dma {
   /** The physical addresses of the words that are being deferred. */

@@ -1,12 +1,11 @@
 import { Clock } from './clock.ts';
 import { Interrupts } from './interrupts.ts';
+import { IO_PAGE } from './io-page.ts';
 import { Memory } from './memory.ts';
 import { type Device, type IoRegister, merge, WHOLE_WORD } from './registers.ts';
 import { Trace } from './trace.ts';
 import { UnibusMap } from './unibus-map.ts';
 
-/** The top 8 KB of the bus's 18-bit address space hold the device registers. */
-export const IO_PAGE = 0o760000;
 export const UNIBUS_ADDRESS = 0o777777;
 /** What a read gives when nothing answers. */
 export const TIMEOUT = -1;

@@ -121,6 +121,11 @@ describe('reading CSV', () => {
   ])('%s', (_, file) => expect(listOf(file)).toBe(CLEAN));
 
   test.each([
+    ['block;ms\n1;0,5\n2;1.600\n3;1,600', '1r0.5 2r1600 3r1.6'],
+    ['block;ms\n1;0.500\n2;1.600\n3;1,600', '1r0.5 2r1.6 3r1600'],
+  ])('earlier times settle what the mark in a later one is: %j', (file, list) => expect(listOf(file)).toBe(list));
+
+  test.each([
     ['', 'needs a header with a column named block, and perhaps op, device and ms; this is empty'],
     ['1\n2\n3', 'this begins with "1"'],
     ['block\n', 'no rows below the header'],
@@ -130,6 +135,7 @@ describe('reading CSV', () => {
     ['block,op\n,r', 'row 2: block is a whole number'],
     ['block\n4294967296', 'row 2: block is a whole number'],
     ['block;op\n1.000;r', 'row 2: block "1.000" could mean two numbers'],
+    ['block;ms\n1;1.250', 'row 2: ms "1.250" could mean two numbers'],
     ['block\n1,234', 'row 2: it has 2 cells, and the header has 1'],
     ['block,ms\n1,soon', 'row 2: ms is a number of milliseconds, not "soon"'],
     ['block,op\n1,r\n"2,r\n3,r', 'row 3: a quotation mark is not closed'],

@@ -1,7 +1,7 @@
 // The buffer cache by itself, with few buffers and with many: hits in random order, and then each policy with misses too.
 
 import { BlockLayer, BSIZE, Simulation } from '../../src/block/index.ts';
-import { REPLACEMENTS, type ReplacementName } from '../../src/block/policies.ts';
+import { REPLACEMENT_NAMES, type ReplacementName } from '../../src/block/policy-names.ts';
 import { nextSeed } from '../../src/common/seed.ts';
 import { median } from './measure.ts';
 
@@ -51,7 +51,7 @@ export function* benchCache(): Generator<string> {
   const rate = (nanoseconds: number): string => `${(1000 / nanoseconds).toFixed(1)} million hits a second`;
   yield `cache of 15 buffers: ${rate(few)}`;
   yield `cache of 15,000 buffers: ${rate(many)}; a hit costs ${(many / few).toFixed(2)} times as much`;
-  for (const replace of Object.keys(REPLACEMENTS) as ReplacementName[]) {
+  for (const replace of REPLACEMENT_NAMES) {
     const pairs = Array.from({ length: RUNS }, () => [reference(15, replace), reference(15_000, replace)]);
     const [small, large] = [0, 1].map((index) => median(pairs.map((pair) => pair[index])));
     yield `cache under ${replace}: a reference takes ${small.toFixed(0)} ns with 15 buffers, and ${(large / small).toFixed(2)} times that with 15,000`;

@@ -1,11 +1,11 @@
 // Replays of a million references under each policy, as whole processes, and the cost of a large cache.
 import { closeSync, openSync, writeFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
-import { REPLACEMENTS } from '../../src/block/policies.ts';
+import { REPLACEMENT_NAMES } from '../../src/block/policy-names.ts';
 import { Random } from '../../src/lab/random.ts';
 import { inScratchFolder, type Measure, measureOurs, median } from './measure.ts';
 
-const POLICIES = [...Object.keys(REPLACEMENTS), 'opt'];
+const POLICIES = [...REPLACEMENT_NAMES, 'opt'];
 const MILLION = 1_000_000;
 const RUNS = 3;
 const ROWS_AT_ONCE = 10_000;

@@ -80,8 +80,11 @@ function Buffers({ buffers, freeList }: CacheView): VNode {
           <th class="right" title="The process that has it busy">
             Process
           </th>
-          <th class="right" title="Its place on the free list: 1 is the next to be reused">
-            Reused
+          <th
+            class="right"
+            title="Its place on the free list: 1 has gone longest unused, and under lru is the next to be reused"
+          >
+            Free
           </th>
         </tr>
       </thead>
@@ -125,12 +128,12 @@ export function Cache(): VNode {
       </div>
       <p class="faint">
         Each buffer is a copy of one disk block. A read that finds its block here is a hit. One that does not is a miss,
-        and reuses the buffer that has gone longest unused.
+        and reuses a free buffer: under lru, the one that has gone longest unused.
       </p>
       {cache.kernel === 'hosted' && <Settings settings={settings} />}
       <Buffers {...cache} />
       <dl class="cache-lists">
-        <dt>Order of reuse (the free list)</dt>
+        <dt>Longest unused first (the free list)</dt>
         <dd class="free-list">{cache.freeList.join(' → ') || 'empty'}</dd>
         <dt>Waiting for the disk (the queue)</dt>
         <dd>{queue.slice(0, MOST_ROWS).join(', ') || 'empty'}</dd>

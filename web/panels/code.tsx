@@ -1,10 +1,11 @@
 // The user's own code: edit an example and see it beside the built-in result, or solve an exercise.
+import '../styles/code.css';
 import type { VNode } from 'preact';
 import { useEffect, useMemo, useRef } from 'preact/hooks';
 import { blaming, InputError } from '../../src/common/errors.ts';
 import { decodeText } from '../../src/formats/text.ts';
 import type { Verdict } from '../../src/lab/exercises/verdict.ts';
-import { LONGEST_MODULE } from '../../src/modules/module.ts';
+import { LONGEST_MODULE } from '../../src/modules/user-module.ts';
 import {
   addFile,
   changed,

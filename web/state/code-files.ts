@@ -10,7 +10,7 @@ import readAhead from '../../examples/read-ahead.js?raw';
 import replacement from '../../examples/replacement.js?raw';
 import { InputError } from '../../src/common/errors.ts';
 import { EXERCISES, type Exercise } from '../../src/lab/exercises/catalogue.ts';
-import { LONGEST_MODULE } from '../../src/modules/module.ts';
+import { LONGEST_MODULE } from '../../src/modules/user-module.ts';
 import { change, link } from './link.ts';
 import { messageOf, problem, warning } from './notices.ts';
 import { packText, unpackText } from './packed-text.ts';

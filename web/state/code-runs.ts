@@ -8,7 +8,7 @@ import { type Overrides, plan } from '../../src/lab/plan.ts';
 import { sweep } from '../../src/lab/sweep.ts';
 import type { Job } from '../../src/lab/workloads/setup.ts';
 import { type EntryNames, PLUG_IN_SETTINGS } from '../../src/modules/entries.ts';
-import type { ModuleText } from '../../src/modules/module.ts';
+import type { ModuleText } from '../../src/modules/user-module.ts';
 import { fromLink, openFile, openTemplate, openText, updateLink } from './code-files.ts';
 import { experimentFor, parseOverrides } from './lab.ts';
 import { inSandbox, mediaFor, type Run, showProgress, workersFor } from './lab-runs.ts';

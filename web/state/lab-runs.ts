@@ -8,7 +8,7 @@ import type { Plan } from '../../src/lab/plan.ts';
 import type { References } from '../../src/lab/replay/references.ts';
 import type { Result } from '../../src/lab/result.ts';
 import type { Job, LabImages } from '../../src/lab/workloads/setup.ts';
-import type { ModuleText } from '../../src/modules/module.ts';
+import type { ModuleText } from '../../src/modules/user-module.ts';
 import type { TraceEvent } from '../../src/unibus/trace.ts';
 import { asLoaded, bytesOfBlob, fileOf } from '../pack-image.ts';
 import type { PointService } from '../worker/lab-service.ts';

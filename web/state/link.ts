@@ -1,11 +1,11 @@
 // The system and its settings, which live in the page's address so that they can be handed out as a link.
 
 import { effect, type Signal, signal } from '@preact/signals';
-import { checkChoice } from '../../src/block/settings.ts';
+import { checkChoice } from '../../src/block/checks.ts';
 import { InputError, quote } from '../../src/common/errors.ts';
 import { MODEL_NAMES } from '../../src/cpu/models.ts';
 import { checkSettings, DEFAULT_SETTINGS, SETTINGS, settingText, withSetting } from '../../src/kernel/settings.ts';
-import { IO_PAGE } from '../../src/unibus/unibus.ts';
+import { IO_PAGE } from '../../src/unibus/io-page.ts';
 import { checkMemoryText } from '../memory-sizes.ts';
 import type { MachineSettings } from '../protocol.ts';
 import { DEFAULT_MIRROR, offeredAs } from './catalogue.ts';

@@ -6,7 +6,8 @@ import { checkExercise } from '../../src/lab/exercises/check.ts';
 import { notLoaded, type Verdict } from '../../src/lab/exercises/verdict.ts';
 import { compileModule } from '../../src/modules/compile.ts';
 import type { EntryNames } from '../../src/modules/entries.ts';
-import { type CompiledModule, loadModule, type ModuleText } from '../../src/modules/module.ts';
+import { type CompiledModule, loadModule } from '../../src/modules/module.ts';
+import type { ModuleText } from '../../src/modules/user-module.ts';
 import { pointService } from './lab-service.ts';
 
 let compiled: CompiledModule | undefined;

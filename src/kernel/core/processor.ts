@@ -11,7 +11,8 @@ import { Mmr0, Mmr3 } from '../../cpu/mmu-registers.ts';
 import { PC } from '../../cpu/status.ts';
 import { assemble } from '../../isa/assemble.ts';
 import { type Clock, MICROSECOND } from '../../unibus/clock.ts';
-import { IO_PAGE, TIMEOUT, type Unibus } from '../../unibus/unibus.ts';
+import { IO_PAGE } from '../../unibus/io-page.ts';
+import { TIMEOUT, type Unibus } from '../../unibus/unibus.ts';
 import { type Work, workTimes } from './work.ts';
 
 /** The kernel cannot go on. */

@@ -1,5 +1,5 @@
 // Experiments on choices that V6 did not make: another replacement policy, deeper read-ahead, larger blocks.
-import { READ_AHEADS, REPLACEMENTS } from '../../block/policies.ts';
+import { READ_AHEAD_NAMES, REPLACEMENT_NAMES } from '../../block/policy-names.ts';
 import { DEFAULT_NBUF } from '../../block/settings.ts';
 import { type Claim, type Evidence, forEach } from '../claims.ts';
 import type { Experiment } from '../experiment.ts';
@@ -45,7 +45,7 @@ export const replacement: Experiment = {
     "The real V6 kernel runs cc -O ed.c, and every block that its file system asks of the cache is noted. That list is replayed through a cache of each size under each policy, with no read-ahead. opt is Belady's policy, which knows the future, so no other can read less.",
   source: `${PERFORMANCE_1985}: 85% of block reads hit, at 250 requests a second. Thompson, "UNIX Implementation": caches have 10 to 70 buffers, and reuse the least recently used. No measured hit rate of a PDP-11 Unix is known to us, nor any comparison of policies on one.`,
   workload: { type: 'compile-replay' },
-  sweep: { replace: [...Object.keys(REPLACEMENTS), 'opt'], nbuf: [6, 10, 15, 25, 40, 70, 120, 200] },
+  sweep: { replace: [...REPLACEMENT_NAMES, 'opt'], nbuf: [6, 10, 15, 25, 40, 70, 120, 200] },
   measures: ['diskReads', 'hitRate', 'diskWrites', 'references'],
   chart: { x: 'nbuf', y: 'diskReads', series: ['replace'], logX: true },
   references: [{ label: BSD_HITS, values: { hitRate: 85 }, when: { type: 'any', nbuf: 'any', raflg: 'any' } }],
@@ -85,7 +85,7 @@ export const readAheadDepth: Experiment = {
     'two readers': { processes: 2 },
     'short runs': { pattern: 'random', run: 4 },
   },
-  sweep: { readahead: Object.keys(READ_AHEADS) },
+  sweep: { readahead: READ_AHEAD_NAMES },
   measures: ['msPerBlock', 'readAheads', 'usedAhead', 'meanSeek'],
   chart: { x: 'readahead', y: 'msPerBlock' },
   references: [

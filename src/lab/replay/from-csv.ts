@@ -18,6 +18,7 @@ const OPERATIONS = new Map([
 /** Without the spaces, and the marks by which a spreadsheet keeps a number as text. */
 const cleaned = (cell = ''): string =>
   cell
+    .normalize('NFKC')
     .replace(/[\u200b\ufeff]/g, '')
     .trim()
     .replace(/^'|^="(.*)"$|^"(.*)"$/, '$1$2')
@@ -66,6 +67,7 @@ export class CsvReferences {
   /** Where each of COLUMNS is, or -1. */
   private places: readonly number[] = [];
   private row = 0;
+  private decimalMark: string | undefined = undefined;
 
   constructor(private readonly list: ReferenceList) {}
 
@@ -100,7 +102,7 @@ export class CsvReferences {
     const [blockAt, opAt, deviceAt, msAt] = this.places;
     const blockText = cells[blockAt] ?? '';
     const isPlain = /^\d{1,9}$/.test(blockText);
-    if (!isPlain && (titleOf(blockText) === 'block' || /^(#|$)/.test(cleaned(cells.join(''))))) return;
+    if (!isPlain && (titleOf(blockText) === 'block' || /^(#|```|$)/.test(cleaned(cells.join(''))))) return;
     if (cells.length > titles.length && cleaned(cells.slice(titles.length).join('')) !== '')
       throw new InputError(`it has ${cells.length} cells, and the header has ${titles.length}`);
     const block = isPlain ? Number(blockText) : blockIn(cleaned(blockText), separator);
@@ -108,7 +110,23 @@ export class CsvReferences {
     const write = OPERATIONS.get(op) ?? OPERATIONS.get(titleOf(op));
     if (write === undefined) throw new InputError(`op is r or w, not ${quote(op)}`);
     const device = deviceAt < 0 ? '' : deviceIn(cells[deviceAt] ?? '');
-    this.list.add(device, block, write, msAt < 0 ? undefined : timeIn(cells[msAt] ?? '', separator));
+    this.list.add(device, block, write, msAt < 0 ? undefined : this.timeIn(cells[msAt] ?? '', separator));
+  }
+
+  /** A time such as 1.250 is read by the decimal mark that earlier times have shown, or else by the separator. */
+  private timeIn(text: string, separator: string): number | undefined {
+    if (this.decimalMark === '.' && /^\d{1,15}(\.\d+)?$/.test(text)) return Number(text);
+    const time = cleaned(text);
+    if (time === '') return undefined;
+    const doubtful = /^[1-9]\d{0,2}([.,])\d{3}$/.exec(time)?.[1];
+    if (doubtful === '.' && separator === ';' && !this.decimalMark)
+      throw new InputError(
+        `ms ${quote(time)} could mean two numbers; write it with a decimal comma, or with digits alone`,
+      );
+    const ms = numberIn(time, (mark) => mark === (this.decimalMark ?? (separator === ';' ? ',' : '.')));
+    if (!(ms <= Number.MAX_SAFE_INTEGER)) throw new InputError(`ms is a number of milliseconds, not ${quote(text)}`);
+    if (!doubtful) this.decimalMark ??= /([.,])(\d{1,2}|\d{4,})$|^0([.,])/.exec(time)?.[0].replace(/\d/g, '');
+    return ms;
   }
 }
 
@@ -123,11 +141,3 @@ function blockIn(text: string, separator: string): number {
 
 const deviceIn = (text: string): string =>
   /^[a-z1-9]*$/.test(text) ? text : titleOf(text).replace(/^0*(\d+)([.,]0+)?$/, '$1');
-
-function timeIn(text: string, separator: string): number | undefined {
-  if (/^\d{1,15}(\.\d+)?$/.test(text)) return Number(text);
-  const time = cleaned(text);
-  const ms = numberIn(time, (mark) => mark === '.' || separator !== ',');
-  if (time === '' || ms <= Number.MAX_SAFE_INTEGER) return time === '' ? undefined : ms;
-  throw new InputError(`ms is a number of milliseconds, not ${quote(text)}`);
-}

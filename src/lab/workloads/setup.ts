@@ -18,7 +18,7 @@ import { DEFAULT_SETTINGS, type KernelSettings, SETTINGS } from '../../kernel/se
 import { starterPack } from '../../kernel/starter-pack.ts';
 import { SYSTEM_CALLS } from '../../kernel/syscalls/table.ts';
 import { KILOBYTE } from '../../machine/machine.ts';
-import type { UserModule } from '../../modules/module.ts';
+import type { UserModule } from '../../modules/user-module.ts';
 import type { TraceListener } from '../../unibus/trace.ts';
 import type { Meter } from '../meter.ts';
 import type { Point } from '../parameters.ts';

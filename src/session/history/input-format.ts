@@ -20,7 +20,7 @@ import { DEVICE_TYPES, UNITS } from '../../devices/registry.ts';
 import { DRIVE_FAULTS, SECTOR_FAULTS } from '../../devices/unit.ts';
 import { DEFAULT_SETTINGS, type KernelSettings } from '../../kernel/settings.ts';
 import type { MediumState } from '../../media/contents.ts';
-import type { ModuleText } from '../../modules/module.ts';
+import type { ModuleText } from '../../modules/user-module.ts';
 import type { Input } from '../inputs.ts';
 import { KERNELS } from '../kernel-control.ts';
 import type { PlaceName } from '../places.ts';

@@ -5,7 +5,7 @@ import { InputError, quote, RunFailure, TimedOut } from '../../common/errors.ts'
 import { bytesOfText } from '../../common/text.ts';
 import { checksumOf, chunksOf } from '../../media/chunks.ts';
 import { Medium } from '../../media/medium.ts';
-import type { ModuleText } from '../../modules/module.ts';
+import type { ModuleText } from '../../modules/user-module.ts';
 import { SECOND } from '../../unibus/clock.ts';
 import type { Job } from '../job.ts';
 import type { KernelControl } from '../kernel-control.ts';
