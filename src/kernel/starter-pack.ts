@@ -6,7 +6,7 @@ import { BLOCK_BYTES } from '../common/bytes.ts';
 import { bytesOfText } from '../common/text.ts';
 import { RK11_DRIVES } from '../devices/rk/registers.ts';
 import type { VolumeEditor } from '../formats/unix-fs/editor.ts';
-import { mkfs } from '../formats/unix-fs/mkfs.ts';
+import { type MkfsOptions, mkfs } from '../formats/unix-fs/mkfs.ts';
 import { CharacterMajor, MemoryMinor } from './drivers/character.ts';
 import { allNumbers, type DeviceNumbers } from './drivers/device-numbers.ts';
 import { RAM_MAJOR } from './drivers/ram-disk.ts';
@@ -58,8 +58,8 @@ export function makeDeviceFiles(volume: VolumeEditor, devices: readonly DeviceNu
  * The same bytes every time. On an RK05 it has files for the RK drives only, since one more would move the blocks that
  * the guide shows. On another type of disk it also has them for the first drive of each other controller.
  */
-export function starterPack(disk = 'rk05'): Uint8Array {
-  const volume = mkfs({ disk, time: MADE_AT, inodes: 512 });
+export function starterPack(disk = 'rk05', order: Pick<MkfsOptions, 'interleave' | 'period'> = {}): Uint8Array {
+  const volume = mkfs({ ...order, disk, time: MADE_AT, inodes: 512 });
   for (const name of ['bin', 'dev', 'etc', 'mnt', 'tmp']) volume.makeDirectory(name);
   for (const [name, bytes] of Object.entries(programs())) {
     volume.writeFile(name === 'init' ? '/etc/init' : `/bin/${name}`, bytes, 0o755);

@@ -64,6 +64,8 @@ const LEVEL: Stroke = { stroke: 'currentColor', strokeWidth: 1, strokeOpacity: 0
 /** The last run is drawn under the series, and is wider than any. */
 const LAST_RUN: Stroke = { stroke: 'currentColor', strokeWidth: LINE_WIDTH.most + 4, strokeOpacity: 0.12 };
 
+const LOG_AXIS = { type: 'log', nice: false, inset: RADIUS.most, tickFormat: '~f' } as const;
+
 interface Drawn {
   readonly legend: readonly LegendEntry[];
   readonly options: Plot.PlotOptions;
@@ -145,7 +147,11 @@ function stretches(rows: readonly Row[], x: string, y: string, line: Stroke): Pl
   });
 }
 
-function lines({ rows, references }: Result, { x, y, series = [], logX }: ChartSpec, previous: readonly Row[]): Drawn {
+function lines(
+  { rows, references }: Result,
+  { x, y, series = [], logX, logY }: ChartSpec,
+  previous: readonly Row[],
+): Drawn {
   const measured = rows.filter((row) => typeof row[y] === 'number');
   const numeric = measured.every((row) => typeof row[x] === 'number');
   const xs = [...new Set(measured.map((row) => row[x]))];
@@ -161,9 +167,10 @@ function lines({ rows, references }: Result, { x, y, series = [], logX }: ChartS
     }),
   );
   const levels = outside.filter(({ values }) => Object.keys(values).length === 1);
+  const isLogY = logY && measured.every((row) => Number(row[y]) > 0);
   const earlier = previous.filter((row) => typeof row[y] === 'number' && x in row && !isReal(row));
   const marks: Plot.Markish[] = [
-    Plot.ruleY([0]),
+    isLogY ? undefined : Plot.ruleY([0]),
     Plot.line(earlier, { x, y, z: (row) => seriesName(row, series), sort: numeric ? x : undefined, ...LAST_RUN }),
     ...drawn.map(({ rows: own, line }) => line && stretches(own, x, y, line)),
     ...levels.map(({ values }) => Plot.ruleY([values[y]], LEVEL)),
@@ -193,31 +200,50 @@ function lines({ rows, references }: Result, { x, y, series = [], logX }: ChartS
       ...(logX && { constant }),
       ...(!numeric && { domain: xs }),
     },
-    y: { grid: true, nice: true, insetBottom: 8, label: heading(columnNamed(y)) },
+    y: { grid: true, nice: true, insetBottom: 8, label: heading(columnNamed(y)), ...(isLogY && LOG_AXIS) },
   };
   return { legend, options, height: 340 };
 }
 
-function grid({ rows }: Result, { x, y, series = [] }: ChartSpec): Drawn {
+/** The colours of a grid's cells, by how the measure `beside` compares with the chief one. */
+const COMPARISONS = { 'the same': COLOURS[2], greater: COLOURS[4], less: COLOURS[1], 'not given': COLOURS[7] };
+
+function comparison(value: Row[string], other: Row[string]): keyof typeof COMPARISONS {
+  if (value === null || other === null) return 'not given';
+  return other === value ? 'the same' : other > value ? 'greater' : 'less';
+}
+
+function grid({ rows }: Result, { x, y, series = [], beside }: ChartSpec): Drawn {
   const cells = rows.map((row) => ({
     column: String(row[x]),
     line: seriesName(row, series),
-    text: String(row[y] ?? '-'),
+    text: `${row[y] ?? '-'}${beside && row[beside] !== null ? ` (${row[beside]})` : ''}`,
+    tone: beside ? comparison(row[y], row[beside]) : String(row[y] ?? '-'),
   }));
-  const [columns, names, texts] = (['column', 'line', 'text'] as const).map((key) => [
+  const [columns, names, tones] = (['column', 'line', 'tone'] as const).map((key) => [
     ...new Set(cells.map((cell) => cell[key])),
   ]);
   const options: Plot.PlotOptions = {
     marginLeft: 16 + CHARACTER * Math.max(...names.map((name) => name.length + 3)),
     x: { domain: columns, label: heading(columnNamed(x)), tickSize: 0 },
     y: { domain: names, label: series.map((name) => columnNamed(name).label).join(', '), tickSize: 0 },
-    color: { domain: texts, range: COLOURS },
+    color: beside
+      ? { domain: Object.keys(COMPARISONS), range: Object.values(COMPARISONS) }
+      : { domain: tones, range: COLOURS },
     marks: [
-      Plot.cell(cells, { x: 'column', y: 'line', fill: 'text', fillOpacity: 0.3 }),
+      Plot.cell(cells, { x: 'column', y: 'line', fill: 'tone', fillOpacity: 0.3 }),
       Plot.text(cells, { x: 'column', y: 'line', text: 'text' }),
     ],
   };
-  return { legend: [], options, height: 36 * names.length + 70 };
+  const legend: LegendEntry[] = beside
+    ? [
+        { text: `${columnNamed(y).label} (${columnNamed(beside).label}). The second is:` },
+        ...Object.entries(COMPARISONS)
+          .filter(([text]) => tones.includes(text))
+          .map(([text, fill]) => ({ text, dot: { fill, fillOpacity: 0.3, symbol: 'square', r: 6 } as const })),
+      ]
+    : [];
+  return { legend, options, height: 36 * names.length + 70 };
 }
 
 function stack({ rows, references }: Result, { x, y, series = [], parts = [y] }: ChartSpec): Drawn {

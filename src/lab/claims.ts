@@ -13,6 +13,9 @@ export type Where = Readonly<Partial<Record<Name, Value>>>;
 
 class NotInRows extends Error {}
 
+const matches = (row: Row, values: Where): boolean =>
+  Object.entries(values).every(([name, value]) => row[name] === value);
+
 /** Rows that ran to their end. Each has every parameter of its point, swept or not. */
 export class Evidence {
   constructor(
@@ -22,9 +25,24 @@ export class Evidence {
 
   /** The rows that have these values. */
   where(values: Where): Evidence {
-    const wanted = Object.entries(values);
-    const rows = this.rows.filter((row) => wanted.every(([name, value]) => row[name] === value));
+    const rows = this.rows.filter((row) => matches(row, values));
     return new Evidence(rows, this.references);
+  }
+
+  /** The rows that have a figure for this measure. */
+  having(measure: MeasureName): Evidence {
+    const rows = this.rows.filter((row) => row[measure] !== null && row[measure] !== undefined);
+    return new Evidence(rows, this.references);
+  }
+
+  /** Whether any row has a figure for this measure. */
+  has(measure: MeasureName): boolean {
+    return this.having(measure).rows.length > 0;
+  }
+
+  /** Each row by itself. */
+  each(): Evidence[] {
+    return this.rows.map((row) => new Evidence([row], this.references));
   }
 
   /** The values that a parameter has, numbers from the least. There is at least one. */
@@ -59,9 +77,9 @@ export class Evidence {
     return String(this.cell(measure, values));
   }
 
-  /** A figure from outside, if it holds for these rows. */
-  reference(label: string, measure: MeasureName): number {
-    const value = this.references.find((each) => each.label === label)?.values[measure];
+  /** A figure from outside, if it holds for these rows. `values` choose among those with one label. */
+  reference(label: string, measure: MeasureName, values: Where = {}): number {
+    const value = this.references.find((each) => each.label === label && matches(each.values, values))?.values[measure];
     if (typeof value !== 'number') throw new NotInRows();
     return value;
   }

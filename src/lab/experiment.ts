@@ -17,7 +17,10 @@ export interface ChartSpec {
   readonly y: string;
   readonly series?: readonly string[];
   readonly parts?: readonly string[];
+  /** In a grid, a measure to write after `y`. Each cell's colour then says which of the two is the greater. */
+  readonly beside?: string;
   readonly logX?: boolean;
+  readonly logY?: boolean;
 }
 
 type Values = Readonly<Record<string, Value>>;
@@ -110,7 +113,9 @@ const SCHEMA = strict({
       y: text,
       series: v.optional(list(text)),
       parts: v.optional(list(text)),
+      beside: v.optional(text),
       logX: v.optional(v.boolean('is true or false')),
+      logY: v.optional(v.boolean('is true or false')),
     }),
   ),
   references: v.optional(

@@ -35,6 +35,7 @@ export class Meter {
   private writes = 0;
   private seek = 0;
   private rotation = 0;
+  private transfer = 0;
   private hits = 0;
   private misses = 0;
   private readAheads = 0;
@@ -93,6 +94,7 @@ export class Meter {
       diskWrites: this.writes,
       meanSeek: ratio(this.seek / 1000, transfers),
       meanRotation: ratio(this.rotation / 1000, transfers),
+      meanTransfer: ratio(this.transfer / 1000, transfers),
       ...(moved && {
         msPerBlock: (1000 * seconds) / (moved.bytes / BLOCK_BYTES),
         throughput: moved.bytes / 1000 / seconds,
@@ -131,6 +133,7 @@ export class Meter {
       this.writtenAt = event.t;
     } else return;
     this.rotation += event.rotate;
+    this.transfer += event.transfer;
   }
 
   private requestDone(request: number, now: number): void {

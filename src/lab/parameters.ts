@@ -64,6 +64,9 @@ const WORKLOAD_TYPES = [
   'replay',
   'compile-replay',
   'large-blocks',
+  'interleave-search',
+  'swapping',
+  'tape',
 ] as const;
 export type WorkloadType = (typeof WORKLOAD_TYPES)[number];
 
@@ -84,6 +87,7 @@ export const PARAMETERS = {
   readahead: setting('readahead', 'Read-ahead'),
   driver: { ...setting('driver', 'Driver'), choices: PLUG_INS.driver.builtIn },
   bio: { ...setting('bio', 'Block layer'), choices: PLUG_INS.bio.builtIn },
+  swap: choice('kernel', 'Swap device', 'root', ...Object.keys(DISKS)),
   bsize: { ...choice('kernel', 'Block size', ...BLOCK_SIZES), unit: 'bytes' },
   writes: choice('kernel', 'Writes', 'profile', 'synchronous', 'asynchronous', 'delayed'),
   sync: number('kernel', 'Time between syncs', 0, [0, 3600], 's'),
@@ -100,6 +104,7 @@ export const PARAMETERS = {
   size: number('workload', 'Size of a call', 512, [2, 49_152], 'bytes', 2),
   work: number('workload', 'Work on each block', 0, [0, 1000], 'ms', 0.1),
   processes: number('workload', 'Processes', 1, [1, 32]),
+  processSize: number('workload', 'Size of a process', 16_000, [3200, 56_000], 'bytes', 64),
   files: choice('workload', 'Files', 'separate', 'shared'),
   drives: choice('workload', 'Drives', 'one', 'two', 'striped'),
   situation: choice('workload', 'Situation', ...SITUATIONS),
@@ -116,6 +121,7 @@ type Words =
   | 'kernel'
   | PlugInSetting
   | 'disk'
+  | 'swap'
   | 'profile'
   | 'writes'
   | 'type'

@@ -6,6 +6,7 @@ import { checkSettings } from '../kernel/settings.ts';
 import { KILOBYTE } from '../machine/machine.ts';
 import { type EntryNames, PLUG_IN_SETTINGS } from '../modules/entries.ts';
 import type { UserModule } from '../modules/user-module.ts';
+import { clashOf, usualLayout } from './disks.ts';
 import type { ChartSpec, Experiment } from './experiment.ts';
 import { checkIgnored } from './ignored.ts';
 import { MEASURES, type MeasureName } from './measures.ts';
@@ -19,7 +20,7 @@ import {
   SECTIONS,
   type Value,
 } from './parameters.ts';
-import { workloadOf } from './workloads/index.ts';
+import { heeds, workloadOf } from './workloads/index.ts';
 import { type Job, type LabImages, NEEDS_V6, settingsOf } from './workloads/setup.ts';
 
 export const MOST_POINTS = 2000;
@@ -65,17 +66,17 @@ export function parseOverride(text: string): [string, Value[]] {
   return [name, values];
 }
 
-/** The real kernel has none of the hosted one's settings. */
+/** The real kernel has none of the hosted one's settings, and no driver for a disk but the RK05. */
 function realKernelCanRun(point: Point): boolean {
   const names = Object.keys(PARAMETERS) as ParameterName[];
-  return names.every(
-    (name) => name === 'kernel' || PARAMETERS[name].section !== 'kernel' || point[name] === INITIAL_POINT[name],
-  );
+  const fixed = names.filter((name) => name === 'disk' || (name !== 'kernel' && PARAMETERS[name].section === 'kernel'));
+  return fixed.every((name) => point[name] === INITIAL_POINT[name]);
 }
 
-/** A replay reads nothing ahead unless it is asked to, by either parameter. */
+/** Each disk has its usual interleave. A replay reads nothing ahead unless it is asked to, by either parameter. */
 function withDefaults(values: Readonly<Record<string, Value>>): Point {
-  const point = { ...INITIAL_POINT, ...values } as Point;
+  const { interleave } = usualLayout(String(values.disk ?? INITIAL_POINT.disk));
+  const point = { ...INITIAL_POINT, interleave, ...values } as Point;
   const unasked = values.raflg === undefined && values.readahead === undefined;
   return workloadOf(point).withoutMachine && unasked ? { ...point, raflg: 0 } : point;
 }
@@ -104,6 +105,8 @@ function checkJob(job: Job, module: UserModule | undefined): void {
   if (point.memory > most) throw new InputError(`memory is at most ${most} on an ${point.model}`);
   const { check, withoutMachine } = workloadOf(point);
   if (!withoutMachine) checkSettings(settingsOf(point, module), Math.min(point.memory * KILOBYTE, largestMemory));
+  const clash = !withoutMachine && heeds(point, 'disk') && clashOf(point.disk, point.swap);
+  if (clash) throw new InputError(clash);
   check?.(job);
 }
 
@@ -166,25 +169,25 @@ function measuresOf({ measures }: Experiment, jobs: readonly Job[]): MeasureName
   return measures?.length ? [...new Set(measures as MeasureName[])] : available;
 }
 
-/** The experiment's own if its columns are all there, with whatever else varies added to the series. */
+/** The experiment's own if its columns are all there, with whatever else varies by itself added to the series. */
 function chartOf(
   experiment: Experiment,
   keys: readonly string[],
   measures: readonly string[],
   varying: readonly string[],
+  derived: readonly string[],
 ): ChartSpec | undefined {
   const own = experiment.chart;
-  const unknown = own && [own.y, ...(own.parts ?? [])].find((name) => !measures.includes(name));
+  const free = varying.filter((name) => !derived.includes(name));
+  const unknown = own && [own.y, own.beside ?? own.y, ...(own.parts ?? [])].find((name) => !measures.includes(name));
   if (unknown) throw new InputError(`the chart uses ${quote(unknown)}, which is not among the measures`);
   if (own && own.x !== 'case') blaming('the chart', () => parameterNamed(own.x));
   const x =
     own && varying.includes(own.x)
       ? own.x
-      : (varying.find((name) => name !== 'case' && name !== 'kernel') ?? varying[0] ?? keys[0]);
+      : (free.find((name) => name !== 'case' && name !== 'kernel') ?? free[0] ?? keys[0]);
   if (x === undefined) return undefined;
-  const series = [...new Set([...(own?.series ?? []), ...varying])].filter(
-    (name) => name !== x && varying.includes(name),
-  );
+  const series = [...new Set([...(own?.series ?? []), ...free])].filter((name) => name !== x && varying.includes(name));
   return { ...own, x, y: own?.y ?? measures[0], series, logX: own?.logX && own.x === x };
 }
 
@@ -232,7 +235,9 @@ export function plan(
   );
   if (jobs.length === 0)
     throw new InputError(
-      possible.length > 0 ? NEEDS_V6 : 'the real kernel runs only with the settings of V6 as distributed',
+      possible.length > 0
+        ? NEEDS_V6
+        : 'the real kernel runs only with the settings of V6 as distributed, and with disk=rk05',
     );
 
   const measures = measuresOf(experiment, jobs);
@@ -250,7 +255,7 @@ export function plan(
     keys,
     derived,
     measures,
-    chart: chartOf(experiment, keys, measures, varying),
+    chart: chartOf(experiment, keys, measures, varying, derived),
     jobs,
     withoutV6: possible.length - jobs.length,
     notices,

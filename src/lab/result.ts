@@ -6,7 +6,7 @@ import type { ParameterName, Value } from './parameters.ts';
 import type { Plan } from './plan.ts';
 import { referencesFor } from './references.ts';
 import type { JobResult } from './run-job.ts';
-import { workloadOf } from './workloads/index.ts';
+import { heeds, workloadOf } from './workloads/index.ts';
 
 /** It holds no figure of wall time, so it is the same on every run. */
 export interface Result {
@@ -36,7 +36,7 @@ function assumptionsOf({ experiment, jobs, withoutV6 }: Plan): string[] {
           'In a replay each device is a disk of its own, and the processor takes no time but `work`. A block beyond the end of the disk is timed as if it lay as far past the start.',
         ]
       : []),
-    ...(any('nextSector', 'missed')
+    ...(booted.some(({ point }) => point.nextSector === 'missed' && heeds(point, 'nextSector'))
       ? [
           'The RK11 must have a command 490 µs before its sector begins, or it waits a turn. No source settles this; nextSector=caught makes it 0.',
         ]

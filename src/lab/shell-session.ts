@@ -1,6 +1,6 @@
 // A session with a script at its console: log in, type a line at the shell, and take the answer.
 import { quote, RunFailure } from '../common/errors.ts';
-import { UNITS } from '../devices/registry.ts';
+import { mediumKindOf, UNITS } from '../devices/registry.ts';
 import { PACK_BYTES } from '../formats/pack-image.ts';
 import { DEFAULT_SETTINGS, type KernelSettings } from '../kernel/settings.ts';
 import { describeProcess, type ProcessView } from '../machine/guest-kernel.ts';
@@ -9,11 +9,18 @@ import type { KernelPreference, SessionOptions } from '../session/options.ts';
 import { NotPrinted, Session } from '../session/session.ts';
 import { MICROSECOND, SECOND } from '../unibus/clock.ts';
 
+/** A pack or a reel in its drive. `size` is that of a whole pack, or the most that a reel's image may grow to. */
+export interface Loaded {
+  readonly unit: string;
+  readonly size: number;
+  readonly image: Uint8Array;
+}
+
 export interface ShellOptions extends Pick<SessionOptions, 'model' | 'memory'> {
   readonly kernel: KernelPreference;
   readonly settings?: Partial<KernelSettings>;
-  /** For drives 0 upward of the standard controller. */
-  readonly packs: readonly Uint8Array[];
+  /** A bare image is for the standard controller's drive of the same index. */
+  readonly packs: readonly (Uint8Array | Loaded)[];
 }
 
 /** In microseconds, which are a session's unit of time. */
@@ -35,16 +42,19 @@ export class ShellSession extends Session {
   /** The processes that have given a prompt since the boot: the login shell, and any that it has started. */
   readonly shells: Set<number> = new Set();
 
-  /** If it is given packs, it is booted from drive 0 and ready to run. */
+  /** If it is given packs, it is booted from the first and ready to run. */
   constructor({ kernel, settings, packs, ...options }: ShellOptions) {
     super({ ...options, kernel });
     this.history.periodic = false;
     this.kernel.settings = { ...DEFAULT_SETTINGS, ...settings };
-    for (const [index, image] of packs.entries()) {
-      const base = { name: UNITS[index], size: PACK_BYTES, readOnly: false, image };
-      this.media.attach(UNITS[index], () => new Medium({ base }));
+    const media = packs.map((pack, index) =>
+      'unit' in pack ? pack : { unit: UNITS[index], size: PACK_BYTES, image: pack },
+    );
+    for (const { unit, size, image } of media) {
+      const end = mediumKindOf(unit) === 'disk' ? undefined : image.length;
+      this.media.attach(unit, () => new Medium({ base: { name: unit, size, readOnly: false, image }, end }));
     }
-    if (packs.length > 0) this.boot();
+    if (media.length > 0) this.boot(media[0].unit);
   }
 
   /** Gets a Unix system to a mixed-case shell, answering its boot prompt and its login if it has those. */

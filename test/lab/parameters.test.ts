@@ -28,6 +28,8 @@ const OTHER = {
   bio: 'guessing',
   bsize: 2048,
   disk: 'rl02',
+  swap: 'rl02',
+  processSize: 32_000,
   writes: 'synchronous',
   sync: 1,
   interleave: 5,
@@ -58,6 +60,7 @@ const SETTINGS = {
     { blocks: 40, operation: 'write', size: 128, work: 30 },
     { blocks: 40, operation: 'write', size: 128, pattern: 'random', run: 4, processes: 3 },
     { blocks: 40, via: 'raw', size: 2048, profile: 'netbsd' },
+    { blocks: 40, via: 'block', processes: 5, size: 16_384, memory: 96 },
   ],
   shell: [{}, { profile: 'netbsd' }],
   'power-cut': [{}, { model: '11/70', memory: 1024 }],
@@ -75,6 +78,16 @@ const SETTINGS = {
     { blocks: 48, raflg: 0, interleave: 4, work: 3 },
     { blocks: 48, work: 10 },
   ],
+  'interleave-search': [
+    { blocks: 30, readahead: 'depth4' },
+    { blocks: 30, raflg: 0, work: 2 },
+    { blocks: 30, raflg: 0, work: 3 },
+  ],
+  swapping: [
+    { processes: 6, memory: 96 },
+    { processes: 12, memory: 64, processSize: 3200, model: '11/70' },
+  ],
+  tape: [{ blocks: 100 }],
 };
 /** This bread guesses two blocks on, where the fault workload has its bad block. */
 const GUESSING = exampleEntries('bread', (source) => source.replace('APART = 3', 'APART = 2'));
@@ -107,7 +120,7 @@ describe.for(Object.keys(WORKLOADS))('the %s workload', (type) => {
   });
 });
 
-test.for(['access', 'shell', 'fault', 'replay'])(
+test.for(['access', 'shell', 'fault', 'replay', 'swapping', 'tape'])(
   'the %s workload is changed by no parameter that it refuses',
   (type) => {
     for (const settings of SETTINGS[type]) {

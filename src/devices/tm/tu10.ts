@@ -21,7 +21,7 @@ const GAP = 0.6 * FRAMES_IN_INCH;
 export const LONG_GAP: number = 3.5 * FRAMES_IN_INCH;
 /** After a block's data come its two check characters, each after three empty frames. */
 const CHECK_FRAMES = 8;
-const REEL = 2400 * FRAMES_IN_FOOT;
+export const REEL: number = 2400 * FRAMES_IN_FOOT;
 /** As in SIMH, `capacity` counts the file's bytes, in millions. */
 const CAPACITY_UNIT = 1_000_000;
 

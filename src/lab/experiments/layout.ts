@@ -1,7 +1,8 @@
 // Experiments on where blocks lie, and on how many one command moves.
 import { type Evidence, forEach } from '../claims.ts';
+import { passingMs, turnMs } from '../disks.ts';
 import type { Experiment } from '../experiment.ts';
-import { ANY_SYSTEM, IN_ORDER, SECTOR_MS, TURN_MS } from './predictions.ts';
+import { ANY_SYSTEM, IN_ORDER } from './predictions.ts';
 import { alike, allLeast, exceeds, listed, ms, percent, rate, times } from './wording.ts';
 
 const PREDICTED = 'predicted from the geometry';
@@ -48,7 +49,7 @@ export const rawIo: Experiment = {
       const [raw, cached] = ['raw', 'through the cache'].map((name) => inLongCalls(rows, name));
       return (
         exceeds(cached.get('msPerBlock'), raw.get('msPerBlock')) &&
-        cached.get('meanRotation') > 0.75 * TURN_MS &&
+        cached.get('meanRotation') > 0.75 * turnMs(rows.setting('disk')) &&
         `The cache gives a command for each block, which comes too late for the very next sector and waits ${ms(cached.get('meanRotation'))} for it.`
       );
     },
@@ -101,16 +102,17 @@ export const interleave: Experiment = {
       return `On the ${model} the best distance tried is ${[best, ...tied].join(' or ')}, at ${ms(time(best))} a block${beside}.`;
     }),
     (rows) => {
+      const disk = rows.setting('disk');
       // On every model, some closer layout must lose most of a turn that the best one does not.
       const losesTurns = rows.values('model').every((model) => {
         const wait = (apart: number): number => rows.get('meanRotation', { model, interleave: apart });
         const [best] = bestDistances(rows.where({ model }));
-        return rows.values('interleave').some((apart) => apart < best && wait(apart) - wait(best) > TURN_MS / 2);
+        return rows.values('interleave').some((apart) => apart < best && wait(apart) - wait(best) > turnMs(disk) / 2);
       });
       return (
         losesTurns &&
         rows.setting('pattern') === 'sequential' &&
-        `Blocks that lie too close have gone by when they are asked for, and cost a turn of ${TURN_MS} ms. Each block further apart gives the processor ${ms(SECTOR_MS)} more.`
+        `Blocks that lie too close have gone by when they are asked for, and cost a turn of ${turnMs(disk).toFixed(0)} ms. Each block further apart gives the processor ${ms(passingMs(disk))} more.`
       );
     },
   ],

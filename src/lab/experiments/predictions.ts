@@ -1,12 +1,7 @@
-// The settings under which the predictions from the RK05's geometry hold, and the figures that they rest on.
-import { RK05 } from '../../devices/rk/rk05.ts';
-import { MILLISECOND } from '../../unibus/clock.ts';
+// The settings under which the predictions from the RK05's geometry hold.
 import type { Reference } from '../experiment.ts';
 
 type When = NonNullable<Reference['when']>;
-
-export const TURN_MS: number = RK05.turn / MILLISECOND;
-export const SECTOR_MS: number = TURN_MS / RK05.sectors;
 
 /** A prediction leaves out the processor and the cache, so it is the same whatever these are. */
 export const ANY_SYSTEM: When = {

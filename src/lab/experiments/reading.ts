@@ -3,8 +3,9 @@
 import { PROFILES, type ProfileName } from '../../block/profiles.ts';
 import { DEFAULT_NBUF } from '../../block/settings.ts';
 import { type Evidence, forEach } from '../claims.ts';
+import { turnMs } from '../disks.ts';
 import type { Experiment } from '../experiment.ts';
-import { IN_ORDER, TURN_MS } from './predictions.ts';
+import { IN_ORDER } from './predictions.ts';
 import { alike, count, exceeds, least, ms, percent, seconds, times } from './wording.ts';
 
 const USG = 'UNIX Program Description, PG-1C300 Issue 2 (1976), section BIO01.';
@@ -44,7 +45,7 @@ export const readAhead: Experiment = {
         const [on, off] = [1, 0].map((raflg) => rows.get('meanRotation', { raflg, work }));
         return (
           exceeds(gain(rows, work), 1) &&
-          off - on > TURN_MS / 2 &&
+          off - on > turnMs(rows.setting('disk')) / 2 &&
           `Without it a block has gone by before it is asked for, and the wait for it to come round is ${ms(off)} in place of ${ms(on)}.`
         );
       },

@@ -1,4 +1,5 @@
 // Numbers and comparisons as a finding gives them.
+import type { Evidence } from '../claims.ts';
 
 export const ms = (value: number): string => `${value.toFixed(1)} ms`;
 export const seconds = (value: number): string => `${value.toFixed(value < 10 ? 2 : 1)} s`;
@@ -14,12 +15,20 @@ export const count = (number: number, one: string, many = `${one}s`): string =>
 export const listed = (items: readonly (string | number)[]): string =>
   items.length > 1 ? `${items.slice(0, -1).join(', ')} and ${items.at(-1)}` : items.join('');
 
+/** "2 to 5", or "2" if the least and the greatest are written alike. There must be a value. */
+export function span(values: readonly number[], write: (value: number) => string): string {
+  return [...new Set([Math.min(...values), Math.max(...values)].map(write))].join(' to ');
+}
+
 /** Figures that differ by less than this share are spoken of as the same. */
 const NOTICEABLE = 0.05;
 
 /** Whether the first is noticeably greater than the second. */
 export const exceeds = (a: number, b: number): boolean => a > b * (1 + NOTICEABLE);
 export const alike = (a: number, b: number): boolean => !exceeds(a, b) && !exceeds(b, a);
+
+/** The rows with the least work that was tried. */
+export const atLeastWork = (rows: Evidence): Evidence => rows.where({ work: rows.range('work')[0] });
 
 /** The one of `items` with the least `score`. There must be one. */
 export const least = <Item>(items: readonly Item[], score: (item: Item) => number): Item =>

@@ -97,7 +97,7 @@ export const powerCut: Experiment = {
   workload: { type: 'power-cut' },
   sweep: { profile: ['v6', 'v7'], sync: [1, 2, 5, 10, 30, 60] },
   measures: ['meanLost', 'worstLost', 'damaged', 'cuts'],
-  chart: { x: 'sync', y: 'meanLost', series: ['profile'], logX: true },
+  chart: { x: 'sync', y: 'meanLost', series: ['profile', 'nbuf'], logX: true },
   claims: [
     (rows) => losses(rows, syncTimes(rows)[0]),
     (rows) => syncTimes(rows).length > 1 && losses(rows, syncTimes(rows)[1]),

@@ -2,14 +2,11 @@
 import { makedev } from '../../block/buf.ts';
 import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { InputError } from '../../common/errors.ts';
-import { Mmr0 } from '../../cpu/mmu-registers.ts';
-import { PACK_BLOCKS } from '../../formats/pack-image.ts';
+import { MOST_V6_BLOCKS } from '../../formats/partitions.ts';
 import { mkfs } from '../../formats/unix-fs/mkfs.ts';
-import { assemble } from '../../isa/assemble.ts';
 import { RK_MAJOR } from '../../kernel/drivers/rk.ts';
 import type { BufferView } from '../../machine/guest-kernel.ts';
-import { Machine } from '../../machine/machine.ts';
-import { MILLISECOND } from '../../unibus/clock.ts';
+import { driveFor, type LabDrive, usualLayout } from '../disks.ts';
 import type { Readings } from '../measures.ts';
 import { Meter, type Scope } from '../meter.ts';
 import type { Point } from '../parameters.ts';
@@ -17,21 +14,23 @@ import { Random } from '../random.ts';
 import type { ShellSession } from '../shell-session.ts';
 import { age } from './aging.ts';
 import { finishTransfers, type RunContext, runToMarks, STRIPED_MINOR, startProgram } from './setup.ts';
+import { computing, WORK_ROUTINE } from './work-loop.ts';
 
 const MOST_BLOCKS = { fresh: 3600, aged: 1500 };
 const MOST_JUMPS = 4000;
-const INNER_TURNS = 20;
-const WORK_LOOP = `1$: mov #${INNER_TURNS}., r1 \n 2$: sob r1, 2$ \n sob r2, 1$`;
 
 const callsOf = ({ blocks, size }: Point): number => Math.ceil((blocks * BLOCK_BYTES) / size);
 const blocksOf = (point: Point): number => Math.ceil((callsOf(point) * point.size) / BLOCK_BYTES);
 const runsOf = (point: Point): number => (point.pattern === 'random' ? Math.ceil(callsOf(point) / point.run) : 1);
 const unitOf = ({ drives }: Point, process: number): number => (drives === 'two' ? 1 + (process % 2) : 1);
+const unitsOf = ({ drives }: Point): number[] => (drives === 'two' ? [1, 2] : [1]);
+const drivesOf = (point: Point): LabDrive[] => unitsOf(point).map((unit) => driveFor(point.disk, unit));
 const needsFlush = ({ operation, via }: Point): boolean => operation === 'write' && via !== 'raw';
 
 /** Throws an InputError if the parameters do not go together. */
 export function checkAccess(point: Point): void {
-  const { via, size, drives, operation, processes, pattern, run, files } = point;
+  const { via, size, drives, operation, processes, pattern, run, files, disk, interleave } = point;
+  const { period } = usualLayout(disk);
   const most = point.age > 0 ? MOST_BLOCKS.aged : MOST_BLOCKS.fresh;
   const faults: [boolean, string][] = [
     [via === 'raw' && size % BLOCK_BYTES !== 0, 'a raw size is a multiple of 512'],
@@ -43,6 +42,9 @@ export function checkAccess(point: Point): void {
       drives === 'striped' && (via !== 'block' || operation !== 'read'),
       'striped drives go only with via=block and operation=read',
     ],
+    [drives === 'striped' && disk !== 'rk05', 'only the RK driver stripes, so striped drives need disk=rk05'],
+    [drives === 'two' && disk === 'rs11', 'the RF11 has one unit, so disk=rs11 needs drives=one'],
+    [via === 'file' && interleave >= period, `interleave is at most ${period - 1} on an ${disk}`],
     [drives === 'two' && files === 'shared', 'a shared file is on one drive'],
     [blocksOf(point) * processes > most, `blocks times processes is at most ${most}`],
     [callsOf(point) > 0o177777, 'a process makes at most 65535 calls'],
@@ -53,28 +55,12 @@ export function checkAccess(point: Point): void {
   if (fault) throw new InputError(fault[1]);
 }
 
-const loopTimes = new Map<string, number>();
-
-/** Nanoseconds for one outer turn of the work loop, measured on that model with memory management on. */
-function loopTime(model: string): number {
-  const turns = 1000;
-  if (!loopTimes.has(model)) {
-    const machine = new Machine();
-    machine.setModel(model);
-    machine.load(assemble(`start: mov #${turns}., r2 \n ${WORK_LOOP} \n halt \n .end start`));
-    machine.cpu.mmu.setPage(0, 0, 0o77406);
-    machine.cpu.mmu.setMmr0(Mmr0.enable);
-    machine.run();
-    loopTimes.set(model, machine.bus.clock.now / turns);
-  }
-  return loopTimes.get(model) ?? 0;
-}
-
 /** For each run of calls without a jump: how many, and the block where it begins. A file's runs cover it once. */
 function runs(point: Point, process: number, random: Random): [number, number][] {
   const { via, pattern, run, size, processes, files, drives } = point;
   const calls = callsOf(point);
-  const deviceBlocks = drives === 'striped' ? 2 * PACK_BLOCKS : PACK_BLOCKS;
+  // seek takes a block number of 16 bits, which reaches only the first part of a large pack.
+  const deviceBlocks = Math.min(MOST_V6_BLOCKS, (drives === 'striped' ? 2 : 1) * driveFor(point.disk, 1).blocks);
   const base =
     via === 'file'
       ? files === 'shared'
@@ -94,14 +80,16 @@ function runs(point: Point, process: number, random: Random): [number, number][]
 
 function pathOf(point: Point, process: number): string {
   const unit = point.drives === 'striped' ? STRIPED_MINOR : unitOf(point, process);
-  if (point.via !== 'file') return `/dev/${point.via === 'raw' ? 'r' : ''}rk${unit}`;
+  const name = point.drives === 'striped' ? `rk${unit}` : driveFor(point.disk, unit).name;
+  if (point.via !== 'file') return `/dev/${point.via === 'raw' ? 'r' : ''}${name}`;
   return `${unit === 1 ? '/mnt' : '/tmp'}/f${point.files === 'shared' ? 0 : process}`;
 }
 
+/** On any disk the file system has the size that it has on an RK05, so the work is the same. */
 function dataPack(point: Point, unit: number, random: Random): Uint8Array {
   const { via, interleave, processes, files, operation, pattern } = point;
   if (via !== 'file') return new Uint8Array();
-  const volume = mkfs({ interleave, inodes: 64 });
+  const volume = mkfs({ ...usualLayout(point.disk), interleave, inodes: 64 });
   age(volume, point.age, random);
   // A file that is written from start to end begins empty, and gets its blocks from the kernel.
   const blocks =
@@ -117,19 +105,14 @@ function dataPack(point: Point, unit: number, random: Random): Uint8Array {
  * the flush is of its own blocks. The last process to end finds the switches set, syncs again, and marks that too.
  */
 function program(point: Point, random: Random): string {
-  const { via, drives, operation, size, work, model, processes } = point;
-  const turns = Math.round((work * MILLISECOND * size) / BLOCK_BYTES / loopTime(model));
-  const compute = Array.from(
-    { length: Math.ceil(turns / 0o177777) },
-    (_, index) => `mov #${Math.min(0o177777, turns - index * 0o177777)}., r2 \n jsr pc, work`,
-  );
+  const { via, drives, operation, size, processes, disk } = point;
   const scripts = Array.from({ length: processes }, (_, process) => {
     const table = runs(point, process, random).map(([calls, block]) => `.word ${calls}., ${block}.`);
     return `script${process}: .asciz "${pathOf(point, process).padEnd(11, '\0').replaceAll('\0', '"<0>"')}" \n ${table.join('\n')} \n .word 0`;
   });
   return `
-        ${via === 'file' ? 'sys $mount \n .word rk1, mnt, 0' : ''}
-        ${via === 'file' && drives === 'two' ? 'sys $mount \n .word rk2, tmp, 0' : ''}
+        ${via === 'file' ? 'sys $mount \n .word disk1, mnt, 0' : ''}
+        ${via === 'file' && drives === 'two' ? 'sys $mount \n .word disk2, tmp, 0' : ''}
         ${needsFlush(point) ? 'sys $sync \n mov #1, r0 \n sys $sleep' : ''}
         mov #scripts, r3
 next:   mov (r3)+, r4
@@ -159,7 +142,7 @@ call.:  mov r5, r0
         sys $${operation}
         .word buffer, ${size}.
         bcs failed
-        ${compute.join('\n')}
+        ${computing(point)}
         dec r3
         bne call.
         br jump
@@ -168,22 +151,21 @@ done:   mark.
 1$:     mov #77777, r0
         sys $sleep
         br 1$
-work:   ${WORK_LOOP}
-        rts pc
+        ${WORK_ROUTINE}
 scripts: .word ${scripts.map((_, process) => `script${process}`).join()}, 0
         ${scripts.join('\n')}
-rk1:    .asciz "/dev/rk1"
-rk2:    .asciz "/dev/rk2"
+disk1:  .asciz "/dev/${driveFor(disk, 1).name}"
+disk2:  .asciz "/dev/${driveFor(disk, 2).name}"
 mnt:    .asciz "/mnt"
 tmp:    .asciz "/tmp"
         .even
 buffer:`;
 }
 
-function scopeOf({ drives }: Point): Scope {
-  if (drives === 'striped') return { units: ['rk0', 'rk1'], devices: [makedev(RK_MAJOR, STRIPED_MINOR)] };
-  const units = drives === 'two' ? [1, 2] : [1];
-  return { units: units.map((unit) => `rk${unit}`), devices: units.map((unit) => makedev(RK_MAJOR, unit)) };
+function scopeOf(point: Point): Scope {
+  if (point.drives === 'striped') return { units: ['rk0', 'rk1'], devices: [makedev(RK_MAJOR, STRIPED_MINOR)] };
+  const drives = drivesOf(point);
+  return { units: drives.map(({ unit }) => unit), devices: drives.map(({ block }) => block) };
 }
 
 /** A sync that finds a periodic one under way returns at once, and leaves the flush to that. */
@@ -198,9 +180,9 @@ function untilFlushed(session: ShellSession, { devices }: Scope): void {
 }
 
 export function access(point: Point, context: RunContext): Readings {
-  const { processes, drives, size } = point;
+  const { processes, disk, size } = point;
   const random = new Random(point.seed);
-  const data = (drives === 'two' ? [1, 2] : [1]).map((unit) => dataPack(point, unit, random));
+  const data = unitsOf(point).map((unit) => ({ ...driveFor(disk, unit), image: dataPack(point, unit, random) }));
   const started = startProgram(point, context, program(point, random), data);
   const { session } = started;
   const lastEnd = 2 * processes - 1;

@@ -2,16 +2,19 @@
 import { PROFILES, type ProfileName } from '../../block/profiles.ts';
 import { InputError } from '../../common/errors.ts';
 import type { MeasureName, Readings } from '../measures.ts';
-import type { ParameterName, Point, WorkloadType } from '../parameters.ts';
+import { INITIAL_POINT, type ParameterName, type Point, type WorkloadType } from '../parameters.ts';
 import type { References } from '../replay/references.ts';
 import { access, checkAccess } from './access.ts';
 import { assembly } from './assembly.ts';
 import { fault } from './fault.ts';
+import { interleaveSearch } from './interleave-search.ts';
 import { checkLargeBlocks, largeBlocks } from './large-blocks.ts';
 import { powerCut } from './power-cut.ts';
 import { checkReplay, compileReferences, replayed } from './replay.ts';
 import type { Job, LabImages, RunContext } from './setup.ts';
 import { shell } from './shell.ts';
+import { checkSwapping, swapping } from './swapping.ts';
+import { checkTape, tape } from './tape.ts';
 
 /** What else a point must have, if a parameter is to make a difference to it. */
 export interface Condition {
@@ -42,6 +45,8 @@ const rootOfKernel = ({ kernel }: Point): (keyof LabImages)[] => (kernel === 'na
 const READING_AHEAD = only('raflg=1', ({ raflg }) => raflg === 1);
 const THROUGH_CACHE = only('via=file or via=block', ({ via }) => via !== 'raw');
 const AT_RANDOM = only('pattern=random', ({ pattern }) => pattern === 'random');
+const ON_RK05 = only('disk=rk05', ({ disk }) => disk === 'rk05');
+const SWAPS_TO_RK05 = only('swap=root or swap=rk05', ({ swap }) => swap === 'root' || swap === 'rk05');
 
 /** Whatever boots a kernel heeds these. */
 const BOOTED: Heeded = { type: true, kernel: true, profile: true, limit: true };
@@ -65,6 +70,22 @@ const CACHED: Heeded = {
   raflg: true,
   readahead: READING_AHEAD,
   writes: true,
+  swap: true,
+};
+/** For a workload that can use any disk. The RK11's own parameters then need an RK05. */
+const ANY_DISK: Heeded = { disk: true, nextSector: ON_RK05, driver: ON_RK05 };
+/** Whatever reads through a cache of large blocks heeds these. */
+const LARGE_BLOCKS: Heeded = {
+  ...BOOTED,
+  model: true,
+  disk: true,
+  nextSector: ON_RK05,
+  queue: READING_AHEAD,
+  raflg: true,
+  readahead: READING_AHEAD,
+  bsize: true,
+  blocks: true,
+  work: true,
 };
 
 const METERED: readonly MeasureName[] = [
@@ -120,6 +141,7 @@ export const WORKLOADS: Readonly<Record<WorkloadType, Workload>> = {
     needs: rootOfKernel,
     heeds: {
       ...CACHED,
+      ...ANY_DISK,
       nbuf: THROUGH_CACHE,
       replace: THROUGH_CACHE,
       readahead: only(
@@ -157,7 +179,7 @@ export const WORKLOADS: Readonly<Record<WorkloadType, Workload>> = {
     },
     measures: METERED,
     needs: (point, { image }) => (image ? [] : rootOfKernel(point)),
-    heeds: { ...CACHED, maxphys: only('profile=netbsd or profile=dragonfly', splits) },
+    heeds: { ...CACHED, ...ANY_DISK, maxphys: only('profile=netbsd or profile=dragonfly', splits) },
   },
   'power-cut': {
     run: ({ point }, context) => powerCut(point, context),
@@ -200,23 +222,71 @@ export const WORKLOADS: Readonly<Record<WorkloadType, Workload>> = {
     measures: ['seconds', 'msPerBlock', 'throughput', 'diskReads', 'meanSeek', 'meanRotation', 'meanWait', 'worstWait'],
     needs: () => [],
     heeds: {
-      ...BOOTED,
-      model: true,
-      nextSector: true,
-      queue: READING_AHEAD,
-      raflg: true,
-      readahead: READING_AHEAD,
-      bsize: true,
-      blocks: true,
-      work: true,
+      ...LARGE_BLOCKS,
       pattern: true,
       interleave: only('pattern=sequential', ({ pattern }) => pattern === 'sequential'),
       seed: AT_RANDOM,
     },
   },
+  'interleave-search': {
+    run: ({ point }, context) => interleaveSearch(point, context),
+    check: ({ point }) => checkLargeBlocks(point),
+    measures: [
+      'msPerBlock',
+      'throughput',
+      'bestInterleave',
+      'bsdInterleave',
+      'bsdThroughput',
+      'closerThroughput',
+      'spacing',
+      'processorTime',
+    ],
+    needs: () => [],
+    heeds: LARGE_BLOCKS,
+  },
+  swapping: {
+    run: ({ point }, context) => swapping(heededOnly(point), context),
+    check: ({ point }) => checkSwapping(point),
+    measures: ['seconds', 'throughput', 'meanSeek', 'meanRotation', 'meanTransfer', 'meanWait', 'swaps', 'msPerTurn'],
+    needs: rootOfKernel,
+    heeds: {
+      type: true,
+      kernel: true,
+      limit: true,
+      model: true,
+      memory: true,
+      nbuf: true,
+      swap: true,
+      nextSector: SWAPS_TO_RK05,
+      queue: only('a swap device that has an arm', ({ swap }) => swap !== 'rs11'),
+      processes: true,
+      processSize: true,
+    },
+  },
+  tape: {
+    run: ({ point }, context) => tape(heededOnly(point), context),
+    check: ({ point }) => checkTape(point),
+    measures: ['seconds', 'msPerBlock', 'throughput', 'meanWait', 'reelHolds', 'gap'],
+    needs: rootOfKernel,
+    heeds: {
+      type: true,
+      kernel: true,
+      limit: true,
+      model: true,
+      operation: true,
+      blocks: true,
+      size: true,
+      work: true,
+    },
+  },
 };
 
 export const workloadOf = ({ type }: Point): Workload => WORKLOADS[type as WorkloadType];
+
+/** The point with defaults for what its workload ignores, since a kernel that is given such a setting may still act on it. */
+function heededOnly(point: Point): Point {
+  return { ...INITIAL_POINT, ...Object.fromEntries(Object.entries(point).filter(([name]) => heeds(point, name))) };
+}
 
 /** Whether the parameter can make a difference to this point. */
 export function heeds(point: Point, name: string): boolean {

@@ -13,17 +13,19 @@ import { packContents } from '../../formats/pack-image.ts';
 import type { VolumeEditor } from '../../formats/unix-fs/editor.ts';
 import { assemble } from '../../isa/assemble.ts';
 import { CharacterMajor } from '../../kernel/drivers/character.ts';
+import type { DeviceNumbers } from '../../kernel/drivers/device-numbers.ts';
 import { RK_MAJOR } from '../../kernel/drivers/rk.ts';
 import { DEFAULT_SETTINGS, type KernelSettings, SETTINGS } from '../../kernel/settings.ts';
-import { starterPack } from '../../kernel/starter-pack.ts';
+import { makeDeviceFiles, starterPack } from '../../kernel/starter-pack.ts';
 import { SYSTEM_CALLS } from '../../kernel/syscalls/table.ts';
 import { KILOBYTE } from '../../machine/machine.ts';
 import type { UserModule } from '../../modules/user-module.ts';
 import type { TraceListener } from '../../unibus/trace.ts';
+import { swapDriveFor } from '../disks.ts';
 import type { Meter } from '../meter.ts';
 import type { Point } from '../parameters.ts';
 import type { References } from '../replay/references.ts';
-import { ONE_SECOND, ShellSession } from '../shell-session.ts';
+import { type Loaded, ONE_SECOND, ShellSession } from '../shell-session.ts';
 import { Watch } from './watch.ts';
 
 /** One run: a point, and whatever of the experiment is not a parameter. */
@@ -80,19 +82,20 @@ export function rootFor({ kernel }: Point, context: RunContext, ofV6: boolean = 
 
 export function settingsOf(point: Point, module: UserModule | undefined): KernelSettings {
   const given = Object.entries(point).filter(([name]) => Object.hasOwn(SETTINGS, name));
-  return { ...DEFAULT_SETTINGS, ...Object.fromEntries(given), module };
+  return { ...DEFAULT_SETTINGS, ...Object.fromEntries(given), swap: swapDriveFor(point.swap)?.unit ?? 'root', module };
 }
 
-/** A shell prompt on the point's machine, with the time limit counted from there. */
-export function boot(point: Point, context: RunContext, packs: readonly Uint8Array[]): ShellSession {
+/** A shell prompt on the point's machine, with the time limit counted from there. The first pack is the root. */
+export function boot(point: Point, context: RunContext, packs: readonly (Uint8Array | Loaded)[]): ShellSession {
   const { model, memory, nextSector, writes, sync, limit } = point;
   const kernel = point.kernel as 'native' | 'hosted';
+  const swap = swapDriveFor(point.swap);
   const session = new ShellSession({
     model: model as ModelName,
     memory: memory * KILOBYTE,
     kernel,
     settings: settingsOf(point, context.module),
-    packs,
+    packs: swap ? [...packs, { ...swap, image: new Uint8Array() }] : packs,
   });
   session.media.input({ type: 'set', setting: 'option', device: RK11.name, name: 'nextsector', value: nextSector });
   session.limit = limit * ONE_SECOND + 120 * ONE_SECOND;
@@ -119,17 +122,21 @@ export interface Started {
 }
 
 /**
- * Boots with the program on the root and `data` in drives 1 upward, and types its name. Every call that it makes must
- * succeed, but for those in `mayFail`.
+ * Boots with the program on an RK05 root, and types its name. A bare image in `data` is for the RK drives from 1 upward.
+ * Every call that the program makes must succeed, but for those in `mayFail`.
  */
 export function startProgram(
   point: Point,
   context: RunContext,
   source: string,
-  data: readonly Uint8Array[],
+  data: readonly (Uint8Array | (Loaded & DeviceNumbers))[],
   mayFail: readonly string[] = [],
 ): Started {
   const root = rootFor(point, context);
+  makeDeviceFiles(
+    root,
+    data.filter((each) => 'unit' in each),
+  );
   root.writeFile('/bin/workload', executable(assemble(PRELUDE + source, { name: 'the workload' })), 0o755);
   const session = boot(point, context, [root.bytes, ...data]);
   const watch = new Watch(session, (call) => !mayFail.includes(call));

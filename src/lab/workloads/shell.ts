@@ -1,9 +1,13 @@
 // Shell commands, on the starter pack or on a pack of the user's.
-import { quote, RunFailure } from '../../common/errors.ts';
+import { InputError, quote, RunFailure } from '../../common/errors.ts';
+import { openVolume } from '../../formats/identify.ts';
+import { makeDeviceFiles, starterPack } from '../../kernel/starter-pack.ts';
 import { describeProcess } from '../../machine/guest-kernel.ts';
+import { driveFor, usualLayout } from '../disks.ts';
 import type { Readings } from '../measures.ts';
 import { Meter } from '../meter.ts';
-import { type ShellSession, waitsForKey } from '../shell-session.ts';
+import type { Point } from '../parameters.ts';
+import { type Loaded, type ShellSession, waitsForKey } from '../shell-session.ts';
 import { boot, finishTransfers, type Job, type RunContext, rootFor } from './setup.ts';
 import { Watch } from './watch.ts';
 
@@ -29,9 +33,22 @@ function awaitJobs(session: ShellSession, watch: Watch): void {
   stopListening();
 }
 
+/** On any disk the starter pack's file system has the size that it has on an RK05, and that disk's usual interleave. */
+function rootOf(point: Point, context: RunContext): Loaded {
+  const { disk } = point;
+  const drive = driveFor(disk, 0);
+  if (disk === 'rk05') return { ...drive, image: context.image ?? rootFor(point, context).bytes };
+  if (context.image && context.image.length > drive.size)
+    throw new InputError(`the image has ${context.image.length} bytes, and an ${disk} holds ${drive.size}`);
+  if (context.image) return { ...drive, image: context.image };
+  const root = openVolume(starterPack('rk05', usualLayout(disk)));
+  makeDeviceFiles(root, [drive]);
+  return { ...drive, image: root.bytes };
+}
+
 /** The time includes that of typing each command, at 50 keys a second, and runs until the last background job ends. */
 export function shell({ point, commands = [] }: Job, context: RunContext): Readings {
-  const session = boot(point, context, [context.image ?? rootFor(point, context).bytes]);
+  const session = boot(point, context, [rootOf(point, context)]);
   const meter = new Meter(session.now);
   const watch = new Watch(session);
   session.onTrace(meter.add);
