@@ -64,7 +64,17 @@ const LEVEL: Stroke = { stroke: 'currentColor', strokeWidth: 1, strokeOpacity: 0
 /** The last run is drawn under the series, and is wider than any. */
 const LAST_RUN: Stroke = { stroke: 'currentColor', strokeWidth: LINE_WIDTH.most + 4, strokeOpacity: 0.12 };
 
-const LOG_AXIS = { type: 'log', nice: false, inset: RADIUS.most, tickFormat: '~f' } as const;
+/** A logarithmic axis for these values, with ticks at 1, 2 and 5 times each power of ten. */
+function logAxis(values: readonly number[]): Plot.ScaleOptions {
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  const first = Math.floor(Math.log10(low));
+  const round = Array.from({ length: Math.ceil(Math.log10(high)) - first + 1 }, (_, index) =>
+    [1, 2, 5].map((digit) => Number(`${digit}e${first + index}`)),
+  ).flat();
+  const domain = [round.findLast((each) => each <= low) ?? low, round.find((each) => each >= high) ?? high];
+  const ticks = round.filter((each) => each >= domain[0] && each <= domain[1]);
+  return { type: 'log', nice: false, domain, ticks, tickFormat: String };
+}
 
 interface Drawn {
   readonly legend: readonly LegendEntry[];
@@ -167,7 +177,8 @@ function lines(
     }),
   );
   const levels = outside.filter(({ values }) => Object.keys(values).length === 1);
-  const isLogY = logY && measured.every((row) => Number(row[y]) > 0);
+  const ys = [...measured, ...[...placed, ...levels].map(({ values }) => values)].map((row) => Number(row[y]));
+  const isLogY = logY && ys.length > 0 && ys.every((each) => each > 0);
   const earlier = previous.filter((row) => typeof row[y] === 'number' && x in row && !isReal(row));
   const marks: Plot.Markish[] = [
     isLogY ? undefined : Plot.ruleY([0]),
@@ -191,6 +202,8 @@ function lines(
       : undefined;
   const options: Plot.PlotOptions = {
     marks,
+    // Ticks of four digits or more would run into the axis's label.
+    marginLeft: MARGIN_LEFT + (ys.some((each) => each >= 1000) ? 2 * CHARACTER : 0),
     x: {
       type,
       ticks,
@@ -200,7 +213,7 @@ function lines(
       ...(logX && { constant }),
       ...(!numeric && { domain: xs }),
     },
-    y: { grid: true, nice: true, insetBottom: 8, label: heading(columnNamed(y)), ...(isLogY && LOG_AXIS) },
+    y: { grid: true, nice: true, insetBottom: 8, label: heading(columnNamed(y)), ...(isLogY && logAxis(ys)) },
   };
   return { legend, options, height: 340 };
 }
@@ -237,7 +250,7 @@ function grid({ rows }: Result, { x, y, series = [], beside }: ChartSpec): Drawn
   };
   const legend: LegendEntry[] = beside
     ? [
-        { text: `${columnNamed(y).label} (${columnNamed(beside).label}). The second is:` },
+        { text: `In brackets, ${columnNamed(beside).label}:` },
         ...Object.entries(COMPARISONS)
           .filter(([text]) => tones.includes(text))
           .map(([text, fill]) => ({ text, dot: { fill, fillOpacity: 0.3, symbol: 'square', r: 6 } as const })),

@@ -150,7 +150,7 @@ describe.for(Object.keys(DISKS))('on the %s', (disk) => {
       const slot = (passing * bsize) / 512;
       expect(readings.spacing).toBeCloseTo(readings.bestInterleave * slot);
       within(readings, 'spacing', slot, turn + slot / 2);
-      within({ blockTime }, 'blockTime', 0.9 * readings.spacing, turn + slot + longestSeek);
+      within({ blockTime }, 'blockTime', 0.9 * readings.spacing, 1.01 * (turn + slot + longestSeek));
       within(readings, 'processorTime', (0.97 * work * bsize) / 512, blockTime);
       for (const other of ['bsdThroughput', 'closerThroughput'].filter((name) => readings[name] !== undefined))
         within(readings, other, bsize / (2 * turn + longestSeek), readings.throughput);

@@ -46,8 +46,11 @@ const slowestFirst = (rows: Evidence): string[] =>
 function spread(rows: Evidence): string {
   const disks = slowestFirst(rows);
   const [slowest, fastest] = [disks[0], disks[disks.length - 1]];
-  const on = (disk: string): string => `${rate(throughputOf(rows, disk))} on the ${named(disk)}`;
-  if (slowest === fastest) return on(slowest);
+  const on = (disk: string): string => {
+    const tied = disks.filter((other) => rate(throughputOf(rows, other)) === rate(throughputOf(rows, disk)));
+    return `${rate(throughputOf(rows, disk))} on the ${listed(tied.map(named))}`;
+  };
+  if (on(slowest) === on(fastest)) return on(slowest);
   return `from ${on(slowest)} to ${on(fastest)}, ${times(throughputOf(rows, fastest) / throughputOf(rows, slowest))} as much`;
 }
 
@@ -86,7 +89,7 @@ export const disks: Experiment = {
       const furthest = rows.where({ disk: least(tried, share) });
       const waiting = furthest.get('diskReads') * (furthest.get('meanSeek') + furthest.get('meanRotation'));
       const waits = (waiting * furthest.get('throughput')) / (furthest.setting('blocks') * BLOCK_BYTES);
-      const shares = `That is ${span(tried.map(share), (each) => percent(100 * each))} of the published peak rate, which counts only the time in which words pass under the head.`;
+      const shares = `${tried.length > 1 ? 'Each disk' : `The ${named(tried[0])}`} reaches ${span(tried.map(share), (each) => percent(100 * each))} of its published peak rate, which counts only the time in which words pass under the head.`;
       return tried.length > 1 && waits > 0.25
         ? `${shares} The ${named(furthest.setting('disk'))} falls furthest short, and spends ${percent(100 * waits)} of the time waiting for the arm or for a sector.`
         : shares;
