@@ -6,8 +6,8 @@
 //   - Move each segment in turn, in pieces no longer than minphys allows. Start no transfer of 0 bytes.
 //   - A piece's memory is locked for as long as its transfer lasts, so that the process is not moved or swapped out.
 //   - A piece has moved b_bcount - b_resid bytes. Add them to uio_offset, and take them from uio_resid.
-//   - Stop at a piece that fails, and return its error. Stop too at one that is cut short by the end of the device,
-//     which is no error.
+//   - Stop at a piece that fails, whatever its b_resid, and return its error. Stop too at one that is cut short by the
+//     end of the device, which is no error.
 //
 // The request:
 //   uio.uio_iov       the segments. Each has iov_base, an address in the process, and iov_len, in bytes. All but the

@@ -11,7 +11,7 @@
 // The request:
 //   minor(bp.b_dev)   the drive               bp.b_addr     the address in memory, of 18 bits
 //   bp.b_blkno        the first block         bp.b_bcount   the bytes to move, which may be many blocks
-//   bp.b_flags        has B_READ for a read, and not for a write. Set B_ERROR here
+//   bp.b_flags        has B_READ for a read, and not for a write. Add B_ERROR here, and leave the other flags
 //
 // A pack has 4872 blocks of 512 bytes: 203 cylinders, of 2 surfaces, of 12 sectors. Blocks are numbered round a track,
 // then round the other surface, and then on the next cylinder. A transfer seeks by itself, and runs on from track to track.

@@ -42,6 +42,8 @@ export class Audit {
   private readonly dirty = new Set<Buf>();
   /** Taken off the free list by the user's code, and not yet handed on. */
   private readonly claimed = new Map<Buf, BlockProcess>();
+  /** A copy of each buffer's data, from its release until it has an owner or other data again. */
+  private readonly copies = new Map<Buf, Uint8Array>();
   private readonly reused = new Set<Buf>();
   private readonly raw = new Map<BlockProcess, RawAudit>();
   private readonly levels = new Set<number>();
@@ -52,6 +54,7 @@ export class Audit {
     if (!bp.inCache) return;
     const reading = (bp.b_flags & B_READ) !== 0;
     const failed = (bp.b_flags & B_ERROR) !== 0 || bp.b_resid !== 0;
+    if (event === 'bio.evict' || event === 'bio.queue') this.copies.delete(bp);
     if (event === 'bio.evict' || (event === 'bio.queue' && reading)) this.valid.delete(bp);
     else if (event === 'bio.queue') {
       this.valid.set(bp, nameOf(bp));
@@ -64,10 +67,12 @@ export class Audit {
     }
   }
 
-  /** Once a routine has been stopped: puts right what says whether a buffer is to be written, and where. */
-  restoreFlags(): void {
+  /** Once a routine has been stopped: puts right whether each buffer is to be written, where, and with what. */
+  restore(): void {
     for (const bp of this.cache.bio.buffers) {
       const block = this.valid.get(bp);
+      const copy = this.copies.get(bp);
+      if (copy && (bp.onFreeList || this.claimed.has(bp))) bp.b_data.set(copy);
       bp.b_flags &= ~B_DELWRI;
       if (block && this.dirty.has(bp)) Object.assign(bp, { b_dev: block.dev, b_blkno: block.blkno, b_flags: B_DELWRI });
       else if (!holds(bp, block)) bp.b_flags |= B_ERROR;
@@ -138,6 +143,8 @@ export class Audit {
     if (bp.b_flags & B_DONE && !holds(bp, this.valid.get(bp))) throw new BrokenRule('stale data', bp);
     const reused = this.reused.delete(bp);
     if (bp.b_flags & (B_ERROR | B_ASYNC | (this.dirty.has(bp) ? 0 : B_DELWRI))) throw new BrokenRule('stale data', bp);
+    if (bp.b_flags & B_DONE) this.checkData(bp);
+    this.copies.delete(bp);
     this.claimed.delete(bp);
     return reused ? 'reused' : 'found';
   }
@@ -156,16 +163,23 @@ export class Audit {
     if (this.cache.inProgress.has(bp)) throw new BrokenRule('not waited for', bp);
   }
 
+  /** Either brelse is about to run. */
+  releasing(bp: Buf): void {
+    this.copies.set(bp, bp.b_data.slice());
+  }
+
   /** The user's brelse has returned. An interrupt cannot have taken the buffer again, since only getblk takes one. */
   released(bp: Buf): void {
     if (!bp.onFreeList || bp.b_flags & (B_BUSY | B_ASYNC)) throw new BrokenRule('not released', bp);
     if (bp.b_flags & B_DELWRI && !this.dirty.has(bp)) throw new BrokenRule('stray write', bp);
     this.checkStillDirty(bp);
+    if (bp.b_dev !== NODEV && bp.b_flags & B_DONE) this.checkData(bp);
   }
 
   writing(bp: Buf): Buf {
     if (this.checkBuf('bawrite', bp).onFreeList) throw new BrokenRule('not taken', bp);
     if (!holds(bp, this.valid.get(bp))) throw new BrokenRule('stray write', bp);
+    if (this.claimed.has(bp)) this.checkData(bp);
     return bp;
   }
 
@@ -204,6 +218,11 @@ export class Audit {
     if (dev !== NODEV && chains.find(dev, blkno) !== bp) throw new BrokenRule('block changed', bp);
     if (bp.onFreeList || !(bp.b_flags & B_BUSY)) throw new BrokenRule('not taken', bp);
     this.checkStillDirty(bp);
+  }
+
+  private checkData(bp: Buf): void {
+    const { b_data } = bp;
+    if (this.copies.get(bp)?.some((byte, index) => byte !== b_data[index])) throw new BrokenRule('data changed', bp);
   }
 
   private checkStillDirty(bp: Buf): void {

@@ -51,6 +51,7 @@ export class ReplaceableBlockLayer extends TracedBlockLayer {
 
   override brelse(bp: Buf): void {
     const own = this.own?.routines.brelse;
+    this.own?.audit.releasing(bp);
     if (own) own(bp);
     else super.brelse(bp);
   }
@@ -60,7 +61,7 @@ export class ReplaceableBlockLayer extends TracedBlockLayer {
    * given a block and not yet its data, so that the rescue of unwritten blocks leaves it out.
    */
   abandon(): void {
-    this.own?.audit.restoreFlags();
+    this.own?.audit.restore();
     for (const bp of this.buffers) {
       if (bp.b_flags & B_BUSY && !(bp.b_flags & B_DONE) && !this.inProgress.has(bp)) bp.b_flags |= B_ERROR;
     }

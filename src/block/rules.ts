@@ -25,6 +25,7 @@ const RULES = {
   'block changed': 'only rehash may change b_dev and b_blkno, or the block cannot be found',
   'dirty data lost': 'a dirty buffer keeps its block, B_DELWRI and B_DONE until it has been written',
   'stale data': "a buffer's flags must not be left from its last block, and one whose transfer failed holds no block",
+  'data changed': "a buffer's data belongs to its block, so getblk and brelse must leave b_data as it is",
   'not read': 'the buffer must have the block in it: unless B_DONE is set, read it and wait',
   'whole block': 'b_bcount of a cache buffer is the size of a block',
   'stray write': 'only changed data is written, by bawrite; a read needs B_READ',

@@ -1,6 +1,6 @@
 // `pdp11-lab exercise`: lists the exercises, writes a starting file, or checks a solution.
 import { statSync } from 'node:fs';
-import { InputError } from '../common/errors.ts';
+import { alternatives, InputError } from '../common/errors.ts';
 import { printable, table } from '../common/text.ts';
 import { ENTRY_NAME, EXERCISES, type Exercise, exerciseNamed } from '../lab/exercises/catalogue.ts';
 import { notLoaded, type Unsolved, type Verdict } from '../lab/exercises/verdict.ts';
@@ -92,8 +92,11 @@ export async function exercise(args: readonly string[], options: ExerciseOptions
   const json = format === 'json';
   if (output !== undefined && check !== undefined)
     throw new InputError('-o writes the starting file and --check checks your own, so give only one of them');
-  if (name === undefined && (output ?? check) !== undefined)
-    throw new InputError(`name the exercise first: ${EXERCISES.map((each) => each.name).join(', ')}`);
+  // A name with a dot in it is a file's.
+  if (name === undefined ? (output ?? check) !== undefined : name.includes('.')) {
+    const names = alternatives(EXERCISES.map((each) => each.name));
+    throw new InputError(`name the exercise first, as in: exercise getblk --check FILE. Choose ${names}`);
+  }
   if (name === undefined) {
     printLines(json ? asJson(EXERCISES.map(described)) : list());
     return Status.done;

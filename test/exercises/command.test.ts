@@ -55,7 +55,7 @@ test('a file that does not compile is not solved, and its line is given', async 
 test.each([
   ['getblk --check none.js', 'none.js: no such file'],
   ['getblock', 'there is no exercise "getblock"; choose elevator'],
-  ['--check a.js', 'name the exercise first'],
+  ['--check getblk a.js', 'name the exercise first'],
   ['getblk a.js', 'give -o a.js to write the starting file, or --check a.js'],
   ['getblk -o a.js --check a.js', 'give only one of them'],
 ])('exercise %s is bad usage', async (line, message) => {

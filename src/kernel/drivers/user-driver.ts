@@ -2,7 +2,7 @@
 //
 // The driver loads the registers itself. Each command is checked against the requests that it has been given before
 // the controller sees it, so a mistake is stopped before it can write the wrong block.
-import { B_ERROR, B_READ, BSIZE, type Buf } from '../../block/buf.ts';
+import { B_ASYNC, B_BUSY, B_DELWRI, B_DONE, B_ERROR, B_PHYS, B_READ, BSIZE, type Buf, minor } from '../../block/buf.ts';
 import type { BlockLayer } from '../../block/checked.ts';
 import { checkHooks } from '../../block/checks.ts';
 import type { Driver } from '../../block/host.ts';
@@ -24,6 +24,7 @@ import {
   Rkda,
 } from '../../devices/rk/registers.ts';
 import { RK05 } from '../../devices/rk/rk05.ts';
+import { PACK_BLOCKS } from '../../formats/pack-image.ts';
 import type { DriverTools, OwnDriver } from '../../modules/entries.ts';
 import type { Processor } from '../core/processor.ts';
 
@@ -34,6 +35,9 @@ const FORBIDDEN_BITS = Rkcs.FMT | Rkcs.IBA;
 
 /** A driver that has had so many interrupts, and has finished no request, never will. */
 const MOST_INTERRUPTS = 1000;
+
+/** The flags that are the buf's owner's, or biodone's. */
+const KEPT_FLAGS = B_BUSY | B_READ | B_ASYNC | B_PHYS | B_DELWRI | B_DONE;
 
 /** A transfer, as a buf asks for it or as the registers describe it. */
 interface Transfer {
@@ -48,6 +52,9 @@ interface Request extends Transfer {
   readonly serial: number;
   /** The bytes from its start that the controller has moved without an error. */
   moved: number;
+  readonly flags: number;
+  /** A write from the cache, which is lost if it is refused, and for which nothing has given cause to refuse it. */
+  mustSucceed: boolean;
 }
 
 const describe = ({ read, unit, block, address, bytes }: Transfer): string =>
@@ -96,9 +103,11 @@ export class UserDriver implements Driver {
   }
 
   strategy(bp: Buf): void {
-    const { b_dev, b_blkno, b_flags, b_addr: address, b_bcount: bytes, b_request: serial } = bp;
+    const { b_dev, b_blkno, b_flags: flags, b_addr: address, b_bcount: bytes, b_request: serial } = bp;
     const place = stripedBlock(b_dev, b_blkno, RK11_DRIVES);
-    this.requests.set(bp, { ...place, read: (b_flags & B_READ) !== 0, address, bytes, serial, moved: 0 });
+    const read = (flags & B_READ) !== 0;
+    const mustSucceed = bp.inCache && !read && minor(b_dev) < RK11_DRIVES && b_blkno < PACK_BLOCKS;
+    this.requests.set(bp, { ...place, read, address, bytes, serial, moved: 0, flags, mustSucceed });
     this.processor.charge('rkStrategy');
     this.enter('strategy', () => this.routines.strategy(bp));
   }
@@ -185,7 +194,8 @@ export class UserDriver implements Driver {
   private seeIfReady(): boolean {
     const rkcs = this.processor.read(RkAddress.RKCS);
     if (!(rkcs & Rkcs.RDY)) return false;
-    if (this.current && !(rkcs & Rkcs.ERR)) this.current.request.moved = this.current.end;
+    if (rkcs & Rkcs.ERR) for (const request of this.requests.values()) request.mustSucceed = false;
+    else if (this.current) this.current.request.moved = this.current.end;
     this.current = undefined;
     return true;
   }
@@ -196,14 +206,24 @@ export class UserDriver implements Driver {
     if (typeof bp !== 'object' || !bp) throw new RunFailure(`biodone needs a buf, and was given ${describeValue(bp)}`);
     if (request && request === this.current?.request)
       throw new RunFailure(`biodone was called while the controller is still at work, to ${describe(request)}`);
-    if (request && !(bp.b_flags & B_ERROR) && request.moved < request.bytes - bp.b_resid)
-      throw new RunFailure(
-        `biodone was called without B_ERROR, but the controller has not managed to ${describe(request)}`,
-      );
+    if (request) checkOutcome(request, bp);
     this.requests.delete(bp);
     this.interruptsSinceBiodone = 0;
     this.bio.biodone(bp);
   }
+}
+
+/** Holds what the driver reports to what the controller has done. */
+function checkOutcome(request: Request, { b_flags, b_resid }: Buf): void {
+  const failed = (b_flags & B_ERROR) !== 0;
+  if ((b_flags ^ request.flags) & KEPT_FLAGS)
+    throw new RunFailure('a driver may add B_ERROR to b_flags, with |=, but must leave the other flags as they are');
+  if (!failed && request.moved < request.bytes - b_resid)
+    throw new RunFailure(
+      `biodone was called without B_ERROR, but the controller has not managed to ${describe(request)}`,
+    );
+  if (request.mustSucceed && request.moved < request.bytes)
+    throw new RunFailure(`the driver gave up a good request, whose data would be lost: to ${describe(request)}`);
 }
 
 function checkRegister(address: number): number {

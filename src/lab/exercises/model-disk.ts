@@ -15,6 +15,8 @@ const MOST_TRANSFERS = 300;
 export interface DiskOptions {
   /** Blocks whose first transfer fails. */
   readonly failing?: readonly number[];
+  /** A transfer that fails leaves b_resid at 0, as it does with the drivers of V6. */
+  readonly noResid?: boolean;
   /** Each transfer is over before strategy returns, as on a RAM disk. */
   readonly instant?: boolean;
   /** A block whose transfers end only when nothing else can happen. */
@@ -80,7 +82,7 @@ export class ModelDisk implements Driver {
     if (failed) {
       this.failing.delete(bad);
       fail(bp, EIO);
-      bp.b_resid = bp.b_bcount;
+      bp.b_resid = this.options.noResid ? 0 : bp.b_bcount;
     }
     for (let done = 0; done < bytes && !failed; done += BSIZE) {
       const data = this.block(block + done / BSIZE);

@@ -123,6 +123,8 @@ class RawRun extends ModelKernel {
       const why = due ? 'The process must hear of a piece that fails' : 'Its memory was good, and no transfer failed';
       fail(`physio returned ${errorName(error)} to ${curproc.name}, and not ${errorName(due)}. ${why}.`);
     }
+    // Without b_resid, nothing says how much of a failed piece was moved.
+    if (error && this.disk.options.noResid) return;
     const moved = allowed ? Math.min(asked, ((failedAt ?? DISK_BLOCKS) - block) * BSIZE) : 0;
     if (uio.uio_resid !== asked - moved) {
       const limit = failedAt === undefined ? 'the end of the disk' : 'the piece that failed';
@@ -209,6 +211,13 @@ const PLANS: readonly RawPlan[] = [
     setup: 'Process A reads six blocks from block 10 on, of which block 12 fails, and then reads block 20.',
     failing: [12],
     processes: [[reads(10, blocks(6)), reads(20, blocks(1))]],
+  },
+  {
+    name: 'an error and no b_resid',
+    setup: 'Process A reads four blocks, of which the first fails, and the driver leaves b_resid at 0.',
+    failing: [10],
+    noResid: true,
+    processes: [[reads(10, blocks(4))]],
   },
   {
     name: 'the end of the disk',

@@ -20,7 +20,7 @@ import type { TraceEvent } from '../../unibus/trace.ts';
 import { capitalised, processName, type Trial } from './trial.ts';
 
 /** The drives that have a pack. */
-const LOADED = [0, 1];
+const LOADED = [0, 1, RK11_DRIVES - 1];
 /** A driver that fails so often at one request is not going to give up. */
 const MOST_FAILURES = 50;
 /** Far longer than any scenario needs. */
@@ -74,6 +74,8 @@ export class RkRun {
   /** The request that each process waits for, by the process's name. */
   private readonly waiting = new Map<string, RkRequest>();
   private readonly requests = new Map<number, RkRequest>();
+  /** The requests that were waiting when any command failed. */
+  private readonly failed = new Set<RkRequest>();
   private commandsEnded = 0;
   private failures = 0;
 
@@ -141,7 +143,10 @@ export class RkRun {
       trial.note(`sets GO: ${event.function}, drive ${drive}, block ${block}${data}`);
     } else if (event.type === 'rk.done' && event.function !== 'control-reset') {
       this.commandsEnded++;
-      if (event.error) this.failures++;
+      if (event.error) {
+        this.failures++;
+        for (const request of this.waiting.values()) this.failed.add(request);
+      }
       const outcome = event.aborted ? 'is cut short' : event.error ? `fails with ${errorNames(event.error)}` : 'ends';
       trial.note(`the ${event.function} at block ${event.block} ${outcome}`, 'RK11');
     }
@@ -211,7 +216,7 @@ export class RkRun {
       trial.fail(text, `The ${describe(request)} ${story}`, { actor: curproc.name, line: undefined });
     if (fails && !error) fail('is told of no error', `ended without B_ERROR. It must have that flag, since ${fails}.`);
     if (error && !fails) {
-      const why = this.plan.faults
+      const why = this.failed.has(request)
         ? 'Each request has ten tries of its own, with the controller reset and every register loaded again'
         : 'There was nothing wrong with it';
       fail('is told of an error', `ended with B_ERROR, but could have been done. ${why}.`);

@@ -52,6 +52,11 @@ const PLANS: readonly RkPlan[] = [
     processes: [[read(5), write(6, { drive: 1 })], [read(30, { ...B, drive: 1 })], [write(9, C)]],
   },
   {
+    name: 'the first block of the last drive',
+    setup: 'Process A reads block 0 of drive 7.',
+    processes: [[read(0, { drive: 7 })]],
+  },
+  {
     name: 'memory above 64 KB',
     setup: 'Process A moves blocks to and from addresses that need more than 16 bits.',
     processes: [[read(5, { address: SECOND_64K }), write(6, { address: THIRD_64K }), read(7, { address: FOURTH_64K })]],
@@ -112,7 +117,7 @@ const PLANS: readonly RkPlan[] = [
     read(5, { address: LOW + 1 }),
     'the controller moves only whole words',
   ),
-  refused('no such drive', 'for a block of minor device 20', read(5, { drive: 20 }), 'there are only eight drives'),
+  refused('no such drive', 'for a block of minor device 8', read(5, { drive: 8 }), 'there are only eight drives'),
   {
     name: 'nothing to move',
     setup: 'Process A asks for 0 bytes while B reads block 9.',
@@ -158,7 +163,7 @@ export function rk11Checker(): Checker {
   });
   return {
     scenarios: PLANS.map(scenario),
-    interleavings: 40,
+    interleavings: 60,
     randomScenario: (random) => scenario(randomPlan(random)),
     randomRuns: 60,
   };

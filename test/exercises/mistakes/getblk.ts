@@ -109,4 +109,18 @@ export const getblk: Mistakes = {
     at: 'return bp',
     stopped: 'must leave the priority',
   },
+  'clears a buffer before it is written': {
+    edits: [['take(spare);', 'take(spare).b_data.fill(0);']],
+    scenario: 'a dirty victim',
+    story: /rule "data changed"/,
+    at: 'bawrite(spare)',
+    stopped: 'data changed',
+  },
+  'clears a buffer as it is released': {
+    edits: [['free.addNewest(bp);', 'free.addNewest(bp);\nbp.b_data.fill(0);']],
+    scenario: 'one read',
+    story: /rule "data changed"/,
+    at: 'fill(0)',
+    stopped: 'data changed',
+  },
 };

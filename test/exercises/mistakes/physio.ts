@@ -76,4 +76,9 @@ export const physio: Mistakes = {
     story: /Process B sleeps for ever on the raw buf.*so the wakeup was lost/,
     at: 'sleep(bp)',
   },
+  'looks only at b_resid for an error': {
+    edits: [['error || bp.b_resid', 'bp.b_resid']],
+    scenario: 'an error and no b_resid',
+    story: /physio returned 0 to process A, and not EIO/,
+  },
 };

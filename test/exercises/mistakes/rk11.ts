@@ -115,4 +115,22 @@ export const rk11: Mistakes = {
     at: 'b_resid = 0',
     stopped: 'use after biodone',
   },
+  'overwrites the flags': {
+    edits: [['queue[0].b_flags |= B_ERROR', 'queue[0].b_flags = B_ERROR']],
+    scenario: 'a bad block',
+    story: /must leave the other flags as they are/,
+    at: 'biodone(queue',
+    stopped: 'must leave the other flags',
+  },
+  'refuses good writes': {
+    edits: [['if (outside ||', 'if (!(bp.b_flags & B_READ) || outside ||']],
+    scenario: 'a write',
+    story: /The write of block 7 ended with B_ERROR.*There was nothing wrong with it/,
+    stopped: 'gave up a good request, whose data would be lost',
+  },
+  'has one drive too few': {
+    edits: [['> 7', '>= 7']],
+    scenario: 'the first block of the last drive',
+    story: /The read of block 0 of drive 7 ended with B_ERROR/,
+  },
 };
