@@ -15,6 +15,7 @@ import {
   NODEV,
 } from './buf.ts';
 import type { BlockEvents } from './events.ts';
+import type { Task } from './host.ts';
 import type { FreeList, HashChains } from './lists.ts';
 import { describeValue } from './own-policies.ts';
 import type { Uio } from './physio.ts';
@@ -42,6 +43,8 @@ export class Audit {
   private readonly dirty = new Set<Buf>();
   /** Taken off the free list by the user's code, and not yet handed on. */
   private readonly claimed = new Map<Buf, BlockProcess>();
+  /** Given to the user's code by getblk, and not yet handed on. */
+  private readonly borrowed = new Set<Buf>();
   /** A copy of each buffer's data, from its release until it has an owner or other data again. */
   private readonly copies = new Map<Buf, Uint8Array>();
   private readonly reused = new Set<Buf>();
@@ -77,6 +80,18 @@ export class Audit {
       if (block && this.dirty.has(bp)) Object.assign(bp, { b_dev: block.dev, b_blkno: block.blkno, b_flags: B_DELWRI });
       else if (!holds(bp, block)) bp.b_flags |= B_ERROR;
     }
+  }
+
+  /** The user's code has called getblk. */
+  *borrowing(getblk: Task<Buf>): Task<Buf> {
+    const bp = yield* getblk;
+    this.borrowed.add(bp);
+    return bp;
+  }
+
+  /** Whether the user's code has the buffer, and has not put its block's data in it. */
+  isUnfilled(bp: Buf): boolean {
+    return (this.claimed.has(bp) || this.borrowed.has(bp)) && !holds(bp, this.valid.get(bp));
   }
 
   checkBuf(routine: string, bp: unknown): Buf {
@@ -166,6 +181,8 @@ export class Audit {
   /** Either brelse is about to run. */
   releasing(bp: Buf): void {
     this.copies.set(bp, bp.b_data.slice());
+    this.claimed.delete(bp);
+    this.borrowed.delete(bp);
   }
 
   /** The user's brelse has returned. An interrupt cannot have taken the buffer again, since only getblk takes one. */

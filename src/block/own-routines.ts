@@ -213,7 +213,7 @@ export class OwnRoutines {
         if (audit.rehashing(bp, dev, blkno) === 'reused') cache.reuse(bp, dev, blkno);
         else chains.rehash(bp, NODEV, 0);
       },
-      getblk: (dev, blkno) => asTool(bio.getblk(dev, blkno)),
+      getblk: (dev, blkno) => asTool(audit.borrowing(bio.getblk(dev, blkno))),
       bread: (dev, blkno) => asTool(bio.bread(dev, blkno)),
       breada: (dev, blkno, ...ahead) => asTool(bio.breada(dev, blkno, ...ahead)),
       biowait: (bp) => asTool(bio.biowait(audit.checkBuf('biowait', bp))),

@@ -31,6 +31,11 @@ export class ReplaceableBlockLayer extends TracedBlockLayer {
     return this.chains.find(dev, blkno);
   }
 
+  /** @internal Whether a user's routine holds the buffer, with some other block's data still in it. */
+  isUnfilled(bp: Buf): boolean {
+    return this.own?.audit.isUnfilled(bp) ?? false;
+  }
+
   override getblk(dev: number, blkno = 0): Task<Buf> {
     return this.own?.routines.getblk?.(dev, blkno) ?? super.getblk(dev, blkno);
   }

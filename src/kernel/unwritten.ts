@@ -49,7 +49,8 @@ export function unwrittenOn(unix: Unix, drive: Unit): Unwritten {
     blocks.set(block, bytes);
   };
 
-  for (const bp of core.bio.buffers.filter(mayBeNewer)) change(bp.b_dev, bp.b_blkno, (bytes) => bytes.set(bp.b_data));
+  const newer = core.bio.buffers.filter((bp) => mayBeNewer(bp) && !core.bio.isUnfilled(bp));
+  for (const bp of newer) change(bp.b_dev, bp.b_blkno, (bytes) => bytes.set(bp.b_data));
   const mounts = fs.mounts.filter((mount) => isOnDrive(mount.dev, drive) && !mount.readOnly);
   for (const mount of mounts) if (mount.modified) change(mount.dev, SUPER_BLOCK, (bytes) => mount.copyTo(bytes));
   for (const ip of fs.inodes.slots) {

@@ -56,7 +56,7 @@ describe('a starting file fails', () => {
 });
 
 describe('a wrong solution fails, in the simplest scenario that shows it', () => {
-  test.each(MISTAKES)('$exercise $name', ({ exercise, source, scenario, story, at }) => {
+  test.each(MISTAKES.map((each) => [each.title, each]))('%s', (_, { exercise, source, scenario, story, at }) => {
     const verdict = failure(exercise, source);
     expect(verdict).toMatchObject({ scenario, story: expect.stringMatching(story) });
     expect(verdict.line && lineAt(source, verdict.line)).toEqual(at && expect.stringContaining(at));

@@ -47,7 +47,9 @@ describe('programs run on a solution', () => {
 });
 
 describe('a wrong solution is stopped, and the pack stays whole', () => {
-  test.each(MISTAKES.filter(({ stopped }) => stopped))('$exercise $name', async ({ exercise, source, stopped }) => {
+  const STOPPED = MISTAKES.filter(({ stopped }) => stopped).map((each) => [each.title, each]);
+
+  test.each(STOPPED)('%s', async (_, { exercise, source, stopped }) => {
     const rig = new Rig();
     const failure = await work(exercise, source, rig).catch((error) => error);
     expect(failure.message).toContain(stopped);

@@ -13,6 +13,7 @@ export const MISTAKES = Object.entries({ elevator, 'lost-wakeup': lostWakeup, br
       ...mistake,
       exercise,
       name,
+      title: `${exercise}: ${name}`,
       source: edited(exercise, ...mistake.edits),
     })),
 );

@@ -73,4 +73,10 @@ export const breada: Mistakes = {
     at: 'return bp',
     stopped: 'not waited for',
   },
+  'takes a buffer for the block ahead, and starts no read': {
+    edits: [['else start(next, B_READ | B_ASYNC);', '']],
+    scenario: 'one block ahead',
+    story: /buffer 1 \(block 6\) has not come back to the free list/,
+    stopped: 'deadlock',
+  },
 };

@@ -123,4 +123,11 @@ export const getblk: Mistakes = {
     at: 'fill(0)',
     stopped: 'data changed',
   },
+  'waits for a buffer that it has just taken': {
+    edits: [['return spare;', 'if (blkno > 6) yield* sleep(spare);\nreturn spare;']],
+    scenario: 'reusing a buffer',
+    story: /sleeps for ever on buffer 0 \(block 7\).*so it waits for itself/,
+    at: 'sleep(spare)',
+    stopped: 'deadlock',
+  },
 };
