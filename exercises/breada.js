@@ -3,8 +3,8 @@
 // breada(dev, blkno, rablkno, ...further) returns the buffer of block blkno, busy and with the block in it. It also
 // starts to read block rablkno, and then each of `further`. A 0 among those stands for no block.
 //   - If the wanted block has to be read, its read is started first.
-//   - The other reads are started before you sleep for the wanted block, so that the disk goes straight on to them. That
-//     holds too if the wanted block is already on its way, from an earlier call.
+//   - The other reads are started before you sleep for the wanted block, so that the disk goes straight on to them.
+//     That holds too if the wanted block is already on its way, from an earlier call.
 //   - The caller never waits for a block that is read ahead, and is not told if that read fails.
 //   - A block that is in the cache, or on its way there, is not read again.
 //   - Every buffer that you take, but the one that you return, must be given back.
@@ -15,8 +15,8 @@
 //
 // The tools, as in tools.incore(dev, blkno):
 //   incore(dev, blkno)         whether the block has a buffer, free or busy; it never sleeps
-//   yield* getblk(dev, blkno)  returns the block's buffer, for you to own; it has the block's data only if B_DONE is set
-//                              in b_flags. It sleeps while that buffer is busy, or while none is free
+//   yield* getblk(dev, blkno)  returns the block's buffer, for you to own; it has the block's data only if B_DONE is
+//                              set in b_flags. It sleeps while that buffer is busy, or while none is free
 //   strategy(bp)               starts a transfer
 //   yield* biowait(bp)         sleeps until the transfer is over, and reports its error to the process
 //   brelse(bp)                 gives a buffer back

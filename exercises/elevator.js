@@ -5,8 +5,8 @@
 //   1. The arm never passes over a cylinder that has a request waiting.
 //   2. It turns round only when no request lies ahead.
 //   3. It does not leave a cylinder until it has served the requests that were waiting for it when it was sent there.
-// The rest is yours to choose. The arm may turn at the last request (LOOK), or first go on to the edge (SCAN). A request
-// that comes for the cylinder where the arm is already may be served at once, or on the next sweep.
+// The rest is yours to choose. The arm may turn at the last request (LOOK), or first go on to the edge (SCAN). A
+// request that comes for the cylinder where the arm is already may be served at once, or on the next sweep.
 //
 // choose(waiting, head) is called whenever the disk falls free and something waits. It returns one of the requests, or
 // a cylinder's number to move the arm there and be asked again. One function serves every drive.

@@ -1,7 +1,7 @@
 // Write getblk and brelse: the two routines that hand out the cache's buffers, and take them back.
 //
-// A buffer holds one block of a disk. The cache is also a lock: a block has at most one buffer, and a buffer at most one
-// owner. A buffer with no owner is on the free list, where it still holds its block.
+// A buffer holds one block of a disk. The cache is also a lock: a block has at most one buffer, and a buffer at most
+// one owner. A buffer with no owner is on the free list, where it still holds its block.
 //
 // getblk(dev, blkno) returns the block's buffer, busy and off the free list. It does not read the block.
 //   - If the block has a buffer, that is the one, with its flags kept. While it is busy, sleep.

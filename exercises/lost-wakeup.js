@@ -2,8 +2,8 @@
 // Find the race and mend it, without breaking anything else.
 //
 // A wakeup is not remembered: it wakes those who are asleep on its channel at that moment, and nobody else. A process
-// keeps the processor until it sleeps, but the disk may interrupt between any two statements, unless splbio holds it off.
-// When a transfer ends, the interrupt sets B_DONE. Then it calls brelse if the buffer has B_ASYNC, or else wakeup(bp).
+// keeps the processor until it sleeps, but the disk may interrupt between any two statements, unless splbio holds it
+// off. When a transfer ends, the interrupt sets B_DONE, and calls brelse if the buffer has B_ASYNC, or else wakeup(bp).
 //
 //   bread(dev, blkno)   returns the block's buffer, busy and with the block in it
 //   biowait(bp)         sleeps until the buffer's transfer is over, and returns its error or 0
@@ -21,7 +21,7 @@
 //   rehash(bp, NODEV, 0)       makes a buffer hold no block
 //   free.addNewest(bp)         puts it on the free list
 //   free.wanted                getblk sets it, and sleeps on `free`, when no buffer is free
-//   yield* sleep(channel)      sleeps until a wakeup on the channel; interrupts come in meanwhile, whatever the priority
+//   yield* sleep(channel)      sleeps until a wakeup on the channel; interrupts come in meanwhile, at any priority
 //   wakeup(channel)            wakes every process that sleeps on it
 //   splbio()                   holds interrupts off, and returns the old priority
 //   splx(level)                puts the old priority back

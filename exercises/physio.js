@@ -21,8 +21,8 @@
 //
 // A buf describes one transfer: b_dev, b_blkno, b_addr (physical), b_bcount, and B_BUSY | B_PHYS | rw in b_flags.
 // Several processes may be in physio at once. You may make a new Buf for each, or have them take turns at one, as V6
-// does: a process that finds B_BUSY sets B_WANTED and sleeps on the buf. If you do that, know that the disk may interrupt
-// between any two statements, and that at the end of each transfer it clears B_WANTED and wakes all who sleep on the buf.
+// does: a process that finds B_BUSY sets B_WANTED and sleeps on the buf. The disk may interrupt between any two
+// statements. At the end of each transfer it clears B_WANTED, and wakes all who sleep on the buf.
 //
 // The tools, as in tools.minphys(bp):
 //   minphys(bp)             lowers b_bcount to what one transfer may move

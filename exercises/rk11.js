@@ -1,4 +1,4 @@
-// Write the RK11's strategy and interrupt routines: a disk driver, which has only the controller's registers to work with.
+// Write the RK11's strategy and interrupt routines: a disk driver, which works the controller's registers.
 //
 // strategy(bp) is given a request, and returns without waiting. interrupt() is called when the controller has finished
 // a command. Neither may sleep. The controller does one thing at a time, so requests must wait in a queue, in any order
@@ -14,7 +14,7 @@
 //   bp.b_flags        has B_READ for a read, and not for a write. Add B_ERROR here, and leave the other flags
 //
 // A pack has 4872 blocks of 512 bytes: 203 cylinders, of 2 surfaces, of 12 sectors. Blocks are numbered round a track,
-// then round the other surface, and then on the next cylinder. A transfer seeks by itself, and runs on from track to track.
+// then round the other surface, and then on the next cylinder. A transfer seeks by itself, and may cross tracks.
 //
 // The registers have 16 bits. Load the first three, and then RKCS. Leave all alone while the controller is busy.
 //   RKDA   the disk address: the drive in bits 15-13, the cylinder in 12-5, the surface in 4, the sector in 3-0

@@ -1,4 +1,5 @@
 // `pdp11-lab exercise`, as a student uses it.
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { EXERCISES, exerciseNamed } from '../../src/lab/exercises/catalogue.ts';
 import { scratch } from '../support/command.ts';
@@ -63,4 +64,10 @@ test.each([
   const outcome = await exercise(folder, ...line.split(' '));
   expect(outcome).toEqual({ status: 2, stdout: '', stderr: expect.stringContaining(message) });
   expect(folder.read('a.js').toString()).toBe('my work');
+});
+
+test("the manual's example is what a check prints", async () => {
+  const folder = scratch({ 'mine.js': exerciseNamed('lost-wakeup').start });
+  const { stdout } = await exercise(folder, 'lost-wakeup', '--check', 'mine.js');
+  expect(readFileSync('docs/exercises.md', 'utf8')).toContain(`\`\`\`text\n${stdout}\`\`\``);
 });

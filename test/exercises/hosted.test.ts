@@ -46,7 +46,7 @@ describe('programs run on a solution', () => {
   });
 });
 
-describe('a wrong solution is stopped, and the pack stays whole', () => {
+describe('a wrong solution is stopped, and the pack stays whole', { tags: ['long'] }, () => {
   const STOPPED = MISTAKES.filter(({ stopped }) => stopped).map((each) => [each.title, each]);
 
   test.each(STOPPED)('%s', async (_, { exercise, source, stopped }) => {

@@ -1,6 +1,6 @@
 // Checks a solution to an exercise, by running it and never by reading it. The same file always gets the same verdict.
 //
-// So that the failure that is told is the simplest, it goes in three rounds: each named scenario in its ordinary course;
+// So that the simplest failure comes first, there are three rounds: each named scenario in its ordinary course;
 // each of them again with interrupts and processes in other orders; and then random work in random orders.
 import { InputError, quote } from '../../common/errors.ts';
 import { PLUG_INS } from '../../modules/entries.ts';

@@ -1,4 +1,4 @@
-// The checker of the exercise `lost-wakeup`. Its file has bread, biowait and brelse, which must do all that the kernel's do.
+// The checker of the exercise `lost-wakeup`. Its bread, biowait and brelse must do all that the kernel's do.
 import { cacheScenario, randomPlan } from './cache-scenario.ts';
 import { CACHE_PLANS } from './getblk.ts';
 import type { Checker } from './trial.ts';
