@@ -160,9 +160,11 @@ function casesOf(
 const tooMany = (count: number): InputError =>
   new InputError(`the sweep has ${count} points, and the most is ${MOST_POINTS}`);
 
-function measuresOf({ measures }: Experiment, jobs: readonly Job[]): MeasureName[] {
+/** Cases may be of different workloads. So with `someCases`, a measure that none of those gives is left out. */
+function measuresOf({ measures: wanted }: Experiment, jobs: readonly Job[], someCases: boolean): MeasureName[] {
   const given = new Set(jobs.flatMap(({ point }) => workloadOf(point).measures));
   const available = (Object.keys(MEASURES) as MeasureName[]).filter((name) => given.has(name));
+  const measures = someCases ? wanted?.filter((name) => given.has(name as MeasureName)) : wanted;
   const unavailable = measures?.find((name) => !available.includes(name as MeasureName));
   if (unavailable)
     throw new InputError(`this workload does not give ${unavailable}; it gives ${alternatives(available)}`);
@@ -240,7 +242,7 @@ export function plan(
         : 'the real kernel runs only with the settings of V6 as distributed, and with disk=rk05',
     );
 
-  const measures = measuresOf(experiment, jobs);
+  const measures = measuresOf(experiment, jobs, cases.length < Object.keys(experiment.cases ?? {}).length);
   const varying = keys.filter((name) => new Set(jobs.map(({ key }) => key[name])).size > 1);
   const parameters = Object.fromEntries(
     [...axes].map(([name, values]) => [name, swept.includes(name) ? values : values[0]]),

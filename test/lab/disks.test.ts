@@ -60,6 +60,19 @@ test("BSD's value is beside the measured one, in the finding and in the chart", 
   expect(chartSvg(result)).toContain(`>${first} (3)<`);
 });
 
+test('one case can be run alone, without the measures that only the others give', async () => {
+  const { rows, finding } = await runExperiment('disks', { set: { case: 'raw', disk: 'rp06', operation: 'write' } });
+  expect(rows[0]).not.toHaveProperty('bestInterleave');
+  expect(finding).toMatch(/^Long raw writes give \d+ KB\/s on the RP06\./);
+});
+
+test("BSD's value is called too close when the best one waits a whole turn for a slow reader", async () => {
+  const set = { disk: 'rp04', model: '11/40', raflg: 0, work: 1.5 };
+  const { rows, finding } = await runExperiment('best-interleave', { set });
+  expect(rows[0].bestInterleave).toBeLessThan(rows[0].bsdInterleave);
+  expect(finding).toContain('is too close in 1');
+});
+
 test.each([
   ['disks', { disk: 'rp06', case: ['raw', 'a file'] }, {}, { model: '11/70', raflg: 0 }, 'is busy'],
   ['swap-device', {}, { processSize: 32_000 }, { processSize: 4800 }, 'at each new cylinder'],

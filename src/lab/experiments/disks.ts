@@ -80,7 +80,7 @@ export const disks: Experiment = {
   chart: { x: 'disk', y: 'throughput', logY: true },
   references: Object.entries(PUBLISHED).flatMap(referencesOf),
   claims: [
-    (rows) => `Long raw reads give ${spread(rows.where({ case: RAW }))}.`,
+    (rows) => `Long raw ${rows.where({ case: RAW }).setting('operation')}s give ${spread(rows.where({ case: RAW }))}.`,
     (all) => {
       const rows = all.where({ case: RAW });
       const share = (disk: string): number => throughputOf(rows, disk) / rows.reference(PEAK, 'throughput', { disk });
@@ -89,7 +89,9 @@ export const disks: Experiment = {
       const furthest = rows.where({ disk: least(tried, share) });
       const waiting = furthest.get('diskReads') * (furthest.get('meanSeek') + furthest.get('meanRotation'));
       const waits = (waiting * furthest.get('throughput')) / (furthest.setting('blocks') * BLOCK_BYTES);
-      const shares = `${tried.length > 1 ? 'Each disk' : `The ${named(tried[0])}`} reaches ${span(tried.map(share), (each) => percent(100 * each))} of its published peak rate, which counts only the time in which words pass under the head.`;
+      const whom = tried.length === rows.values('disk').length ? 'disks' : listed(tried.map(named));
+      const subject = tried.length > 1 ? `The ${whom} reach` : `The ${named(tried[0])} reaches`;
+      const shares = `${subject} ${span(tried.map(share), (each) => percent(100 * each))} of the published peak rate, which counts only the time in which words pass under the head.`;
       return tried.length > 1 && waits > 0.25
         ? `${shares} The ${named(furthest.setting('disk'))} falls furthest short, and spends ${percent(100 * waits)} of the time waiting for the arm or for a sector.`
         : shares;
@@ -128,15 +130,22 @@ const withWork = (work: number): string => (work === 0 ? 'With no work' : `With 
 
 const isAsGood = (row: Evidence): boolean => alike(row.get('bsdThroughput'), row.get('throughput'));
 
+/** A wider value than the best may still be too close, if the processor is so slow that the best waits a turn on purpose. */
+const isTooWide = (row: Evidence): boolean =>
+  !isAsGood(row) &&
+  widerBy(row) > 0 &&
+  row.get('bsdInterleave') * passingMs(row.setting('disk'), BSD_BLOCK_BYTES) >= row.get('processorTime');
+
 /** "With no work, BSD's value is within 5% of the best in 1 of 11 places and is too wide by 1 to 2 in 10." */
 function agreement(rows: Evidence): string | false {
   const places = withPublished(rows);
-  const gaps = places.filter((row) => !isAsGood(row)).map(widerBy);
-  const misses = Object.entries({ wide: 1, close: -1 }).flatMap(([word, sign]) => {
-    const some = gaps.map((gap) => sign * gap).filter((gap) => gap > 0);
-    return some.length > 0 ? `is too ${word} by ${span(some, String)} in ${some.length}` : [];
-  });
-  const hits = `BSD's value is within 5% of the best in ${places.length - gaps.length} of ${count(places.length, 'place')}`;
+  const [good, wide] = [places.filter(isAsGood), places.filter(isTooWide)];
+  const close = places.length - good.length - wide.length;
+  const misses = [
+    ...(wide.length > 0 ? [`is too wide by ${span(wide.map(widerBy), String)} in ${wide.length}`] : []),
+    ...(close > 0 ? [`is too close in ${close}`] : []),
+  ];
+  const hits = `BSD's value is within 5% of the best in ${good.length} of ${count(places.length, 'place')}`;
   return places.length > 0 && `${withWork(rows.setting('work'))}, ${listed([hits, ...misses])}.`;
 }
 
@@ -154,7 +163,7 @@ function table(rows: Evidence): string {
 
 /** What it costs to err on either side of the best, where BSD's value is too wide. */
 function costOfErring(rows: Evidence): string | false {
-  const wider = withPublished(rows).filter((row) => !isAsGood(row) && widerBy(row) > 0);
+  const wider = withPublished(rows).filter(isTooWide);
   const lost = wider.map((row) => lossOf(row, 'bsdThroughput'));
   const closer = wider.filter((row) => row.has('closerThroughput')).map((row) => lossOf(row, 'closerThroughput'));
   const risk = closer.length > 0 ? `, while one closer than the best would lose ${span(closer, percent)}` : '';
@@ -194,7 +203,7 @@ export const bestInterleave: Experiment = {
       const [idle, busy] = rows.range('work').map((work) => withPublished(rows.where({ work })));
       return (
         idle.filter(isAsGood).length < idle.length / 2 &&
-        busy.filter(isAsGood).length > busy.length / 2 &&
+        busy.filter((row) => isAsGood(row) && Math.abs(widerBy(row)) <= 1).length > busy.length / 2 &&
         'So the table fits a processor that spends more on each block than bare reading takes here, whether in the program or in the kernel.'
       );
     },

@@ -159,7 +159,8 @@ export const blockSize: Experiment = {
         small.name === large.name
           ? 'at one distance apart, blocks fill the same share of each turn whatever their size'
           : 'the larger blocks only let the processor keep up with a closer layout';
-      const verdict = gain < 1.8 && !exceeds(1, gain) ? ` That is no doubling: ${why}.` : '';
+      const explained = small.name !== large.name || !exceeds(gain, 1);
+      const verdict = explained && gain < 1.8 && !exceeds(1, gain) ? ` That is no doubling: ${why}.` : '';
       return `On a fresh pack the better layout gives ${rate(small.value)} at 512 bytes (${small.name}) and ${rate(large.value)} at 1 KB (${large.name}), ${gain.toFixed(2)} times as much.${verdict}`;
     },
   ],

@@ -49,6 +49,7 @@ export const swapDevice: Experiment = {
     "V6's \"Setting up UNIX\": Bell Labs swapped to the RK and not to the RF, because its higher transfer rate counts for more in swapping than the RF's short access time. It gives no measurement. V7's iostat has 11.1 µs a word for the RK and 16 for the RF.",
   assumptions: [
     'The RK05 loses a whole turn whenever a transfer goes on to the next cylinder, and the RS11 goes on to its next track without losing one. Both follow from the emulated geometry, and no measurement of real drives confirms them.',
+    'The turns are regular, so the wait for a sector is not random. It depends on the size and the processor, and that can decide between the disks at a small size.',
     'On the 11/70 the RF driver has two pages of the Unibus map, so it swaps in pieces of 16,384 bytes.',
     "Bell Labs had the root and /tmp on the fixed-head disk, so swapping there would have competed with them. That is left out, and so is any traffic that would take the RK05's arm away from the swap area.",
   ],
