@@ -73,7 +73,8 @@ function logAxis(values: readonly number[]): Plot.ScaleOptions {
   ).flat();
   const domain = [round.findLast((each) => each <= low) ?? low, round.find((each) => each >= high) ?? high];
   const ticks = round.filter((each) => each >= domain[0] && each <= domain[1]);
-  return { type: 'log', nice: false, domain, ticks, tickFormat: String };
+  // Unlike a log scale, symlog keeps every tick's label.
+  return { type: 'symlog', constant: domain[0] / 1000, nice: false, domain, ticks, tickFormat: String };
 }
 
 interface Drawn {

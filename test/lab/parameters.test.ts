@@ -63,7 +63,7 @@ const SETTINGS = {
     { blocks: 40, via: 'block', processes: 5, size: 16_384, memory: 96 },
   ],
   shell: [{}, { profile: 'netbsd' }],
-  'power-cut': [{}, { model: '11/70', memory: 1024 }],
+  'power-cut': [{}, { model: '11/70', memory: 1024 }, { profile: 'v7', nbuf: 8 }],
   fault: [
     { situation: 'read-ahead fails' },
     { situation: 'delayed write fails' },
