@@ -95,6 +95,11 @@ export class Guard implements Supervisor {
     return `${this.file}:${this.line}`;
   }
 
+  /** As `place`, but right even if the statement has just called another of the module's functions. It is far slower. */
+  get exactPlace(): string {
+    return `${this.file}:${this.lineOf(new Error())}`;
+  }
+
   call<Result>(work: () => Result): Result {
     return this.enter(work, MOST_STEPS);
   }

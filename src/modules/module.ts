@@ -33,8 +33,8 @@ function consoleFor(guard: Guard, { log }: ModuleListener): object {
   let lines = 0;
   const print = (...values: unknown[]): void => {
     if (++lines <= MOST_LOG_LINES)
-      log?.(`${guard.place}: ${values.map(describeLogged).join(' ').slice(0, LONGEST_LOG_LINE)}`);
-    else if (lines === MOST_LOG_LINES + 1) log?.(`${guard.place}: no more than ${MOST_LOG_LINES} lines are shown`);
+      log?.(`${guard.exactPlace}: ${values.map(describeLogged).join(' ').slice(0, LONGEST_LOG_LINE)}`);
+    else if (lines === MOST_LOG_LINES + 1) log?.(`${guard.exactPlace}: no more than ${MOST_LOG_LINES} lines are shown`);
   };
   return { log: print, info: print, debug: print, warn: print, error: print };
 }
