@@ -47,7 +47,7 @@ export const replacement: Experiment = {
   workload: { type: 'compile-replay' },
   sweep: { replace: [...REPLACEMENT_NAMES, 'opt'], nbuf: [6, 10, 15, 25, 40, 70, 120, 200] },
   measures: ['diskReads', 'hitRate', 'diskWrites', 'references'],
-  chart: { x: 'nbuf', y: 'diskReads', series: ['replace'], logX: true },
+  chart: { x: 'nbuf', y: 'diskReads', series: ['replace'], logX: true, logY: true },
   references: [{ label: BSD_HITS, values: { hitRate: 85 }, when: { type: 'any', nbuf: 'any', raflg: 'any' } }],
   claims: [
     ...RANKINGS,
