@@ -99,8 +99,7 @@ export function checkSettings(settings: KernelSettings, memoryBytes: number, run
   for (const name of PLUG_IN_SETTINGS) {
     if (!(running && BOOT_SETTINGS.some((each) => each === name))) checkPlugIn(name, settings);
   }
-  if (!/^(root|r[a-z][0-7])$/.test(swap))
-    refuse('swap', 'root or a disk drive, such as rf0', swap);
+  if (!/^(root|r[a-z][0-7])$/.test(swap)) refuse('swap', 'root or a disk drive, such as rf0', swap);
   if (driver !== BUILT_IN && memoryBytes > IO_PAGE && Number.isFinite(memoryBytes))
     throw new InputError('a driver of your own has no Unibus map, so it needs a memory of 256k or less');
   checkBufferCount(settings.nbuf, FEWEST_KERNEL_BUFFERS, mostBuffers(memoryBytes));

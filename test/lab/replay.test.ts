@@ -236,6 +236,18 @@ describe('in the terminal', () => {
     expect([JSON.parse(run.stdout).rows[0].diskReads, run.stderr]).toEqual([7, 'pdp11-lab: m.ts:1: it runs\n']);
   });
 
+  test('a file of references is an experiment, whose finding names the policies that tie', async () => {
+    const { stdout } = await scratch(files).run([
+      'experiment',
+      'refs.csv',
+      '--set',
+      'nbuf=4,5',
+      '--set',
+      'replace=lru,fifo,opt',
+    ]);
+    expect(stdout).toContain("With 5 buffers every policy reads 5; Belady's bound is 5.");
+  });
+
   test.each([
     [['e.json', '--set', 'file=bad.csv'], 2, 'bad.csv: row 3: block is a whole number'],
     [['e.json', '--set', 'file=gone.csv'], 2, 'gone.csv: no such file'],

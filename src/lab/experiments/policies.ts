@@ -20,10 +20,12 @@ function ranking(rows: Evidence): string {
   const all = rows.values('replace');
   const usable = all.filter((name) => name !== 'opt');
   const best = usable.length > 0 ? allLeast(usable, reads) : [];
-  const named = [...new Set([...(usable.includes('lru') ? ['lru'] : []), ...best])];
-  const parts = named.map(
-    (name) => `${name} reads ${reads(name)}${usable.length > 1 && best.includes(name) ? ', the fewest' : ''}`,
-  );
+  const parts = usable.includes('lru') && !best.includes('lru') ? [`lru reads ${reads('lru')}`] : [];
+  if (best.length > 1 && best.length === usable.length) parts.push(`every policy reads ${reads(best[0])}`);
+  else if (best.length > 0)
+    parts.push(
+      `${listed(best)} read${best.length > 1 ? '' : 's'} ${reads(best[0])}${usable.length > 1 ? ', the fewest' : ''}`,
+    );
   if (all.includes('opt')) parts.push(`Belady's bound is ${reads('opt')}`);
   return `With ${rows.setting('nbuf')} buffers ${parts.join('; ')}.`;
 }
@@ -45,15 +47,15 @@ export const replacement: Experiment = {
     "The real V6 kernel runs cc -O ed.c, and every block that its file system asks of the cache is noted. That list is replayed through a cache of each size under each policy, with no read-ahead. opt is Belady's policy, which knows the future, so no other can read less.",
   source: `${PERFORMANCE_1985}: 85% of block reads hit, at 250 requests a second. Thompson, "UNIX Implementation": caches have 10 to 70 buffers, and reuse the least recently used. No measured hit rate of a PDP-11 Unix is known to us, nor any comparison of policies on one.`,
   workload: { type: 'compile-replay' },
-  sweep: { replace: [...REPLACEMENT_NAMES, 'opt'], nbuf: [6, 10, 15, 25, 40, 70, 120, 200] },
+  sweep: { replace: [...REPLACEMENT_NAMES, 'opt'], nbuf: [15, 70, 120, 200] },
   measures: ['diskReads', 'hitRate', 'diskWrites', 'references'],
-  chart: { x: 'nbuf', y: 'diskReads', series: ['replace'], logX: true, logY: true },
+  chart: { x: 'replace', y: 'diskReads', series: ['nbuf'] },
   references: [{ label: BSD_HITS, values: { hitRate: 85 }, when: { type: 'any', nbuf: 'any', raflg: 'any' } }],
   claims: [
     ...RANKINGS,
     (rows) => {
       const usual = atUsualSize(rows).where({ replace: 'lru' });
-      return `Under lru with ${usual.setting('nbuf')} buffers ${percent(usual.get('hitRate'))} of reads hit, beside ${percent(rows.reference(BSD_HITS, 'hitRate'))} under 4.2BSD. That was a whole system's work, and this is one job${usual.setting('raflg') ? '' : ' with no read-ahead to turn misses into hits'}.`;
+      return `Under lru with ${usual.setting('nbuf')} buffers ${percent(usual.get('hitRate'))} of reads hit, beside ${percent(rows.reference(BSD_HITS, 'hitRate'))} under 4.2BSD. That was a whole system's work, and this is one job${usual.setting('raflg') ? '' : ', replayed with no read-ahead'}.`;
     },
   ],
 };
@@ -62,7 +64,9 @@ export const isReferencesFile = (name: string): boolean => /\.(csv|tsv|jsonl|tra
 
 /** The same comparison on a file of the user's. It is plain data, as an experiment's file would have it. */
 export function replayOf(file: string): Experiment {
-  const { version, sweep, measures, chart } = replacement;
+  const { version, measures } = replacement;
+  const sweep = { ...replacement.sweep, nbuf: [6, 10, 15, 25, 40, 70, 120, 200] };
+  const chart = { x: 'nbuf', y: 'diskReads', series: ['replace'], logX: true };
   const question = 'How many disk reads does each replacement policy need for these references?';
   return { version, name: file, question, workload: { file }, sweep, measures, chart };
 }
@@ -138,7 +142,7 @@ export const blockSize: Experiment = {
       const [small, large] = [512, 1024].map((bsize) => rate(rows.get('throughput', { case: 'scattered', bsize })));
       const verdict =
         gain > 1.8 && gain <= 2
-          ? ': nearly the doubling that Berkeley gave, since each block costs a seek and a wait whatever its size. Their gain above 2 came from indirect blocks, which are left out here'
+          ? ': nearly the doubling that Berkeley gave, since each block costs a seek and a wait whatever its size. They also credit a saving of indirect blocks, which are left out here'
           : '';
       return `Scattered blocks give ${small} at 512 bytes and ${large} at 1 KB, ${gain.toFixed(2)} times as much${verdict}.`;
     },
@@ -159,7 +163,7 @@ export const blockSize: Experiment = {
         small.name === large.name
           ? 'at one distance apart, blocks fill the same share of each turn whatever their size'
           : 'the larger blocks only let the processor keep up with a closer layout';
-      const explained = small.name !== large.name || !exceeds(gain, 1);
+      const explained = small.name === large.name ? !exceeds(gain, 1) : large.name === '2 apart' && exceeds(gain, 1);
       const verdict = explained && gain < 1.8 && !exceeds(1, gain) ? ` That is no doubling: ${why}.` : '';
       return `On a fresh pack the better layout gives ${rate(small.value)} at 512 bytes (${small.name}) and ${rate(large.value)} at 1 KB (${large.name}), ${gain.toFixed(2)} times as much.${verdict}`;
     },
