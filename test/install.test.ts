@@ -10,7 +10,7 @@ import { version } from '../package.json';
 import { scratch } from './support/command.ts';
 
 const COPIED =
-  'package.json package-lock.json tsconfig.json tsconfig.library.json vite.config.ts .gitignore README.md LICENSE src web roms disks tools docs'.split(
+  'package.json package-lock.json tsconfig.json tsconfig.library.json vite.config.ts .gitignore README.md LICENSE src web roms disks examples exercises tools docs'.split(
     ' ',
   );
 const TYPED = `import { assemble, type Program, Session, type TraceEvent } from 'pdp11-lab';

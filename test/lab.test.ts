@@ -43,7 +43,7 @@ test.for(EXPERIMENTS.map(({ name }) => name))(
   '%s gives the same JSON on two threads and on three, and a report',
   { tags: 'long' },
   async (name, context) => {
-    if (name === 'assembly-1974') needMedia(context, V6, V6_SOURCES);
+    if (['assembly-1974', 'replacement'].includes(name)) needMedia(context, V6, V6_SOURCES);
     const folder = scratch();
     const run = (...options: string[]) => folder.run(['experiment', name, '--format', 'json', ...options], '', THRIFTY);
     const first = await run('--workers', '2', '--report', 'r.html');

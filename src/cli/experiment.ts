@@ -5,7 +5,7 @@ import { availableParallelism } from 'node:os';
 import { dirname, isAbsolute, join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { blaming, InputError } from '../common/errors.ts';
-import { table } from '../common/text.ts';
+import { counted, table } from '../common/text.ts';
 import { type Experiment, parseExperiment } from '../lab/experiment.ts';
 import { EXPERIMENTS, experimentNamed } from '../lab/experiments/index.ts';
 import { isReferencesFile, RANKINGS, replayOf } from '../lab/experiments/policies.ts';
@@ -150,5 +150,9 @@ export async function experiment(name: string | undefined, options: ExperimentOp
   reportFile?.write(Buffer.from(asReport(result, (await import('./chart-svg.ts')).chartSvg(result))));
   reportFile?.close();
   printBytes(Buffer.from({ table: asTable, json: asJson, csv: asCsv }[format](result)));
-  return result.rows.some(({ status }) => String(status).startsWith('failed')) ? Status.runFailed : Status.done;
+  const failures = result.rows.map(({ status }) => String(status)).filter((status) => status.startsWith('failed'));
+  if (failures.length === 0) return Status.done;
+  const more = new Set(failures).size > 1 ? ' (the first of several causes)' : '';
+  complain(`${failures.length} of ${counted(result.rows.length, 'point')} ${failures[0]}${more}`);
+  return Status.runFailed;
 }

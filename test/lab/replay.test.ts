@@ -210,6 +210,7 @@ describe('in the terminal', () => {
   const experiment = (parts) => JSON.stringify(mine(parts));
   const files = {
     'refs.csv': csvOf([1, 2, 3, 4, 1, 2, 5, 1, 2, 3, 4, 5]),
+    'bad.js': "export default { replacements: [{ name: 'bad', victim() {\nfor (;;); } }] };",
     'bad.csv': 'block\n1\nx',
     'm.ts': `console.log('it runs');\nexport default { replacements: [{ name: 'newest', victim: (free: any[]) => free.at(-1) }] };`,
     'e.json': experiment({
@@ -255,6 +256,11 @@ describe('in the terminal', () => {
     [['e.json', '--set', 'queue=scan'], 2, 'queue has no effect on the replay workload'],
     [['cache-size', '--set', 'replace=opt'], 2, 'only a replay can use it'],
     [['cache-size', '--set', 'file=refs.csv'], 2, 'file has an effect only with type=replay'],
+    [
+      ['e.json', '--module', 'bad.js', '--set', 'replace=lru,bad'],
+      1,
+      '1 of 2 points failed: bad.js:2: this loop does not end',
+    ],
     [['e.json', '--module', 'm.ts'], 0, 'Nothing in m.ts is in use; set replace=lru,newest'],
   ])('experiment %j', async (args, status, message) =>
     expect(await scratch(files).run(['experiment', ...args])).toMatchObject({
