@@ -1,5 +1,6 @@
 // The two lists that a cache buffer is on. The hash chains find a buffer by its block. The free list says which buffer
 // is to be reused next.
+import { hashOf } from '../common/hash.ts';
 import { Buf, NODEV } from './buf.ts';
 import type { FreeBuffers } from './replacement.ts';
 
@@ -54,9 +55,6 @@ export class FreeList implements FreeBuffers {
   }
 }
 
-/** 2^32 divided by the golden ratio: multiplying by it spreads any run of numbers evenly. */
-const HASH_MULTIPLIER = 0x9e3779b1;
-
 /** Every buffer that holds a block, busy or free. There are as many chains as buffers, so each is short. */
 export class HashChains {
   private readonly chains: (Buf | null)[];
@@ -89,6 +87,6 @@ export class HashChains {
   }
 
   private chainOf(dev: number, blkno: number): number {
-    return Math.imul(blkno + Math.imul(dev, HASH_MULTIPLIER), HASH_MULTIPLIER) >>> this.shift;
+    return hashOf(dev, blkno) >>> this.shift;
   }
 }

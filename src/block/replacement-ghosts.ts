@@ -3,10 +3,19 @@
 import { type Codec, NUMBER, type State } from '../common/state.ts';
 import { type Buf, NODEV } from './buf.ts';
 import { OrderedSet } from './ordered-set.ts';
-import { type BlockName, declareQueue, type FreeBuffers, oldestFree, type Replacement } from './replacement.ts';
+import {
+  type BlockName,
+  bufferQueue,
+  declareQueue,
+  type FreeBuffers,
+  oldestFree,
+  type Replacement,
+} from './replacement.ts';
 
-/** One number for a device and a block. A device number has 16 bits. */
-const ghostOf = (dev: number, blkno: number): number => (dev === NODEV ? NODEV : blkno * 0o200000 + dev);
+/** One number for a device and a block. */
+const ghostOf = (dev: number, blkno: number): number => (dev === NODEV ? NODEV : dev * 2 ** 32 + blkno);
+
+const ghostQueue = (): OrderedSet<number> => new OrderedSet((ghost) => ghost);
 
 function trim(ghosts: OrderedSet<number>, most: number): void {
   while (ghosts.size > Math.max(0, most)) ghosts.delete(ghosts.oldest);
@@ -18,9 +27,9 @@ function trim(ghosts: OrderedSet<number>, most: number): void {
  */
 export class TwoQueues implements Replacement {
   readonly name: string = '2q';
-  private readonly newcomers = new OrderedSet<Buf>();
-  private readonly main = new OrderedSet<Buf>();
-  private readonly ghosts = new OrderedSet<number>();
+  private readonly newcomers = bufferQueue();
+  private readonly main = bufferQueue();
+  private readonly ghosts = ghostQueue();
 
   constructor(private readonly size: number) {}
 
@@ -57,10 +66,10 @@ export class TwoQueues implements Replacement {
  */
 export class Arc implements Replacement {
   readonly name: string = 'arc';
-  private readonly once = new OrderedSet<Buf>();
-  private readonly again = new OrderedSet<Buf>();
-  private readonly ghostsOfOnce = new OrderedSet<number>();
-  private readonly ghostsOfAgain = new OrderedSet<number>();
+  private readonly once = bufferQueue();
+  private readonly again = bufferQueue();
+  private readonly ghostsOfOnce = ghostQueue();
+  private readonly ghostsOfAgain = ghostQueue();
   /** The length that `once` should have. */
   private target = 0;
 

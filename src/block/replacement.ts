@@ -3,7 +3,7 @@
 // Each built-in policy takes the same time for any number of buffers. 2Q and ARC are in replacement-ghosts.ts.
 import { nextSeed } from '../common/seed.ts';
 import { COUNT, type Codec, listOf, type State } from '../common/state.ts';
-import { B_BUSY, type Buf } from './buf.ts';
+import { B_BUSY, BSIZE, type Buf } from './buf.ts';
 import { OrderedSet } from './ordered-set.ts';
 
 export interface BlockName {
@@ -28,6 +28,8 @@ export interface Replacement<Buffer = Buf, Free = FreeBuffers<Buffer>> {
   /** @internal */
   declareState?(state: State, buffer: Codec<Buffer>): void;
 }
+
+export const bufferQueue = (): OrderedSet<Buf> => new OrderedSet((bp) => bp.b_addr / BSIZE);
 
 /** The oldest of the queue that is not busy. Busy ones go to the back, so that no search passes them twice. */
 export function oldestFree(queue: OrderedSet<Buf>): Buf | undefined {
@@ -55,7 +57,7 @@ export const MRU: Replacement = { name: 'mru', victim: (free) => free.at(-1) };
 /** First in, first out: the block that came into the cache first, however much it has been used since. */
 export class Fifo implements Replacement {
   readonly name: string = 'fifo';
-  protected readonly queue: OrderedSet<Buf> = new OrderedSet();
+  protected readonly queue: OrderedSet<Buf> = bufferQueue();
 
   victim(free: FreeBuffers): Buf | undefined {
     return oldestFree(this.queue) ?? free.at(0);
@@ -74,7 +76,7 @@ export class Fifo implements Replacement {
 /** FIFO with a second chance: a buffer that has been used since its last turn goes to the back once more. */
 export class Clock extends Fifo {
   override readonly name: string = 'clock';
-  private readonly referenced = new OrderedSet<Buf>();
+  private readonly referenced = bufferQueue();
 
   override victim(free: FreeBuffers): Buf | undefined {
     for (;;) {

@@ -1,13 +1,13 @@
 // The smallest kernel that the block layer can run in: processes, a clock and some memory. It is for trying a driver or
 // a queue with no PDP-11. Work takes no time here, so an interrupt comes only while every process sleeps.
 
-import { quote } from '../common/errors.ts';
 import type { BlockProcess } from './buf.ts';
 import { Deadlock } from './deadlock.ts';
 import type { BlockEvents } from './events.ts';
 import type { BlockHost, Task } from './host.ts';
 import type { UserSpace } from './physio.ts';
-import { BrokenRule, MissingYield } from './rules.ts';
+import { BrokenRule } from './rules.ts';
+import { UnstartedTasks } from './unstarted.ts';
 
 export type SimulationEvent = {
   [Type in keyof BlockEvents]: { readonly t: number; readonly type: Type } & BlockEvents[Type];
@@ -25,8 +25,6 @@ interface SpawnedProcess extends SimulatedProcess {
 }
 
 const SIMULATED_MEMORY_BYTES = 1024 * 1024;
-/** So many tasks that have not been run can only come from a loop that lacks a `yield*`. */
-const MOST_UNSTARTED = 100_000;
 
 export class Simulation implements BlockHost {
   /** The time, in whatever unit the drivers give to `after`. */
@@ -39,8 +37,7 @@ export class Simulation implements BlockHost {
   private sleeping: SpawnedProcess[] = [];
   /** The interrupts still to come, soonest first. */
   private readonly interrupts: { at: number; handler: () => void }[] = [];
-  /** How many tasks of each name have been made and not yet run, and by which process the latest was. */
-  private readonly unstarted = new Map<string, { count: number; process: string }>();
+  private readonly unstarted = new UnstartedTasks();
   private lastPid = 0;
 
   constructor(memoryBytes: number = SIMULATED_MEMORY_BYTES) {
@@ -81,7 +78,7 @@ export class Simulation implements BlockHost {
       this.now = interrupt.at;
       interrupt.handler();
     }
-    this.checkAllStarted();
+    this.unstarted.check();
     if (this.sleeping.length > 0) throw new Deadlock(this.sleeping);
   }
 
@@ -125,11 +122,7 @@ export class Simulation implements BlockHost {
 
   /** @internal */
   watch<Result>(name: string, task: Task<Result>): Task<Result> {
-    const made = this.unstarted.get(name) ?? { count: 0, process: '' };
-    if (made.count++ === 0) this.unstarted.set(name, made);
-    made.process = this.curproc.name;
-    if (made.count > MOST_UNSTARTED + this.ready.length) this.checkAllStarted();
-    return started(made, task);
+    return this.unstarted.watch(name, this.curproc.name, task);
   }
 
   private *sleepFor(time: number): Task {
@@ -149,19 +142,8 @@ export class Simulation implements BlockHost {
     try {
       return process.task.next().done === true;
     } catch (error) {
-      if (error instanceof TypeError || error instanceof BrokenRule) this.checkAllStarted(process.name);
+      if (error instanceof TypeError || error instanceof BrokenRule) this.unstarted.check(process.name);
       throw error;
     }
   }
-
-  private checkAllStarted(by?: string): void {
-    for (const [name, { count, process }] of this.unstarted) {
-      if (count > 0 && process === (by ?? process)) throw new MissingYield(name, `process ${quote(process)}`);
-    }
-  }
-}
-
-function* started<Result>(made: { count: number }, task: Task<Result>): Task<Result> {
-  made.count--;
-  return yield* task;
 }

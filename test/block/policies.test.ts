@@ -12,6 +12,7 @@ import {
   ReadAhead,
   Simulation,
 } from '../../src/block/index.ts';
+import { OrderedSet } from '../../src/block/ordered-set.ts';
 import { rounds } from '../support/rounds.ts';
 import { TEXTBOOK } from '../support/textbook.ts';
 import { BLOCKS, Fixture, run } from './fixture.ts';
@@ -100,6 +101,23 @@ describe('replacement', () => {
     expect(() => misses({ name: 'mine', victim }, 2, [1, 2, 3])).toThrow(
       `victim of "mine" must return one of the free buffers, and ${message}`,
     ),
+  );
+});
+
+test('an ordered set does as a list does, however it grows', () => {
+  const item = fc.tuple(fc.nat(2), fc.nat(60)).map(([dev, block]) => dev * 2 ** 32 + block);
+  fc.assert(
+    fc.property(fc.array(fc.tuple(fc.nat(3), item), { size: 'max', maxLength: 400 }), (steps) => {
+      const set = new OrderedSet((key: number) => key);
+      let list = [];
+      for (const [adds, key] of steps) {
+        expect(adds ? set.has(key) : set.delete(key)).toBe(list.includes(key));
+        list = list.filter((other) => other !== key).concat(adds ? key : []);
+        if (adds) set.add(key);
+      }
+      expect([set.size, ...set]).toEqual([list.length, ...list]);
+    }),
+    { seed: 17, numRuns: rounds(40) },
   );
 });
 

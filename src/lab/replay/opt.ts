@@ -2,10 +2,10 @@
 // replay can, and no policy reads fewer blocks.
 import type { Buf } from '../../block/buf.ts';
 import type { Replacement } from '../../block/replacement.ts';
+import { hashOf } from '../../common/hash.ts';
 import type { References } from './references.ts';
 
 const NEVER = 0xffff_ffff;
-const HASH_MULTIPLIER = 0x9e3779b1;
 
 /**
  * For each reference, the index of the next that needs the same block's data. A block that is next written whole needs
@@ -19,7 +19,7 @@ function nextUses({ blocks, devices, writes }: References, sectors: number): Uin
   const table = new Uint32Array(2 ** (32 - shift)).fill(NEVER);
   for (let index = blocks.length - 1; index >= 0; index--) {
     const [block, device] = [blockOf(index), devices[index]];
-    let slot = Math.imul(block + Math.imul(device, HASH_MULTIPLIER), HASH_MULTIPLIER) >>> shift;
+    let slot = hashOf(device, block) >>> shift;
     while (table[slot] !== NEVER && (blockOf(table[slot]) !== block || devices[table[slot]] !== device))
       slot = (slot + 1) % table.length;
     const later = table[slot];
