@@ -63,7 +63,7 @@ test('an exercise fails with a story and its line, is solved, and then runs real
   const user = await visit('#tab=code&file=exercise-getblk');
   await user.click('Check');
   await user.shows('.verdict', /Not yet: .*Process A/s);
-  await user.shows('.steps', 'calls bread');
+  await user.shows('.happened', 'calls bread');
   expect(await user.page.locator('.editor .lit-line').count()).toBe(1);
   await write(user, readFileSync('test/exercises/solutions/getblk.js', 'utf8'));
   await user.click('Check');

@@ -1,4 +1,5 @@
 // The buffer cache of whichever kernel is running.
+import '../styles/cache.css';
 import type { VNode } from 'preact';
 import { duration } from '../../src/common/text.ts';
 import { SETTINGS } from '../../src/kernel/settings.ts';
@@ -62,7 +63,7 @@ function BufferRow({ buffer, index, place }: { buffer: BufferView; index: number
         ))}
       </td>
       <td class="right number">{owner}</td>
-      <td class="right number">{place >= 0 && (place === 0 ? 'next' : place + 1)}</td>
+      <td class="right number">{place >= 0 && (place === 0 ? 'oldest' : place + 1)}</td>
     </tr>
   );
 }

@@ -1,4 +1,5 @@
 // A call chain, the innermost function first.
+import '../styles/kernel.css';
 import type { VNode } from 'preact';
 import type { StackView } from '../../src/machine/guest-kernel.ts';
 

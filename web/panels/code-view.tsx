@@ -1,4 +1,5 @@
 // Source text that cannot be edited, with one function marked and one line lit.
+import '../styles/kernel.css';
 import { HighlightStyle, StreamLanguage, syntaxHighlighting } from '@codemirror/language';
 import { c } from '@codemirror/legacy-modes/mode/clike';
 import { typescript } from '@codemirror/legacy-modes/mode/javascript';

@@ -67,7 +67,7 @@ function Checked({ verdict }: { verdict: Verdict }): VNode {
         <strong>Not yet: {scenario}.</strong> {story}
       </p>
       {timeline.length > 0 && (
-        <table class="steps" aria-label="What happened">
+        <table class="happened" aria-label="What happened">
           <thead>
             <tr>
               {timed && <th class="right">ms</th>}

@@ -1,4 +1,5 @@
 // One command on two machines, with their timelines one above the other.
+import '../styles/kernel.css';
 import { signal, useSignal } from '@preact/signals';
 import type { VNode } from 'preact';
 import { useEffect, useMemo, useRef } from 'preact/hooks';

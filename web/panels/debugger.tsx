@@ -1,5 +1,6 @@
 // The processor, its memory, breakpoints, and the monitor's prompt.
 
+import '../styles/debugger.css';
 import { signal } from '@preact/signals';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
