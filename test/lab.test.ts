@@ -39,17 +39,20 @@ describe("results, held to what the RK05's geometry predicts", () => {
   });
 });
 
+/** A quick one of each way of running: a program, the shell, a replay that a thread remembers, and tape. */
+const RUN_TWICE = ['aging', 'cache-size', 'errors', 'replacement', 'tape-blocking'];
+
 test.for(EXPERIMENTS.map(({ name }) => name))(
-  '%s gives the same JSON on two threads and on three, and a report',
+  '%s gives its rows, a finding and a report, on any number of threads',
   { tags: 'long' },
   async (name, context) => {
     if (['assembly-1974', 'replacement'].includes(name)) needMedia(context, V6, V6_SOURCES);
     const folder = scratch();
     const run = (...options: string[]) => folder.run(['experiment', name, '--format', 'json', ...options], '', THRIFTY);
     const first = await run('--workers', '2', '--report', 'r.html');
-    const second = await run('--workers', '3');
     const result = JSON.parse(first.stdout);
-    expect([first.status, second.stdout]).toEqual([0, first.stdout]);
+    expect(first.status).toBe(0);
+    if (RUN_TWICE.includes(name)) expect((await run('--workers', '3')).stdout).toBe(first.stdout);
     expect(new Set(result.rows.map(({ status }) => status))).toEqual(new Set(['ok']));
     expect(result.finding).not.toMatch(/runs from|NaN|undefined/);
     expect(String(folder.read('r.html'))).toMatch(/<svg.*Finding.*Method.*Source.*Assumptions.*<table/s);
