@@ -19,6 +19,7 @@ import type { Task } from './host.ts';
 import type { FreeList, HashChains } from './lists.ts';
 import { describeValue } from './own-policies.ts';
 import type { Uio } from './physio.ts';
+import { PriorityAudit } from './priority-audit.ts';
 import { RawAudit } from './raw-audit.ts';
 import type { BlockName } from './replacement.ts';
 import { BrokenRule } from './rules.ts';
@@ -49,7 +50,7 @@ export class Audit {
   private readonly copies = new Map<Buf, Uint8Array>();
   private readonly reused = new Set<Buf>();
   private readonly raw = new Map<BlockProcess, RawAudit>();
-  private readonly levels = new Set<number>();
+  readonly priority: PriorityAudit = new PriorityAudit(() => this.level());
 
   constructor(private readonly cache: CacheParts) {}
 
@@ -100,26 +101,11 @@ export class Audit {
   }
 
   /** The processor's priority. Finding it out lets no interrupt in, since the priority does not fall. */
-  level(): number {
+  private level(): number {
     const { host } = this.cache.bio;
     const level = host.splbio();
     host.splx(level);
     return level;
-  }
-
-  checkLevel(routine: string, before: number): void {
-    if (this.level() !== before)
-      throw new RunFailure(`${routine} must leave the priority as it found it: call splx with what splbio returned`);
-  }
-
-  raised(oldLevel: number): number {
-    this.levels.add(oldLevel);
-    return oldLevel;
-  }
-
-  lowering(level: number): number {
-    if (this.levels.has(level)) return level;
-    throw new RunFailure(`splx needs what splbio returned, and was given ${describeValue(level)}`);
   }
 
   leavingFreeList(bp: Buf): Buf {

@@ -1,5 +1,5 @@
-// The two lists that a cache buffer is on. The hash chains find a buffer by its block. The free list says which buffer
-// is to be reused next.
+// The two lists that a cache buffer is on. The hash chains find a buffer by its block. The free list holds the
+// buffers that may be reused, and the replacement policy chooses among them.
 import { hashOf } from '../common/hash.ts';
 import { Buf, NODEV } from './buf.ts';
 import type { FreeBuffers } from './replacement.ts';

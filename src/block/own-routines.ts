@@ -120,9 +120,9 @@ export class OwnRoutines {
       supervisor.run(
         (function* (): Task<Result> {
           host.charge(name);
-          const level = audit.level();
+          const level = audit.priority.level();
           const result = yield* asRoutine(name, start());
-          audit.checkLevel(name, level);
+          audit.priority.checkLevel(name, level);
           check(result);
           return result;
         })(),
@@ -162,12 +162,12 @@ export class OwnRoutines {
       brelse: (bp) =>
         supervisor.call(() => {
           host.charge('brelse');
-          const level = audit.level();
+          const level = audit.priority.level();
           // The user's brelse has one sign of data that is not the block's, B_ERROR, and an end of file counts as that.
           if (bp.b_flags & B_ERROR || bp.b_resid !== 0) bp.b_flags = (bp.b_flags | B_ERROR) & ~B_DELWRI;
           bp.b_resid = 0;
           own.brelse?.(bp);
-          audit.checkLevel('brelse', level);
+          audit.priority.checkLevel('brelse', level);
           audit.released(bp);
         }),
     };
@@ -230,8 +230,8 @@ export class OwnRoutines {
       },
       sleep: (channel) => asTool(host.sleep(channelOf(channel), PRIBIO, waitMessage(channel))),
       wakeup: (channel) => host.wakeup(channelOf(channel)),
-      splbio: () => audit.raised(host.splbio()),
-      splx: (level) => host.splx(audit.lowering(level)),
+      splbio: () => audit.priority.raised(host.splbio()),
+      splx: (level) => host.splx(audit.priority.lowering(level)),
     };
   }
 }

@@ -78,7 +78,7 @@ export function mostBuffers(memoryBytes: number): number {
 }
 
 /** The values of a plug-in setting: the built-in ones, and then the module's. */
-export function choicesFor(setting: PlugInSetting, module: ModuleText | undefined): string[] {
+function choicesFor(setting: PlugInSetting, module: ModuleText | undefined): string[] {
   return [...PLUG_INS[setting].builtIn, ...(module && mayRun(module) ? module.names[setting] : [])];
 }
 

@@ -1,6 +1,7 @@
 // What a large disk costs to attach, save, restore and detach, which must follow what is on it and not its size.
 import { closeSync, openSync, statSync, truncateSync, writeFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
+import { nextSeed } from '../../src/common/seed.ts';
 import { capacity } from '../../src/devices/disk/drive-type.ts';
 import { RA81 } from '../../src/devices/uda/drives.ts';
 import { copyImages, dialogueNamed, missingFor } from './devices.ts';
@@ -16,7 +17,7 @@ function writeImage(path: string, used: number): void {
   const piece = new Int32Array(PIECE_BYTES / 4);
   for (let offset = 0, random = 1; offset < SIZE; offset += PIECE_BYTES) {
     for (let index = 0; index < piece.length && offset < used; index++) {
-      random = (Math.imul(random, 1664525) + 1013904223) | 0;
+      random = nextSeed(random);
       piece[index] = (random >> 4) & 0x0f0f0f0f;
     }
     writeSync(descriptor, offset < used ? piece : piece.fill(0), 0, Math.min(PIECE_BYTES, SIZE - offset));

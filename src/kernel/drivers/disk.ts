@@ -43,10 +43,15 @@ export const RETRIES = 10;
 /** Every one of these controllers interrupts at this level. */
 const DISK_LEVEL = 5;
 /** A word count register counts 65,536 words at most. */
-const LONGEST_TRANSFER = 0o400000;
+export const LONGEST_TRANSFER = 0o400000;
 
 /** Prints V6's message for a failed transfer, with some registers. It names a raw transfer by its character device. */
-export function deverror(host: DriverHost, bp: Buf, block: number, registers: readonly number[]): void {
+export function deverror(
+  host: Pick<DriverHost, 'raw' | 'print'>,
+  bp: Buf,
+  block: number,
+  registers: readonly number[],
+): void {
   const dev = host.raw.isRawHeader(bp) ? rawDeviceOf(bp.b_dev) : bp.b_dev;
   host.print(`err on dev ${deviceName(dev)}\nbn${block} er${registers.map((word) => word.toString(8)).join(' ')}\n`);
 }

@@ -7,7 +7,7 @@
 // V6 has one queue and never seeks ahead. Here each drive has a queue, so that its order can be changed, and drives get
 // the controller in the order in which their requests came. With fifo queues and no overlap, that is the same as V6.
 
-import { B_READ, BSIZE, type Buf, deviceName, major, makedev, minor } from '../../block/buf.ts';
+import { B_READ, BSIZE, type Buf, major, minor } from '../../block/buf.ts';
 import type { BlockLayer } from '../../block/checked.ts';
 import type { Discipline, Rotation } from '../../block/disciplines.ts';
 import { DiskQueue } from '../../block/disk-queue.ts';
@@ -34,6 +34,7 @@ import { PACK_BLOCKS } from '../../formats/pack-image.ts';
 import type { Processor } from '../core/processor.ts';
 import { busAddress, MAP_PAGES } from './bus-map.ts';
 import { MAJORS } from './device-numbers.ts';
+import { deverror, LONGEST_TRANSFER, RETRIES } from './disk.ts';
 import { rotationOf } from './rotation.ts';
 
 declare module '../../unibus/trace.ts' {
@@ -44,9 +45,6 @@ declare module '../../unibus/trace.ts' {
 }
 
 export const RK_MAJOR: number = MAJORS.rk.block;
-const RETRIES = 10;
-/** RKWC counts 65,536 words at most. */
-const LONGEST_TRANSFER = 0o400000;
 
 /** The drive that holds a block of a device, and the block's number on that drive. */
 export const locate = (dev: number, blkno: number): { unit: number; block: number } =>
@@ -210,10 +208,8 @@ export class RkDriver implements Driver {
     const queue = this.queues[unit];
     const bp = queue.active?.bp as Buf;
     if (failed) {
-      const [rker, rkds] = [RkAddress.RKER, RkAddress.RKDS].map((address) => this.processor.read(address).toString(8));
-      // V6 names a raw transfer by its character device.
-      const dev = this.raw.isRawHeader(bp) ? makedev(MAJORS.rk.raw, minor(bp.b_dev)) : bp.b_dev;
-      this.print(`err on dev ${deviceName(dev)}\nbn${bp.b_blkno} er${rker} ${rkds}\n`);
+      const registers = [RkAddress.RKER, RkAddress.RKDS].map((address) => this.processor.read(address));
+      deverror({ raw: this.raw, print: this.print }, bp, bp.b_blkno, registers);
       this.resetController();
       if (this.retries++ < RETRIES) {
         this.transfer(unit);

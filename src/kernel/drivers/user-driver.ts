@@ -7,6 +7,7 @@ import type { BlockLayer } from '../../block/checked.ts';
 import { checkHooks } from '../../block/checks.ts';
 import type { Driver } from '../../block/host.ts';
 import { describeValue } from '../../block/own-policies.ts';
+import { PriorityAudit } from '../../block/priority-audit.ts';
 import { stripedBlock } from '../../block/striping.ts';
 import { type Supervisor, supervisorOf } from '../../block/supervisor.ts';
 import { RunFailure } from '../../common/errors.ts';
@@ -78,7 +79,7 @@ export class UserDriver implements Driver {
   private readonly requests = new Map<Buf, Request>();
   /** The transfer that the controller was last given, until its end has been seen. */
   private current: { request: Request; end: number } | undefined = undefined;
-  private readonly levels = new Set<number>();
+  private readonly priority = new PriorityAudit(() => this.processor.priority);
   private interruptsSinceBiodone = 0;
 
   constructor(
@@ -124,30 +125,21 @@ export class UserDriver implements Driver {
   }
 
   private enter(name: string, routine: () => unknown): void {
-    const { processor } = this;
     this.supervisor.call(() => {
-      const { priority } = processor;
+      const level = this.priority.level();
       const result = routine() as Partial<Iterator<unknown>> | undefined;
       if (typeof result?.next === 'function') throw new RunFailure(`${name} must not sleep, so it is not a function*`);
-      if (processor.priority !== priority)
-        throw new RunFailure(`${name} must leave the priority as it found it: call splx with what splbio returned`);
+      this.priority.checkLevel(name, level);
     });
   }
 
   private tools(print: (text: string) => void): DriverTools {
-    const { processor, levels } = this;
+    const { processor, priority } = this;
     return {
       read: (address) => processor.read(checkRegister(address)),
       write: (address, word) => this.write(checkRegister(address), word),
-      splbio: () => {
-        levels.add(processor.priority);
-        return processor.spl(RK11_LEVEL);
-      },
-      splx: (level) => {
-        if (!levels.has(level))
-          throw new RunFailure(`splx needs what splbio returned, and was given ${describeValue(level)}`);
-        processor.splx(level);
-      },
+      splbio: () => priority.raised(processor.spl(RK11_LEVEL)),
+      splx: (level) => processor.splx(priority.lowering(level)),
       biodone: (bp) => this.biodone(bp),
       print: (text) => print(String(text)),
     };

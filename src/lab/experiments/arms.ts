@@ -1,11 +1,12 @@
 // Experiments on what the arms do.
+import { counted } from '../../common/text.ts';
 import type { Evidence } from '../claims.ts';
 import type { Experiment } from '../experiment.ts';
 import { AT_RANDOM } from './predictions.ts';
-import { alike, allLeast, count, exceeds, listed, ms, percent, rate, seconds } from './wording.ts';
+import { alike, allLeast, exceeds, listed, ms, percent, rate, seconds } from './wording.ts';
 
 const busiest = (rows: Evidence): Evidence => rows.where({ processes: rows.range('processes')[1] });
-const load = (rows: Evidence): string => count(rows.range('processes')[1], 'process', 'processes');
+const load = (rows: Evidence): string => counted(rows.range('processes')[1], 'process', 'processes');
 
 /** The queues with the least and with the most of a measure under the heaviest load, and those two figures. */
 function extremes(rows: Evidence, measure: 'throughput' | 'worstWait'): { names: string; value: number }[] {

@@ -1,11 +1,13 @@
 // Experiments that compare one disk with another.
+
 import { BLOCK_BYTES } from '../../common/bytes.ts';
+import { counted } from '../../common/text.ts';
 import { BSD_BLOCK_BYTES } from '../bsd-interleave.ts';
 import { type Evidence, forEach, statedClaims } from '../claims.ts';
 import { passingMs, turnMs } from '../disks.ts';
 import type { Experiment, Reference } from '../experiment.ts';
 import { ANY_SYSTEM } from './predictions.ts';
-import { alike, atLeastWork, count, exceeds, least, listed, ms, percent, rate, span, times } from './wording.ts';
+import { alike, atLeastWork, exceeds, least, listed, ms, percent, rate, span, times } from './wording.ts';
 
 const [FILE, RAW, SCATTERED] = ['a file', 'raw', 'scattered blocks'];
 const PEAK = 'Published peak rate';
@@ -145,7 +147,7 @@ function agreement(rows: Evidence): string | false {
     ...(wide.length > 0 ? [`is too wide by ${span(wide.map(widerBy), String)} in ${wide.length}`] : []),
     ...(close > 0 ? [`is too close in ${close}`] : []),
   ];
-  const hits = `BSD's value is within 5% of the best in ${good.length} of ${count(places.length, 'place')}`;
+  const hits = `BSD's value is within 5% of the best in ${good.length} of ${counted(places.length, 'place')}`;
   return places.length > 0 && `${withWork(rows.setting('work'))}, ${listed([hits, ...misses])}.`;
 }
 

@@ -2,11 +2,12 @@
 
 import { PROFILES, type ProfileName } from '../../block/profiles.ts';
 import { DEFAULT_NBUF } from '../../block/settings.ts';
+import { counted } from '../../common/text.ts';
 import { type Evidence, forEach } from '../claims.ts';
 import { turnMs } from '../disks.ts';
 import type { Experiment } from '../experiment.ts';
 import { IN_ORDER } from './predictions.ts';
-import { alike, count, exceeds, least, ms, percent, seconds, times } from './wording.ts';
+import { alike, exceeds, least, ms, percent, seconds, times } from './wording.ts';
 
 const USG = 'UNIX Program Description, PG-1C300 Issue 2 (1976), section BIO01.';
 
@@ -147,7 +148,7 @@ export const cacheSize: Experiment = {
       cacheSizes(rows)
         .map((nbuf) => {
           const at = rows.where({ nbuf });
-          return `With ${nbuf} buffers ${percent(at.get('hitRate'))} of reads hit, the disk does ${count(at.get('diskReads'), 'read')} and ${count(at.get('diskWrites'), 'write')}, and the session takes ${seconds(at.get('seconds'))}.`;
+          return `With ${nbuf} buffers ${percent(at.get('hitRate'))} of reads hit, the disk does ${counted(at.get('diskReads'), 'read')} and ${counted(at.get('diskWrites'), 'write')}, and the session takes ${seconds(at.get('seconds'))}.`;
         })
         .join(' '),
     (rows) => {

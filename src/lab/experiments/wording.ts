@@ -7,10 +7,6 @@ export const rate = (value: number): string => `${value.toFixed(value < 100 ? 1 
 export const percent = (value: number): string => `${value.toFixed(0)}%`;
 export const times = (ratio: number): string => `${ratio.toFixed(1)} times`;
 
-/** "1 process", "8 processes" */
-export const count = (number: number, one: string, many = `${one}s`): string =>
-  `${number} ${number === 1 ? one : many}`;
-
 /** "a", "a and b", "a, b and c" */
 export const listed = (items: readonly (string | number)[]): string =>
   items.length > 1 ? `${items.slice(0, -1).join(', ')} and ${items.at(-1)}` : items.join('');

@@ -1,8 +1,8 @@
 // A list of block references, held in typed arrays because there may be millions.
 import { InputError } from '../../common/errors.ts';
 
-export const MOST_REFERENCES = 20_000_000;
-export const MOST_DEVICES = 255;
+const MOST_REFERENCES = 20_000_000;
+const MOST_DEVICES = 255;
 export const LAST_BLOCK = 0xffff_ffff;
 
 /** The arrays all have one element for each reference. */
