@@ -1,10 +1,7 @@
-// What the page and its workers say to each other.
+// What the page and the machine's worker say to each other.
 import type { DeviceType, MediumKind } from '../src/devices/device-type.ts';
 import type { DiskControllerType } from '../src/devices/disk/controller.ts';
 import type { DiskDoneEvent } from '../src/devices/disk/events.ts';
-import type { ListedFile } from '../src/formats/unix-fs/listing.ts';
-import type { BlockOwner } from '../src/formats/unix-fs/owners.ts';
-import type { Suited } from '../src/guests/suited.ts';
 import type { CodeLine, CpuView } from '../src/inspect/cpu-view.ts';
 import type { ControllerView } from '../src/inspect/devices.ts';
 import type { Journey } from '../src/inspect/journeys.ts';
@@ -14,9 +11,8 @@ import type { Timeline, TimelineQuery } from '../src/inspect/timeline.ts';
 import type { CacheView, ProcessView, RequestView, StackView } from '../src/machine/guest-kernel.ts';
 import type { ByUnit } from '../src/session/history/checkpoint.ts';
 import type { OutputKind, Risk } from '../src/session/host.ts';
-import type { Progress } from '../src/session/install.ts';
 import type { KernelChoice } from '../src/session/kernel-control.ts';
-import type { Original, PackImage, PackShape } from './pack-image.ts';
+import type { PackImage, PackShape } from './pack-image.ts';
 
 /** `model`, `memory`, `kernel` (auto, native or hosted) and the hosted kernel's settings, as a link has them. */
 export type MachineSettings = Readonly<Record<string, string>>;
@@ -240,52 +236,4 @@ export interface MachineService {
     stopping: boolean,
     agreed: readonly Risk[],
   ): Promise<boolean>;
-}
-
-/** The name that makes a worker a PackService. */
-export const PACK_WORKER = 'packs';
-
-/** A snapshot or a recording; or packs, with the machine that suits the first of them. */
-export type Dropped =
-  | { readonly saved: SavedMachine; readonly play: boolean }
-  | { readonly packs: ByUnit<PackImage>; readonly suited: Suited };
-
-export interface InstallRequest {
-  readonly name: string;
-  readonly mirror: string;
-  /** If the user has them, nothing is downloaded. */
-  readonly files: readonly File[] | undefined;
-}
-
-/** The more telling first. */
-export const OWNER_KINDS = ['boot', 'super', 'inodes', 'directory', 'file', 'indirect', 'swap', 'free'] as const;
-
-export interface Owners {
-  /** For each block of the first file system, its place in OWNER_KINDS. */
-  readonly kinds: Uint8Array;
-  /** By block, but for those that are free or for swapping. */
-  readonly named: ReadonlyMap<number, BlockOwner>;
-}
-
-/** As with the machine, bad input is rejected with a message for the user. */
-export interface PackService {
-  /** Packs go in the units from `first` upward or, with none, in those that suit them. */
-  readDropped(files: readonly File[], first: string | undefined): Dropped;
-  blankPack(unit: string, driveType: string | undefined): PackImage;
-  install(request: InstallRequest, listener: (progress: Progress) => void): Promise<ByUnit<PackImage>>;
-  /** For a download, or with a note for a copy. */
-  fileName(pack: PackShape & { readonly name: string }, note?: string): string;
-  /** Of any stored machine: one pack as a sync would leave it, and what a real Unix still holds back from it. */
-  syncedPack(packs: ByUnit<PackImage>, resume: Resume, unit: string): { pack: PackImage; doubt: string | undefined };
-  snapshotOf(name: string, packs: ByUnit<PackImage>, resume: Resume): { name: string; file: Uint8Array } | undefined;
-  list(pack: PackImage, path: string): ListedFile[];
-  hasFile(pack: PackImage, path: string): boolean;
-  contents(pack: PackImage, inode: number): Uint8Array;
-  /** The C source of the function that does this one's job, from a pack that is in no drive. */
-  source(pack: PackImage, wanted: Wanted): Listing | undefined;
-  owners(pack: PackImage): Owners;
-  /** Damage that the pack came with, and still has. Any other may only be a running system's unwritten changes. */
-  damageFromTheStart(pack: PackImage): string | undefined;
-  /** What has been put right, and the pack as that leaves it. */
-  repair(pack: PackImage): { repairs: string[]; original: Original };
 }

@@ -7,7 +7,7 @@ import { BLOCK_BYTES } from '../../src/common/bytes.ts';
 import { blocksOn, capacity, cylinderBytes, type DriveType, placeOfBlock } from '../../src/devices/disk/drive-type.ts';
 import type { BlockOwner } from '../../src/formats/unix-fs/owners.ts';
 import { Touch } from '../../src/inspect/touch.ts';
-import { OWNER_KINDS, type Owners } from '../protocol.ts';
+import { OWNER_KINDS, type Owners } from '../pack-protocol.ts';
 import { deviceWith } from '../state/devices.ts';
 import { useWatch, view } from '../state/machine.ts';
 import { ownerAt, ownersOf } from '../state/owners.ts';

@@ -1,9 +1,10 @@
 // Files that the user drops or opens: packs for the open machine's drives, or the makings of a new machine.
 import type { Suited } from '../../src/guests/suited.ts';
 import type { ByUnit } from '../../src/session/history/checkpoint.ts';
+import type { Dropped } from '../intake-protocol.ts';
 import { describeMemory } from '../memory-sizes.ts';
 import type { PackImage } from '../pack-image.ts';
-import type { Dropped, MachineSettings } from '../protocol.ts';
+import type { MachineSettings } from '../protocol.ts';
 import { isBootUnit } from './devices.ts';
 import { defaultSettingsOf, link, machineSettings } from './link.ts';
 import { attempt, news, tell } from './notices.ts';

@@ -1,7 +1,7 @@
 // Which file each block of a pack belongs to.
 import { type Signal, signal } from '@preact/signals';
 import type { BlockOwner } from '../../src/formats/unix-fs/owners.ts';
-import { OWNER_KINDS, type Owners } from '../protocol.ts';
+import { OWNER_KINDS, type Owners } from '../pack-protocol.ts';
 import { shownPacks } from './packs.ts';
 import { onPacks } from './workers.ts';
 

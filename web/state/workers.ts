@@ -1,6 +1,6 @@
 // The workers: one for the machine, one for work on packs, and one for each installation.
 import { type Remote, wrap } from 'comlink';
-import { PACK_WORKER, type PackService } from '../protocol.ts';
+import { PACK_WORKER, type PackService } from '../pack-protocol.ts';
 
 export const startWorker = (name: string): Worker =>
   new Worker(new URL('../worker/main.ts', import.meta.url), /* @vite-ignore */ { type: 'module', name });

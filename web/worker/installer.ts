@@ -13,8 +13,8 @@ import {
 } from '../../src/guests/catalogue.ts';
 import type { ByUnit } from '../../src/session/history/checkpoint.ts';
 import { makeDisks, type Progress } from '../../src/session/install.ts';
+import type { InstallRequest } from '../intake-protocol.ts';
 import { bytesOfBlob, type PackImage } from '../pack-image.ts';
-import type { InstallRequest } from '../protocol.ts';
 import { packOfImage } from './blob-image.ts';
 
 const STALL_MS = 30_000;

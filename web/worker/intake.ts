@@ -12,8 +12,8 @@ import { Machine } from '../../src/machine/machine.ts';
 import { Medium } from '../../src/media/medium.ts';
 import { readSaved } from '../../src/session/history/read-saved.ts';
 import { mediumFor } from '../../src/session/media-control.ts';
+import type { Dropped } from '../intake-protocol.ts';
 import type { PackImage } from '../pack-image.ts';
-import type { Dropped } from '../protocol.ts';
 import { packImageOf, packOfImage, sourceOf } from './blob-image.ts';
 import { savedMachine } from './page-host.ts';
 

@@ -15,7 +15,7 @@ import { asSnapshot, syncedState } from '../../src/session/history/saved.ts';
 import { writeSaved } from '../../src/session/history/write-saved.ts';
 import { describeDirty } from '../../src/session/media-control.ts';
 import { asLoaded, type PackImage } from '../pack-image.ts';
-import { OWNER_KINDS, type PackService } from '../protocol.ts';
+import { OWNER_KINDS, type PackService } from '../pack-protocol.ts';
 import { mediumOf, originalOf, packImageOf } from './blob-image.ts';
 import { blankPack, readDropped } from './intake.ts';
 import { readResume } from './opening.ts';
