@@ -1,10 +1,13 @@
 // `vite build` makes the page, and `vite build --ssr` the command and the library.
+import { fileURLToPath } from 'node:url';
 import { defineConfig, type UserConfig } from 'vite';
 import { sourcePlugins } from './tools/source-plugins.ts';
 
 const page: UserConfig = {
   root: 'web',
   base: './',
+  // Only src/formats/intake.ts imports it by this name.
+  resolve: { alias: { './archives/images.ts': fileURLToPath(new URL('web/worker/no-archives.ts', import.meta.url)) } },
   build: { outDir: '../dist/web', emptyOutDir: true, target: 'es2022', chunkSizeWarningLimit: 1000 },
   worker: {
     format: 'es',
@@ -14,6 +17,8 @@ const page: UserConfig = {
 };
 
 const node: UserConfig = {
+  // These are small, and are built in like the decoders, which saves loading each at every start.
+  ssr: { noExternal: ['crc-32', '@noble/hashes', '@remix-run/tar-parser'] },
   build: {
     outDir: 'dist/node',
     target: 'node20',

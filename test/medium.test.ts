@@ -1,7 +1,5 @@
-import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { decompress } from '../src/formats/archives.ts';
 import { CHUNK_BYTES } from '../src/media/chunks.ts';
 import { beginsWith, imageOfChunks, usedChunks, wholeImage } from '../src/media/contents.ts';
 import { Medium } from '../src/media/medium.ts';
@@ -84,14 +82,4 @@ test('one medium begins with another just when their bytes say so', () => {
     expect([beginsWith(later, earlier), beginsWith(copy, earlier)]).toEqual([expected, expected]);
   });
   fc.assert(property, { seed: 3, numRuns: 300 });
-});
-
-test('an archive gives back its zeros, and one that says that it is too large is not unpacked', () => {
-  const image = new Uint8Array(300_000).fill(5, 100_000, 100_010).fill(6, 200_000, 250_000);
-  const archive = gzipSync(image);
-  expect(same(decompress(archive, 'gzip', image.length), image)).toBe(true);
-  // Neither has a body that could be unpacked.
-  expect(() => decompress(archive.fill(0xff, 10, 30), 'gzip', 1000)).toThrow('too large');
-  const zstd = Uint8Array.of(0x28, 0xb5, 0x2f, 0xfd, 0x80, 0, 0, 0, 0, 0x40, 0xff, 0xff, 0xff);
-  expect(() => decompress(zstd, 'zstd', 1000)).toThrow('too large');
 });

@@ -15,16 +15,18 @@ function readInto(bytes: Uint8Array, path: string, descriptor: number, offset: n
   return done;
 }
 
-/** A file that has been cut short meanwhile reads as zeros. */
-function fileSource(path: string, descriptor: number): ByteSource {
-  const { size } = fstatSync(descriptor);
+/** `size` bytes of an open file, from `offset` on. A file that has been cut short meanwhile reads as zeros. */
+export function fileRange(path: string, descriptor: number, offset: number, size: number): ByteSource {
   const subarray = (start: number, end: number): Uint8Array => {
     const bytes = new Uint8Array(Math.max(0, Math.min(end, size) - start));
-    readInto(bytes, path, descriptor, start);
+    readInto(bytes, path, descriptor, offset + start);
     return bytes;
   };
   return { length: size, subarray };
 }
+
+const fileSource = (path: string, descriptor: number): ByteSource =>
+  fileRange(path, descriptor, 0, fstatSync(descriptor).size);
 
 /** Opens the file for as long as `work` takes. */
 export function withFile<Result>(path: string, work: (file: ByteSource) => Result): Result {

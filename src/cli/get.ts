@@ -9,11 +9,10 @@ import {
   type CataloguePack,
   type CatalogueSystem,
   DEFAULT_MIRROR,
-  receive,
   SYSTEMS,
   systemNamed,
-  verified,
 } from '../guests/catalogue.ts';
+import { receive, verified } from '../guests/downloads.ts';
 import { type Installing, type MadeDisk, makeDisks } from '../session/install.ts';
 import { onFile, readBytes } from './files.ts';
 import { printError, printLines } from './output.ts';

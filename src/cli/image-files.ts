@@ -3,25 +3,44 @@
 import { accessSync, constants, existsSync, mkdirSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
+import { crc32 } from 'node:zlib';
 import type { ByteSource } from '../common/bytes.ts';
-import { crc32 } from '../common/crc32.ts';
 import { blaming, InputError } from '../common/errors.ts';
-import { extensionFor, LARGEST_UNPACKED, packSizeFor } from '../devices/images.ts';
-import { isTape, takeImage, type Wanted } from '../formats/intake.ts';
+import { extensionFor, packSizeFor } from '../devices/images.ts';
+import { holdsTape, onlyOne, suiting } from '../formats/archives/images.ts';
+import type { Spool } from '../formats/archives/spool.ts';
+import type { UnpackedFile } from '../formats/archives/unpack.ts';
+import { checkKind, isArchive, type Wanted } from '../formats/file-kinds.ts';
 import { withFile } from './file-image.ts';
-import { onFile } from './files.ts';
+import { fileIdentity, onFile } from './files.ts';
 import { writeOutputFile } from './output-file.ts';
+import { unpackFile } from './unpacking.ts';
 
 export interface FoundImage {
   /** The file itself, or its working copy. */
   readonly path: string;
   /** What an archive holds, if it has no working copy. */
-  readonly unpacked?: Uint8Array;
+  readonly unpacked?: Spool;
+}
+
+export interface ImageName {
+  readonly file: string;
+  readonly member?: string;
 }
 
 export function dataFolder(): string {
   const { PDP11_LAB_HOME, XDG_DATA_HOME } = process.env;
   return PDP11_LAB_HOME || join(XDG_DATA_HOME || join(homedir(), '.local', 'share'), 'pdp11-lab');
+}
+
+/** Takes ARCHIVE:MEMBER apart. A file that has the whole name comes first, and a colon after any other file is part of a name. */
+export function parseImageName(name: string): ImageName {
+  if (existsSync(name)) return { file: name };
+  for (const { index } of name.matchAll(/:/g)) {
+    const file = name.slice(0, index);
+    if (fileIdentity(file) && withFile(file, isArchive)) return { file, member: name.slice(index + 1) || undefined };
+  }
+  return { file: name };
 }
 
 function mayCreateIn(folder: string): boolean {
@@ -33,12 +52,26 @@ function mayCreateIn(folder: string): boolean {
   }
 }
 
-/** Beside the archive if possible. Its name has the pack's checksum, so a new archive of the old name starts afresh. */
-function workingCopyOf(archive: string, bytes: Uint8Array, wanted: Wanted): string {
-  const tape = wanted === 'tape' || isTape(bytes, bytes.length);
-  const name = `${basename(archive).slice(0, 100)}.${crc32(bytes).toString(16).padStart(8, '0')}.${tape ? 'tap' : extensionFor(packSizeFor(bytes))}`;
-  const beside = join(dirname(archive), name);
-  return existsSync(beside) || mayCreateIn(dirname(archive)) ? beside : join(dataFolder(), 'copies', name);
+function checksumOf(image: Spool): string {
+  let sum = 0;
+  for (const piece of image.all()) sum = crc32(piece, sum);
+  return sum.toString(16).padStart(8, '0');
+}
+
+/**
+ * Beside the archive if possible. Its name has the pack's checksum, so a new archive of the old name starts afresh. It has
+ * the member's name too if that was given, since two members may be alike. A copy under either name is the one that is used.
+ */
+function workingCopyOf({ file, member }: ImageName, image: UnpackedFile, wanted: Wanted): string {
+  const extension = wanted === 'tape' || holdsTape(image) ? 'tap' : extensionFor(packSizeFor(image.contents));
+  const [archive, ending] = [basename(file).slice(0, 100), `${checksumOf(image.contents)}.${extension}`];
+  const inner = image.name.replace(/[^\w.-]+/g, '_').slice(-60);
+  const names = [`${archive}.${ending}`, `${archive}.${inner}.${ending}`].map((name) => {
+    const beside = join(dirname(file), name);
+    return existsSync(beside) || mayCreateIn(dirname(file)) ? beside : join(dataFolder(), 'copies', name);
+  });
+  if (member !== undefined) names.reverse();
+  return names.find(existsSync) ?? names[0];
 }
 
 /**
@@ -46,32 +79,45 @@ function workingCopyOf(archive: string, bytes: Uint8Array, wanted: Wanted): stri
  * working copy is given one.
  */
 export function findImage(
-  path: string,
+  given: string,
   toChange: boolean,
   notice: (text: string) => void,
   check: (image: ByteSource) => void,
   wanted: Wanted = 'disk',
 ): FoundImage {
+  const name = parseImageName(given);
+  const { file: path, member } = name;
+  const accept = (image: ByteSource): void =>
+    blaming(given, () => {
+      checkKind(image, wanted);
+      check(image);
+    });
   onFile(path, () => {
     const file = statSync(path);
     if (!file.isFile()) throw new InputError(file.isDirectory() ? 'is a directory' : 'not a plain file');
   });
-  const unpacked = withFile(path, (file) =>
-    blaming(path, () => {
-      const { image, compression } = takeImage(file, LARGEST_UNPACKED, wanted);
-      check(image);
-      return compression && image.subarray(0, image.length);
-    }),
-  );
-  if (!unpacked) return { path };
-  const copy = workingCopyOf(path, unpacked, wanted);
+  const image = withFile(path, (file) => {
+    // Any file at all will do as paper, so an archive is opened for a reader only if a member is named.
+    if (!isArchive(file) || (wanted === 'paper' && member === undefined)) return void accept(file);
+    const found = blaming(path, () => onlyOne(suiting(unpackFile(path, file, member), wanted), path));
+    // A tar that a guest is to read is a plain image after all.
+    if (found.name === '' && found.contents.length === file.length && isArchive(found.contents))
+      return void accept(file);
+    accept(found.contents);
+    return found;
+  });
+  if (!image) return { path };
+  if (wanted === 'paper') return { path, unpacked: image.contents };
+  const copy = workingCopyOf(name, image, wanted);
+  const what = `${given} is ${member === undefined ? '' : 'in '}an archive`;
   if (existsSync(copy)) {
-    notice(`${path} is an archive; using its working copy, ${copy}`);
-    return findImage(copy, toChange, notice, check, wanted);
+    notice(`${what}; using its working copy, ${copy}`);
+    withFile(copy, (file) => blaming(copy, () => check(file)));
+    return { path: copy };
   }
-  if (!toChange) return { path, unpacked };
+  if (!toChange) return { path, unpacked: image.contents };
   onFile(copy, () => mkdirSync(dirname(copy), { recursive: true }));
-  writeOutputFile(copy, unpacked);
-  notice(`${path} is an archive; changes go to a working copy, ${copy}`);
+  writeOutputFile(copy, image.contents);
+  notice(`${what}; changes go to a working copy, ${copy}`);
   return { path: copy };
 }

@@ -6,6 +6,7 @@ import {
   chmodSync,
   closeSync,
   constants,
+  ftruncateSync,
   lstatSync,
   openSync,
   readlinkSync,
@@ -15,9 +16,11 @@ import {
   type Stats,
   statSync,
   writeFileSync,
+  writeSync,
 } from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { InputError } from '../common/errors.ts';
+import type { Spool } from '../formats/archives/spool.ts';
 import { describeMedium } from '../formats/describe-file.ts';
 import { SAMPLE_BYTES } from '../formats/intake.ts';
 import { fileIdentity, mayWrite, onFile, readUpTo } from './files.ts';
@@ -136,11 +139,19 @@ function temporaryFor(path: string): { descriptor: number; commit(): void; disca
   };
 }
 
+/** Its zeros become holes, where the file system has them. */
+function writeSparse(descriptor: number, image: Spool): void {
+  for (const [offset, bytes] of image.used())
+    for (let done = 0; done < bytes.length; ) done += writeSync(descriptor, bytes, done, undefined, offset + done);
+  ftruncateSync(descriptor, image.length);
+}
+
 /** With no question asked. For a caller that is the file's one writer already. */
-export function replaceFile(name: string, bytes: Uint8Array): void {
+export function replaceFile(name: string, bytes: Uint8Array | Spool): void {
   const temporary = temporaryFor(resolveLinks(name));
   try {
-    writeFileSync(temporary.descriptor, bytes);
+    if (bytes instanceof Uint8Array) writeFileSync(temporary.descriptor, bytes);
+    else writeSparse(temporary.descriptor, bytes);
     temporary.commit();
   } finally {
     temporary.discard();
@@ -166,11 +177,11 @@ export class OutputFile {
   }
 
   /** All of it at once. */
-  write(bytes: Uint8Array): void {
+  write(bytes: Uint8Array | Spool): void {
     if (this.abandoned) throw new InputError(`${this.name}: was also named as an input, so it is not written over`);
     if (this.isStream) {
       const output = this.stream();
-      output.bytes(bytes);
+      output.bytes(bytes.subarray(0, bytes.length));
       output.flush();
     } else this.asOnlyWriter(() => replaceFile(this.path, bytes));
   }
@@ -237,7 +248,7 @@ export class OutputFile {
   }
 }
 
-export function writeOutputFile(name: string, bytes: Uint8Array, options: OutputOptions = {}): void {
+export function writeOutputFile(name: string, bytes: Uint8Array | Spool, options: OutputOptions = {}): void {
   const file = new OutputFile(name, options);
   try {
     file.write(bytes);

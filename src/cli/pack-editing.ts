@@ -6,7 +6,7 @@ import { packContents } from '../formats/pack-image.ts';
 import { diskFormatOfSize, partitionOf } from '../formats/partitions.ts';
 import { withFile } from './file-image.ts';
 import { fileIdentity, mayWrite, onFile } from './files.ts';
-import { findImage } from './image-files.ts';
+import { findImage, parseImageName } from './image-files.ts';
 import { protectInput, replaceFile } from './output-file.ts';
 import { claimFile } from './pack-lock.ts';
 import { complain } from './report.ts';
@@ -29,9 +29,13 @@ export function inPartition(pack: Uint8Array, { partition = 0 }: Partitioned): U
 /** With `asInput`, no output of this process may replace it afterwards. */
 export function readPackFile(given: string, asInput = true): Uint8Array {
   const { path, unpacked } = findImage(given, false, complain, packSizeFor);
-  const file = unpacked ?? wholeFile(path);
-  if (asInput) for (const name of [given, path]) protectInput(name, 'the pack that is being read');
-  return packContents(file, packSizeFor(file));
+  if (asInput) for (const name of [parseImageName(given).file, path]) protectInput(name, 'the pack that is being read');
+  if (!unpacked) return withFile(path, (file) => packContents(file, packSizeFor(file)));
+  // The host gives no memory to the parts that are never written.
+  const pack = new Uint8Array(packSizeFor(unpacked));
+  for (const [offset, bytes] of unpacked.used())
+    if (offset < pack.length) pack.set(bytes.subarray(0, pack.length - offset), offset);
+  return pack;
 }
 
 /**

@@ -11,7 +11,7 @@ import { mediumFor, sizeIn } from '../session/media-control.ts';
 import { Backing } from './backing.ts';
 import { FileImage } from './file-image.ts';
 import { fileIdentity, mayWrite, onFile } from './files.ts';
-import { findImage } from './image-files.ts';
+import { findImage, parseImageName } from './image-files.ts';
 import { prepareFile, withoutFile } from './new-media.ts';
 import { checkNotAnOutput, protect } from './output-file.ts';
 import { type Claim, claimFile } from './pack-lock.ts';
@@ -61,12 +61,14 @@ export class PackFiles {
   /** `others` are the packs that stay in their drives. */
   open(given: string, drive: Unit, options: AttachOptions, others: readonly Medium[]): Medium {
     const { listener } = this;
-    checkNotAnOutput(given);
+    const isOutput = drive instanceof StreamUnit && drive.direction !== 'reads';
+    const file = isOutput ? given : parseImageName(given).file;
+    checkNotAnOutput(file);
     const readOnly = options.readOnly || (drive instanceof StreamUnit && drive.direction === 'reads');
     const toChange = !readOnly && !this.discard;
-    const lack = drive instanceof StreamUnit && withoutFile(given, drive);
+    const lack = drive instanceof StreamUnit && withoutFile(file, drive);
     if (lack) listener.notice(lack);
-    if (lack || (!readOnly && prepareFile(given, drive, options, this.discard) === 'blank'))
+    if (lack || (!readOnly && prepareFile(file, drive, options, this.discard) === 'blank'))
       return mediumFor(drive, given, new Uint8Array());
     const { path, unpacked } = findImage(
       given,
@@ -88,7 +90,7 @@ export class PackFiles {
     );
     // An archive is in use as well as its working copy.
     const releases = [release, protect(path, 'in a drive')];
-    if (given !== path) releases.push(claimFile(fileIdentity(given) ?? '', 'read'), protect(given, 'in a drive'));
+    if (file !== path) releases.push(claimFile(fileIdentity(file) ?? '', 'read'), protect(file, 'in a drive'));
 
     const descriptor = onFile(path, () => openSync(path, writing ? 'r+' : 'r'));
     const image = new FileImage(path, descriptor);

@@ -1,15 +1,5 @@
-// CRC-32, the checksum of gzip and zip. fflate writes it, but neither checks nor exports it.
+// CRC-32, the checksum of gzip and zip.
+import library from 'crc-32';
 
-const POLYNOMIAL = 0xedb88320;
-
-const TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
-  let crc = byte;
-  for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? POLYNOMIAL : 0);
-  return crc;
-});
-
-export function crc32(bytes: Uint8Array): number {
-  let crc = -1;
-  for (let index = 0; index < bytes.length; index++) crc = (crc >>> 8) ^ TABLE[(crc ^ bytes[index]) & 0xff];
-  return ~crc >>> 0;
-}
+/** `before` is the checksum of the bytes that came before these. */
+export const crc32 = (bytes: Uint8Array, before = 0): number => library.buf(bytes, before) >>> 0;

@@ -2,6 +2,8 @@
 
 export interface WasmMemory {
   readonly buffer: ArrayBuffer;
+  /** Gives how many pages it had. */
+  grow(pages: number): number;
 }
 
 export interface WasmTable {

@@ -2,7 +2,7 @@
 import { BLOCK_BYTES, type ByteSource, hasText, isBlank, MEGABYTE } from '../common/bytes.ts';
 import { alternatives, InputError } from '../common/errors.ts';
 import { wordAt } from '../common/words.ts';
-import { isTape, SAMPLE_BYTES } from '../formats/intake.ts';
+import { isTape, SAMPLE_BYTES } from '../formats/file-kinds.ts';
 import { diskOfSize, labelledSize, SIMH_FOOTER } from '../formats/pack-image.ts';
 import type { MediumState } from '../media/contents.ts';
 import type { DeviceType, MediumKind } from './device-type.ts';
@@ -54,7 +54,10 @@ export function extensionFor(size: number): string {
 
 /** A file's name without the endings that say it is an image or an archive. */
 export const stemOf = (name: string): string =>
-  name.replace(new RegExp(`(\\.(gz|zip|zst|dsk|img|tap|${EXTENSIONS.join('|')}))+$`, 'i'), '');
+  name.replace(
+    new RegExp(`(\\.(gz|zip|zst|xz|bz2|tar|tgz|txz|tbz2?|tzst|dsk|img|tap|${EXTENSIONS.join('|')}))+$`, 'i'),
+    '',
+  );
 
 /** Its length without the block that SIMH adds after the last. */
 function contentsLength(image: ByteSource): number {

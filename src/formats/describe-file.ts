@@ -3,8 +3,8 @@
 import { BLOCK_BYTES } from '../common/bytes.ts';
 import { A_OUT_HEADER_BYTES, parseAOutHeader } from './a-out.ts';
 import { savedKindOf } from './container.ts';
+import { archiveKind, isTape, SAMPLE_BYTES } from './file-kinds.ts';
 import { systemOn } from './identify.ts';
-import { archiveKind, isTape, SAMPLE_BYTES } from './intake.ts';
 import { diskOfSize, packContents } from './pack-image.ts';
 import { isText } from './text.ts';
 

@@ -2,12 +2,10 @@
 
 import catalogue from '../../disks/catalogue.json';
 import { makedev } from '../block/buf.ts';
-import { InputError } from '../common/errors.ts';
 import { bytesOfText } from '../common/text.ts';
 import { UNITS } from '../devices/registry.ts';
 import { RK11_DRIVES } from '../devices/rk/registers.ts';
 import { openVolume } from '../formats/identify.ts';
-import { takeImage } from '../formats/intake.ts';
 import { PACK_BYTES, packContents } from '../formats/pack-image.ts';
 import { repair } from '../formats/unix-fs/repair.ts';
 import type { Suited } from './suited.ts';
@@ -103,36 +101,6 @@ export const largestFileFor = ({ bytes, unpackedBytes = bytes }: CataloguePack):
 
 export function addressOf(system: CatalogueSystem, pack: CataloguePack, mirror: string): string {
   return `${mirror.replace(/\/+$/, '')}/${system.repository}/${pack.path}`;
-}
-
-/** Takes a download as it comes. One that is longer than a pack can be is not read to its end. */
-export async function receive(
-  chunks: AsyncIterable<Uint8Array>,
-  pack: CataloguePack,
-  progress: (bytes: number) => void,
-): Promise<Uint8Array> {
-  const file = new Uint8Array(largestFileFor(pack));
-  let length = 0;
-  for await (const chunk of chunks) {
-    if (length + chunk.length > file.length)
-      throw new InputError(`it is far longer than the ${pack.bytes} bytes expected`);
-    file.set(chunk, length);
-    length += chunk.length;
-    progress(length);
-  }
-  return file.subarray(0, length);
-}
-
-/** The pack in the file, if it is the very one that the catalogue means. */
-export async function verified(
-  file: Uint8Array,
-  pack: CataloguePack,
-  sha256: (bytes: Uint8Array) => Promise<string>,
-): Promise<Uint8Array> {
-  const { image } = takeImage(file, largestFileFor(pack), 'disk or tape');
-  const bytes = image.subarray(0, image.length);
-  if ((await sha256(bytes)) !== pack.sha256) throw new InputError(`its sha256 is wrong (${file.length} bytes came)`);
-  return bytes;
 }
 
 /** Working copies of an early Unix's RK05 packs, repaired if need be. The root gets a boot program, names for the drives, and mounts in /etc/rc. */

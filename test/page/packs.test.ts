@@ -1,6 +1,7 @@
 /** @module-tag long */
 import { EventEmitter, once } from 'node:events';
 import { gzipSync } from 'node:zlib';
+import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { openVolume } from '../../src/formats/identify.ts';
 import { checkFileSystem } from '../../src/formats/unix-fs/check.ts';
@@ -51,6 +52,23 @@ test('a packed image can be dropped on a drive and mounted, and a wrong file is 
   await drop('[data-drive="rk1"]', 'données 1', gzipSync(starterWith({ hello: 'from drive 1\n' }).bytes));
   await shows('[data-drive="rk1"]', 'données 1');
   await type('mount /dev/rk1 /mnt; cat /mnt/hello\n', /from drive 1\n#$/);
+});
+
+test('an archive of several images lists them, and loads them all with the chosen one to boot', async () => {
+  const { page, sees, type, tab, drop, shows, click } = await atPrompt(visit);
+  const pack = (text: string) => gzipSync(starterWith({ which: `${text}\n` }).bytes);
+  const kit = Buffer.from(zipSync({ README: Buffer.from('hi'), '<b>a.gz': pack('first'), 'x/b.gz': pack('second') }));
+  await drop('.console', 'kit.zip', kit.subarray(0, -9));
+  await shows('.problem', 'kit.zip: the zip archive is cut short');
+  await drop('.console', 'kit.zip', kit);
+  await shows('dialog', '2 images in kit.zip');
+  await shows('dialog', '<b>a.gz');
+  await page.locator('dialog select').selectOption('x/b.gz');
+  await click('Load them all');
+  await tab('Drives');
+  await shows('[data-drive="rk1"]', '<b>a.gz');
+  await sees(/#$/);
+  await type('mount /dev/rk1 /mnt; cat /which /mnt/which\n', /second\nfirst\n#$/);
 });
 
 test.each([

@@ -35,20 +35,25 @@ async function makeMachine(name: string, packs: ByUnit<PackImage>, suited: Suite
     tell(`${name} is in ${bootUnit} of an ${model} with ${describeMemory(memory)}, which should suit it.`);
 }
 
+async function load(files: readonly File[], first: string | undefined): Promise<void> {
+  const [{ name }] = files;
+  const dropped = await onPacks<Dropped>((service) => service.readDropped(files, first));
+  if ('saved' in dropped) {
+    const contents = contentsOfSaved({ id: 'restored', name, system: 'restored' }, dropped.saved, {});
+    if (mayGiveUp()) await enterNew(contents, { play: dropped.play });
+  } else if (first !== undefined && (!isBootUnit(first) || current.peek())) {
+    // Drive 0 goes last, so that the system starts with the others in place.
+    for (const [unit, pack] of [...dropped.packs].reverse()) if (!(await putInDrive(unit, pack))) break;
+  } else if (mayGiveUp()) await makeMachine(name, dropped.packs, dropped.suited);
+}
+
 /** Puts the files in the open machine's units from `first` upward or, with no unit, in a new machine. */
 export function openFiles(files: readonly File[], first?: string): Promise<boolean> {
   return attempt(() =>
     inTurn(async () => {
       if (files.length === 0) return;
-      const [{ name }] = files;
-      const dropped = await onPacks<Dropped>((service) => service.readDropped(files, first));
-      if ('saved' in dropped) {
-        const contents = contentsOfSaved({ id: 'restored', name, system: 'restored' }, dropped.saved, {});
-        if (mayGiveUp()) await enterNew(contents, { play: dropped.play });
-      } else if (first !== undefined && (!isBootUnit(first) || current.peek())) {
-        // Drive 0 goes last, so that the system starts with the others in place.
-        for (const [unit, pack] of [...dropped.packs].reverse()) if (!(await putInDrive(unit, pack))) break;
-      } else if (mayGiveUp()) await makeMachine(name, dropped.packs, dropped.suited);
+      const { openUnpacked } = await import('../panels/archive.tsx');
+      await openUnpacked(files, first, (unpacked) => load(unpacked, first));
     }),
   );
 }

@@ -1,19 +1,20 @@
-// The workers: one for the machine, one for work on packs, and one for each installation.
+// The workers: one for the machine, one for work on packs, and one for each installation or drop of archives.
 import { type Remote, wrap } from 'comlink';
 import { PACK_WORKER, type PackService } from '../pack-protocol.ts';
 
 export const startWorker = (name: string): Worker =>
   new Worker(new URL('../worker/main.ts', import.meta.url), /* @vite-ignore */ { type: 'module', name });
 
-export interface PackWorker {
+export interface Supervised<Service> {
   /** Makes a call, which is rejected if the worker cannot be started, or fails, or is ended. */
-  ask<Result>(call: (service: Remote<PackService>) => Promise<Result>): Promise<Result>;
+  ask<Result>(call: (service: Remote<Service>) => Promise<Result>): Promise<Result>;
   end(): void;
 }
 
-export function startPackWorker(onEnd?: () => void): PackWorker {
-  const worker = startWorker(PACK_WORKER);
-  const service = wrap<PackService>(worker);
+export type PackWorker = Supervised<PackService>;
+
+export function supervise<Service>(worker: Worker, onEnd?: () => void): Supervised<Service> {
+  const service = wrap<Service>(worker);
   const waiting = new Set<(error: Error) => void>();
   const end = (cause: string): void => {
     worker.terminate();
@@ -32,6 +33,8 @@ export function startPackWorker(onEnd?: () => void): PackWorker {
     end: () => end('it was cancelled'),
   };
 }
+
+export const startPackWorker = (onEnd?: () => void): PackWorker => supervise(startWorker(PACK_WORKER), onEnd);
 
 let shared: PackWorker | undefined;
 

@@ -7,10 +7,9 @@ import {
   type CataloguePack,
   type CatalogueSystem,
   largestFileFor,
-  receive,
   systemNamed,
-  verified,
 } from '../../src/guests/catalogue.ts';
+import { receive, verified } from '../../src/guests/downloads.ts';
 import type { ByUnit } from '../../src/session/history/checkpoint.ts';
 import { makeDisks, type Progress } from '../../src/session/install.ts';
 import type { InstallRequest } from '../intake-protocol.ts';

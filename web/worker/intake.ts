@@ -1,12 +1,13 @@
-// Makes packs of the files that the user has dropped, and blank ones.
+// Makes packs of the files that the user has dropped, and blank ones. Archives have been unpacked by then.
 import type { ByteSource } from '../../src/common/bytes.ts';
 import { blaming, InputError } from '../../src/common/errors.ts';
 import { capacity } from '../../src/devices/disk/drive-type.ts';
 import { extensionFor, freeUnitFor, LARGEST_UNPACKED, stemOf } from '../../src/devices/images.ts';
 import { deviceTypeOf, diskTypeNamed, mediumKindOf, unitsOf } from '../../src/devices/registry.ts';
 import { LARGEST_BODY, savedKindOf } from '../../src/formats/container.ts';
+import { checkKind, notAnImage } from '../../src/formats/file-kinds.ts';
 import { systemOn } from '../../src/formats/identify.ts';
-import { checkNotText, notAnImage, takeImage } from '../../src/formats/intake.ts';
+import { checkNotText } from '../../src/formats/intake.ts';
 import { suitedMachine } from '../../src/guests/suited.ts';
 import { Machine } from '../../src/machine/machine.ts';
 import { Medium } from '../../src/media/medium.ts';
@@ -55,7 +56,8 @@ function readMedia(files: readonly File[], first: string | undefined): Map<strin
   for (const file of files) {
     const [unit, image] = blaming(file.name, () => {
       if (!first && file.size === 0) throw notAnImage('an empty file');
-      const taken = takeImage(sourceOf(file), LARGEST_UNPACKED, first ? mediumKindOf(first) : 'disk or tape').image;
+      const taken = sourceOf(file);
+      checkKind(taken, first ? mediumKindOf(first) : 'disk or tape');
       if (!first || mediumKindOf(first) === 'disk') checkIsDisk(file, taken);
       return [units?.[media.size] ?? placeFor(taken, [...media.keys()], file.name), taken] as const;
     });
