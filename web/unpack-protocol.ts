@@ -7,7 +7,7 @@ export interface UnpackedImage {
   readonly path: string;
   /** It can be read for as long as the worker lasts. */
   readonly file: File;
-  /** What seems to be on it, such as "an RT-11 volume". */
+  /** What seems to be on it, such as "an RT-11 volume", if that can be told. */
   readonly holds: string;
   /** How likely it is to be the one to boot: 0 if there is no sign of that. */
   readonly bootRank: number;

@@ -10,7 +10,8 @@ import { extensionFor, packSizeFor } from '../devices/images.ts';
 import { holdsTape, onlyOne, suiting } from '../formats/archives/images.ts';
 import type { Spool } from '../formats/archives/spool.ts';
 import type { UnpackedFile } from '../formats/archives/unpack.ts';
-import { checkKind, isArchive, type Wanted } from '../formats/file-kinds.ts';
+import { ARCHIVE_HEADING_BYTES, archiveFormatOf } from '../formats/archives.ts';
+import { checkKind, checkNotMisnamed, isArchive, type Wanted } from '../formats/file-kinds.ts';
 import { withFile } from './file-image.ts';
 import { fileIdentity, onFile } from './files.ts';
 import { writeOutputFile } from './output-file.ts';
@@ -74,6 +75,16 @@ function workingCopyOf({ file, member }: ImageName, image: UnpackedFile, wanted:
   return names.find(existsSync) ?? names[0];
 }
 
+/** Undefined if the file is itself the image. */
+function imageIn(file: ByteSource, { file: path, member }: ImageName, wanted: Wanted): UnpackedFile | undefined {
+  // Any file at all will do as paper, so an archive is opened for a reader only if a member is named.
+  if (wanted === 'paper' && member === undefined) return undefined;
+  if (!isArchive(file)) return void checkNotMisnamed(path, file);
+  const found = onlyOne(suiting(unpackFile(path, file, member), wanted), path);
+  const isPlainTar = found.name === '' && archiveFormatOf(file.subarray(0, ARCHIVE_HEADING_BYTES)) === 'tar';
+  return isPlainTar ? undefined : found;
+}
+
 /**
  * `check` is shown the image, and may refuse it, before anything is written. With `toChange`, an archive that has no
  * working copy is given one.
@@ -87,23 +98,16 @@ export function findImage(
 ): FoundImage {
   const name = parseImageName(given);
   const { file: path, member } = name;
-  const accept = (image: ByteSource): void =>
-    blaming(given, () => {
-      checkKind(image, wanted);
-      check(image);
-    });
   onFile(path, () => {
     const file = statSync(path);
     if (!file.isFile()) throw new InputError(file.isDirectory() ? 'is a directory' : 'not a plain file');
   });
   const image = withFile(path, (file) => {
-    // Any file at all will do as paper, so an archive is opened for a reader only if a member is named.
-    if (!isArchive(file) || (wanted === 'paper' && member === undefined)) return void accept(file);
-    const found = blaming(path, () => onlyOne(suiting(unpackFile(path, file, member), wanted), path));
-    // A tar that a guest is to read is a plain image after all.
-    if (found.name === '' && found.contents.length === file.length && isArchive(found.contents))
-      return void accept(file);
-    accept(found.contents);
+    const found = blaming(path, () => imageIn(file, name, wanted));
+    blaming(given, () => {
+      checkKind(found?.contents ?? file, wanted);
+      check(found?.contents ?? file);
+    });
     return found;
   });
   if (!image) return { path };

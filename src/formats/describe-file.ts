@@ -3,13 +3,11 @@
 import { BLOCK_BYTES } from '../common/bytes.ts';
 import { A_OUT_HEADER_BYTES, parseAOutHeader } from './a-out.ts';
 import { savedKindOf } from './container.ts';
-import { archiveKind, isTape, SAMPLE_BYTES } from './file-kinds.ts';
+import { archiveKind, isTape, SAMPLE_BYTES, SMALLEST_SECTOR } from './file-kinds.ts';
 import { systemOn } from './identify.ts';
 import { diskOfSize, packContents } from './pack-image.ts';
 import { isText } from './text.ts';
 
-/** Every disk's size is a multiple of the smallest sector, a floppy's. */
-const SMALLEST_SECTOR = 128;
 const IMAGE_NAME = /\.(r[klpx](0\d)?|ra\d\d|dsk|disk|img|tap)$/i;
 
 function isProgram(start: Uint8Array, size: number): boolean {

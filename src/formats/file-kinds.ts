@@ -4,11 +4,16 @@ import { InputError } from '../common/errors.ts';
 import { wordAt } from '../common/words.ts';
 import { ARCHIVE_HEADING_BYTES, archiveFormatOf, isOldTar } from './archives.ts';
 import { systemOn } from './identify.ts';
-import { diskOfSize } from './pack-image.ts';
+import { diskOfSize, packContents } from './pack-image.ts';
 import { isText } from './text.ts';
 
 /** How much of a file's beginning is looked at. */
 export const SAMPLE_BYTES: number = 128 * 1024;
+
+/** Every disk's size is a multiple of the smallest sector, a floppy's. */
+export const SMALLEST_SECTOR = 128;
+const LONGER_THAN_ANY_DISK = 2 ** 31;
+const ARCHIVE_ENDING = /\.(t?gz|t?zst|t?xz|t?bz2|zip)$/i;
 
 type Signature = readonly [offset: number, mark: string, what: string];
 
@@ -88,5 +93,21 @@ export function checkKind(image: ByteSource, wanted: Wanted): void {
 /** Whether it is an archive that can be unpacked here. A guest's tar may also have left a header at the start of a disk. */
 export function isArchive(file: ByteSource): boolean {
   const start = file.subarray(0, ARCHIVE_HEADING_BYTES);
-  return archiveFormatOf(start) !== undefined && !(isOldTar(start) && (diskOfSize(file.length) ?? systemOn(file)));
+  return (
+    archiveFormatOf(start) !== undefined && !(isOldTar(start) && (diskOfSize(file.length) ?? systemOn(padded(file))))
+  );
+}
+
+/** A short image with zeros after it, since a file system is recognised only on a disk that can hold it. */
+export const padded = (image: ByteSource): ByteSource => ({
+  length: LONGER_THAN_ANY_DISK,
+  subarray: (start, end) => packContents(image.subarray(start, end), end - start),
+});
+
+/** An archive whose first bytes are damaged would pass for a short image. Only its name and its odd length give it away. */
+export function checkNotMisnamed(name: string, file: ByteSource): void {
+  if (!ARCHIVE_ENDING.test(name) || file.length % SMALLEST_SECTOR === 0) return;
+  const sample = file.subarray(0, SAMPLE_BYTES);
+  if (isText(sample) || otherKind(sample) || isTape(sample, file.length) || systemOn(padded(file))) return;
+  throw new InputError('it is named as an archive but does not begin as one, so it seems to be damaged');
 }

@@ -25,7 +25,7 @@ test('an archive of two packs lists them, and ARCHIVE:MEMBER names one to disk, 
   const copies = ['a', 'b', 'c'].map((name) => expect.stringMatching(`^k:t.txz.${name}.dsk.\\w{8}.rk05$`));
   expect(folder.names()).toEqual(['k:t.txz', ...copies]);
   const again = await folder.script(
-    'attach rk0 k:t.txz:b.dsk\nexpect "# "\nboot rk0\nsend "cat which\\r"\nexpect "kept"\ngo',
+    'set kernel hosted\nattach rk0 k:t.txz:b.dsk\nexpect "# "\nboot rk0\nsend "cat which\\r"\nexpect "kept"\ngo',
   );
   expect([again.status, again.stderr]).toEqual([0, expect.stringContaining('using its working copy')]);
   expect(folder.read('k:t.txz').equals(archive)).toBe(true);

@@ -17,7 +17,10 @@ export function packed(context, command: string, files: Record<string, string | 
 /** Has noise, text and zeros, as a disk has, and is no whole number of a decoder's buffers. */
 export function sampleImage(blocks: number, seed = 1) {
   let state = seed;
-  const noise = () => (state = (Math.imul(state, 1103515245) + 12345) >>> 0) >>> 24;
+  const noise = () => {
+    state = Math.imul(state, 1103515245) + 12345;
+    return state >>> 24;
+  };
   const byteAt = (at: number) => [noise(), 0, 97 + (noise() & 3), 0, 0][(at >> 13) % 5];
   return Buffer.from(Uint8Array.from({ length: 512 * blocks }, (_, at) => byteAt(at)));
 }

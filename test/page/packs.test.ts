@@ -66,7 +66,7 @@ test('an archive of several images lists them, and loads them all with the chose
   await page.locator('dialog select').selectOption('x/b.gz');
   await click('Load them all');
   await tab('Drives');
-  await shows('[data-drive="rk1"]', '<b>a.gz');
+  await shows('[data-drive="rk1"]', '<b>a');
   await sees(/#$/);
   await type('mount /dev/rk1 /mnt; cat /which /mnt/which\n', /second\nfirst\n#$/);
 });

@@ -1,10 +1,11 @@
-// What attaching a pack costs, beside its size.
+// What attaching a pack costs, beside its size, and what unpacking one does.
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { capacity } from '../../src/devices/disk/drive-type.ts';
 import { RK05 } from '../../src/devices/rk/rk05.ts';
 import { RL02 } from '../../src/devices/rl/drives.ts';
+import { benchArchives } from './archives.ts';
 import { type Measure, measureOurs, median } from './measure.ts';
 
 const RUNS = 9;
@@ -14,7 +15,7 @@ const PACKS = [
 ];
 const DIALOGUE = ['before', 'after'].map((awaited) => ({ awaited, keys: '' }));
 
-export async function* benchMedia(): AsyncGenerator<string> {
+async function* benchAttaching(): AsyncGenerator<string> {
   const folder = mkdtempSync(join(tmpdir(), 'pdp11-lab-bench-'));
   try {
     for (const { unit, type } of PACKS) {
@@ -30,4 +31,9 @@ export async function* benchMedia(): AsyncGenerator<string> {
   } finally {
     rmSync(folder, { recursive: true });
   }
+}
+
+export async function* benchMedia(pattern: RegExp): AsyncGenerator<string> {
+  if (pattern.test('attach')) yield* benchAttaching();
+  yield* benchArchives(pattern);
 }

@@ -5,7 +5,7 @@ import { capacity } from '../../src/devices/disk/drive-type.ts';
 import { extensionFor, freeUnitFor, LARGEST_UNPACKED, stemOf } from '../../src/devices/images.ts';
 import { deviceTypeOf, diskTypeNamed, mediumKindOf, unitsOf } from '../../src/devices/registry.ts';
 import { LARGEST_BODY, savedKindOf } from '../../src/formats/container.ts';
-import { checkKind, notAnImage } from '../../src/formats/file-kinds.ts';
+import { checkKind, checkNotMisnamed, notAnImage } from '../../src/formats/file-kinds.ts';
 import { systemOn } from '../../src/formats/identify.ts';
 import { checkNotText } from '../../src/formats/intake.ts';
 import { suitedMachine } from '../../src/guests/suited.ts';
@@ -57,6 +57,7 @@ function readMedia(files: readonly File[], first: string | undefined): Map<strin
     const [unit, image] = blaming(file.name, () => {
       if (!first && file.size === 0) throw notAnImage('an empty file');
       const taken = sourceOf(file);
+      if (!first || mediumKindOf(first) !== 'paper') checkNotMisnamed(file.name, taken);
       checkKind(taken, first ? mediumKindOf(first) : 'disk or tape');
       if (!first || mediumKindOf(first) === 'disk') checkIsDisk(file, taken);
       return [units?.[media.size] ?? placeFor(taken, [...media.keys()], file.name), taken] as const;

@@ -4,10 +4,11 @@ import { BLOCK_BYTES, type ByteSource, isBlank } from '../../src/common/bytes.ts
 import { blaming } from '../../src/common/errors.ts';
 import { LARGEST_UNPACKED } from '../../src/devices/images.ts';
 import { holdsTape, imagesIn, suiting } from '../../src/formats/archives/images.ts';
+import { COMPRESSED_ENDING } from '../../src/formats/archives/member.ts';
 import { keepInMemory, PIECE_BYTES } from '../../src/formats/archives/spool.ts';
 import type { UnpackedFile, UnpackProgress } from '../../src/formats/archives/unpack.ts';
-import { isArchive } from '../../src/formats/file-kinds.ts';
-import { describePack, readVolume } from '../../src/formats/identify.ts';
+import { isArchive, padded } from '../../src/formats/file-kinds.ts';
+import { readVolume, systemOn } from '../../src/formats/identify.ts';
 import type { UnpackedImage, UnpackService } from '../unpack-protocol.ts';
 import { sourceOf } from './blob-image.ts';
 
@@ -27,7 +28,7 @@ function keep(piece: Uint8Array): ByteSource {
 /** Undefined if it has no Unix file system that can be read. */
 function hasInit(disk: ByteSource): boolean | undefined {
   try {
-    return readVolume(disk).find('/etc/init') !== undefined;
+    return readVolume(padded(disk)).find('/etc/init') !== undefined;
   } catch {
     return undefined;
   }
@@ -46,8 +47,8 @@ function imageOf(image: UnpackedFile, archive: File): UnpackedImage {
   const parts = contents.pieces.map((piece) => (piece ? (blobs.get(piece) ?? (piece as Uint8Array)) : zeros));
   return {
     path: path || archive.name,
-    file: new File(parts as BlobPart[], path.split(/[/:]/).at(-1) || archive.name),
-    holds: holdsTape(image) ? 'a tape' : describePack(contents),
+    file: new File(parts as BlobPart[], (path.split(/[/:]/).at(-1) || archive.name).replace(COMPRESSED_ENDING, '')),
+    holds: holdsTape(image) ? 'a tape' : (systemOn(padded(contents)) ?? ''),
     bootRank: bootRankOf(image),
   };
 }

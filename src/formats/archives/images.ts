@@ -2,7 +2,7 @@
 import { BLOCK_BYTES, type ByteSource } from '../../common/bytes.ts';
 import { InputError, quote } from '../../common/errors.ts';
 import { counted, printable } from '../../common/text.ts';
-import { isTape, otherKind, SAMPLE_BYTES, type Wanted } from '../file-kinds.ts';
+import { isTape, otherKind, padded, SAMPLE_BYTES, type Wanted } from '../file-kinds.ts';
 import { systemOn } from '../identify.ts';
 import { diskOfSize } from '../pack-image.ts';
 import { isText } from '../text.ts';
@@ -28,7 +28,8 @@ function likelihoodOf({ contents }: UnpackedFile): number {
   if (isTape(sample, length)) return Likelihood.sure;
   if (length === 0 || otherKind(sample)) return Likelihood.none;
   const isLong = length >= SMALLEST_LIKELY_PACK;
-  if (diskOfSize(length) || FLOPPY_BYTES.includes(length) || (isLong && systemOn(contents))) return Likelihood.sure;
+  if (diskOfSize(length) || FLOPPY_BYTES.includes(length) || (isLong && systemOn(padded(contents))))
+    return Likelihood.sure;
   const sized = isLong && length % BLOCK_BYTES === 0;
   if (isText(sample)) return sized ? Likelihood.possible : Likelihood.none;
   return sized ? Likelihood.likely : Likelihood.possible;

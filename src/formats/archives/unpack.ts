@@ -1,7 +1,9 @@
 // Goes through an archive and the archives in it, as one stream, and keeps the files that it comes to.
 import { type ByteSource, MEGABYTE } from '../../common/bytes.ts';
-import { InputError, quote } from '../../common/errors.ts';
+import { blaming, InputError, quote } from '../../common/errors.ts';
+import { printable } from '../../common/text.ts';
 import { ARCHIVE_HEADING_BYTES, archiveFormatOf, type Compression, isOldTar } from '../archives.ts';
+import { checkNotMisnamed } from '../file-kinds.ts';
 import { diskOfSize } from '../pack-image.ts';
 import { bzip2Decoder } from './bzip2.ts';
 import { Damage, tooLarge } from './damage.ts';
@@ -60,6 +62,8 @@ interface Layer {
   readonly size: number;
   /** How many archives it is in. */
   readonly depth: number;
+  /** It has come out of a compressed file, whose name it shares. */
+  readonly decompressed?: boolean;
   /** Only the outermost can be read in any order. */
   readonly file?: ByteSource;
 }
@@ -126,7 +130,12 @@ class Unpacker {
     if (stated > ALL_FILES * most) throw tooLarge(most);
     // No format makes its input longer by as much as a fiftieth.
     const least = Math.max(stated, size > MEGABYTE ? 0.98 * size : 0);
-    this.openChunks(allStreams(input, format, this.decoder(format, depth)), { name, size: least, depth: depth + 1 });
+    this.openChunks(allStreams(input, format, this.decoder(format, depth)), {
+      name,
+      size: least,
+      depth: depth + 1,
+      decompressed: true,
+    });
   }
 
   private openTar(layer: Layer, start: Uint8Array): void {
@@ -165,7 +174,7 @@ class Unpacker {
     return member === undefined || closeness(name, member) > 0;
   }
 
-  private keepFile({ name, input, size }: Layer): void {
+  private keepFile({ name, input, size, decompressed }: Layer): void {
     const { most } = this.options;
     if (!this.isWanted(name)) return;
     if (size > most) throw tooLarge(most);
@@ -175,8 +184,10 @@ class Unpacker {
         yield chunk;
       }
     }
+    const contents = this.spool(limited());
+    if (!decompressed) blaming(printable(name), () => checkNotMisnamed(name, contents));
     // Of two files with one name in a tar, the later is the newer.
-    this.files.set(name, this.spool(limited()));
+    this.files.set(name, contents);
   }
 
   private spool(chunks: Chunks): Spool {

@@ -1,0 +1,81 @@
+// Unpacking an RP06 image from each kind of archive, beside the format's own tool.
+import { execFileSync, spawnSync } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { readdirSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { hasMedia, readMedia } from '../media.ts';
+import { inScratchFolder, type Measure, measureOurs, median } from './measure.ts';
+
+const RP06_BYTES = 174_423_040;
+const RUNS = 3;
+const REAL_IMAGES = ['unix-v7.tap', 'bsd-2.9.rl02', 'rsts-v7.rl01', 'xxdp-2.2.rl02', 'unix-v6.rl02', 'bsd-2.11.tap'];
+const DIALOGUE = ['before', 'after'].map((awaited) => ({ awaited, keys: '' }));
+
+/** What is at the start of the image; the rest is zeros. The first block is blank, so that none of them is a tape. */
+const CONTENTS: Readonly<Record<string, () => Buffer | undefined>> = {
+  'real systems': () =>
+    REAL_IMAGES.every(hasMedia) ? Buffer.concat([Buffer.alloc(512), ...REAL_IMAGES.map(readMedia)]) : undefined,
+  zeros: () => Buffer.alloc(512),
+  noise: () => randomBytes(RP06_BYTES).fill(0, 0, 512),
+};
+
+/** Each makes `packed` of `image`, and then `out` of that. */
+const FORMATS: Readonly<Record<string, readonly [pack: string, unpack: string]>> = {
+  gzip: ['gzip <image >packed', 'gzip -d <packed >out'],
+  zip: ['zip -q - image >packed', 'unzip -p packed >out'],
+  zstd: ['zstd -q image -o packed', 'zstd -qd packed -o out'],
+  'zstd --long': ['zstd -q --long image -o packed', 'zstd -qd packed -o out'],
+  xz: ['xz -T0 <image >packed', 'xz -T1 -d <packed >out'],
+  'xz -9': ['xz -9 <image >packed', 'xz -d <packed >out'],
+  'xz with SHA-256': ['xz -T0 -C sha256 <image >packed', 'xz -T1 -d <packed >out'],
+  bzip2: ['bzip2 <image >packed', 'bzip2 -d <packed >out'],
+  tar: ['tar cf packed image', 'tar xOf packed >out'],
+  'tar.gz': ['tar czf packed image', 'tar xOf packed >out'],
+};
+/** The others are tried only on the real systems. */
+const MAIN_FORMATS = ['gzip', 'zip', 'zstd', 'xz', 'bzip2', 'tar'];
+
+const isInstalled = (command: string): boolean => !spawnSync(command.split(' ')[0], ['--help']).error;
+
+/** Our time is that of `attach`, which writes the working copy. */
+async function compare(folder: string, pack: string, unpack: string): Promise<string> {
+  const shell = (command: string): unknown => execFileSync('sh', ['-c', command], { cwd: folder });
+  const clear = (...kept: string[]): void => {
+    for (const name of readdirSync(folder)) if (!kept.includes(name)) rmSync(join(folder, name), { recursive: true });
+  };
+  clear('image', 'attach.ini');
+  shell(pack);
+  const [ours, theirs]: [Measure[], number[]] = [[], []];
+  while (ours.length < RUNS) {
+    clear('image', 'attach.ini', 'packed');
+    ours.push(await measureOurs(['do', 'attach.ini'], folder, DIALOGUE));
+    shell('cmp image packed.*.rp06');
+    const began = performance.now();
+    shell(unpack);
+    theirs.push((performance.now() - began) / 1000);
+  }
+  const seconds = ours.map(({ laps }) => laps[1] - laps[0]);
+  const ratio = median(seconds.map((each, pair) => theirs[pair] / each));
+  const megabytes = Math.max(...ours.map((run) => run.megabytes));
+  return `${median(seconds).toFixed(2)} s, ${megabytes.toFixed(0)} MB; its tool ${median(theirs).toFixed(2)} s; ${ratio.toFixed(2)} times the tool's speed`;
+}
+
+export async function* benchArchives(pattern: RegExp): AsyncGenerator<string> {
+  for (const [contents, make] of Object.entries(CONTENTS)) {
+    const start = make();
+    for (const [format, commands] of Object.entries(FORMATS)) {
+      const name = `unpack an RP06 of ${contents} from ${format}`;
+      if (!pattern.test(name) || (contents !== 'real systems' && !MAIN_FORMATS.includes(format))) continue;
+      if (!start || !commands.every(isInstalled)) {
+        yield `${name}: skipped, for want of ${start ? 'its tool' : 'the images'}`;
+        continue;
+      }
+      yield await inScratchFolder(async (folder) => {
+        writeFileSync(join(folder, 'image'), start);
+        truncateSync(join(folder, 'image'), RP06_BYTES);
+        writeFileSync(join(folder, 'attach.ini'), 'echo before\nattach rp0 packed\necho after\nquit\n');
+        return `${name}: ${await compare(folder, ...commands)}`;
+      });
+    }
+  }
+}
