@@ -11,6 +11,10 @@ export function setDeadline(seconds: number): void {
 
 export const hasDeadline = (): boolean => limit !== undefined;
 
+/** At least 1. Undefined if there is no limit. */
+export const millisecondsLeft = (): number | undefined =>
+  limit && Math.max(1, Math.ceil(limit.at - performance.now()) + 1);
+
 export const timedOut = (): TimedOut => new TimedOut(`timed out after ${limit?.seconds} s`);
 
 export function checkDeadline(graceMilliseconds = 0): void {

@@ -89,6 +89,20 @@ export function readText(path: string): string {
   return blaming(path, () => decodeText(bytes));
 }
 
+/** Goes by its beginning. */
+export function isTextFile(path: string): boolean {
+  const descriptor = onFile(path, () => openSync(path, 'r'));
+  try {
+    decodeText(readUpTo(descriptor, FIRST_READ));
+    return true;
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
 /** The same for every name of one file; undefined if there is no such file. */
 export function fileIdentity(path: string): string | undefined {
   const found = onFile(path, () => statSync(path, { bigint: true, throwIfNoEntry: false }));

@@ -67,7 +67,7 @@ export class GuestKeys {
   }
 
   /** Since it went quiet it has looked for a key or waited for an interrupt, so it is not just a long calculation. */
-  private get wantsKeys(): boolean {
+  get wantsKeys(): boolean {
     const { console, interpreter } = this.session.machine;
     const { polls, waited } = this.activity;
     return (

@@ -3,13 +3,15 @@ import { createInterface, type Interface } from 'node:readline';
 import { PassThrough } from 'node:stream';
 
 /** Ctrl-E */
-export const MONITOR_KEY = 0o5;
+const MONITOR_KEY = 0o5;
 export const CONTROL_C = 0o3;
 const LINE_ENDS = [0o12, 0o15];
 
 export interface KeyboardListener {
   /** False during a command that does not run the guest, such as `back`. What is typed then waits for the prompt. */
   guestIsRunning(): boolean;
+  /** If not, what has come through a pipe waits, and may yet go to the prompt. `stopping` says that it has a Ctrl-E. */
+  guestTakesPipe(stopping: boolean): boolean;
   keys(bytes: Uint8Array): void;
   /** Whether a Ctrl-E that has come through a pipe may act yet: what came before it is typed first. */
   readyForMonitor(): boolean;
@@ -17,6 +19,9 @@ export interface KeyboardListener {
 }
 
 export class Keyboard {
+  /** The key that stops the machine. */
+  monitorKey: number = MONITOR_KEY;
+  closed = false;
   private unread: Buffer = Buffer.alloc(0);
   private ended = false;
   /** Who gets the next key. With nobody, it waits. */
@@ -52,6 +57,23 @@ export class Keyboard {
     if (this.reader === 'guest' && this.unread.length > 0) this.deliver();
   }
 
+  /** After a stop that a script has gone on from. */
+  takeBack(): void {
+    if (!this.reader) this.giveToGuest();
+  }
+
+  /** Leaves the terminal, in its usual modes, to another program. */
+  async lend<Result>(work: () => Promise<Result>): Promise<Result> {
+    const { stdin } = process;
+    if (!stdin.isTTY) return work();
+    stdin.pause().setRawMode(false);
+    try {
+      return await work();
+    } finally {
+      if (!stdin.destroyed) stdin.setRawMode(true).resume();
+    }
+  }
+
   giveToGuest(): void {
     this.reader = 'guest';
     this.deliver();
@@ -72,6 +94,7 @@ export class Keyboard {
 
   close(): void {
     const { stdin } = process;
+    this.closed = true;
     this.editor?.close();
     if (stdin.isTTY && !stdin.destroyed) stdin.setRawMode(false);
     stdin.destroy();
@@ -98,7 +121,9 @@ export class Keyboard {
 
   /** At a terminal, Ctrl-E or Ctrl-C stops the command, and drops what was typed ahead of it. */
   private heedStopKey(): void {
-    const stop = process.stdin.isTTY ? this.unread.findIndex((byte) => byte === MONITOR_KEY || byte === CONTROL_C) : -1;
+    const stop = process.stdin.isTTY
+      ? this.unread.findIndex((byte) => byte === this.monitorKey || byte === CONTROL_C)
+      : -1;
     if (stop < 0) return;
     this.unread = this.unread.subarray(stop + 1);
     this.reader = undefined;
@@ -112,7 +137,9 @@ export class Keyboard {
       this.heedStopKey();
       return;
     }
-    const stop = unread.findIndex((byte) => (reader === 'guest' ? byte === MONITOR_KEY : LINE_ENDS.includes(byte)));
+    if (reader === 'guest' && !process.stdin.isTTY && !this.listener.guestTakesPipe(unread.includes(this.monitorKey)))
+      return;
+    const stop = unread.findIndex((byte) => (reader === 'guest' ? byte === this.monitorKey : LINE_ENDS.includes(byte)));
     this.unread = unread.subarray(stop < 0 ? unread.length : stop + 1);
     if (reader === 'prompt') {
       this.promptInput.write(stop < 0 ? unread : unread.subarray(0, stop + 1));

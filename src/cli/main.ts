@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { existsSync } from 'node:fs';
 import { Command, CommanderError, Option } from 'commander';
 import { description, version } from '../../package.json';
 import { MODEL_NAMES } from '../cpu/models.ts';
@@ -14,8 +15,8 @@ import type { GetOptions } from './get.ts';
 import { force, port, seconds, wholeNumber } from './options.ts';
 import { printBytes, printError } from './output.ts';
 import { complain, endCleanly, report, Status } from './report.ts';
-import { type BootOptions, bootPacks, resumeSaved, runScript } from './run.ts';
-import type { TerminalOptions } from './terminal.ts';
+import { type BootOptions, bootPacks, resumeSaved } from './run.ts';
+import { DEFAULT_SCRIPT, runScript, type ScriptOptions, standIn } from './scripts.ts';
 
 endCleanly();
 
@@ -46,6 +47,7 @@ function machineCommand(name: string): Command {
     .option('--discard', 'keep writes in memory, and leave the files as they are')
     .option('--trace <file>', 'write every event to a file, as JSON Lines')
     .option('--module <file>', 'your own policies and drivers for the hosted kernel, in JavaScript or TypeScript')
+    .option('--allow-shell', "let the monitor run the host's commands with !, and delete or rename files")
     .addOption(force())
     .option('--timeout <seconds>', 'give up after this much wall time', seconds);
 }
@@ -87,12 +89,26 @@ for (const [name, { meaning, choices, takes = 'n' }] of Object.entries(SETTINGS)
   boot.option(`--${name} <${choices?.join('|') ?? takes}>`, `hosted kernel: ${meaning}`);
 }
 
-machineCommand('do')
-  .description('run a monitor script, flat out')
-  .argument('<script>', 'a file of monitor commands')
+const scriptCommand = (name: string, script: string): Command =>
+  machineCommand(name)
+    .argument(script, 'a file of monitor commands')
+    .argument('[argument...]', 'what %1 to %9 stand for')
+    .option('-v, --verbose', 'show each command before it runs')
+    .option('-q, --quiet', 'leave out the news of what has gone well');
+
+const run = scriptCommand('run', '[script]')
+  .description('stand in for SIMH: run a script, then stay at the console or the prompt; "run" may be left out')
+  .option('-e, --errors-end', 'end the script at the first command that fails')
+  .addOption(create().hideHelp())
+  .action(async (script: string | undefined, args: string[], options: ScriptOptions) => {
+    process.exitCode = await standIn(script, args, options);
+  });
+
+scriptCommand('do', '<script>')
+  .description('run a monitor script, flat out, and end')
   .addOption(create())
-  .action(async (script: string, options: TerminalOptions) => {
-    process.exitCode = await runScript(script, options);
+  .action(async (script: string, args: string[], options: ScriptOptions) => {
+    process.exitCode = await runScript(script, args, options);
   });
 
 for (const [name, description] of [
@@ -165,8 +181,19 @@ program
 
 addExamples(program);
 
+/** As with SIMH, a script needs no command before it, and with no arguments there is `pdp11.ini` or the prompt. */
+function withCommand(args: readonly string[]): string[] {
+  const takesValue = (flag: string | undefined): boolean =>
+    run.options.some(({ long, required }) => required && long === flag);
+  const first = args.find((arg, index) => !arg.startsWith('-') && !takesValue(args[index - 1]));
+  const isCommand = first === 'help' || program.commands.some((command) => command.name() === first);
+  const isScript = first !== undefined && (/[./\\]/.test(first) || existsSync(first) || existsSync(`${first}.sim`));
+  const isBare = args.length === 0 && (process.stdin.isTTY || existsSync(DEFAULT_SCRIPT));
+  return (isScript && !isCommand) || isBare ? ['run', ...args] : [...args];
+}
+
 try {
-  await program.parseAsync();
+  await program.parseAsync(withCommand(process.argv.slice(2)), { from: 'user' });
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? Status.done : Status.badInput;
   else process.exitCode = report(error);

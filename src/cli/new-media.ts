@@ -9,6 +9,8 @@ import { withFile } from './file-image.ts';
 import { fileIdentity } from './files.ts';
 import { OutputFile, writeOutputFile } from './output-file.ts';
 
+const HOW_TO_CREATE = '; to make a new one, add --create, or use attach -n';
+
 /** Why a reader, a punch or a printer must do with an empty medium, if it must. Published scripts often attach such files. */
 export function withoutFile(path: string, { name, direction }: StreamUnit): string | undefined {
   if (direction === 'reads')
@@ -35,7 +37,7 @@ export function prepareFile(
   if (isFile && !paper && fresh && !withFile(path, isBlank))
     throw new InputError(`${path}: it holds something, so no new one is made over it; remove it, or leave out -n`);
   if (!isFile && !(paper || fresh || create))
-    throw new InputError(`${path}: no such file or directory; to make a new one, add --create, or use attach -n`);
+    throw new InputError(`${path}: no such file or directory${create === false ? '' : HOW_TO_CREATE}`);
   if (isFile && !(paper && fresh)) return 'file';
   if (discard) return 'blank';
   writeOutputFile(path, new Uint8Array(), { force });

@@ -97,6 +97,23 @@ export function protect(name: string, what: string): () => void {
       );
 }
 
+/** The same for a file that is not there yet. */
+export const protectName = (name: string, what: string): (() => void) =>
+  use(
+    onFile(name, () => resolveLinks(name)),
+    what,
+  );
+
+/** For a file that is to be removed or renamed. */
+export function checkNotInUse(name: string): void {
+  onFile(name, () => {
+    const [other] = usesOf(resolveLinks(name));
+    if (other) throw new InputError(`is ${other.what}, so it is left as it is`);
+    const identity = fileIdentity(name);
+    if (identity !== undefined) claimFile(identity, 'replace')();
+  });
+}
+
 const inputs = new Set<string | undefined>();
 
 /** The same for as long as the process lasts. */
@@ -116,6 +133,9 @@ function mediumIn(path: string, file: Stats): string | undefined {
     closeSync(descriptor);
   }
 }
+
+/** What the file looks like, if that is a medium. */
+export const mediumAt = (path: string): string | undefined => mediumIn(path, statSync(path));
 
 let temporariesMade = 0;
 
@@ -189,6 +209,19 @@ export class OutputFile {
   /** For an output that comes bit by bit. A new file grows under its own name; an earlier one stays until `commit`. */
   stream(): Output {
     return new Output(this.name, () => this.open());
+  }
+
+  /** For a log, which adds to the file itself. That is made at once, and emptied if it is to be `fresh`. */
+  append(fresh: boolean): Output {
+    const flags = constants.O_WRONLY | constants.O_APPEND | constants.O_CREAT | constants.O_NONBLOCK;
+    try {
+      const descriptor = onFile(this.name, () => openSync(this.path, flags | (fresh ? constants.O_TRUNC : 0)));
+      this.opened = { descriptor };
+      return new Output(this.name, () => descriptor);
+    } catch (error) {
+      this.close();
+      throw error;
+    }
   }
 
   /** What has been streamed becomes the file. With `evenIfEmpty`, so does nothing at all. */

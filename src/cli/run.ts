@@ -158,14 +158,3 @@ export function resumeSaved(
     await terminal.converse();
   });
 }
-
-export function runScript(path: string, options: TerminalOptions): Promise<number> {
-  const terminal = new Terminal(options);
-  return terminal.use(async () => {
-    const script = terminal.readText(path);
-    if (options.module !== undefined) terminal.session.useModule(await terminal.loadModule(options.module));
-    if (process.stdin.isTTY) terminal.connectKeyboard();
-    await terminal.pausing(terminal.monitor.runScript(path, script));
-    if (terminal.monitor.interrupted) await terminal.converse();
-  });
-}

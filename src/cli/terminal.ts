@@ -3,6 +3,7 @@
 import { constants } from 'node:os';
 import { deflateRawSync } from 'node:zlib';
 import { InputError, RunFailure, TimedOut } from '../common/errors.ts';
+import { printable } from '../common/text.ts';
 import { UNITS } from '../devices/registry.ts';
 import type { Unit } from '../devices/unit.ts';
 import type { Deflate } from '../formats/container.ts';
@@ -10,22 +11,25 @@ import type { WallClock } from '../machine/pacing.ts';
 import type { Medium } from '../media/medium.ts';
 import { loadModule } from '../modules/module.ts';
 import type { UserModule } from '../modules/user-module.ts';
-import type { AttachOptions, MonitorFiles } from '../monitor/host.ts';
+import { type AttachOptions, CONSOLE_LINE, type MonitorFiles } from '../monitor/host.ts';
 import { Monitor } from '../monitor/monitor.ts';
 import type { Saved } from '../session/history/saved.ts';
 import type { HostOutput, OutputKind, SessionHost, TimeChange } from '../session/host.ts';
 import { describeDirty } from '../session/media-control.ts';
 import { Session } from '../session/session.ts';
 import { checkDeadline, setDeadline, timedOut } from './deadline.ts';
-import { onFile, readBytes, readText } from './files.ts';
-import { GuestKeys } from './guest-keys.ts';
-import { Keyboard } from './keyboard.ts';
+import { readBytes, readText } from './files.ts';
+import { System } from './host-system.ts';
+import { Terminals } from './host-terminals.ts';
+import type { Keyboard } from './keyboard.ts';
+import { MissingMedia } from './missing-media.ts';
 import { readModule } from './module-file.ts';
 import { stdout } from './output.ts';
 import { checkNotAnOutput, OutputFile, protectInput } from './output-file.ts';
-import { PackFiles } from './pack-files.ts';
+import { type PackFileListener, PackFiles } from './pack-files.ts';
 import { complain, report } from './report.ts';
 import { Rescue } from './rescue.ts';
+import { StandardInput } from './standard-input.ts';
 import { TraceFile } from './trace-file.ts';
 
 export interface TerminalOptions {
@@ -39,10 +43,13 @@ export interface TerminalOptions {
   readonly create?: boolean;
   /** A file of the user's own policies and drivers. */
   readonly module?: string;
+  /** A script may run the host's commands, and remove or rename its files. */
+  readonly allowShell?: boolean;
+  /** The run is in place of one of SIMH's. */
+  readonly standIn?: boolean;
 }
 
 const CLEAR_SCREEN = '\x1b[H\x1b[2J';
-const PROMPT = 'pdp11> ';
 const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const SIGNALLED = 128;
 /** How often a reader that has fallen behind is tried again. */
@@ -51,16 +58,19 @@ const IDLE_LEAD_MS = 100;
 
 export class Terminal implements SessionHost, MonitorFiles {
   readonly session: Session = new Session({ kernel: 'native', keyDelay: 0 }, this);
-  readonly monitor: Monitor = new Monitor(this.session, this);
+  readonly monitor: Monitor;
+  readonly system: System;
+  readonly terminals: Terminals;
   /** Only for a person at the terminal, and not with --discard. */
   readonly rescue: Rescue | undefined;
   private readonly packs: PackFiles;
   private readonly trace: TraceFile | undefined;
-  private readonly guestKeys = new GuestKeys(this.session);
-  private keys: Keyboard | undefined = undefined;
-  private wake: (() => void) | undefined = undefined;
+  private input: StandardInput | undefined = undefined;
+  private readonly missing: MissingMedia;
+  private endSleep: (() => void) | undefined = undefined;
   private warned = '';
-  private expired = false;
+  /** The time limit has passed. */
+  expired = false;
   readonly checkDeadline = checkDeadline;
   readonly deflate: Deflate = (bytes) => deflateRawSync(bytes, { level: 2 });
 
@@ -68,13 +78,14 @@ export class Terminal implements SessionHost, MonitorFiles {
     idleLead: IDLE_LEAD_MS,
     now: () => performance.now(),
     sleep: async (milliseconds) => {
-      this.attendToKeys();
+      this.input?.attend();
+      this.terminals.ports.exchange();
       await this.drain();
       return new Promise((resolve) => {
         if (milliseconds === 0) setImmediate(resolve);
         else {
           const timer = setTimeout(resolve, milliseconds);
-          this.wake = () => {
+          this.endSleep = () => {
             clearTimeout(timer);
             resolve();
           };
@@ -84,10 +95,16 @@ export class Terminal implements SessionHost, MonitorFiles {
   };
 
   constructor(private readonly options: TerminalOptions) {
-    this.packs = new PackFiles(options.discard ?? false, {
+    const listener: PackFileListener = {
       notice: (text) => this.notice(text),
       failed: (failure) => this.session.runner.fail(failure),
-    });
+    };
+    this.packs = new PackFiles(options.discard ?? false, listener);
+    this.missing = new MissingMedia(this.packs, listener);
+    this.system = new System(options, (work) => this.keys?.lend(work) ?? work());
+    this.terminals = new Terminals(this, options.force ?? false);
+    this.monitor = new Monitor(this.session, this);
+    this.monitor.modes.standIn = options.standIn ?? false;
     this.trace =
       options.trace === undefined
         ? undefined
@@ -96,19 +113,30 @@ export class Terminal implements SessionHost, MonitorFiles {
   }
 
   get keyboard(): boolean {
-    return this.keys !== undefined;
+    return this.input?.mayType === true || this.terminals.ports.listening;
+  }
+
+  get keys(): Keyboard | undefined {
+    return this.input?.keys;
+  }
+
+  wake(): void {
+    this.endSleep?.();
   }
 
   printByte(byte: number): void {
     stdout.byte(byte);
+    this.terminals.printed(CONSOLE_LINE, byte);
   }
 
   print(text: string): void {
     stdout.text(text);
+    this.terminals.said(text);
   }
 
   notice(text: string): void {
     complain(text);
+    this.terminals.said(`${printable(text)}\n`);
   }
 
   readBytes(path: string): Uint8Array {
@@ -146,8 +174,8 @@ export class Terminal implements SessionHost, MonitorFiles {
     const { machine, console, history } = this.session;
     const loose = machine.units.filter(({ medium }) => medium && !medium.listener).map(({ name }) => name);
     if (how !== 'branched' && process.stdout.isTTY) {
-      this.print(CLEAR_SCREEN);
-      for (const byte of console.screen) this.printByte(byte);
+      stdout.text(CLEAR_SCREEN);
+      stdout.bytes(console.screen);
       console.atLineStart = false;
     }
     if (how === 'moved') return;
@@ -158,8 +186,8 @@ export class Terminal implements SessionHost, MonitorFiles {
     else if (how === 'branched' && this.packs.everWritable) this.notice(advice);
   }
 
-  changeFolder(path: string): void {
-    onFile(path, () => process.chdir(path));
+  checkBootable(medium: Medium): void {
+    this.missing.checkBootable(medium);
   }
 
   checkReady(): void {
@@ -169,24 +197,14 @@ export class Terminal implements SessionHost, MonitorFiles {
 
   openPack(path: string, drive: Unit, options: AttachOptions = {}): Medium {
     const others = this.session.machine.media.filter((medium) => medium !== drive.medium);
-    return this.packs.open(path, drive, { create: this.options.create, force: this.options.force, ...options }, others);
+    const { create, force, standIn, discard } = this.options;
+    if (standIn && MissingMedia.suits(path, drive, options)) return this.missing.open(path, drive, others, discard);
+    return this.packs.open(path, drive, { create, force, ...options }, this.missing.onFiles(others));
   }
 
   /** From here on standard input goes to the guest, and Ctrl-E stops it. */
   connectKeyboard(): void {
-    this.keys = new Keyboard({
-      guestIsRunning: () => this.session.runner.running,
-      keys: (bytes) => {
-        this.guestKeys.take(bytes);
-        this.wake?.();
-      },
-      readyForMonitor: () => !this.guestKeys.used || this.guestKeys.finished || this.guestKeys.quiet,
-      monitorKey: () => {
-        this.monitor.stop();
-        this.wake?.();
-      },
-    });
-    this.keys.giveToGuest();
+    this.input = new StandardInput(this.monitor, this.terminals.ports, () => this.wake());
   }
 
   /** Does `work`, which runs the machine. If a pack's file refuses a block, a user who is there gets the prompt. */
@@ -207,9 +225,10 @@ export class Terminal implements SessionHost, MonitorFiles {
       this.session.console.endLine();
       this.warnOfDirtyBuffers('continue and type sync before you quit');
       await this.drain();
-      const line = this.expired ? undefined : await keys.prompt(PROMPT);
+      const line = this.expired ? undefined : await keys.prompt(monitor.modes.prompt);
       if (this.expired) throw timedOut();
       if (line === undefined) return this.print('\n');
+      this.terminals.said(`${monitor.modes.prompt}${line}\n`);
       const running = monitor.execute(line);
       // Only a command that is still running once the event loop turns has a use for keys.
       const handOver = setImmediate(() => keys.giveToGuest());
@@ -249,17 +268,7 @@ export class Terminal implements SessionHost, MonitorFiles {
     // The first says why the run ended. Any other that names a file says what else has not been written.
     for (const error of new Set(errors.slice(1))) if (error instanceof InputError) complain(error.message);
     if (errors.length > 0) throw errors[0];
-    return this.monitor.exitStatus ?? 0;
-  }
-
-  /** The end of a pipe ends the run, once the guest has dealt with all that came through it. A terminal's ends it at once. */
-  private attendToKeys(): void {
-    const { keys, guestKeys, monitor } = this;
-    keys?.poll();
-    guestKeys.showProgress();
-    if (!keys?.exhausted || this.expired || !(process.stdin.isTTY || guestKeys.finished)) return;
-    monitor.exitStatus ??= 0;
-    monitor.stop({ quietly: true });
+    return this.monitor.exitStatus ?? this.monitor.modes.endStatus;
   }
 
   /** Once for each run of the machine. */
@@ -276,13 +285,13 @@ export class Terminal implements SessionHost, MonitorFiles {
   private expire(): void {
     this.expired = true;
     this.session.runner.fail(timedOut());
-    this.wake?.();
+    this.wake();
     this.keys?.close();
   }
 
   /** A slow reader holds the machine back, so memory stays flat. Signals and the time limit are still heeded. */
   private async drain(): Promise<void> {
-    for (const output of [stdout, this.trace?.output]) {
+    for (const output of [stdout, this.trace?.output, ...this.terminals.outputs]) {
       while (output && !output.send() && !this.expired) await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
     }
   }
@@ -292,14 +301,14 @@ export class Terminal implements SessionHost, MonitorFiles {
     const { media, recorder, history } = this.session;
     const steps = [
       () => process.stdout.isTTY && this.session.console.endLine(),
-      () => this.guestKeys.showProgress(true),
-      () => this.keys?.close(),
+      () => this.input?.close(),
       () => media.leaveAll({ warning: false }),
       () => recorder.active && this.rescue?.keep(history.saved, 'the recording could not be written'),
       () => this.warnOfDirtyBuffers('next time type sync before you quit'),
       // From here on a signal may end a wait for a reader.
       () => ENDING_SIGNALS.map((signal) => process.removeAllListeners(signal)),
       () => this.trace?.close(traceEvenIfEmpty),
+      () => this.terminals.close(),
       () => stdout.flush(),
     ];
     return steps.flatMap((step) => {

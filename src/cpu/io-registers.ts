@@ -122,7 +122,7 @@ function systemRegisters(cpu: RegisterState, bus: Unibus): IoRegister[] {
     constant('HITMISS', 0o777752, 0o77),
     { name: 'SYSSIZE', address: 0o777760, peek: () => (bus.memory.size >> 6) - 1 },
     constant('SYSSIZEHIGH', 0o777762, 0),
-    constant('SYSID', 0o777764, 0o11064),
+    { name: 'SYSID', address: 0o777764, peek: () => cpu.latches.SERIAL ?? 0o11064 },
     {
       name: 'CPUERR',
       address: 0o777766,

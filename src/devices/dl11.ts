@@ -138,6 +138,14 @@ export class Dl11 implements Peripheral {
     this.offerKey();
   }
 
+  /** A key that is in RBUF already stays there. */
+  discardKeys(): void {
+    this.bus.clock.cancel(this.keyTimer);
+    this.keys = [];
+    this.nextKey = 0;
+    this.keyOffered = false;
+  }
+
   get keysWaiting(): number {
     return this.keys.length - this.nextKey;
   }

@@ -1,5 +1,5 @@
 // The KW11-L line clock. It has an event pending only while it can interrupt.
-import { FLAG, NUMBER, type State } from '../common/state.ts';
+import { type Codec, FLAG, NUMBER, oneOf, type State } from '../common/state.ts';
 import { SECOND, type Timer } from '../unibus/clock.ts';
 import type { InterruptLine } from '../unibus/interrupts.ts';
 import { type IoRegister, LOW_BYTE } from '../unibus/registers.ts';
@@ -10,7 +10,10 @@ export const KW11_ADDRESS = 0o777546;
 export const KW11_VECTOR = 0o100;
 export const KW11_LEVEL = 6;
 export const KwStatus = { ticked: 0o200, enable: 0o100 } as const;
+/** Of the mains, in hertz, unless a clock is set to the other one. */
 export const LINE_FREQUENCY = 60;
+export const FREQUENCIES: Codec<number> = oneOf([50, LINE_FREQUENCY]);
+export const FREQUENCY_OPTION: DeviceType['options'] = { frequency: ['50', '60'] };
 
 export const LINE_CLOCK: DeviceType<Kw11> = {
   name: 'clk',
@@ -28,12 +31,14 @@ export const LINE_CLOCK: DeviceType<Kw11> = {
       ],
     },
   ],
+  options: FREQUENCY_OPTION,
   make: (bus) => new Kw11(bus),
 };
 
 export class Kw11 implements Peripheral {
   readonly busy = false;
   readonly traffic = 0;
+  frequency = LINE_FREQUENCY;
   private enabled = false;
   /** The monitor bit reads as set from this time on. */
   private tickedAt = 0;
@@ -64,8 +69,13 @@ export class Kw11 implements Peripheral {
     this.tickedAt = 0;
   }
 
+  /** `frequency` is the only option. It counts from the tick after the one that is due. */
+  setOption(_name: string, value: string): void {
+    this.frequency = Number(value);
+  }
+
   declareState(state: State): void {
-    state.version(1);
+    this.frequency = state.version(2) >= 2 ? state.field('frequency', FREQUENCIES, this.frequency) : LINE_FREQUENCY;
     this.enabled = state.field('enabled', FLAG, this.enabled);
     this.tickedAt = state.field('tickedAt', NUMBER, this.tickedAt);
   }
@@ -83,7 +93,7 @@ export class Kw11 implements Peripheral {
   private nextTick(): number {
     const { now } = this.bus.clock;
     const intoSecond = now % SECOND;
-    const tick = Math.floor((intoSecond * LINE_FREQUENCY) / SECOND) + 1;
-    return now - intoSecond + Math.ceil((tick * SECOND) / LINE_FREQUENCY);
+    const tick = Math.floor((intoSecond * this.frequency) / SECOND) + 1;
+    return now - intoSecond + Math.ceil((tick * SECOND) / this.frequency);
   }
 }

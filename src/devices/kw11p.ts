@@ -6,7 +6,7 @@ import type { InterruptLine } from '../unibus/interrupts.ts';
 import { type IoRegister, LOW_BYTE, merge, type RegisterLayout } from '../unibus/registers.ts';
 import type { Unibus } from '../unibus/unibus.ts';
 import type { DeviceType, Peripheral } from './device-type.ts';
-import { LINE_FREQUENCY } from './kw11.ts';
+import { FREQUENCIES, FREQUENCY_OPTION, LINE_FREQUENCY } from './kw11.ts';
 
 declare module '../unibus/trace.ts' {
   interface TraceFields {
@@ -32,8 +32,8 @@ export const Pcsr = {
 
 const STORED_BITS = Pcsr.IE | Pcsr.UP | Pcsr.MODE | Pcsr.RATE | Pcsr.RUN;
 const COUNTS = 0o200000;
-/** Pulses a second for each value of RATE. Nothing is wired to the external input. */
-const RATES = [100_000, 10_000, LINE_FREQUENCY, 0];
+/** Pulses a second for each value of RATE, where undefined is the line's. Nothing is wired to the external input. */
+const RATES = [100_000, 10_000, undefined, 0];
 
 const REGISTERS: readonly RegisterLayout[] = [
   {
@@ -72,6 +72,7 @@ export const PROGRAMMABLE_CLOCK: DeviceType<Kw11p> = {
   title: 'KW11-P',
   description: 'programmable clock',
   registers: REGISTERS,
+  options: FREQUENCY_OPTION,
   make: (bus) => new Kw11p(bus),
 };
 
@@ -93,6 +94,7 @@ export class Kw11p implements Peripheral {
   /** What the counter held at `countedAt`. */
   private counted = 0;
   private countedAt = 0;
+  private frequency = LINE_FREQUENCY;
   private readonly line: InterruptLine;
   private readonly timer: Timer;
 
@@ -139,8 +141,15 @@ export class Kw11p implements Peripheral {
     this.bus.interrupts.withdraw(this.line);
   }
 
+  /** `frequency` is the only option. */
+  setOption(_name: string, value: string): void {
+    const { count } = this;
+    this.frequency = Number(value);
+    this.countFrom(count);
+  }
+
   declareState(state: State): void {
-    state.version(1);
+    this.frequency = state.version(2) >= 2 ? state.field('frequency', FREQUENCIES, this.frequency) : LINE_FREQUENCY;
     this.status = state.field('status', below(COUNTS), this.status);
     this.preset = state.field('preset', below(COUNTS), this.preset);
     this.counted = state.field('counted', below(COUNTS), this.counted);
@@ -149,7 +158,7 @@ export class Kw11p implements Peripheral {
 
   /** Pulses counted each second. */
   private get rate(): number {
-    return this.status & Pcsr.RUN ? RATES[(this.status & Pcsr.RATE) >> 1] : 0;
+    return this.status & Pcsr.RUN ? (RATES[(this.status & Pcsr.RATE) >> 1] ?? this.frequency) : 0;
   }
 
   private get step(): number {

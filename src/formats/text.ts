@@ -50,13 +50,26 @@ function fromUtf16(bytes: Uint8Array, high: 0 | 1): string {
   return text;
 }
 
+/** The punctuation that Windows has from 205 up, in octal, where Latin-1 has control codes. */
+const WINDOWS_PUNCTUATION = { first: 0o205, characters: '…†‡ˆ‰Š‹Œ Ž  ‘’“”•–—' };
+
+/** What is not UTF-8 is taken for Windows' own code, in which its word processors save plain text. */
+function fromBytes(bytes: Uint8Array): string {
+  try {
+    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+  } catch {
+    const { first, characters } = WINDOWS_PUNCTUATION;
+    return strFromU8(bytes, true).replace(/[\x85-\x97]/g, (each) => characters[each.charCodeAt(0) - first]);
+  }
+}
+
 /**
  * Decodes UTF-8 or UTF-16, with or without a byte-order mark.
  * Line endings become line feeds, and DOS's final Ctrl-Z is dropped.
  */
 export function decodeText(bytes: Uint8Array): string {
   const high = highByte(bytes);
-  const text = high === undefined ? strFromU8(withLineFeeds(bytes)) : fromUtf16(bytes, high);
+  const text = high === undefined ? fromBytes(withLineFeeds(bytes)) : fromUtf16(bytes, high);
   if (text.includes('\0')) throw new InputError('not a text file');
   const end = text.endsWith('\x1a') ? -1 : undefined;
   return text.slice(text.startsWith('\ufeff') ? 1 : 0, end);

@@ -1,23 +1,45 @@
 // The `break` and `nobreak` commands.
+
+import { InputError } from '../common/errors.ts';
+import { octal } from '../common/words.ts';
+import { PC } from '../cpu/status.ts';
 import type { ControllerType } from '../devices/controller.ts';
 import { mostBlocks } from '../devices/disk/drive-type.ts';
 import { controllerTypeNamed, diskTypeNamed } from '../devices/registry.ts';
 import { symbolsOf } from '../inspect/symbols.ts';
-import type { DiskBreakpoint } from '../session/debug/disk-breakpoints.ts';
-import { WATCHES, type Watchpoint } from '../session/debug/watchpoints.ts';
+import { type DiskBreakpoint, describeDiskBreakpoint } from '../session/debug/disk-breakpoints.ts';
+import { describeKernelBreakpoint } from '../session/debug/kernel-points.ts';
+import { describeWatchpoint, WATCHES, type Watchpoint } from '../session/debug/watchpoints.ts';
 import { LAST_ADDRESS } from '../session/places.ts';
 import type { Session } from '../session/session.ts';
 import { WHOLE_WORD } from '../unibus/registers.ts';
+import type { CommandContext } from './command.ts';
 import { type CommandLine, choose, decimalNumber, octalNumber } from './command-line.ts';
 import { kernelBreakpoint, whyUnreachable } from './kernel-points.ts';
+import { addressRange } from './places.ts';
+import { trailingActions } from './terminal-commands.ts';
 
-/** `e` is for an instruction's being executed. */
-const SWITCHES = `e${Object.keys(WATCHES).join('')}`;
+/** `e` is for an instruction's being executed, and SIMH's `p` for the same at a physical address. */
+const SWITCHES = `ep${Object.keys(WATCHES).join('')}`;
+const MOST_IN_RANGE = 4096;
 
 /** An octal number, or a symbol of the program that is running. */
-function codeAddress({ machine }: Session, word: string): number {
+export function codeAddress({ machine }: Session, word: string): number {
   return (/^\d/.test(word) ? undefined : symbolsOf(machine).addressOf(word)) ?? octalNumber(word, WHOLE_WORD);
 }
+
+/** One address, or each even one of a range. */
+function addressesIn(word: string, largest: number, single: (word: string) => number): number[] {
+  const range = /[-:/]/.test(word) ? addressRange(word, largest) : undefined;
+  if (!range) return [single(word)];
+  const first = range.first & ~1;
+  const length = ((range.last - first) >> 1) + 1;
+  if (length > MOST_IN_RANGE) throw new InputError(`a range may have ${MOST_IN_RANGE} breakpoints at most`);
+  return Array.from({ length }, (_, index) => first + 2 * index);
+}
+
+const codeAddresses = (session: Session, word: string): number[] =>
+  addressesIn(word, WHOLE_WORD, (each) => codeAddress(session, each));
 
 function diskBreakpoint({ name: device, functions }: ControllerType, line: CommandLine): DiskBreakpoint {
   const name = line.ended ? 'any' : choose('a disk breakpoint', line.word(), ['any', ...functions]);
@@ -27,40 +49,58 @@ function diskBreakpoint({ name: device, functions }: ControllerType, line: Comma
   return { device, function: name === 'any' ? undefined : name, block };
 }
 
-/** One for each of the switches and each address on the rest of the line. */
-function watchpointsOn(session: Session, switches: string, words: readonly string[]): Watchpoint[] {
+/** One for each of the switches and each address that the word names. */
+function watchpointsOn(session: Session, switches: string, word: string): Watchpoint[] {
   const kinds = (Object.keys(WATCHES) as Watchpoint['kind'][]).filter((kind) => switches.includes(kind));
+  const physical = (): number[] =>
+    addressesIn(word, LAST_ADDRESS, (each) => octalNumber(each, LAST_ADDRESS)).map((address) =>
+      session.breakpoints.data.physical(address),
+    );
   return kinds.flatMap((kind) =>
-    words.map((word) => {
-      const address = WATCHES[kind].physical
-        ? session.breakpoints.data.physical(octalNumber(word, LAST_ADDRESS))
-        : codeAddress(session, word);
-      return { kind, address: address & ~1 };
-    }),
+    (WATCHES[kind].physical ? physical() : codeAddresses(session, word)).map((address) => ({
+      kind,
+      address: address & ~1,
+    })),
   );
 }
 
-export function addBreakpoints(session: Session, line: CommandLine): void {
+/** With no address, the breakpoint is at PC. A count in brackets may follow an address, and commands a semicolon. */
+export function addBreakpoints(monitor: CommandContext, line: CommandLine): void {
+  const { session, runs } = monitor;
   const { code, data, disk, kernel } = session.breakpoints;
   const switches = line.switches(SWITCHES) || 'e';
-  const first = line.required('the address');
+  const first = line.word() || octal(session.machine.cpu.r[PC]);
   const controller = controllerTypeNamed(first);
+  const command = controller && diskBreakpoint(controller, line);
   const point = kernelBreakpoint(session, first, line);
-  if (controller) disk.add(diskBreakpoint(controller, line));
+  const places = (controller || point ? [] : [first, ...line.words()]).map((text) => {
+    const [, word, count = '1'] = /^(.*?)(?:\[(.*)\])?$/.exec(text) ?? [];
+    const addresses = /[ep]/.test(switches) ? codeAddresses(session, word) : [];
+    return { addresses, watchpoints: watchpointsOn(session, switches, word), count: decimalNumber(count, 0) };
+  });
+  const { actions } = trailingActions(monitor, line);
+  const note = (name: string, count = 1): void => void runs.breakRules.set(name, { count, actions });
+  if (switches.includes('p')) session.host.notice('break -p takes its address for a virtual one here');
+  if (command) {
+    disk.add(command);
+    note(describeDiskBreakpoint(command));
+  }
   if (point) {
     kernel.add(point);
+    note(describeKernelBreakpoint(point));
     // Before a boot there is no kernel yet, and that is no fault.
     const cause = session.machine.cpu.mmu.relocating && whyUnreachable(session, point);
     if (cause) session.host.notice(`${first} will not be met. ${cause}`);
   }
-  if (controller || point) return;
-  const words = [first, ...line.words()];
-  const addresses = switches.includes('e') ? words.map((word) => codeAddress(session, word)) : [];
-  for (const each of watchpointsOn(session, switches, words)) data.add(each);
-  for (const address of addresses) code.add(address);
+  for (const { addresses, watchpoints, count } of places) {
+    for (const each of watchpoints) data.add(each);
+    for (const address of addresses) code.add(address);
+    for (const name of [...watchpoints.map(describeWatchpoint), ...addresses.map((each) => octal(each))])
+      note(name, count);
+  }
 }
 
-export function removeBreakpoints(session: Session, line: CommandLine): void {
+export function removeBreakpoints({ session, runs }: CommandContext, line: CommandLine): void {
   const { code, data, disk, kernel } = session.breakpoints;
   const switches = line.switches(SWITCHES) || 'e';
   const first = line.word();
@@ -75,8 +115,19 @@ export function removeBreakpoints(session: Session, line: CommandLine): void {
     const chosen = line.ended ? disk.all.filter(({ device }) => device === first) : [diskBreakpoint(controller, line)];
     for (const each of chosen) disk.remove(each);
   } else {
-    const words = [first, ...line.words()];
-    for (const each of watchpointsOn(session, switches, words)) data.remove(each);
-    if (switches.includes('e')) for (const word of words) code.delete(codeAddress(session, word));
+    for (const word of [first, ...line.words()]) {
+      for (const each of watchpointsOn(session, switches, word)) data.remove(each);
+      if (/[ep]/.test(switches)) for (const address of codeAddresses(session, word)) code.delete(address);
+    }
   }
+  const left = new Set(session.breakpoints.all);
+  for (const name of runs.breakRules.keys()) if (!left.has(name)) runs.breakRules.delete(name);
+}
+
+/** Each as `break` takes it. */
+export function describeBreakpoints({ session, runs }: CommandContext): string[] {
+  return session.breakpoints.all.map((name) => {
+    const { count = 1, actions = [] } = runs.breakRules.get(name) ?? {};
+    return [count > 1 ? `${name}[${count}]` : name, ...actions].join('; ');
+  });
 }

@@ -2,28 +2,49 @@
 
 import { MEGABYTE } from '../common/bytes.ts';
 import { alternatives, InputError, quote } from '../common/errors.ts';
+import { withAsciiPunctuation } from '../common/typography.ts';
 import { CONTROLLER_TYPES, deviceTypeNamed, deviceTypeOf, UNIT_RANGES, unitsOf } from '../devices/registry.ts';
 import { missingDevice } from './simh-extras.ts';
+import { failingAs, failure } from './status.ts';
 
 const ESCAPES: Readonly<Record<string, string>> = {
   r: '\r',
   n: '\n',
   t: '\t',
   f: '\f',
+  v: '\v',
   b: '\b',
   e: '\x1b',
   '"': '"',
   "'": "'",
   '\\': '\\',
+  '?': '?',
 };
 
 /** As long as a paste may be. */
-const LONGEST_STRING = 16 * MEGABYTE;
+export const LONGEST_STRING: number = 16 * MEGABYTE;
+
+export function unescaped(text: string): string {
+  return text.replace(/\\([0-3][0-7]{0,2}|[4-7][0-7]?|x[\da-fA-F]{1,2}|.)/g, (whole, code: string) => {
+    if (/^[0-7]/.test(code)) return String.fromCharCode(Number.parseInt(code, 8));
+    if (/^x./.test(code)) return String.fromCharCode(Number.parseInt(code.slice(1), 16));
+    if (!Object.hasOwn(ESCAPES, code)) throw new InputError(`${whole} is not an escape; write \\\\ for a backslash`);
+    return ESCAPES[code];
+  });
+}
 
 export class CommandLine {
   private at = 0;
+  /** The same as `written`, character for character, but with ASCII's spaces, hyphens and quotes. */
+  private readonly text: string;
 
-  constructor(private readonly text: string) {}
+  /** `unexpanded` gives the line from some place on, as it was before its variables were replaced. */
+  constructor(
+    readonly written: string,
+    private readonly unexpanded: (from: number) => string = (from) => written.slice(from),
+  ) {
+    this.text = withAsciiPunctuation(written);
+  }
 
   /** Whether nothing but a comment is left. */
   get ended(): boolean {
@@ -52,7 +73,7 @@ export class CommandLine {
 
   required(what: string): string {
     const word = this.word();
-    if (word === '') throw new InputError(`${what} is missing`);
+    if (word === '') throw failure('2FARG', `${what} is missing`);
     return word;
   }
 
@@ -72,51 +93,76 @@ export class CommandLine {
 
   /** The letters of any `-x` switches, each of which must be in `allowed`. */
   switches(allowed: string): string {
+    const pattern = /\s*-([a-z]+)\b/iy;
     let letters = '';
-    for (let found = this.match(/\s*-([a-z]+)\b/iy); found; found = this.match(/\s*-([a-z]+)\b/iy)) {
-      letters += found[1].toLowerCase();
-    }
+    for (let found = this.match(pattern); found; found = this.match(pattern)) letters += found[1].toLowerCase();
     const unknown = [...letters].find((letter) => !allowed.includes(letter));
-    if (unknown) throw new InputError(`-${unknown} is not a switch of this command`);
+    if (unknown) throw failure('INVSW', `-${unknown} is not a switch of this command`);
     return letters;
   }
 
   /** A quoted string with its escapes decoded. */
   string(): string {
+    return unescaped(this.quoted());
+  }
+
+  /** A quoted string with its backslashes left in. */
+  quoted(): string {
     if (!this.atString) throw new InputError('a string in quotes is missing');
     const { text, at } = this;
     const end = this.closingQuote(at);
     if (end < 0) throw new InputError('the string has no closing quote');
     if (end - at > LONGEST_STRING) throw new InputError(`a string may be ${LONGEST_STRING / MEGABYTE} MB long at most`);
     this.at = end + 1;
-    return text.slice(at + 1, end).replace(/\\([0-3][0-7]{0,2}|.)/g, (whole, code: string) => {
-      if (/^[0-3]/.test(code)) return String.fromCharCode(Number.parseInt(code, 8));
-      if (!Object.hasOwn(ESCAPES, code)) throw new InputError(`${whole} is not an escape; write \\\\ for a backslash`);
-      return ESCAPES[code];
-    });
+    return text.slice(at + 1, end);
   }
 
   /** A file name, in quotes or else up to the comment. It ends the command. */
   path(): string {
-    const quoted = this.match(/\s*(?:"([^"]*)"|'([^']*)')/y);
-    const path = quoted ? (quoted[1] ?? quoted[2]) : this.rest();
-    if (path === '') throw new InputError('the file name is missing');
+    const path = this.atString ? this.argument() : this.asWritten(/[^;]*/y).trim();
+    if (path === '') throw failure('2FARG', 'the file name is missing');
     this.end();
     return path;
   }
 
-  /** If `NAME=FILE` comes next, the file's name, in its own case. It needs quotes if it has a space or a comma. */
-  pathOption(name: string): string | undefined {
-    if (!this.peekWord().startsWith(`${name}=`)) return undefined;
-    const found = this.match(/[^=]*=(?:"([^"]*)"|'([^']*)'|([^\s,;]*))\s*,?/y);
-    const path = found?.[1] ?? found?.[2] ?? found?.[3];
-    if (!path) throw new InputError('the file name is missing');
-    return path;
+  /** A word in its own case, or what stands in quotes, where a backslash is no escape. */
+  argument(): string {
+    const quoted = this.atString && this.asWritten(/"[^"]*"|'[^']*'/y);
+    return quoted ? quoted.slice(1, -1) : this.asWritten(/[^\s;]*/y);
   }
 
-  /** Everything up to the comment, as it was written. */
+  /** The remaining arguments. */
+  arguments(): string[] {
+    const all: string[] = [];
+    while (!this.ended) all.push(this.argument());
+    return all;
+  }
+
+  /** The next `NAME` or `NAME=VALUE`. The value keeps its case, and needs quotes if it has a space or a comma. */
+  option(what: string): { name: string; value: string | undefined } {
+    const name = this.match(/[\s,]*([^\s,;=]*)/y)?.[1].toLowerCase();
+    if (!name) throw failure('2FARG', `${what} is missing`);
+    const value = this.match(/=/y) ? this.asWritten(/(\d+=)?("[^"]*"|'[^']*'|[^\s,;]*)/y) : undefined;
+    this.match(/\s*,/y);
+    return { name, value: value?.replace(/^(\d+=)?["'“‘](.*)["'”’]$/, '$1$2') };
+  }
+
+  /** Everything up to the comment. */
   rest(): string {
     return this.match(/[^;]*/y)?.[0].trim() ?? '';
+  }
+
+  /** Everything, as it was written. A semicolon begins no comment. */
+  verbatim(): string {
+    return this.asWritten(/.*/sy).trim();
+  }
+
+  /** The rest of the line, before its variables were replaced. */
+  asTemplate(): string {
+    this.match(/\s*/y);
+    const rest = this.unexpanded(this.at);
+    this.at = this.text.length;
+    return rest;
   }
 
   /** Whether `-f` or `--force` comes next, with more after it. */
@@ -130,40 +176,57 @@ export class CommandLine {
     return { path: this.path(), force };
   }
 
-  /** Commands parted by semicolons, to the end of the line. */
+  /** Commands parted by semicolons, to the end of the line. Their variables are replaced only when they run. */
   commands(): string[] {
-    const { text } = this;
-    const commands: string[] = [];
-    if (this.ended) return commands;
-    for (let at = this.at, quoting = true; at <= text.length; at++) {
-      if (text[at] === '"' && quoting) {
-        const end = this.closingQuote(at);
-        if (end < 0) quoting = false;
-        else at = end;
-      } else if (text[at] === ';' || at === text.length) {
-        if (at > this.at) commands.push(text.slice(this.at, at));
-        this.at = Math.min(at + 1, text.length);
-      }
-    }
-    return commands;
+    return new CommandLine(this.asTemplate()).splitAtSemicolons();
   }
 
   end(): void {
-    if (!this.ended) throw new InputError(`${quote(this.rest())} is more than the command takes`);
+    if (!this.ended) throw failure('2MARG', `${quote(this.rest())} is more than the command takes`);
   }
 
-  /** Where the string that opens at `start` closes; -1 if it never does. */
-  private closingQuote(start: number): number {
-    const { text } = this;
-    for (let at = start + 1; at < text.length; at += text[at] === '\\' ? 2 : 1) if (text[at] === text[start]) return at;
-    return -1;
-  }
-
-  private match(pattern: RegExp): RegExpExecArray | null {
+  /** Takes what a sticky pattern matches here. */
+  match(pattern: RegExp): RegExpExecArray | null {
     pattern.lastIndex = this.at;
     const found = pattern.exec(this.text);
     if (found) this.at = pattern.lastIndex;
     return found;
+  }
+
+  private asWritten(pattern: RegExp): string {
+    const { at } = this;
+    this.match(pattern);
+    return this.written.slice(at, this.at);
+  }
+
+  private splitAtSemicolons(): string[] {
+    const { text, written } = this;
+    const commands: string[] = [];
+    let quotes = '"\'';
+    for (let at = 0, start = 0; at <= text.length; at++) {
+      const isApostrophe = text[at] === "'" && /\w/.test(text[at - 1] ?? '');
+      if (quotes.includes(text[at]) && !isApostrophe) {
+        const end = this.closingQuote(at);
+        if (end < 0) quotes = quotes.replace(text[at], '');
+        else at = end;
+      } else if (text[at] === ';' || at === text.length) {
+        commands.push(written.slice(start, at).trim());
+        start = at + 1;
+      }
+    }
+    return commands.filter((command) => command !== '');
+  }
+
+  /** Where the string that opens at `start` closes, or -1. Between straight quotes, a curly one is part of the text. */
+  private closingQuote(start: number): number {
+    const within = (text: string): number => {
+      for (let at = start + 1; at < text.length; at += text[at] === '\\' ? 2 : 1)
+        if (text[at] === text[start]) return at;
+      return -1;
+    };
+    const { text, written } = this;
+    const end = written[start] === text[start] ? within(written) : -1;
+    return end < 0 && text !== written ? within(text) : end;
   }
 }
 
@@ -198,9 +261,9 @@ export function choose<Choice extends string>(what: string, word: string, choice
 export function unitNamed(word: string): string {
   const type = deviceTypeNamed(word.replace(/(?<!\d)0$/, ''));
   const [unit = word] = type ? unitsOf(type) : [];
-  const lack = missingDevice(word)?.lack;
-  if (lack) throw new InputError(`${lack}; a drive is ${UNIT_RANGES}`);
-  deviceTypeOf(unit);
+  const lack = missingDevice(word);
+  if (lack) throw failure('NXDEV', `${lack}; a drive is ${UNIT_RANGES}`);
+  failingAs('NXDEV', () => deviceTypeOf(unit));
   return unit;
 }
 

@@ -10,7 +10,7 @@ import { SECOND } from '../unibus/clock.ts';
 import type { CommandContext } from './command.ts';
 import { type CommandLine, controllersNamed, DISK_WORDS, decimalNumber, expand } from './command-line.ts';
 import { kernelStep } from './kernel-points.ts';
-import { reportStop } from './show.ts';
+import { reportStop } from './report-stop.ts';
 
 export function save({ session }: CommandContext, line: CommandLine): void {
   const target = line.outputPath();
@@ -40,7 +40,7 @@ export async function restore(monitor: CommandContext, line: CommandLine): Promi
 }
 
 export async function replay(monitor: CommandContext, line: CommandLine): Promise<void> {
-  if (await openFile(monitor, line.path(), true)) await monitor.run({});
+  if (await openFile(monitor, line.path(), true)) await monitor.runs.run();
 }
 
 export function record({ session }: CommandContext, line: CommandLine): void {

@@ -1,103 +1,195 @@
-// Runs commands and scripts against a session, and reports why the machine stops.
+// Runs commands and scripts against a session, and decides what follows when a command fails.
 import { InputError, RunFailure } from '../common/errors.ts';
-import { linesOf } from '../common/text.ts';
+import { firstNonAscii, withoutInvisible } from '../common/typography.ts';
 import type { Session } from '../session/session.ts';
 import type { CommandContext } from './command.ts';
-import { asLiteral, CommandLine } from './command-line.ts';
-import { commandNamed } from './commands.ts';
+import { commandNamed, findCommand } from './commands.ts';
+import { expandCommand } from './expansion.ts';
+import { type Action, Frame, Script } from './frame.ts';
 import type { MonitorFiles } from './host.ts';
-import { reportStop } from './show.ts';
+import { Modes } from './modes.ts';
+import { Runs } from './runs.ts';
+import { failure, OK, type Status, statusOfError } from './status.ts';
+import { Variables } from './variables.ts';
 
 const DEEPEST_SCRIPT = 10;
 const BLANK_LINES_IN_TURN = 100_000;
+/** Stopping the machine twice at one line of a script within so many milliseconds ends the script. */
+const SECOND_STOP_MS = 2000;
+/** A tutorial's line may have been copied with the prompt. */
+const COPIED_PROMPT = /^(sim|pdp11)>\s*/;
+/** Nothing, a comment or a label. */
+const NO_COMMAND = /^($|[;#:])/;
 
 export class Monitor implements CommandContext {
   exitStatus: number | undefined = undefined;
-  /** The latest `stop` is not to be reported. */
-  private quiet = false;
-  /** The commands that are still to run: the one that was given, or those of an `expect` that has been met. */
-  private actions: string[] = [];
-  private scriptDepth = 0;
+  frame: Frame = new Frame(undefined, [], 0);
+  readonly modes: Modes = new Modes();
+  readonly variables: Variables;
+  readonly runs: Runs;
+  private lastStop: { readonly place: string | undefined; readonly at: number } | undefined = undefined;
 
   constructor(
     readonly session: Session,
     readonly files: MonitorFiles,
-  ) {}
+  ) {
+    this.runs = new Runs(this);
+    this.variables = new Variables(files.system, () => ({
+      SIM_VERIFY: this.frame.verify ? '-V' : '',
+      SIM_VERBOSE: this.frame.verify ? '-V' : '',
+      SIM_QUIET: this.modes.quiet ? '-Q' : '',
+      SIM_MESSAGE: this.modes.messages ? '' : '-Q',
+      SIM_RUNLIMIT: this.runs.limit?.amount,
+      SIM_RUNLIMIT_UNITS: this.runs.limit?.units,
+    }));
+  }
 
   /** From `stop` until the next command. */
   get interrupted(): boolean {
     return this.session.runner.interrupted;
   }
 
-  /** The user's stop: it ends the run in progress, and any script. */
+  /** The user's stop. It ends the run in progress and, unless the monitor stands in for SIMH, any script. */
   stop({ quietly = false }: { quietly?: boolean } = {}): void {
     this.session.runner.interrupted = true;
-    this.quiet = quietly;
+    this.runs.stoppedQuietly = quietly;
   }
 
-  /** Runs one command, and the actions of any `expect` that it meets. Throws InputError or RunFailure. */
-  async execute(text: string): Promise<void> {
-    if (this.scriptDepth === 0) this.session.runner.interrupted = false;
-    this.actions = [text];
-    for (let next = this.actions.shift(); next !== undefined && !this.over; next = this.actions.shift()) {
-      const line = new CommandLine(next);
-      if (!line.ended && !line.peekWord().startsWith('#')) await commandNamed(line.word()).run(this, line);
-    }
+  /** Runs one command, and the actions that follow from it. Throws InputError or RunFailure. */
+  execute(text: string): Promise<void> {
+    this.session.runner.interrupted = false;
+    return this.runLine(text);
   }
 
-  async runFile(path: string): Promise<void> {
-    if (this.scriptDepth === DEEPEST_SCRIPT) throw new InputError(`scripts may nest ${DEEPEST_SCRIPT} deep`);
-    await this.runScript(path, this.files.readText(path));
+  /** Throws the error that ends it, if one does. The message names the line. */
+  async runScript(
+    name: string,
+    text: string,
+    args: readonly string[] = [],
+    prepare?: (frame: Frame) => void,
+  ): Promise<void> {
+    await this.enter(new Script(name, this.files.system?.fullPath(name) ?? name, text), args, prepare);
   }
 
-  /** Stops at the first command that fails, and names its line. */
-  async runScript(name: string, text: string): Promise<void> {
-    const { actions } = this;
-    const folder = name.replace(/[^/\\]*$/, '') || './';
-    let index = 0;
-    this.scriptDepth++;
+  async enter(script: Script, args: readonly string[], prepare?: (frame: Frame) => void): Promise<Status> {
+    const { frame: caller, session, modes } = this;
+    if (caller.depth === DEEPEST_SCRIPT) throw failure('NEST', `scripts may nest ${DEEPEST_SCRIPT} deep`);
+    const frame = new Frame(script, [script.name, ...args], caller.depth + 1);
+    const { quiet, messages } = modes;
+    frame.verify = caller.verify;
+    if (caller.traps.inherited) frame.inheritTraps(caller);
+    prepare?.(frame);
+    this.frame = frame;
     try {
-      for (const line of linesOf(text)) {
-        if (this.over) break;
-        if (line !== '') await this.execute(line.replace(/%~d?p0/g, () => folder));
-        if (line !== '' || index % BLANK_LINES_IN_TURN === 0) await this.session.runner.yieldToHost();
-        index++;
+      for (let line = frame.nextLine(); line !== undefined && !this.over; line = frame.nextLine()) {
+        if (line !== '') await this.runLine(line);
+        if (line !== '' || frame.position.lines % BLANK_LINES_IN_TURN === 0) await session.runner.yieldToHost();
+        const onStopKey = this.interrupted && frame.traps.actions.get('CONTROL_C');
+        if (!onStopKey) continue;
+        session.runner.interrupted = false;
+        await this.runCommands(onStopKey);
       }
-      this.actions = actions;
+      return frame.returned ?? OK;
     } catch (error) {
-      const ours = error instanceof InputError || error instanceof RunFailure;
-      // The innermost script is the one to mend.
-      if (ours && error.cause === undefined)
-        Object.assign(error, { cause: name, message: `${name}:${index + 1}: ${error.message}` });
-      throw error;
+      throw this.located(error);
     } finally {
-      this.scriptDepth--;
+      this.frame = caller;
+      if (caller.script) Object.assign(modes, { quiet, messages });
     }
   }
 
-  async run({ steps = Number.POSITIVE_INFINITY, until }: { steps?: number; until?: string }): Promise<void> {
-    const { session } = this;
-    const { expectations } = session.console;
-    if (until !== undefined) expectations.add({ text: until, actions: [] });
-    let awaited = '';
-    const { end, reason, hit, failure } = await session.runner.runPaced(steps, until !== undefined).finally(() => {
-      awaited = expectations.all.map(({ text }) => asLiteral(text)).join(' or ');
-      if (until !== undefined) expectations.remove(until);
-    });
-    const { met } = session.console;
-    if (failure) throw awaited ? new RunFailure(`${failure.message}, waiting for ${awaited}`) : failure;
-    if (hit || end !== 'requested' || (this.interrupted && !this.quiet)) reportStop(session, reason);
-    if (end === 'halt' || end === 'double-error') session.advice.halted();
-    if (this.interrupted) return;
-    if (until !== undefined && !met.some(({ text }) => text === until)) {
-      const cause = met.length > 0 ? `it printed ${asLiteral(met[0].text)}` : reason;
-      throw new RunFailure(`the machine stopped before it printed ${asLiteral(until)} (${cause})`);
-    }
-    if (end === 'stalled' && awaited) throw new RunFailure(`the machine will never print ${awaited} (${reason})`);
-    if (met.some(({ actions }) => actions.length > 0)) this.actions = met.flatMap(({ actions }) => actions);
+  isCommand(text: string): boolean {
+    return findCommand(text) !== undefined;
   }
 
   private get over(): boolean {
     return this.exitStatus !== undefined || this.interrupted;
+  }
+
+  private async runLine(text: string): Promise<void> {
+    const { frame } = this;
+    const command = withoutInvisible(text).trim().replace(COPIED_PROMPT, '');
+    if (NO_COMMAND.test(command)) return;
+    frame.conditions = { previous: frame.conditions.current };
+    await this.runCommands([command]);
+  }
+
+  private async runCommands(commands: readonly string[]): Promise<void> {
+    const { frame, runs, session } = this;
+    frame.actions = commands.map((text) => ({ text }));
+    frame.jumped = false;
+    try {
+      for (let next = frame.actions.shift(); next && !this.over; next = frame.actions.shift()) {
+        await this.attempt(next);
+        if (frame.actions.length > 0) await session.runner.yieldToHost();
+      }
+      runs.endLine(frame, this.over || frame.jumped);
+    } finally {
+      runs.endLine(frame, true);
+    }
+  }
+
+  /** Runs one command, and springs the trap that its status calls for. */
+  private async attempt(action: Action): Promise<void> {
+    const { frame, variables, session } = this;
+    if (NO_COMMAND.test(action.text)) return;
+    let status: Status;
+    try {
+      const keepPercent = action.text.includes('%') && this.keepsPercent(action.text);
+      const line = expandCommand(action.text, this, keepPercent);
+      if (line.ended) return;
+      if (frame.verify && frame.script) session.console.say(`${frame.place}> ${line.written}`);
+      const command = commandNamed(line.match(/!/y)?.[0] ?? line.word());
+      const outcome = await command.run(this, line);
+      if (!outcome && command.keepsStatus) return;
+      status = outcome ?? OK;
+    } catch (error) {
+      status = this.passOver(error, action);
+    }
+    variables.status = status;
+    if (status.name === 'STOP' && this.interrupted) this.goOnAfterStop();
+    if (status === OK || !frame.traps.enabled) return;
+    const actions = frame.trapFor(status);
+    if (actions) frame.runNext(actions);
+    else if (frame.script) frame.end(status);
+  }
+
+  /** A script that has neither arguments nor variables may mean the `%` in the guest's text as it stands. */
+  private keepsPercent(text: string): boolean {
+    return (
+      !this.modes.standIn && findCommand(text)?.types === true && !this.variables.used && this.frame.args.length < 2
+    );
+  }
+
+  /** Reports an error after which the script goes on, and throws any other. */
+  private passOver(error: unknown, { text, doubtful }: Action): Status {
+    const { frame, modes, session } = this;
+    const status = statusOfError(error);
+    if (!status || !(error instanceof Error)) throw error;
+    const character = error instanceof InputError && error.cause === undefined && firstNonAscii(text);
+    if (character) error.message += ` (the command has ${character}, which is not ASCII)`;
+    const { enabled } = frame.traps;
+    const isFatal = status.name === 'AFAIL' || status.name === 'RUNTIME';
+    const goesOn = enabled ? frame.trapFor(status) : !isFatal && (modes.standIn || enabled === false || doubtful);
+    if (!goesOn || !(frame.script || enabled)) throw error;
+    session.console.endLine();
+    session.host.notice(this.located(error).message);
+    return status;
+  }
+
+  /** The innermost script is the one to mend, so it is named once. */
+  private located<Thrown>(error: Thrown): Thrown {
+    const { place } = this.frame;
+    if (place && (error instanceof InputError || error instanceof RunFailure) && error.cause === undefined)
+      Object.assign(error, { cause: place, message: `${place}: ${error.message}` });
+    return error;
+  }
+
+  private goOnAfterStop(): void {
+    const { frame, modes, session, lastStop } = this;
+    if (!modes.standIn || !frame.script) return;
+    this.lastStop = { place: frame.place, at: session.host.wall.now() };
+    const again = lastStop?.place === frame.place && this.lastStop.at - (lastStop?.at ?? 0) < SECOND_STOP_MS;
+    session.runner.interrupted = again;
   }
 }

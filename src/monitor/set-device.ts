@@ -8,12 +8,14 @@ import { isAllowed, type OptionValues } from '../devices/options.ts';
 import { DEVICE_TYPES, deviceTypeNamed } from '../devices/registry.ts';
 import type { Unit } from '../devices/unit.ts';
 import { LAST_ADDRESS } from '../session/places.ts';
-import type { Session } from '../session/session.ts';
 import type { Setting } from '../session/settings.ts';
 import { IO_PAGE } from '../unibus/io-page.ts';
 import { UNIBUS_ADDRESS } from '../unibus/unibus.ts';
+import { type CommandContext, passOver } from './command.ts';
 import { choose, expand, octalNumber, unitNamed } from './command-line.ts';
+import { setLineOption } from './line-commands.ts';
 import { IDLE_OPTIONS, SIMH_DEVICE_OPTIONS, SIMH_DRIVE_TYPES } from './simh-extras.ts';
+import { failure } from './status.ts';
 
 /** Every device but the console. */
 export const SETTABLE: readonly DeviceType[] = DEVICE_TYPES.filter((type) => type !== CONSOLE);
@@ -36,6 +38,8 @@ const SYNONYMS = new Map([
   ['ro', 'locked'],
   ['readonly', 'locked'],
   ['rw', 'writeenabled'],
+  ['50hz', 'frequency=50'],
+  ['60hz', 'frequency=60'],
 ]);
 
 function unitChoices(unit: Unit): string[] {
@@ -90,24 +94,31 @@ function deviceSetting({ name: device, options = {} }: DeviceType, choice: strin
     : { type: 'set', setting: 'controller', device, enabled: choice === 'enabled' };
 }
 
+/** Throws an InputError unless a file of SIMH's format of that name is a plain image. */
+export function checkFormat(format: string): void {
+  if (!/^(simh|auto|raw)$/.test(format))
+    throw new InputError(`only SIMH's own format of disks and tapes is supported, not ${quote(format)}`);
+}
+
 /** `word` is settable. As in SIMH, a device's name stands for its first unit too. */
-export function setDevice({ machine, media, host }: Session, word: string, option: string): void {
+export function setDevice(monitor: CommandContext, word: string, name: string, value: string | undefined): void {
+  const { machine, media, host } = monitor.session;
   const type = typeOf(word) as DeviceType;
-  const [key, text = ''] = (SYNONYMS.get(option) ?? option).split('=');
+  if (type.floating && setLineOption(monitor, type, word, name, value)) return;
+  const [key, text = value?.toLowerCase() ?? ''] = (SYNONYMS.get(name) ?? name).split('=');
   const numbered = /\d$/.test(word);
   const unit = type.units ? machine.unit(unitNamed(word)) : undefined;
   const ofDevice = numbered ? [] : deviceChoices(type);
   const choices = [...new Set([...ofDevice, ...(unit ? unitChoices(unit) : [])])];
   const choice = expand(key, choices);
-  const ofSimh = IDLE_OPTIONS.test(option) || (!type.standard && SIMH_DEVICE_OPTIONS.test(option));
-  if (type.floating && key === 'disconnect' && text)
-    media.input({ type: 'line', line: `${type.name}:${text}`, connected: false, keys: '' });
+  const ofSimh = IDLE_OPTIONS.test(key) || (!type.standard && SIMH_DEVICE_OPTIONS.test(key));
+  if (unit && key.length > 2 && 'format'.startsWith(key)) checkFormat(text);
   else if (unit instanceof Drive && !choices.includes(key) && SIMH_DRIVE_TYPES.test(key))
     host.notice(`there is no ${key.toUpperCase()} here, so ${unit.name} is still an ${titleOf(unit.type)}`);
   // One terminal line has no settings of its own.
   else if (!choices.includes(key) && (ofSimh || choices.length === 0))
-    host.notice(`set ${word} ${option} means nothing here`);
-  else if (!choice) throw new InputError(`set ${word} takes ${alternatives(choices)}, not ${quote(key)}`);
+    passOver(monitor, `set ${word} ${name}${value === undefined ? '' : `=${value}`}`);
+  else if (!choice) throw failure('NXPAR', `set ${word} takes ${alternatives(choices)}, not ${quote(key)}`);
   else
     media.input(
       unit && !ofDevice.includes(choice) ? unitSetting(unit, choice, text) : deviceSetting(type, choice, text),

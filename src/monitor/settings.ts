@@ -1,22 +1,26 @@
 // The `set` and `fault` commands.
 
 import { InputError, quote } from '../common/errors.ts';
-import { ENGINES } from '../cpu/interpreter.ts';
 import { Drive } from '../devices/disk/drive.ts';
 import { blocksOn } from '../devices/disk/drive-type.ts';
 import { mediumKindOf } from '../devices/registry.ts';
 import { DRIVE_FAULTS, SECTOR_FAULTS } from '../devices/unit.ts';
 import type { Machine } from '../machine/machine.ts';
 import { type Pace, SLOWEST_PACE } from '../machine/pacing.ts';
-import { LONGEST_HISTORY } from '../session/debug/instruction-history.ts';
 import { KERNELS, type KernelChoice, PROBING } from '../session/kernel-control.ts';
 import type { Session } from '../session/session.ts';
 import type { Setting } from '../session/settings.ts';
-import { memorySize } from '../session/settings.ts';
-import type { CommandContext } from './command.ts';
+import type { CommandContext, Outcome } from './command.ts';
 import { type CommandLine, choose, decimalNumber, expand, unitNamed } from './command-line.ts';
+import { setConsoleHalf } from './set-console.ts';
+import { setCpu } from './set-cpu.ts';
 import { isSettable, SETTABLE, setDevice } from './set-device.ts';
-import { IDLE_OPTIONS, missingDevice, SIMULATOR_SETTINGS } from './simh-extras.ts';
+import { SIMULATOR_SETTERS } from './set-simulator.ts';
+import { missingDevice } from './simh-extras.ts';
+import { failure } from './status.ts';
+
+/** SIMH takes any letter, and each subject looks for its own. */
+const ANY_SWITCH = 'abcdefghijklmnopqrstuvwxyz';
 
 /** `real`, `fast`, or slow motion such as `1/100`. */
 export function paceNamed(word: string): Pace {
@@ -24,89 +28,73 @@ export function paceNamed(word: string): Pace {
   return choose('the pace', word, ['real', 'fast', '1/N']) === 'real' ? 1 : 'fast';
 }
 
-/** SIMH options that describe this machine as it always is. */
-const ALWAYS_SO = ['eis', 'mmu', 'u18'];
+/** Each takes one word. */
+const SESSION_SETTERS: Readonly<Record<string, (session: Session, word: string) => void>> = {
+  pace: ({ runner }, word) => Object.assign(runner, { pace: paceNamed(word) }),
+  keys: ({ console }, word) =>
+    Object.assign(console.typist, { raw: choose('set keys', word, ['modern', 'raw']) === 'raw' }),
+  checkpoints: ({ history }, word) =>
+    Object.assign(history, { periodic: choose('set checkpoints', word, ['on', 'off']) === 'on' }),
+  probes: ({ kernel }, word) => Object.assign(kernel, { probing: choose('set probes', word, PROBING) }),
+};
 
-function cpuSetting(option: string): Setting | undefined {
-  const [, without, float] = /^(no)?(fis|fpp)$/.exec(option) ?? [];
-  if (/^\d.*\//.test(option)) return { type: 'set', setting: 'model', model: option };
-  if (/^\d/.test(option)) return { type: 'set', setting: 'memory', bytes: memorySize(option) };
-  if (float === 'fis' || float === 'fpp') return { type: 'set', setting: 'float', option: float, fitted: !without };
-  if (option === 'fp11b' || option === 'fp11c') return { type: 'set', setting: 'fp11', kind: option };
-  if (ALWAYS_SO.includes(option)) return undefined;
-  throw new InputError(`set cpu takes a model, a memory size, fis, nofis, fpp or nofpp, not ${quote(option)}`);
-}
-
-function kernelSetting(option: string): Setting {
-  const [name, value] = option.split(/=(.*)/);
-  if (value !== undefined) return { type: 'set', setting: 'kernel-setting', name, value };
+function kernelSetting(name: string, value: string | undefined): Setting {
+  if (value !== undefined) return { type: 'set', setting: 'kernel-setting', name, value: value.toLowerCase() };
   return {
     type: 'set',
     setting: 'kernel',
-    kernel: choose('set kernel', option, [...KERNELS, 'KEY=VALUE']) as KernelChoice,
+    kernel: choose('set kernel', name, [...KERNELS, 'KEY=VALUE']) as KernelChoice,
   };
-}
-
-function setEngine({ machine: { interpreter }, host }: Session, word: string): void {
-  interpreter.engine = choose('the engine', word, ENGINES);
-  if (interpreter.engine === 'translate' && !interpreter.translator)
-    host.notice('this host does not let code be generated, so the interpreter runs everything');
-}
-
-/** The options of the processor, the console's two halves, and the session itself. */
-function setOption(session: Session, subject: string, option: string): void {
-  const { host, instructionHistory, history, runner, console, media } = session;
-  const [name, value] = option.split('=');
-  const idle = /^(cpu|tt[io])$/.test(subject) && IDLE_OPTIONS.test(option);
-  if (idle || (subject === 'tti' && /^[78]b$/.test(option))) host.notice(`set ${subject} ${option} means nothing here`);
-  else if (subject === 'cpu' && /^hist(ory)?$/.test(name))
-    instructionHistory.length =
-      value === undefined ? instructionHistory.length : decimalNumber(value, 0, LONGEST_HISTORY);
-  else if (subject === 'cpu' && name === 'engine') setEngine(session, value ?? '');
-  else if (subject === 'pace') runner.pace = paceNamed(option);
-  else if (subject === 'keys') console.typist.raw = choose('set keys', option, ['modern', 'raw']) === 'raw';
-  else if (subject === 'checkpoints') history.periodic = choose('set checkpoints', option, ['on', 'off']) === 'on';
-  else if (subject === 'probes') session.kernel.probing = choose('set probes', option, PROBING);
-  else if (subject === 'cpu') {
-    const setting = cpuSetting(option);
-    if (setting) media.input(setting);
-  }
-  // A script may disable any device that this machine lacks.
-  else if (expand(option, ['disabled'])) return;
-  else if (subject === 'tto') {
-    const mask = choose('set tto', option, ['7b', '8b']) === '7b' ? 0o177 : 0o377;
-    media.input({ type: 'set', setting: 'output-mask', mask });
-  } else {
-    const devices = SETTABLE.map(({ name }) => name).join(', ');
-    throw new InputError(
-      `this machine has no ${quote(subject)}; there is cpu, ${devices} and their drives, tto, pace, keys, checkpoints, probes and kernel`,
-    );
-  }
 }
 
 /** `module=FILE` is taken first, so that the other settings may name its entries. */
 async function setKernel({ session, files }: CommandContext, line: CommandLine): Promise<void> {
-  const options: string[] = [];
+  const others: Setting[] = [];
   do {
-    const path = line.pathOption('module');
-    if (path === undefined) options.push(line.required('the setting'));
-    else if (files.loadModule) session.useModule(await files.loadModule(path));
+    const { name, value } = line.option('the setting');
+    if (name !== 'module' || value === undefined) others.push(kernelSetting(name, value));
+    else if (value === '') throw new InputError('the file name is missing');
+    else if (files.loadModule) session.useModule(await files.loadModule(value));
     else throw new InputError('a module runs only in the Code tab here, where it cannot reach your machines');
   } while (!line.ended);
-  for (const option of options) session.media.input(kernelSetting(option));
+  for (const setting of others) session.media.input(setting);
 }
 
-export function set(monitor: CommandContext, line: CommandLine): void | Promise<void> {
-  const { session } = monitor;
-  const device = line.required('what to set');
-  if (device === 'kernel') return setKernel(monitor, line);
-  const missing = missingDevice(device);
-  if (SIMULATOR_SETTINGS.test(device)) session.host.notice(`set ${device} means nothing here`);
-  else if (missing && !line.ended && !expand(line.peekWord(), ['disabled']))
-    session.host.notice(`${missing.lack}, so its setting is passed over`);
+/** Undefined if the word names nothing that has options. */
+function optionSetter(monitor: CommandContext, subject: string): ((name: string, value?: string) => void) | undefined {
+  if (isSettable(subject)) return (name, value) => setDevice(monitor, subject, name, value);
+  if (/^cpu0?$/.test(subject)) return (name, value) => setCpu(monitor, name, value?.toLowerCase());
+  if (/^tt[io]0?$/.test(subject)) return (name) => setConsoleHalf(monitor, subject.slice(0, 3), name);
+  return Object.hasOwn(SESSION_SETTERS, subject)
+    ? (name) => SESSION_SETTERS[subject](monitor.session, name)
+    : undefined;
+}
+
+export function set(monitor: CommandContext, line: CommandLine): Outcome | Promise<Outcome> {
+  const before = line.switches(ANY_SWITCH);
+  const subject = line.match(/\s*([a-z]+)=/iy)?.[1].toLowerCase() ?? line.required('what to set');
+  if (subject === 'kernel') return setKernel(monitor, line);
+  const setOption = optionSetter(monitor, subject);
+  const missing = missingDevice(subject);
+  const simulator = setOption || missing ? undefined : expand(subject, Object.keys(SIMULATOR_SETTERS));
+  const switches = /break$/.test(simulator ?? '') ? before : before + line.switches(ANY_SWITCH);
+  if (simulator) return SIMULATOR_SETTERS[simulator](monitor, line, switches);
+  if (setOption) {
+    do {
+      const { name, value } = line.option('the setting');
+      setOption(name, value);
+    } while (!line.ended);
+  }
+  // A script may disable any device that this machine lacks.
+  else if (expand(line.required('the setting'), ['disabled'])) return;
+  else if (missing) monitor.session.host.notice(`${missing}, so its setting is passed over`);
   else {
-    const setOne = isSettable(device) ? setDevice : setOption;
-    for (const option of [line.required('the setting'), ...line.words()]) setOne(session, device, option);
+    const others = ['tto', 'console', ...Object.keys(SESSION_SETTERS)].join(', ');
+    const devices = SETTABLE.map(({ name }) => name).join(', ');
+    throw failure(
+      'NXDEV',
+      `this machine has no ${quote(subject)}; there is cpu, ${devices} and their drives, ${others} and kernel`,
+    );
   }
 }
 

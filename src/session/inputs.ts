@@ -23,6 +23,8 @@ export type Input =
   | Deposit
   | LineInput
   | { readonly type: 'keys'; readonly keys: string }
+  /** Drops the keys that the guest has not read, at the console or on a line. */
+  | { readonly type: 'no-keys'; readonly line: string | undefined }
   | { readonly type: 'key-delay'; readonly nanoseconds: number }
   | { readonly type: 'load'; readonly file: string }
   | {
@@ -73,6 +75,9 @@ export function applyInput(target: InputTarget, input: Input, inUse: readonly Me
       break;
     case 'line':
       applyToLine(machine, input);
+      break;
+    case 'no-keys':
+      (input.line ? lineNamed(machine, input.line) : machine.console).discardKeys();
       break;
     case 'key-delay':
       machine.console.keyDelay = input.nanoseconds;

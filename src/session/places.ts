@@ -49,6 +49,8 @@ export function namedPlace(machine: Machine, word: string): Place {
   if (name === 'SR') return field(name, panel, 'switches');
   if (name === 'DR') return field(name, panel, 'display');
   if (name === 'FPS') return field(name, cpu.fp11, 'status');
+  // The jumpers that a program reads in SYSID, and cannot write.
+  if (name === 'SERIAL') return field(name, cpu.latches, name);
   if (Object.hasOwn(STACK_POINTERS, name)) {
     const mode = STACK_POINTERS[name];
     return { name, get: () => cpu.stackPointer(mode), set: (value) => cpu.setStackPointer(mode, value) };

@@ -13,6 +13,7 @@ import type { SessionHost } from './host.ts';
 import { type Job, runWithPauses } from './job.ts';
 import type { KernelControl } from './kernel-control.ts';
 import type { MediaControl } from './media-control.ts';
+import { hasCome, type Moment, roomBefore } from './moment.ts';
 
 interface Parts {
   readonly machine: Machine;
@@ -41,6 +42,10 @@ export interface Stop {
   readonly reason: string;
   /** It was a data, disk or kernel breakpoint. */
   readonly hit: boolean;
+  /** The name of the breakpoint that it was, as `Breakpoints.all` has it. */
+  readonly breakpoint: string | undefined;
+  /** The one of the run's limits that it was. */
+  readonly limit: Moment | undefined;
   /** What the host stopped it for. */
   readonly failure: RunFailure | undefined;
 }
@@ -59,7 +64,7 @@ export class Runner {
   advance = (deadline: number, steps: number): RunEnd => {
     const { history, kernel, media, advice } = this.parts;
     try {
-      const end = history.advance(deadline, steps);
+      const end = this.advanceByMoments(deadline, steps);
       advice.look(end === 'stalled');
       return end;
     } catch (error) {
@@ -70,6 +75,9 @@ export class Runner {
   };
   private failure: RunFailure | undefined = undefined;
   private yieldedAt = 0;
+  /** The run in progress ends at the first of these. */
+  private limits: readonly Moment[] = [];
+  private limitReached: Moment | undefined = undefined;
 
   constructor(private readonly parts: Parts) {}
 
@@ -103,28 +111,32 @@ export class Runner {
     return this.stop('requested');
   }
 
-  /** Runs to the next stop or expected text. `awaiting` says that a script waits for it, and no person. */
-  async runPaced(steps: number, awaiting: boolean): Promise<Stop> {
+  /** Runs to the next stop, expected text or limit. `awaiting` says that a script waits for it, and no person. */
+  async runPaced(steps: number, awaiting: boolean, limits: readonly Moment[] = []): Promise<Stop> {
     const { machine, host, console, breakpoints } = this.parts;
     host.checkReady?.();
     if (!(this.failure instanceof TimedOut)) this.failure = undefined;
     const stepping = steps !== Number.POSITIVE_INFINITY;
-    const attended = host.keyboard && !stepping && !awaiting;
     console.resume();
     if (breakpoints.kernel.stopAtLaterMoment()) return this.stop('requested');
     this.running = true;
+    this.limits = limits;
     const end = await runPaced(machine, host.wall, {
       steps,
-      keyboard: host.keyboard && !stepping,
-      pace: () => this.pace ?? (attended ? 'fast' : 'flat'),
+      get keyboard(): boolean {
+        return host.keyboard && !stepping;
+      },
+      pace: () => this.pace ?? (host.keyboard && !stepping && !awaiting ? 'fast' : 'flat'),
       interrupted: () => this.interrupted || this.failure !== undefined || console.met.length > 0,
       advance: (deadline, most) => this.advance(deadline, most),
       afterTurn: () => {
         console.typist.turn();
-        return !stepping && this.waitsInVain ? 'stalled' : console.typist.busy ? 'busy' : undefined;
+        if (!stepping && this.waitsInVain) return 'stalled';
+        return console.typist.busy || console.sender.willType ? 'busy' : undefined;
       },
     }).finally(() => {
       this.running = false;
+      this.limits = [];
     });
     // A step that could never end is over at once.
     return this.stop(end === 'stalled' && stepping ? 'steps' : end);
@@ -132,8 +144,9 @@ export class Runner {
 
   /** Only a key could wake the hosted kernel, and nobody is there to type one. */
   get waitsInVain(): boolean {
-    const { host, history, kernel } = this.parts;
-    return !host.keyboard && !history.inPast && kernel.unix?.waitsOnlyForKey === true;
+    const { host, history, kernel, console } = this.parts;
+    const awaited = host.keyboard || history.inPast || console.sender.willType || this.limits.length > 0;
+    return !awaited && kernel.unix?.waitsOnlyForKey === true;
   }
 
   /** Why nothing will happen while `waitsInVain`. */
@@ -142,12 +155,41 @@ export class Runner {
     return `Every process sleeps: ${sleepers.map(({ name, waitsFor }) => `${printable(name)} waits for ${waitsFor}`).join(', ')}`;
   }
 
+  /** Interrupts the run wherever the sender is to look at the machine, and ends it at a limit. */
+  private advanceByMoments(deadline: number, steps: number): RunEnd {
+    const { machine, history, console } = this.parts;
+    const { sender } = console;
+    const { clock } = machine.bus;
+    const lastStep = machine.interpreter.instructions + steps;
+    for (;;) {
+      const { due } = sender;
+      const moments = due ? [due, ...this.limits] : this.limits;
+      const stepsLeft = lastStep - machine.interpreter.instructions;
+      if (moments.length === 0) return history.advance(deadline, stepsLeft);
+      const rooms = moments.map((moment) => roomBefore(machine, moment));
+      const time = Math.min(...rooms.map((room) => room.time));
+      const most = Math.min(stepsLeft, ...rooms.map((room) => room.steps));
+      const end = history.advance(Math.min(deadline, clock.now + time), most);
+      // With no event to come, the nearest moment is the next thing that happens.
+      const idle = end === 'stalled' && (sender.willType || this.limits.length > 0);
+      const nearest = idle ? moments[rooms.findIndex((room) => room.time === time)] : undefined;
+      if (nearest) clock.skipTo(clock.now + roomBefore(machine, nearest).time);
+      else if (end !== 'deadline' && end !== 'steps') return end;
+      if (due && (due === nearest || hasCome(machine, due))) sender.look(due === nearest);
+      this.limitReached = this.limits.find((limit) => limit === nearest || hasCome(machine, limit));
+      if (this.limitReached) return 'requested';
+      if (machine.interpreter.instructions >= lastStep) return 'steps';
+      if (clock.now >= deadline) return 'deadline';
+    }
+  }
+
   private stop(end: RunEnd): Stop {
-    const { failure } = this;
+    const { failure, limitReached: limit } = this;
+    const breakpoint = this.parts.breakpoints.nameOfHit(end === 'breakpoint');
     const hit = this.parts.breakpoints.takeHit();
     this.parts.breakpoints.kernel.machineStopped();
-    this.failure = undefined;
+    this.failure = this.limitReached = undefined;
     const reason = hit ?? (end === 'stalled' && this.waitsInVain ? this.describeSleepers() : STOP_REASONS[end]);
-    return { end, reason, hit: hit !== undefined, failure };
+    return { end, reason, hit: hit !== undefined, breakpoint, limit, failure };
   }
 }

@@ -17,6 +17,7 @@ import { MICROSECOND, MILLISECOND, SECOND } from '../unibus/clock.ts';
 import { WHOLE_WORD } from '../unibus/registers.ts';
 import type { TraceEvent } from '../unibus/trace.ts';
 import { SessionConsole } from './console/console.ts';
+import { Sender } from './console/sender.ts';
 import { checkConsoleText, Typist } from './console/typist.ts';
 import { Breakpoints } from './debug/breakpoints.ts';
 import { InstructionHistory } from './debug/instruction-history.ts';
@@ -84,7 +85,8 @@ export class Session {
     const send = (keys: ArrayLike<number>): void =>
       history.input({ type: 'keys', keys: textOfBytes(Uint8Array.from(keys)) });
     this.host = host ?? this.libraryHost(onNotice);
-    this.console = new SessionConsole(machine, this.host, new Typist(machine.console, send, () => kernel.tty));
+    const typist = new Typist(machine.console, send, () => kernel.tty);
+    this.console = new SessionConsole(machine, this.host, typist, new Sender(machine, history));
     if (!host) this.console.pause();
     if (engine) machine.interpreter.engine = engine;
     history.input({ type: 'key-delay', nanoseconds: keyDelay * MICROSECOND });
@@ -156,7 +158,8 @@ export class Session {
     checkValue('the text to wait for', text, valid, 'a string that is not empty, or a list of them');
     const { console, runner } = this;
     const deadline = this.deadlineAfter(limit);
-    for (const each of texts.map(checkConsoleText)) console.expectations.add({ text: each, actions: [] });
+    const awaited = texts.map((each) => ({ text: checkConsoleText(each), actions: [] }));
+    for (const each of awaited) console.expectations.add(each);
     try {
       console.resume();
       const { end, reason } = runner.runUntil(() => console.met.length > 0 || runner.waitsInVain, deadline);
@@ -167,7 +170,7 @@ export class Session {
       throw new RunFailure(`the machine has stopped (${reason}), and ${missing}`);
     } finally {
       console.pause();
-      for (const each of texts) console.expectations.remove(each);
+      for (const each of awaited) console.expectations.remove(each);
     }
   }
 
@@ -286,6 +289,7 @@ export class Session {
   private branched(abandoned: Saved | undefined): void {
     const { console, recorder, host } = this;
     console.transcript.keep(console.transcript.part(0, console.shown));
+    console.sender.cancel();
     recorder.branched();
     console.notice(`a new future begins at ${inSeconds(this.history.now)}`);
     if (abandoned) host.futureAbandoned?.(abandoned);

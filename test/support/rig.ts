@@ -89,7 +89,8 @@ export class Rig {
 
   /** Types at the guest, and gives what it printed up to `until`. */
   async type(keys: string, until = '# ') {
-    return (await this.do(`send ${asLiteral(keys)}`, `go until ${asLiteral(until)}`)).replaceAll('\r', '');
+    this.session.type(keys);
+    return (await this.do(`go until ${asLiteral(until)}`)).replaceAll('\r', '');
   }
 
   /** Collects the trace from now on. */

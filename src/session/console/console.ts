@@ -2,7 +2,8 @@
 import { bytesOfText, textOfBytes } from '../../common/text.ts';
 import type { Reply } from '../../guests/catalogue.ts';
 import type { Machine } from '../../machine/machine.ts';
-import { type Expectation, Expectations } from './expectations.ts';
+import { Expectations, type Match } from './expectations.ts';
+import type { Sender, SenderState } from './sender.ts';
 import { Transcript, type TranscriptPart } from './transcript.ts';
 import type { Typist } from './typist.ts';
 
@@ -22,13 +23,16 @@ export interface ConsoleState {
   readonly pending: number[];
   readonly paste: string;
   readonly replies: Reply[];
+  readonly sends?: SenderState;
 }
 
 export class SessionConsole {
   readonly transcript: Transcript = new Transcript();
   readonly expectations: Expectations = new Expectations();
-  /** The expectations that stopped the latest run. */
-  met: Expectation[] = [];
+  /** The expectations that stopped the latest run, on this line or another. */
+  met: Match[] = [];
+  /** Gives what the terminal shows of a character, and expectations hear. Undefined for one that it drops. */
+  filter: (byte: number) => number | undefined = (byte) => byte;
   /** While set, nothing that the machine prints or has to tell is shown. */
   muted = false;
   atLineStart = true;
@@ -40,6 +44,7 @@ export class SessionConsole {
     private readonly machine: Machine,
     private readonly output: ConsoleOutput,
     readonly typist: Typist,
+    readonly sender: Sender,
   ) {
     machine.console.listen((byte) => {
       if (this.muted) this.transcript.show(machine.console.printed - 1, byte, () => [byte]);
@@ -112,25 +117,31 @@ export class SessionConsole {
       pending: [...this.pending],
       paste: textOfBytes(this.typist.unsent),
       replies: [...this.typist.replies],
+      sends: this.sender.save(),
     };
   }
 
-  restore({ transcript, pending, paste, replies }: ConsoleState): void {
+  restore({ transcript, pending, paste, replies, sends }: ConsoleState): void {
     this.transcript.keep(transcript);
     this.pending = [...pending];
     this.typist.paste(bytesOfText(paste));
     this.typist.replies = replies;
+    this.sender.restore(sends);
   }
 
   private showPending(): void {
     const { pending, shown, transcript, typist } = this;
     let count = 0;
     for (; !this.paused && count < pending.length; count++) {
-      const byte = pending[count];
-      for (const each of transcript.show(shown + count, byte, () => typist.shown(byte))) this.output.printByte(each);
+      const printed = pending[count];
+      const byte = this.filter(printed);
+      const text = transcript.show(shown + count, printed, () => (byte === undefined ? [] : typist.shown(byte)));
+      for (const each of text) this.output.printByte(each);
+      if (byte === undefined) continue;
       if (byte >= 0o40 || byte === NEWLINE) this.atLineStart = byte === NEWLINE;
-      this.met = this.expectations.hear(byte);
-      if (this.met.length === 0) continue;
+      const match = this.expectations.hear(byte);
+      if (!match) continue;
+      this.met.push(match);
       this.pause();
       this.machine.interpreter.requestStop();
     }

@@ -1,38 +1,78 @@
-/** Text that stops the machine when the guest next prints it. */
+// The texts that are awaited on one terminal line. They are tried in the order in which they were added, and output that
+// has matched one is used up.
+
+/** How much of the latest output a regular expression is given. */
+const PATTERN_WINDOW = 1024;
+
 export interface Expectation {
+  /** With a `pattern`, its source. */
   readonly text: string;
-  /** Commands to run at that stop. */
+  /** The monitor's commands for that stop. */
   readonly actions: readonly string[];
+  readonly pattern?: RegExp;
+  /** It stops the machine at this match, and lets the earlier ones pass. */
+  readonly count?: number;
+  /** It stays when it has been met. */
+  readonly persistent?: boolean;
+  /** When it is met, every other goes too. */
+  readonly clearsAll?: boolean;
+}
+
+export interface Match {
+  readonly expectation: Expectation;
+  /** What matched, and then each group of a pattern. */
+  readonly groups: readonly string[];
+  /** The end of the output that the match has used up. */
+  readonly output: string;
 }
 
 export class Expectations {
-  /** By text. `seen` is as much of the end of the output as could match it. */
-  private readonly watches = new Map<string, { readonly expectation: Expectation; seen: string }>();
+  /** `from` is the number of the first character that it may match. */
+  private readonly rules = new Map<Expectation, { readonly from: number; matchesLeft: number }>();
+  /** The end of the output since the last match. */
+  private recent = '';
+  private heard = 0;
+  private longest = PATTERN_WINDOW;
 
   get all(): Expectation[] {
-    return [...this.watches.values()].map(({ expectation }) => expectation);
+    return [...this.rules.keys()];
   }
 
-  /** It takes the place of an earlier one with the same text. */
   add(expectation: Expectation): void {
-    this.remove(expectation.text);
-    this.watches.set(expectation.text, { expectation, seen: '' });
+    this.rules.set(expectation, { from: this.heard, matchesLeft: expectation.count ?? 1 });
+    this.longest = Math.max(this.longest, expectation.text.length);
   }
 
-  /** The one with this text, or all. */
-  remove(text?: string): void {
-    if (text === undefined) this.watches.clear();
-    else this.watches.delete(text);
+  /** That one, or all. */
+  remove(expectation?: Expectation): void {
+    if (expectation) this.rules.delete(expectation);
+    else this.rules.clear();
   }
 
-  /** Gives the expectations that this character fulfils, which are then over. */
-  hear(byte: number): Expectation[] {
-    const met: Expectation[] = [];
-    for (const [text, watch] of this.watches) {
-      watch.seen = (watch.seen + String.fromCharCode(byte)).slice(-text.length);
-      if (watch.seen === text) met.push(watch.expectation);
+  /** Gives the expectation that this character fulfils, if there is one. */
+  hear(byte: number): Match | undefined {
+    if (this.rules.size === 0) return undefined;
+    this.heard++;
+    const character = String.fromCharCode(byte);
+    this.recent = (this.recent.length > 2 * this.longest ? this.recent.slice(-this.longest) : this.recent) + character;
+    for (const [expectation, rule] of this.rules) {
+      const groups = this.groupsOf(expectation, this.heard - rule.from, character);
+      if (!groups) continue;
+      const output = this.recent;
+      this.recent = '';
+      if (--rule.matchesLeft > 0) return undefined;
+      if (expectation.clearsAll) this.remove();
+      else if (!expectation.persistent) this.remove(expectation);
+      return { expectation, groups, output };
     }
-    for (const { text } of met) this.watches.delete(text);
-    return met;
+    return undefined;
+  }
+
+  /** `available` characters have come since it was added, and `last` is the latest. */
+  private groupsOf({ text, pattern }: Expectation, available: number, last: string): string[] | undefined {
+    if (!pattern)
+      return text.endsWith(last) && available >= text.length && this.recent.endsWith(text) ? [text] : undefined;
+    const window = this.recent.slice(-Math.min(available, PATTERN_WINDOW)).replaceAll('\0', '');
+    return pattern.exec(window)?.map((group) => group ?? '');
   }
 }

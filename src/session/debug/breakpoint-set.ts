@@ -1,3 +1,6 @@
+/** Stops the machine. `name` describes the breakpoint, and is undefined for a stop that only a step has asked for. */
+export type StopFor = (reason: string, name: string | undefined) => void;
+
 /** The breakpoints of one kind. Two that are described alike are the same one. */
 export abstract class BreakpointSet<Breakpoint> {
   private readonly byName = new Map<string, Breakpoint>();

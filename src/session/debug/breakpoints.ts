@@ -1,6 +1,7 @@
 // The four kinds of breakpoint together: at an instruction, at a read or write of a word, at a disk command, and at a
 // point in the kernel's work.
 import { octal } from '../../common/words.ts';
+import { PC } from '../../cpu/status.ts';
 import type { Machine } from '../../machine/machine.ts';
 import type { KernelControl } from '../kernel-control.ts';
 import { DiskBreakpoints, describeDiskBreakpoint } from './disk-breakpoints.ts';
@@ -14,11 +15,14 @@ export class Breakpoints {
   readonly data: Watchpoints;
   readonly disk: DiskBreakpoints;
   readonly kernel: KernelBreakpoints;
-  private hit: string | undefined = undefined;
+  private hit: { readonly reason: string; readonly name: string | undefined } | undefined = undefined;
 
-  constructor(machine: Machine, kernel: KernelControl) {
-    const stop = (reason: string): void => {
-      this.hit ??= reason;
+  constructor(
+    private readonly machine: Machine,
+    kernel: KernelControl,
+  ) {
+    const stop = (reason: string, name: string | undefined): void => {
+      this.hit ??= { reason, name };
       machine.interpreter.requestStop();
     };
     this.code = machine.interpreter.breakpoints;
@@ -41,7 +45,12 @@ export class Breakpoints {
   takeHit(): string | undefined {
     const { hit } = this;
     this.hit = undefined;
-    return hit;
+    return hit?.reason;
+  }
+
+  /** The name in `all` of the one that `takeHit` would describe, or of the one at PC if the machine has stopped `atCode`. */
+  nameOfHit(atCode: boolean): string | undefined {
+    return atCode ? octal(this.machine.cpu.r[PC]) : this.hit?.name;
   }
 
   clear(): void {

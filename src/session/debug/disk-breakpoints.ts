@@ -3,7 +3,7 @@ import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { type DiskEvent, deviceOf, isCommand, isDone, isInterrupt, unitOf } from '../../devices/disk/events.ts';
 import { deviceTypeNamed } from '../../devices/registry.ts';
 import type { Trace, TraceEvent } from '../../unibus/trace.ts';
-import { BreakpointSet } from './breakpoint-set.ts';
+import { BreakpointSet, type StopFor } from './breakpoint-set.ts';
 
 /** A command to that controller, of that function, which touches that block. What is left out matches anything. */
 export interface DiskBreakpoint {
@@ -29,7 +29,7 @@ export class DiskBreakpoints extends BreakpointSet<DiskBreakpoint> {
 
   constructor(
     private readonly trace: Trace,
-    private readonly stop: (reason: string) => void,
+    private readonly stop: StopFor,
   ) {
     super(describeDiskBreakpoint);
   }
@@ -46,12 +46,20 @@ export class DiskBreakpoints extends BreakpointSet<DiskBreakpoint> {
     }
   }
 
-  private stopsAt(event: TraceEvent): event is DiskEvent {
-    if (!isCommand(event)) return (isDone(event) || isInterrupt(event)) && this.stepping.includes(deviceOf(event));
+  private metBy(event: DiskEvent): DiskBreakpoint | undefined {
+    if (!isCommand(event)) return undefined;
     const end = event.block + Math.max(1, Math.ceil((2 * event.words) / BLOCK_BYTES));
-    const matches = ({ device, function: name = event.function, block = event.block }: DiskBreakpoint): boolean =>
-      device === deviceOf(event) && name === event.function && block >= event.block && block < end;
-    return this.stepping.includes(deviceOf(event)) || this.all.some(matches);
+    return this.all.find(
+      ({ device, function: name = event.function, block = event.block }) =>
+        device === deviceOf(event) && name === event.function && block >= event.block && block < end,
+    );
+  }
+
+  private hear(event: TraceEvent): void {
+    if (!isCommand(event) && !isDone(event) && !isInterrupt(event)) return;
+    const met = this.metBy(event);
+    if (met || this.stepping.includes(deviceOf(event)))
+      this.stop(describeEvent(event), met && describeDiskBreakpoint(met));
   }
 
   /** The trace is listened to only while there is a need, since it costs nothing otherwise. */
@@ -59,8 +67,6 @@ export class DiskBreakpoints extends BreakpointSet<DiskBreakpoint> {
     this.unlisten?.();
     this.unlisten = undefined;
     if (this.stepping.length === 0 && this.all.length === 0) return;
-    this.unlisten = this.trace.listen((event) => {
-      if (this.stopsAt(event)) this.stop(describeEvent(event));
-    });
+    this.unlisten = this.trace.listen((event) => this.hear(event));
   }
 }

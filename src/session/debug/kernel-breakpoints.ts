@@ -7,7 +7,7 @@
 import { frozen, type GuestKernel } from '../../machine/guest-kernel.ts';
 import type { Machine } from '../../machine/machine.ts';
 import type { KernelControl } from '../kernel-control.ts';
-import { BreakpointSet } from './breakpoint-set.ts';
+import { BreakpointSet, type StopFor } from './breakpoint-set.ts';
 import {
   describeKernelBreakpoint,
   describePoint,
@@ -60,7 +60,7 @@ export class KernelBreakpoints extends BreakpointSet<KernelBreakpoint> {
   constructor(
     private readonly machine: Machine,
     private readonly kernel: KernelControl,
-    private readonly stop: (reason: string) => void,
+    private readonly stop: StopFor,
   ) {
     super(describeKernelBreakpoint);
   }
@@ -85,7 +85,7 @@ export class KernelBreakpoints extends BreakpointSet<KernelBreakpoint> {
     const later = this.moment ? this.moments.slice(1) : [];
     const index = later.findIndex(({ point }) => this.active.some((at) => stopsAt(at, point)));
     this.moments = index < 0 ? [] : later.slice(index);
-    if (index >= 0) this.stop(describePoint(later[index].point));
+    if (index >= 0) this.stopFor(later[index].point);
     return index >= 0;
   }
 
@@ -147,8 +147,13 @@ export class KernelBreakpoints extends BreakpointSet<KernelBreakpoint> {
       this.moments = [];
       this.stoppedAt = undefined;
       this.keep(point, position);
-      this.stop(describePoint(point));
+      this.stopFor(point);
     }
+  }
+
+  private stopFor(point: KernelPoint): void {
+    const met = this.all.find((at) => stopsAt(at, point));
+    this.stop(describePoint(point), met && describeKernelBreakpoint(met));
   }
 
   private keep(point: KernelPoint, position: PointPosition): void {

@@ -2,7 +2,7 @@
 import { octal } from '../../common/words.ts';
 import { UNIBUS_WINDOW } from '../../cpu/mmu-registers.ts';
 import type { Machine } from '../../machine/machine.ts';
-import { BreakpointSet } from './breakpoint-set.ts';
+import { BreakpointSet, type StopFor } from './breakpoint-set.ts';
 
 /** By SIMH's switch for each. */
 export const WATCHES = {
@@ -25,7 +25,7 @@ const WITHIN_BLOCK = 0o77;
 export class Watchpoints extends BreakpointSet<Watchpoint> {
   constructor(
     private readonly machine: Machine,
-    private readonly stop: (reason: string) => void,
+    private readonly stop: StopFor,
   ) {
     super(describeWatchpoint);
   }
@@ -52,7 +52,8 @@ export class Watchpoints extends BreakpointSet<Watchpoint> {
       near ||= difference <= WITHIN_BLOCK;
       if (difference > 1 || watch.writing !== writing) continue;
       const { instructionAddress } = this.machine.cpu.mmu;
-      this.stop(`Breakpoint: ${octal(instructionAddress)} ${writing ? 'wrote' : 'read'} ${octal(address)}`);
+      const reason = `Breakpoint: ${octal(instructionAddress)} ${writing ? 'wrote' : 'read'} ${octal(address)}`;
+      this.stop(reason, describeWatchpoint({ kind, address }));
     }
     return near;
   }

@@ -105,6 +105,7 @@ export function inputCodec(pack: Codec<MediumState>): Codec<Input> {
   return variants<Input, 'type'>('type', {
     keys: record({ keys: ['keys', TEXT] }),
     line: record({ line: ['line', TEXT], connected: ['connected', FLAG], keys: ['keys', TEXT] }),
+    'no-keys': record({ line: ['line', optional(TEXT)] }),
     'key-delay': record({ nanoseconds: ['nanoseconds', COUNT] }),
     set: SETTING as Cases<Input, 'type'>['set'],
     deposit: record({

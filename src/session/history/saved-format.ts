@@ -6,6 +6,7 @@ import {
   COUNT,
   type Codec,
   type Fields,
+  FLAG,
   listOf,
   oneOf,
   optional,
@@ -22,8 +23,10 @@ import type { KernelImage } from '../../kernel/image/image.ts';
 import { CHUNK_BYTES, type Chunk } from '../../media/chunks.ts';
 import type { MediumState } from '../../media/contents.ts';
 import { LARGEST_MEMORY } from '../../unibus/memory.ts';
+import type { Send, SenderState } from '../console/sender.ts';
 import type { TranscriptPart } from '../console/transcript.ts';
 import { KERNELS, type KernelState } from '../kernel-control.ts';
+import type { Moment } from '../moment.ts';
 import type { ByUnit, Checkpoint, Position } from './checkpoint.ts';
 import { inputCodec, KERNEL_SETTINGS, UNIT } from './input-format.ts';
 import type { TimedInput } from './journal.ts';
@@ -40,6 +43,22 @@ const DECLARED: Codec<Fields> = {
 };
 const POSITION = { time: ['time', COUNT], instructions: ['instructions', COUNT] } as const;
 
+const SEND = record<Send>({
+  line: ['line', optional(TEXT)],
+  keys: ['keys', TEXT],
+  after: ['after', optional(record<Moment>({ clock: ['clock', oneOf(['time', 'work'])], at: ['at', COUNT] }))],
+  waiting: ['waiting', oneOf(['each', 'first', 'none'])],
+});
+
+const SENDER = record<SenderState>({
+  sends: ['sends', listOf(SEND)],
+  nextLook: ['nextLook', COUNT],
+  restingSince: ['restingSince', COUNT],
+  waitingSince: ['waitingSince', COUNT],
+  activity: ['activity', COUNT],
+  midLine: ['midLine', FLAG],
+});
+
 const CONSOLE = record<Run['console']>({
   transcript: [
     'transcript',
@@ -55,6 +74,7 @@ const CONSOLE = record<Run['console']>({
     'replies',
     listOf(record<Reply>({ after: ['after', TEXT], keys: ['keys', TEXT], wait: ['wait', addedLater(COUNT)] })),
   ],
+  sends: ['sender', addedLater(SENDER)],
 });
 
 const atMost = <Item>(most: number, codec: Codec<Item>): Codec<readonly Item[]> =>

@@ -27,6 +27,7 @@ const NEVER = Number.POSITIVE_INFINITY;
 export function* muted<Result>({ console, host }: TravelParts, how: TimeChange, job: () => Job<Result>): Job<Result> {
   console.discardPending();
   console.typist.cancel();
+  if (how === 'replaced') console.sender.cancel();
   console.muted = true;
   try {
     return yield* job();
