@@ -1,6 +1,6 @@
 import { type Signal, useComputed } from '@preact/signals';
 import type { ComponentType, VNode } from 'preact';
-import { Console } from './panels/console.tsx';
+import { Console, KeypadIfWanted } from './panels/console.tsx';
 import { DriveCard } from './panels/drive-card.tsx';
 import { Drives } from './panels/drives.tsx';
 import { Header } from './panels/header.tsx';
@@ -123,7 +123,10 @@ export function App(): VNode {
           <TimeControls />
           <Past />
           <Console />
-          <DriveCard />
+          <div class="below-terminal">
+            <DriveCard />
+            <KeypadIfWanted />
+          </div>
         </div>
         <Tabs />
       </main>

@@ -132,6 +132,10 @@ export interface MachineView {
   readonly controllers: readonly ControllerView[];
   /** The names of the devices that answer on the bus. */
   readonly enabled: readonly string[];
+  /** The terminal lines that are fitted, by name, and whether each is connected. */
+  readonly lines: Readonly<Record<string, boolean>>;
+  /** What seems to be on the pack that is booted. */
+  readonly family: 'unix' | 'rt11' | undefined;
   readonly setup: Setup;
   /** A system has been started, and has not been stopped since. */
   readonly booted: boolean;
@@ -163,11 +167,19 @@ export interface WrittenBlock {
   readonly bytes: Uint8Array;
 }
 
+/** What a line's terminal is to show. With `afresh`, that is all that it has. */
+export interface LineReport {
+  readonly line: string;
+  readonly text: string;
+  readonly afresh: boolean;
+}
+
 /** What has happened since the last report. */
 export interface Report {
   /** If the machine is at another moment: the console as it was then. It comes before `output`. */
   readonly screen: Uint8Array | undefined;
   readonly output: Uint8Array;
+  readonly lines: readonly LineReport[];
   /** The monitor's own output. */
   readonly said: string;
   /** Something that the user should be told, whichever panel is open. */
@@ -221,13 +233,17 @@ export interface MachineService {
   pause(): Promise<void>;
   /** A line of the monitor's language. One that sets the machine going returns once it has. */
   command(line: string, agreed: readonly Risk[]): Promise<void>;
-  press(keys: Uint8Array, agreed: readonly Risk[]): Promise<void>;
-  paste(text: Uint8Array, agreed: readonly Risk[]): Promise<void>;
+  /** At the console, or at a `line`, which is connected if it was not. */
+  press(keys: Uint8Array, agreed: readonly Risk[], line?: string): Promise<void>;
+  paste(text: Uint8Array, agreed: readonly Risk[], line?: string): Promise<void>;
   cancelPaste(): void;
-  timeline(query: TimelineQuery): Timeline;
+  connectLine(line: string, connected: boolean, agreed: readonly Risk[]): Promise<void>;
+  /** Reports what every terminal shows. */
+  redraw(): void;
+  timeline(query: TimelineQuery): Promise<Timeline>;
   /** A function's code in one kernel or the other. Undefined if there is none to be had. */
-  listing(wanted: Wanted, kernel: KernelChoice): Listing | undefined;
-  exportTrace(format: 'jsonl' | 'chrome'): string;
+  listing(wanted: Wanted, kernel: KernelChoice): Promise<Listing | undefined>;
+  exportTrace(format: 'jsonl' | 'chrome'): Promise<string>;
   /** False if a native system has the pack mounted. With `stopping`, that system is stopped first. */
   putFile(
     unit: string,

@@ -2,6 +2,7 @@
 import type { RunEnd } from '../cpu/interpreter.ts';
 import { MILLISECOND } from '../unibus/clock.ts';
 import type { Machine } from './machine.ts';
+import { SpinDetector } from './spinning.ts';
 
 /**
  * A number is emulated time over wall time: 1 is 1975 speed, and less is slow motion. `fast` is flat out while there
@@ -52,6 +53,8 @@ export async function runPaced(machine: Machine, wall: WallClock, run: PacedRun)
   let sleptAt = due;
   let pollingTurns = 0;
   let idleTurns = 0;
+  let maySpin = false;
+  const detector = new SpinDetector(machine);
   while (!run.interrupted()) {
     const pace = run.pace();
     const rate = typeof pace === 'number' ? pace : 1;
@@ -61,7 +64,10 @@ export async function runPaced(machine: Machine, wall: WallClock, run: PacedRun)
     const { emptyPolls } = console;
     // Asking every device takes time, and only this pace depends on the answer.
     const traffic = pace === 'fast' && !machine.busy ? machine.traffic : undefined;
-    const end = run.advance(deadline, lastStep - interpreter.instructions);
+    // A count of steps could run out during a look.
+    const looks = maySpin && run.steps === Number.POSITIVE_INFINITY;
+    const early = looks ? detector.look(wall.now(), () => run.advance(deadline, 1)) : undefined;
+    const end = early ?? run.advance(deadline, lastStep - interpreter.instructions);
     if (end === 'stalled' && run.keyboard) clock.skipTo(deadline);
     else if (end !== 'deadline') return end;
     const verdict = run.afterTurn();
@@ -69,7 +75,9 @@ export async function runPaced(machine: Machine, wall: WallClock, run: PacedRun)
 
     const quiet = traffic !== undefined && traffic === machine.traffic && verdict !== 'busy';
     const polling = quiet && console.emptyPolls - emptyPolls > IDLE_POLLS;
-    const idle = polling || (quiet && interpreter.waited - waited > TURN / 2);
+    maySpin = quiet && !polling && interpreter.waited === waited;
+    if (!maySpin) detector.forget();
+    const idle = polling || detector.spinning || (quiet && interpreter.waited - waited > TURN / 2);
     // With no clock running, the guest cannot tell that it is being slowed.
     pollingTurns = polling && clock.pendingCount === 0 ? pollingTurns + 1 : 0;
     const worth = ((clock.now - began) / MILLISECOND / rate) * (pollingTurns > POLLING_TURNS ? 10 : 1);

@@ -62,6 +62,11 @@ export class Slot {
     return this.lines[0]?.[0].vector ?? 0;
   }
 
+  /** The user has set its vector. */
+  get vectorSet(): boolean {
+    return this.jumpers.vector !== undefined;
+  }
+
   get interruptPending(): boolean {
     return this.lines.some(([line]) => line.requested);
   }

@@ -14,10 +14,19 @@ export interface LineInput {
   readonly keys: string;
 }
 
-const terminalsOf = (device: Peripheral & { terminals?: readonly TerminalLine[] }): readonly TerminalLine[] =>
+export const terminalsOf = (device: Peripheral & { terminals?: readonly TerminalLine[] }): readonly TerminalLine[] =>
   device.terminals ?? [];
 
 export const isLineName = (word: string): boolean => /^[a-z]+:\d+$/.test(word);
+
+/** Those that the machine has now, by name. */
+export function fittedLines({ slots }: Machine): Map<string, TerminalLine> {
+  return new Map(
+    slots.flatMap(({ enabled, type, device }) =>
+      enabled ? terminalsOf(device).map((line, number) => [`${type.name}:${number}`, line] as const) : [],
+    ),
+  );
+}
 
 /** Throws an InputError unless the machine has that line. */
 export function lineNamed(machine: Machine, name: string): TerminalLine {

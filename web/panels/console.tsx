@@ -1,114 +1,130 @@
-import { useComputed } from '@preact/signals';
+// The open terminal, with the bar above it and the hint below it.
+import { signal, useComputed } from '@preact/signals';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import { offeredAs } from '../state/catalogue.ts';
 import { change, link } from '../state/link.ts';
-import { command, machine, press, view } from '../state/machine.ts';
-import { current, packs } from '../state/packs.ts';
+import { command, machine, view } from '../state/machine.ts';
+import { current } from '../state/packs.ts';
 import { toDownload } from '../state/systems.ts';
-import { mountTerminal, terminal } from '../state/terminal.ts';
+import { readAloud, shown, TERMINALS } from '../state/terminal.ts';
 import { lazy } from './lazy.tsx';
-import { Button } from './widgets.tsx';
+import { Button, Select } from './widgets.tsx';
 
 const GetSystem = lazy(async () => (await import('./get-system.tsx')).GetSystem);
-
 const Tour = lazy(async () => (await import('./tour.tsx')).Tour);
+const SystemHint = lazy(async () => (await import('./hint.tsx')).SystemHint);
+const AddLines = lazy(async () => (await import('./add-lines.tsx')).AddLines);
+const TerminalTabs = lazy(async () => (await import('./terminal-tabs.tsx')).TerminalTabs);
+const SilentLine = lazy(async () => (await import('./terminal-tabs.tsx')).SilentLine);
+const LineHint = lazy(async () => (await import('./terminal-tabs.tsx')).LineHint);
+const TouchKeys = lazy(async () => (await import('./typing.tsx')).TouchKeys);
+const PasteProgress = lazy(async () => (await import('./typing.tsx')).PasteProgress);
+const Keypad = lazy(async () => (await import('./keypad.tsx')).Keypad);
 
-const KEYS = {
-  Esc: '\x1b',
-  Tab: '\t',
-  'Ctrl-C': '\x03',
-  'Ctrl-D': '\x04',
-  'Ctrl-U': '\x15',
-  '|': '|',
-  '/': '/',
-  '>': '>',
+const LONG_PASTE = 100;
+
+const small = matchMedia('(pointer: coarse), (max-width: 600px)');
+/** The keyboard may be one that lacks Esc and Ctrl. */
+const onPhone = signal(small.matches);
+small.addEventListener('change', () => {
+  onPhone.value = small.matches;
+});
+
+const addingLines = signal(false);
+const toggleAdding = (): void => {
+  addingLines.value = !addingLines.value;
 };
 
-function PasteProgress(): VNode | null {
-  const left = useComputed(() => view.value?.paste.left ?? 0).value;
-  const total = view.peek()?.paste.total ?? 0;
-  if (left === 0 || total < 100) return null;
-  return (
-    <div class="row pasting">
-      <progress aria-label="Paste" max={total} value={total - left} />
-      <span>Pasting: {left} characters to go</span>
-      <Button onClick={() => machine.cancelPaste()}>Cancel</Button>
-    </div>
-  );
-}
-
 function Hint(): VNode {
-  const { keys } = link.value;
-  const system = current.value?.system ?? '';
-  const offered = offeredAs(system);
-  const fromTape = useComputed(() => packs.value.get(view.value?.bootUnit ?? '')?.kind === 'tape').value;
+  const system = current.value?.system;
+  const isUnix = useComputed(() => view.value?.family === 'unix').value;
   const setRaw = (raw: boolean): void => {
     change({ keys: raw ? 'raw' : 'modern' });
     command(`set keys ${raw ? 'raw' : 'modern'}`);
   };
   return (
     <div class="row hint">
-      {system === 'starter' && (
+      {system === 'starter' ? (
         <p>
           Type <kbd>cat small</kbd> twice, and compare what the Path tab tells. Then try <kbd>time sum big</kbd>.
         </p>
+      ) : (
+        system && <SystemHint system={system} />
       )}
-      {system === 'own' && fromTape && (
-        <p>To install from this tape, add a disk in the Drives tab and give it a blank pack. Afterwards, boot that.</p>
+      {isUnix && (
+        <label class="check" title="Backspace and Ctrl-C are sent as they are; # erases and @ kills the line">
+          <input
+            type="checkbox"
+            checked={link.value.keys === 'raw'}
+            onChange={({ currentTarget }) => setRaw(currentTarget.checked)}
+          />{' '}
+          1975 keys
+        </label>
       )}
-      {system === 'own' && !fromTape && (
-        <p>
-          On V5 or V6, answer <kbd>@</kbd> with <kbd>rkunix</kbd> or <kbd>unix</kbd>, and log in as <kbd>root</kbd>; cd
-          is spelt chdir. On 2.9BSD, answer <kbd>:</kbd> with <kbd>rl(0,0)rlunix</kbd>. Type <kbd>sync</kbd> before you
-          leave.
-        </p>
-      )}
-      {system === 'restored' && <p>This machine came from a file. Its packs are kept apart from your others.</p>}
-      {offered && <p>{!toDownload.value && [offered.lacks ?? [], offered.hint].flat().join(' ')}</p>}
-      <label class="check" title="Backspace and Ctrl-C are sent as they are; # erases and @ kills the line">
-        <input
-          type="checkbox"
-          checked={keys === 'raw'}
-          onChange={({ currentTarget }) => setRaw(currentTarget.checked)}
-        />{' '}
-        1975 keys
-      </label>
     </div>
   );
 }
 
+/** For the open terminal. What it shows is then drawn again, as that type would have shown it. */
+function chooseTerminal(choice: string): void {
+  const { line } = shown.value;
+  const [ofConsole, ...others] = link.value.terminal.split(',');
+  const kept = others.filter((each) => !each.startsWith(`${line}=`));
+  change({ terminal: (line ? [ofConsole, ...kept, `${line}=${choice}`] : [choice, ...kept]).join() });
+  machine.redraw();
+}
+
 export function Console(): VNode {
-  const screen = useRef<HTMLDivElement>(null);
+  const place = useRef<HTMLDivElement>(null);
+  const screen = shown.value;
+  const { line, choice } = screen;
+  const hasLines = useComputed(() => Object.keys(view.value?.lines ?? {}).length > 0).value;
+  const pasting = useComputed(() => (view.value?.paste.total ?? 0) >= LONG_PASTE && view.value?.paste.left !== 0).value;
   useLayoutEffect(() => {
-    if (screen.current) mountTerminal(screen.current);
-  }, []);
-  const readAloud = (on: boolean): void => {
-    terminal.options.screenReaderMode = on;
+    if (place.current) screen.mount(place.current);
+  }, [screen]);
+  useLayoutEffect(() => {
+    const observer = new ResizeObserver(() => screen.resize());
+    screen.resize();
+    if (place.current) observer.observe(place.current);
+    return () => observer.disconnect();
+  }, [screen, choice]);
+  screen.terminal.options.screenReaderMode = readAloud.value;
+  const leave = (event: KeyboardEvent): void => {
+    if (event.key !== 'F6') return;
+    event.preventDefault();
+    const controls = [...document.querySelectorAll<HTMLElement>('button, input, select, textarea, a[href]')];
+    const later = controls.slice(controls.indexOf(event.target as HTMLElement) + 1);
+    // One that is hidden or disabled does not take the focus.
+    later.some((control) => [control.focus(), document.activeElement === control][1]);
   };
   return (
     <>
-      <section class="console" aria-label="Console. Shift-Tab leaves it.">
-        <div class="screen" ref={screen} />
-        {toDownload.value && <GetSystem key={toDownload.value} name={toDownload.value} />}
-      </section>
-      <div class="row keys">
-        {Object.entries(KEYS).map(([name, key]) => (
-          <Button key={name} onClick={() => [press(key), terminal.focus()]}>
-            {name}
-          </Button>
-        ))}
-        <label class="check">
-          <input
-            type="checkbox"
-            defaultChecked={terminal.options.screenReaderMode}
-            onChange={({ currentTarget }) => readAloud(currentTarget.checked)}
-          />{' '}
-          Screen reader
-        </label>
+      <div class="row terminal-bar">
+        <Button class="plain" onClick={toggleAdding}>
+          More terminals…
+        </Button>
+        <span class="faint end with-keyboard">F6 or Shift-Tab leaves</span>
+        <Select label="Terminal" value={choice} options={TERMINALS} onChange={chooseTerminal} />
+        {hasLines && <TerminalTabs />}
       </div>
-      <PasteProgress />
-      {link.value.tour !== 'off' ? <Tour /> : <Hint />}
+      <section id="terminal" class="console" aria-label={`${line ?? 'Console'}. F6 or Shift-Tab leaves it.`}>
+        {/* biome-ignore lint/a11y/noStaticElementInteractions: the keys are those of the terminal within it */}
+        <div class="screen" ref={place} onKeyDown={leave} />
+        {addingLines.value ? (
+          <AddLines onClose={toggleAdding} />
+        ) : toDownload.value ? (
+          <GetSystem key={toDownload.value} name={toDownload.value} />
+        ) : (
+          line && <SilentLine line={line} onHelp={toggleAdding} />
+        )}
+      </section>
+      {onPhone.value && <TouchKeys />}
+      {pasting && <PasteProgress />}
+      {line ? <LineHint line={line} /> : link.value.tour !== 'off' ? <Tour /> : <Hint />}
     </>
   );
 }
+
+/** It lies over the drive's card, so that the terminal keeps its size. */
+export const KeypadIfWanted = (): VNode | null => (shown.value.keypad.value ? <Keypad /> : null);

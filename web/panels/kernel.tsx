@@ -10,7 +10,7 @@ import type { MachineView } from '../protocol.ts';
 import { listingOf, type Shown } from '../state/listings.ts';
 import { command, useWatch, view } from '../state/machine.ts';
 import { messageOf } from '../state/notices.ts';
-import { terminal } from '../state/terminal.ts';
+import { focusTerminal } from '../state/terminal.ts';
 import { FLAG_WORDS, fileOf } from './buffer-words.ts';
 import { CallChain } from './call-chain.tsx';
 import { CodeView } from './code-view.tsx';
@@ -45,7 +45,7 @@ function Steps({ running, stop, now, lackOfKernel }: MachineView): VNode {
     if (!(await command(`${way} ${to}`)) || way === 'back') return;
     awaited.value = label;
     // An idle machine gets there only if something is typed.
-    if (view.peek()?.story?.over !== false) terminal.focus();
+    if (view.peek()?.story?.over !== false) focusTerminal();
   };
   useEffect(() => {
     if (!running) awaited.value = '';

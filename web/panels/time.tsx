@@ -6,7 +6,7 @@ import { duration } from '../../src/common/text.ts';
 import { downloadMachine } from '../state/library.ts';
 import { change, link, SPEEDS } from '../state/link.ts';
 import { command, machine, stopReason, view } from '../state/machine.ts';
-import { terminal } from '../state/terminal.ts';
+import { focusTerminal } from '../state/terminal.ts';
 import { Button, Select } from './widgets.tsx';
 
 export function SaveButtons(): VNode {
@@ -36,7 +36,7 @@ export function Past(): VNode | null {
     () => view.value?.present !== undefined && duration(view.value.present - view.value.now),
   ).value;
   const comeBack = async (where: string): Promise<void> => {
-    if (await command(`travel ${where}`)) terminal.focus();
+    if (await command(`travel ${where}`)) focusTerminal();
   };
   if (!behind) return null;
   return (
@@ -61,7 +61,7 @@ export function TimeControls(): VNode {
   });
   const toggle = async (): Promise<void> => {
     if (running.value) await machine.pause();
-    else if (await command('continue')) terminal.focus();
+    else if (await command('continue')) focusTerminal();
   };
   const setSpeed = (speed: string): void => {
     change({ speed });

@@ -42,6 +42,8 @@ const DEFAULTS = {
   kernel: 'auto',
   speed: 'fast',
   keys: 'modern',
+  /** The console's, and then those of any lines that differ, as in `vt100,dz:0=vt52-24x80`. */
+  terminal: 'vt100',
   tab: 'path',
   /** `on` for the tour's first step, or the name of a step. */
   tour: 'off',
@@ -79,6 +81,8 @@ function checkValue(name: string, value: string): void {
   if (name === 'memory') checkMemoryText(value);
   if (name === 'system' && !/^[\w.-]{1,200}$/.test(value)) throw new InputError(`there is no system ${quote(value)}`);
   if (name === 'tour' && !/^[a-z-]{1,40}$/.test(value)) throw new InputError(`the tour has no step ${quote(value)}`);
+  if (name === 'terminal' && !/^vt(100|52)(-24x80)?(,[a-z]+:\d+=vt(100|52)(-24x80)?)*$/.test(value))
+    throw new InputError(`terminal is vt100, vt52, vt100-24x80 or vt52-24x80, not ${quote(value)}`);
   if (name === 'mirror' && !/^https?:\/\/[^\s]+$/.test(value)) throw new InputError('mirror is a web address');
 }
 
@@ -117,6 +121,7 @@ export const defaultSettingsOf = (system: string): MachineSettings => machineSet
 export const settingsOfAddress: MachineSettings | undefined = MACHINE_SETTINGS.some((name) => name in address)
   ? machineSettings(link.peek())
   : undefined;
+export const terminalOfAddress: string | undefined = address.terminal;
 
 effect(() => {
   const defaults = defaultsFor(link.value.system);

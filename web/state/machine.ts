@@ -6,11 +6,11 @@ import { useEffect } from 'preact/hooks';
 import type { Risk } from '../../src/session/host.ts';
 import { type MachineService, type MachineView, QUESTION, type Report, type Watch } from '../protocol.ts';
 import { download } from './download.ts';
-import { change } from './link.ts';
+import { change, link } from './link.ts';
 import { attempt, messageOf, problem, warning } from './notices.ts';
 import { current, follow, noteDownloaded, noteWork, pastPacks, store } from './packs.ts';
 import { heldPacks } from './storage.ts';
-import { onTyped, print, showAgain } from './terminal.ts';
+import { consoleScreen, Screen } from './terminal.ts';
 import { startWorker } from './workers.ts';
 
 const worker = startWorker('machine');
@@ -23,6 +23,9 @@ export const monitorLog: Signal<readonly string[]> = signal([]);
 export const stopReason: Signal<string> = signal('');
 /** A defect of ours has stopped the machine, and the worker may not answer. */
 export const failed: Signal<boolean> = signal(false);
+
+/** Fetched when a machine first has lines. */
+export let lines: typeof import('./lines.ts') | undefined;
 
 const LINES_KEPT = 300;
 /** The monitor's line on where the machine has stopped: at a PC, or at a line of the hosted kernel. */
@@ -41,7 +44,8 @@ function crashed(cause: string): void {
 
 /** The open machine's settings, and so the address, follow what the machine really has. */
 function followSettings(now: MachineView): Promise<unknown> | undefined {
-  const settings = { model: now.model, memory: now.memory, kernel: now.kernelChoice, ...now.settings };
+  const { terminal } = link.peek();
+  const settings = { terminal, model: now.model, memory: now.memory, kernel: now.kernelChoice, ...now.settings };
   const stored = current.peek();
   if (!stored) return undefined;
   change(settings);
@@ -68,10 +72,14 @@ async function take(report: Report): Promise<void> {
   if (report.pastPacks || now.present === undefined) pastPacks.value = report.pastPacks && heldPacks(report.pastPacks);
   // What the guest prints is shown only when what it did before that is stored. The echo of a key does not wait.
   const stored = follow(report).then((ok) => void (ok || machine.pause()));
-  if (output.length !== 1 || written.length > 0 || drives || report.abandoned) await stored;
+  const printed = report.lines.reduce((sum, { text }) => sum + text.length, output.length);
+  if (printed !== 1 || written.length > 0 || drives || report.abandoned) await stored;
   await followSettings(now);
-  if (screen) await showAgain(screen);
-  if (output.length > 0) await print(output, now.present !== undefined);
+  if (screen) await consoleScreen.print(screen, true);
+  if (output.length > 0) await consoleScreen.print(output);
+  if (report.lines.length > 0) lines ??= await import('./lines.ts');
+  lines?.keepLines(Object.keys(now.lines));
+  await lines?.showLines(report.lines, output.length > 0);
 }
 
 let taking: Promise<void> = Promise.resolve();
@@ -116,15 +124,16 @@ function type(send: (agreed: Risk[]) => Promise<void>): Promise<unknown> {
   return sent;
 }
 
-export function press(keys: string): void {
-  type((agreed) => machine.press(encoder.encode(keys), agreed));
+/** At the console, unless a `line` is named. */
+export function press(keys: string, line?: string): void {
+  type((agreed) => machine.press(encoder.encode(keys), agreed, line));
 }
 
-export function paste(text: string): Promise<boolean> {
-  return attempt(() => type((agreed) => machine.paste(encoder.encode(text), agreed)));
+export function paste(text: string, line?: string): Promise<boolean> {
+  return attempt(() => type((agreed) => machine.paste(encoder.encode(text), agreed, line)));
 }
 
-onTyped((text) => (text.length > 1 && !text.startsWith('\x1b') ? paste(text) : press(text)));
+Screen.onTyped = (text, line) => (text.length > 1 && !text.startsWith('\x1b') ? paste : press)(text, line);
 
 /** Runs a line of the monitor's language. False if it fails, which is said, or if the user thinks better of it. */
 export async function command(line: string): Promise<boolean> {

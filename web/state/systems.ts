@@ -8,8 +8,16 @@ import type { BootRequest, MachineSettings, Script } from '../protocol.ts';
 import { OFFERED, offeredAs } from './catalogue.ts';
 import { claim } from './claim.ts';
 import { devices, standardUnit } from './devices.ts';
-import { change, defaultSettingsOf, link, machineSettings, settingsOfAddress, TOUR_MACHINE } from './link.ts';
-import { asking, failed, machine, view } from './machine.ts';
+import {
+  change,
+  defaultSettingsOf,
+  link,
+  machineSettings,
+  settingsOfAddress,
+  TOUR_MACHINE,
+  terminalOfAddress,
+} from './link.ts';
+import { asking, failed, lines, machine, view } from './machine.ts';
 import { messageOf, news, problem, tell, warning } from './notices.ts';
 import {
   chosenDrive,
@@ -26,7 +34,7 @@ import {
   store,
 } from './packs.ts';
 import { addMachine, heldPacks, idsOf, loadMachine, type MachineContents } from './storage.ts';
-import { showAgain, terminal } from './terminal.ts';
+import { consoleScreen, focusTerminal } from './terminal.ts';
 
 /** The machines that can always be chosen, by id. Each is made when it is first opened. */
 export const STANDARD_MACHINES: Readonly<Record<string, string>> = {
@@ -63,14 +71,15 @@ export async function boot(
   }
   if (toDownload.peek()) throw new InputError('This system is not here yet. Press "Download and boot".');
   const booted = await asking((agreed) => machine.boot({ ...bootRequest(settings), unit }, agreed));
-  terminal.focus();
+  focusTerminal();
   return booted !== undefined;
 }
 
 /** The machine is stored as it is, and another tab may have it. */
 export async function closeMachine(): Promise<void> {
   await machine.close();
-  await showAgain(new Uint8Array());
+  await consoleScreen.print(new Uint8Array(), true);
+  lines?.keepLines([]);
   hold(undefined);
   release?.();
   release = toDownload.value = news.value = undefined;
@@ -92,6 +101,8 @@ function standardMachine(id: string, settings: MachineSettings): MachineContents
 interface Opening {
   /** Settings to give it in place of its own. */
   readonly wanted?: MachineSettings;
+  /** A choice of terminals, likewise. */
+  readonly terminal?: string;
   /** Packs for those of these drives that are empty. */
   readonly arrived?: ByUnit<PackImage>;
   /** The drive to boot, if the machine has not run before. */
@@ -130,11 +141,14 @@ async function enter(id: string, opening: Opening = {}): Promise<void> {
   keeping.value = release !== undefined;
   inOtherTab.value = release === undefined && !onTour;
   const contents = await load(id, opening);
-  const own = { ...defaultSettingsOf(id), ...contents?.machine.settings };
+  const { terminal: chosen, ...own } = { ...defaultSettingsOf(id), ...contents?.machine.settings };
+  // A machine that is made of dropped files has the terminals of the one that was open.
+  const terminal =
+    opening.terminal ?? chosen ?? (Object.hasOwn(STANDARD_MACHINES, id) ? 'vt100' : link.peek().terminal);
   const settings = opening.wanted ?? own;
   hold(contents);
   chosenDrive.value = opening.bootUnit;
-  change({ system: id, ...settings, ...(!onTour && { tour: 'off' }) });
+  change({ system: id, ...settings, terminal, ...(!onTour && { tour: 'off' }) });
   if (opening.arrived) await fillEmptyDrives(opening.arrived);
   else if (id === 'starter' && !hasBootPack())
     await fillEmptyDrives(new Map([[standardUnit(), await machine.starterPack()]]));
@@ -155,7 +169,7 @@ async function enter(id: string, opening: Opening = {}): Promise<void> {
     commands: [`set pace ${speed}`, `set keys ${keys}`],
   });
   if (outcome === 'needs a boot') await boot(settings);
-  terminal.focus();
+  focusTerminal();
 }
 
 export const openMachine = (id: string, opening?: Opening): Promise<void> =>
@@ -188,7 +202,7 @@ export async function enterNew(contents: MachineContents, opening: Opening = {})
 /** Opens whatever the address asks for. */
 export async function start(): Promise<void> {
   try {
-    await openMachine(link.peek().system, { wanted: settingsOfAddress });
+    await openMachine(link.peek().system, { wanted: settingsOfAddress, terminal: terminalOfAddress });
   } catch (error) {
     problem.value = messageOf(error);
   }
@@ -206,7 +220,7 @@ export async function putInDrive(unit: string, pack: PackImage | undefined, driv
   const { system } = link.peek();
   if (!(await asking((agreed) => machine.attach({ unit, pack, driveType }, request, agreed)))) return false;
   toDownload.value = !hasBootPack() && offeredAs(system) ? system : undefined;
-  if (unit === view.peek()?.bootUnit) terminal.focus();
+  if (unit === view.peek()?.bootUnit) focusTerminal();
   noteWork();
   return true;
 }

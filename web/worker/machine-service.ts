@@ -2,11 +2,9 @@
 
 import { InputError } from '../../src/common/errors.ts';
 import { textOfBytes } from '../../src/common/text.ts';
-import { hostedListing, realListing } from '../../src/inspect/listing.ts';
-import { exportTrace, timelineWindow } from '../../src/inspect/timeline.ts';
 import { STARTER_NAME, starterPack } from '../../src/kernel/starter-pack.ts';
 import { startsMachine } from '../../src/monitor/commands.ts';
-import { LONGEST_PASTE } from '../../src/session/console/typist.ts';
+import { LONGEST_PASTE, type Typist } from '../../src/session/console/typist.ts';
 import type { Risk } from '../../src/session/host.ts';
 import { isInNativeUse } from '../../src/session/put-file.ts';
 import type { MachineService } from '../protocol.ts';
@@ -37,6 +35,14 @@ async function readyForKeys(agreed: readonly Risk[]): Promise<void> {
     history.startNewFuture();
     page.start('continue');
   });
+}
+
+async function typistAt(line: string | undefined): Promise<Typist> {
+  const { typist } = page.session.console;
+  if (line === undefined) return typist;
+  const named = (await page.loadLines()).named(line);
+  named.connect();
+  return Object.assign(named.typist, { raw: typist.raw });
 }
 
 const service: MachineService = {
@@ -81,29 +87,43 @@ const service: MachineService = {
   command: (line, agreed) =>
     page.whileStopped(true, agreed, () => (startsMachine(line) ? page.start(line) : page.monitor.execute(line))),
 
-  async press(keys, agreed) {
+  async press(keys, agreed, line) {
     await readyForKeys(agreed);
-    page.session.console.typist.press(keys);
+    (await typistAt(line)).press(keys);
     page.clock.wake();
   },
 
-  async paste(text, agreed) {
+  async paste(text, agreed, line) {
     await readyForKeys(agreed);
-    if (!page.session.console.typist.paste(text))
+    if (!(await typistAt(line)).paste(text))
       throw new InputError(`a paste may be ${LONGEST_PASTE / 2 ** 20} MB long at most`);
     page.clock.wake();
   },
 
   cancelPaste() {
-    page.session.console.typist.cancel();
+    for (const typist of page.typists) typist.cancel();
     page.report();
   },
 
-  timeline: (query) => timelineWindow(page.ring, now(), query),
+  async connectLine(line, connected, agreed) {
+    await readyForKeys(agreed);
+    (await page.loadLines()).named(line).input(connected);
+    page.report();
+  },
 
-  listing: (wanted, kernel) => (kernel === 'hosted' ? hostedListing(wanted) : realListing(page.session, wanted)),
+  redraw() {
+    page.redraw();
+    page.report();
+  },
 
-  exportTrace: (format) => exportTrace(page.ring, now(), format),
+  timeline: async (query) => (await import('../../src/inspect/timeline.ts')).timelineWindow(page.ring, now(), query),
+
+  async listing(wanted, kernel) {
+    const { hostedListing, realListing } = await import('../../src/inspect/listing.ts');
+    return kernel === 'hosted' ? hostedListing(wanted) : realListing(page.session, wanted);
+  },
+
+  exportTrace: async (format) => (await import('../../src/inspect/timeline.ts')).exportTrace(page.ring, now(), format),
 
   putFile: (unit, path, contents, stopping, agreed) =>
     page.whileStopped(true, agreed, () => {

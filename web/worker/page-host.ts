@@ -1,11 +1,14 @@
 // The session and its monitor, as the page has them, and the reports that go out.
 
 import { InputError, RunFailure } from '../../src/common/errors.ts';
+import { bytesOfText } from '../../src/common/text.ts';
 import { uncompressed } from '../../src/formats/container.ts';
+import { QueryFilter } from '../../src/formats/escape-sequences.ts';
 import { TraceRing } from '../../src/inspect/trace-ring.ts';
 import { TraceSummary } from '../../src/inspect/trace-summary.ts';
 import type { MonitorFiles } from '../../src/monitor/host.ts';
 import { Monitor } from '../../src/monitor/monitor.ts';
+import type { Typist } from '../../src/session/console/typist.ts';
 import type { Saved } from '../../src/session/history/saved.ts';
 import { writeSaved } from '../../src/session/history/write-saved.ts';
 import type { HostOutput, OutputKind, Risk, SessionHost, TimeChange } from '../../src/session/host.ts';
@@ -15,6 +18,7 @@ import { packImageOf } from './blob-image.ts';
 import { WorkerClock } from './clock.ts';
 import { copyAtMoments } from './kernel-view.ts';
 import { PackReports } from './pack-reports.ts';
+import type { PageLines } from './page-lines.ts';
 import { machineView } from './view.ts';
 
 /** Milliseconds between reports: in slow motion, while the machine works, and while it is idle. */
@@ -23,6 +27,9 @@ const Every = { slow: 15, busy: 30, idle: 500 } as const;
 const WRITE_GRACE_MS = 150;
 /** While the machine works and writes nothing, where it has got to is stored this often. */
 const RESUME_MS = 1000;
+
+/** So many of the console's characters are shown again. */
+const SCREENFUL = 16_384;
 
 const NOT_STORED = 'unknown';
 
@@ -60,7 +67,12 @@ export class PageHost implements SessionHost, MonitorFiles {
   readonly readText = noFiles;
   readonly openPack = noFiles;
 
-  private output: number[] = [];
+  /** There are none until the machine has had a line. */
+  lines: PageLines | undefined = undefined;
+
+  private output = '';
+  /** What the guest prints in the past goes through this, since its queries have had their answers. */
+  private filter = new QueryFilter();
   private said = '';
   private lastNotice: string | undefined = undefined;
   /** Until then, where the machine was left still stands. */
@@ -100,7 +112,19 @@ export class PageHost implements SessionHost, MonitorFiles {
   }
 
   printByte(byte: number): void {
-    this.output.push(byte);
+    const { filter, session } = this;
+    const character = String.fromCharCode(byte);
+    this.output += session.history.inPast ? filter.take(character) : filter.flush() + character;
+  }
+
+  get typists(): Typist[] {
+    return [this.session.console.typist, ...(this.lines?.typists ?? [])];
+  }
+
+  async loadLines(): Promise<PageLines> {
+    const { PageLines } = await import('./page-lines.ts');
+    this.lines ??= new PageLines(this.session);
+    return this.lines;
   }
 
   print(text: string): void {
@@ -130,7 +154,18 @@ export class PageHost implements SessionHost, MonitorFiles {
 
   clearScreen(): void {
     this.screen = new Uint8Array();
-    this.output = [];
+    this.output = '';
+    this.filter = new QueryFilter();
+    this.lines?.forgetKeys();
+  }
+
+  /** The next report has all that each terminal shows. */
+  redraw(): void {
+    const { transcript, shown } = this.session.console;
+    this.filter = new QueryFilter();
+    this.screen = transcript.screen(shown, SCREENFUL, this.filter);
+    this.output = '';
+    this.lines?.redraw();
   }
 
   /** The next report says where the machine is, even if little has changed. */
@@ -143,8 +178,8 @@ export class PageHost implements SessionHost, MonitorFiles {
     const { now } = session;
     if (how !== 'moved') ring.cutAt(how === 'branched' ? now : -1);
     if (how === 'branched') return;
-    this.screen = session.console.screen;
-    this.output = [];
+    this.lines?.forgetKeys();
+    this.redraw();
     summary.clear();
     for (const event of ring.between(0, now)) summary.add(event);
   }
@@ -206,9 +241,12 @@ export class PageHost implements SessionHost, MonitorFiles {
     const packs = this.packs.take(session.history.inPast);
     const changed = packs.written.length + packs.resized.size > 0 || packs.drives !== undefined;
     const resume = this.resumePoint(resting, changed);
+    const view = machineView(this);
+    if (!this.lines && Object.keys(view.lines).length > 0) this.loadLines().then(() => this.report());
     this.taken = listener({
       screen,
-      output: Uint8Array.from(this.output),
+      output: bytesOfText(this.output),
+      lines: this.lines?.take() ?? [],
       said,
       notice,
       crash,
@@ -216,11 +254,10 @@ export class PageHost implements SessionHost, MonitorFiles {
       abandoned,
       resume,
       files,
-      view: machineView(this),
+      view,
     });
-    this.output = [];
     this.files = [];
-    this.said = '';
+    this.said = this.output = '';
     this.lastNotice = this.screen = this.abandoned = undefined;
     this.reported = { at: performance.now(), work: this.work };
   }
@@ -256,6 +293,6 @@ export class PageHost implements SessionHost, MonitorFiles {
     if (typeof pace === 'number' && pace < 1) return since >= Every.slow;
     if (this.packs.anyWritten && this.session.machine.busy && !resting) return since >= WRITE_GRACE_MS;
     if (this.work === this.reported.work) return since >= Every.idle;
-    return since >= Every.busy || (resting && this.output.length > 0);
+    return since >= Every.busy || (resting && (this.output !== '' || this.lines?.anyOutput === true));
   }
 }

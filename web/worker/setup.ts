@@ -2,6 +2,7 @@
 // has none, and so that its packs can go in their drives before one is restored.
 import { octal } from '../../src/common/words.ts';
 import type { Machine } from '../../src/machine/machine.ts';
+import { terminalsOf } from '../../src/session/lines.ts';
 import type { Setup } from '../protocol.ts';
 
 export function setupOf({ slots, units, drives }: Machine): Setup {
@@ -15,6 +16,11 @@ export function setupOf({ slots, units, drives }: Machine): Setup {
     ...fitted
       .filter(({ enabled, moved }) => enabled && moved)
       .map(({ type, address }) => `set ${type.name} address=${octal(address)}`),
+    ...fitted.flatMap(({ enabled, type, device, vector, vectorSet }) => {
+      const { length } = terminalsOf(device);
+      const options = [length > 0 && `lines=${length}`, vectorSet && `vector=${octal(vector)}`];
+      return options.flatMap((option) => (enabled && option ? `set ${type.name} ${option}` : []));
+    }),
     ...fitted.filter(({ enabled, type }) => enabled && !type.standard).map(({ type }) => `set ${type.name} enabled`),
   ];
   return {

@@ -1,11 +1,15 @@
 import { PC } from '../../src/cpu/status.ts';
 import { controllerTypeNamed, DEVICE_TYPES, diskTypeNamed, unitsOf } from '../../src/devices/registry.ts';
+import { systemOn } from '../../src/formats/identify.ts';
 import { codeView, cpuView, memoryView } from '../../src/inspect/cpu-view.ts';
 import { lackOfKernel } from '../../src/inspect/stack.ts';
 import { SymbolTable, symbolsOf } from '../../src/inspect/symbols.ts';
 import type { TraceRing } from '../../src/inspect/trace-ring.ts';
 import type { TraceSummary } from '../../src/inspect/trace-summary.ts';
 import { SETTINGS, settingText } from '../../src/kernel/settings.ts';
+import type { Medium } from '../../src/media/medium.ts';
+import type { Typist } from '../../src/session/console/typist.ts';
+import { fittedLines } from '../../src/session/lines.ts';
 import type { Session } from '../../src/session/session.ts';
 import { MICROSECOND } from '../../src/unibus/clock.ts';
 import { memoryText } from '../memory-sizes.ts';
@@ -23,6 +27,20 @@ interface Viewed {
   readonly running: boolean;
   readonly booted: boolean;
   readonly watching: Watch;
+  readonly typists: readonly Typist[];
+}
+
+/** Each pack is read only once. */
+const families = new WeakMap<Medium, MachineView['family']>();
+
+function familyOf({ kernel, machine, bootUnit }: Session): MachineView['family'] {
+  const { medium } = machine.unit(bootUnit);
+  if (kernel.guest) return 'unix';
+  if (medium && !families.has(medium)) {
+    const system = systemOn(medium) ?? '';
+    families.set(medium, /Unix|BSD/.test(system) ? 'unix' : system.includes('RT-11 volume') ? 'rt11' : undefined);
+  }
+  return medium && families.get(medium);
 }
 
 export function deviceFacts(): DeviceFacts[] {
@@ -75,6 +93,8 @@ export function machineView(viewed: Viewed): MachineView {
     settings: Object.fromEntries(Object.keys(SETTINGS).map((name) => [name, settingText(kernel.settings, name)])),
     ...aroundKernel(session, summary),
     enabled: machine.slots.flatMap(({ enabled, type }) => (enabled ? type.name : [])),
+    lines: Object.fromEntries(Array.from(fittedLines(machine), ([name, { connected }]) => [name, connected])),
+    family: familyOf(session),
     setup: setupOf(machine),
     booted,
     bootUnit: session.bootUnit,
@@ -84,7 +104,7 @@ export function machineView(viewed: Viewed): MachineView {
     queue: guest?.queue() ?? [],
     commands: summary.commands,
     story: summary.teller.story,
-    paste: session.console.typist.progress,
+    paste: (viewed.typists.find(({ progress }) => progress.left > 0) ?? session.console.typist).progress,
     traced: { from: ring.oldest ?? now, to: ring.newest ?? now },
     cache: watching.cache ? guest?.cache() : undefined,
     processes: watching.cache ? guest?.processes() : undefined,

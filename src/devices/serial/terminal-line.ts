@@ -1,5 +1,6 @@
 // The far end of a serial line: whatever is connected there, the keys that it has typed, and what it has been sent.
 import { below, FLAG, type State, TEXT } from '../../common/state.ts';
+import { TerminalModes } from '../../formats/escape-sequences.ts';
 import { LOW_BYTE } from '../../unibus/registers.ts';
 
 /** Among the keys, the line held at space for longer than a character. */
@@ -7,6 +8,8 @@ export const BREAK = 0o400;
 
 const ASCII = 0o177;
 const RECENT_CHARACTERS = 2000;
+/** Enough to draw a full screen again, some while after an editor last did. */
+const KEPT_CHARACTERS = 16_384;
 
 /** How the interface at the near end hears from the terminal. */
 export interface NearEnd {
@@ -48,6 +51,11 @@ export class TerminalLine {
     return this.text.slice(-RECENT_CHARACTERS);
   }
 
+  /** All that it has kept of what it was sent, after the modes that the rest had set. It still has the queries. */
+  get printed(): string {
+    return this.text;
+  }
+
   /** Queues keys. They arrive at the line's speed, whether or not the guest keeps up. */
   type(bytes: Iterable<number>): void {
     for (const byte of bytes) this.keys.push(byte & LOW_BYTE);
@@ -85,7 +93,9 @@ export class TerminalLine {
   print(byte: number): void {
     if (!this.carrier) return;
     // Trimming only now and then avoids a copy for each character.
-    if (this.text.length >= 2 * RECENT_CHARACTERS) this.text = this.recent;
+    const { text } = this;
+    if (text.length >= 2 * KEPT_CHARACTERS)
+      this.text = new TerminalModes().take(text.slice(0, -KEPT_CHARACTERS)).summary + text.slice(-KEPT_CHARACTERS);
     this.text += String.fromCharCode(byte & ASCII);
     for (const listener of this.listeners) listener(byte);
   }

@@ -50,10 +50,17 @@ export class NativeUnix implements GuestKernel {
   }
 
   tty(): GuestTty | undefined {
+    return this.ttyOf('kl11', DlAddress.RCSR);
+  }
+
+  /** The terminal whose registers are at `address`, from within `bytes` of the start of a driver's table. */
+  ttyOf(table: string, address: number, bytes = 0): GuestTty | undefined {
     const { word } = this.structures;
     const { tty: at } = this.edition;
-    const tty = this.code.file.addressOf('kl11');
-    if (!at || !tty || word(tty + at.address) !== (DlAddress.RCSR & 0o177777)) return undefined;
+    const first = this.code.file.addressOf(table);
+    if (!at || !first) return undefined;
+    let tty = first;
+    for (; word(tty + at.address) !== (address & 0o177777); tty += 2) if (tty >= first + bytes) return undefined;
     const [erase, kill, flags] = [byteAt(word, tty + at.erase), byteAt(word, tty + at.erase + 1), word(tty + at.flags)];
     return {
       ...(erase === V4_KEYS.interrupt && kill === V4_KEYS.quit ? V4_KEYS.fixed : { erase, kill }),

@@ -1,12 +1,13 @@
 // What the console has shown, by the number of each character that the guest printed.
 import { bytesOfText, textOfBytes } from '../../common/text.ts';
+import { QueryFilter, TerminalModes } from '../../formats/escape-sequences.ts';
 
 const MOST_KEPT = 1 << 21;
 
 export interface TranscriptPart {
   readonly first: number;
   readonly text: string;
-  /** Where the typist showed something else in place of a character. */
+  /** Where the typist showed something else in place of a character. The first also sets the modes of those before it. */
   readonly replaced: [number, number[]][];
 }
 
@@ -14,6 +15,8 @@ export class Transcript {
   private first = 0;
   private bytes: number[] = [];
   private replaced = new Map<number, readonly number[]>();
+  /** As the characters before the one numbered `end` left them. */
+  private modes = { end: 0, set: new TerminalModes() };
 
   /** What to show for a character. `replace` is asked only the first time that it is printed. */
   show(number: number, byte: number, replace: () => readonly number[]): readonly number[] {
@@ -31,21 +34,22 @@ export class Transcript {
     return shown;
   }
 
-  /** As the screen had the last `most` characters before that one. */
-  screen(end: number, most: number): Uint8Array {
-    const { first, text } = this.part(end - most, end);
-    return Uint8Array.from([...bytesOfText(text)].flatMap((byte, index) => this.replaced.get(first + index) ?? byte));
+  /** The last `most` characters before that one, to be shown again. They set the terminal's modes, and ask it nothing. */
+  screen(end: number, most: number, filter: QueryFilter = new QueryFilter()): Uint8Array {
+    const { first, text, replaced } = this.part(end - most, end);
+    const shown = new Map(replaced);
+    const bytes = [...bytesOfText(text)].flatMap((byte, index) => shown.get(first + index) ?? byte);
+    return bytesOfText(filter.take(textOfBytes(Uint8Array.from(bytes))));
   }
 
   part(from: number, end: number): TranscriptPart {
     const first = Math.min(Math.max(from, this.first), end);
-    const text = textOfBytes(
-      Uint8Array.from(this.bytes.slice(Math.max(0, first - this.first), Math.max(0, end - this.first))),
-    );
-    const replaced = [...this.replaced].flatMap(([number, shown]): TranscriptPart['replaced'] =>
-      number >= first && number < end ? [[number, [...shown]]] : [],
-    );
-    return { first, text, replaced };
+    const text = this.textBetween(first, end);
+    const replaced = new Map<number, number[]>();
+    for (const [number, shown] of this.replaced) if (number >= first && number < end) replaced.set(number, [...shown]);
+    const modes = text && this.modesBefore(first);
+    if (modes) replaced.set(first, [...bytesOfText(modes), ...(replaced.get(first) ?? [text.charCodeAt(0)])]);
+    return { first, text, replaced: [...replaced] };
   }
 
   /** Forgets everything else. */
@@ -54,5 +58,26 @@ export class Transcript {
     this.first = first + text.length - kept.length;
     this.bytes = [...bytesOfText(kept)];
     this.replaced = new Map(replaced);
+    this.forgetModes();
+  }
+
+  private textBetween(from: number, end: number): string {
+    const { bytes, first } = this;
+    return textOfBytes(Uint8Array.from(bytes.slice(Math.max(0, from - first), Math.max(0, end - first))));
+  }
+
+  private forgetModes(): void {
+    this.modes = { end: this.first, set: new TerminalModes() };
+  }
+
+  /** It reads on from where it last stopped, since a snapshot may be taken at every key. */
+  private modesBefore(end: number): string {
+    if (end < this.modes.end) this.forgetModes();
+    const { modes, first } = this;
+    const opening = modes.end === first && end > first && this.replaced.get(first);
+    if (opening) modes.set.take(String.fromCharCode(...opening));
+    modes.set.take(this.textBetween(opening ? first + 1 : modes.end, end));
+    modes.end = end;
+    return modes.set.summary;
   }
 }
