@@ -79,7 +79,7 @@ export async function runPaced(machine: Machine, wall: WallClock, run: PacedRun)
     if (!maySpin) detector.forget();
     const idle = polling || detector.spinning || (quiet && interpreter.waited - waited > TURN / 2);
     // With no clock running, the guest cannot tell that it is being slowed.
-    pollingTurns = polling && clock.pendingCount === 0 ? pollingTurns + 1 : 0;
+    pollingTurns = idle && console.emptyPolls > emptyPolls && clock.pendingCount === 0 ? pollingTurns + 1 : 0;
     const worth = ((clock.now - began) / MILLISECOND / rate) * (pollingTurns > POLLING_TURNS ? 10 : 1);
     const keepsTime = typeof pace === 'number' || end === 'stalled' || idle;
     const now = wall.now();

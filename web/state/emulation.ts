@@ -1,7 +1,14 @@
 // What a VT100 and a VT52 have that xterm.js has not: the VT52's language, and the application keypad.
+import type { Signal } from '@preact/signals';
 import { ESC } from '../../src/formats/escape-sequences.ts';
 import { Vt52Translator } from '../../src/session/console/vt52.ts';
-import type { Screen } from './terminal.ts';
+
+/** What is needed of a Screen. */
+interface Screen {
+  readonly choice: string;
+  readonly keypad: Signal<boolean>;
+  type(keys: string): void;
+}
 
 /** What each key sends after ESC O, in application mode. */
 const KEYPAD: Readonly<Record<string, string>> = {

@@ -21,13 +21,15 @@ import { PackReports } from './pack-reports.ts';
 import type { PageLines } from './page-lines.ts';
 import { machineView } from './view.ts';
 
-/** Milliseconds between reports: in slow motion, while the machine works, and while it is idle. */
-const Every = { slow: 15, busy: 30, idle: 500 } as const;
+/** Milliseconds between reports: in slow motion, while the machine works, while it is idle, and once it has long been. */
+const Every = { slow: 15, busy: 30, idle: 500, longIdle: 2000 } as const;
 /** A report waits this long for writes in progress, so that the prompt after a sync comes with the data stored. */
 const WRITE_GRACE_MS = 150;
 /** While the machine works and writes nothing, where it has got to is stored this often. */
 const RESUME_MS = 1000;
 
+/** An idle machine is shown too seldom for anyone to see that it runs in bursts this long. */
+const IDLE_LEAD_MS = 180;
 /** So many of the console's characters are shown again. */
 const SCREENFUL = 16_384;
 
@@ -87,10 +89,11 @@ export class PageHost implements SessionHost, MonitorFiles {
   private resumed = { at: 0, state: NOT_STORED };
   private run: Promise<void> | undefined = undefined;
   private taken: Promise<void> | undefined = undefined;
-  private reported = { at: 0, work: 0 };
+  private reported = { at: 0, work: 0, workAt: 0 };
   private jobs: Promise<unknown> = Promise.resolve();
 
   readonly wall = {
+    idleLead: IDLE_LEAD_MS,
     now: (): number => performance.now(),
     sleep: async (milliseconds: number): Promise<void> => {
       if (this.reportDue(milliseconds > 0)) {
@@ -259,7 +262,8 @@ export class PageHost implements SessionHost, MonitorFiles {
     this.files = [];
     this.said = this.output = '';
     this.lastNotice = this.screen = this.abandoned = undefined;
-    this.reported = { at: performance.now(), work: this.work };
+    const [at, { work, reported }] = [performance.now(), this];
+    this.reported = { at, work, workAt: work === reported.work ? reported.workAt : at };
   }
 
   /** A stored one goes only with the packs as they were then, so there must be another whenever they have `changed`. */
@@ -292,7 +296,9 @@ export class PageHost implements SessionHost, MonitorFiles {
     const since = performance.now() - this.reported.at;
     if (typeof pace === 'number' && pace < 1) return since >= Every.slow;
     if (this.packs.anyWritten && this.session.machine.busy && !resting) return since >= WRITE_GRACE_MS;
-    if (this.work === this.reported.work) return since >= Every.idle;
+    // Drawing the page costs more than running an idle machine does.
+    const longIdle = resting && pace === 'fast' && this.reported.at - this.reported.workAt > Every.longIdle;
+    if (this.work === this.reported.work) return since >= (longIdle ? Every.longIdle : Every.idle);
     return since >= Every.busy || (resting && (this.output !== '' || this.lines?.anyOutput === true));
   }
 }
