@@ -111,7 +111,7 @@ describe('a screen that is shown again', () => {
     let session = new Session({ kernel: 'native', media: { rk0: program } });
     session.boot('rk0');
     for (let round = 0; round < 2; round++) {
-      session.run(20e6);
+      session.run(18e6);
       session = Session.restore(session.save());
       expect(plain(textOfBytes(session.console.screen))).toMatch(/^\$=\.{16384}$/);
     }

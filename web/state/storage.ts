@@ -6,9 +6,6 @@ import type { ByUnit } from '../../src/session/history/checkpoint.ts';
 import { blocksIn, newPackId, type Original, type PackImage, type PackShape, shapeOf } from '../pack-image.ts';
 import type { MachineSettings, Report, Resume, Setup, WrittenBlock } from '../protocol.ts';
 import { warning } from './notices.ts';
-import { migrateVersion1 } from './storage-version-1.ts';
-import { migrateVersion2 } from './storage-version-2.ts';
-import { migrateVersion3 } from './storage-version-3.ts';
 
 /** A later version must migrate what this one stored. */
 const VERSION = 4;
@@ -78,25 +75,34 @@ const blocksOf = (pack: string, first = 0): IDBKeyRange => IDBKeyRange.bound([pa
 
 let database: Promise<IDBPDatabase<Schema>> | undefined;
 
-function open(): Promise<IDBPDatabase<Schema>> {
-  database ??= openDB<Schema>('pdp11-lab', VERSION, {
+/** An upgrade cannot wait for code to be fetched. So on finding an old version it is given up, and tried again with `migrate`. */
+function connect(migrate?: typeof import('./storage-migration.ts').migrate): Promise<IDBPDatabase<Schema>> {
+  let lacksCode = false;
+  return openDB<Schema>('pdp11-lab', VERSION, {
     upgrade(created, oldVersion, _, transaction) {
-      const migrate = async (): Promise<void> => {
-        if (oldVersion === 1) await migrateVersion1(transaction);
-        if (oldVersion <= 2) await migrateVersion2(transaction);
-        await migrateVersion3(transaction);
-      };
+      lacksCode = oldVersion > 0 && !migrate;
+      if (lacksCode) {
+        transaction.done.catch(() => {});
+        return transaction.abort();
+      }
       for (const name of STORES.filter((store) => !created.objectStoreNames.contains(store)))
         created.createObjectStore(name, { autoIncrement: name === 'experiments' });
       // If it fails, the old version stays whole.
-      if (oldVersion > 0) migrate().catch(() => transaction.abort());
+      if (oldVersion > 0) migrate?.(oldVersion, transaction).catch(() => transaction.abort());
     },
     blocked() {
       warning.value = WAITING;
     },
     // A later release wants to migrate. What this tab does from now on is not stored, and the user will be told.
     blocking: () => void database?.then((opened) => opened.close()),
-  }).finally(() => {
+  }).catch(async (error) => {
+    if (!lacksCode) throw error;
+    return connect((await import('./storage-migration.ts')).migrate);
+  });
+}
+
+function open(): Promise<IDBPDatabase<Schema>> {
+  database ??= connect().finally(() => {
     if (warning.peek() === WAITING) warning.value = '';
   });
   return database;
