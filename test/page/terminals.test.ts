@@ -72,7 +72,7 @@ test('two users are logged in to 2.9BSD in two tabs, and a file is edited and sa
   await type('zero ', /^zero one two/);
   await expectAccessible(page);
   for (const key of ['F1', 'Alt+7']) await page.keyboard.press(key);
-  await type('exit', /Command: exit/);
+  await type('exit', /Command: +exit/);
   await page.keyboard.press('Alt+Enter');
   await sees(/\.$/);
   await type('TYPE A.TXT\n', /A\.TXT\n+zero one two\s*\.$/);
