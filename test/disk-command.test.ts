@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { openVolume } from '../src/formats/identify.ts';
 import { checkFileSystem } from '../src/formats/unix-fs/check.ts';
-import { entryBytes, V6, V7 } from '../src/formats/unix-fs/layout.ts';
+import { entryBytes } from '../src/formats/unix-fs/directory.ts';
+import { V6, V7 } from '../src/formats/unix-fs/layout.ts';
 import { mkfs } from '../src/formats/unix-fs/mkfs.ts';
 import { InputError } from '../src/index.ts';
 import { scratch } from './support/command.ts';
@@ -84,7 +85,7 @@ test.each([
   ['ls p --partition 1', 'only a pack of an RP drive has partitions'],
   ['mknod p rq0', 'no driver for the UDA50'],
   ['get p /small p', 'written over'],
-  ['ls small', 'no V6 or V7 file system'],
+  ['ls small', 'no Unix or RT-11 file system'],
 ])('disk %s is refused, and changes nothing', async (line, cause) => {
   const pack = Buffer.from(starterWith().bytes);
   const { disk, read, names } = tool({ p: pack, big: everyByte(2_000_000), small: 'x' });
@@ -129,7 +130,7 @@ test("check agrees with the real icheck about V6's sources", (context) => {
   });
 });
 
-test.each([V6, V7])('random damage to a $name pack gives a report or an InputError', (layout) => {
+test.each([V6, V7])('random damage to a $title pack gives a report or an InputError', (layout) => {
   const clean = mkfs({ layout, blocks: 200, inodes: 16 });
   clean.makeDirectory('d');
   clean.writeFile('d/f', everyByte(9000));

@@ -1,4 +1,5 @@
 // What the page asks of the worker that reads packs.
+import type { ListedEntry } from '../src/formats/files/rt11-store.ts';
 import type { ListedFile } from '../src/formats/unix-fs/listing.ts';
 import type { BlockOwner } from '../src/formats/unix-fs/owners.ts';
 import type { Listing, Wanted } from '../src/inspect/listing.ts';
@@ -20,6 +21,22 @@ export interface Owners {
   readonly named: ReadonlyMap<number, BlockOwner>;
 }
 
+export type PackFile = (ListedFile | ListedEntry) & {
+  /** For a symbolic link, what it leads to. */
+  readonly leadsTo?: ListedFile;
+};
+
+export interface Directory {
+  /** The first block of the file system that was read, and what that is. */
+  readonly start: number;
+  readonly description: string;
+  readonly isRt11: boolean;
+  /** The names of the partitions that hold a file system, by their first blocks. */
+  readonly partitions: Readonly<Record<number, string>>;
+  /** Or why there are none. */
+  readonly files: readonly PackFile[] | string;
+}
+
 /** As with the machine, bad input is rejected with a message for the user. */
 export interface PackService extends IntakeService {
   blankPack(unit: string, driveType: string | undefined): PackImage;
@@ -28,9 +45,13 @@ export interface PackService extends IntakeService {
   /** Of any stored machine: one pack as a sync would leave it, and what a real Unix still holds back from it. */
   syncedPack(packs: ByUnit<PackImage>, resume: Resume, unit: string): { pack: PackImage; doubt: string | undefined };
   snapshotOf(name: string, packs: ByUnit<PackImage>, resume: Resume): { name: string; file: Uint8Array } | undefined;
-  list(pack: PackImage, path: string): ListedFile[];
-  hasFile(pack: PackImage, path: string): boolean;
-  contents(pack: PackImage, inode: number): Uint8Array;
+  /** `start` is the first block of a file system. Without it, the pack's first is meant. */
+  list(pack: PackImage, start: number | undefined, path: string): Directory;
+  hasFile(pack: PackImage, start: number, path: string): boolean;
+  /** With `asText`, a text file of RT-11's gets the host's line ends. */
+  contents(pack: PackImage, start: number, file: PackFile, asText: boolean): Uint8Array;
+  /** The file with RT-11's line ends if it is text, and else as it is. */
+  asRt11Text(contents: Uint8Array): Uint8Array;
   /** The C source of the function that does this one's job, from a pack that is in no drive. */
   source(pack: PackImage, wanted: Wanted): Listing | undefined;
   owners(pack: PackImage): Owners;

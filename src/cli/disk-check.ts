@@ -4,15 +4,17 @@ import { basename, dirname, join } from 'node:path';
 import { blaming, InputError } from '../common/errors.ts';
 import { counted } from '../common/text.ts';
 import { extensionFor, stemOf } from '../devices/images.ts';
+import type { FileStore } from '../formats/files/file-store.ts';
 import { openVolume } from '../formats/identify.ts';
 import { type CheckReport, checkFileSystem, damageOn } from '../formats/unix-fs/check.ts';
 import { repair } from '../formats/unix-fs/repair.ts';
+import { type Placed, partOf, readImage, storeIn } from './disk-image.ts';
 import { printLines } from './output.ts';
 import { writeOutputFile } from './output-file.ts';
-import { editPackFile, inPartition, type Partitioned, readPackFile } from './pack-editing.ts';
+import { editPackFile } from './pack-editing.ts';
 import { Status } from './report.ts';
 
-export interface CheckOptions extends Partitioned {
+export interface CheckOptions extends Placed {
   readonly format: 'table' | 'json';
   readonly repair?: boolean;
   readonly inPlace?: boolean;
@@ -26,8 +28,15 @@ interface Repaired {
   readonly after: CheckReport;
 }
 
-function describe({ files, directories, usedBlocks, freeBlocks, problems }: CheckReport): string[] {
-  const summary = `${files} files, ${directories} directories, ${usedBlocks} blocks used, ${freeBlocks} free`;
+function describe(
+  { files, directories, usedBlocks, freeBlocks, problems }: CheckReport,
+  system: FileStore['system'],
+): string[] {
+  const summary = {
+    Unix: `${files} files, ${directories} directories, ${usedBlocks} blocks used, ${freeBlocks} free`,
+    'RT-11': `${counted(files, 'file')}, ${usedBlocks} blocks used, ${freeBlocks} free`,
+    tape: `${counted(files, 'file')}, ${counted(usedBlocks, 'record')}`,
+  }[system];
   const verdict = problems.length === 0 ? 'no problems' : counted(problems.length, 'problem');
   return [...problems.map(({ severity, text }) => `${severity}: ${text}`), `${summary}; ${verdict}`];
 }
@@ -37,9 +46,9 @@ function repairPack(image: string, bytes: Uint8Array, options: CheckOptions): Re
   const own = `${stemOf(basename(image))}.repaired.${extensionFor(bytes.length)}`;
   const written = inPlace ? image : (output ?? join(dirname(image), own));
   const mend = (pack: Uint8Array): Repaired => ({
-    repairs: repair(openVolume(inPartition(pack, options))),
+    repairs: repair(openVolume(partOf(pack, options))),
     written,
-    after: checkFileSystem(openVolume(inPartition(pack, options))),
+    after: checkFileSystem(openVolume(partOf(pack, options))),
   });
   if (inPlace) return editPackFile(image, mend);
   const repaired = blaming(image, () => mend(bytes));
@@ -51,16 +60,18 @@ function repairPack(image: string, bytes: Uint8Array, options: CheckOptions): Re
 export function checkPack(image: string, options: CheckOptions): void {
   if (!options.repair && (options.inPlace || options.output !== undefined))
     throw new InputError('--in-place and --output go with --repair');
-  const bytes = readPackFile(image, !options.inPlace);
-  const report = blaming(image, () => checkFileSystem(openVolume(inPartition(bytes, options))));
+  const read = readImage(image, !options.inPlace);
+  const store = blaming(image, () => storeIn(read, options));
+  const report = blaming(image, () => store.check());
   const wanted = options.repair && (report.problems.length > 0 || options.output !== undefined);
-  const repaired = wanted ? repairPack(image, bytes, options) : undefined;
-  const lines = describe(report);
+  if (wanted && store.system !== 'Unix') throw new InputError(`${image}: only a Unix file system can be repaired`);
+  const repaired = wanted ? repairPack(image, read.bytes, options) : undefined;
+  const lines = describe(report, store.system);
   if (repaired) {
     const where = options.inPlace
       ? `${image} is repaired:`
       : `${image} is left as it was. The repaired copy is ${repaired.written}:`;
-    lines.push(...repaired.repairs.map((text) => `repair: ${text}`), where, ...describe(repaired.after));
+    lines.push(...repaired.repairs.map((text) => `repair: ${text}`), where, ...describe(repaired.after, store.system));
   }
   printLines(
     options.format === 'json' ? [JSON.stringify({ name: image, ...report, ...repaired }, undefined, 2)] : lines,

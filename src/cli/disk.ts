@@ -1,140 +1,120 @@
-// The `disk` command: works on a pack's file system without booting it.
-import { statSync } from 'node:fs';
-import { basename } from 'node:path';
+// The `disk` command: works on a pack's file system without booting it, and looks into tapes.
 import { type Command, Option } from 'commander';
-import { blaming, InputError, quote } from '../common/errors.ts';
+import { blaming, InputError } from '../common/errors.ts';
 import { printable, table } from '../common/text.ts';
-import { parseAOutHeader } from '../formats/a-out.ts';
-import { describePack, fileSystemsOn, openVolume } from '../formats/identify.ts';
+import type { ListOptions } from '../formats/files/file-store.ts';
+import { storeOn } from '../formats/files/open.ts';
+import { describePack, openVolume } from '../formats/identify.ts';
+import { fileSystemsOn, labelledPartitions } from '../formats/pack-partitions.ts';
 import { DISK_FORMATS } from '../formats/partitions.ts';
-import { checkFileSystem, damageOn } from '../formats/unix-fs/check.ts';
-import type { VolumeEditor } from '../formats/unix-fs/editor.ts';
-import { Mode } from '../formats/unix-fs/layout.ts';
-import { listing } from '../formats/unix-fs/listing.ts';
-import { layoutOf, type Volume } from '../formats/unix-fs/volume.ts';
+import { researchLayoutOf } from '../formats/unix-fs/recognise.ts';
 import { allNumbers } from '../kernel/drivers/device-numbers.ts';
 import { makeDeviceFiles } from '../kernel/starter-pack.ts';
 import { checkPack } from './disk-check.ts';
-import { getFiles } from './disk-get.ts';
-import { makeFileSystem } from './disk-mkfs.ts';
-import { readBytes } from './files.ts';
+import { getFiles, printFile, warnOfDamage } from './disk-get.ts';
+import { type Placed, partitionNumber, partOf, readImage, reading, storeIn } from './disk-image.ts';
+import { FILE_SYSTEM_TYPES, makeFileSystem } from './disk-mkfs.ts';
+import { type EditFlags, editing, now, putFiles } from './disk-put.ts';
 import { force, wholeNumber } from './options.ts';
-import { printBytes, printLines } from './output.ts';
-import { editPackFile, inPartition, type Partitioned, readPackFile } from './pack-editing.ts';
+import { printLines } from './output.ts';
 
-interface Formatted extends Partitioned {
+interface Formatted extends Placed {
   readonly format: 'table' | 'json';
 }
 
-const now = (): number => Math.floor(Date.now() / 1000);
-
-function reading<Result>(image: string, options: Partitioned, work: (volume: Volume) => Result): Result {
-  const bytes = readPackFile(image);
-  return blaming(image, () => work(openVolume(inPartition(bytes, options))));
-}
-
-/** A pack that is damaged is left alone: its free list may hold blocks that files are using. */
-function editing(image: string, options: Partitioned, work: (volume: VolumeEditor) => void): void {
-  editPackFile(image, (pack) => {
-    const bytes = inPartition(pack, options);
-    const volume = openVolume(bytes);
-    const damage = damageOn(bytes);
-    if (damage) throw new InputError(`damaged, so it is left as it is: ${damage}; disk check --repair mends it`);
-    volume.time = now();
-    work(volume);
+function factsOf(image: string, placed: Placed): Record<string, unknown> {
+  const read = readImage(image);
+  return blaming(image, () => {
+    if (read.isTape) return { contents: 'a tape', ...storeIn(read, placed).facts() };
+    const bytes = partOf(read.bytes, placed);
+    const labelled = labelledPartitions(read.bytes) !== undefined;
+    const partitions = fileSystemsOn(read.bytes).map(({ name, number }) => (labelled ? name : number));
+    return { contents: describePack(bytes), ...storeOn(bytes)?.facts(), ...(partitions.length > 0 && { partitions }) };
   });
 }
 
-function info(image: string, { format, partition }: Formatted): void {
-  const pack = readPackFile(image);
-  const bytes = blaming(image, () => inPartition(pack, { partition }));
-  const volume = layoutOf(bytes) && openVolume(bytes);
-  const { problems = [], ...counts } = volume ? checkFileSystem(volume) : {};
-  const partitions = fileSystemsOn(pack).map(({ number }) => number);
-  const facts = {
-    name: image,
-    contents: describePack(bytes),
-    ...(volume && { blocks: volume.superBlock.fsize, inodes: volume.inodeCount, ...counts, problems: problems.length }),
-    ...(partitions.length > 0 && { partitions }),
-  };
-  const label = (key: string): string => `${key.replace(/[A-Z]/, (letter) => ` ${letter.toLowerCase()}`)}:`;
-  const lines = Object.entries(facts).map(([key, value]) => `${label(key).padEnd(13)}${printable(String(value))}`);
-  printLines(format === 'json' ? [JSON.stringify(facts, undefined, 2)] : lines);
+function info(image: string, options: Formatted): void {
+  const facts = Object.entries({ name: image, ...factsOf(image, options) }).filter(([, value]) => value !== undefined);
+  const labels = facts.map(([key]) => `${key.replace(/[A-Z]/, (letter) => ` ${letter.toLowerCase()}`)}: `);
+  const width = Math.max(13, ...labels.map(({ length }) => length));
+  const lines = facts.map(([, value], index) => labels[index].padEnd(width) + printable(String(value)));
+  printLines(options.format === 'json' ? [JSON.stringify(Object.fromEntries(facts), undefined, 2)] : lines);
 }
 
-function ls(image: string, path: string, options: Formatted & { recursive?: boolean }): void {
-  const files = reading(image, options, (volume) => listing(volume, path, options.recursive ?? false));
-  const rows = files.map(({ name, inode, mode, links, uid, size, device, modified }) => [
-    inode,
-    mode,
-    links,
-    uid,
-    device ?? size,
-    modified.slice(0, 16).replace('T', ' '),
-    printable(name),
-  ]);
-  const heading = ['inode', 'mode', 'links', 'uid', 'size', 'modified', 'name'];
-  printLines(options.format === 'json' ? [JSON.stringify(files, undefined, 2)] : table(heading, rows));
-}
-
-function cat(image: string, path: string, options: Partitioned): void {
-  const contents = reading(image, options, (volume) => {
-    const inode = volume.lookup(path);
-    if (inode.kind !== 'file') throw new InputError(`${quote(path)} is not a plain file`);
-    return volume.contents(inode);
-  });
-  printBytes(contents);
-}
-
-function put(image: string, hostFile: string, path: string, options: Partitioned): void {
-  const contents = readBytes(hostFile);
-  const runnable = parseAOutHeader(contents) !== undefined || (statSync(hostFile).mode & Mode.anyExecute) !== 0;
-  editing(image, options, (volume) => {
-    const target = volume.find(path)?.kind === 'directory' ? `${path}/${basename(hostFile)}` : path;
-    volume.writeFile(target, contents, runnable ? 0o755 : 0o644);
+function ls(image: string, path: string, options: Formatted & ListOptions): void {
+  reading(image, options, (store) => {
+    const { files, heading, rows } = store.list(path, options);
+    printLines(options.format === 'json' ? [JSON.stringify(files, undefined, 2)] : table(heading, rows));
+    warnOfDamage(image, store);
   });
 }
 
 /** Makes the files in /dev by which programs reach a drive under the hosted kernel. */
-function mknod(image: string, unit: string, options: Partitioned & { disk?: string }): void {
+function mknod(image: string, unit: string, options: Placed & { disk?: string }): void {
   const devices = allNumbers(unit, options.disk);
   let made: string[] = [];
-  editing(image, options, (volume) => {
+  editing(image, options, (_, bytes) => {
+    const volume = openVolume(bytes);
+    if (!researchLayoutOf(bytes)) throw new InputError(`the hosted kernel cannot mount ${describePack(bytes)}`);
+    volume.setTime(now());
     made = makeDeviceFiles(volume, devices);
   });
   printLines([made.length > 0 ? `made ${made.join(' ')}` : `the device files of ${unit} are there already`]);
 }
 
 export function addDiskCommands(disk: Command): void {
-  const command = (usage: string, description: string): Command =>
+  const partitioned = (usage: string, description: string): Command =>
     disk
       .command(usage)
       .description(description)
-      .option('--partition <n>', "which of an RP pack's partitions, 0 to 7 (default: 0)", wholeNumber);
+      .option('--partition <n>', "which of a large pack's partitions: 0 to 7, or a to h (default: 0)", partitionNumber);
+  const command = (usage: string, description: string): Command =>
+    partitioned(usage, description).addOption(
+      new Option('--start <block>', 'where the file system begins, if no known table says')
+        .argParser(wholeNumber)
+        .conflicts('partition'),
+    );
   const format = (): Option =>
     new Option('--format <format>', 'how to print it').choices(['table', 'json']).default('table');
   const diskType = (description: string): Option =>
     new Option('--disk <type>', description).choices(DISK_FORMATS.map(({ name }) => name));
-  command('info <image>', 'say what is on a pack').addOption(format()).action(info);
-  command('ls <image>', 'list a directory')
-    .argument('[path]', 'on the pack', '/')
-    .option('-R, --recursive', 'and all below it')
+  const text = (description: string): Option => new Option('--text', description);
+  const toHost = "of text, take out RT-11's CR and padding (default: byte for byte)";
+  command('info <image>', 'say what is on a pack or a tape').addOption(format()).action(info);
+  command('ls <image>', "list a directory, or a tape's files")
+    .argument('[path]', "on the pack; or the number of a tape's file, to list its records", '/')
+    .option('-R, --recursive', "and all below it; or all of a tape's records")
+    .option('-a, --all', "with RT-11's empty areas and tentative files")
     .addOption(format())
     .action(ls);
-  command('cat <image> <path>', 'print a file').action(cat);
-  command('get <image> <path> [host-file]', 'copy a file or a directory out').addOption(force()).action(getFiles);
-  command('put <image> <host-file> <path>', 'copy a file in').action(put);
-  command('rm <image> <path>', 'remove a file or an empty directory').action(
-    (image: string, path: string, options: Partitioned) => editing(image, options, (volume) => volume.remove(path)),
-  );
-  command('mkdir <image> <path>', 'make a directory').action((image: string, path: string, options: Partitioned) =>
-    editing(image, options, (volume) => volume.makeDirectory(path)),
+  command('cat <image> <path>', 'print a file').addOption(text(toHost)).action(printFile);
+  command('get <image> <path> [host-file]', 'copy a file or a directory out')
+    .addOption(text(toHost))
+    .addOption(force())
+    .action(getFiles);
+  command('put <image> <host-file>', 'copy a file or a folder in')
+    .argument('[path]', 'on the pack', '/')
+    .addOption(text('of text, end the lines as the guest does: CR LF in RT-11 (default: byte for byte)'))
+    .addOption(
+      new Option('--type <type>', 'which Unix, for a pack that has no kernel on it to tell by').choices([
+        'v4',
+        'v5',
+        'v6',
+      ]),
+    )
+    .option('--force', 'replace a protected RT-11 file')
+    .action(putFiles);
+  command('rm <image> <path>', 'remove a file or an empty directory')
+    .option('--force', 'remove a protected RT-11 file')
+    .action((image: string, path: string, flags: EditFlags) => editing(image, flags, (editor) => editor.remove(path)));
+  command('mkdir <image> <path>', 'make a directory').action((image: string, path: string, flags: Placed) =>
+    editing(image, flags, (editor) => editor.makeDirectory(path)),
   );
   command('mknod <image> <drive>', "make the hosted kernel's files in /dev for a drive, such as rl0 or tm0")
     .addOption(diskType("the drive's type (default: the largest)"))
     .action(mknod);
-  command('mkfs <image>', 'make a pack with an empty file system')
-    .addOption(new Option('--type <type>', 'which Unix').choices(['v6', 'v7']).default('v6'))
+  partitioned('mkfs <image>', 'make a pack with an empty file system')
+    .addOption(new Option('--type <type>', 'which system').choices(FILE_SYSTEM_TYPES).default('v6'))
     .addOption(diskType("the drive that it is for (default: by the file's size, or else its ending, or else rk05)"))
     .option('--blocks <n>', 'its size (default: 4000 on an RK05; elsewhere all but room to swap)', wholeNumber)
     .option('--inodes <n>', 'the most files (default: a third of the blocks)', wholeNumber)

@@ -3,10 +3,11 @@
 import type { ByteSource } from '../common/bytes.ts';
 import { BLOCK_BYTES, hasText, isBlank } from '../common/bytes.ts';
 import { InputError } from '../common/errors.ts';
-import { diskFormatOfSize, type Extent, fromBlock } from './partitions.ts';
+import { isRt11 } from './rt11/volume.ts';
 import { VolumeEditor } from './unix-fs/editor.ts';
 import type { FsLayout } from './unix-fs/layout.ts';
-import { layoutOf, Volume } from './unix-fs/volume.ts';
+import { exactLayoutOf } from './unix-fs/recognise.ts';
+import { Volume } from './unix-fs/volume.ts';
 
 /** RT-11 signs its home block here. */
 const RT11_MARK = { offset: BLOCK_BYTES + 0o760, text: 'DECRT11' };
@@ -14,10 +15,11 @@ const NOP = [0o240, 0];
 
 /** "a Unix V6 file system", "an RT-11 volume"... Undefined if it is none that is known. */
 export function systemOn(pack: ByteSource): string | undefined {
-  const layout = layoutOf(pack);
+  const layout = exactLayoutOf(pack);
   const bytes = pack.subarray(0, 2 * BLOCK_BYTES);
-  if (layout) return `a Unix ${layout.name} file system`;
-  if (hasText(bytes, RT11_MARK.offset, RT11_MARK.text)) return 'an RT-11 volume';
+  if (layout) return `a ${layout.title} file system`;
+  if (isRt11(pack)) return 'an RT-11 volume';
+  if (hasText(bytes, RT11_MARK.offset, RT11_MARK.text)) return 'an RT-11 volume with no sound directory';
   // DEC's bootstraps insist on a NOP there.
   return NOP.every((byte, index) => bytes[index] === byte) ? 'a DEC system, such as RT-11, RSTS or XXDP' : undefined;
 }
@@ -26,20 +28,9 @@ export function describePack(pack: ByteSource): string {
   return systemOn(pack) ?? (isBlank(pack) ? 'blank' : 'something other than a Unix file system');
 }
 
-/** The file systems in the partitions of an RP pack, each with the number of the first partition that can hold it. */
-export function fileSystemsOn(pack: ByteSource): (Extent & { readonly number: number })[] {
-  const partitions = diskFormatOfSize(pack.length)?.partitions ?? [];
-  return partitions.flatMap(({ start }, number) => {
-    const part = fromBlock(pack, start);
-    const blocks = part.length > 0 && layoutOf(part) ? readVolume(part).superBlock.fsize : undefined;
-    const first = partitions.findIndex((each) => each.start === start && each.blocks >= (blocks ?? 0));
-    return blocks !== undefined && first === number ? { number, start, blocks } : [];
-  });
-}
-
 function requireLayout(pack: ByteSource): FsLayout {
-  const layout = layoutOf(pack);
-  if (!layout) throw new InputError(`no V6 or V7 file system: it seems to be ${describePack(pack)}`);
+  const layout = exactLayoutOf(pack);
+  if (!layout) throw new InputError(`no Unix file system: it seems to be ${describePack(pack)}`);
   return layout;
 }
 

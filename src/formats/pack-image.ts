@@ -33,12 +33,13 @@ const DISKS_BY_SIZE: Readonly<Record<number, string>> = {
 export const diskOfSize = (size: number): string | undefined => DISKS_BY_SIZE[size] && `an ${DISKS_BY_SIZE[size]} pack`;
 
 /** 2.11BSD describes a disk in its second block. Its longs have their high word first. */
-const Label = { magic: 0x82564557, sectorsAt: 48 } as const;
+export const LABEL_MAGIC = 0x82564557;
+const LABEL_SECTORS_AT = 48;
 
 /** The size of the disk that a short image is from, if it has a label that says. */
 export function labelledSize(image: ByteSource): number | undefined {
   const label = image.subarray(BLOCK_BYTES, 2 * BLOCK_BYTES);
-  return pdpLongAt(label, 0) === Label.magic ? pdpLongAt(label, Label.sectorsAt) * BLOCK_BYTES : undefined;
+  return pdpLongAt(label, 0) === LABEL_MAGIC ? pdpLongAt(label, LABEL_SECTORS_AT) * BLOCK_BYTES : undefined;
 }
 
 /** A whole pack of `size` bytes, as a new array. What a short image lacks reads as zeros. */

@@ -32,7 +32,7 @@ const CAN_COMPILE = ((): boolean => {
   }
 })();
 
-function numberAt(bytes: Uint8Array, offset: number, width: FieldWidth): number {
+export function numberAt(bytes: Uint8Array, offset: number, width: FieldWidth): number {
   if (width <= 2) return width === 1 ? bytes[offset] : wordAt(bytes, offset);
   return (width === 3 ? bytes[offset] : wordAt(bytes, offset)) * WORD_RANGE + wordAt(bytes, offset + width - 2);
 }

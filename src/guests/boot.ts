@@ -6,7 +6,7 @@ import { Drive } from '../devices/disk/drive.ts';
 import type { Unit } from '../devices/unit.ts';
 import { describePack } from '../formats/identify.ts';
 import { V6 } from '../formats/unix-fs/layout.ts';
-import { layoutOf } from '../formats/unix-fs/volume.ts';
+import { layoutOf } from '../formats/unix-fs/recognise.ts';
 import type { Machine } from '../machine/machine.ts';
 import { UNIX_HINT } from './catalogue.ts';
 import { hasRootOn, type KernelFile, kernelsOn } from './unix/kernel-files.ts';

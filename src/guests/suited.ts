@@ -5,7 +5,7 @@ import { wordAt } from '../common/words.ts';
 import type { ModelName } from '../cpu/models.ts';
 import { deviceTypeOf } from '../devices/registry.ts';
 import { blockAfter, readerOf } from '../formats/tape-image.ts';
-import { layoutOf } from '../formats/unix-fs/volume.ts';
+import { researchLayoutOf } from '../formats/unix-fs/recognise.ts';
 import { DEFAULT_MODEL } from '../machine/machine.ts';
 import { MAP_REGISTERS } from '../unibus/unibus-map.ts';
 
@@ -46,5 +46,5 @@ function knowsUnibusMap(tape: ByteSource): boolean {
 export function suitedMachine(unit: string, image: ByteSource): Suited {
   const { standard, medium } = deviceTypeOf(unit);
   if (medium === 'tape') return !needsOldBootstrap(image) && knowsUnibusMap(image) ? LARGE : SMALL;
-  return medium === 'paper' || standard || layoutOf(image) ? SMALL : LARGE;
+  return medium === 'paper' || standard || researchLayoutOf(image) ? SMALL : LARGE;
 }

@@ -3,7 +3,8 @@
 import type { ByteSource } from '../common/bytes.ts';
 import { octal } from '../common/words.ts';
 import { A_OUT_HEADER_BYTES, type AOutSymbol, parseAOutHeader, parseSymbols } from '../formats/a-out.ts';
-import { layoutOf, Volume } from '../formats/unix-fs/volume.ts';
+import { researchLayoutOf } from '../formats/unix-fs/recognise.ts';
+import { Volume } from '../formats/unix-fs/volume.ts';
 import type { Machine } from '../machine/machine.ts';
 import type { Medium } from '../media/medium.ts';
 
@@ -19,7 +20,7 @@ const OPENING = 2048;
 const LEAST_LIKENESS = 0.9;
 
 function executablesOn(bytes: ByteSource): Executable[] {
-  const layout = layoutOf(bytes);
+  const layout = researchLayoutOf(bytes);
   const volume = layout && new Volume(bytes, layout);
   if (!volume) return [];
   return [...volume.walk('/', () => {})].flatMap(({ path, inode }) => {

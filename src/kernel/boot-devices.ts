@@ -9,7 +9,8 @@ import { describePack } from '../formats/identify.ts';
 import { diskFormat } from '../formats/partitions.ts';
 import { V6 } from '../formats/unix-fs/layout.ts';
 import { USUAL_BLOCKS } from '../formats/unix-fs/mkfs.ts';
-import { layoutOf, Volume } from '../formats/unix-fs/volume.ts';
+import { researchLayoutOf } from '../formats/unix-fs/recognise.ts';
+import { Volume } from '../formats/unix-fs/volume.ts';
 import type { Machine } from '../machine/machine.ts';
 import type { Medium } from '../media/medium.ts';
 import { type DiskNumbers, diskNumbers, hasDriver } from './drivers/device-numbers.ts';
@@ -55,7 +56,7 @@ export function canStartFrom(machine: Machine, unit: string): boolean {
  */
 export function spareArea(drive: Drive): SwapArea | undefined {
   const pack = drive.medium;
-  const layout = pack && layoutOf(pack);
+  const layout = pack && researchLayoutOf(pack);
   if (!pack || (!layout && !isBlank(pack.subarray(0, LABEL_BLOCKS * BLOCK_BYTES)))) return undefined;
   const used = layout ? new Volume(pack, layout).superBlock.fsize : LABEL_BLOCKS;
   // On an RK05, V6 swaps from block 4000 on however small the file system is.
@@ -93,7 +94,7 @@ function checkRoot(machine: Machine, unit: string): Volume {
       `${name}: the hosted kernel needs ${lack}, and this seems to be ${describePack(pack)}; ${advice}`,
     );
   };
-  if (layoutOf(pack) !== V6) refuse('a V6 file system');
+  if (researchLayoutOf(pack) !== V6) refuse('a V6 file system');
   const volume = new Volume(pack, V6);
   try {
     if (volume.find(INIT)?.kind === 'file') return volume;

@@ -9,7 +9,7 @@ import type { Unit } from '../devices/unit.ts';
 import { PACK_BYTES } from '../formats/pack-image.ts';
 import { fromBlock } from '../formats/partitions.ts';
 import { V6 } from '../formats/unix-fs/layout.ts';
-import { layoutOf } from '../formats/unix-fs/volume.ts';
+import { layoutOf } from '../formats/unix-fs/recognise.ts';
 import { usedChunks } from '../media/contents.ts';
 import type { Medium } from '../media/medium.ts';
 import { spareArea } from './boot-devices.ts';

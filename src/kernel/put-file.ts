@@ -2,6 +2,7 @@
 // free list stay in step with the pack.
 import type { Task } from '../block/host.ts';
 import { InputError, quote } from '../common/errors.ts';
+import { EARLY_UNIX_DATES, printableTime } from '../formats/dates.ts';
 import { Errno, errorCode, errorName } from './errno.ts';
 import { truncate } from './fs/block-map.ts';
 import { type Inode, SUPERUSER } from './fs/inode.ts';
@@ -28,6 +29,10 @@ export function putFile(unix: Unix, mount: Mount, path: string, contents: Uint8A
     yield* truncate(core, ip);
     yield* writei(core, ip, Io.of(core, 0, contents));
   }
+  // The clock comes from the root's super-block, and so may show a time that V6's programs cannot print.
+  const { clock } = core;
+  const shift = clock.time > EARLY_UNIX_DATES[1] ? printableTime(clock.time, EARLY_UNIX_DATES) - clock.time : 0;
+  clock.time += shift;
   const finished = runInKernel(unix, 'put', function* () {
     try {
       const root = yield* fs.inodes.get(mount, 1);
@@ -37,7 +42,9 @@ export function putFile(unix: Unix, mount: Mount, path: string, contents: Uint8A
       error = errorCode(thrown);
     }
   });
-  if (!finished || !syncAndWait(unix) || error) {
+  const synced = finished && syncAndWait(unix);
+  clock.time -= shift;
+  if (!synced || error) {
     throw new InputError(`${quote(path)}: the kernel could not write it${error ? ` (${errorName(error)})` : ''}`);
   }
 }

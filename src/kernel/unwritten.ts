@@ -8,8 +8,8 @@ import type { Unit } from '../devices/unit.ts';
 import { openVolume, readVolume } from '../formats/identify.ts';
 import { fromBlock } from '../formats/partitions.ts';
 import { inodePlace, SUPER_BLOCK, V6 } from '../formats/unix-fs/layout.ts';
+import { researchLayoutOf } from '../formats/unix-fs/recognise.ts';
 import { repair } from '../formats/unix-fs/repair.ts';
-import { layoutOf } from '../formats/unix-fs/volume.ts';
 import { CHUNK_BYTES } from '../media/chunks.ts';
 import type { MediumState } from '../media/contents.ts';
 import { changedChunks } from '../media/contents.ts';
@@ -70,7 +70,7 @@ export function withUnwritten(state: MediumState, { blocks, midCall, mountedAt }
   for (const [block, contents] of blocks) copy.write(block * BLOCK_BYTES, contents);
   for (const start of midCall ? mountedAt : []) {
     const partition = fromBlock(copy, start);
-    if (!layoutOf(partition)) continue;
+    if (!researchLayoutOf(partition)) continue;
     const volume = openVolume(partition.subarray(0, readVolume(partition).superBlock.fsize * BLOCK_BYTES));
     repair(volume);
     copy.update(start * BLOCK_BYTES, volume.bytes);

@@ -11,6 +11,7 @@ import { checkSettings, type KernelSettings } from '../kernel/settings.ts';
 import { flush } from '../kernel/unwritten.ts';
 import type { MediumState } from '../media/contents.ts';
 import { type Medium, mediumWith } from '../media/medium.ts';
+import { applyDate, type DateInput } from './date-input.ts';
 import { type Deposit, prepareDeposit } from './deposit.ts';
 import type { InputTarget, KernelChoice } from './kernel-control.ts';
 import { applyToLine, type LineInput, lineNamed } from './lines.ts';
@@ -22,6 +23,7 @@ export type Input =
   | Setting
   | Deposit
   | LineInput
+  | DateInput
   | { readonly type: 'keys'; readonly keys: string }
   /** Drops the keys that the guest has not read, at the console or on a line. */
   | { readonly type: 'no-keys'; readonly line: string | undefined }
@@ -106,6 +108,9 @@ export function applyInput(target: InputTarget, input: Input, inUse: readonly Me
       break;
     case 'put':
       putOnPack(target, input.unit, input.path, bytesOfText(input.file));
+      break;
+    case 'date':
+      applyDate(target, input);
       break;
     case 'reset':
       kernel.shutDown();

@@ -20,7 +20,7 @@ interface Known {
 
 const byUnit = new Map<string, Known>();
 
-/** For a panel, which is drawn again when they come. There are none unless the pack has a V6 or V7 file system. */
+/** For a panel, which is drawn again when they come. There are none unless the pack has a Unix file system. */
 export function ownersOf(unit: string): Owners {
   const pack = shownPacks.value.get(unit);
   if (pack?.kind !== 'disk') return NONE;

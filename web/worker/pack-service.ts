@@ -1,12 +1,11 @@
 // Work on packs that needs no running machine. It has a worker of its own, so neither the page nor the machine waits for it.
-import { BLOCK_BYTES, type ByteSource } from '../../src/common/bytes.ts';
+import type { ByteSource } from '../../src/common/bytes.ts';
 import { extensionFor, stemOf } from '../../src/devices/images.ts';
 import { openVolume, readVolume } from '../../src/formats/identify.ts';
 import { damageOn } from '../../src/formats/unix-fs/check.ts';
-import { listing } from '../../src/formats/unix-fs/listing.ts';
 import { blockOwners } from '../../src/formats/unix-fs/owners.ts';
+import { layoutOf } from '../../src/formats/unix-fs/recognise.ts';
 import { repair } from '../../src/formats/unix-fs/repair.ts';
-import { layoutOf } from '../../src/formats/unix-fs/volume.ts';
 import { definitionOf, kernelSourcesOn } from '../../src/guests/unix/sources.ts';
 import { listingOfSource, realNamesOf } from '../../src/inspect/listing.ts';
 import type { Medium } from '../../src/media/medium.ts';
@@ -19,17 +18,19 @@ import { OWNER_KINDS, type PackService } from '../pack-protocol.ts';
 import { mediumOf, originalOf, packImageOf } from './blob-image.ts';
 import { blankPack, readDropped } from './intake.ts';
 import { readResume } from './opening.ts';
+import { packFiles } from './pack-files.ts';
 
 const mediaOf = (packs: ByUnit<PackImage>): ByUnit<Medium> =>
   new Map(Array.from(packs, ([unit, pack]) => [unit, mediumOf(pack)]));
 
 /** The file system at the start of a disk, with what follows it if that is small enough to be its swap area. */
 function firstPartition(disk: Medium): ByteSource {
-  const bytes = readVolume(disk).superBlock.fsize * BLOCK_BYTES;
+  const bytes = readVolume(disk).length;
   return disk.length <= 2 * bytes ? disk : { length: bytes, subarray: (start, end) => disk.subarray(start, end) };
 }
 
 export const packService: PackService = {
+  ...packFiles,
   readDropped,
   blankPack,
 
@@ -53,15 +54,6 @@ export const packService: PackService = {
     const saved = readResume(mediaOf(packs), resume);
     const stem = stemOf(name.replace(/\.(snapshot|recording)$/i, ''));
     return saved && { name: `${stem}.snapshot`, file: writeSaved(asSnapshot(saved)) };
-  },
-
-  list: (pack, path) => listing(readVolume(mediumOf(pack)), path, false),
-
-  hasFile: (pack, path) => readVolume(mediumOf(pack)).find(path) !== undefined,
-
-  contents(pack, inode) {
-    const volume = readVolume(mediumOf(pack));
-    return volume.contents(volume.inode(inode));
   },
 
   source(pack, wanted) {

@@ -2,7 +2,8 @@
 // every data block is in one file or free, and link counts match the directories.
 import type { ByteSource } from '../../common/bytes.ts';
 import { InputError, quote } from '../../common/errors.ts';
-import { layoutOf, Volume } from './volume.ts';
+import { exactLayoutOf } from './recognise.ts';
+import { Volume } from './volume.ts';
 
 export interface Problem {
   /** A leak wastes space and harms nothing. Damage loses data, or will. */
@@ -51,20 +52,26 @@ export function checkFileSystem(volume: Volume): CheckReport {
     else if (!reachable.has(number)) leak(`inode ${number} cannot be reached from the root`);
   }
 
+  const freeBlocks = holders.size - usedBlocks;
+  const freeInodes = volume.inodeCount - inodes.length;
+  const { tfree = freeBlocks, tinode = freeInodes } = volume.summary ?? {};
+  if (tfree !== freeBlocks) leak(`the super-block counts ${tfree} free blocks, and there are ${freeBlocks}`);
+  if (tinode !== freeInodes) leak(`the super-block counts ${tinode} free inodes, and there are ${freeInodes}`);
+
   const count = (kind: string): number => inodes.filter((inode) => inode.kind === kind).length;
   return {
-    files: count('file'),
+    files: count('file') + count('link') + count('socket'),
     directories: count('directory'),
     devices: count('character') + count('block'),
     usedBlocks,
-    freeBlocks: holders.size - usedBlocks,
+    freeBlocks,
     problems,
   };
 }
 
 /** Describes the first damage found in a pack image. Undefined if there is none, or if it has no Unix file system. */
 export function damageOn(bytes: ByteSource): string | undefined {
-  const layout = layoutOf(bytes);
+  const layout = exactLayoutOf(bytes);
   return (
     layout && checkFileSystem(new Volume(bytes, layout)).problems.find(({ severity }) => severity === 'damage')?.text
   );

@@ -2,7 +2,8 @@
 
 import { startsWith } from '../../common/bytes.ts';
 import { InputError } from '../../common/errors.ts';
-import { type FileInode, layoutOf, Volume } from './volume.ts';
+import { layoutOf } from './recognise.ts';
+import { type FileInode, Volume } from './volume.ts';
 
 /** Each file's contents by path. Undefined unless the pack holds a Unix file system that can be read throughout. */
 function filesOn(bytes: Uint8Array): Map<string, Uint8Array> | undefined {
@@ -10,7 +11,7 @@ function filesOn(bytes: Uint8Array): Map<string, Uint8Array> | undefined {
   if (!layout) return undefined;
   const volume = new Volume(bytes, layout);
   const contents = (inode: FileInode): Uint8Array =>
-    inode.kind === 'file' ? volume.contents(inode) : new Uint8Array();
+    inode.kind === 'file' || inode.kind === 'link' ? volume.contents(inode) : new Uint8Array();
   try {
     return new Map(Array.from(volume.walk(), ({ path, inode }) => [path, contents(inode)]));
   } catch (error) {

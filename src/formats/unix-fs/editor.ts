@@ -1,41 +1,50 @@
 // Changes a file system in memory. After an InputError the bytes may be half changed, so work on a copy.
-import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { InputError, quote } from '../../common/errors.ts';
-import { setNumberAt } from '../record.ts';
+import { printableTime } from '../dates.ts';
+import { numberAt, setNumberAt } from '../record.ts';
+import type { DirectoryEntry } from './directory.ts';
 import {
   CACHED_FREE_INODES,
-  type DirectoryEntry,
   type DiskInode,
-  entryBytes,
-  type FileKind,
+  type FsLayout,
   inodePlace,
   Mode,
-  NAME_BYTES,
   pathToBlock,
   SUPER_BLOCK,
-  V6,
-  V6Mode,
+  V5,
 } from './layout.ts';
 import { type FileInode, namesIn, Volume } from './volume.ts';
 
-/** V6 counts links in a signed byte. */
-const MOST_LINKS = 127;
+type NewKind = keyof FsLayout['kindBits'];
 
 export class VolumeEditor extends Volume<Uint8Array> {
   /** The time stamp for files that are changed, in seconds since 1970. */
-  time: number = this.superBlock.time;
+  private time = 0;
+  /** No inode below this is free. */
+  private firstFreeInode: number = this.layout.root;
+
+  constructor(bytes: Uint8Array, layout: FsLayout) {
+    super(bytes, layout);
+    this.setTime(this.superBlock.time);
+  }
+
+  /** What is changed from now on gets this time, or the nearest that its Unix can print. 0 stands for no time. */
+  setTime(time: number): void {
+    this.time = time && printableTime(time, this.layout.dates);
+  }
 
   /** Creates a file, or replaces the contents of an existing one, which keeps its permissions. */
   writeFile(path: string, contents: Uint8Array, permissions = 0o666): void {
-    const existing = this.find(path);
+    const existing = this.find(path, false) && this.lookup(path);
     if (existing && existing.kind !== 'file') throw new InputError(`${quote(path)} on the pack is not a plain file`);
     this.store(existing ?? this.create(path, 'file', permissions), contents);
   }
 
   makeDirectory(path: string, permissions = 0o777): void {
     const parent = this.parentOf(path).directory;
-    if (parent.nlink >= MOST_LINKS)
-      throw new InputError(`${quote(path)}: a directory holds ${MOST_LINKS - 2} others at most`);
+    const { mostLinks } = this.layout;
+    if (parent.nlink >= mostLinks)
+      throw new InputError(`${quote(path)}: a directory holds ${mostLinks - 2} others at most`);
     this.startDirectory(this.create(path, 'directory', permissions), parent.number);
     this.update(parent.number, { nlink: parent.nlink + 1 });
   }
@@ -46,12 +55,15 @@ export class VolumeEditor extends Volume<Uint8Array> {
 
   /** Removes a name, and frees the inode if that was its last link. A directory must be empty. */
   remove(path: string): void {
-    const inode = this.lookup(path);
+    const inode = this.lookup(path, false);
     const { directory, name } = this.parentOf(path);
     const isDirectory = inode.kind === 'directory';
     if (isDirectory && this.children(inode).length > 0)
       throw new InputError(`${quote(path)}: the directory is not empty`);
-    this.setEntry(directory, { number: 0, name }, (entry) => entry.number !== 0 && entry.name === name);
+    const bytes = this.directoryBytes(directory);
+    const [slot] = this.children(directory).filter((entry) => entry.name === name);
+    this.layout.directory.remove(bytes, slot);
+    this.store(directory, bytes);
     if (isDirectory) this.update(directory.number, { nlink: directory.nlink - 1 });
     const nlink = inode.nlink - (isDirectory ? 2 : 1);
     if (nlink > 0) this.update(inode.number, { nlink });
@@ -60,8 +72,10 @@ export class VolumeEditor extends Volume<Uint8Array> {
 
   /** Frees an inode and its blocks. */
   freeInode(inode: FileInode): void {
-    const { superBlock } = this;
+    const { superBlock, summary } = this;
     this.release(inode);
+    this.firstFreeInode = Math.max(this.layout.root, Math.min(this.firstFreeInode, inode.number));
+    if (summary) summary.tinode++;
     this.update(inode.number, { mode: 0, nlink: 0, size: 0, addr: [] });
     if (superBlock.ninode < CACHED_FREE_INODES) superBlock.inode[superBlock.ninode++] = inode.number;
     this.saveSuperBlock();
@@ -70,13 +84,16 @@ export class VolumeEditor extends Volume<Uint8Array> {
   /** Adds a directory entry for an inode, without changing its link count. */
   link(path: string, number: number): void {
     const { directory, name } = this.parentOf(path);
-    this.setEntry(directory, { number, name }, (entry) => entry.number === 0);
+    this.addEntry(directory, { number, name });
   }
 
   /** Undoes every change since `earlier` was copied from `bytes`. */
   revertTo(earlier: Uint8Array): void {
     this.bytes.set(earlier);
-    Object.assign(this.superBlock, this.layout.superBlock.read(this.block(SUPER_BLOCK)));
+    const { superBlock, summary } = new Volume(earlier, this.layout);
+    Object.assign(this.superBlock, superBlock);
+    if (this.summary) Object.assign(this.summary, summary);
+    this.firstFreeInode = this.layout.root;
   }
 
   /** Puts a block on the free list, which is last in, first out. */
@@ -89,6 +106,7 @@ export class VolumeEditor extends Volume<Uint8Array> {
       superBlock.nfree = 0;
     }
     superBlock.free[superBlock.nfree++] = block;
+    if (this.summary) this.summary.tfree++;
   }
 
   /** Takes every block off the free list, and returns them in the order of allocation. */
@@ -100,21 +118,26 @@ export class VolumeEditor extends Volume<Uint8Array> {
   }
 
   saveSuperBlock(): void {
-    this.layout.superBlock.write(this.block(1), 0, this.superBlock);
+    const { layout, superBlock, summary } = this;
+    layout.superBlock.write(this.block(SUPER_BLOCK), 0, superBlock);
+    if (summary) layout.summary?.write(this.block(SUPER_BLOCK), layout.superBlock.bytes, summary);
   }
 
   /** Gives an inode its mode, one link and nothing else. */
-  initialise(number: number, kind: FileKind, permissions: number): FileInode {
+  initialise(number: number, kind: NewKind, permissions: number): FileInode {
     const mode = this.layout.kindBits[kind] | (permissions & Mode.permissions);
-    const { time } = this;
-    this.update(number, { mode, nlink: 1, uid: 0, gid: 0, size: 0, addr: [], atime: time, mtime: time, ctime: time });
+    const { time, layout } = this;
+    const { block, offset } = inodePlace(layout, number);
+    this.block(block).fill(0, offset, offset + layout.inode.bytes);
+    this.update(number, { mode, nlink: 1, atime: time, mtime: time, ctime: time });
     return this.inode(number);
   }
 
   /** Writes a new directory's `.` and `..` entries. */
   startDirectory(inode: FileInode, parent: number): void {
-    const entries = [entryBytes({ number: inode.number, name: '.' }), entryBytes({ number: parent, name: '..' })];
-    this.store(inode, Uint8Array.from(entries.flatMap((bytes) => [...bytes])));
+    const { directory } = this.layout;
+    const withDot = directory.add(new Uint8Array(), { number: inode.number, name: '.' });
+    this.store(inode, directory.add(withDot, { number: parent, name: '..' }));
     this.update(inode.number, { nlink: 2 });
   }
 
@@ -127,31 +150,27 @@ export class VolumeEditor extends Volume<Uint8Array> {
     const names = namesIn(path);
     const name = names.pop() ?? '.';
     if (name === '.' || name === '..') throw new InputError(`${quote(path)} does not end in a name`);
-    if (!/^[ -~]+$/.test(name) && !this.find(path)) throw new InputError(`${quote(name)}: a name must be plain ASCII`);
-    if (name.length > NAME_BYTES) throw new InputError(`${quote(name)}: a name has ${NAME_BYTES} characters at most`);
+    if (!/^[ -~]+$/.test(name) && !this.find(path, false))
+      throw new InputError(`${quote(name)}: a name must be plain ASCII`);
+    const { longestName } = this.layout.directory;
+    if (name.length > longestName) throw new InputError(`${quote(name)}: a name has ${longestName} characters at most`);
     const directory = this.lookup(`/${names.join('/')}`);
     if (directory.kind !== 'directory')
       throw new InputError(`${quote(names.join('/'))} on the pack is not a directory`);
     return { directory, name };
   }
 
-  private create(path: string, kind: FileKind, permissions: number): FileInode {
+  /** Makes an inode with one name and no contents. */
+  create(path: string, kind: NewKind, permissions: number): FileInode {
     const { directory, name } = this.parentOf(path);
-    if (this.find(path)) throw new InputError(`${quote(path)} is on the pack already`);
+    if (this.find(path, false)) throw new InputError(`${quote(path)} is on the pack already`);
     const inode = this.initialise(this.allocateInode(), kind, permissions);
-    this.setEntry(directory, { number: inode.number, name }, (entry) => entry.number === 0);
+    this.addEntry(directory, { number: inode.number, name });
     return inode;
   }
 
-  /** Puts the entry in the first slot that fits, or else at the end. */
-  private setEntry(directory: FileInode, entry: DirectoryEntry, fits: (old: DirectoryEntry) => boolean): void {
-    const slots = this.slots(directory);
-    const bytes = entryBytes(entry);
-    const offset = (slots.some(fits) ? slots.findIndex(fits) : slots.length) * bytes.length;
-    const contents = new Uint8Array(Math.max(directory.size, offset + bytes.length));
-    contents.set(this.contents(directory));
-    contents.set(bytes, offset);
-    this.store(directory, contents);
+  private addEntry(directory: FileInode, entry: DirectoryEntry): void {
+    this.store(directory, this.layout.directory.add(this.directoryBytes(directory), entry));
   }
 
   /** Frees the file's blocks, last first, so that they come back off the list in their old order. */
@@ -159,18 +178,21 @@ export class VolumeEditor extends Volume<Uint8Array> {
     for (const block of [...this.blocksOf(inode).keys()].reverse()) this.freeBlock(block);
   }
 
-  private store(inode: FileInode, contents: Uint8Array): void {
+  /** Replaces an inode's contents. */
+  store(inode: FileInode, contents: Uint8Array): void {
     const { layout, time } = this;
-    if (contents.length > layout.largestFile) throw this.full();
+    const { blockBytes, largestFile } = layout;
+    if (contents.length > largestFile)
+      throw new InputError(`a file of ${layout.title} has ${largestFile} bytes at most`);
     this.release(inode);
-    const blocks = Math.ceil(contents.length / BLOCK_BYTES);
-    const mode = (layout === V6 ? inode.mode & ~V6Mode.large : inode.mode) | layout.sizeBits(blocks);
+    const blocks = Math.ceil(contents.length / blockBytes);
+    const mode = (inode.mode & ~layout.sizeBits(Number.POSITIVE_INFINITY)) | layout.sizeBits(blocks);
     const addr = inode.addr.map(() => 0);
     for (let logicalBlock = 0; logicalBlock < blocks; logicalBlock++) {
       const [first, ...indexes] = pathToBlock(layout, mode, logicalBlock);
       addr[first] ||= this.allocateBlock();
       const block = indexes.reduce((indirect, index) => this.follow(indirect, index), addr[first]);
-      this.block(block).set(contents.subarray(logicalBlock * BLOCK_BYTES, (logicalBlock + 1) * BLOCK_BYTES));
+      this.block(block).set(contents.subarray(logicalBlock * blockBytes, (logicalBlock + 1) * blockBytes));
     }
     this.update(inode.number, { mode, addr, size: contents.length, mtime: time, ctime: time });
     this.saveSuperBlock();
@@ -179,7 +201,8 @@ export class VolumeEditor extends Volume<Uint8Array> {
   /** The block at `index` in an indirect block, allocated if there is none yet. */
   private follow(indirect: number, index: number): number {
     const { layout } = this;
-    const block = layout.indirect.read(this.block(indirect)).blocks[index] || this.allocateBlock();
+    const block =
+      numberAt(this.block(indirect), index * layout.addressWidth, layout.addressWidth) || this.allocateBlock();
     setNumberAt(this.block(indirect), index * layout.addressWidth, layout.addressWidth, block);
     return block;
   }
@@ -192,16 +215,25 @@ export class VolumeEditor extends Volume<Uint8Array> {
     if (!this.isData(block)) throw new InputError(`damaged: the free list has block ${block}`);
     if (superBlock.nfree === 0) Object.assign(superBlock, this.layout.freeChain.read(this.block(block)));
     this.block(block).fill(0);
+    if (this.summary) this.summary.tfree--;
     return block;
   }
 
   /**
-   * Finds a free inode by searching. The super-block may still list it as free, which is harmless: a kernel checks each
-   * listed inode before using it.
+   * Finds a free inode by searching. The super-block may still list it as free, which from V6 on is harmless: a kernel
+   * checks each listed inode before using it. V4 and V5 would also complain of it on the console.
    */
   private allocateInode(): number {
-    for (let number = this.layout.root; number <= this.inodeCount; number++) {
-      if (this.inode(number).mode === 0) return number;
+    const { superBlock, summary } = this;
+    for (; this.firstFreeInode <= this.inodeCount; this.firstFreeInode++) {
+      const number = this.firstFreeInode;
+      if (this.inode(number).mode !== 0) continue;
+      if (summary) summary.tinode--;
+      if (this.layout === V5) {
+        superBlock.inode = superBlock.inode.slice(0, superBlock.ninode).filter((each) => each !== number);
+        superBlock.ninode = superBlock.inode.length;
+      }
+      return number;
     }
     throw new InputError(`the pack is full: all of its ${this.inodeCount} inodes are in use`);
   }

@@ -14,11 +14,14 @@ export interface ListedFile {
   readonly size: number;
   /** "major/minor" */
   readonly device?: string;
+  /** Of a symbolic link. */
+  readonly target?: string;
   /** ISO 8601, in UTC. */
   readonly modified: string;
 }
 
-function describe(name: string, { number, kind, mode, nlink, uid, gid, size, addr, mtime }: FileInode): ListedFile {
+export function describeFile(volume: Volume, name: string, inode: FileInode): ListedFile {
+  const { number, kind, mode, nlink, uid, gid, size, addr, mtime } = inode;
   const rights = [...'rwxrwxrwx'].map((letter, index) => (mode & (Mode.read >> index) ? letter : '-'));
   if (mode & Mode.setUid) rights[2] = 's';
   if (mode & Mode.setGid) rights[5] = 's';
@@ -32,7 +35,8 @@ function describe(name: string, { number, kind, mode, nlink, uid, gid, size, add
     uid,
     gid,
     size,
-    device: isDevice(kind) ? `${addr[0] >> 8}/${addr[0] & 0o377}` : undefined,
+    device: isDevice(kind) ? `${(addr[0] >> 8) & 0o377}/${addr[0] & 0o377}` : undefined,
+    target: kind === 'link' ? volume.target(inode) : undefined,
     modified: new Date(mtime * 1000).toISOString(),
   };
 }
@@ -42,10 +46,10 @@ function describe(name: string, { number, kind, mode, nlink, uid, gid, size, add
  * a directory, it lists that one file.
  */
 export function listing(volume: Volume, path: string, recursive: boolean): ListedFile[] {
-  const top = volume.lookup(path);
-  if (top.kind !== 'directory') return [describe(namesIn(path).at(-1) ?? '', top)];
+  const top = volume.find(path);
+  if (top?.kind !== 'directory') return [describeFile(volume, namesIn(path).at(-1) ?? '', volume.lookup(path, false))];
   const files = recursive
-    ? [...volume.walk(path)].slice(1).map(({ names, inode }) => describe(names.join('/'), inode))
-    : volume.children(top).map(({ name, number }) => describe(name, volume.inode(number)));
+    ? [...volume.walk(path)].slice(1).map(({ names, inode }) => describeFile(volume, names.join('/'), inode))
+    : volume.children(top).map(({ name, number }) => describeFile(volume, name, volume.inode(number)));
   return files.sort((a, b) => (a.name < b.name ? -1 : 1));
 }

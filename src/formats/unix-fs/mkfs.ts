@@ -1,6 +1,7 @@
 // Makes a new, empty file system, as Unix's mkfs does.
 import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { InputError } from '../../common/errors.ts';
+import { printableTime } from '../dates.ts';
 import { PACK_BLOCKS } from '../pack-image.ts';
 import { diskFormat, MOST_V6_BLOCKS, partitionOf } from '../partitions.ts';
 import { VolumeEditor } from './editor.ts';
@@ -18,7 +19,7 @@ export interface MkfsOptions {
   /** Unix's m and n: free blocks are handed out `interleave` apart, within each run of `period` blocks. */
   readonly interleave?: number;
   readonly period?: number;
-  /** In seconds since 1970. */
+  /** In seconds since 1970. One that this Unix cannot print is moved to a year that it can. */
   readonly time?: number;
 }
 
@@ -49,7 +50,7 @@ export function cylinderOrder(interleave: number, period: number = CYLINDER_BLOC
   return [...order];
 }
 
-function checkRange(name: string, value: number, least: number, most: number): void {
+export function checkRange(name: string, value: number, least: number, most: number): void {
   if (!(Number.isInteger(value) && value >= least && value <= most)) {
     throw new InputError(`${name} is ${least} to ${most}, not ${value}`);
   }
@@ -60,11 +61,13 @@ export function mkfs(options: MkfsOptions = {}): NewVolume {
   const { layout = V6, disk = 'rk05', partition = 0, time = 0 } = options;
   const format = diskFormat(disk);
   const { start: first, blocks: room } = partitionOf(format, partition);
-  const { period = format.period, interleave = Math.min(format.interleave, Math.max(1, period - 1)) } = options;
-  const { blocks = first === 0 && room >= PACK_BLOCKS ? room - SWAP_BLOCKS : room } = options;
-  const inodesInBlock = BLOCK_BYTES / layout.inode.bytes;
+  const inBlocks = (sectors: number): number => Math.floor((sectors * BLOCK_BYTES) / layout.blockBytes);
+  const { period = inBlocks(format.period) } = options;
+  const { interleave = Math.min(inBlocks(format.interleave), Math.max(1, period - 1)) } = options;
+  const { blocks = inBlocks(first === 0 && room >= PACK_BLOCKS ? room - SWAP_BLOCKS : room) } = options;
+  const inodesInBlock = layout.blockBytes / layout.inode.bytes;
   const inodes = options.inodes ?? Math.ceil(blocks / BLOCKS_FOR_EACH_INODE);
-  checkRange('the number of blocks', blocks, FEWEST_BLOCKS, Math.min(room, MOST_V6_BLOCKS));
+  checkRange('the number of blocks', blocks, FEWEST_BLOCKS, Math.min(inBlocks(room), MOST_V6_BLOCKS));
   checkRange('the number of inodes', inodes, 1, Math.min(Math.floor(blocks / 2) * inodesInBlock, MOST_INODES));
   checkRange('the period', period, 1, LONGEST_PERIOD);
   checkRange('the interleave', interleave, 1, Math.max(1, period - 1));
@@ -72,13 +75,20 @@ export function mkfs(options: MkfsOptions = {}): NewVolume {
   const pack = new Uint8Array(format.blocks * BLOCK_BYTES);
   const bytes = first === 0 ? pack : pack.subarray(first * BLOCK_BYTES);
   const isize = FIRST_INODE_BLOCK + Math.ceil(inodes / inodesInBlock) - layout.isizeBias;
-  layout.superBlock.write(bytes, SUPER_BLOCK * BLOCK_BYTES, { isize, fsize: blocks, time });
+  layout.superBlock.write(bytes, SUPER_BLOCK * layout.blockBytes, {
+    isize,
+    fsize: blocks,
+    time: time && printableTime(time, layout.dates),
+  });
   const volume = new VolumeEditor(bytes, layout);
+  // Inodes 1 and 2 are about to be taken.
+  if (volume.summary)
+    Object.assign(volume.summary, { tinode: volume.inodeCount - 2, step: interleave, cylinder: period });
   const lastFirst = cylinderOrder(interleave, period).reverse();
   for (let start = blocks - (blocks % period); start >= 0; start -= period) {
     for (const offset of lastFirst) if (volume.isData(start + offset)) volume.freeBlock(start + offset);
   }
-  // V7 keeps inode 1 for bad blocks: in use, but in no directory.
+  // From V7 on, inode 1 is for bad blocks: in use, but in no directory.
   if (layout.root > 1) volume.update(volume.initialise(1, 'file', 0).number, { nlink: 0 });
   volume.startDirectory(volume.initialise(layout.root, 'directory', 0o777), layout.root);
   return Object.assign(volume, { pack });

@@ -11,12 +11,12 @@ export interface BlockOwner {
 }
 
 /**
- * The owner of each block, by block number. It reads only the pack, which may lag behind a running kernel's cache, and
+ * The owner of each 512 bytes of the pack, by block number. It reads only the pack, which may lag behind a running kernel's cache, and
  * skips whatever is damaged.
  */
 export function blockOwners(volume: Volume): BlockOwner[] {
   const inodesInBlock = volume.block(0).length / volume.layout.inode.bytes;
-  const owners = Array.from({ length: volume.bytes.length / BLOCK_BYTES }, (_, block): BlockOwner => {
+  const owners = Array.from({ length: volume.bytes.length / volume.layout.blockBytes }, (_, block): BlockOwner => {
     const first = (block - FIRST_INODE_BLOCK) * inodesInBlock + 1;
     if (block < FIRST_INODE_BLOCK)
       return block === 0 ? { kind: 'boot', text: 'boot block' } : { kind: 'super', text: 'super-block' };
@@ -36,5 +36,5 @@ export function blockOwners(volume: Volume): BlockOwner[] {
       return true;
     });
   }
-  return owners;
+  return volume.layout.blockBytes === BLOCK_BYTES ? owners : owners.flatMap((owner) => [owner, owner]);
 }

@@ -1,5 +1,4 @@
 // The first half of `repair`: makes each data block belong to exactly one file, or appear once in the free list.
-import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { counted } from '../../common/text.ts';
 import type { VolumeEditor } from './editor.ts';
 import { CACHED_FREE_INODES, isDevice } from './layout.ts';
@@ -74,7 +73,7 @@ function repairAddresses(
   log: Log,
 ): void {
   const { layout } = volume;
-  const fanOut = BLOCK_BYTES / layout.addressWidth;
+  const fanOut = layout.blockBytes / layout.addressWidth;
   const counts = { copied: 0, dropped: 0 };
 
   const ownBlock = (block: number, needed: boolean): number => {
@@ -86,7 +85,7 @@ function repairAddresses(
   };
   /** Repairs the tree below an address, and returns the right address. `first` is its first logical block. */
   const descend = (address: number, depth: number, first: number): number => {
-    const block = address && ownBlock(address, first * BLOCK_BYTES < inode.size);
+    const block = address && ownBlock(address, first * layout.blockBytes < inode.size);
     if (block === 0) return 0;
     taken.add(block);
     spare.delete(block);
@@ -98,7 +97,7 @@ function repairAddresses(
   };
 
   let end = 0;
-  const addr = layout.depths(inode.mode).map((depth, index) => {
+  const addr = volume.depthsOf(inode).map((depth, index) => {
     end += fanOut ** depth;
     return descend(inode.addr[index], depth, end - fanOut ** depth);
   });

@@ -1,10 +1,10 @@
 // Repairs what `check` finds, and keeps file data wherever it can: a block that two files share is copied, and a file
 // that has lost its name gets one in /lost+found.
-import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { InputError, quote } from '../../common/errors.ts';
+import { setWordAt } from '../../common/words.ts';
 import { checkFileSystem } from './check.ts';
+import { LongEntryAt } from './directory.ts';
 import type { VolumeEditor } from './editor.ts';
-import { type DirectoryEntry, ENTRY_BYTES, entryBytes } from './layout.ts';
 import { type Log, repairBlocks } from './repair-blocks.ts';
 import type { FileInode } from './volume.ts';
 
@@ -19,10 +19,12 @@ export function repair(volume: VolumeEditor): string[] {
   if (checkFileSystem(volume).problems.length === 0) return done;
   repairBlocks(volume, log);
   for (const directory of directoriesOf(volume)) cutToItsBlocks(volume, directory, log);
+  for (const directory of directoriesOf(volume)) dropMalformedEntries(volume, directory, log);
   const named = new Set<number>();
   repairTree(volume, volume.layout.root, volume.layout.root, named, log);
   adoptOrphans(volume, named, log);
   repairLinkCounts(volume, log);
+  repairSummary(volume, log);
   return done;
 }
 
@@ -30,17 +32,44 @@ const directoriesOf = (volume: VolumeEditor): FileInode[] =>
   [...volume.inodes()].filter(({ kind }) => kind === 'directory');
 
 function cutToItsBlocks(volume: VolumeEditor, directory: FileInode, log: Log): void {
-  const size = volume.blocksOf(directory).size * BLOCK_BYTES;
+  const size = volume.blocksOf(directory).size * volume.layout.blockBytes;
   if (directory.size <= size) return;
   volume.update(directory.number, { size });
   log(`directory ${directory.number} claimed ${directory.size} bytes, and now has the ${size} of its blocks`);
 }
 
-function rewriteEntry(volume: VolumeEditor, directory: FileInode, slot: number, entry: DirectoryEntry): void {
-  const offset = slot * ENTRY_BYTES;
-  for (const [block, place] of volume.blocksOf(directory)) {
-    if (place === Math.floor(offset / BLOCK_BYTES)) volume.block(block).set(entryBytes(entry), offset % BLOCK_BYTES);
+function setWordIn(volume: VolumeEditor, directory: FileInode, offset: number, word: number): void {
+  const { blockBytes } = volume.layout;
+  for (const [block, place] of volume.blocksOf(directory))
+    if (place === Math.floor(offset / blockBytes)) setWordAt(volume.block(block), offset % blockBytes, word);
+}
+
+/** In 2.11BSD a malformed entry hides those after it in its piece of the directory, so all of that becomes free room. */
+function dropMalformedEntries(volume: VolumeEditor, directory: FileInode, log: Log): void {
+  const format = volume.layout.directory;
+  const malformed: number[] = [];
+  const slots = format.slots(volume.directoryBytes(directory), (offset) => malformed.push(offset));
+  for (const offset of malformed) {
+    const before = slots.find((slot) => slot.offset + slot.length === offset && offset % format.pieceBytes > 0);
+    const start = before?.offset ?? offset;
+    // A hole has nowhere to put the entry, so the directory ends there.
+    if (![...volume.blocksOf(directory).values()].includes(Math.floor(offset / volume.layout.blockBytes)))
+      volume.update(directory.number, { size: Math.min(offset, volume.inode(directory.number).size) });
+    setWordIn(volume, directory, start, before?.number ?? 0);
+    setWordIn(volume, directory, start + LongEntryAt.length, format.pieceBytes - (start % format.pieceBytes));
+    log(`directory ${directory.number} loses a malformed entry at byte ${offset}, and those that it hid`);
   }
+}
+
+function repairSummary(volume: VolumeEditor, log: Log): void {
+  const { summary } = volume;
+  if (!summary) return;
+  const tfree = checkFileSystem(volume).freeBlocks;
+  const tinode = volume.inodeCount - [...volume.inodes()].length;
+  if (tfree === summary.tfree && tinode === summary.tinode) return;
+  Object.assign(summary, { tfree, tinode });
+  volume.saveSuperBlock();
+  log(`the super-block now counts ${tfree} free blocks and ${tinode} free inodes`);
 }
 
 /** Corrects the entries at and below directory `top`, and adds each inode that it reaches to `named`. */
@@ -49,11 +78,11 @@ function repairTree(volume: VolumeEditor, top: number, above: number, named: Set
   named.add(top);
   for (const { number, parent } of pending) {
     const directory = volume.inode(number);
-    for (const [slot, entry] of volume.slots(directory).entries()) {
+    for (const entry of volume.slots(directory)) {
       if (entry.number === 0) continue;
       const target = entry.number <= volume.inodeCount ? volume.inode(entry.number) : undefined;
       const correct = (to: number, how: string): void => {
-        rewriteEntry(volume, directory, slot, { name: entry.name, number: to });
+        setWordIn(volume, directory, entry.offset, to);
         log(`${quote(entry.name)} in directory ${number} ${how}`);
       };
       const right = entry.name === '.' ? number : parent;
@@ -98,10 +127,10 @@ function adoptOrphans(volume: VolumeEditor, named: Set<number>, log: Log): void 
 function giveName(volume: VolumeEditor, { number, kind }: FileInode, log: Log): void {
   const before = volume.bytes.slice();
   try {
-    if (!volume.find(LOST_AND_FOUND)) volume.makeDirectory(LOST_AND_FOUND);
+    if (!volume.find(LOST_AND_FOUND, false)) volume.makeDirectory(LOST_AND_FOUND);
     const folder = volume.lookup(LOST_AND_FOUND).kind === 'directory' ? LOST_AND_FOUND : '';
     let path = `${folder}/${number}`;
-    for (let count = 2; volume.find(path); count++) path = `${folder}/${number}.${count}`;
+    for (let count = 2; volume.find(path, false); count++) path = `${folder}/${number}.${count}`;
     volume.link(path, number);
     if (kind === 'directory') repairTree(volume, number, volume.lookup(folder).number, new Set(), () => {});
     log(`inode ${number} had no name, and is now ${path}`);

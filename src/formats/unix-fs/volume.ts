@@ -1,23 +1,22 @@
-// Reads a V6 or V7 file system from a pack's bytes. Damage causes an InputError, never an endless loop.
+// Reads a Unix file system from a pack's bytes. Damage causes an InputError, never an endless loop.
 import type { ByteSource } from '../../common/bytes.ts';
-import { BLOCK_BYTES } from '../../common/bytes.ts';
 import { InputError, quote } from '../../common/errors.ts';
+import { textOfBytes } from '../../common/text.ts';
+import type { Slot } from './directory.ts';
 import {
-  type DirectoryEntry,
   type DiskInode,
-  ENTRY_BYTES,
-  FIRST_INODE_BLOCK,
   type FileKind,
   type FsLayout,
   firstDataBlock,
   inodeCount,
   inodePlace,
   isDevice,
-  readEntry,
   SUPER_BLOCK,
+  type Summary,
   type SuperBlock,
+  V5,
   V6,
-  V7,
+  V6Mode,
 } from './layout.ts';
 
 export interface FileInode extends DiskInode {
@@ -41,26 +40,12 @@ export type BlockVisitor = (block: number, logicalBlock: number | undefined) => 
 /** The names in a path, which is taken from the root with or without a leading slash. */
 export const namesIn = (path: string): string[] => path.split('/').filter((name) => name !== '');
 
-/**
- * Recognises a V6 or V7 file system.
- * Neither has a magic number, so this looks for plausible sizes and a root that is a directory.
- */
-export function layoutOf(pack: ByteSource): FsLayout | undefined {
-  const bytes = pack.subarray(0, (FIRST_INODE_BLOCK + 1) * BLOCK_BYTES);
-  if (bytes.length < (FIRST_INODE_BLOCK + 1) * BLOCK_BYTES) return undefined;
-  return [V6, V7].find((layout) => {
-    const superBlock = layout.superBlock.read(bytes, SUPER_BLOCK * BLOCK_BYTES);
-    const first = firstDataBlock(layout, superBlock);
-    const root = layout.inode.read(bytes, FIRST_INODE_BLOCK * BLOCK_BYTES + inodePlace(layout, layout.root).offset);
-    const sized =
-      first > FIRST_INODE_BLOCK && first < superBlock.fsize && superBlock.fsize * BLOCK_BYTES <= pack.length;
-    const { directory, block } = layout.kindBits;
-    return sized && (root.mode & (block | V6.kindBits.file)) === directory;
-  });
-}
+/** BSD's limit on the symbolic links in one path. */
+const MOST_LINKS_FOLLOWED = 8;
 
 export class Volume<Bytes extends ByteSource = ByteSource> {
   readonly superBlock: SuperBlock;
+  readonly summary: Summary | undefined;
   readonly firstDataBlock: number;
   readonly inodeCount: number;
 
@@ -69,6 +54,7 @@ export class Volume<Bytes extends ByteSource = ByteSource> {
     readonly layout: FsLayout,
   ) {
     this.superBlock = layout.superBlock.read(this.block(SUPER_BLOCK));
+    this.summary = layout.summary?.read(this.block(SUPER_BLOCK), layout.superBlock.bytes);
     this.firstDataBlock = firstDataBlock(layout, this.superBlock);
     // A directory entry has 16 bits for the number.
     this.inodeCount = Math.min(inodeCount(layout, this.superBlock), 0o177777);
@@ -76,7 +62,13 @@ export class Volume<Bytes extends ByteSource = ByteSource> {
 
   /** A block's bytes, as a view: writing to it changes the volume. */
   block(block: number): Uint8Array {
-    return this.bytes.subarray(block * BLOCK_BYTES, (block + 1) * BLOCK_BYTES);
+    const { blockBytes } = this.layout;
+    return this.bytes.subarray(block * blockBytes, (block + 1) * blockBytes);
+  }
+
+  /** How many bytes of the pack the file system takes. */
+  get length(): number {
+    return this.superBlock.fsize * this.layout.blockBytes;
   }
 
   isData(block: number): boolean {
@@ -98,10 +90,28 @@ export class Volume<Bytes extends ByteSource = ByteSource> {
     }
   }
 
-  /** Calls `visit` for each data block and indirect block of a file. */
-  visitBlocks({ kind, mode, addr }: FileInode, visit: BlockVisitor): void {
+  /**
+   * For each of a file's addresses, how many indirect blocks lie below it. V5 and V6 differ in the last, and either may
+   * have written to the other's pack. So this goes by where the file's last block is to be found.
+   */
+  depthsOf({ mode, size, addr }: FileInode): readonly number[] {
     const { layout } = this;
-    const fanOut = BLOCK_BYTES / layout.addressWidth;
+    if (layout.inode !== V6.inode || !(mode & V6Mode.large) || !this.isData(addr[7])) return layout.depths(mode);
+    const below = (block: number): number[] => layout.indirect.read(this.block(block)).blocks;
+    const blocks = below(addr[7]);
+    const last = Math.ceil(size / layout.blockBytes) - 1 - 7 * blocks.length;
+    if (last !== 0) return (blocks[last] ? V5 : V6).depths(mode);
+    // With one block there, V6 has a block that holds nothing but its number. Two bytes of data may look the same.
+    if (layout === V5 && (size - 1) % layout.blockBytes < 2) return V5.depths(mode);
+    const [first, ...rest] = this.isData(blocks[0]) ? below(blocks[0]) : [0];
+    return (this.isData(first) && !rest.some(Boolean) ? V6 : V5).depths(mode);
+  }
+
+  /** Calls `visit` for each data block and indirect block of a file. */
+  visitBlocks(inode: FileInode, visit: BlockVisitor): void {
+    const { layout } = this;
+    const { kind, addr } = inode;
+    const fanOut = layout.blockBytes / layout.addressWidth;
     const descend = (block: number, depth: number, first: number): void => {
       if (block === 0 || !visit(block, depth === 0 ? first : undefined) || depth === 0) return;
       for (const [index, below] of layout.indirect.read(this.block(block)).blocks.entries()) {
@@ -110,7 +120,7 @@ export class Volume<Bytes extends ByteSource = ByteSource> {
     };
     if (isDevice(kind)) return;
     let first = 0;
-    for (const [index, depth] of layout.depths(mode).entries()) {
+    for (const [index, depth] of this.depthsOf(inode).entries()) {
       descend(addr[index], depth, first);
       first += fanOut ** depth;
     }
@@ -128,46 +138,75 @@ export class Volume<Bytes extends ByteSource = ByteSource> {
     return blocks;
   }
 
-  /** A file's bytes. Holes read as zeros. */
-  contents(inode: FileInode): Uint8Array {
-    if (inode.size > V6.largestFile) throw new InputError(`damaged: inode ${inode.number} claims ${inode.size} bytes`);
-    const contents = new Uint8Array(isDevice(inode.kind) ? 0 : inode.size);
-    for (const [block, logicalBlock] of this.blocksOf(inode)) {
-      const offset = (logicalBlock ?? Number.POSITIVE_INFINITY) * BLOCK_BYTES;
+  /** A file's bytes, up to a whole number of pieces. Holes read as zeros. */
+  contents(inode: FileInode, pieceBytes = 1): Uint8Array {
+    const { blockBytes } = this.layout;
+    const { number, size, kind } = inode;
+    const blocks = this.blocksOf(inode);
+    // A file may be far longer than its blocks, but it never ends with a hole.
+    if (size > V6.largestFile && (size >= 2 ** 31 || ![...blocks.values()].includes(Math.ceil(size / blockBytes) - 1)))
+      throw new InputError(`damaged: inode ${number} claims ${size} bytes`);
+    const contents = new Uint8Array(isDevice(kind) ? 0 : Math.ceil(size / pieceBytes) * pieceBytes);
+    for (const [block, logicalBlock] of blocks) {
+      const offset = (logicalBlock ?? Number.POSITIVE_INFINITY) * blockBytes;
       if (offset < contents.length) contents.set(this.block(block).subarray(0, contents.length - offset), offset);
     }
     return contents;
   }
 
-  /** A directory's entries by slot, the empty ones too. */
-  slots(directory: FileInode): DirectoryEntry[] {
-    const room = this.blocksOf(directory).size * BLOCK_BYTES;
+  /** The path in a symbolic link. */
+  target(link: FileInode): string {
+    if (link.size > this.layout.blockBytes)
+      throw new InputError(`damaged: link ${link.number} claims ${link.size} bytes`);
+    return textOfBytes(this.contents(link));
+  }
+
+  /** A directory's bytes, as its format reads them. */
+  directoryBytes(directory: FileInode): Uint8Array {
+    const room = this.blocksOf(directory).size * this.layout.blockBytes;
     if (directory.size > room) throw new InputError(`damaged: directory ${directory.number} is larger than its blocks`);
-    const bytes = this.contents(directory);
-    return Array.from({ length: Math.floor(bytes.length / ENTRY_BYTES) }, (_, slot) =>
-      readEntry(bytes, slot * ENTRY_BYTES),
-    );
+    return this.contents(directory, this.layout.directory.pieceBytes);
+  }
+
+  /** A directory's entries, the empty ones too. */
+  slots(directory: FileInode): Slot[] {
+    return this.layout.directory.slots(this.directoryBytes(directory), (offset) => {
+      throw new InputError(`damaged: directory ${directory.number} has a malformed entry at byte ${offset}`);
+    });
   }
 
   /** A directory's entries, without the empty ones, `.` and `..`. */
-  children(directory: FileInode): DirectoryEntry[] {
+  children(directory: FileInode): Slot[] {
     return this.slots(directory).filter(({ number, name }) => number !== 0 && name !== '.' && name !== '..');
   }
 
-  find(path: string): FileInode | undefined {
-    let inode = this.inode(this.layout.root);
-    for (const name of namesIn(path)) {
+  /** Symbolic links are followed within this file system. With `follow` false, one at the end of the path is not. */
+  find(path: string, follow = true): FileInode | undefined {
+    const root = this.inode(this.layout.root);
+    const names = namesIn(path);
+    let inode = root;
+    for (let followed = 0; names.length > 0; ) {
+      const name = names.shift();
       const entry = inode.kind === 'directory' && this.slots(inode).find((each) => each.number && each.name === name);
       if (!entry) return undefined;
-      inode = this.inode(entry.number);
+      const next = this.inode(entry.number);
+      if (next.kind !== 'link' || (names.length === 0 && !follow)) inode = next;
+      else {
+        if (++followed > MOST_LINKS_FOLLOWED) throw new InputError(`${quote(path)}: too many symbolic links`);
+        const target = this.target(next);
+        names.unshift(...namesIn(target));
+        if (target.startsWith('/')) inode = root;
+      }
     }
     return inode;
   }
 
-  lookup(path: string): FileInode {
-    const inode = this.find(path);
-    if (!inode) throw new InputError(`${quote(path)}: no such file on the pack`);
-    return inode;
+  lookup(path: string, follow = true): FileInode {
+    const inode = this.find(path, follow);
+    if (inode) return inode;
+    const link = this.find(path, false);
+    const cause = link ? `a symbolic link to ${quote(this.target(link))}, and there is ` : '';
+    throw new InputError(`${quote(path)}: ${cause}no such file on the pack`);
   }
 
   /** Everything at and below `path`, parents first. With `onDamage` it goes on past what it cannot read. */

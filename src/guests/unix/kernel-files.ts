@@ -4,7 +4,8 @@ import type { ByteSource } from '../../common/bytes.ts';
 import { wordAt } from '../../common/words.ts';
 import type { Unit } from '../../devices/unit.ts';
 import { type KernelExecutable, parseKernel } from '../../formats/kernel-a-out.ts';
-import { filesIn, readOrEmpty } from '../../formats/unix-fs/folders.ts';
+import { filesIn } from '../../formats/unix-fs/recognise.ts';
+import { readOrEmpty } from '../../formats/unix-fs/stored-files.ts';
 
 /** Before 2.11BSD a symbol has eight characters, and the first marks it as C's. */
 const SHORT_NAME = 7;

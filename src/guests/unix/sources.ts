@@ -1,7 +1,8 @@
 // The C source of a real kernel, read from the user's own disks.
 import { BLOCK_BYTES, type ByteSource } from '../../common/bytes.ts';
 import { textOfBytes } from '../../common/text.ts';
-import { filesIn, readOrEmpty } from '../../formats/unix-fs/folders.ts';
+import { filesIn } from '../../formats/unix-fs/recognise.ts';
+import { readOrEmpty } from '../../formats/unix-fs/stored-files.ts';
 import { isSameName } from './kernel-files.ts';
 
 /** Where the editions keep it. /usr may be a file system of its own, which has it under /sys or /src. */

@@ -6,7 +6,8 @@
 import { BSIZE, deviceName, major } from '../../block/buf.ts';
 import type { Task } from '../../block/host.ts';
 import { type Codec, optional, type State } from '../../common/state.ts';
-import { ENTRY_BYTES, entryBytes, isDevice, NAME_BYTES, readEntry, V6 } from '../../formats/unix-fs/layout.ts';
+import { ENTRY_BYTES, entryBytes, NAME_BYTES, readEntry } from '../../formats/unix-fs/directory.ts';
+import { isDevice, V6 } from '../../formats/unix-fs/layout.ts';
 import { namesIn } from '../../formats/unix-fs/volume.ts';
 import type { Core } from '../core/core.ts';
 import { beginTogether } from '../drivers/drive-states.ts';

@@ -124,6 +124,7 @@ export function inputCodec(pack: Codec<MediumState>): Codec<Input> {
     }),
     attach: record({ unit: ['unit', UNIT], pack: ['pack', optional(pack)] }),
     put: record({ unit: ['unit', UNIT], path: ['path', TEXT], file: ['file', TEXT] }),
+    date: record({ unit: ['unit', UNIT], time: ['time', COUNT] }),
     reset: nothing,
     sync: nothing,
     flush: nothing,

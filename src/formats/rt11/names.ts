@@ -1,0 +1,28 @@
+// RT-11's file names: six characters and a type of three, packed three to a word in RAD50.
+import { InputError, quote } from '../../common/errors.ts';
+
+const RAD50 = ' ABCDEFGHIJKLMNOPQRSTUVWXYZ$.%0123456789';
+const RADIX = 0o50;
+
+const unpacked = (word: number): string =>
+  [RADIX * RADIX, RADIX, 1].map((place) => RAD50[Math.floor(word / place) % RADIX]).join('');
+
+/** Such as "PIP.SAV", or "NOTES" if it has no type. */
+export function nameOfWords(words: readonly number[]): string {
+  const [first, second, type] = words.map(unpacked);
+  return `${(first + second).trimEnd()}.${type.trimEnd()}`.replace(/\.$/, '');
+}
+
+/** A name as the directory would give it, from one in either case, and perhaps with a slash before it or a dot after. */
+export const plainName = (given: string): string =>
+  given.replace(/^\/+|\.$/g, '').replace(/[a-z]/g, (letter) => letter.toUpperCase());
+
+export function wordsOfName(given: string): number[] {
+  const [, stem, type = ''] = /^([A-Z0-9$]{1,6})(?:\.([A-Z0-9$]{1,3}))?$/.exec(plainName(given)) ?? [];
+  if (!stem)
+    throw new InputError(
+      `${quote(given)}: RT-11 has no directories, and a name is up to 6 letters or digits, a dot and up to 3 more`,
+    );
+  const codes = [...(stem.padEnd(6) + type.padEnd(3))].map((character) => RAD50.indexOf(character));
+  return [0, 3, 6].map((at) => (codes[at] * RADIX + codes[at + 1]) * RADIX + codes[at + 2]);
+}
