@@ -117,6 +117,13 @@ export class VolumeEditor extends Volume<Uint8Array> {
     return blocks;
   }
 
+  /** Takes the others out of the super-block's list of free inodes. */
+  keepCachedInodes(keep: (number: number) => boolean): void {
+    const { superBlock } = this;
+    superBlock.inode = superBlock.inode.slice(0, superBlock.ninode).filter(keep);
+    superBlock.ninode = superBlock.inode.length;
+  }
+
   saveSuperBlock(): void {
     const { layout, superBlock, summary } = this;
     layout.superBlock.write(this.block(SUPER_BLOCK), 0, superBlock);
@@ -220,19 +227,16 @@ export class VolumeEditor extends Volume<Uint8Array> {
   }
 
   /**
-   * Finds a free inode by searching. The super-block may still list it as free, which from V6 on is harmless: a kernel
-   * checks each listed inode before using it. V4 and V5 would also complain of it on the console.
+   * Finds a free inode by searching. V6 and V7 pass over one in use that the super-block still lists as free. The
+   * kernels of V4 and V5 complain of it, and so does a BSD's fsck.
    */
   private allocateInode(): number {
-    const { superBlock, summary } = this;
+    const { summary } = this;
     for (; this.firstFreeInode <= this.inodeCount; this.firstFreeInode++) {
       const number = this.firstFreeInode;
       if (this.inode(number).mode !== 0) continue;
       if (summary) summary.tinode--;
-      if (this.layout === V5) {
-        superBlock.inode = superBlock.inode.slice(0, superBlock.ninode).filter((each) => each !== number);
-        superBlock.ninode = superBlock.inode.length;
-      }
+      if (summary || this.layout === V5) this.keepCachedInodes((each) => each !== number);
       return number;
     }
     throw new InputError(`the pack is full: all of its ${this.inodeCount} inodes are in use`);

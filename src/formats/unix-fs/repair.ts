@@ -65,11 +65,13 @@ function repairSummary(volume: VolumeEditor, log: Log): void {
   const { summary } = volume;
   if (!summary) return;
   const tfree = checkFileSystem(volume).freeBlocks;
-  const tinode = volume.inodeCount - [...volume.inodes()].length;
-  if (tfree === summary.tfree && tinode === summary.tinode) return;
+  const inUse = new Set(Array.from(volume.inodes(), ({ number }) => number));
+  const tinode = volume.inodeCount - inUse.size;
+  if (tfree !== summary.tfree || tinode !== summary.tinode)
+    log(`the super-block now counts ${tfree} free blocks and ${tinode} free inodes`);
   Object.assign(summary, { tfree, tinode });
+  volume.keepCachedInodes((number) => !inUse.has(number));
   volume.saveSuperBlock();
-  log(`the super-block now counts ${tfree} free blocks and ${tinode} free inodes`);
 }
 
 /** Corrects the entries at and below directory `top`, and adds each inode that it reaches to `named`. */
