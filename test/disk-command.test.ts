@@ -6,16 +6,11 @@ import { entryBytes } from '../src/formats/unix-fs/directory.ts';
 import { V6, V7 } from '../src/formats/unix-fs/layout.ts';
 import { mkfs } from '../src/formats/unix-fs/mkfs.ts';
 import { InputError } from '../src/index.ts';
-import { scratch } from './support/command.ts';
+import { tool } from './files/support.ts';
 import { needMedia, readMedia, V6_SOURCES } from './support/media.ts';
 import { starterWith } from './support/unix.ts';
 
 const everyByte = (length: number) => Buffer.from(Uint8Array.from({ length }, (_, index) => index + (index >> 9)));
-
-function tool(files = {}) {
-  const folder = scratch(files);
-  return Object.assign(folder, { disk: (line: string) => folder.run(['disk', ...line.split(' ')]) });
-}
 
 describe.each(['v6', 'v7'])('on a %s file system', (type) => {
   test('files of every size go in and come out the same, and removing them frees every block', async () => {

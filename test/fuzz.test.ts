@@ -6,7 +6,6 @@ import fc from 'fast-check';
 import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { InputError, RunFailure } from '../src/common/errors.ts';
-import { bytesOfWords } from '../src/common/words.ts';
 import { LARGEST_UNPACKED } from '../src/devices/images.ts';
 import { executable, parseAOutHeader, parseSymbols } from '../src/formats/a-out.ts';
 import { parseAbsoluteLoader, writeAbsoluteLoader } from '../src/formats/absolute-loader.ts';
@@ -15,11 +14,10 @@ import { takeImage } from '../src/formats/intake.ts';
 import { parseKernel } from '../src/formats/kernel-a-out.ts';
 import { decodeText } from '../src/formats/text.ts';
 import { checkFileSystem } from '../src/formats/unix-fs/check.ts';
-import { V6, V7 } from '../src/formats/unix-fs/layout.ts';
+import { BSD_2_11, V6, V7 } from '../src/formats/unix-fs/layout.ts';
 import { listing } from '../src/formats/unix-fs/listing.ts';
 import { mkfs } from '../src/formats/unix-fs/mkfs.ts';
 import { blockOwners } from '../src/formats/unix-fs/owners.ts';
-import { filesIn } from '../src/formats/unix-fs/recognise.ts';
 import { KernelCode } from '../src/guests/unix/kernel-code.ts';
 import { KernelFile } from '../src/guests/unix/kernel-files.ts';
 import { functionsIn, linesOfCall } from '../src/guests/unix/sources.ts';
@@ -85,18 +83,8 @@ function readKernel(bytes: Uint8Array) {
   ];
 }
 
-/** 2.11BSD's layout: a root directory in block 3, with one file whose data is that same block. */
-function bsdRoot() {
-  const bytes = new Uint8Array(4096);
-  bytes.set(bytesOfWords([0o40755, 2, 0, 0, 0, 512, 0, 3]), 2048 + 64);
-  bytes.set(bytesOfWords([0o100644, 1, 0, 0, 0, 9000, 0, 3, 0, 0, 0, 0, 0, 0, 0, 3]), 2048 + 128);
-  bytes.set(bytesOfWords([2, 8, 1, 0o56, 3, 504, 1, 0o146]), 3072);
-  return bytes;
-}
-
-test('the made-up kernel and BSD volume are read, before they are spoilt', () => {
+test('the made-up kernel is read, before it is spoilt', () => {
   expect(readKernel(KERNEL).slice(0, 2)).toEqual([[expect.objectContaining({ at: 6 })], 'bread+2']);
-  expect(filesIn(bsdRoot(), '/').map((file) => [file.name, file.read().length])).toEqual([['f', 9000]]);
 });
 
 const pack = volumeOf(V6).subarray(0, 20_000);
@@ -116,12 +104,12 @@ test.each([
     mutants('main(a, b)\nchar *b;\n{\n\tf(a);\n}\nint *f(x) { (*g)(x); }\n'),
     (bytes) => functionsIn('f.c', decodeText(bytes)).map((each) => linesOfCall(each, 'f')),
   ],
-  ['BSD file systems', mutants(bsdRoot(), true), (bytes) => filesIn(bytes, '/').map((file) => file.read())],
   ['loader files', mutants(writeAbsoluteLoader(assemble(SOURCE))), parseAbsoluteLoader],
   ['gzip', mutants(gzipSync(pack)), (file) => takeImage(file, LARGEST_UNPACKED)],
   ['zip', mutants(zipSync({ pack })), (file) => takeImage(file, LARGEST_UNPACKED)],
   ['V6 file systems', mutants(volumeOf(V6).subarray(0, 6000), true), useVolume(volumeOf(V6))],
   ['V7 file systems', mutants(volumeOf(V7).subarray(0, 6000), true), useVolume(volumeOf(V7))],
+  ['BSD file systems', mutants(volumeOf(BSD_2_11).subarray(0, 6000), true), useVolume(volumeOf(BSD_2_11))],
   ['experiment files', mutants(EXPERIMENT), (bytes) => plan(parseExperiment(decodeText(bytes)))],
 ])('%s', async (_, files, parse) => {
   let refused = 0;

@@ -1,5 +1,4 @@
-// Fixed-size binary records. A record's fields are declared once, and that gives both its parser and its writer.
-import { Parser } from 'binary-parser';
+// Fixed-size records of PDP-11 numbers. A record's fields are declared once, and that gives both its reader and its writer.
 import { setWordAt, wordAt } from '../common/words.ts';
 
 /** A number's size in bytes. Above 16 bits the PDP-11 stores the high part first, and then the low word. */
@@ -11,26 +10,6 @@ export type RecordFields<Value> = {
 };
 
 const WORD_RANGE = 0o200000;
-
-const ELEMENTS: Readonly<Record<FieldWidth, string | Parser>> = {
-  1: 'uint8',
-  2: 'uint16le',
-  3: new Parser().uint8('high').uint16le('low'),
-  4: new Parser().uint16le('high').uint16le('low'),
-};
-
-type Element = number | { high: number; low: number };
-const join = (element: Element): number =>
-  typeof element === 'number' ? element : element.high * WORD_RANGE + element.low;
-
-/** binary-parser generates code at run time, which some hosts forbid. */
-const CAN_COMPILE = ((): boolean => {
-  try {
-    return new Parser().uint8('one').parse(Uint8Array.of(1)).one === 1;
-  } catch {
-    return false;
-  }
-})();
 
 export function numberAt(bytes: Uint8Array, offset: number, width: FieldWidth): number {
   if (width <= 2) return width === 1 ? bytes[offset] : wordAt(bytes, offset);
@@ -46,15 +25,12 @@ export function setNumberAt(bytes: Uint8Array, offset: number, width: FieldWidth
 
 export class RecordLayout<Value> {
   readonly bytes: number = 0;
-  private readonly parser = new Parser();
   private readonly fields: { name: keyof Value; offset: number; width: FieldWidth; count: number; single: boolean }[] =
     [];
 
   constructor(fields: RecordFields<Value>) {
     for (const [name, field] of Object.entries<FieldWidth | readonly [FieldWidth, number]>(fields)) {
       const [width, length] = typeof field === 'number' ? [field, 1] : field;
-      const formatter = typeof field === 'number' ? ([one]: Element[]) => join(one) : (all: Element[]) => all.map(join);
-      this.parser.array(name, { type: ELEMENTS[width], length, formatter });
       this.fields.push({
         name: name as keyof Value,
         offset: this.bytes,
@@ -67,17 +43,14 @@ export class RecordLayout<Value> {
   }
 
   read(bytes: Uint8Array, offset = 0): Value {
-    const own = bytes.subarray(offset, offset + this.bytes);
-    return CAN_COMPILE ? this.parser.parse(own) : this.readWithoutParser(own);
-  }
-
-  private readWithoutParser(bytes: Uint8Array): Value {
-    if (bytes.length < this.bytes) throw new RangeError('a record is cut short');
-    const entries = this.fields.map(({ name, offset, width, count, single }) => {
-      const numbers = Array.from({ length: count }, (_, index) => numberAt(bytes, offset + index * width, width));
-      return [name, single ? numbers[0] : numbers];
-    });
-    return Object.fromEntries(entries);
+    if (offset + this.bytes > bytes.length) throw new RangeError('a record is cut short');
+    const value: Partial<Record<keyof Value, number | number[]>> = {};
+    for (const { name, offset: within, width, count, single } of this.fields) {
+      const numbers: number[] = [];
+      for (let index = 0; index < count; index++) numbers.push(numberAt(bytes, offset + within + index * width, width));
+      value[name] = single ? numbers[0] : numbers;
+    }
+    return value as Value;
   }
 
   /** Writes the fields that `value` has, and leaves the others' bytes unchanged. A short array is padded with zeros. */

@@ -34,7 +34,10 @@ export function setGuestDate({ machine, media, console }: Parts, unit: string, d
   const lack = layout
     ? machine.unit(unit).writeProtected && `Unix reads it from ${unit}, which is write-protected`
     : !(onDisk && isRt11(pack)) && `${unit} holds no pack of Unix or RT-11`;
-  if (lack) return console.notice(`the date is not set: ${lack}`);
+  if (lack) {
+    console.notice(`the date is not set: ${lack}`);
+    return;
+  }
 
   const wanted = Math.floor(date.getTime() / 1000);
   const time = printableTime(wanted, layout?.dates ?? RT11_DATES);
@@ -43,6 +46,11 @@ export function setGuestDate({ machine, media, console }: Parts, unit: string, d
   if (layout) media.input({ type: 'date', unit, time });
   else media.input({ type: 'keys', keys: `DATE ${day}-${month.toUpperCase()}-${year.slice(2)}\rTIME ${clock}\r` });
 
-  const moved = time === wanted ? '' : `this system cannot print ${date.toJSON().slice(0, 10)}, so in the nearest year with the same weekday `;
-  console.notice(`${moved}the date is ${text}${layout ? '; Unix shows it in its own time zone' : ', typed ahead for RT-11'}`);
+  const moved =
+    time === wanted
+      ? ''
+      : `this system cannot print ${date.toJSON().slice(0, 10)}, so in the nearest year with the same weekday `;
+  console.notice(
+    `${moved}the date is ${text}${layout ? '; Unix shows it in its own time zone' : ', typed ahead for RT-11'}`,
+  );
 }

@@ -5,6 +5,7 @@ import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { openVolume } from '../../src/formats/identify.ts';
 import { checkFileSystem } from '../../src/formats/unix-fs/check.ts';
+import { labelledPack, rt11Pack } from '../files/support.ts';
 import { useSite, visitor } from '../support/browser.ts';
 import { needMedia } from '../support/media.ts';
 import { CATALOGUE_MEDIA, mirror, serve } from '../support/server.ts';
@@ -41,6 +42,31 @@ test('a file goes in and comes out while the pack is mounted with dirty buffers,
   await shows('[role=alert]', '14 characters at most');
   await tab('Drives');
   expect(checkFileSystem(openVolume(await downloaded('Download rk0'))).problems).toEqual([]);
+});
+
+test("RT-11's text is converted unless that is turned off, and a 2.11BSD partition has links", async () => {
+  const { page, sees, tab, click, drop, shows, downloaded } = await visit();
+  await sees(/#$/);
+  await tab('Drives');
+  await drop('[data-drive="rk1"]', 'rt', rt11Pack());
+  await shows('[data-drive="rk1"]', 'rt');
+  await tab('Files');
+  await page.getByLabel('Pack').selectOption('rk1');
+  await shows('[role=tabpanel]', 'an RT-11 volume');
+  await drop('.files', 'hi.mac', Buffer.from('one\ntwo\n'));
+  expect(String(await downloaded('Download HI.MAC'))).toBe('one\ntwo\n');
+  await page.getByLabel('Convert text files').uncheck();
+  expect(String(await downloaded('Download HI.MAC'))).toBe('one\r\ntwo\r\n'.padEnd(512, '\0'));
+
+  await tab('Drives');
+  await drop('[data-drive="rk1"]', 'bsd', labelledPack());
+  await shows('[data-drive="rk1"]', 'bsd');
+  await tab('Files');
+  await page.getByLabel('Partition').selectOption({ label: 'c' });
+  await click('way/');
+  await shows('.files', 'inside');
+  await drop('.files', 'a-name-of-more-than-14', Buffer.from('x'));
+  expect(String(await downloaded('Download a-name-of-more-than-14'))).toBe('x');
 });
 
 test('a packed image can be dropped on a drive and mounted, and a wrong file is told what it is', async () => {

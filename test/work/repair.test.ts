@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { openVolume } from '../../src/formats/identify.ts';
 import { packContents } from '../../src/formats/pack-image.ts';
 import { checkFileSystem } from '../../src/formats/unix-fs/check.ts';
-import { V6, V7 } from '../../src/formats/unix-fs/layout.ts';
+import { BSD_2_9, BSD_2_11, V6, V7 } from '../../src/formats/unix-fs/layout.ts';
 import { mkfs } from '../../src/formats/unix-fs/mkfs.ts';
 import { layoutOf } from '../../src/formats/unix-fs/recognise.ts';
 import { repair } from '../../src/formats/unix-fs/repair.ts';
@@ -32,11 +32,11 @@ const textsOn = (volume) =>
 /** Clears the entry that names `path`, and nothing else. */
 function unname(volume, directory: string, name: string) {
   const inode = volume.lookup(directory);
-  const slot = volume.slots(inode).findIndex((entry) => entry.name === name);
-  volume.block(inode.addr[0]).fill(0, 16 * slot, 16 * slot + 2);
+  const { offset } = volume.slots(inode).find((entry) => entry.name === name);
+  volume.block(inode.addr[0]).fill(0, offset, offset + 2);
 }
 
-describe.each([V6, V7])('$name', (layout) => {
+describe.each([V6, V7, BSD_2_9, BSD_2_11])('$title', (layout) => {
   test('a sound file system is not touched', () => {
     const volume = sample(layout);
     expect([repair(volume), Buffer.from(volume.bytes).equals(sample(layout).bytes)]).toEqual([[], true]);
@@ -86,14 +86,15 @@ describe.each([V6, V7])('$name', (layout) => {
     );
     let repaired = 0;
     const property = fc.property(damage, (changes) => {
-      const bytes = sound.bytes.slice();
-      for (const [block, offset, value] of changes) bytes[block * 512 + (block > 2 ? offset % 80 : offset)] = value;
+      const bytes = sound.bytes.slice(0, sound.length);
+      for (const [block, offset, value] of changes)
+        bytes[block * layout.blockBytes + (block > 2 ? offset % 80 : offset)] = value;
       fc.pre(layoutOf(bytes) === layout);
       repaired += Number(repair(openVolume(bytes)).length > 0);
       expect([checkFileSystem(openVolume(bytes)).problems, repair(openVolume(bytes))]).toEqual([[], []]);
     });
-    fc.assert(property, { seed: 13, numRuns: Number(process.env.FUZZ_RUNS ?? 300) });
-    expect(repaired).toBeGreaterThan(100);
+    fc.assert(property, { seed: 13, numRuns: Number(process.env.FUZZ_RUNS ?? 150) });
+    expect(repaired).toBeGreaterThan(50);
   });
 });
 

@@ -44,7 +44,9 @@ function fileSystemsIn(bytes: ByteSource): string[] {
     block += volume.length / BLOCK_BYTES - 1;
   }
   return Array.from(starts, ([title, blocks]) =>
-    blocks.length > 1 ? `${title} file systems at blocks ${blocks.join(', ')}` : `a ${title} file system at block ${blocks[0]}`,
+    blocks.length > 1
+      ? `${title} file systems at blocks ${blocks.join(', ')}`
+      : `a ${title} file system at block ${blocks[0]}`,
   );
 }
 

@@ -1,7 +1,6 @@
 // A Unix file system as a store of files.
 import { InputError, quote } from '../../common/errors.ts';
 import { bytesOfText, printable } from '../../common/text.ts';
-import { printableTime } from '../dates.ts';
 import { checkFileSystem } from '../unix-fs/check.ts';
 import type { VolumeEditor } from '../unix-fs/editor.ts';
 import { BSD_2_11 } from '../unix-fs/layout.ts';
@@ -49,11 +48,7 @@ export const unixStore = (volume: Volume): FileStore<ListedFile> => ({
 });
 
 export function unixEditor(volume: VolumeEditor, { time }: EditOptions): FileEditor {
-  const { superBlock, layout } = volume;
   volume.setTime(time);
-  // A Unix sets its clock from this when it starts.
-  superBlock.time &&= printableTime(superBlock.time, layout.dates);
-  volume.saveSuperBlock();
   const makeLink = (path: string, target: string): void => {
     if (!/^[ -~]+$/.test(target) || target.length > LONGEST_PATH)
       throw new InputError(`${quote(path)}: a link holds plain ASCII, and ${LONGEST_PATH} characters at most`);
@@ -63,7 +58,7 @@ export function unixEditor(volume: VolumeEditor, { time }: EditOptions): FileEdi
   return {
     writeFile: (path, contents, permissions) => volume.writeFile(path, contents, permissions),
     makeDirectory: (path) => volume.makeDirectory(path),
-    makeLink: layout === BSD_2_11 ? makeLink : undefined,
+    makeLink: volume.layout === BSD_2_11 ? makeLink : undefined,
     remove(path) {
       if (namesIn(path).length === 0) throw new InputError('the root directory cannot be removed');
       volume.remove(path);

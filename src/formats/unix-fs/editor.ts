@@ -26,6 +26,8 @@ export class VolumeEditor extends Volume<Uint8Array> {
   constructor(bytes: Uint8Array, layout: FsLayout) {
     super(bytes, layout);
     this.setTime(this.superBlock.time);
+    // A Unix sets its clock from this, so it too must be one that can be printed.
+    this.superBlock.time = this.time;
   }
 
   /** What is changed from now on gets this time, or the nearest that its Unix can print. 0 stands for no time. */
@@ -176,7 +178,7 @@ export class VolumeEditor extends Volume<Uint8Array> {
     return inode;
   }
 
-  private addEntry(directory: FileInode, entry: DirectoryEntry): void {
+  addEntry(directory: FileInode, entry: DirectoryEntry): void {
     this.store(directory, this.layout.directory.add(this.directoryBytes(directory), entry));
   }
 

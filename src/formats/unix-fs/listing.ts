@@ -1,5 +1,6 @@
 // Files as `ls -l` would describe them.
 import { type FileKind, isDevice, Mode } from './layout.ts';
+import { unlessDamaged } from './stored-files.ts';
 import { type FileInode, namesIn, type Volume } from './volume.ts';
 
 export interface ListedFile {
@@ -46,7 +47,8 @@ export function describeFile(volume: Volume, name: string, inode: FileInode): Li
  * a directory, it lists that one file.
  */
 export function listing(volume: Volume, path: string, recursive: boolean): ListedFile[] {
-  const top = volume.find(path);
+  // A link that leads nowhere is listed itself. Any other fault is met again by `lookup`.
+  const top = unlessDamaged(() => volume.find(path), undefined);
   if (top?.kind !== 'directory') return [describeFile(volume, namesIn(path).at(-1) ?? '', volume.lookup(path, false))];
   const files = recursive
     ? [...volume.walk(path)].slice(1).map(({ names, inode }) => describeFile(volume, names.join('/'), inode))

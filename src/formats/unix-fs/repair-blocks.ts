@@ -56,6 +56,7 @@ function readFreeList(volume: VolumeEditor): { blocks: number[]; intact: boolean
 function writeFreeList(volume: VolumeEditor, blocks: readonly number[]): void {
   const { superBlock } = volume;
   superBlock.nfree = 0;
+  if (volume.summary) volume.summary.tfree = 0;
   if (superBlock.ninode > CACHED_FREE_INODES) superBlock.ninode = 0;
   for (const block of blocks.toReversed()) volume.freeBlock(block);
   volume.saveSuperBlock();

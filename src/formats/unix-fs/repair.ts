@@ -59,6 +59,12 @@ function dropMalformedEntries(volume: VolumeEditor, directory: FileInode, log: L
     setWordIn(volume, directory, start + LongEntryAt.length, format.pieceBytes - (start % format.pieceBytes));
     log(`directory ${directory.number} loses a malformed entry at byte ${offset}, and those that it hid`);
   }
+  // `..` is made to name the parent when the tree is walked.
+  for (const name of malformed.length > 0 ? ['.', '..'] : []) {
+    const inode = volume.inode(directory.number);
+    if (inode.size > 0 && !volume.slots(inode).some((slot) => slot.number !== 0 && slot.name === name))
+      volume.addEntry(inode, { number: inode.number, name });
+  }
 }
 
 function repairSummary(volume: VolumeEditor, log: Log): void {
@@ -129,6 +135,9 @@ function adoptOrphans(volume: VolumeEditor, named: Set<number>, log: Log): void 
 function giveName(volume: VolumeEditor, { number, kind }: FileInode, log: Log): void {
   const before = volume.bytes.slice();
   try {
+    // The counts of links are put right later, and a wrong one must not make the root seem full.
+    const root = volume.lookup('/');
+    if (root.nlink >= volume.layout.mostLinks) volume.update(root.number, { nlink: volume.children(root).length + 2 });
     if (!volume.find(LOST_AND_FOUND, false)) volume.makeDirectory(LOST_AND_FOUND);
     const folder = volume.lookup(LOST_AND_FOUND).kind === 'directory' ? LOST_AND_FOUND : '';
     let path = `${folder}/${number}`;
