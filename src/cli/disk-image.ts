@@ -9,8 +9,10 @@ import { tapeStore } from '../formats/files/tape-store.ts';
 import { isTape, SAMPLE_BYTES } from '../formats/intake.ts';
 import { packContents } from '../formats/pack-image.ts';
 import { PARTITION_LETTERS, partitionStart } from '../formats/pack-partitions.ts';
+import { volumeOnFloppy, writeFloppy } from '../formats/rt11/floppy.ts';
+import { layoutOf } from '../formats/unix-fs/recognise.ts';
 import { withFile } from './file-image.ts';
-import { findImage } from './image-files.ts';
+import { findImage, parseImageName } from './image-files.ts';
 import { protectInput } from './output-file.ts';
 import { complain } from './report.ts';
 
@@ -36,6 +38,13 @@ export function partOf(
   return pack.subarray(start * BLOCK_BYTES);
 }
 
+/** As `partOf`, but a floppy's blocks are put in order, in a copy. `save` writes that back to the pack. */
+export function volumeIn(pack: Uint8Array, placed: Placed): { bytes: Uint8Array; save(): void } {
+  const part = partOf(pack, placed);
+  const floppy = layoutOf(part) ? undefined : volumeOnFloppy(part);
+  return { bytes: floppy ?? part, save: () => floppy && writeFloppy(part, floppy) };
+}
+
 const holdsTape = (image: ByteSource): boolean => isTape(image.subarray(0, SAMPLE_BYTES), image.length);
 
 export interface ReadImage {
@@ -48,16 +57,22 @@ export interface ReadImage {
 export function readImage(given: string, asInput = true): ReadImage {
   const check = (image: ByteSource): void => void (holdsTape(image) || packSizeFor(image));
   const { path, unpacked } = findImage(given, false, complain, check, 'disk or tape');
-  const file = unpacked ?? withFile(path, (source) => source.subarray(0, source.length));
-  if (asInput) for (const name of [given, path]) protectInput(name, 'the pack that is being read');
-  return holdsTape(file)
-    ? { isTape: true, bytes: file }
-    : { isTape: false, bytes: packContents(file, packSizeFor(file)) };
+  if (asInput) for (const name of [parseImageName(given).file, path]) protectInput(name, 'the pack that is being read');
+  if (!unpacked)
+    return withFile(path, (file) => {
+      const tape = holdsTape(file);
+      return { isTape: tape, bytes: tape ? file.subarray(0, file.length) : packContents(file, packSizeFor(file)) };
+    });
+  // The host gives no memory to the parts that are never written.
+  const bytes = new Uint8Array(holdsTape(unpacked) ? unpacked.length : packSizeFor(unpacked));
+  for (const [offset, piece] of unpacked.used())
+    if (offset < bytes.length) bytes.set(piece.subarray(0, bytes.length - offset), offset);
+  return { isTape: holdsTape(unpacked), bytes };
 }
 
 export function storeIn({ isTape, bytes }: ReadImage, placed: Placed): FileStore {
   if (isTape && (placed.partition ?? placed.start) !== undefined) throw new InputError('a tape has no partitions');
-  return isTape ? tapeStore(bytes) : requireStore(partOf(bytes, placed));
+  return isTape ? tapeStore(bytes) : requireStore(volumeIn(bytes, placed).bytes);
 }
 
 /** Errors name the image. */

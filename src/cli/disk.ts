@@ -12,7 +12,7 @@ import { allNumbers } from '../kernel/drivers/device-numbers.ts';
 import { makeDeviceFiles } from '../kernel/starter-pack.ts';
 import { checkPack } from './disk-check.ts';
 import { getFiles, printFile, warnOfDamage } from './disk-get.ts';
-import { type Placed, partitionNumber, partOf, readImage, reading, storeIn } from './disk-image.ts';
+import { type Placed, partitionNumber, readImage, reading, storeIn, volumeIn } from './disk-image.ts';
 import { FILE_SYSTEM_TYPES, makeFileSystem } from './disk-mkfs.ts';
 import { type EditFlags, editing, now, putFiles } from './disk-put.ts';
 import { force, wholeNumber } from './options.ts';
@@ -26,7 +26,7 @@ function factsOf(image: string, placed: Placed): Record<string, unknown> {
   const read = readImage(image);
   return blaming(image, () => {
     if (read.isTape) return { contents: 'a tape', ...storeIn(read, placed).facts() };
-    const bytes = partOf(read.bytes, placed);
+    const { bytes } = volumeIn(read.bytes, placed);
     const labelled = labelledPartitions(read.bytes) !== undefined;
     const partitions = fileSystemsOn(read.bytes).map(({ name, number }) => (labelled ? name : number));
     return { contents: describePack(bytes), ...storeOn(bytes)?.facts(), ...(partitions.length > 0 && { partitions }) };

@@ -1,7 +1,8 @@
 import { mkdirSync, readdirSync, readlinkSync, symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { writeFloppy } from '../../src/formats/rt11/floppy.ts';
 import { framed } from '../../src/formats/tape-image.ts';
-import { labelledPack, rt11Pack, tool } from './support.ts';
+import { labelledPack, pattern, rt11Pack, tool } from './support.ts';
 
 test('RT-11 text is converted only when asked, and the user is told when it is not', async () => {
   const { disk, read } = tool({ 'hi.mac': 'a\nb\n' });
@@ -67,4 +68,18 @@ test.each([
   write('tree/a', 'this one would fit');
   expect(await disk(line)).toMatchObject({ status: 2, stderr: expect.stringContaining(cause) });
   expect([read('rt').equals(packs.rt), read('bsd').equals(packs.bsd)]).toEqual([true, true]);
+});
+
+test("an RX01's image is read and written through RT-11's interleave", async () => {
+  const image = new Uint8Array(256_256);
+  writeFloppy(image, rt11Pack(494).subarray(0, 494 * 512));
+  const { disk, read } = tool({ p: image, f: pattern(7168) });
+  await disk('put p f');
+  // The file begins at block 8, which is the seventh sector of RT-11's second track.
+  const sector = (track: number, number: number) =>
+    read('p')
+      .subarray((track * 26 + number - 1) * 128)
+      .subarray(0, 128);
+  expect([sector(2, 19), sector(2, 21), read('p').length]).toEqual([pattern(128), pattern(256).subarray(128), 256_256]);
+  expect((await disk('cat p f')).stdout).toBe(pattern(7168).toString('latin1'));
 });

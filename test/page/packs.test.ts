@@ -51,7 +51,7 @@ test("RT-11's text is converted unless that is turned off, and a 2.11BSD partiti
   await drop('[data-drive="rk1"]', 'rt', rt11Pack());
   await shows('[data-drive="rk1"]', 'rt');
   await tab('Files');
-  await page.getByLabel('Pack').selectOption('rk1');
+  await page.getByLabel('Pack', { exact: true }).selectOption('rk1');
   await shows('[role=tabpanel]', 'an RT-11 volume');
   await drop('.files', 'hi.mac', Buffer.from('one\ntwo\n'));
   expect(String(await downloaded('Download HI.MAC'))).toBe('one\ntwo\n');
