@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { useSite } from '../support/browser.ts';
 import { starterWith } from '../support/unix.ts';
-import { atPrompt } from './support.ts';
+import { atPrompt, monitor } from './support.ts';
 
 const visit = useSite();
 
@@ -53,7 +53,7 @@ test('text stays in order when the speed is changed, however slow the storage', 
   }
 });
 
-test('a query that was printed before is not answered again after a reload', async () => {
+test('a query that was printed before is not answered again after a reload, or as the past is played', async () => {
   const user = await atPrompt(visit);
   await user.drop('.console', 'mine.rk05', starterWith({ q: '\x1b[c\x1b[6n\n' }).bytes);
   await expect.poll(() => user.page.url()).toContain('own');
@@ -64,4 +64,13 @@ test('a query that was printed before is not answered again after a reload', asy
   await user.page.reload();
   await user.sees(/\nfirst\n#$/);
   await user.type('echo second\n', /\nsecond\n#$/);
+  await user.type('cat q\n', /second\n# cat q\n+#/);
+  await user.page.keyboard.press('Control+c');
+  await user.type('echo third\n', /\nthird\n#$/);
+  await monitor(user, 'travel 0');
+  await user.page.locator('.past').waitFor();
+  await user.click('Continue');
+  await user.page.locator('.past').waitFor({ state: 'detached' });
+  await user.type('echo fourth\n', /\nthird\n# echo fourth\nfourth\n#$/);
+  expect([...user.questions]).toEqual([]);
 });

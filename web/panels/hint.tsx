@@ -5,6 +5,7 @@ import { offeredAs } from '../state/catalogue.ts';
 import { view } from '../state/machine.ts';
 import { packs } from '../state/packs.ts';
 import { toDownload } from '../state/systems.ts';
+import { consoleScreen } from '../state/terminal.ts';
 
 export function SystemHint({ system }: { system: string }): VNode {
   const fromTape = useComputed(() => packs.value.get(view.value?.bootUnit ?? '')?.kind === 'tape').value;
@@ -28,7 +29,7 @@ export function SystemHint({ system }: { system: string }): VNode {
     return (
       <p>
         <kbd>DIR</kbd> lists the files, and <kbd>SET TT SCOPE</kbd> makes Backspace rub out. To edit, choose 24 by 80
-        and type <kbd>EDIT/KED/CREATE A.TXT</kbd>.
+        and type <kbd>EDIT/{consoleScreen.choice.startsWith('vt52') ? 'K52' : 'KED'}/CREATE A.TXT</kbd>.
       </p>
     );
   return <p />;
