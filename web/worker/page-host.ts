@@ -22,7 +22,7 @@ import type { PageLines } from './page-lines.ts';
 import { machineView } from './view.ts';
 
 /** Milliseconds between reports: in slow motion, while the machine works, while it is idle, and once it has long been. */
-const Every = { slow: 15, busy: 30, idle: 500, longIdle: 2000 } as const;
+const Every = { slow: 15, busy: 30, idle: 500, longIdle: 4000 } as const;
 /** A report waits this long for writes in progress, so that the prompt after a sync comes with the data stored. */
 const WRITE_GRACE_MS = 150;
 /** While the machine works and writes nothing, where it has got to is stored this often. */
