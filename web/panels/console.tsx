@@ -94,9 +94,11 @@ export function Console(): VNode {
     if (event.key !== 'F6') return;
     event.preventDefault();
     const controls = [...document.querySelectorAll<HTMLElement>('button, input, select, textarea, a[href]')];
-    const later = controls.slice(controls.indexOf(event.target as HTMLElement) + 1);
+    const later = controls
+      .slice(controls.indexOf(event.target as HTMLElement) + 1)
+      .filter(({ tabIndex }) => tabIndex >= 0);
     // One that is hidden or disabled does not take the focus.
-    later.some((control) => [control.focus(), document.activeElement === control][1]);
+    for (const control of later) if (document.activeElement === event.target) control.focus();
   };
   return (
     <>

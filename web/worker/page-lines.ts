@@ -59,8 +59,9 @@ class PageLine {
   }
 
   turn(): void {
-    if (!this.line.connected && this.typist.progress.left > 0) this.forgetKeys();
-    this.typist.turn();
+    const { line, name, session, typist } = this;
+    if (typist.progress.left > 0 && !(line.connected && fittedLines(session.machine).has(name))) this.forgetKeys();
+    typist.turn();
   }
 
   take(): LineReport | undefined {
