@@ -21,7 +21,7 @@ describe('bad input gives one line and status 2, and no file is made or changed'
     ['load tape', 'tape: '],
     ['frobnicate', 'unknown command "frobnicate"'],
     ['deposit r0 8', '"8"'],
-    ['set cpu 11/03', '11/40, 11/45 or 11/70'],
+    ['set cpu 11/99', '11/40, 11/45 or 11/70'],
     ['do script.ini', 'nest'],
     ['boot rk1', 'no pack in rk1'],
   ])('%s', async (line, cause) => {

@@ -4,7 +4,7 @@ import { MEGABYTE } from '../common/bytes.ts';
 import { crc32 } from '../common/crc32.ts';
 import { InputError } from '../common/errors.ts';
 
-export const CONTAINER_VERSION = 5;
+export const CONTAINER_VERSION = 6;
 /** Enough for the largest disk when it is full, and for more beside it. */
 export const LARGEST_BODY: number = 1024 * MEGABYTE;
 /** DEFLATE makes bytes that it cannot pack a little longer. */

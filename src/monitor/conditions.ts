@@ -74,6 +74,8 @@ function compareNamed(monitor: CommandContext, line: CommandLine, switches: stri
   return test(place.get());
 }
 
+const exists = ({ files }: CommandContext, path: string): boolean => files.system?.factsOf(path) !== undefined;
+
 /** Whether the condition that comes next holds, and the line from its end on. */
 export function readCondition(monitor: CommandContext, line: CommandLine): { holds: boolean; rest: CommandLine } {
   const switches = line.switches('iwfv');
@@ -81,7 +83,7 @@ export function readCondition(monitor: CommandContext, line: CommandLine): { hol
   const rest = line.match(/\s*(?=\()/y) ? new CommandLine(line.asTemplate()) : line;
   let found: boolean;
   if (rest !== line) found = new Expression(rest, monitor, folding(switches)).single() !== 0n;
-  else if (line.match(/\s*exist\s/iy)) found = monitor.files.system?.factsOf(line.argument()) !== undefined;
+  else if (line.match(/\s*exist\s/iy)) found = exists(monitor, line.argument());
   else found = (line.atString ? compareTexts : compareNamed)(monitor, line, switches);
   return { holds: found !== negated, rest };
 }

@@ -63,7 +63,7 @@ export async function attachLines(monitor: CommandContext, type: DeviceType, tex
 export function setLog(monitor: CommandContext, line: string, path: string | undefined, fresh = false): void {
   const [folder] = /^.*[/\\]/s.exec(path ?? '') ?? [];
   if (path === '') throw new InputError('the file name is missing');
-  if (/^(stdout|stderr|debug|log)$/i.test(path ?? '')) passOver(monitor, `a log to ${path}`);
+  if (/^(stdout|stderr)$/i.test(path ?? '')) passOver(monitor, `a log to ${path}`);
   // A script often makes the folder with a host command, which may not have been run.
   else if (folder && monitor.files.system && !monitor.files.system.factsOf(folder))
     monitor.session.host.notice(`${folder}: no such folder, so the log ${path} is not kept`);

@@ -23,6 +23,8 @@ export class Modes {
   /** The model that `set cpu` has named, which may be one that another stands for. */
   model: string | undefined = undefined;
   printable: number = PRINTABLE;
+  /** `send delay=0` has asked for keys with no wait at all. */
+  keysAtOnce = false;
   /** For each `send` and `expect` that gives none of its own, by line. */
   readonly sendAfter = new Map<string, Delay>();
   readonly haltAfter = new Map<string, Delay>();

@@ -7,6 +7,7 @@ import { Expression } from './expression.ts';
 import { CONSOLE_LINE } from './host.ts';
 import { changeFolder } from './host-commands.ts';
 import { setLog } from './line-commands.ts';
+import { findRegister } from './registers.ts';
 import { noRunLimit, runLimit } from './run-commands.ts';
 import { setConsole } from './set-console.ts';
 import { failure } from './status.ts';
@@ -16,7 +17,7 @@ type Setter = (monitor: CommandContext, line: CommandLine, switches: string) => 
 
 /** `-a` works an expression out, `-s` decodes a string, and `-p "PROMPT"` asks the user. */
 async function setVariable(monitor: CommandContext, line: CommandLine, switches: string): Promise<void> {
-  const { variables, files } = monitor;
+  const { variables, files, session } = monitor;
   const prompt = switches.includes('p') ? line.argument() : undefined;
   const name = line.match(/\s*([^\s=;]+)\s*=?/y)?.[1];
   if (!name) throw failure('2FARG', 'the variable is missing, as in set env NAME=VALUE');
@@ -25,6 +26,8 @@ async function setVariable(monitor: CommandContext, line: CommandLine, switches:
     const rest = new CommandLine(line.asTemplate());
     value = String(new Expression(rest, monitor).whole());
     rest.end();
+    if (findRegister(session.machine, name.toLowerCase()))
+      session.host.notice(`in an expression, ${name} is the register of that name, and the variable is %${name}%`);
   } else value = switches.includes('s') ? line.string() : line.verbatim();
   if (prompt !== undefined) value = (await files.terminals?.ask(`${prompt} ${value && `[${value}] `}`)) || value;
   variables.used = true;

@@ -72,7 +72,7 @@ export function sendKeys(
     line: target,
     keys,
     after: wait?.amount ? momentAfter(machine, wait.clock, wait.amount) : undefined,
-    waiting: target ? 'first' : keyDelay >= REST ? 'none' : keyDelay > 0 ? 'first' : 'each',
+    waiting: target ? 'first' : keyDelay >= REST || modes.keysAtOnce ? 'none' : keyDelay > 0 ? 'first' : 'each',
   });
 }
 
@@ -91,7 +91,10 @@ export function send(monitor: CommandContext, line: CommandLine): void {
   const keys = line.ended ? undefined : checkConsoleText(line.string());
   line.end();
   if (delay && target) passOver(monitor, `a delay on ${target}`, "keys come at the line's speed");
-  else if (delay) session.history.input({ type: 'key-delay', nanoseconds: delay.amount * MICROSECOND });
+  else if (delay) {
+    session.history.input({ type: 'key-delay', nanoseconds: delay.amount * MICROSECOND });
+    modes.keysAtOnce = delay.amount === 0;
+  }
   if (keys !== undefined) sendKeys(monitor, target, keys, after);
   else if (after) modes.sendAfter.set(target ?? CONSOLE_LINE, after);
 }

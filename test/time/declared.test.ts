@@ -12,6 +12,7 @@ import { allNumbers } from '../../src/kernel/drivers/device-numbers.ts';
 import { makeDeviceFiles } from '../../src/kernel/starter-pack.ts';
 import { mediumFor } from '../../src/session/media-control.ts';
 import { assembly } from '../../tools/assembly-plugin.ts';
+import { decoders } from '../../tools/decoders-plugin.ts';
 import { RandomUse } from '../devices/random-use.ts';
 import { scratch } from '../support/command.ts';
 import { mediumOf, Rig } from '../support/rig.ts';
@@ -135,7 +136,7 @@ test.each([
     'boot rk0',
     `fault ${unit} late 3 4`,
   );
-  await rig.do(`send "cat medium >/dev/${unit} & cat medium >/dev/mt0\\r"`);
+  await rig.do(`send delay=0,"cat medium >/dev/${unit} & cat medium >/dev/mt0\\r"`);
   let queued = 0;
   for (let round = 0; round < 8; round++) {
     runFor(rig, 431);
@@ -201,7 +202,7 @@ test('a build with private fields renamed, and others added, writes the same fil
   await build({
     configFile: false,
     logLevel: 'error',
-    plugins: [assembly(), { name: 'rename', enforce: 'pre', transform }],
+    plugins: [assembly(), decoders(), { name: 'rename', enforce: 'pre', transform }],
     build: {
       ssr: 'src/cli/main.ts',
       outDir,

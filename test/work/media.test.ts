@@ -121,7 +121,7 @@ test("another pack in the root's place stops the kernel, and is not written to",
 test.each([
   'deposit nothing 1',
   'deposit 1000 9',
-  'set cpu 11/03',
+  'set cpu 11/99',
   'set kernel nbuf=1',
   'boot rk5',
   'fault rk0 sneeze',
