@@ -1,11 +1,14 @@
 // The host's end of the console and of each terminal line: ports, logs, and the keyboard's settings.
 import { bytesOfText } from '../common/text.ts';
 import { CONSOLE_LINE, type HostTerminals, type PortRequest } from '../monitor/host.ts';
+import type { TerminalType } from '../session/console/vt52.ts';
 import { lineNamed } from '../session/lines.ts';
 import type { Session } from '../session/session.ts';
 import type { Keyboard } from './keyboard.ts';
 import type { Output } from './output.ts';
 import { OutputFile } from './output-file.ts';
+import { complain } from './report.ts';
+import type { Screen } from './screen.ts';
 import { Ports } from './telnet/ports.ts';
 
 const ASCII = 0o177;
@@ -13,6 +16,7 @@ const ASCII = 0o177;
 interface Owner {
   readonly session: Session;
   readonly keys: Keyboard | undefined;
+  readonly screen: Screen;
   /** Ends any sleep of the machine's. */
   wake(): void;
 }
@@ -33,6 +37,14 @@ export class Terminals implements HostTerminals {
 
   get outputs(): Output[] {
     return [...this.logs.values()].map(({ output }) => output);
+  }
+
+  /** Between turns of the machine: passes on what the terminals have typed, and what has been printed for them. */
+  exchange(): void {
+    const { session, screen } = this.owner;
+    const answers = session.runner.running ? screen.takeAnswers() : '';
+    if (answers && !session.history.inPast) session.type(answers);
+    this.ports.exchange();
   }
 
   /** One character that a line or the console has printed. */
@@ -88,6 +100,11 @@ export class Terminals implements HostTerminals {
 
   print(line: string, text: string): void {
     for (const byte of bytesOfText(text)) this.printed(line, byte);
+  }
+
+  setType(type: TerminalType): void {
+    const remark = this.owner.screen.setType(type);
+    if (remark) complain(remark);
   }
 
   setMonitorKey(key: number): void {

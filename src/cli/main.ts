@@ -4,6 +4,7 @@ import { Command, CommanderError, Option } from 'commander';
 import { description, version } from '../../package.json';
 import { MODEL_NAMES } from '../cpu/models.ts';
 import { SETTINGS } from '../kernel/settings.ts';
+import { TERMINAL_TYPES } from '../session/console/vt52.ts';
 import { KERNELS } from '../session/kernel-control.ts';
 import { assembleFile, OUTPUT_FORMATS } from './asm.ts';
 import { favourMainThread } from './background.ts';
@@ -12,7 +13,7 @@ import { addExamples } from './examples.ts';
 import type { ExerciseOptions } from './exercise.ts';
 import type { ExperimentOptions } from './experiment.ts';
 import type { GetOptions } from './get.ts';
-import { force, port, seconds, wholeNumber } from './options.ts';
+import { date, force, port, seconds, wholeNumber } from './options.ts';
 import { printBytes, printError } from './output.ts';
 import { complain, endCleanly, report, Status } from './report.ts';
 import { type BootOptions, bootPacks, resumeSaved } from './run.ts';
@@ -47,6 +48,9 @@ function machineCommand(name: string): Command {
     .option('--discard', 'keep writes in memory, and leave the files as they are')
     .option('--trace <file>', 'write every event to a file, as JSON Lines')
     .option('--module <file>', 'your own policies and drivers for the hosted kernel, in JavaScript or TypeScript')
+    .addOption(
+      new Option('--terminal <type>', 'make this window a terminal of that type, with 24 rows').choices(TERMINAL_TYPES),
+    )
     .option('--allow-shell', "let the monitor run the host's commands with !, and delete or rename files")
     .addOption(force())
     .option('--timeout <seconds>', 'give up after this much wall time', seconds);
@@ -68,6 +72,7 @@ const boot = machineCommand('boot')
     new Option('--model <name>', 'the processor (default: 11/45, or 11/70 for a later system)').choices(MODEL_NAMES),
   )
   .addOption(create())
+  .addOption(date())
   .option('--record <file>', 'record the run, for replay')
   .option('--memory <size>', 'such as 64k or 2m (default: 256k, or 2m for a later system)')
   .addOption(
@@ -93,6 +98,7 @@ const scriptCommand = (name: string, script: string): Command =>
   machineCommand(name)
     .argument(script, 'a file of monitor commands')
     .argument('[argument...]', 'what %1 to %9 stand for')
+    .addOption(date())
     .option('-v, --verbose', 'show each command before it runs')
     .option('-q, --quiet', 'leave out the news of what has gone well');
 

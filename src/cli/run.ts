@@ -13,6 +13,7 @@ import { STARTER_NAME, starterPack } from '../kernel/starter-pack.ts';
 import { PLUG_IN_SETTINGS } from '../modules/entries.ts';
 import { unitNamed } from '../monitor/command-line.ts';
 import { openFile } from '../monitor/history-commands.ts';
+import { giveDate } from '../monitor/run-commands.ts';
 import { paceNamed } from '../monitor/settings.ts';
 import type { KernelChoice } from '../session/kernel-control.ts';
 import { mediumFor } from '../session/media-control.ts';
@@ -117,6 +118,7 @@ export function bootPacks(names: readonly string[], options: BootOptions): Promi
     if (options.record !== undefined) session.recorder.record(options.record);
     terminal.rescue?.watchPacks();
     try {
+      giveDate(monitor, unit);
       session.boot(unit, undefined, { oldBootstrap: kind === 'tape' && needsOldBootstrap(pack) });
     } catch (error) {
       session.recorder.cancel();

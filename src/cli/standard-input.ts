@@ -3,6 +3,7 @@ import type { Monitor } from '../monitor/monitor.ts';
 import { SECOND } from '../unibus/clock.ts';
 import { GuestKeys } from './guest-keys.ts';
 import { Keyboard } from './keyboard.ts';
+import type { Screen } from './screen.ts';
 import type { Ports } from './telnet/ports.ts';
 
 export class StandardInput {
@@ -15,6 +16,7 @@ export class StandardInput {
   constructor(
     private readonly monitor: Monitor,
     private readonly ports: Ports,
+    screen: Screen,
     wake: () => void,
   ) {
     const { session } = monitor;
@@ -24,7 +26,7 @@ export class StandardInput {
       guestIsRunning: () => session.runner.running,
       guestTakesPipe: (stopping) => this.guestTakesPipe(stopping),
       keys: (bytes) => {
-        this.guestKeys.take(bytes);
+        this.guestKeys.take(screen.keys(bytes));
         wake();
       },
       readyForMonitor: () => this.readyForMonitor,

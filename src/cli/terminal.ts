@@ -13,6 +13,7 @@ import { loadModule } from '../modules/module.ts';
 import type { UserModule } from '../modules/user-module.ts';
 import { type AttachOptions, CONSOLE_LINE, type MonitorFiles } from '../monitor/host.ts';
 import { Monitor } from '../monitor/monitor.ts';
+import type { TerminalType } from '../session/console/vt52.ts';
 import type { Saved } from '../session/history/saved.ts';
 import type { HostOutput, OutputKind, SessionHost, TimeChange } from '../session/host.ts';
 import { describeDirty } from '../session/media-control.ts';
@@ -29,6 +30,7 @@ import { checkNotAnOutput, OutputFile, protectInput } from './output-file.ts';
 import { type PackFileListener, PackFiles } from './pack-files.ts';
 import { complain, report } from './report.ts';
 import { Rescue } from './rescue.ts';
+import { Screen } from './screen.ts';
 import { StandardInput } from './standard-input.ts';
 import { TraceFile } from './trace-file.ts';
 
@@ -45,11 +47,13 @@ export interface TerminalOptions {
   readonly module?: string;
   /** A script may run the host's commands, and remove or rename its files. */
   readonly allowShell?: boolean;
+  readonly terminal?: TerminalType;
+  /** For each guest that is booted, as `parseDate` takes it. */
+  readonly date?: string;
   /** The run is in place of one of SIMH's. */
   readonly standIn?: boolean;
 }
 
-const CLEAR_SCREEN = '\x1b[H\x1b[2J';
 const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const SIGNALLED = 128;
 /** How often a reader that has fallen behind is tried again. */
@@ -59,6 +63,7 @@ const IDLE_LEAD_MS = 100;
 export class Terminal implements SessionHost, MonitorFiles {
   readonly session: Session = new Session({ kernel: 'native', keyDelay: 0 }, this);
   readonly monitor: Monitor;
+  readonly screen: Screen = new Screen();
   readonly system: System;
   readonly terminals: Terminals;
   /** Only for a person at the terminal, and not with --discard. */
@@ -79,7 +84,7 @@ export class Terminal implements SessionHost, MonitorFiles {
     now: () => performance.now(),
     sleep: async (milliseconds) => {
       this.input?.attend();
-      this.terminals.ports.exchange();
+      this.terminals.exchange();
       await this.drain();
       return new Promise((resolve) => {
         if (milliseconds === 0) setImmediate(resolve);
@@ -104,7 +109,8 @@ export class Terminal implements SessionHost, MonitorFiles {
     this.system = new System(options, (work) => this.keys?.lend(work) ?? work());
     this.terminals = new Terminals(this, options.force ?? false);
     this.monitor = new Monitor(this.session, this);
-    this.monitor.modes.standIn = options.standIn ?? false;
+    Object.assign(this.monitor.modes, { standIn: options.standIn ?? false, date: options.date });
+    if (options.terminal) this.terminals.setType(options.terminal);
     this.trace =
       options.trace === undefined
         ? undefined
@@ -125,7 +131,7 @@ export class Terminal implements SessionHost, MonitorFiles {
   }
 
   printByte(byte: number): void {
-    stdout.byte(byte);
+    this.screen.show(byte);
     this.terminals.printed(CONSOLE_LINE, byte);
   }
 
@@ -174,8 +180,7 @@ export class Terminal implements SessionHost, MonitorFiles {
     const { machine, console, history } = this.session;
     const loose = machine.units.filter(({ medium }) => medium && !medium.listener).map(({ name }) => name);
     if (how !== 'branched' && process.stdout.isTTY) {
-      stdout.text(CLEAR_SCREEN);
-      stdout.bytes(console.screen);
+      this.screen.redraw(console.screen);
       console.atLineStart = false;
     }
     if (how === 'moved') return;
@@ -204,7 +209,7 @@ export class Terminal implements SessionHost, MonitorFiles {
 
   /** From here on standard input goes to the guest, and Ctrl-E stops it. */
   connectKeyboard(): void {
-    this.input = new StandardInput(this.monitor, this.terminals.ports, () => this.wake());
+    this.input = new StandardInput(this.monitor, this.terminals.ports, this.screen, () => this.wake());
   }
 
   /** Does `work`, which runs the machine. If a pack's file refuses a block, a user who is there gets the prompt. */
@@ -301,6 +306,7 @@ export class Terminal implements SessionHost, MonitorFiles {
     const { media, recorder, history } = this.session;
     const steps = [
       () => process.stdout.isTTY && this.session.console.endLine(),
+      () => this.screen.close(),
       () => this.input?.close(),
       () => media.leaveAll({ warning: false }),
       () => recorder.active && this.rescue?.keep(history.saved, 'the recording could not be written'),

@@ -5,7 +5,7 @@ import { type CommandLine, decimalNumber } from './command-line.ts';
 import { readCondition } from './conditions.ts';
 import { Script } from './frame.ts';
 import { failingAs, failure, type Status, statusNamed, withStatus } from './status.ts';
-import { takeLineName, terminalsOf } from './terminal-commands.ts';
+import { hostTerminals, takeLineName } from './terminal-commands.ts';
 
 const LARGEST_STATUS = 255;
 const SECONDS_IN: Readonly<Record<string, number>> = { '': 1, s: 1, m: 60, h: 3600, d: 86_400 };
@@ -125,7 +125,7 @@ export function echoFormatted(monitor: CommandContext, line: CommandLine): void 
   const isQuoted = line.atString;
   const text = isQuoted ? line.string() : line.verbatim();
   line.end();
-  if (target) terminalsOf(monitor, `echof ${target}`)?.print(target, text + (ending && '\r\n'));
+  if (target) hostTerminals(monitor, `echof ${target}`)?.print(target, text + (ending && '\r\n'));
   else if (text + ending !== '') {
     host.print(text + ending);
     console.atLineStart = (text + ending).endsWith('\n');

@@ -2,6 +2,7 @@
 import type { Unit } from '../devices/unit.ts';
 import type { Medium } from '../media/medium.ts';
 import type { UserModule } from '../modules/user-module.ts';
+import type { TerminalType } from '../session/console/vt52.ts';
 
 export interface AttachOptions {
   readonly readOnly?: boolean;
@@ -65,6 +66,8 @@ export interface HostTerminals {
   logOf(line: string): string | undefined;
   /** Shows text on a line's terminal, unknown to the guest. */
   print(line: string, text: string): void;
+  /** Makes the user's terminal act as one of that type. */
+  setType(type: TerminalType): void;
   /** The key that stops the machine. */
   setMonitorKey(key: number): void;
   /** Undefined if nobody is there to answer. */

@@ -1,12 +1,12 @@
 // Joins terminal lines to the host: `attach dz PORT`, and the settings of a line's port and log.
 import { InputError, quote } from '../common/errors.ts';
 import type { DeviceType } from '../devices/device-type.ts';
-import { lineNamed } from '../session/lines.ts';
+import { lineNamed, terminalsOf } from '../session/lines.ts';
 import { type CommandContext, passOver } from './command.ts';
 import { decimalNumber, expand } from './command-line.ts';
 import type { PortRequest } from './host.ts';
 import { failingAs } from './status.ts';
-import { terminalsOf } from './terminal-commands.ts';
+import { hostTerminals } from './terminal-commands.ts';
 
 const LARGEST_PORT = 65_535;
 const TELNET_PORT = '23';
@@ -16,8 +16,7 @@ const PORT_OPTIONS =
 
 /** The lines of that device that are in use, such as `dz:0`. */
 export function linesOf({ session: { machine } }: CommandContext, { name }: DeviceType): string[] {
-  const { terminals } = machine.slot(name).device as { terminals?: readonly unknown[] };
-  return (terminals ?? []).map((_, number) => `${name}:${number}`);
+  return terminalsOf(machine.slot(name).device).map((_, number) => `${name}:${number}`);
 }
 
 /** Reads `PORT`, `ADDRESS:PORT` or `[ADDRESS]:PORT`, perhaps with `;notelnet`. */
@@ -33,7 +32,7 @@ export function portRequest(text: string, lines: readonly string[]): PortRequest
 
 export async function listen(monitor: CommandContext, request: PortRequest, what: string): Promise<void> {
   const { modes, session } = monitor;
-  const address = await terminalsOf(monitor, `a port for ${what}`)?.listen(request);
+  const address = await hostTerminals(monitor, `a port for ${what}`)?.listen(request);
   if (address && !modes.quiet) session.host.notice(`${what} is listening on ${address}`);
 }
 
@@ -67,7 +66,7 @@ export function setLog(monitor: CommandContext, line: string, path: string | und
   // A script often makes the folder with a host command, which may not have been run.
   else if (folder && monitor.files.system && !monitor.files.system.factsOf(folder))
     monitor.session.host.notice(`${folder}: no such folder, so the log ${path} is not kept`);
-  else failingAs('OPENERR', () => terminalsOf(monitor, `a log of ${line}`)?.setLog(line, path, fresh));
+  else failingAs('OPENERR', () => hostTerminals(monitor, `a log of ${line}`)?.setLog(line, path, fresh));
 }
 
 /** `word` names a device with lines, or one line as in `dco3`. False if the option is not about the host's end of them. */

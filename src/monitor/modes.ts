@@ -22,6 +22,8 @@ export class Modes {
   radix = 8;
   /** The model that `set cpu` has named, which may be one that another stands for. */
   model: string | undefined = undefined;
+  /** For each guest that is booted, as `parseDate` takes it. */
+  date: string | undefined = undefined;
   printable: number = PRINTABLE;
   /** `send delay=0` has asked for keys with no wait at all. */
   keysAtOnce = false;

@@ -1,6 +1,7 @@
 // The commands that start the processor: boot, go, run, step and next; and reset and runlimit.
 import { InputError, quote } from '../common/errors.ts';
 import { PC } from '../cpu/status.ts';
+import { parseDate, setGuestDate } from '../session/guest-date.ts';
 import { momentAfter } from '../session/moment.ts';
 import { findAddress, instructionAt } from '../session/places.ts';
 import type { Session } from '../session/session.ts';
@@ -104,6 +105,11 @@ export async function next({ session, runs }: CommandContext, line: CommandLine)
   return status;
 }
 
+/** Just before a boot from that unit, if `set date` has asked for it. */
+export function giveDate({ session, modes }: CommandContext, unit: string): void {
+  if (modes.date !== undefined) setGuestDate(session, unit, parseDate(modes.date, Date.now));
+}
+
 export function boot(monitor: CommandContext, line: CommandLine): Promise<Status> {
   const { session, files, modes, runs } = monitor;
   // If the boot cannot start and the script goes on, its exit status still tells.
@@ -114,6 +120,7 @@ export function boot(monitor: CommandContext, line: CommandLine): Promise<Status
   line.end();
   failingAs('UNATT', () => files.checkBootable?.(session.machine.mediumToBoot(unit)));
   fitSimhDevices(monitor);
+  giveDate(monitor, unit);
   session.boot(unit, session.kernel.choice, { oldBootstrap: switches.includes('o') });
   return runs.run({ quiet: switches.includes('q') });
 }

@@ -8,7 +8,7 @@ import { CONSOLE_LINE } from './host.ts';
 import { listen, portRequest, setLog } from './line-commands.ts';
 import { IDLE_OPTIONS } from './simh-extras.ts';
 import { failure } from './status.ts';
-import { sendKeys, terminalsOf } from './terminal-commands.ts';
+import { hostTerminals, sendKeys } from './terminal-commands.ts';
 
 const [SPACE, DELETE] = [0o40, 0o177];
 const CONSOLE_OPTIONS =
@@ -38,7 +38,7 @@ export function setConsoleHalf(monitor: CommandContext, half: string, name: stri
 export function setMonitorKey(monitor: CommandContext, code: string): void {
   const key = octalNumber(code, DELETE);
   if (key === 0) throw new InputError('the key that stops the machine cannot be 0');
-  terminalsOf(monitor, 'another key for the monitor')?.setMonitorKey(key);
+  hostTerminals(monitor, 'another key for the monitor')?.setMonitorKey(key);
 }
 
 export async function setConsole(

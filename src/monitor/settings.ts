@@ -7,10 +7,11 @@ import { mediumKindOf } from '../devices/registry.ts';
 import { DRIVE_FAULTS, SECTOR_FAULTS } from '../devices/unit.ts';
 import type { Machine } from '../machine/machine.ts';
 import { type Pace, SLOWEST_PACE } from '../machine/pacing.ts';
+import { TERMINAL_TYPES } from '../session/console/vt52.ts';
+import { parseDate } from '../session/guest-date.ts';
 import { KERNELS, type KernelChoice, PROBING } from '../session/kernel-control.ts';
-import type { Session } from '../session/session.ts';
 import type { Setting } from '../session/settings.ts';
-import type { CommandContext, Outcome } from './command.ts';
+import { type CommandContext, type Outcome, passOver } from './command.ts';
 import { type CommandLine, choose, decimalNumber, expand, unitNamed } from './command-line.ts';
 import { setConsoleHalf } from './set-console.ts';
 import { setCpu } from './set-cpu.ts';
@@ -29,13 +30,28 @@ export function paceNamed(word: string): Pace {
 }
 
 /** Each takes one word. */
-const SESSION_SETTERS: Readonly<Record<string, (session: Session, word: string) => void>> = {
-  pace: ({ runner }, word) => Object.assign(runner, { pace: paceNamed(word) }),
-  keys: ({ console }, word) =>
-    Object.assign(console.typist, { raw: choose('set keys', word, ['modern', 'raw']) === 'raw' }),
-  checkpoints: ({ history }, word) =>
-    Object.assign(history, { periodic: choose('set checkpoints', word, ['on', 'off']) === 'on' }),
-  probes: ({ kernel }, word) => Object.assign(kernel, { probing: choose('set probes', word, PROBING) }),
+const SESSION_SETTERS: Readonly<Record<string, (monitor: CommandContext, word: string) => void>> = {
+  pace: ({ session }, word) => {
+    session.runner.pace = paceNamed(word);
+  },
+  keys: ({ session }, word) => {
+    session.console.typist.raw = choose('set keys', word, ['modern', 'raw']) === 'raw';
+  },
+  checkpoints: ({ session }, word) => {
+    session.history.periodic = choose('set checkpoints', word, ['on', 'off']) === 'on';
+  },
+  probes: ({ session }, word) => {
+    session.kernel.probing = choose('set probes', word, PROBING);
+  },
+  terminal: (monitor, word) => {
+    const type = choose('set terminal', word, TERMINAL_TYPES);
+    if (monitor.files.terminals) monitor.files.terminals.setType(type);
+    else passOver(monitor, 'set terminal', 'choose the type in the list above the console');
+  },
+  date: ({ modes }, word) => {
+    if (word !== 'none') parseDate(word, Date.now);
+    modes.date = word === 'none' ? undefined : word;
+  },
 };
 
 function kernelSetting(name: string, value: string | undefined): Setting {
@@ -65,9 +81,7 @@ function optionSetter(monitor: CommandContext, subject: string): ((name: string,
   if (isSettable(subject)) return (name, value) => setDevice(monitor, subject, name, value);
   if (/^cpu0?$/.test(subject)) return (name, value) => setCpu(monitor, name, value?.toLowerCase());
   if (/^tt[io]0?$/.test(subject)) return (name) => setConsoleHalf(monitor, subject.slice(0, 3), name);
-  return Object.hasOwn(SESSION_SETTERS, subject)
-    ? (name) => SESSION_SETTERS[subject](monitor.session, name)
-    : undefined;
+  return Object.hasOwn(SESSION_SETTERS, subject) ? (name) => SESSION_SETTERS[subject](monitor, name) : undefined;
 }
 
 export function set(monitor: CommandContext, line: CommandLine): Outcome | Promise<Outcome> {

@@ -36,7 +36,7 @@ export function scaledNumber(word: string, least: number, largest?: number): num
 }
 
 /** The host's terminals. If it has none, the user is told that `what` means nothing. */
-export function terminalsOf(monitor: CommandContext, what: string): HostTerminals | undefined {
+export function hostTerminals(monitor: CommandContext, what: string): HostTerminals | undefined {
   if (!monitor.files.terminals) passOver(monitor, what, "each line is a tab of the page's console");
   return monitor.files.terminals;
 }

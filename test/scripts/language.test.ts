@@ -25,7 +25,10 @@ describe('variables', () => {
   test.each([
     ['echo %0 %1 [%2] [%3] %*', 's one [a b] [] one "a b"'],
     ['shift | echo %1', 'a b'],
-    ['set env Who=The World ; all of it | echo %WHO%, %who%, [%nobody%] 100%%', 'The World ; all of it, The World ; all of it, [] 100%'],
+    [
+      'set env Who=The World ; all of it | echo %WHO%, %who%, [%nobody%] 100%%',
+      'The World ; all of it, The World ; all of it, [] 100%',
+    ],
     ['set env V=abcdefabc | echo %V:~2,3% %V:~-2% %V:~0,-2% %V:abc=x% %V:*cd=-%', 'cde bc abcdefa xdefx -efabc'],
     ['set env F="/a/b.tar.gz" | echo %~F% %~pF% %~nF% %~xF% %~nxF%', '/a/b.tar.gz /a/ b.tar .gz b.tar.gz'],
     ['set env -s S="a\\tb" | set env -a X=(2+3)*010%3 | set env -a X=X-5 | echo %S% %X%', 'a b -4'],
@@ -82,7 +85,9 @@ describe('conditions', () => {
       expression: fc.oneof(
         { maxDepth: 4 },
         fc.nat(9).map(String),
-        fc.tuple(tie('expression'), fc.constantFrom(...'+-*&|^<>', '==', '!='), tie('expression')).map((parts) => parts.join(' ')),
+        fc
+          .tuple(tie('expression'), fc.constantFrom(...'+-*&|^<>', '==', '!='), tie('expression'))
+          .map((parts) => parts.join(' ')),
         tie('expression').map((inner) => `(${inner})`),
       ),
     }));
@@ -101,8 +106,14 @@ describe('flow', () => {
     ['set env I=0 | :Again | set env -a I=I+1 | if (I < 3) echo %I%; goto again | goto :EOF | echo never', '1 | 2'],
     ['call sub a b | echo %STATUS% | return | :sub | echo %2%1 | return 5', 'ba | 00000005'],
     [': a remark | :: another | # and | ; more | sim> echo copied', 'copied'],
-    ['set on | on error echo caught %TSTATUS% | frob | echo on', 's:3: unknown command "frob" | caught Unknown command | on'],
-    ['set on | on error echo any | on openerr goto x | load none | echo never | :x | echo x', 's:4: none: no such file | x'],
+    [
+      'set on | on error echo caught %TSTATUS% | frob | echo on',
+      's:3: unknown command "frob" | caught Unknown command | on',
+    ],
+    [
+      'set on | on error echo any | on openerr goto x | load none | echo never | :x | echo x',
+      's:4: none: no such file | x',
+    ],
     ['set on | on afail echo failed | assert r0=1 | echo on', 's:3: assertion failed: assert r0=1 | failed | on'],
     ['set on | step | echo never', 'HALT instruction, PC: 000002 (HALT)'],
     ['set noon | frob | echo %STATUS%', 's:2: unknown command "frob" | 0000004A'],
@@ -214,7 +225,10 @@ describe('examine and deposit', () => {
   test.each([
     ['d r0-r2 5 | e r1-r3', 'R1: 000005 | R2: 000005 | R3: 000000'],
     ['d ipl 7 | d n,c 1 | e psw,z', 'PSW: 000351 | Z: 0'],
-    ['d 2000 "BA | e -c 2000 | e -a 2001 | e -d 2000 | e -h . | e -2 . | e -r .', '2000: BA | 2001: A | 2000: 16706 | 2000: 4142 | 2000: 0100000101000010 | 2000: JQZ'],
+    [
+      'd 2000 "BA | e -c 2000 | e -a 2001 | e -d 2000 | e -h . | e -2 . | e -r .',
+      '2000: BA | 2001: A | 2000: 16706 | 2000: 4142 | 2000: 0100000101000010 | 2000: JQZ',
+    ],
     ['d -d 2000 100 | d -h 2002 add | set cpu hex | e 2000/4', '2000: 0064 | 2002: 0ADD'],
     ['d 2000-2006 1 | d 2002 7 | d >1 2000-2006 0 | e !=1 2000-2006', '2002: 000000'],
     ['d 2000-2006 mov #5,r0 | e -m 2000-2006', '2000: MOV #5,R0 | 2004: MOV #5,R0'],
@@ -241,9 +255,13 @@ describe('what is not here', () => {
   test.each(
     `deposit tti time 50000 | dep stop_traps 0 | e rp stime | set throttle 10% | set realcons panel=11/70 | set cpu idle
     set cpu nommu | set rq0 rd54 | set xu type=deuna | attach hk0 a | attach xq eth0 | set console brk=2 | set rp debug
-    set dco0 dataset | show ethernet | assign rk0 a | reset rk | set debug stdout | ! rm x | delete x | on sigterm quit`.split(/ \| |\n +/),
+    set dco0 dataset | show ethernet | assign rk0 a | reset rk | set debug stdout | ! rm x | delete x | on sigterm quit`.split(
+      / \| |\n +/,
+    ),
   )('%s gets a notice, and the script goes on', async (line) => {
-    expect(await script(`${line} | echo on`)).toMatch(/^[^|]*(means nothing|has no|there is no|is not run)[^|]* \| on$/);
+    expect(await script(`${line} | echo on`)).toMatch(
+      /^[^|]*(means nothing|has no|there is no|is not run)[^|]* \| on$/,
+    );
   });
 
   test('a tape of another format is refused', async () => {
@@ -279,9 +297,13 @@ describe('text from a web page or a word processor', () => {
 });
 
 test('any script ends well, or with an error of one line', async () => {
-  const command = fc.constantFrom(...'if else assert on call return shift set echof expect send break e d eval sleep runlimit'.split(' '));
+  const command = fc.constantFrom(
+    ...'if else assert on call return shift set echof expect send break e d eval sleep runlimit'.split(' '),
+  );
   const word = fc.constantFrom(
-    ...'( ) % %1 %~ %A% %A:~9,-9% env -a -r -t A= A r0 == " "x" "(" [ [2] ; , 0 08 -1 not exist error @ & . $ all r0-pc tti constructor'.split(' '),
+    ...'( ) % %1 %~ %A% %A:~9,-9% env -a -r -t A= A r0 == " "x" "(" [ [2] ; , 0 08 -1 not exist error @ & . $ all r0-pc tti constructor'.split(
+      ' ',
+    ),
   );
   const line = fc.tuple(command, fc.array(word, { maxLength: 5 })).map((parts) => parts.flat().join(' '));
   const rig = new Rig();

@@ -5,7 +5,8 @@ import { scratch } from '../support/command.ts';
 /** Prints A, and halts. */
 const PRINT = 'd 1000 movb #101,@#177566\nd 1006 halt\ngo 1000\n';
 /** Writes block 0 of rk0 from address 0, and halts. */
-const WRITE = 'd 0 52525\nd rkwc 177400\nd 1000 mov #3,@#177404\nd 1006 tstb @#177404\nd 1012 bpl 1006\nd 1014 halt\ngo 1000\n';
+const WRITE =
+  'd 0 52525\nd rkwc 177400\nd 1000 mov #3,@#177404\nd 1006 tstb @#177404\nd 1012 bpl 1006\nd 1014 halt\ngo 1000\n';
 
 test('it takes arguments, goes on after an error, and leaves what is piped in for the prompt', async () => {
   const folder = scratch({ 'my boot.ini': `frob\n${PRINT}do %~p0sub dir.ini %2\n`, 'sub dir.ini': 'echo [%1]\n' });
@@ -47,7 +48,8 @@ test('a log gets the console and the monitor, is added to, and is never a pack i
 
 test('host commands, and deleting a file, need --allow-shell', async () => {
   const folder = scratch({ old: 'text\n', pack: '' });
-  const lines = 'set env A=b\n! echo $A >made; exit 3\necho %STATUS%\nmkdir d\ncopy old d\nif -f "old" == "d/old" delete ol?\n';
+  const lines =
+    'set env A=b\n! echo $A >made; exit 3\necho %STATUS%\nmkdir d\ncopy old d\nif -f "old" == "d/old" delete ol?\n';
   const refused = await folder.script(lines);
   expect(refused.stderr.match(/is not run; to let a script do that, add --allow-shell/g)).toHaveLength(2);
   expect(folder.names()).toEqual(expect.not.arrayContaining(['made']));
@@ -57,9 +59,16 @@ test('host commands, and deleting a file, need --allow-shell', async () => {
 });
 
 test('--timeout ends a loop, a sleep, an action that repeats, and a host command', async () => {
-  const scripts = [':a\ngoto a', 'sleep 1d', 'set on\non error frob\nfrob', 'd 0 br 0\nbreak 0;go\ngo -q', '! exec sleep 100'];
+  const scripts = [
+    ':a\ngoto a',
+    'sleep 1d',
+    'set on\non error frob\nfrob',
+    'd 0 br 0\nbreak 0;go\ngo -q',
+    '! exec sleep 100',
+  ];
   const outcomes = await Promise.all(
     scripts.map((text) => scratch({ 'a.ini': text }).run(['--timeout', '0.3', '--allow-shell', 'a.ini'])),
   );
-  for (const { status, stderr } of outcomes) expect([status, stderr.slice(-40)]).toEqual([1, expect.stringContaining('timed out')]);
+  for (const { status, stderr } of outcomes)
+    expect([status, stderr.slice(-40)]).toEqual([1, expect.stringContaining('timed out')]);
 });

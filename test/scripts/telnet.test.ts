@@ -17,16 +17,31 @@ async function call(port: number) {
     await expect.poll(() => text, { interval: 10 }).toMatch(wanted);
     text = '';
   };
-  return { socket, sees, type: (keys: string, answer: string | RegExp) => (socket.write(keys, 'latin1'), sees(answer)) };
+  return {
+    socket,
+    sees,
+    type: (keys: string, answer: string | RegExp) => {
+      socket.write(keys, 'latin1');
+      return sees(answer);
+    },
+  };
 }
 
-const portsIn = (text: string) => [...text.matchAll(/listening on 127\.0\.0\.1:(\d+)/g)].map(([, port]) => Number(port));
+const portsIn = (text: string) =>
+  [...text.matchAll(/listening on 127\.0\.0\.1:(\d+)/g)].map(([, port]) => Number(port));
 
 test('keys are the same however the packets are cut, and no command is among them', () => {
-  const command = fc.constantFrom([255, 251, 24], [255, 253, 1], [255, 241], [255, 250, 31, 0, 255, 255, 0, 24, 255, 240]);
+  const command = fc.constantFrom(
+    [255, 251, 24],
+    [255, 253, 1],
+    [255, 241],
+    [255, 250, 31, 0, 255, 255, 0, 24, 255, 240],
+  );
   const key = fc.integer({ min: 1, max: 255 }).filter((byte) => byte !== 0o12);
   const property = fc.property(fc.array(fc.oneof(key, command)), fc.nat(), (items, cut) => {
-    const sent = items.flatMap((item) => (Array.isArray(item) ? item : item === 0o15 ? [item, 0] : [...encode([item])]));
+    const sent = items.flatMap((item) =>
+      Array.isArray(item) ? item : item === 0o15 ? [item, 0] : [...encode([item])],
+    );
     const [decoder, at] = [new Decoder(), cut % (sent.length + 1)];
     const keys = [sent.slice(0, at), sent.slice(at)].flatMap((part) => decoder.decode(Uint8Array.from(part)).keys);
     expect(keys).toEqual(items.filter((item) => !Array.isArray(item)));
@@ -52,7 +67,8 @@ echo:   tstb (r0)
         .end start`;
 
 test('a client that floods, stalls or vanishes stops neither the machine nor another client', async () => {
-  const script = 'set dli lines=2\nset dlo1 log=one\nattach dli 0\nset console telnet=0\nload echo.lda\nexpect dli:1 "bye" quit\ngo\n';
+  const script =
+    'set dli lines=2\nset dlo1 log=one\nattach dli 0\nset console telnet=0\nload echo.lda\nexpect dli:1 "bye" quit\ngo\n';
   const folder = scratch({ 'echo.s': ECHO, 'a.ini': script });
   await folder.run(['asm', 'echo.s', '-o', 'echo.lda']);
   const machine = folder.start(['a.ini']);
@@ -67,7 +83,10 @@ test('a client that floods, stalls or vanishes stops neither the machine nor ano
   await machine.sees('console');
 
   const busy = await folder.script(`attach dz ${lines}\n`);
-  expect([busy.status, busy.stderr]).toEqual([2, expect.stringContaining(`127.0.0.1:${lines}: address already in use`)]);
+  expect([busy.status, busy.stderr]).toEqual([
+    2,
+    expect.stringContaining(`127.0.0.1:${lines}: address already in use`),
+  ]);
   flooder.socket.resetAndDestroy();
   await user.type('still', 'still');
   await (await call(lines)).sees('dli:0');
@@ -75,7 +94,9 @@ test('a client that floods, stalls or vanishes stops neither the machine nor ano
   expect([await machine.ended, String(folder.read('one'))]).toEqual([[0, null], 'hello\rstillbye']);
 });
 
-test('V6 is installed from tape, and built with DC11 lines, and a user logs in on one', { tags: 'long' }, async (context) => {
+test('V6 is installed from tape, and built with DC11 lines, and a user logs in on one', {
+  tags: 'long',
+}, async (context) => {
   needMedia(context, 'unix-v6.tap');
   const drives = 'set cpu 11/40\nset tm0 locked\nattach tm0 dist.tap\nattach rk0 rk0\nattach rk1 rk1\n';
   const bootstrap = ['012700', '172526', '010040', '012740', '060003', '000777'];

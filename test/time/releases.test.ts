@@ -101,7 +101,13 @@ describe.each(['version-1', 'version-2'])('%s', (version) => {
   );
 });
 
-test('what is written has the very names that version 5 has', async () => {
+test('version 5 has every device too, and version 6 a 50 Hz clock and keys that are still to be sent', async () => {
+  expect(await (await restored('version-5/devices.snapshot')).do('show devices')).toMatch(/760200 +400 +fitted/);
+  const rig = await restored('version-6/devices.snapshot');
+  expect([await rig.do('show send'), rig.machine.slot('clk').device.frequency]).toEqual(['"later"\n', 50]);
+});
+
+test('what is written has the very names that version 6 has', async () => {
   const namesIn = (value, path = '', names = new Set()) => {
     for (const [key, each] of Object.entries(typeof value === 'object' ? (value ?? {}) : {})) {
       const below = Array.isArray(value) ? path : `${path}.${key}`;
@@ -109,10 +115,10 @@ test('what is written has the very names that version 5 has', async () => {
     }
     return names;
   };
-  const rig = await restored('version-5/devices.snapshot');
+  const rig = await restored('version-6/devices.snapshot');
   await rig.do('deposit sr 0', 'save new');
   const [was, now] = ['old', 'new'].map((file) => unpack(rig.files.get(file)));
-  expect([now.line, namesIn(now.contents)]).toEqual(['pdp11-lab snapshot 5\n', namesIn(was.contents)]);
+  expect([now.line, namesIn(now.contents)]).toEqual(['pdp11-lab snapshot 6\n', namesIn(was.contents)]);
 });
 
 test.each([

@@ -1,13 +1,10 @@
 // The TCP ports that terminal lines are attached to, and the callers on those lines.
 import { once } from 'node:events';
 import type { AddressInfo, Server, Socket } from 'node:net';
-import { InputError } from '../../common/errors.ts';
 import { bytesOfText, textOfBytes } from '../../common/text.ts';
-import type { TerminalLine } from '../../devices/serial/terminal-line.ts';
-import type { Machine } from '../../machine/machine.ts';
 import { CONSOLE_LINE, type PortRequest } from '../../monitor/host.ts';
 import { failure } from '../../monitor/status.ts';
-import { lineNamed } from '../../session/lines.ts';
+import { fittedLines } from '../../session/lines.ts';
 import type { Session } from '../../session/session.ts';
 import { systemCause } from '../files.ts';
 import { Caller } from './caller.ts';
@@ -20,16 +17,6 @@ interface Port {
   readonly server: Server;
   readonly request: PortRequest;
   readonly address: string;
-}
-
-/** Undefined if the machine does not have it now, as after a restore. */
-function findLine(machine: Machine, name: string): TerminalLine | undefined {
-  try {
-    return lineNamed(machine, name);
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
 }
 
 export class Ports {
@@ -101,14 +88,14 @@ export class Ports {
     const { runner, history, machine } = this.session;
     const live = runner.running && !history.inPast;
     for (const [line, caller] of this.callers) {
-      const far = line === CONSOLE_LINE ? machine.console : findLine(machine, line);
+      const far = line === CONSOLE_LINE ? machine.console : fittedLines(machine).get(line);
       caller.flush();
       if (!far || caller.isGone(far.keysWaiting)) this.hangUp(line);
       else if (live && !this.hungUp.has(line)) this.type(line, caller.takeKeys(KEYS_AHEAD - far.keysWaiting));
     }
     if (!live) return;
     for (const line of this.hungUp)
-      if (findLine(machine, line)) history.input({ type: 'line', line, connected: false, keys: '' });
+      if (fittedLines(machine).get(line)) history.input({ type: 'line', line, connected: false, keys: '' });
     this.hungUp.clear();
   }
 
@@ -117,7 +104,7 @@ export class Ports {
     const keys = Uint8Array.from(bytes);
     if (line === CONSOLE_LINE) {
       if (keys.length > 0) console.typist.press(keys);
-    } else if (keys.length > 0 || !findLine(machine, line)?.connected)
+    } else if (keys.length > 0 || !fittedLines(machine).get(line)?.connected)
       history.input({ type: 'line', line, connected: true, keys: textOfBytes(keys) });
   }
 
@@ -126,7 +113,7 @@ export class Ports {
     const { machine, console } = this.session;
     const hasOwnPort = (line: string): boolean =>
       lines.length > 1 && this.ports.some(({ request }) => request.lines.join() === line);
-    const exists = (line: string): boolean => line === CONSOLE_LINE || findLine(machine, line) !== undefined;
+    const exists = (line: string): boolean => line === CONSOLE_LINE || fittedLines(machine).has(line);
     this.exchange();
     const line = lines.find((each) => !this.callers.has(each) && !hasOwnPort(each) && exists(each));
     const caller = new Caller(socket, telnet, this.wake);
