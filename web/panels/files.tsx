@@ -64,13 +64,15 @@ function putFiles(files: readonly File[]): Promise<boolean> {
         const pack = packs.value.get(unit);
         if (!pack) throw new InputError('No drive holds a pack.');
         const { start, isRt11 } = await onPacks((service) => service.list(pack, chosen, '/'));
-        const path = folder + file.name;
+        const path = isRt11 ? file.name : folder + file.name;
         if ((await onPacks((service) => service.hasFile(pack, start, path))) && !confirm(`Write over ${path}?`))
           continue;
         const given = new Uint8Array(await file.arrayBuffer());
         const contents = isRt11 && converting.value ? await onPacks((service) => service.asRt11Text(given)) : given;
         const put = (stopping: boolean): Promise<{ result: boolean } | undefined> =>
-          asking((agreed) => machine.putFile(unit, start > 0 ? `${start}:${path}` : path, contents, stopping, agreed));
+          asking((agreed) =>
+            machine.putFile(unit, start > 0 || isRt11 ? `${start}:${path}` : path, contents, stopping, agreed),
+          );
         const first = await put(stopped);
         noteWork();
         if (first?.result) continue;

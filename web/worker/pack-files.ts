@@ -18,7 +18,8 @@ function filesIn(part: ByteSource, path: string): PackFile[] | string {
   try {
     return requireStore(part)
       .list(path)
-      .files.map((file) => {
+      .files.toSorted((a, b) => (a.name < b.name ? -1 : 1))
+      .map((file) => {
         if (file.kind !== 'link') return file;
         const volume = readVolume(part);
         const target = unlessDamaged(() => volume.find(`${path}/${file.name}`), undefined);

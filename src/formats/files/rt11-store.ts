@@ -5,7 +5,7 @@ import { textOfBytes } from '../../common/text.ts';
 import { timeOfWord } from '../rt11/date.ts';
 import type { Rt11Editor } from '../rt11/editor.ts';
 import { HomeAt } from '../rt11/initialise.ts';
-import { type Entry, isFile, type Rt11Volume, Status } from '../rt11/volume.ts';
+import { type Entry, isFile, isProtected, type Rt11Volume, Status } from '../rt11/volume.ts';
 import type { CheckReport, Problem } from '../unix-fs/check.ts';
 import type { EditOptions, FileEditor, FileStore, Listed, StoredItem } from './file-store.ts';
 
@@ -30,7 +30,7 @@ function describe(entry: Entry): ListedEntry {
     size: blocks * BLOCK_BYTES,
     blocks,
     start,
-    protected: kind === 'file' && (status & (Status.protected | Status.readOnly)) !== 0,
+    protected: kind === 'file' && isProtected(entry),
     modified: time === 0 ? undefined : new Date(time * 1000).toISOString().slice(0, 10),
   };
 }
@@ -106,21 +106,24 @@ export function rt11Store(volume: Rt11Volume): FileStore<ListedEntry> {
 }
 
 export function rt11Editor(volume: Rt11Editor, { time, force = false }: EditOptions): FileEditor {
-  Object.assign(volume, { time, force });
-  const changing = (work: () => void): void => {
-    try {
-      work();
-    } catch (error) {
-      if (error instanceof InputError && error.message.endsWith(' is protected'))
-        error.message += '; --force overrides that';
-      throw error;
-    }
+  volume.time = time;
+  const unprotect = (name: string): void => {
+    const entry = volume.find(name);
+    if (!entry || !isProtected(entry)) return;
+    if (!force) throw new InputError(`${quote(entry.name)} is protected; --force overrides that`);
+    entry.status = Status.permanent;
   };
   return {
-    writeFile: (path, contents) => changing(() => volume.writeFile(path.replace(/^\/*\.\//, ''), contents)),
+    writeFile(path, contents) {
+      unprotect(path);
+      volume.writeFile(path, contents);
+    },
     makeDirectory(path) {
       throw new InputError(`${quote(path)}: RT-11 has no directories`);
     },
-    remove: (path) => changing(() => volume.remove(path)),
+    remove(path) {
+      unprotect(path);
+      volume.remove(path);
+    },
   };
 }

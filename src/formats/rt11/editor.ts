@@ -4,7 +4,17 @@ import { InputError, quote } from '../../common/errors.ts';
 import { setWordAt } from '../../common/words.ts';
 import { dateWord, timeOfWord } from './date.ts';
 import { nameOfWords, wordsOfName } from './names.ts';
-import { ENTRY, type Entry, HEADER, isFile, Rt11Volume, SEGMENT_BYTES, Status, segmentOffset } from './volume.ts';
+import {
+  ENTRY,
+  type Entry,
+  HEADER,
+  isFile,
+  isProtected,
+  Rt11Volume,
+  SEGMENT_BYTES,
+  Status,
+  segmentOffset,
+} from './volume.ts';
 
 /** RT-11 keeps room in each segment for its end mark, and for a file that is being made and the empty area after it. */
 const RESERVED_ENTRIES = 3;
@@ -12,8 +22,6 @@ const RESERVED_ENTRIES = 3;
 export class Rt11Editor extends Rt11Volume<Uint8Array> {
   /** For files that are written, in seconds since 1970. A volume has no time of its own, so it is the newest file's. */
   time: number = Math.max(0, ...this.entries.filter(isFile).map(({ date }) => timeOfWord(date)));
-  /** Whether protected files may be replaced and removed. */
-  force = false;
 
   /** Creates or replaces a file, in the smallest empty area that holds it. Its last block is filled up with zeros. */
   writeFile(name: string, contents: Uint8Array): void {
@@ -36,8 +44,7 @@ export class Rt11Editor extends Rt11Volume<Uint8Array> {
 
   remove(name: string): void {
     const entry = this.lookup(name);
-    if (entry.status & (Status.protected | Status.readOnly) && !this.force)
-      throw new InputError(`${quote(entry.name)} is protected`);
+    if (isProtected(entry)) throw new InputError(`${quote(entry.name)} is protected`);
     this.release([entry]);
   }
 

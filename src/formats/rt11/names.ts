@@ -3,6 +3,8 @@ import { InputError, quote } from '../../common/errors.ts';
 
 const RAD50 = ' ABCDEFGHIJKLMNOPQRSTUVWXYZ$.%0123456789';
 const RADIX = 0o50;
+/** What a Unix user may put before a name: "/" or "./". */
+const TOP = /^(\.?\/)+/;
 
 const unpacked = (word: number): string =>
   [RADIX * RADIX, RADIX, 1].map((place) => RAD50[Math.floor(word / place) % RADIX]).join('');
@@ -15,14 +17,19 @@ export function nameOfWords(words: readonly number[]): string {
 
 /** A name as the directory would give it, from one in either case, and perhaps with a slash before it or a dot after. */
 export const plainName = (given: string): string =>
-  given.replace(/^\/+|\.$/g, '').replace(/[a-z]/g, (letter) => letter.toUpperCase());
+  given
+    .replace(TOP, '')
+    .replace(/\.$/, '')
+    .replace(/[a-z]/g, (letter) => letter.toUpperCase());
 
 export function wordsOfName(given: string): number[] {
   const [, stem, type = ''] = /^([A-Z0-9$]{1,6})(?:\.([A-Z0-9$]{1,3}))?$/.exec(plainName(given)) ?? [];
-  if (!stem)
-    throw new InputError(
-      `${quote(given)}: RT-11 has no directories, and a name is up to 6 letters or digits, a dot and up to 3 more`,
-    );
+  if (!stem) {
+    const rule = plainName(given).includes('/')
+      ? 'RT-11 has no directories'
+      : 'an RT-11 name is up to 6 letters or digits, a dot and up to 3 more';
+    throw new InputError(`${quote(given.replace(TOP, ''))}: ${rule}`);
+  }
   const codes = [...(stem.padEnd(6) + type.padEnd(3))].map((character) => RAD50.indexOf(character));
   return [0, 3, 6].map((at) => (codes[at] * RADIX + codes[at + 1]) * RADIX + codes[at + 2]);
 }

@@ -71,6 +71,8 @@ export const segmentOffset = (number: number): number =>
 
 export const isFile = ({ status }: StoredEntry): boolean => (status & Status.permanent) !== 0;
 
+export const isProtected = ({ status }: StoredEntry): boolean => (status & (Status.protected | Status.readOnly)) !== 0;
+
 /** It goes by the directory, since not every program that makes volumes signs the home block. */
 export function isRt11(pack: ByteSource): boolean {
   const bytes = pack.subarray(segmentOffset(1), segmentOffset(2));
