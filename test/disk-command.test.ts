@@ -69,6 +69,7 @@ test.each([
   ['put p big /f', 'the pack is full'],
   ['put p small /fifteen-letters', '14 characters at most'],
   ['put p small /no/f', 'no such file on the pack'],
+  ['put p small /no/', 'no such directory on the pack'],
   ['put p missing /f', 'missing: no such file'],
   ['rm p /bin', 'not empty'],
   ['cat p /dev/tty', 'not a plain file'],

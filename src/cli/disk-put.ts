@@ -102,6 +102,7 @@ export function putFiles(image: string, given: string, path: string, flags: PutF
       }
     };
     const inside = store.kindAt(path) === 'directory';
+    if (single && !inside && path.endsWith('/')) throw new InputError(`${quote(path)}: no such directory on the pack`);
     const target = inside ? `${path.replace(/\/+$/, '')}/${basename(resolve(given))}` : path;
     if (single) putFile(given, target, single);
     // As with cp, "folder/." means what is in it. RT-11 can take nothing else.

@@ -21,7 +21,7 @@ export function systemOn(pack: ByteSource): string | undefined {
   if (isRt11(pack)) return 'an RT-11 volume';
   if (hasText(bytes, RT11_MARK.offset, RT11_MARK.text)) return 'an RT-11 volume with no sound directory';
   // DEC's bootstraps insist on a NOP there.
-  return NOP.every((byte, index) => bytes[index] === byte) ? 'a DEC system, such as RT-11, RSTS or XXDP' : undefined;
+  return NOP.every((byte, index) => bytes[index] === byte) ? 'a DEC system, such as RSTS, RSX or XXDP' : undefined;
 }
 
 export function describePack(pack: ByteSource): string {
