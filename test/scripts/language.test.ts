@@ -95,7 +95,7 @@ describe('conditions', () => {
     const property = fc.asyncProperty(expression, async (text) => {
       // JavaScript's operators bind as C's do, but its == also compares a truth with a number.
       const value = Number(new Function(`return ${text}`)());
-      expect(await rig.do(`set env -a V=${text}`, 'echo %V%')).toBe(`${value + 0}\n`);
+      expect(await rig.do(`set env -a X=${text}`, 'echo %X%')).toBe(`${value + 0}\n`);
     });
     await fc.assert(property, { seed: 1170 });
   });
