@@ -102,7 +102,7 @@ describe('a screen that is shown again', () => {
 
   test('finishes a sequence that new output goes on with', () => {
     const filter = new QueryFilter();
-    expect([filter.take(raw('a$[1')), plain(filter.flush())]).toEqual(['a', '$[1']);
+    expect([filter.take(raw('a$[1')), plain(filter.pass('', false))]).toEqual(['a', '$[1']);
   });
 
   test('has its modes after two snapshots, each of which keeps only the end of the text', () => {

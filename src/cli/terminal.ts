@@ -3,10 +3,11 @@
 import { constants } from 'node:os';
 import { deflateRawSync } from 'node:zlib';
 import { InputError, RunFailure, TimedOut } from '../common/errors.ts';
-import { printable } from '../common/text.ts';
+import { bytesOfText, printable } from '../common/text.ts';
 import { UNITS } from '../devices/registry.ts';
 import type { Unit } from '../devices/unit.ts';
 import type { Deflate } from '../formats/container.ts';
+import { QueryFilter } from '../formats/escape-sequences.ts';
 import type { WallClock } from '../machine/pacing.ts';
 import type { Medium } from '../media/medium.ts';
 import { loadModule } from '../modules/module.ts';
@@ -73,6 +74,8 @@ export class Terminal implements SessionHost, MonitorFiles {
   private input: StandardInput | undefined = undefined;
   private readonly missing: MissingMedia;
   private endSleep: (() => void) | undefined = undefined;
+  /** A query that is printed again in the past has had its answer. */
+  private readonly filter = new QueryFilter();
   private warned = '';
   /** The time limit has passed. */
   expired = false;
@@ -131,7 +134,9 @@ export class Terminal implements SessionHost, MonitorFiles {
   }
 
   printByte(byte: number): void {
-    this.screen.show(byte);
+    const { inPast } = this.session.history;
+    if (!process.stdout.isTTY) this.screen.show(byte);
+    else for (const each of bytesOfText(this.filter.pass(String.fromCharCode(byte), inPast))) this.screen.show(each);
     this.terminals.printed(CONSOLE_LINE, byte);
   }
 

@@ -68,11 +68,12 @@ export class QueryFilter {
     return kept;
   }
 
-  /** The start of a sequence that is being held back. It is for when new output follows, which will finish it. */
-  flush(): string {
+  /** Filters text that is `old`. New text passes, after the start of any sequence that was being held back. */
+  pass(text: string, old: boolean): string {
+    if (old) return this.take(text);
     const { pending } = this.scanner;
     this.scanner.pending = '';
-    return pending;
+    return pending + text;
   }
 
   private quietPart(part: string): string {

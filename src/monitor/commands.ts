@@ -157,6 +157,3 @@ export function commandNamed(word: string): Command {
   if (!found) throw failure('UNK', `unknown command ${quote(word)}`);
   return found;
 }
-
-/** Whether the command on this line may run the machine, or move it in time. */
-export const startsMachine = (text: string): boolean => findCommand(text)?.starts === true;

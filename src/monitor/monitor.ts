@@ -102,6 +102,11 @@ export class Monitor implements CommandContext {
     return findCommand(text) !== undefined;
   }
 
+  /** Whether the command on this line may run the machine, or move it in time. */
+  startsMachine(text: string): boolean {
+    return findCommand(text.trim().replace(COPIED_PROMPT, ''))?.starts === true;
+  }
+
   private get over(): boolean {
     return this.exitStatus !== undefined || this.interrupted;
   }

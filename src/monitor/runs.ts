@@ -10,7 +10,7 @@ import { asLiteral } from './command-line.ts';
 import { ExpectRules } from './expect-rules.ts';
 import type { Frame } from './frame.ts';
 import type { Modes } from './modes.ts';
-import { reportStop } from './report-stop.ts';
+import { reportEnd } from './report-stop.ts';
 import { OK, type Status, type StatusName, statusOf, withStatus } from './status.ts';
 import type { Variables } from './variables.ts';
 
@@ -174,11 +174,11 @@ export class Runs {
       throw withStatus('RUNTIME', new RunFailure(`the run limit of ${limit.amount} ${limit.units} has been reached`));
   }
 
-  private report({ end, reason, hit }: Stop, { quiet }: RunRequest): Status {
+  private report(stop: Stop, { quiet }: RunRequest): Status {
+    const { end, hit } = stop;
     const { session, modes } = this.monitor;
     const remarkable = hit || end !== 'requested' || (session.runner.interrupted && !this.stoppedQuietly);
-    if (remarkable && modes.messages && quiet !== true && quiet !== end) reportStop(session, reason);
-    if (end === 'halt' || end === 'double-error') session.advice.halted();
+    reportEnd(session, stop, remarkable && modes.messages && quiet !== true && quiet !== end);
     return hit ? statusOf('BREAK') : end === 'requested' ? OK : statusOf(STOP_STATUSES[end]);
   }
 

@@ -3,7 +3,6 @@
 import { InputError } from '../../src/common/errors.ts';
 import { textOfBytes } from '../../src/common/text.ts';
 import { STARTER_NAME, starterPack } from '../../src/kernel/starter-pack.ts';
-import { startsMachine } from '../../src/monitor/commands.ts';
 import { LONGEST_PASTE, type Typist } from '../../src/session/console/typist.ts';
 import type { Risk } from '../../src/session/host.ts';
 import { isInNativeUse } from '../../src/session/put-file.ts';
@@ -33,7 +32,7 @@ async function readyForKeys(agreed: readonly Risk[]): Promise<void> {
   if (!history.inPast) return;
   await page.whileStopped(true, agreed, () => {
     history.startNewFuture();
-    page.start('continue');
+    page.start();
   });
 }
 
@@ -85,7 +84,10 @@ const service: MachineService = {
   pause: () => page.whileStopped(false, [], () => {}),
 
   command: (line, agreed) =>
-    page.whileStopped(true, agreed, () => (startsMachine(line) ? page.start(line) : page.monitor.execute(line))),
+    page.whileStopped(true, agreed, async () => {
+      const monitor = await page.loadMonitor();
+      return monitor.startsMachine(line) ? page.start(line) : monitor.execute(line);
+    }),
 
   async press(keys, agreed, line) {
     await readyForKeys(agreed);

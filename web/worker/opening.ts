@@ -68,7 +68,7 @@ function startSystem(page: PageHost, { settings, system, unit = page.session.boo
 
 export function boot(page: PageHost, request: BootRequest): void {
   startSystem(page, request);
-  page.start('continue');
+  page.start();
 }
 
 /** One that is refused has changed nothing. A tape can be changed under the program that was booted from it. */
@@ -92,7 +92,7 @@ export function attach(page: PageHost, { unit, pack, driveType }: PackChange, re
 async function executeAll(page: PageHost, lines: readonly string[] = []): Promise<void> {
   for (const line of lines) {
     try {
-      await page.monitor.execute(line);
+      await (await page.loadMonitor()).execute(line);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       page.notice(error.message);
@@ -162,7 +162,7 @@ export async function open(page: PageHost, request: OpenRequest): Promise<OpenOu
     startSystem(page, { ...request.boot, unit });
     page.booted = true;
     await executeAll(page, request.script?.lines);
-    if (!request.script?.pause) page.start('continue');
+    if (!request.script?.pause) page.start();
     return 'open';
   }
   const reboot = request.otherSettings && needsBoot(session, settings);
@@ -172,6 +172,6 @@ export async function open(page: PageHost, request: OpenRequest): Promise<OpenOu
   }
   if (request.otherSettings && !reboot) session.configure({ settings: configuration.settings });
   session.preferredKernel = settings.kernel === 'auto' && runsKernel(session, 'auto') ? 'auto' : session.kernel.choice;
-  page.start('continue');
+  page.start();
   return reboot ? 'needs a boot' : 'open';
 }

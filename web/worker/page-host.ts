@@ -7,7 +7,8 @@ import { QueryFilter } from '../../src/formats/escape-sequences.ts';
 import { TraceRing } from '../../src/inspect/trace-ring.ts';
 import { TraceSummary } from '../../src/inspect/trace-summary.ts';
 import type { MonitorFiles } from '../../src/monitor/host.ts';
-import { Monitor } from '../../src/monitor/monitor.ts';
+import type { Monitor } from '../../src/monitor/monitor.ts';
+import { reportEnd } from '../../src/monitor/report-stop.ts';
 import type { Typist } from '../../src/session/console/typist.ts';
 import type { Saved } from '../../src/session/history/saved.ts';
 import { writeSaved } from '../../src/session/history/write-saved.ts';
@@ -54,7 +55,6 @@ export function savedMachine({ packs }: Saved, file: Uint8Array): SavedMachine {
 export class PageHost implements SessionHost, MonitorFiles {
   readonly keyboard = true;
   readonly session: Session = new Session({ keyDelay: 0 }, this);
-  readonly monitor: Monitor = new Monitor(this.session, this);
   readonly ring: TraceRing = new TraceRing();
   readonly summary: TraceSummary = new TraceSummary();
   readonly clock: WorkerClock = new WorkerClock();
@@ -72,6 +72,8 @@ export class PageHost implements SessionHost, MonitorFiles {
   /** There are none until the machine has had a line. */
   lines: PageLines | undefined = undefined;
 
+  /** It is fetched for the first command. */
+  private monitor: Monitor | undefined = undefined;
   private output = '';
   /** What the guest prints in the past goes through this, since its queries have had their answers. */
   private filter = new QueryFilter();
@@ -115,13 +117,17 @@ export class PageHost implements SessionHost, MonitorFiles {
   }
 
   printByte(byte: number): void {
-    const { filter, session } = this;
-    const character = String.fromCharCode(byte);
-    this.output += session.history.inPast ? filter.take(character) : filter.flush() + character;
+    this.output += this.filter.pass(String.fromCharCode(byte), this.session.history.inPast);
   }
 
   get typists(): Typist[] {
     return [this.session.console.typist, ...(this.lines?.typists ?? [])];
+  }
+
+  async loadMonitor(): Promise<Monitor> {
+    const { Monitor } = await import('../../src/monitor/monitor.ts');
+    this.monitor ??= new Monitor(this.session, this);
+    return this.monitor;
   }
 
   async loadLines(): Promise<PageLines> {
@@ -187,11 +193,10 @@ export class PageHost implements SessionHost, MonitorFiles {
     for (const event of ring.between(0, now)) summary.add(event);
   }
 
-  /** Sets the machine going with a monitor command. Throws if that has to ask the user first. */
-  start(line: string): void {
+  /** Sets the machine going, with a command if the monitor has been loaded. Throws if that has to ask the user first. */
+  start(line = 'continue'): void {
     this.question = undefined;
-    this.run = this.monitor
-      .execute(line)
+    this.run = (this.monitor?.execute(line) ?? this.runWithoutMonitor())
       .catch((error) => {
         if (error instanceof InputError || error instanceof RunFailure) this.notice(error.message);
         else if (error instanceof Question)
@@ -211,7 +216,8 @@ export class PageHost implements SessionHost, MonitorFiles {
   whileStopped<Result>(resume: boolean, agreed: readonly Risk[], job: () => Result | Promise<Result>): Promise<Result> {
     const result = this.jobs.then(async () => {
       const wasRunning = this.running;
-      this.monitor.stop({ quietly: true });
+      this.monitor?.stop({ quietly: true });
+      this.session.runner.interrupted = true;
       this.clock.wake();
       this.silent = true;
       await this.run;
@@ -224,7 +230,7 @@ export class PageHost implements SessionHost, MonitorFiles {
         // A command that has been refused is over in a moment.
         if (this.question) await this.run;
         this.question = undefined;
-        if (resume && wasRunning && this.booted && !this.running) this.start('continue');
+        if (resume && wasRunning && this.booted && !this.running) this.start();
         this.silent = false;
         this.report();
         await this.taken;
@@ -232,6 +238,15 @@ export class PageHost implements SessionHost, MonitorFiles {
     });
     this.jobs = result.catch(() => {});
     return result;
+  }
+
+  /** Until there has been a command, there is no breakpoint and no text is awaited. */
+  private async runWithoutMonitor(): Promise<void> {
+    const { session } = this;
+    session.runner.interrupted = false;
+    const stop = await session.runner.runPaced(Number.POSITIVE_INFINITY, false);
+    if (stop.failure) throw stop.failure;
+    reportEnd(session, stop, stop.end !== 'requested');
   }
 
   /** Set during a job, so that the page does not see the machine stop and start. */

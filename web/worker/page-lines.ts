@@ -86,7 +86,7 @@ class PageLine {
     if (console.muted) this.output = undefined;
     if (this.output === undefined) return;
     const text = String.fromCharCode(...this.typist.shown(byte));
-    this.output += history.inPast ? this.filter.take(text) : this.filter.flush() + text;
+    this.output += this.filter.pass(text, history.inPast);
   }
 }
 

@@ -1,5 +1,7 @@
 // One client's connection. The machine never waits for it, and it never holds more than a fixed amount of memory.
 import type { Socket } from 'node:net';
+import { bytesOfText } from '../../common/text.ts';
+import { QueryFilter } from '../../formats/escape-sequences.ts';
 import { Decoder, encode, GREETING } from './protocol.ts';
 
 /** A client that has this much unread loses what is printed next. */
@@ -12,6 +14,7 @@ const LINGER_MS = 500;
 export class Caller {
   readonly address: string;
   private readonly decoder: Decoder | undefined;
+  private readonly filter = new QueryFilter();
   private keys: number[] = [];
   private output: number[] = [];
   private ended = false;
@@ -55,8 +58,10 @@ export class Caller {
     return keys;
   }
 
-  print(byte: number): void {
-    if (this.output.length < MOST_UNSENT) this.output.push(byte);
+  /** A query that is `old` has had its answer, and is left out. */
+  print(byte: number, old = false): void {
+    if (this.output.length < MOST_UNSENT)
+      this.output.push(...bytesOfText(this.filter.pass(String.fromCharCode(byte), old)));
   }
 
   /** Sends what has been printed. */

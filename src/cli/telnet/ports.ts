@@ -67,7 +67,7 @@ export class Ports {
   }
 
   print(line: string, byte: number): void {
-    this.callers.get(line)?.print(byte);
+    this.callers.get(line)?.print(byte, this.session.history.inPast);
   }
 
   describe(lines: readonly string[]): string[] {
