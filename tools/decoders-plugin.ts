@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import type { Plugin } from 'vite';
 
 const PREFIX = 'virtual:decoder/';
+const HASH_WASM = 'hash-wasm (c) Dani Biró, MIT';
 
 /** Each is a WebAssembly file, or a script that has one in base64. package.json pins their versions. */
 const DECODERS: Readonly<Record<string, { file: string; credit: string }>> = {
@@ -24,6 +25,9 @@ const DECODERS: Readonly<Record<string, { file: string; credit: string }>> = {
     file: '@foxglove/wasm-bz2/wasm/module.wasm',
     credit: 'libbzip2 (c) Julian Seward, bzip2 licence; from @foxglove/wasm-bz2, MIT',
   },
+  crc32: { file: 'hash-wasm/dist/crc32.umd.min.js', credit: HASH_WASM },
+  crc64: { file: 'hash-wasm/dist/crc64.umd.min.js', credit: HASH_WASM },
+  sha256: { file: 'hash-wasm/dist/sha256.umd.min.js', credit: HASH_WASM },
 };
 
 const MODULE_IN_BASE64 = /AGFzbQEAAAA[\w+/=]+/;

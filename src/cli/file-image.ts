@@ -1,6 +1,7 @@
 // A host file as a medium's image: its bytes as they were when it was opened, read only where they are wanted.
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import type { ByteSource } from '../common/bytes.ts';
+import type { ArchiveFile } from '../formats/archives/reader.ts';
 import { CHUNK_BYTES, type Chunk, chunksOf, sharingZeros, ZEROS } from '../media/chunks.ts';
 import { copyOfChunk, copyOfRange, type MediumState, type SparseImage } from '../media/contents.ts';
 import { onFile } from './files.ts';
@@ -8,25 +9,27 @@ import { onFile } from './files.ts';
 const SEARCHED_AT_ONCE = 64 * CHUNK_BYTES;
 
 /** Fills `bytes` from that offset of the file, or as many of them as it has, and says how many that was. */
-function readInto(bytes: Uint8Array, path: string, descriptor: number, offset: number): number {
+export function readInto(bytes: Uint8Array, path: string, descriptor: number, offset: number): number {
   let done = 0;
   for (let count = 1; done < bytes.length && count > 0; done += count)
     count = onFile(path, () => readSync(descriptor, bytes, done, bytes.length - done, offset + done));
   return done;
 }
 
-/** `size` bytes of an open file, from `offset` on. A file that has been cut short meanwhile reads as zeros. */
-export function fileRange(path: string, descriptor: number, offset: number, size: number): ByteSource {
+/** A file that has been cut short meanwhile reads as zeros. */
+function fileSource(path: string, descriptor: number): ArchiveFile {
+  const { size } = fstatSync(descriptor);
   const subarray = (start: number, end: number): Uint8Array => {
     const bytes = new Uint8Array(Math.max(0, Math.min(end, size) - start));
-    readInto(bytes, path, descriptor, offset + start);
+    readInto(bytes, path, descriptor, start);
     return bytes;
   };
-  return { length: size, subarray };
+  return {
+    length: size,
+    subarray,
+    readInto: (bytes, offset) => bytes.fill(0, readInto(bytes, path, descriptor, offset)),
+  };
 }
-
-const fileSource = (path: string, descriptor: number): ByteSource =>
-  fileRange(path, descriptor, 0, fstatSync(descriptor).size);
 
 /** Opens the file for as long as `work` takes. */
 export function withFile<Result>(path: string, work: (file: ByteSource) => Result): Result {

@@ -7,9 +7,10 @@ import { type ByteSource, MEGABYTE } from '../common/bytes.ts';
 import { printable } from '../common/text.ts';
 import { LARGEST_UNPACKED } from '../devices/images.ts';
 import { imagesIn, membersNamed } from '../formats/archives/images.ts';
+import { PIECE_BYTES } from '../formats/archives/spool.ts';
 import type { UnpackedFile, UnpackProgress } from '../formats/archives/unpack.ts';
 import { checkDeadline } from './deadline.ts';
-import { fileRange } from './file-image.ts';
+import { readInto } from './file-image.ts';
 import { fileIdentity, onFile } from './files.ts';
 import { printError, TERMINALS } from './output.ts';
 
@@ -19,6 +20,9 @@ const PROGRESS_MS = 200;
 const STDERR = 2;
 const LONGEST_SHOWN_NAME = 40;
 
+const PLACE = `the temporary folder, ${tmpdir()}`;
+
+const readBack = new Uint8Array(PIECE_BYTES);
 let kept = 0;
 /** One for the process. It has no name, so it goes with the process, however that ends. */
 let temporary: number | undefined;
@@ -31,15 +35,20 @@ function openTemporary(): number {
 }
 
 function keep(piece: Uint8Array): ByteSource {
-  const offset = kept - IN_MEMORY;
-  kept += piece.length;
+  const [offset, { length }] = [kept - IN_MEMORY, piece];
+  kept += length;
   if (offset < 0) return piece.slice();
-  const place = `the temporary folder, ${tmpdir()}`;
-  return onFile(place, () => {
+  const descriptor = onFile(PLACE, () => {
     temporary ??= openTemporary();
-    for (let done = 0; done < piece.length; ) done += writeSync(temporary, piece, done, undefined, offset + done);
-    return fileRange(place, temporary, offset, piece.length);
+    for (let done = 0; done < length; ) done += writeSync(temporary, piece, done, undefined, offset + done);
+    return temporary;
   });
+  const subarray = (start: number, end: number): Uint8Array => {
+    const bytes = readBack.subarray(start, Math.min(end, length));
+    readInto(bytes, PLACE, descriptor, offset + start);
+    return bytes;
+  };
+  return { length, subarray };
 }
 
 function withProgress<Result>(path: string, work: (onProgress: (progress: UnpackProgress) => void) => Result): Result {

@@ -8,8 +8,18 @@ export type Chunks = Generator<Uint8Array, void>;
 
 const READ_AT_ONCE = 256 * 1024;
 
-export function* chunksOf(source: ByteSource): Chunks {
-  for (let at = 0; at < source.length; at += READ_AT_ONCE) yield source.subarray(at, at + READ_AT_ONCE);
+export interface ArchiveFile extends ByteSource {
+  /** Fills `bytes` from that offset. With this a large file is read without making garbage. */
+  readInto?(bytes: Uint8Array, offset: number): void;
+}
+
+export function* chunksOf(file: ArchiveFile, start = 0, end: number = file.length): Chunks {
+  const buffer = new Uint8Array(file.readInto ? Math.min(READ_AT_ONCE, end - start) : 0);
+  for (let at = start; at < end; at += READ_AT_ONCE) {
+    const chunk = buffer.subarray(0, end - at);
+    file.readInto?.(chunk, at);
+    yield file.readInto ? chunk : file.subarray(at, Math.min(end, at + READ_AT_ONCE));
+  }
 }
 
 /** The unsigned number in these bytes, the lowest first. */

@@ -4,7 +4,7 @@ import type { Chunks } from './reader.ts';
 
 export const PIECE_BYTES: number = 128 * 1024;
 
-/** Puts a copy of the bytes somewhere: in memory, a temporary file or a Blob. */
+/** Puts a copy of the bytes somewhere: in memory, a temporary file or a Blob. One read of it is good until the next. */
 export type Keep = (piece: Uint8Array) => ByteSource;
 
 export const keepInMemory: Keep = (piece) => piece.slice();

@@ -10,7 +10,7 @@ import { Damage, tooLarge } from './damage.ts';
 import { deflate64Decoder, deflateDecoder, gzipDecoder, statedGzipSize } from './deflate.ts';
 import { allStreams, type Decoder } from './library.ts';
 import { closeness, isMacMetadata, type Member, normalName } from './member.ts';
-import { type Chunks, chunksOf, drain, Reader } from './reader.ts';
+import { type ArchiveFile, type Chunks, chunksOf, drain, Reader } from './reader.ts';
 import { type Keep, keepInMemory, PIECE_BYTES, type Spool, spool } from './spool.ts';
 import { tarMembers } from './tar.ts';
 import { statedXzSize, xzDecoder } from './xz.ts';
@@ -74,22 +74,23 @@ class Unpacker {
   isOldTar = false;
   private readonly decoders = new Map<string, Decoder>();
   private readonly buffer = new Uint8Array(PIECE_BYTES);
-  private readonly file: ByteSource;
+  private readonly file: ArchiveFile;
   private members = 0;
   private read = 0;
   /** How many bytes have come out at each depth. */
   private readonly made: number[] = Array(DEEPEST + 1).fill(0);
 
   constructor(
-    file: ByteSource,
+    file: ArchiveFile,
     private readonly options: UnpackOptions,
     private readonly opensTar: boolean,
   ) {
-    const subarray = (start: number, end: number): Uint8Array => {
-      this.read += Math.min(end, file.length) - start;
-      return file.subarray(start, end);
+    const { length, readInto } = file;
+    this.file = {
+      length,
+      subarray: (start, end) => this.tally(file.subarray(start, end)),
+      readInto: readInto && ((bytes, offset) => readInto(this.tally(bytes), offset)),
     };
-    this.file = { length: file.length, subarray };
   }
 
   run(): this {
@@ -200,6 +201,11 @@ class Unpacker {
     const decoder = this.decoders.get(key) ?? DECODERS[method]();
     this.decoders.set(key, decoder);
     return decoder;
+  }
+
+  private tally(read: Uint8Array): Uint8Array {
+    this.read += read.length;
+    return read;
   }
 
   private checkTotal(bytes: number): void {

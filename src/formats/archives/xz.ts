@@ -1,17 +1,17 @@
-// xz, by XZ Embedded, which checks the CRC-32 or CRC-64 of each block, and the index. It has no SHA-256, so a stream
-// with that check is given to it a block at a time, each as a stream with no check, and is checked here.
+// xz, by XZ Embedded. That has no SHA-256, and its CRCs take a third of its time. So it is given each block as a stream
+// with no check, and the block's check and the stream's index are checked here.
 import binary from 'virtual:decoder/xz';
-import { sha256 } from '@noble/hashes/sha2.js';
 import { type ByteSource, hasText, MEGABYTE, startsWith } from '../../common/bytes.ts';
 import { crc32 } from '../../common/crc32.ts';
-import { damaged, NOT_DECODABLE, unsupported, WRONG_CHECKSUM, WRONG_DATA } from './damage.ts';
+import { damaged, NOT_DECODABLE, unsupported, WRONG_CHECKSUM } from './damage.ts';
 import { type Decoder, Library, pump } from './library.ts';
 import { type Chunks, drain, littleEndian, Reader } from './reader.ts';
+import { type Hash, hashFor } from './xz-checks.ts';
 
-const Status = { ok: 0, streamEnd: 1, noMemory: 3, memoryLimit: 4, options: 6, noProgress: 8 } as const;
+const Status = { streamEnd: 1, noMemory: 3, memoryLimit: 4, options: 6 } as const;
 /** The fields of the library's context, which are longs. */
 const Context = { bufferBytes: 0, input: 1, used: 2, output: 4, made: 5, fields: 6 } as const;
-const Check = { none: 0, sha256: 10 } as const;
+const NO_CHECK = 0;
 const MAGIC = [0xfd, 0x37, 0x7a, 0x58, 0x5a, 0];
 const FOOTER_MAGIC = [0x59, 0x5a];
 /** Of a stream's header, and of its footer. */
@@ -40,7 +40,7 @@ function streamEnd(blocks: readonly BlockSizes[], check: number): Uint8Array {
 /** The next block, up to its check, as a stream of its own. The headers of its LZMA2 chunks give its `sizes`. */
 function* blockAsStream(input: Reader, sizes: BlockSizes): Chunks {
   const start = input.position;
-  yield streamHeader(Check.none);
+  yield streamHeader(NO_CHECK);
   yield input.read(4 * (input.some()[0] + 1), 'xz');
   for (let control = input.some()[0]; control !== 0; control = input.some()[0]) {
     const isStored = control < 0x80;
@@ -52,36 +52,37 @@ function* blockAsStream(input: Reader, sizes: BlockSizes): Chunks {
   }
   sizes[0] = input.position + 1 - start;
   yield input.read(1 + (-sizes[0] & 3), 'xz');
-  yield streamEnd([sizes], Check.none);
+  yield streamEnd([sizes], NO_CHECK);
 }
 
-function* checkingSha256(input: Reader, decoder: Decoder): Chunks {
+function* checking(input: Reader, decoder: Decoder, check: number, hash: Hash): Chunks {
   const expect = (bytes: Uint8Array, cause: string): void => {
     if (!startsWith(input.read(bytes.length, 'xz'), bytes)) throw damaged('xz', cause);
   };
-  expect(streamHeader(Check.sha256), 'its header is wrong');
+  expect(streamHeader(check), 'its header is wrong');
   const blocks: BlockSizes[] = [];
   // The index begins with a zero, and a block never does.
   while (input.some()[0] > 0) {
     const sizes: BlockSizes = [0, 0];
-    const hash = sha256.create();
+    hash.begin();
     const stream = blockAsStream(input, sizes);
     for (const chunk of decoder(new Reader(stream))) {
-      hash.update(chunk);
+      hash.add(chunk);
       yield chunk;
     }
     drain(stream);
-    expect(hash.digest(), WRONG_CHECKSUM);
-    blocks.push([sizes[0] + sha256.outputLen, sizes[1]]);
+    const digest = hash.end();
+    expect(digest, WRONG_CHECKSUM);
+    blocks.push([sizes[0] + digest.length, sizes[1]]);
   }
-  expect(streamEnd(blocks, Check.sha256), 'its index is wrong');
+  expect(streamEnd(blocks, check), 'its index is wrong');
 }
 
 function failure(status: number): Error {
   if (status === Status.options) return unsupported('xz', 'uses a filter other than LZMA2, or an unknown check');
   if (status === Status.noMemory || status === Status.memoryLimit)
     return unsupported('xz', 'has a larger dictionary than xz -9 makes');
-  return damaged('xz', status === Status.noProgress ? NOT_DECODABLE : WRONG_DATA);
+  return damaged('xz', NOT_DECODABLE);
 }
 
 export function xzDecoder(): Decoder {
@@ -101,8 +102,13 @@ export function xzDecoder(): Decoder {
     });
     destroy_context(context);
   }
-  return (input) =>
-    input.peek(FRAME_BYTES)[CHECK_AT] === Check.sha256 ? checkingSha256(input, decoder) : decoder(input);
+  const hashes = new Map<number, Hash | undefined>();
+  return (input) => {
+    const check = input.peek(FRAME_BYTES)[CHECK_AT];
+    const hash = hashes.get(check) ?? hashFor(check);
+    hashes.set(check, hash);
+    return hash ? checking(input, decoder, check, hash) : decoder(input);
+  };
 }
 
 /** What the index of an xz file's last stream says of its unpacked size, or 0. */

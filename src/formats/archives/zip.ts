@@ -125,14 +125,14 @@ function readDirectory(file: ByteSource): Entry[] {
 }
 
 /** A member's bytes as they are packed. */
-function dataOf(file: ByteSource, { offset, name, packed }: Entry): ByteSource {
+function dataOf(file: ByteSource, { offset, name, packed }: Entry): Chunks {
   const { nameBytes, extraBytes } = recordAt(file, offset, LOCAL_HEADER);
   const nameAt = offset + LOCAL_HEADER.bytes;
   const start = nameAt + nameBytes + extraBytes;
   // No checksum covers a name, but each is there twice.
   const [own, listed] = [file.subarray(nameAt, nameAt + nameBytes), name].map((bytes) => normalName(decodeName(bytes)));
   if (own !== listed || start + packed > file.length) throw wrongDirectory();
-  return { length: packed, subarray: (from, to) => file.subarray(start + from, start + Math.min(to, packed)) };
+  return chunksOf(file, start, start + packed);
 }
 
 function* contentsOf(file: ByteSource, entry: Entry, decode: Decode): Chunks {
@@ -140,7 +140,7 @@ function* contentsOf(file: ByteSource, entry: Entry, decode: Decode): Chunks {
   if (flags & ENCRYPTED) throw new InputError('the zip archive is encrypted; unpack it first, with its password');
   if (method !== STORED && !METHODS[method])
     throw unsupported('zip', `is packed by ${OTHER_METHODS[method] ?? `method ${method}`}`);
-  const packed = chunksOf(dataOf(file, entry));
+  const packed = dataOf(file, entry);
   let [length, crc] = [0, 0];
   for (const chunk of method === STORED ? packed : decode(METHODS[method], new Reader(packed))) {
     length += chunk.length;
