@@ -2,6 +2,9 @@
 import type { UnpackProgress } from '../src/formats/archives/unpack.ts';
 import type { Wanted } from '../src/formats/file-kinds.ts';
 
+/** The type of a File that has been unpacked, and may still have an archive's name. */
+export const UNPACKED_TYPE = 'application/x-unpacked-image';
+
 export interface UnpackedImage {
   /** Its path in the archive. */
   readonly path: string;

@@ -13,7 +13,8 @@ import type { UnpackedFile } from '../formats/archives/unpack.ts';
 import { ARCHIVE_HEADING_BYTES, archiveFormatOf } from '../formats/archives.ts';
 import { checkKind, checkNotMisnamed, isArchive, type Wanted } from '../formats/file-kinds.ts';
 import { withFile } from './file-image.ts';
-import { fileIdentity, onFile } from './files.ts';
+import { onFile } from './files.ts';
+import { type ImageName, parseImageName } from './image-name.ts';
 import { writeOutputFile } from './output-file.ts';
 import { unpackFile } from './unpacking.ts';
 
@@ -24,24 +25,9 @@ export interface FoundImage {
   readonly unpacked?: Spool;
 }
 
-export interface ImageName {
-  readonly file: string;
-  readonly member?: string;
-}
-
 export function dataFolder(): string {
   const { PDP11_LAB_HOME, XDG_DATA_HOME } = process.env;
   return PDP11_LAB_HOME || join(XDG_DATA_HOME || join(homedir(), '.local', 'share'), 'pdp11-lab');
-}
-
-/** Takes ARCHIVE:MEMBER apart. A file that has the whole name comes first, and a colon after any other file is part of a name. */
-export function parseImageName(name: string): ImageName {
-  if (existsSync(name)) return { file: name };
-  for (const { index } of name.matchAll(/:/g)) {
-    const file = name.slice(0, index);
-    if (fileIdentity(file) && withFile(file, isArchive)) return { file, member: name.slice(index + 1) || undefined };
-  }
-  return { file: name };
 }
 
 function mayCreateIn(folder: string): boolean {

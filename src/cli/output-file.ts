@@ -24,6 +24,7 @@ import type { Spool } from '../formats/archives/spool.ts';
 import { describeMedium } from '../formats/describe-file.ts';
 import { SAMPLE_BYTES } from '../formats/intake.ts';
 import { fileIdentity, mayWrite, onFile, readUpTo } from './files.ts';
+import { parseImageName } from './image-name.ts';
 import { Output } from './output.ts';
 import { claimFile } from './pack-lock.ts';
 
@@ -191,6 +192,9 @@ export class OutputFile {
     readonly name: string,
     private readonly options: OutputOptions = {},
   ) {
+    // A file of that name would hide the member.
+    if (parseImageName(name).file !== name)
+      throw new InputError(`${name}: is in an archive, which is never written; choose another name`);
     this.path = onFile(name, () => resolveLinks(name));
     this.asOnlyWriter(() => {});
     this.release = options.role && !this.isStream ? use(this.path, options.role, this) : undefined;

@@ -11,7 +11,8 @@ import { mediumFor, sizeIn } from '../session/media-control.ts';
 import { Backing } from './backing.ts';
 import { FileImage } from './file-image.ts';
 import { fileIdentity, mayWrite, onFile } from './files.ts';
-import { findImage, parseImageName } from './image-files.ts';
+import { findImage } from './image-files.ts';
+import { parseImageName } from './image-name.ts';
 import { prepareFile, withoutFile } from './new-media.ts';
 import { checkNotAnOutput, protect } from './output-file.ts';
 import { type Claim, claimFile } from './pack-lock.ts';
@@ -62,7 +63,7 @@ export class PackFiles {
   open(given: string, drive: Unit, options: AttachOptions, others: readonly Medium[]): Medium {
     const { listener } = this;
     const isOutput = drive instanceof StreamUnit && drive.direction !== 'reads';
-    const file = isOutput ? given : parseImageName(given).file;
+    const { file } = isOutput ? { file: given } : parseImageName(given);
     checkNotAnOutput(file);
     const readOnly = options.readOnly || (drive instanceof StreamUnit && drive.direction === 'reads');
     const toChange = !readOnly && !this.discard;

@@ -109,5 +109,5 @@ export function checkNotMisnamed(name: string, file: ByteSource): void {
   if (!ARCHIVE_ENDING.test(name) || file.length % SMALLEST_SECTOR === 0) return;
   const sample = file.subarray(0, SAMPLE_BYTES);
   if (isText(sample) || otherKind(sample) || isTape(sample, file.length) || systemOn(padded(file))) return;
-  throw new InputError('it is named as an archive but does not begin as one, so it seems to be damaged');
+  throw new InputError('it is named as an archive but does not begin as one, so it seems to be damaged or split');
 }

@@ -16,6 +16,9 @@ test('an archive of two packs lists them, and ARCHIVE:MEMBER names one to disk, 
     stderr: 'pdp11-lab: k:t.txz: it holds 3 images: a.dsk, b.dsk, c.dsk; name one, as in k:t.txz:a.dsk\n',
   });
   expect(missing.stderr).toBe('pdp11-lab: k:t.txz: it has no "d.dsk"; it holds a.dsk, b.dsk, c.dsk\n');
+  expect((await folder.run(['disk', 'mkfs', 'k:t.txz:d.dsk'])).stderr).toContain(
+    'is in an archive, which is never written',
+  );
   expect([read.stdout, folder.names()]).toEqual(['second\n', ['k:t.txz']]);
 
   const typed = 'mount /dev/rk2 /mnt; cat /which /mnt/which; echo kept >/mnt/which\n';

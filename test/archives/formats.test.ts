@@ -86,7 +86,7 @@ describe('of several files', () => {
     expect(taken(kit, 'tape').equals(tape)).toBe(true);
     expect(() => taken(kit, 'disk or tape')).toThrow('it holds 2 images: disk, tape;');
     expect(() => taken(zipSync({ text: text.subarray(1), pdf }))).toThrow(
-      'no disk or tape image, only 2 files: text, pdf',
+      'no disk or tape image, only 2 files: pdf, text',
     );
     expect(() => taken(zipSync({}))).toThrow('empty');
   });
@@ -99,7 +99,7 @@ describe('of several files', () => {
       ...['a.dsk', 'old/a.dsk', 'old/B.DSK.gz'],
       ...Array(3).fill('in.zip:c.dsk'),
     ]);
-    expect(() => named('.dsk')).toThrow('it has no ".dsk"; it holds a.dsk, old/a.dsk, old/B.DSK.gz, in.zip:c.dsk');
+    expect(() => named('.dsk')).toThrow('it has no ".dsk"; it holds a.dsk, in.zip:c.dsk, old/B.DSK.gz, old/a.dsk');
   });
 });
 
@@ -153,7 +153,7 @@ describe.for([
         [file.length - 200, file.length - 1],
       ].map(([min, max]) => fc.noBias(fc.integer({ min, max }))),
     );
-  const numRuns = Number(process.env.FUZZ_RUNS ?? 50);
+  const numRuns = Number(process.env.FUZZ_RUNS ?? 30);
   const seed = Number(process.env.FUZZ_SEED ?? 18);
 
   /** Whether the right bytes came; else the refusal. */

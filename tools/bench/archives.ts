@@ -1,9 +1,8 @@
 // Unpacking an RP06 image from each kind of archive, beside the format's own tool.
 import { execFileSync, spawnSync } from 'node:child_process';
-import { randomBytes } from 'node:crypto';
 import { readdirSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { hasMedia, readMedia } from '../media.ts';
+import { hasMedia, mediaPath } from '../media.ts';
 import { inScratchFolder, type Measure, measureOurs, median } from './measure.ts';
 
 const RP06_BYTES = 174_423_040;
@@ -11,12 +10,16 @@ const RUNS = 3;
 const REAL_IMAGES = ['unix-v7.tap', 'bsd-2.9.rl02', 'rsts-v7.rl01', 'xxdp-2.2.rl02', 'unix-v6.rl02', 'bsd-2.11.tap'];
 const DIALOGUE = ['before', 'after'].map((awaited) => ({ awaited, keys: '' }));
 
-/** What is at the start of the image; the rest is zeros. The first block is blank, so that none of them is a tape. */
-const CONTENTS: Readonly<Record<string, () => Buffer | undefined>> = {
-  'real systems': () =>
-    REAL_IMAGES.every(hasMedia) ? Buffer.concat([Buffer.alloc(512), ...REAL_IMAGES.map(readMedia)]) : undefined,
-  zeros: () => Buffer.alloc(512),
-  noise: () => randomBytes(RP06_BYTES).fill(0, 0, 512),
+/**
+ * Shell commands that print an image's beginning; the rest is zeros. This process never holds an image, since a child's
+ * peak memory starts at its parent's.
+ */
+const CONTENTS: Readonly<Record<string, string | undefined>> = {
+  'real systems': REAL_IMAGES.every(hasMedia)
+    ? `cat ${REAL_IMAGES.map((name) => JSON.stringify(mediaPath(name))).join(' ')}`
+    : undefined,
+  zeros: 'true',
+  noise: `head -c ${RP06_BYTES} /dev/urandom`,
 };
 
 /** Each makes `packed` of `image`, and then `out` of that. */
@@ -25,9 +28,9 @@ const FORMATS: Readonly<Record<string, readonly [pack: string, unpack: string]>>
   zip: ['zip -q - image >packed', 'unzip -p packed >out'],
   zstd: ['zstd -q image -o packed', 'zstd -qd packed -o out'],
   'zstd --long': ['zstd -q --long image -o packed', 'zstd -qd packed -o out'],
-  xz: ['xz -T0 <image >packed', 'xz -T1 -d <packed >out'],
+  xz: ['xz -T0 -3 <image >packed', 'xz -T1 -d <packed >out'],
   'xz -9': ['xz -9 <image >packed', 'xz -d <packed >out'],
-  'xz with SHA-256': ['xz -T0 -C sha256 <image >packed', 'xz -T1 -d <packed >out'],
+  'xz with SHA-256': ['xz -T0 -3 -C sha256 <image >packed', 'xz -T1 -d <packed >out'],
   bzip2: ['bzip2 <image >packed', 'bzip2 -d <packed >out'],
   tar: ['tar cf packed image', 'tar xOf packed >out'],
   'tar.gz': ['tar czf packed image', 'tar xOf packed >out'],
@@ -61,8 +64,7 @@ async function compare(folder: string, pack: string, unpack: string): Promise<st
 }
 
 export async function* benchArchives(pattern: RegExp): AsyncGenerator<string> {
-  for (const [contents, make] of Object.entries(CONTENTS)) {
-    const start = make();
+  for (const [contents, start] of Object.entries(CONTENTS)) {
     for (const [format, commands] of Object.entries(FORMATS)) {
       const name = `unpack an RP06 of ${contents} from ${format}`;
       if (!pattern.test(name) || (contents !== 'real systems' && !MAIN_FORMATS.includes(format))) continue;
@@ -71,7 +73,8 @@ export async function* benchArchives(pattern: RegExp): AsyncGenerator<string> {
         continue;
       }
       yield await inScratchFolder(async (folder) => {
-        writeFileSync(join(folder, 'image'), start);
+        // A blank first block keeps it from being taken for a tape.
+        execFileSync('sh', ['-c', `(head -c 512 /dev/zero; ${start}) >image`], { cwd: folder });
         truncateSync(join(folder, 'image'), RP06_BYTES);
         writeFileSync(join(folder, 'attach.ini'), 'echo before\nattach rp0 packed\necho after\nquit\n');
         return `${name}: ${await compare(folder, ...commands)}`;

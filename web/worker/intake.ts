@@ -15,6 +15,7 @@ import { readSaved } from '../../src/session/history/read-saved.ts';
 import { mediumFor } from '../../src/session/media-control.ts';
 import type { Dropped } from '../intake-protocol.ts';
 import type { PackImage } from '../pack-image.ts';
+import { UNPACKED_TYPE } from '../unpack-protocol.ts';
 import { packImageOf, packOfImage, sourceOf } from './blob-image.ts';
 import { savedMachine } from './page-host.ts';
 
@@ -57,8 +58,9 @@ function readMedia(files: readonly File[], first: string | undefined): Map<strin
     const [unit, image] = blaming(file.name, () => {
       if (!first && file.size === 0) throw notAnImage('an empty file');
       const taken = sourceOf(file);
-      if (!first || mediumKindOf(first) !== 'paper') checkNotMisnamed(file.name, taken);
-      checkKind(taken, first ? mediumKindOf(first) : 'disk or tape');
+      const wanted = first ? mediumKindOf(first) : 'disk or tape';
+      if (wanted !== 'paper' && file.type !== UNPACKED_TYPE) checkNotMisnamed(file.name, taken);
+      checkKind(taken, wanted);
       if (!first || mediumKindOf(first) === 'disk') checkIsDisk(file, taken);
       return [units?.[media.size] ?? placeFor(taken, [...media.keys()], file.name), taken] as const;
     });

@@ -4,12 +4,11 @@ import { BLOCK_BYTES, type ByteSource, isBlank } from '../../src/common/bytes.ts
 import { blaming } from '../../src/common/errors.ts';
 import { LARGEST_UNPACKED } from '../../src/devices/images.ts';
 import { holdsTape, imagesIn, suiting } from '../../src/formats/archives/images.ts';
-import { COMPRESSED_ENDING } from '../../src/formats/archives/member.ts';
 import { keepInMemory, PIECE_BYTES } from '../../src/formats/archives/spool.ts';
 import type { UnpackedFile, UnpackProgress } from '../../src/formats/archives/unpack.ts';
 import { isArchive, padded } from '../../src/formats/file-kinds.ts';
 import { readVolume, systemOn } from '../../src/formats/identify.ts';
-import type { UnpackedImage, UnpackService } from '../unpack-protocol.ts';
+import { UNPACKED_TYPE, type UnpackedImage, type UnpackService } from '../unpack-protocol.ts';
 import { sourceOf } from './blob-image.ts';
 
 const PROGRESS_MS = 50;
@@ -47,7 +46,7 @@ function imageOf(image: UnpackedFile, archive: File): UnpackedImage {
   const parts = contents.pieces.map((piece) => (piece ? (blobs.get(piece) ?? (piece as Uint8Array)) : zeros));
   return {
     path: path || archive.name,
-    file: new File(parts as BlobPart[], (path.split(/[/:]/).at(-1) || archive.name).replace(COMPRESSED_ENDING, '')),
+    file: new File(parts as BlobPart[], path.split(/[/:]/).at(-1) || archive.name, { type: UNPACKED_TYPE }),
     holds: holdsTape(image) ? 'a tape' : (systemOn(padded(contents)) ?? ''),
     bootRank: bootRankOf(image),
   };

@@ -26,7 +26,7 @@ export const normalName = (name: string): string =>
 /** What macOS adds to an archive for its own use. */
 export const isMacMetadata = (name: string): boolean => /(^|\/)(__MACOSX\/|\._[^/]*$|\.DS_Store$)/.test(name);
 
-export const COMPRESSED_ENDING: RegExp = /(\.(gz|zst|xz|bz2))+$/i;
+const COMPRESSED_ENDING = /(\.(gz|zst|xz|bz2))+$/i;
 
 const endsWith = (name: string, end: string): boolean =>
   [name, name.replace(COMPRESSED_ENDING, '')].some(

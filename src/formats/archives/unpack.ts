@@ -223,6 +223,7 @@ class Unpacker {
 }
 
 export interface Unpacked {
+  /** In the order of their names. */
   readonly files: readonly UnpackedFile[];
   /** Whether they are from a tar in the V7 format, which may also be a disk that a guest has written with tar. */
   readonly isOldTar: boolean;
@@ -232,7 +233,8 @@ export interface Unpacked {
 export function unpack(file: ByteSource, options: UnpackOptions, opensTar = true): Unpacked {
   try {
     const { files, isOldTar } = new Unpacker(file, options, opensTar).run();
-    return { files: Array.from(files, ([name, contents]) => ({ name, contents })), isOldTar };
+    const listed = Array.from(files, ([name, contents]) => ({ name, contents }));
+    return { files: listed.sort((a, b) => (a.name < b.name ? -1 : 1)), isOldTar };
   } catch (error) {
     if (!(error instanceof Damage && error.member)) throw error;
     throw new InputError(`${error.message} (in ${quote(error.member)})`);
