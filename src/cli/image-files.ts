@@ -18,6 +18,8 @@ import { type ImageName, parseImageName } from './image-name.ts';
 import { writeOutputFile } from './output-file.ts';
 import { unpackFile } from './unpacking.ts';
 
+export { parseImageName };
+
 export interface FoundImage {
   /** The file itself, or its working copy. */
   readonly path: string;
