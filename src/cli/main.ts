@@ -174,7 +174,9 @@ program
   .addOption(new Option('--format <format>', 'how to print the list').choices(['table', 'json']).default('table'))
   .action(async (name: string | undefined, options: GetOptions) => (await import('./get.ts')).get(name, options));
 
-addDiskCommands(program.command('disk').description("work on a pack's V6 or V7 file system without booting it"));
+addDiskCommands(
+  program.command('disk').description('work on the files of a Unix or RT-11 pack, or of a tape, without booting it'),
+);
 
 program
   .command('asm')

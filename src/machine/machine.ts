@@ -13,7 +13,15 @@ import type { Drive } from '../devices/disk/drive.ts';
 import { CONSOLE, type Dl11 } from '../devices/dl11.ts';
 import { FrontPanel } from '../devices/front-panel.ts';
 import { checkSuits, MEDIUM_NOUNS } from '../devices/images.ts';
-import { DEVICE_TYPES, DISK_TYPES, deviceTypeOf, diskTypeOf, mediumKindOf, unitsOf } from '../devices/registry.ts';
+import {
+  DEVICE_TYPES,
+  DISK_TYPES,
+  deviceTypeOf,
+  diskTypeOf,
+  mediumKindOf,
+  UNITS,
+  unitsOf,
+} from '../devices/registry.ts';
 import type { Unit } from '../devices/unit.ts';
 import type { Medium } from '../media/medium.ts';
 import { Unibus } from '../unibus/unibus.ts';
@@ -108,8 +116,8 @@ export class Machine {
 
   /** Throws an InputError that lists the units if there is no such one. */
   unit(name: string): Unit {
-    const type = deviceTypeOf(name);
-    return (this.device(type).units ?? [])[unitsOf(type).indexOf(name)];
+    deviceTypeOf(name);
+    return this.units[UNITS.indexOf(name)];
   }
 
   /** The same for a disk drive. */

@@ -3,7 +3,7 @@
 import { MEGABYTE } from '../common/bytes.ts';
 import { alternatives, InputError, quote } from '../common/errors.ts';
 import { withAsciiPunctuation } from '../common/typography.ts';
-import { CONTROLLER_TYPES, deviceTypeNamed, deviceTypeOf, UNIT_RANGES, unitsOf } from '../devices/registry.ts';
+import { CONTROLLER_TYPES, deviceTypeNamed, deviceTypeOf, UNIT_RANGES, UNITS, unitsOf } from '../devices/registry.ts';
 import { missingDevice } from './simh-extras.ts';
 import { failingAs, failure } from './status.ts';
 
@@ -259,6 +259,7 @@ export function choose<Choice extends string>(what: string, word: string, choice
 
 /** The name of a drive. A controller's name alone means its drive 0. */
 export function unitNamed(word: string): string {
+  if (UNITS.includes(word)) return word;
   const type = deviceTypeNamed(word.replace(/(?<!\d)0$/, ''));
   const [unit = word] = type ? unitsOf(type) : [];
   const lack = missingDevice(word);

@@ -3,7 +3,7 @@ import { InputError, quote } from '../common/errors.ts';
 import type { Machine } from '../machine/machine.ts';
 import type { CommandLine } from './command-line.ts';
 import { REFERENCE, referenceValue, type Scope } from './expansion.ts';
-import { findRegister } from './registers.ts';
+import { findRegister, isProcessorRegister } from './registers.ts';
 
 type Value = bigint | string;
 
@@ -118,10 +118,12 @@ export class Expression {
     return { '-': -number, '~': ~number, '!': BigInt(number === 0n) }[prefix] ?? value;
   }
 
-  /** A register, perhaps as `DEVICE.NAME`, or else a variable. */
+  /** A variable, or a register, perhaps as `DEVICE.NAME`. What is neither is empty. */
   private named(word: string): Value {
+    const variable = isProcessorRegister(word) ? undefined : this.scope.variables.get(word);
+    if (variable !== undefined) return this.fold(variable);
     const [name, device] = word.toLowerCase().split('.').reverse();
     const register = findRegister(this.scope.session.machine, name, device);
-    return register ? BigInt(register.get()) : this.fold(this.scope.variables.get(word) ?? '');
+    return register ? BigInt(register.get()) : '';
   }
 }

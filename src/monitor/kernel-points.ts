@@ -37,8 +37,9 @@ export function kernelBreakpoint(session: Session, word: string, line: CommandLi
     checkFunction(session, routine);
     return { kind: 'call', routine };
   }
+  if (!word.includes('.')) return undefined;
   const family = EVENT_TYPES.filter((type) => type.split('.')[0] === word.split('.')[0]);
-  if (!word.includes('.') || family.length === 0) return undefined;
+  if (family.length === 0) return undefined;
   if (!family.includes(word))
     throw new InputError(`there is no event ${quote(word)}; there is ${alternatives(family)}`);
   if (!line.ended && !hasBlock(word)) throw new InputError(`${word} has no block to stop at`);

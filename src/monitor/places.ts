@@ -63,6 +63,8 @@ export function addressRange(word: string, largest: number): Range | undefined {
   return { first, last };
 }
 
+const NO_MODIFIERS = { switches: '', device: undefined, test: undefined, output: undefined };
+
 /** The switches, the device, the test and the output file come in any order. */
 function readModifiers(line: CommandLine): Pick<Selection, 'switches' | 'device' | 'test' | 'output'> {
   let [switches, more] = ['', true];
@@ -80,8 +82,7 @@ function readModifiers(line: CommandLine): Pick<Selection, 'switches' | 'device'
 }
 
 function readSelection({ session: { machine }, modes }: CommandContext, line: CommandLine): Selection {
-  const modifiers = readModifiers(line);
-  const { switches, device } = modifiers;
+  const { switches, device, test, output } = /^\d/.test(line.peekWord()) ? NO_MODIFIERS : readModifiers(line);
   const largest = !isProcessor(device) ? 2 ** 31 : switches.includes('v') ? WHOLE_WORD : LAST_ADDRESS;
   const lacking: string[] = [];
   const items = line.list('the place').flatMap((word): (Register | Range)[] => {
@@ -101,7 +102,7 @@ function readSelection({ session: { machine }, modes }: CommandContext, line: Co
   });
   const count = items.reduce((sum, item) => sum + ('first' in item ? item.last - item.first + 1 : 1), 0);
   if (count > MOST_PLACES) throw new InputError(`one command takes ${MOST_PLACES} places at most`);
-  return { ...modifiers, items, lacking };
+  return { switches, device, test, output, items, lacking };
 }
 
 /** With `-v` an address is virtual: in the present mode or the one that a switch names, and with `-t` in data space. */
@@ -174,7 +175,7 @@ export function examine(monitor: CommandContext, line: CommandLine): void {
   const lines = items.flatMap((item) => {
     if ('first' in item) return describeRange(monitor, selection, item);
     const value = item.get();
-    modes.last = { ...modes.last, value };
+    modes.last.value = value;
     const text = formatValue(value, switches.includes('b') ? 8 : item.bits, switches, radixIn(switches) ?? 8);
     return (test?.(value) ?? true) ? [`${item.name}:\t${text}`] : [];
   });
@@ -231,7 +232,7 @@ function depositsIn(
     value,
     instruction,
   });
-  modes.last = { ...modes.last, address: range.last };
+  modes.last.address = range.last;
   if (!test && !switches.includes('v') && !('source' in operand)) return [at(range.first, range.last)];
   const physical = (address: number): number => {
     const found = physicalOf(machine, address, switches);

@@ -48,6 +48,11 @@ const PROCESSOR_REGISTERS: readonly string[] = [
   ...['ki', 'kd', 'si', 'sd', 'ui', 'ud'].flatMap((space) => numbered(8, `${space}par#`, `${space}pdr#`)),
 ];
 
+const PROCESSOR_NAMES: ReadonlySet<string> = new Set([...PROCESSOR_REGISTERS, 'r6', 'r7', 'sr', 'dr']);
+
+/** As in SIMH, such a name means the register even if there is a variable that has it. */
+export const isProcessorRegister = (name: string): boolean => PROCESSOR_NAMES.has(name.toLowerCase());
+
 /** What SIMH's processor has besides. They steer the simulator, or belong to other models. */
 const SIMULATOR_REGISTERS =
   /^(stop_\w+|wru|brk|del|pchar|autocon|pcqp?|ireq|traps|wait|model|options|fpd|r[01][0-5]|jcsr|jpcr|jasr|udcr|uddr|ucsr|ulast|ubmap|mbrk|memerr|ccr|maint|hitmiss|cpuerr|sysid)\b/;

@@ -7,7 +7,7 @@ import { Expression } from './expression.ts';
 import { CONSOLE_LINE } from './host.ts';
 import { changeFolder } from './host-commands.ts';
 import { setLog } from './line-commands.ts';
-import { findRegister } from './registers.ts';
+import { isProcessorRegister } from './registers.ts';
 import { noRunLimit, runLimit } from './run-commands.ts';
 import { setConsole } from './set-console.ts';
 import { failure } from './status.ts';
@@ -26,7 +26,7 @@ async function setVariable(monitor: CommandContext, line: CommandLine, switches:
     const rest = new CommandLine(line.asTemplate());
     value = String(new Expression(rest, monitor).whole());
     rest.end();
-    if (findRegister(session.machine, name.toLowerCase()))
+    if (isProcessorRegister(name))
       session.host.notice(`in an expression, ${name} is the register of that name, and the variable is %${name}%`);
   } else value = switches.includes('s') ? line.string() : line.verbatim();
   if (prompt !== undefined) value = (await files.terminals?.ask(`${prompt} ${value && `[${value}] `}`)) || value;

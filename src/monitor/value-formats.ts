@@ -13,8 +13,7 @@ const RADIXES: Readonly<Record<string, readonly [number, string]>> = {
 };
 
 /** The one that the switches ask for, if they do. */
-export const radixIn = (switches: string): number | undefined =>
-  Object.entries(RADIXES).find(([letter]) => switches.includes(letter))?.[1][0];
+export const radixIn = (switches: string): number | undefined => RADIXES[/[odh2]/.exec(switches)?.[0] ?? '']?.[0];
 
 function character(code: number): string {
   const ascii = code & ASCII;

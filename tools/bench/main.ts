@@ -1,5 +1,5 @@
 // `npm run bench [PART[=PATTERN]...]`. A pattern chooses among the rows of `machine`, `devices`, `probes`, `large`,
-// `systems` or `replay` by name.
+// `systems`, `replay` or `scripts` by name.
 // docs/performance.md gives the method and the present figures.
 import { cpus } from 'node:os';
 import { benchCache } from './cache.ts';
@@ -11,6 +11,7 @@ import { benchMedia } from './media.ts';
 import { benchPage } from './page.ts';
 import { benchProbes } from './probes.ts';
 import { benchReplay } from './replay.ts';
+import { benchScripts } from './scripts.ts';
 import { benchSystems } from './systems.ts';
 import { benchTime } from './time.ts';
 
@@ -25,6 +26,7 @@ const PARTS: Readonly<Record<string, (pattern: RegExp) => AsyncIterable<string> 
   time: benchTime,
   lab: benchLab,
   replay: benchReplay,
+  scripts: benchScripts,
   page: benchPage,
 };
 

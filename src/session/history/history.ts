@@ -129,7 +129,8 @@ export class History {
     this.startNewFuture();
     // Whatever sets the machine up before it first runs is in the first checkpoint.
     if (input.type === 'boot') this.begin();
-    const timed = { ...positionOf(machine), input, digest: this.last ? digestOf(machine) : 0 };
+    const { time, instructions } = positionOf(machine);
+    const timed = { time, instructions, input, digest: this.last ? digestOf(machine) : 0 };
     try {
       applyInput(this.parts, input, arriving ? [arriving] : []);
     } finally {
