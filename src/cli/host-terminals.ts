@@ -32,7 +32,7 @@ export class Terminals implements HostTerminals {
     private readonly owner: Owner,
     private readonly force: boolean,
   ) {
-    this.ports = new Ports(owner.session, () => owner.wake());
+    this.ports = new Ports(owner.session, { wake: () => owner.wake(), called: (line) => this.hear(line) });
   }
 
   get outputs(): Output[] {
@@ -59,7 +59,6 @@ export class Terminals implements HostTerminals {
   }
 
   listen(request: PortRequest): Promise<string> {
-    for (const line of request.lines) this.hear(line);
     return this.ports.listen(request);
   }
 

@@ -40,9 +40,12 @@ export class MissingMedia {
     const medium = mediumFor(drive, name, new Uint8Array());
     const blank: { path: string; onFile?: Medium } = { path };
     const release = discard ? (): void => {} : protectName(name, 'in a drive');
+    let tried = false;
+    // A file that was made at a second try would lack the first writes.
     const file = (): Medium['listener'] => {
       release();
-      blank.onFile ??= this.make(path, drive);
+      if (!tried) blank.onFile = this.make(path, drive);
+      tried = true;
       return blank.onFile?.listener;
     };
     medium.listener = {

@@ -234,6 +234,7 @@ export class Terminal implements SessionHost, MonitorFiles {
     while (keys && monitor.exitStatus === undefined) {
       this.session.console.endLine();
       this.warnOfDirtyBuffers('continue and type sync before you quit');
+      this.terminals.exchange();
       await this.drain();
       const line = this.expired ? undefined : await keys.prompt(monitor.modes.prompt);
       if (this.expired) throw timedOut();

@@ -38,9 +38,10 @@ export class CommandLine {
   /** The same as `written`, character for character, but with ASCII's spaces, hyphens and quotes. */
   private readonly text: string;
 
-  /** `unexpanded` gives the line from some place on, as it was before its variables were replaced. */
+  /** `unexpanded` gives the line from some place on, as it was before its variables were replaced. `home` stands for a name's `~`. */
   constructor(
     readonly written: string,
+    private readonly home = '~',
     private readonly unexpanded: (from: number) => string = (from) => written.slice(from),
   ) {
     this.text = withAsciiPunctuation(written);
@@ -119,7 +120,7 @@ export class CommandLine {
 
   /** A file name, in quotes or else up to the comment. It ends the command. */
   path(): string {
-    const path = this.atString ? this.argument() : this.asWritten(/[^;]*/y).trim();
+    const path = this.atString ? this.argument() : this.fromHome(this.asWritten(/[^;]*/y).trim());
     if (path === '') throw failure('2FARG', 'the file name is missing');
     this.end();
     return path;
@@ -128,7 +129,7 @@ export class CommandLine {
   /** A word in its own case, or what stands in quotes, where a backslash is no escape. */
   argument(): string {
     const quoted = this.atString && this.asWritten(/"[^"]*"|'[^']*'/y);
-    return quoted ? quoted.slice(1, -1) : this.asWritten(/[^\s;]*/y);
+    return this.fromHome(quoted ? quoted.slice(1, -1) : this.asWritten(/[^\s;]*/y));
   }
 
   /** The remaining arguments. */
@@ -144,7 +145,7 @@ export class CommandLine {
     if (!name) throw failure('2FARG', `${what} is missing`);
     const value = this.match(/=/y) ? this.asWritten(/(\d+=)?("[^"]*"|'[^']*'|[^\s,;]*)/y) : undefined;
     this.match(/\s*,/y);
-    return { name, value: value?.replace(/^(\d+=)?["'“‘](.*)["'”’]$/, '$1$2') };
+    return { name, value: value && this.fromHome(value.replace(/^(\d+=)?["'“‘](.*)["'”’]$/, '$1$2')) };
   }
 
   /** Everything up to the comment. */
@@ -191,6 +192,10 @@ export class CommandLine {
     const found = pattern.exec(this.text);
     if (found) this.at = pattern.lastIndex;
     return found;
+  }
+
+  private fromHome(name: string): string {
+    return name.startsWith('~/') ? this.home + name.slice(1) : name;
   }
 
   private asWritten(pattern: RegExp): string {

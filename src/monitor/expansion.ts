@@ -67,7 +67,8 @@ export function expandCommand(command: string, scope: Scope, keepPercent: boolea
   const { own } = scope.variables;
   const template =
     own.size === 0 ? command : command.replace(/^\w+(?=\s|$)/, (word) => own.get(word.toUpperCase()) ?? word);
-  if (!template.includes('%')) return new CommandLine(template);
+  const home = command.includes('~') ? scope.variables.get('HOME') : undefined;
+  if (!template.includes('%')) return new CommandLine(template, home);
   /** Where each replacement ends, in the result and in the template. */
   const ends: [number, number][] = [[0, 0]];
   let text = '';
@@ -81,7 +82,7 @@ export function expandCommand(command: string, scope: Scope, keepPercent: boolea
       throw new InputError(`a command may grow to ${(2 * LONGEST_STRING) / MEGABYTE} MB at most`);
   }
   const whole = text + template.slice(done);
-  return new CommandLine(whole, (from) => {
+  return new CommandLine(whole, home, (from) => {
     const index = ends.findLastIndex(([end]) => end <= from);
     const start = ends[index][1] + from - ends[index][0];
     const next = ends[index + 1];

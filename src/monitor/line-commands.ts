@@ -1,7 +1,7 @@
 // Joins terminal lines to the host: `attach dz PORT`, and the settings of a line's port and log.
 import { InputError, quote } from '../common/errors.ts';
 import type { DeviceType } from '../devices/device-type.ts';
-import { lineNamed, terminalsOf } from '../session/lines.ts';
+import { lineNamed } from '../session/lines.ts';
 import { type CommandContext, passOver } from './command.ts';
 import { decimalNumber, expand } from './command-line.ts';
 import type { PortRequest } from './host.ts';
@@ -14,9 +14,10 @@ const TELNET_PORT = '23';
 const PORT_OPTIONS =
   /^((no|un)?buffered|(no)?(modem|log|message|datagram|loopback|nomessage)|connect|speed|packet|udp|tcp|stream|disabled|backlog|accept|reject|sync)(=|$)/i;
 
-/** The lines of that device that are in use, such as `dz:0`. */
-export function linesOf({ session: { machine } }: CommandContext, { name }: DeviceType): string[] {
-  return terminalsOf(machine.slot(name).device).map((_, number) => `${name}:${number}`);
+/** Every line that the device can have, such as `dz:0`, since their number may yet be raised. */
+export function linesOf({ name, options }: DeviceType): string[] {
+  const length = options?.lines && 'most' in options.lines ? options.lines.most : 0;
+  return Array.from({ length }, (_, number) => `${name}:${number}`);
 }
 
 /** Reads `PORT`, `ADDRESS:PORT` or `[ADDRESS]:PORT`, perhaps with `;notelnet`. */
@@ -55,7 +56,7 @@ export async function attachLines(monitor: CommandContext, type: DeviceType, tex
       line = chosen;
     } else if (name && line) setLog(monitor, line, value);
     else if (PORT_OPTIONS.test(item)) passOver(monitor, `attach ${type.name} ${item}`);
-    else await listen(monitor, portRequest(item, line ? [line] : linesOf(monitor, type)), line ?? type.name);
+    else await listen(monitor, portRequest(item, line ? [line] : linesOf(type)), line ?? type.name);
   }
 }
 
@@ -91,7 +92,7 @@ export function setLineOption(
     session.media.input({ type: 'line', line, connected: false, keys: '' });
     files.terminals?.hangUp(line);
   } else {
-    for (const each of number === undefined ? linesOf(monitor, type) : [line])
+    for (const each of number === undefined ? linesOf(type) : [line])
       files.terminals?.setEightBit(each, option === '8b');
   }
   return true;

@@ -44,7 +44,7 @@ export function detach(monitor: CommandContext, line: CommandLine): void {
   line.end();
   const lines = terminalLinesNamed(word);
   const withLines = DEVICE_TYPES.filter((type) => type === lines || (word === 'all' && type.floating));
-  files.terminals?.stopListening(withLines.flatMap((type) => linesOf(monitor, type)));
+  files.terminals?.stopListening(withLines.flatMap((type) => linesOf(type)));
   if (missingDevice(word) || lines) return;
   for (const unit of word === 'all' ? UNITS : [unitNamed(word)]) session.detach(unit);
 }

@@ -94,7 +94,7 @@ export class Monitor implements CommandContext {
       throw this.located(error);
     } finally {
       this.frame = caller;
-      if (caller.script) Object.assign(modes, { quiet, messages });
+      Object.assign(modes, { quiet, messages });
     }
   }
 

@@ -56,7 +56,7 @@ const ofSession =
     view(session, line);
 
 function showDeviceAndPorts(monitor: CommandContext, type: DeviceType, line: CommandLine): string[] {
-  const ports = monitor.files.terminals?.describe(type.floating ? linesOf(monitor, type) : []) ?? [];
+  const ports = monitor.files.terminals?.describe(linesOf(type)) ?? [];
   if (!type.floating || !expand(line.peekWord(), ['connections', 'summary']))
     return [...showDevice(monitor.session.machine, type), ...ports];
   line.word();

@@ -9,10 +9,13 @@ const WRITE =
   'd 0 52525\nd rkwc 177400\nd 1000 mov #3,@#177404\nd 1006 tstb @#177404\nd 1012 bpl 1006\nd 1014 halt\ngo 1000\n';
 
 test('it takes arguments, goes on after an error, and leaves what is piped in for the prompt', async () => {
-  const folder = scratch({ 'my boot.ini': `frob\n${PRINT}do %~p0sub dir.ini %2\n`, 'sub dir.ini': 'echo [%1]\n' });
+  const folder = scratch({
+    'my boot.ini': `frob\n${PRINT}do %~p0sub dir.ini %2\nset env HOME=.\ndo ~/sub dir.ini\n`,
+    'sub dir.ini': 'echo [%1]\n',
+  });
   const { status, stdout, stderr } = await folder.run(['my boot.ini', 'one', 'two'], 'show devices\nexit 3\n');
   expect([status, stderr]).toEqual([3, 'pdp11-lab: my boot.ini:1: unknown command "frob"\n']);
-  expect(stdout).toMatch(/^A\nHALT.*\n\[two\]\npdp11> .*lpt +LP11[^\n]*fitted/s);
+  expect(stdout).toMatch(/^A\nHALT.*\n\[two\]\n\[\]\npdp11> .*lpt +LP11[^\n]*fitted/s);
 });
 
 test('with no arguments it runs pdp11.ini, and Ctrl-E stops the machine but not the script', async () => {

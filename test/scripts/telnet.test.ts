@@ -68,7 +68,7 @@ echo:   tstb (r0)
 
 test('a client that floods, stalls or vanishes stops neither the machine nor another client', async () => {
   const script =
-    'set dli lines=2\nset dlo1 log=one\nattach dli 0\nset console telnet=0\nload echo.lda\nexpect dli:1 "bye" quit\ngo\n';
+    'attach dli 0\nset dli lines=2\nset dlo1 log=one\nset console telnet=0\nload echo.lda\nexpect dli:1 "bye" quit\ngo\n';
   const folder = scratch({ 'echo.s': ECHO, 'a.ini': script });
   await folder.run(['asm', 'echo.s', '-o', 'echo.lda']);
   const machine = folder.start(['a.ini']);

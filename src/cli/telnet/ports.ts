@@ -19,6 +19,13 @@ interface Port {
   readonly address: string;
 }
 
+interface PortListener {
+  /** Ends any sleep of the machine's. */
+  wake(): void;
+  /** From here on, what the line prints is to be given to `print`. */
+  called(line: string): void;
+}
+
 export class Ports {
   private ports: Port[] = [];
   /** By line. */
@@ -26,10 +33,9 @@ export class Ports {
   /** The lines whose callers have gone, and whose guest has not been told. */
   private readonly hungUp = new Set<string>();
 
-  /** `wake` ends any sleep of the machine's. */
   constructor(
     private readonly session: Session,
-    private readonly wake: () => void,
+    private readonly listener: PortListener,
   ) {}
 
   get listening(): boolean {
@@ -73,10 +79,10 @@ export class Ports {
   describe(lines: readonly string[]): string[] {
     const ports = this.ports.filter(({ request }) => request.lines.some((line) => lines.includes(line)));
     return [
-      ...ports.map(
-        ({ request: { lines: own }, address }) =>
-          `${own[0]}${own.length > 1 ? ` to ${own.at(-1)}` : ''}: listening on ${address}`,
-      ),
+      ...ports.map(({ request: { lines: own }, address }) => {
+        const served = own.length > 1 ? own[0].replace(/:.*/, '') : own[0];
+        return `${served}: listening on ${address}`;
+      }),
       ...lines.flatMap((line) =>
         this.callers.has(line) ? `${line}: called from ${this.callers.get(line)?.address}` : [],
       ),
@@ -116,13 +122,17 @@ export class Ports {
     const exists = (line: string): boolean => line === CONSOLE_LINE || fittedLines(machine).has(line);
     this.exchange();
     const line = lines.find((each) => !this.callers.has(each) && !hasOwnPort(each) && exists(each));
-    const caller = new Caller(socket, telnet, this.wake);
+    const caller = new Caller(socket, telnet, this.listener.wake);
     const greeting = line ? (telnet ? `Connected to pdp11-lab, ${line}\r\n\n` : '') : 'Every line is busy\r\n';
     for (const byte of [...bytesOfText(greeting), ...(line === CONSOLE_LINE ? console.screen : [])]) caller.print(byte);
     caller.flush();
-    if (line) this.callers.set(line, caller);
-    else caller.close();
-    this.wake();
+    if (!line) {
+      caller.close();
+      return;
+    }
+    this.callers.set(line, caller);
+    this.listener.called(line);
+    this.listener.wake();
   }
 
   private closePorts(chosen: (request: PortRequest) => boolean): void {
