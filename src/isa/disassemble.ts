@@ -1,10 +1,9 @@
-// The disassembler: turns an instruction's words into text that the assembler accepts.
+// The disassembler: turns an instruction's words into text.
 import { octal, signedByte } from '../common/words.ts';
 import { decode, fieldValue } from './decode.ts';
-import { CONDITION_WORDS, type OperandKind, REGISTER_NAMES } from './instructions.ts';
+import { CONDITION_WORDS, type OperandKind, REGISTER_NAMES, readsFloatLiteral } from './instructions.ts';
 
 export interface Disassembly {
-  /** Assembles back to the same words. */
   readonly text: string;
   /** The instruction's length in words, 1 to 3. */
   readonly words: number;
@@ -13,7 +12,17 @@ export interface Disassembly {
 const PC = 7;
 const short = (value: number): string => octal(value & 0o177777, 1);
 
-/** Renders the instruction at `address` in DEC's notation. A word that is no instruction becomes `.WORD`. */
+/** As `disassemble`, in text that assembles back to the same words. In source, `LDF #40200` would mean 40200.0. */
+export function disassembleAsSource(address: number, readWord: (address: number) => number): Disassembly {
+  const { text, words } = disassemble(address, readWord);
+  const instruction = decode(readWord(address));
+  return { text: instruction && readsFloatLiteral(instruction) ? text.replace(' #', ' #^O') : text, words };
+}
+
+/**
+ * Renders the instruction at `address` in DEC's notation, with every number in octal, as the monitor's `deposit` reads
+ * it. A word that is no instruction becomes `.WORD`.
+ */
 export function disassemble(address: number, readWord: (address: number) => number): Disassembly {
   const word = readWord(address);
   const instruction = decode(word);

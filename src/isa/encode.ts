@@ -1,82 +1,92 @@
 // Encodes one instruction for the assembler: parses its operands and produces its words.
-import { InputError } from '../common/errors.ts';
+import { InputError, quote } from '../common/errors.ts';
 import { octal, signedWord } from '../common/words.ts';
-import { INSTRUCTIONS, type Instruction, type OperandField, REGISTER_NAMES } from './instructions.ts';
+import { expression, isOperator, LAST_REGISTER, noSuchRegister, type Scope } from './expression.ts';
+import { FLOAT_LITERAL, floatWords } from './float-literal.ts';
+import { type OperandField, readsFloatLiteral } from './instructions.ts';
+import type { Encoding } from './mnemonics.ts';
 import type { Scanner } from './scanner.ts';
 
-const BY_NAME: ReadonlyMap<string, Instruction> = new Map(
-  INSTRUCTIONS.filter(({ operands }) => operands[0]?.kind !== 'conditions').flatMap((instruction) =>
-    [instruction.name, ...instruction.aliases].map((name) => [name, instruction] as const),
-  ),
-);
-
-export function instructionNamed(name: string): Instruction | undefined {
-  return BY_NAME.get(name.toUpperCase());
+export interface InstructionScope extends Scope {
+  /** The instruction's address. */
+  readonly here: number;
+  /** `.ENABL AMA`: a plain address is absolute, and not relative to the PC. */
+  readonly absolute: boolean;
 }
 
-const REGISTER = /(?:[R%][0-7]|SP|PC)(?![\w.$])/iy;
-const ACCUMULATOR = /(?:AC|FR|F|R|%)[0-7](?![\w.$])/iy;
 const AUTODECREMENT = /-\s*\(/y;
 const PC = 7;
+const DEFERRED = 0o10;
+const Mode = { increment: 0o20, decrement: 0o40, index: 0o60 } as const;
 
-export function acceptRegister(scanner: Scanner): number | undefined {
-  const name = scanner.match(REGISTER)?.toUpperCase();
-  if (name === undefined) return undefined;
-  return REGISTER_NAMES.includes(name) ? REGISTER_NAMES.indexOf(name) : Number(name[1]);
-}
+/** Parses the operands from `scanner`, and returns the instruction's words. */
+export function encode(instruction: Encoding, scanner: Scanner, scope: InstructionScope): number[] {
+  const { name, opcode, operands } = instruction;
+  const words = [opcode];
 
-function acceptAccumulator(scanner: Scanner): number | undefined {
-  const name = scanner.match(ACCUMULATOR);
-  return name === undefined ? undefined : Number(name.at(-1));
-}
+  /** A number that has a range. It is NaN, which passes every check, until the final pass. */
+  const checked = (floating = false): number => {
+    const { number } = expression(scanner, scope, floating);
+    return scope.final ? number : Number.NaN;
+  };
 
-function register(scanner: Scanner): number {
-  const number = acceptRegister(scanner);
-  if (number === undefined) throw scanner.unexpected('a register');
-  return number;
-}
-
-/**
- * Parses the operands from `scanner`, and returns the instruction's words. `value` parses one expression. If that gives
- * NaN, for a symbol not yet known, only the number of words is right.
- */
-export function encode(instruction: Instruction, scanner: Scanner, address: number, value: () => number): number[] {
-  const words = [instruction.opcode];
+  /** Where only a register can stand, a plain number names one too. */
+  const register = (): number => {
+    if (/^[#@(,)]?$/.test(scanner.peek())) throw scanner.unexpected('a register');
+    const number = checked();
+    if (number > LAST_REGISTER) throw noSuchRegister(number);
+    return number;
+  };
 
   const closedRegister = (): number => {
-    const number = register(scanner);
+    const number = register();
     scanner.expect(')');
     return number;
   };
 
-  const general = (): number => {
-    const deferred = scanner.accept('@') ? 0o10 : 0;
-    const direct = acceptRegister(scanner);
-    if (direct !== undefined) return deferred | direct;
+  const immediate = (mayBeFloat: boolean): number => {
+    const literal = mayBeFloat ? scanner.match(FLOAT_LITERAL) : undefined;
+    if (literal === undefined) return expression(scanner, scope).number;
+    if (isOperator(scanner.peek()))
+      throw new InputError(`${name} reads ${quote(literal)} as a floating-point number, which takes no operator`);
+    return floatWords(literal, 1, scope.truncating)[0];
+  };
+
+  const general = (floating: boolean): number => {
+    const deferred = scanner.accept('@') ? DEFERRED : 0;
     if (scanner.accept('#')) {
-      words.push(value());
-      return deferred | 0o20 | PC;
+      words.push(immediate(floating && !deferred && readsFloatLiteral(instruction)));
+      return deferred | Mode.increment | PC;
     }
-    if (scanner.match(AUTODECREMENT)) return deferred | 0o40 | closedRegister();
+    if (scanner.match(AUTODECREMENT)) return deferred | Mode.decrement | closedRegister();
     if (scanner.accept('(')) {
       const number = closedRegister();
-      if (scanner.accept('+')) return deferred | 0o20 | number;
+      if (scanner.accept('+')) return deferred | Mode.increment | number;
       if (deferred) words.push(0);
-      return (deferred ? 0o70 : 0o10) | number;
+      return (deferred ? Mode.index : 0) | DEFERRED | number;
     }
-    const index = value();
-    const indexed = scanner.accept('(');
-    words.push(indexed ? index : index - (address + 2 * words.length + 2));
-    return deferred | 0o60 | (indexed ? closedRegister() : PC);
+    const { number, isRegister } = expression(scanner, scope, floating && !deferred);
+    if (scanner.accept('(')) {
+      if (isRegister) throw new InputError('an index is a number, and cannot be a register');
+      words.push(number);
+      return deferred | Mode.index | closedRegister();
+    }
+    if (isRegister) return deferred | number;
+    if (scope.absolute && !deferred) {
+      words.push(number);
+      return DEFERRED | Mode.increment | PC;
+    }
+    words.push(number - (scope.here + 2 * words.length + 2));
+    return deferred | Mode.index | PC;
   };
 
   const wordsAway = (lowest: number, highest: number): number => {
-    const target = value();
+    const target = checked();
     if (Number.isNaN(target)) return 0;
     if (target & 1) throw new InputError(`the target ${octal(target)} is odd`);
-    const distance = signedWord(target - address - 2) / 2;
+    const distance = signedWord(target - scope.here - 2) / 2;
     if (distance < lowest || distance > highest) {
-      throw new InputError(`the target is ${distance} words away; ${instruction.name} reaches ${lowest} to ${highest}`);
+      throw new InputError(`the target is ${distance} words away; ${name} reaches ${lowest} to ${highest}`);
     }
     return distance;
   };
@@ -84,13 +94,12 @@ export function encode(instruction: Instruction, scanner: Scanner, address: numb
   const operand = ({ kind, mask }: OperandField): number => {
     switch (kind) {
       case 'general':
-        return general();
       case 'floating':
-        return acceptAccumulator(scanner) ?? general();
+        return general(kind === 'floating');
       case 'register':
-        return register(scanner);
+        return register();
       case 'accumulator': {
-        const number = acceptAccumulator(scanner);
+        const number = /^[#@(,]?$/.test(scanner.peek()) ? undefined : checked(true);
         if (number === undefined || number > mask) throw new InputError('this operand must be AC0, AC1, AC2 or AC3');
         return number;
       }
@@ -99,17 +108,20 @@ export function encode(instruction: Instruction, scanner: Scanner, address: numb
       case 'loop':
         return -wordsAway(-mask, 0);
       default: {
-        const number = scanner.peek() === '' ? 0 : value();
-        if (number > mask) throw new InputError(`${instruction.name} takes a number from 0 to ${octal(mask, 1)}`);
-        return number;
+        const number = scanner.peek() === '' ? 0 : checked();
+        // The code of an EMT or a TRAP is a byte, which may be negative.
+        const isNegativeByte = mask === 0o377 && number >= 0o177400;
+        if (number > mask && !isNegativeByte)
+          throw new InputError(`${name} takes a number from 0 to ${octal(mask, 1)}`);
+        return number & mask;
       }
     }
   };
 
-  instruction.operands.forEach((field, index) => {
+  operands.forEach((field, index) => {
     if (index > 0) scanner.expect(',');
     const bits = operand(field) << field.shift;
     words[0] |= bits;
   });
-  return words;
+  return words.map((word) => word & 0o177777);
 }

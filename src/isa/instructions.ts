@@ -211,6 +211,11 @@ export type Mnemonic = (typeof TABLE)[number]['name'];
 
 export const INSTRUCTIONS: readonly Instruction[] = TABLE;
 
+/** Whether `#1` in source is 1.0. It is so where a floating source goes to an accumulator, but not for TSTF or STF. */
+export function readsFloatLiteral({ operands }: Pick<Instruction, 'operands'>): boolean {
+  return operands[0]?.kind === 'floating' && operands.length === 2;
+}
+
 /** The words of the CCC and SCC rows that have a name. Others are written as sums: `CLV!CLC`. */
 export const CONDITION_WORDS: Readonly<Record<string, number>> = {
   NOP: 0o240,

@@ -49,9 +49,10 @@ export class Scanner {
     return this.line[this.position++];
   }
 
-  /** Consumes a string between a pair of any delimiter, as in /text/ or "text". */
+  /** Consumes a string between a pair of any delimiter, as in /text/, "text" or even ;text;. */
   delimited(): string {
-    const delimiter = this.peek();
+    this.peek();
+    const delimiter = this.line.charAt(this.position);
     if (delimiter === '') throw this.unexpected('a string');
     const end = this.line.indexOf(delimiter, this.position + 1);
     if (end < 0) throw new InputError(`the string has no closing ${delimiter}`);
@@ -60,8 +61,11 @@ export class Scanner {
     return text;
   }
 
-  skipRest(): void {
+  /** Consumes the rest of the line, with its comment. */
+  rest(): string {
+    const text = this.line.slice(this.position);
     this.position = this.line.length;
+    return text;
   }
 
   unexpected(wanted: string): InputError {

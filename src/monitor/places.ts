@@ -6,9 +6,8 @@ import { DATA_SPACE, MODE_SPACE_SHIFT } from '../cpu/mmu.ts';
 import { KERNEL, SUPERVISOR, USER } from '../cpu/status.ts';
 import { mediumKindOf } from '../devices/registry.ts';
 import { disassemble } from '../isa/disassemble.ts';
-import { instructionNamed } from '../isa/encode.ts';
 import type { Machine } from '../machine/machine.ts';
-import { assembledWords, type Deposit } from '../session/deposit.ts';
+import type { Deposit } from '../session/deposit.ts';
 import { writeOutput } from '../session/host.ts';
 import { checkInput } from '../session/inputs.ts';
 import { findAddress, LAST_ADDRESS } from '../session/places.ts';
@@ -16,6 +15,7 @@ import { LOW_BYTE, WHOLE_WORD } from '../unibus/registers.ts';
 import { type CommandContext, passOver } from './command.ts';
 import { type CommandLine, octalNumber, unitNamed } from './command-line.ts';
 import { valueTest } from './conditions.ts';
+import { assembledWords, beginsInstruction } from './instruction.ts';
 import {
   findRegister,
   findRegisters,
@@ -201,7 +201,7 @@ function readOperand(line: CommandLine, { switches, items: [first] }: Selection)
   );
   if (characters) return { characters: characters[1] ?? characters[2] };
   // In hexadecimal, a word such as add is a number.
-  const isInstruction = inMemory && !radixIn(switches) && instructionNamed(line.peekWord());
+  const isInstruction = inMemory && !radixIn(switches) && beginsInstruction(line.peekWord());
   return (inMemory && switches.includes('m')) || isInstruction
     ? { source: line.rest() }
     : { word: line.required('the value') };

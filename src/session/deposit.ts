@@ -1,8 +1,5 @@
 // The input that stores a value or an instruction in registers or memory.
 
-import { flatten } from '../common/program.ts';
-import { wordAt } from '../common/words.ts';
-import { assemble } from '../isa/assemble.ts';
 import type { Machine } from '../machine/machine.ts';
 import { LOW_BYTE, WHOLE_WORD } from '../unibus/registers.ts';
 import type { PlaceName } from './places.ts';
@@ -19,14 +16,6 @@ export interface Deposit extends PlaceList {
 /** `bytes` means nothing to a list that begins with a register. */
 export const lanesOf = ({ places, bytes }: PlaceList): number =>
   bytes && typeof places[0] !== 'string' ? LOW_BYTE : WHOLE_WORD;
-
-/** The words of one line of assembly source, for that address. */
-export function assembledWords(source: string, address: number): number[] {
-  const origin = address & WHOLE_WORD;
-  const { segments, ends } = assemble(source, { name: 'instruction', origin });
-  const bytes = flatten(segments, origin, Math.max(origin, ends.text));
-  return Array.from({ length: bytes.length / 2 }, (_, index) => wordAt(bytes, 2 * index));
-}
 
 export function depositIn(place: PlaceName, value: number): Deposit {
   return { type: 'deposit', places: [place], virtual: false, bytes: false, value, instruction: undefined };

@@ -4,12 +4,10 @@
 // interrupt can arrive, if the priority lets it. Its handler is then called at once, as it would be on a real kernel's
 // stack.
 import { RunFailure } from '../../common/errors.ts';
-import { flatten } from '../../common/program.ts';
-import { octal } from '../../common/words.ts';
+import { bytesOfWords, octal } from '../../common/words.ts';
 import type { Cpu } from '../../cpu/cpu.ts';
 import { Mmr0, Mmr3 } from '../../cpu/mmu-registers.ts';
 import { PC } from '../../cpu/status.ts';
-import { assemble } from '../../isa/assemble.ts';
 import { type Clock, MICROSECOND } from '../../unibus/clock.ts';
 import { IO_PAGE } from '../../unibus/io-page.ts';
 import { TIMEOUT, type Unibus } from '../../unibus/unibus.ts';
@@ -35,7 +33,8 @@ export interface Interrupted {
  * next interrupt, or on an IOT, which traps straight back into the kernel.
  */
 const PARKING = 0o1000;
-const PARKING_CODE = 'idle: wait \n resume: iot';
+const WAIT = 0o000001;
+const IOT = 0o000004;
 const ONE_READ_ONLY_PAGE = 0o77402;
 /** How long `poll` waits between two looks at a register. */
 const POLL_TIME = 10 * MICROSECOND;
@@ -68,9 +67,9 @@ export class Processor {
   /** Resets the machine, turns memory management on, and sends every trap and interrupt to `trapHook`. */
   takeOver(trapHook: (vector: number) => void): void {
     const { cpu, bus } = this;
-    const { segments, ends } = assemble(PARKING_CODE, { origin: PARKING });
     cpu.reset();
-    bus.memory.writeBytes(0, flatten(segments, 0, ends.text));
+    bus.memory.writeBytes(0, new Uint8Array(PARKING));
+    bus.memory.writeBytes(PARKING, bytesOfWords([WAIT, IOT]));
     cpu.mmu.setPage(0, 0, ONE_READ_ONLY_PAGE);
     cpu.mmu.setMmr3(this.wide ? Mmr3.enable22Bit | Mmr3.unibusMap : 0);
     cpu.mmu.setMmr0(Mmr0.enable);

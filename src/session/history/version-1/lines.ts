@@ -2,9 +2,8 @@
 // This reads them as that release did, whatever the monitor's language has become since, into inputs of version 2.
 import { InputError } from '../../../common/errors.ts';
 import type { Fields } from '../../../common/state.ts';
-import { instructionNamed } from '../../../isa/encode.ts';
-import { assembledWords } from '../../deposit.ts';
 import { CONTROLLER } from '../version-2.ts';
+import { assembledWords, instructionNamed, refused } from './instruction.ts';
 
 const SECTOR_FAULTS = ['checksum', 'header', 'timing', 'late'];
 const LAST_BLOCK = 4871;
@@ -20,10 +19,6 @@ const DEPOSIT = new RegExp(
   `^((?:\\s*-[bmv]+\\b)*)\\s*(?:(?:cpu|system|${CONTROLLER}|tti|tto|clk)[\\s,]+)?([^\\s,]+(?:\\s*,[\\s,]*[^\\s,]+)*)\\s+(.*\\S)`,
   'i',
 );
-
-function refused(): never {
-  throw new InputError('version 1 refused this line');
-}
 
 /** The first of the choices that the word begins. */
 const oneOf = (word: string | undefined, choices: readonly string[]): string =>
