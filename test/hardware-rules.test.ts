@@ -161,7 +161,7 @@ describe('the tools of the hunt', () => {
       '001006 000000 000006 000000 000000 000000 000000 000000 001000 INC R0',
       '001010 000000 000007 000000 000000 000000 000000 000000 001000 HALT',
     ]);
-    await expect(new Rig().do('show cpu history')).rejects.toThrow('set cpu history');
+    expect(await new Rig().do('show cpu history=100')).toContain('begin with set cpu history');
   });
 
   test.each([

@@ -1,7 +1,7 @@
 // The `show` command.
 
 import { version } from '../../package.json';
-import { InputError, quote } from '../common/errors.ts';
+import { quote } from '../common/errors.ts';
 import { octal } from '../common/words.ts';
 import type { DeviceType } from '../devices/device-type.ts';
 import { DEVICE_TYPES, deviceTypeNamed } from '../devices/registry.ts';
@@ -22,7 +22,7 @@ import { describeExpectations, describeSends } from './terminal-commands.ts';
 
 function showHistory({ instructionHistory: history }: Session, word: string): string[] {
   const [, most] = word.split('=');
-  if (history.length === 0) throw new InputError('no history is kept; begin with set cpu history=1000');
+  if (history.length === 0) return ['No history is kept; begin with set cpu history=1000.'];
   return history.lines(most === undefined ? history.length : decimalNumber(most, 1));
 }
 
@@ -93,6 +93,7 @@ const SIMULATOR_VIEWS: Readonly<Record<string, View>> = {
   default: ({ files }) => [files.system?.fullPath('.') ?? 'There are no folders here.'],
   log: ({ files }) => [files.terminals?.logOf(CONSOLE_LINE) ?? 'No log is kept.'],
   console: ({ files }) => orNone(files.terminals?.describe([CONSOLE_LINE]) ?? [], 'The console has no port.'),
+  telnet: (monitor, line) => SIMULATOR_VIEWS.console(monitor, line),
   environment: ({ variables }) =>
     orNone(
       [...variables.own].map((each) => each.join('=')),
@@ -107,7 +108,7 @@ const SIMULATOR_VIEWS: Readonly<Record<string, View>> = {
 
 /** What else `show` would tell in SIMH. */
 const IDLE_VIEWS = `modifiers names show throttle debug clocks timer asynch ethernet serial multiplexer mux features
-  remote video do system`.split(/\s+/);
+  remote video do system synchronous realcons`.split(/\s+/);
 
 function showLine({ session }: CommandContext, name: string): string[] {
   const { recent, connected } = lineNamed(session.machine, name);

@@ -255,7 +255,7 @@ describe('what is not here', () => {
   test.each(
     `deposit tti time 50000 | dep stop_traps 0 | e rp stime | set throttle 10% | set realcons panel=11/70 | set cpu idle
     set cpu nommu | set rq0 rd54 | set xu type=deuna | attach hk0 a | attach xq eth0 | set console brk=2 | set rp debug
-    set dco0 dataset | show ethernet | assign rk0 a | reset rk | set debug stdout | ! rm x | delete x | on sigterm quit`.split(
+    set dco0 dataset | show ethernet | show realcons | assign rk0 a | reset rk | set debug stdout | ! rm x | delete x | on sigterm quit`.split(
       / \| |\n +/,
     ),
   )('%s gets a notice, and the script goes on', async (line) => {

@@ -1,6 +1,7 @@
 // `pdp11-lab FILE.ini`, in place of `pdp11 FILE.ini`, and what a script may do to the host.
 import { expect, test } from 'vitest';
 import { scratch } from '../support/command.ts';
+import { starterWith } from '../support/unix.ts';
 
 /** Prints A, and halts. */
 const PRINT = 'd 1000 movb #101,@#177566\nd 1006 halt\ngo 1000\n';
@@ -74,4 +75,22 @@ test('--timeout ends a loop, a sleep, an action that repeats, and a host command
   );
   for (const { status, stderr } of outcomes)
     expect([status, stderr.slice(-40)]).toEqual([1, expect.stringContaining('timed out')]);
+});
+
+test('--date dates each boot, until set date says otherwise', async () => {
+  const folder = scratch({ pack: starterWith().bytes });
+  const boot = 'expect "# "\nboot rk0\n';
+  const lines = `set kernel hosted\nattach rk0 pack\n${boot}set date 1976-07-04T16:00\n${boot}set date none\n${boot}`;
+  const { status, stderr } = await folder.script(lines, '--date', '1985-03-04');
+  expect([status, stderr.match(/the date is .* GMT/g)]).toEqual([
+    0,
+    ['the date is Mon, 04 Mar 1985 12:00:00 GMT', 'the date is Sun, 04 Jul 1976 16:00:00 GMT'],
+  ]);
+});
+
+test("--terminal vt52 shows a VT52's cursor-up as a VT100's", async () => {
+  const printEscape = PRINT.replace('#101', '#33').replace('halt', 'tstb @#177564\nd 1012 bpl 1006\nd 1014 br 1100');
+  const lines = `d 1100 movb #101,@#177566\nd 1106 halt\n${printEscape}`;
+  const [plain, vt52] = await Promise.all([scratch().script(lines), scratch().script(lines, '--terminal', 'vt52')]);
+  expect([plain.stdout, vt52.stdout]).toEqual([expect.stringContaining('\x1bA'), expect.stringContaining('\x1b[A')]);
 });
