@@ -1,6 +1,5 @@
 // A session and its monitor, joined to this process's terminal and files.
 
-import { constants } from 'node:os';
 import { deflateRawSync } from 'node:zlib';
 import { InputError, RunFailure, TimedOut } from '../common/errors.ts';
 import { bytesOfText, printable } from '../common/text.ts';
@@ -8,7 +7,6 @@ import { UNITS } from '../devices/registry.ts';
 import type { Unit } from '../devices/unit.ts';
 import type { Deflate } from '../formats/container.ts';
 import { QueryFilter } from '../formats/escape-sequences.ts';
-import type { WallClock } from '../machine/pacing.ts';
 import type { Medium } from '../media/medium.ts';
 import { loadModule } from '../modules/module.ts';
 import type { UserModule } from '../modules/user-module.ts';
@@ -20,6 +18,7 @@ import type { HostOutput, OutputKind, SessionHost, TimeChange } from '../session
 import { describeDirty } from '../session/media-control.ts';
 import { Session } from '../session/session.ts';
 import { checkDeadline, setDeadline, timedOut } from './deadline.ts';
+import { attemptAll, closeOnSignals, releaseSignals } from './ending.ts';
 import { readBytes, readText } from './files.ts';
 import { System } from './host-system.ts';
 import { Terminals } from './host-terminals.ts';
@@ -29,11 +28,12 @@ import { readModule } from './module-file.ts';
 import { stdout } from './output.ts';
 import { checkNotAnOutput, OutputFile, protectInput } from './output-file.ts';
 import { type PackFileListener, PackFiles } from './pack-files.ts';
-import { complain, report } from './report.ts';
+import { complain } from './report.ts';
 import { Rescue } from './rescue.ts';
 import { Screen } from './screen.ts';
 import { StandardInput } from './standard-input.ts';
 import { TraceFile } from './trace-file.ts';
+import { ProcessClock } from './wall-clock.ts';
 
 export interface TerminalOptions {
   readonly trace?: string;
@@ -55,11 +55,8 @@ export interface TerminalOptions {
   readonly standIn?: boolean;
 }
 
-const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-const SIGNALLED = 128;
 /** How often a reader that has fallen behind is tried again. */
 const RETRY_MS = 2;
-const IDLE_LEAD_MS = 100;
 
 export class Terminal implements SessionHost, MonitorFiles {
   readonly session: Session = new Session({ kernel: 'native', keyDelay: 0 }, this);
@@ -73,7 +70,6 @@ export class Terminal implements SessionHost, MonitorFiles {
   private readonly trace: TraceFile | undefined;
   private input: StandardInput | undefined = undefined;
   private readonly missing: MissingMedia;
-  private endSleep: (() => void) | undefined = undefined;
   /** A query that is printed again in the past has had its answer. */
   private readonly filter = new QueryFilter();
   private warned = '';
@@ -82,25 +78,11 @@ export class Terminal implements SessionHost, MonitorFiles {
   readonly checkDeadline = checkDeadline;
   readonly deflate: Deflate = (bytes) => deflateRawSync(bytes, { level: 2 });
 
-  readonly wall: WallClock = {
-    idleLead: IDLE_LEAD_MS,
-    now: () => performance.now(),
-    sleep: async (milliseconds) => {
-      this.input?.attend();
-      this.terminals.exchange();
-      await this.drain();
-      return new Promise((resolve) => {
-        if (milliseconds === 0) setImmediate(resolve);
-        else {
-          const timer = setTimeout(resolve, milliseconds);
-          this.endSleep = () => {
-            clearTimeout(timer);
-            resolve();
-          };
-        }
-      });
-    },
-  };
+  readonly wall: ProcessClock = new ProcessClock(() => {
+    this.input?.attend();
+    this.terminals.exchange();
+    return this.drain();
+  });
 
   constructor(private readonly options: TerminalOptions) {
     const listener: PackFileListener = {
@@ -130,7 +112,7 @@ export class Terminal implements SessionHost, MonitorFiles {
   }
 
   wake(): void {
-    this.endSleep?.();
+    this.wall.wake();
   }
 
   printByte(byte: number): void {
@@ -260,14 +242,7 @@ export class Terminal implements SessionHost, MonitorFiles {
     const { timeout } = this.options;
     if (timeout !== undefined) setDeadline(timeout);
     const timer = timeout === undefined ? undefined : setTimeout(() => this.expire(), timeout * 1000);
-    for (const signal of ENDING_SIGNALS) {
-      process.on(signal, () => {
-        // No reader is waited for any longer.
-        setDeadline(0);
-        for (const error of this.close(true)) if (!(error instanceof TimedOut)) report(error);
-        process.exit(SIGNALLED + constants.signals[signal]);
-      });
-    }
+    closeOnSignals(() => this.close(true));
     const errors: unknown[] = [];
     await work().catch((error) => errors.push(error));
     clearTimeout(timer);
@@ -310,7 +285,7 @@ export class Terminal implements SessionHost, MonitorFiles {
   /** Takes every step, whichever of them fail, and gives what went wrong. */
   private close(traceEvenIfEmpty: boolean): unknown[] {
     const { media, recorder, history } = this.session;
-    const steps = [
+    return attemptAll([
       () => process.stdout.isTTY && this.session.console.endLine(),
       () => this.screen.close(),
       () => this.input?.close(),
@@ -318,18 +293,10 @@ export class Terminal implements SessionHost, MonitorFiles {
       () => recorder.active && this.rescue?.keep(history.saved, 'the recording could not be written'),
       () => this.warnOfDirtyBuffers('next time type sync before you quit'),
       // From here on a signal may end a wait for a reader.
-      () => ENDING_SIGNALS.map((signal) => process.removeAllListeners(signal)),
+      releaseSignals,
       () => this.trace?.close(traceEvenIfEmpty),
       () => this.terminals.close(),
       () => stdout.flush(),
-    ];
-    return steps.flatMap((step) => {
-      try {
-        step();
-        return [];
-      } catch (error) {
-        return [error];
-      }
-    });
+    ]);
   }
 }
