@@ -1,8 +1,8 @@
 // The file behind a medium that can be written. It takes each change at once, or else keeps it to try again.
-import { ftruncateSync, writeSync } from 'node:fs';
+import { ftruncateSync } from 'node:fs';
 import { BLOCK_BYTES } from '../common/bytes.ts';
 import { RunFailure } from '../common/errors.ts';
-import type { FileImage } from './file-image.ts';
+import { type FileImage, writeAt } from './file-image.ts';
 import { systemCause } from './files.ts';
 
 /** With no bytes, the file is to end at the offset. */
@@ -58,9 +58,8 @@ export class Backing {
 
   private attempt({ offset, bytes }: Change): RunFailure | undefined {
     try {
-      if (!bytes) ftruncateSync(this.descriptor, offset);
-      for (let done = 0; bytes && done < bytes.length; )
-        done += writeSync(this.descriptor, bytes, done, bytes.length - done, offset + done);
+      if (bytes) writeAt(this.descriptor, bytes, offset);
+      else ftruncateSync(this.descriptor, offset);
       return undefined;
     } catch (error) {
       const advice = 'the machine is paused: make room and continue, or save the pack elsewhere with export';

@@ -8,7 +8,8 @@ import type { FileStore } from '../formats/files/file-store.ts';
 import { openVolume } from '../formats/identify.ts';
 import { type CheckReport, checkFileSystem, damageOn } from '../formats/unix-fs/check.ts';
 import { repair } from '../formats/unix-fs/repair.ts';
-import { type Placed, partOf, readImage, storeIn } from './disk-image.ts';
+import { type OpenImage, type Placed, partOf, storeIn, withImage } from './disk-image.ts';
+import { parseImageName } from './image-name.ts';
 import { printLines } from './output.ts';
 import { writeOutputFile } from './output-file.ts';
 import { editPackFile } from './pack-editing.ts';
@@ -20,6 +21,13 @@ export interface CheckOptions extends Placed {
   readonly inPlace?: boolean;
   readonly output?: string;
   readonly force?: boolean;
+}
+
+interface Examined {
+  readonly system: FileStore['system'];
+  readonly report: CheckReport;
+  /** A copy of the pack, if it is to be repaired. */
+  readonly toRepair: Uint8Array | undefined;
 }
 
 interface Repaired {
@@ -41,10 +49,16 @@ function describe(
   return [...problems.map(({ severity, text }) => `${severity}: ${text}`), `${summary}; ${verdict}`];
 }
 
+/** Beside the image, or beside the archive that it is in. */
+function repairedName(image: string, pack: Uint8Array): string {
+  const { file, member } = parseImageName(image);
+  const inner = member === undefined ? '' : `.${stemOf(member).replace(/[^\w.-]+/g, '_')}`;
+  return join(dirname(file), `${stemOf(basename(file))}${inner}.repaired.${extensionFor(pack.length)}`);
+}
+
 function repairPack(image: string, bytes: Uint8Array, options: CheckOptions): Repaired {
   const { inPlace, output, force } = options;
-  const own = `${stemOf(basename(image))}.repaired.${extensionFor(bytes.length)}`;
-  const written = inPlace ? image : (output ?? join(dirname(image), own));
+  const written = inPlace ? image : (output ?? repairedName(image, bytes));
   const mend = (pack: Uint8Array): Repaired => ({
     repairs: repair(openVolume(partOf(pack, options))),
     written,
@@ -60,18 +74,21 @@ function repairPack(image: string, bytes: Uint8Array, options: CheckOptions): Re
 export function checkPack(image: string, options: CheckOptions): void {
   if (!options.repair && (options.inPlace || options.output !== undefined))
     throw new InputError('--in-place and --output go with --repair');
-  const read = readImage(image, !options.inPlace);
-  const store = blaming(image, () => storeIn(read, options));
-  const report = blaming(image, () => store.check());
-  const wanted = options.repair && (report.problems.length > 0 || options.output !== undefined);
-  if (wanted && store.system !== 'Unix') throw new InputError(`${image}: only a Unix file system can be repaired`);
-  const repaired = wanted ? repairPack(image, read.bytes, options) : undefined;
-  const lines = describe(report, store.system);
+  const examine = (open: OpenImage): Examined => {
+    const store = storeIn(open, options);
+    const report = store.check();
+    const wanted = options.repair && (report.problems.length > 0 || options.output !== undefined);
+    if (wanted && store.system !== 'Unix') throw new InputError('only a Unix file system can be repaired');
+    return { system: store.system, report, toRepair: wanted ? open.bytes.subarray(0, open.bytes.length) : undefined };
+  };
+  const { system, report, toRepair } = withImage(image, examine, { asInput: !options.inPlace });
+  const repaired = toRepair && repairPack(image, toRepair, options);
+  const lines = describe(report, system);
   if (repaired) {
     const where = options.inPlace
       ? `${image} is repaired:`
       : `${image} is left as it was. The repaired copy is ${repaired.written}:`;
-    lines.push(...repaired.repairs.map((text) => `repair: ${text}`), where, ...describe(repaired.after, store.system));
+    lines.push(...repaired.repairs.map((text) => `repair: ${text}`), where, ...describe(repaired.after, system));
   }
   printLines(
     options.format === 'json' ? [JSON.stringify({ name: image, ...report, ...repaired }, undefined, 2)] : lines,

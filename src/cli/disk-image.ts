@@ -3,16 +3,17 @@ import { InvalidArgumentError } from 'commander';
 import { BLOCK_BYTES, type ByteSource } from '../common/bytes.ts';
 import { blaming, InputError } from '../common/errors.ts';
 import { packSizeFor } from '../devices/images.ts';
+import { holdsTape, padded } from '../formats/file-kinds.ts';
 import type { FileStore } from '../formats/files/file-store.ts';
 import { requireStore } from '../formats/files/open.ts';
 import { tapeStore } from '../formats/files/tape-store.ts';
-import { isTape, SAMPLE_BYTES } from '../formats/intake.ts';
-import { packContents } from '../formats/pack-image.ts';
 import { PARTITION_LETTERS, partitionStart } from '../formats/pack-partitions.ts';
+import { fromBlock } from '../formats/partitions.ts';
 import { volumeOnFloppy, writeFloppy } from '../formats/rt11/floppy.ts';
 import { layoutOf } from '../formats/unix-fs/recognise.ts';
 import { withFile } from './file-image.ts';
-import { findImage, parseImageName } from './image-files.ts';
+import { findImage } from './image-files.ts';
+import { parseImageName } from './image-name.ts';
 import { protectInput } from './output-file.ts';
 import { complain } from './report.ts';
 
@@ -29,54 +30,67 @@ export function partitionNumber(text: string): number {
   return number;
 }
 
-/** The pack from that file system's first block on, as a view: writing to it changes the pack. */
-export function partOf(
-  pack: Uint8Array,
-  { partition = 0, start = partitionStart(pack, partition) }: Placed,
-): Uint8Array {
+function firstBlockOf(pack: ByteSource, { partition = 0, start = partitionStart(pack, partition) }: Placed): number {
   if (start * BLOCK_BYTES >= pack.length) throw new InputError(`the pack has only ${pack.length / BLOCK_BYTES} blocks`);
-  return pack.subarray(start * BLOCK_BYTES);
+  return start;
 }
 
-/** As `partOf`, but a floppy's blocks are put in order, in a copy. `save` writes that back to the pack. */
-export function volumeIn(pack: Uint8Array, placed: Placed): { bytes: Uint8Array; save(): void } {
+/** The pack from that file system's first block on, as a view: writing to it changes the pack. */
+export const partOf = (pack: Uint8Array, placed: Placed): Uint8Array =>
+  pack.subarray(firstBlockOf(pack, placed) * BLOCK_BYTES);
+
+/** A copy with the blocks in order, if it is a floppy. */
+const floppyIn = (part: ByteSource): Uint8Array | undefined => (layoutOf(part) ? undefined : volumeOnFloppy(part));
+
+/** As `partOf`, but for a floppy it is a copy, which `save` writes back to the pack. */
+export function volumeToEdit(pack: Uint8Array, placed: Placed): { bytes: Uint8Array; save(): void } {
   const part = partOf(pack, placed);
-  const floppy = layoutOf(part) ? undefined : volumeOnFloppy(part);
+  const floppy = floppyIn(part);
   return { bytes: floppy ?? part, save: () => floppy && writeFloppy(part, floppy) };
 }
 
-const holdsTape = (image: ByteSource): boolean => isTape(image.subarray(0, SAMPLE_BYTES), image.length);
+export function volumeIn(pack: ByteSource, placed: Placed): ByteSource {
+  const part = fromBlock(pack, firstBlockOf(pack, placed));
+  return floppyIn(part) ?? part;
+}
 
-export interface ReadImage {
+export interface OpenImage {
   readonly isTape: boolean;
-  /** A tape as it is in the file, or a whole pack. */
-  readonly bytes: Uint8Array;
+  /** A tape as it is in the file, or a whole pack. It is read only where it is wanted, and each read gives a new array. */
+  readonly bytes: ByteSource;
 }
 
-/** With `asInput`, no output of this process may replace it afterwards. */
-export function readImage(given: string, asInput = true): ReadImage {
+interface OpenOptions {
+  /** Unless this is false, no output of this process may replace it afterwards. */
+  readonly asInput?: boolean;
+  readonly wanted?: 'disk' | 'disk or tape';
+}
+
+/** It is open for as long as `work` takes, and errors in that name it. */
+export function withImage<Result>(
+  given: string,
+  work: (image: OpenImage) => Result,
+  { asInput = true, wanted = 'disk or tape' }: OpenOptions = {},
+): Result {
   const check = (image: ByteSource): void => void (holdsTape(image) || packSizeFor(image));
-  const { path, unpacked } = findImage(given, false, complain, check, 'disk or tape');
+  const { path, unpacked } = findImage(given, false, complain, check, wanted);
   if (asInput) for (const name of [parseImageName(given).file, path]) protectInput(name, 'the pack that is being read');
-  if (!unpacked)
-    return withFile(path, (file) => {
-      const tape = holdsTape(file);
-      return { isTape: tape, bytes: tape ? file.subarray(0, file.length) : packContents(file, packSizeFor(file)) };
-    });
-  // The host gives no memory to the parts that are never written.
-  const bytes = new Uint8Array(holdsTape(unpacked) ? unpacked.length : packSizeFor(unpacked));
-  for (const [offset, piece] of unpacked.used())
-    if (offset < bytes.length) bytes.set(piece.subarray(0, bytes.length - offset), offset);
-  return { isTape: holdsTape(unpacked), bytes };
+  const use = (image: ByteSource): Result => {
+    const isTape = holdsTape(image);
+    return blaming(given, () => work({ isTape, bytes: isTape ? image : padded(image, packSizeFor(image)) }));
+  };
+  return unpacked ? use(unpacked) : withFile(path, use);
 }
 
-export function storeIn({ isTape, bytes }: ReadImage, placed: Placed): FileStore {
+export const readPackFile = (given: string, asInput = true): Uint8Array =>
+  withImage(given, ({ bytes }) => bytes.subarray(0, bytes.length), { asInput, wanted: 'disk' });
+
+export function storeIn({ isTape, bytes }: OpenImage, placed: Placed): FileStore {
   if (isTape && (placed.partition ?? placed.start) !== undefined) throw new InputError('a tape has no partitions');
-  return isTape ? tapeStore(bytes) : requireStore(volumeIn(bytes, placed).bytes);
+  return isTape ? tapeStore(bytes) : requireStore(volumeIn(bytes, placed));
 }
 
 /** Errors name the image. */
 export function reading<Result>(image: string, placed: Placed, work: (store: FileStore) => Result): Result {
-  const read = readImage(image);
-  return blaming(image, () => work(storeIn(read, placed)));
+  return withImage(image, (open) => work(storeIn(open, placed)));
 }

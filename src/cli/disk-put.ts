@@ -9,7 +9,7 @@ import { textForGuest } from '../formats/files/line-ends.ts';
 import { editorOf, requireStore } from '../formats/files/open.ts';
 import { Mode, V5, V6 } from '../formats/unix-fs/layout.ts';
 import { layoutOf } from '../formats/unix-fs/recognise.ts';
-import { type Placed, volumeIn } from './disk-image.ts';
+import { type Placed, volumeToEdit } from './disk-image.ts';
 import { onFile, readBytes } from './files.ts';
 import { editPackFile } from './pack-editing.ts';
 import { complain } from './report.ts';
@@ -29,7 +29,7 @@ export const now = (): number => Math.floor(Date.now() / 1000);
 export function editing(image: string, flags: EditFlags, work: (editor: FileEditor, bytes: Uint8Array) => void): void {
   const { type, force } = flags;
   editPackFile(image, (pack) => {
-    const { bytes, save } = volumeIn(pack, flags);
+    const { bytes, save } = volumeToEdit(pack, flags);
     if (type && layoutOf(bytes) !== V6) throw new InputError('--type is for a file system of V4, V5 or V6');
     work(editorOf(bytes, { time: now(), force }, type && (type === 'v6' ? V6 : V5)), bytes);
     save();

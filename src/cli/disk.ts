@@ -1,6 +1,6 @@
 // The `disk` command: works on a pack's file system without booting it, and looks into tapes.
 import { type Command, Option } from 'commander';
-import { blaming, InputError } from '../common/errors.ts';
+import { InputError } from '../common/errors.ts';
 import { printable, table } from '../common/text.ts';
 import type { ListOptions } from '../formats/files/file-store.ts';
 import { storeOn } from '../formats/files/open.ts';
@@ -12,7 +12,7 @@ import { allNumbers } from '../kernel/drivers/device-numbers.ts';
 import { makeDeviceFiles } from '../kernel/starter-pack.ts';
 import { checkPack } from './disk-check.ts';
 import { getFiles, printFile, warnOfDamage } from './disk-get.ts';
-import { type Placed, partitionNumber, readImage, reading, storeIn, volumeIn } from './disk-image.ts';
+import { type Placed, partitionNumber, reading, storeIn, volumeIn, withImage } from './disk-image.ts';
 import { FILE_SYSTEM_TYPES, makeFileSystem } from './disk-mkfs.ts';
 import { type EditFlags, editing, now, putFiles } from './disk-put.ts';
 import { force, wholeNumber } from './options.ts';
@@ -23,10 +23,9 @@ interface Formatted extends Placed {
 }
 
 function factsOf(image: string, placed: Placed): Record<string, unknown> {
-  const read = readImage(image);
-  return blaming(image, () => {
+  return withImage(image, (read) => {
     if (read.isTape) return { contents: 'a tape', ...storeIn(read, placed).facts() };
-    const { bytes } = volumeIn(read.bytes, placed);
+    const bytes = volumeIn(read.bytes, placed);
     const labelled = labelledPartitions(read.bytes) !== undefined;
     const partitions = fileSystemsOn(read.bytes).map(({ name, number }) => (labelled ? name : number));
     return { contents: describePack(bytes), ...storeOn(bytes)?.facts(), ...(partitions.length > 0 && { partitions }) };

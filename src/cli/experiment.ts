@@ -16,12 +16,12 @@ import type { JobResult } from '../lab/run-job.ts';
 import { type Runner, sweep } from '../lab/sweep.ts';
 import { loadModule } from '../modules/module.ts';
 import { LONGEST_MODULE, moduleListing } from '../modules/user-module.ts';
+import { readPackFile } from './disk-image.ts';
 import { fileIdentity, readText } from './files.ts';
 import type { LabWorkerData } from './lab-worker.ts';
 import { readModule } from './module-file.ts';
 import { printBytes, printError, printLines } from './output.ts';
 import { OutputFile, protectInput } from './output-file.ts';
-import { readPackFile } from './pack-editing.ts';
 import { complain, Status } from './report.ts';
 import { freshV6 } from './systems.ts';
 

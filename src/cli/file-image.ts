@@ -1,5 +1,5 @@
 // A host file as a medium's image: its bytes as they were when it was opened, read only where they are wanted.
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readSync, writeSync } from 'node:fs';
 import type { ByteSource } from '../common/bytes.ts';
 import type { ArchiveFile } from '../formats/archives/reader.ts';
 import { CHUNK_BYTES, type Chunk, chunksOf, sharingZeros, ZEROS } from '../media/chunks.ts';
@@ -14,6 +14,10 @@ export function readInto(bytes: Uint8Array, path: string, descriptor: number, of
   for (let count = 1; done < bytes.length && count > 0; done += count)
     count = onFile(path, () => readSync(descriptor, bytes, done, bytes.length - done, offset + done));
   return done;
+}
+
+export function writeAt(descriptor: number, bytes: Uint8Array, offset: number): void {
+  for (let done = 0; done < bytes.length; ) done += writeSync(descriptor, bytes, done, undefined, offset + done);
 }
 
 /** A file that has been cut short meanwhile reads as zeros. */

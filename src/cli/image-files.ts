@@ -3,22 +3,19 @@
 import { accessSync, constants, existsSync, mkdirSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
-import { crc32 } from 'node:zlib';
 import type { ByteSource } from '../common/bytes.ts';
 import { blaming, InputError } from '../common/errors.ts';
 import { extensionFor, packSizeFor } from '../devices/images.ts';
-import { holdsTape, onlyOne, suiting } from '../formats/archives/images.ts';
+import { onlyOne, suiting } from '../formats/archives/images.ts';
 import type { Spool } from '../formats/archives/spool.ts';
 import type { UnpackedFile } from '../formats/archives/unpack.ts';
 import { ARCHIVE_HEADING_BYTES, archiveFormatOf } from '../formats/archives.ts';
-import { checkKind, checkNotMisnamed, isArchive, type Wanted } from '../formats/file-kinds.ts';
+import { checkKind, checkNotMisnamed, holdsTape, isArchive, type Wanted } from '../formats/file-kinds.ts';
 import { withFile } from './file-image.ts';
 import { onFile } from './files.ts';
+import { checksumOf } from './image-checksum.ts';
 import { type ImageName, parseImageName } from './image-name.ts';
-import { writeOutputFile } from './output-file.ts';
-import { unpackFile } from './unpacking.ts';
-
-export { parseImageName };
+import { unpackFile, writeWorkingCopy } from './unpacking.ts';
 
 export interface FoundImage {
   /** The file itself, or its working copy. */
@@ -41,18 +38,12 @@ function mayCreateIn(folder: string): boolean {
   }
 }
 
-function checksumOf(image: Spool): string {
-  let sum = 0;
-  for (const piece of image.all()) sum = crc32(piece, sum);
-  return sum.toString(16).padStart(8, '0');
-}
-
 /**
  * Beside the archive if possible. Its name has the pack's checksum, so a new archive of the old name starts afresh. It has
  * the member's name too if that was given, since two members may be alike. A copy under either name is the one that is used.
  */
 function workingCopyOf({ file, member }: ImageName, image: UnpackedFile, wanted: Wanted): string {
-  const extension = wanted === 'tape' || holdsTape(image) ? 'tap' : extensionFor(packSizeFor(image.contents));
+  const extension = wanted === 'tape' || holdsTape(image.contents) ? 'tap' : extensionFor(packSizeFor(image.contents));
   const [archive, ending] = [basename(file).slice(0, 100), `${checksumOf(image.contents)}.${extension}`];
   const inner = image.name.replace(/[^\w.-]+/g, '_').slice(-60);
   const names = [`${archive}.${ending}`, `${archive}.${inner}.${ending}`].map((name) => {
@@ -109,7 +100,7 @@ export function findImage(
   }
   if (!toChange) return { path, unpacked: image.contents };
   onFile(copy, () => mkdirSync(dirname(copy), { recursive: true }));
-  writeOutputFile(copy, image.contents);
+  writeWorkingCopy(copy, image);
   notice(`${what}; changes go to a working copy, ${copy}`);
   return { path: copy };
 }

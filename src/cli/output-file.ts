@@ -16,13 +16,13 @@ import {
   type Stats,
   statSync,
   writeFileSync,
-  writeSync,
 } from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { InputError } from '../common/errors.ts';
 import type { Spool } from '../formats/archives/spool.ts';
 import { describeMedium } from '../formats/describe-file.ts';
 import { SAMPLE_BYTES } from '../formats/intake.ts';
+import { writeAt } from './file-image.ts';
 import { fileIdentity, mayWrite, onFile, readUpTo } from './files.ts';
 import { parseImageName } from './image-name.ts';
 import { Output } from './output.ts';
@@ -162,8 +162,7 @@ function temporaryFor(path: string): { descriptor: number; commit(): void; disca
 
 /** Its zeros become holes, where the file system has them. */
 function writeSparse(descriptor: number, image: Spool): void {
-  for (const [offset, bytes] of image.used())
-    for (let done = 0; done < bytes.length; ) done += writeSync(descriptor, bytes, done, undefined, offset + done);
+  for (const [offset, bytes] of image.used()) writeAt(descriptor, bytes, offset);
   ftruncateSync(descriptor, image.length);
 }
 

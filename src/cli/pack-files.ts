@@ -16,6 +16,7 @@ import { parseImageName } from './image-name.ts';
 import { prepareFile, withoutFile } from './new-media.ts';
 import { checkNotAnOutput, protect } from './output-file.ts';
 import { type Claim, claimFile } from './pack-lock.ts';
+import { removeTemporaryNames } from './temporary-files.ts';
 
 export interface PackFileListener {
   notice(text: string): void;
@@ -78,6 +79,8 @@ export class PackFiles {
       (image) => sizeIn(drive, image),
       mediumKindOf(drive.name),
     );
+    // What this drive reads must not become another's working copy.
+    if (unpacked) removeTemporaryNames();
     const identity = fileIdentity(path);
     const writing = toChange && mayWrite(path);
     for (const [medium, other] of this.attached) {

@@ -6,8 +6,8 @@ import { join } from 'node:path';
 import { type CatalogueSystem, disksOf, isEarlyUnix, systemNamed, workingCopies } from '../guests/catalogue.ts';
 import type { LabImages } from '../lab/workloads/setup.ts';
 import { repairOffer } from './disk-check.ts';
+import { readPackFile } from './disk-image.ts';
 import { dataFolder } from './image-files.ts';
-import { readPackFile } from './pack-editing.ts';
 
 export const pristinePaths = ({ name, packs }: CatalogueSystem): string[] =>
   packs.map((pack) => join(dataFolder(), name, 'pristine', pack.name));

@@ -2,7 +2,7 @@
 import { BLOCK_BYTES, type ByteSource, hasText, isBlank, MEGABYTE } from '../common/bytes.ts';
 import { alternatives, InputError } from '../common/errors.ts';
 import { wordAt } from '../common/words.ts';
-import { isTape, SAMPLE_BYTES } from '../formats/file-kinds.ts';
+import { holdsTape } from '../formats/file-kinds.ts';
 import { diskOfSize, labelledSize, SIMH_FOOTER } from '../formats/pack-image.ts';
 import type { MediumState } from '../media/contents.ts';
 import type { DeviceType, MediumKind } from './device-type.ts';
@@ -170,7 +170,7 @@ function likelyController(image: ByteSource, fileName = ''): DiskControllerType 
 
 /** The device that a disk or tape image calls for. Throws an InputError that lists the choices if that cannot be told. */
 export function controllerFor(image: ByteSource, fileName?: string): DeviceType {
-  const tape = isTape(image.subarray(0, SAMPLE_BYTES), image.length);
+  const tape = holdsTape(image);
   const chosen = tape ? DEVICE_TYPES.find(({ medium }) => medium === 'tape') : likelyController(image, fileName);
   if (chosen) return chosen;
   const able = DISK_TYPES.filter(({ driveTypes }) => fitting(image, driveTypes));

@@ -60,6 +60,8 @@ export function isTape(bytes: Uint8Array, size: number): boolean {
   return framed && (size % BLOCK_BYTES !== 0 || wordAt(bytes, after + 4) === length);
 }
 
+export const holdsTape = (image: ByteSource): boolean => isTape(image.subarray(0, SAMPLE_BYTES), image.length);
+
 /** What a file is, if it is plainly no image of any kind. */
 export function otherKind(bytes: Uint8Array): string | undefined {
   const opening = String.fromCharCode(...bytes.subarray(0, 200));
@@ -99,9 +101,13 @@ export function isArchive(file: ByteSource): boolean {
 }
 
 /** A short image with zeros after it, since a file system is recognised only on a disk that can hold it. */
-export const padded = (image: ByteSource): ByteSource => ({
-  length: LONGER_THAN_ANY_DISK,
-  subarray: (start, end) => packContents(image.subarray(start, end), end - start),
+export const padded = (image: ByteSource, length: number = LONGER_THAN_ANY_DISK): ByteSource => ({
+  length,
+  subarray(start, end) {
+    const count = Math.max(0, Math.min(end, length) - start);
+    const bytes = image.subarray(start, start + count);
+    return bytes.length === count ? bytes : packContents(bytes, count);
+  },
 });
 
 /** An archive whose first bytes are damaged would pass for a short image. Only its name and its odd length give it away. */

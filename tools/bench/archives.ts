@@ -6,7 +6,8 @@ import { hasMedia, mediaPath } from '../media.ts';
 import { inScratchFolder, type Measure, measureOurs, median } from './measure.ts';
 
 const RP06_BYTES = 174_423_040;
-const RUNS = 3;
+/** A quick format has more pairs of runs. */
+const Pairs = { fewest: 3, most: 9, seconds: 20 } as const;
 const REAL_IMAGES = ['unix-v7.tap', 'bsd-2.9.rl02', 'rsts-v7.rl01', 'xxdp-2.2.rl02', 'unix-v6.rl02', 'bsd-2.11.tap'];
 const DIALOGUE = ['before', 'after'].map((awaited) => ({ awaited, keys: '' }));
 
@@ -40,27 +41,45 @@ const MAIN_FORMATS = ['gzip', 'zip', 'zstd', 'xz', 'bzip2', 'tar'];
 
 const isInstalled = (command: string): boolean => !spawnSync(command.split(' ')[0], ['--help']).error;
 
-/** Our time is that of `attach`, which writes the working copy. */
+/** The wall time and the processor time of a shell command. */
+function timeTool(command: string, folder: string): { seconds: number; processor: number } {
+  const script = `TIMEFORMAT='%R %U %S'; { time ${command}; } 2>&1`;
+  const said = execFileSync('bash', ['-c', script], { cwd: folder, env: { ...process.env, LC_ALL: 'C' } });
+  const [seconds, user, system] = String(said).split(' ').map(Number);
+  return { seconds, processor: user + system };
+}
+
+/** Our time is that of `attach`, which writes the working copy. Our processor time is what that adds to a script. */
 async function compare(folder: string, pack: string, unpack: string): Promise<string> {
   const shell = (command: string): unknown => execFileSync('sh', ['-c', command], { cwd: folder });
-  const clear = (...kept: string[]): void => {
-    for (const name of readdirSync(folder)) if (!kept.includes(name)) rmSync(join(folder, name), { recursive: true });
+  const clear = (): void => {
+    for (const name of readdirSync(folder)) if (/^(packed\.|out$)/.test(name)) rmSync(join(folder, name));
   };
-  clear('image', 'attach.ini');
   shell(pack);
-  const [ours, theirs]: [Measure[], number[]] = [[], []];
-  while (ours.length < RUNS) {
-    clear('image', 'attach.ini', 'packed');
+  const [ours, idle, theirs]: [Measure[], Measure[], ReturnType<typeof timeTool>[]] = [[], [], []];
+  const enough = performance.now() + 1000 * Pairs.seconds;
+  while (ours.length < Pairs.fewest || (ours.length < Pairs.most && performance.now() < enough)) {
+    idle.push(await measureOurs(['do', 'idle.ini'], folder, DIALOGUE));
     ours.push(await measureOurs(['do', 'attach.ini'], folder, DIALOGUE));
     shell('cmp image packed.*.rp06');
-    const began = performance.now();
-    shell(unpack);
-    theirs.push((performance.now() - began) / 1000);
+    clear();
+    theirs.push(timeTool(unpack, folder));
+    clear();
   }
-  const seconds = ours.map(({ laps }) => laps[1] - laps[0]);
-  const ratio = median(seconds.map((each, pair) => theirs[pair] / each));
-  const megabytes = Math.max(...ours.map((run) => run.megabytes));
-  return `${median(seconds).toFixed(2)} s, ${megabytes.toFixed(0)} MB; its tool ${median(theirs).toFixed(2)} s; ${ratio.toFixed(2)} times the tool's speed`;
+  const start = median(idle.map(({ processor }) => processor));
+  const paired = (own: number[], tool: number[]): string => {
+    const ratio = median(own.map((each, pair) => tool[pair] / each));
+    return `${median(own).toFixed(2)} s, its tool ${median(tool).toFixed(2)} s, ${ratio.toFixed(2)} times the tool's speed`;
+  };
+  const wall = paired(
+    ours.map(({ laps }) => laps[1] - laps[0]),
+    theirs.map(({ seconds }) => seconds),
+  );
+  const processor = paired(
+    ours.map((run) => run.processor - start),
+    theirs.map((run) => run.processor),
+  );
+  return `${wall}; in processor time ${processor}; ${Math.max(...ours.map((run) => run.megabytes)).toFixed(0)} MB`;
 }
 
 export async function* benchArchives(pattern: RegExp): AsyncGenerator<string> {
@@ -77,6 +96,7 @@ export async function* benchArchives(pattern: RegExp): AsyncGenerator<string> {
         execFileSync('sh', ['-c', `(head -c 512 /dev/zero; ${start}) >image`], { cwd: folder });
         truncateSync(join(folder, 'image'), RP06_BYTES);
         writeFileSync(join(folder, 'attach.ini'), 'echo before\nattach rp0 packed\necho after\nquit\n');
+        writeFileSync(join(folder, 'idle.ini'), 'echo before\necho after\nquit\n');
         return `${name}: ${await compare(folder, ...commands)}`;
       });
     }

@@ -13,6 +13,8 @@ export interface Measure {
   readonly megabytes: number;
   /** The share of a core that it took in its last five seconds. Only our own processes report it. */
   readonly lastLoad: number;
+  /** Its processor time in seconds, on all threads. Only our own processes report it. */
+  readonly processor: number;
 }
 
 /** Waits for `awaited`, then types `keys`. */
@@ -32,7 +34,8 @@ const REPORTER = `data:text/javascript,${encodeURIComponent(`
   process.on('exit', () => {
     const [[began, before] = [], [ended, after] = []] = [notes.at(-6), notes.at(-1)];
     const load = before && (after.user + after.system - before.user - before.system) / 1000 / (ended - began);
-    console.error('maxRSS', process.resourceUsage().maxRSS, 'load', load);
+    const { maxRSS, userCPUTime, systemCPUTime } = process.resourceUsage();
+    console.error('maxRSS', maxRSS, 'load', load, 'processor', userCPUTime + systemCPUTime);
   });`)}`;
 /** A process that has printed nothing for this long is waiting for something that will not come. */
 const LONGEST_SILENCE_MS = 90_000;
@@ -66,10 +69,10 @@ function measure(command: string, args: string[], folder: string, dialogue: read
   return new Promise((resolve, reject) => {
     child.on('close', () => {
       clearTimeout(watchdog);
-      const [, kilobytes, load] = /maxRSS (\d+) load (\S+)/.exec(errors) ?? [];
+      const [, kilobytes, load, microseconds] = /maxRSS (\d+) load (\S+) processor (\d+)/.exec(errors) ?? [];
       const said = `${output.slice(-500)}\n${errors}`;
       if (left.length > 0) reject(new Error(`${command} never printed ${JSON.stringify(left[0].awaited)}:\n${said}`));
-      else resolve({ seconds, laps, megabytes: Number(kilobytes) / 1024, lastLoad: Number(load) });
+      else resolve({ seconds, laps, megabytes: Number(kilobytes) / 1024, lastLoad: Number(load), processor: Number(microseconds) / 1e6 });
     });
   });
 }

@@ -3,10 +3,10 @@ import { expose } from 'comlink';
 import { BLOCK_BYTES, type ByteSource, isBlank } from '../../src/common/bytes.ts';
 import { blaming } from '../../src/common/errors.ts';
 import { LARGEST_UNPACKED } from '../../src/devices/images.ts';
-import { holdsTape, imagesIn, suiting } from '../../src/formats/archives/images.ts';
-import { keepInMemory, PIECE_BYTES } from '../../src/formats/archives/spool.ts';
+import { imagesIn, suiting } from '../../src/formats/archives/images.ts';
+import { isPieceOfZeros, PIECE_BYTES } from '../../src/formats/archives/spool.ts';
 import type { UnpackedFile, UnpackProgress } from '../../src/formats/archives/unpack.ts';
-import { isArchive, padded } from '../../src/formats/file-kinds.ts';
+import { holdsTape, isArchive, padded } from '../../src/formats/file-kinds.ts';
 import { readVolume, systemOn } from '../../src/formats/identify.ts';
 import { UNPACKED_TYPE, type UnpackedImage, type UnpackService } from '../unpack-protocol.ts';
 import { sourceOf } from './blob-image.ts';
@@ -16,8 +16,9 @@ const PROGRESS_MS = 50;
 const blobs = new WeakMap<ByteSource, Blob>();
 const zeros = new Blob([new Uint8Array(PIECE_BYTES)]);
 
-function keep(piece: Uint8Array): ByteSource {
-  if (piece.length < PIECE_BYTES) return keepInMemory(piece);
+function keep(piece: Uint8Array): ByteSource | undefined {
+  if (isPieceOfZeros(piece)) return undefined;
+  if (piece.length < PIECE_BYTES) return piece.slice();
   const blob = new Blob([piece as BlobPart]);
   const source = sourceOf(blob);
   blobs.set(source, blob);
@@ -35,7 +36,7 @@ function hasInit(disk: ByteSource): boolean | undefined {
 
 /** A root file system comes first, then any other disk with a boot block, and then a tape. */
 function bootRankOf(image: UnpackedFile): number {
-  if (holdsTape(image)) return 1;
+  if (holdsTape(image.contents)) return 1;
   const isRoot = hasInit(image.contents);
   if (isRoot !== undefined) return isRoot ? 3 : 0;
   return isBlank(image.contents.subarray(0, BLOCK_BYTES)) ? 0 : 2;
@@ -47,7 +48,7 @@ function imageOf(image: UnpackedFile, archive: File): UnpackedImage {
   return {
     path: path || archive.name,
     file: new File(parts as BlobPart[], path.split(/[/:]/).at(-1) || archive.name, { type: UNPACKED_TYPE }),
-    holds: holdsTape(image) ? 'a tape' : (systemOn(padded(contents)) ?? ''),
+    holds: holdsTape(contents) ? 'a tape' : (systemOn(padded(contents)) ?? ''),
     bootRank: bootRankOf(image),
   };
 }

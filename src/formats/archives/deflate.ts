@@ -1,7 +1,9 @@
 // gzip, and the Deflate and Deflate64 of a zip's members, by zlib. zlib checks a gzip stream's CRC and length.
 import binary from 'virtual:decoder/zlib';
 import { type ByteSource, MEGABYTE } from '../../common/bytes.ts';
+import { wasm } from '../../common/web-assembly.ts';
 import { damaged, NOT_DECODABLE, WRONG_DATA } from './damage.ts';
+import { gunzipInJs, inflateInJs } from './deflate-js.ts';
 import { allStreams, type Decoder, INPUT_BYTES, Library, OUTPUT_BYTES, pump } from './library.ts';
 import { chunksOf, littleEndian, Reader } from './reader.ts';
 
@@ -36,8 +38,8 @@ function inflater(family: 'inflate' | 'inflate9', framing: 'gzip' | 'raw'): Deco
   };
 }
 
-export const gzipDecoder = (): Decoder => inflater('inflate', 'gzip');
-export const deflateDecoder = (): Decoder => inflater('inflate', 'raw');
+export const gzipDecoder = (): Decoder => (wasm ? inflater('inflate', 'gzip') : gunzipInJs);
+export const deflateDecoder = (): Decoder => (wasm ? inflater('inflate', 'raw') : inflateInJs);
 export const deflate64Decoder = (): Decoder => inflater('inflate9', 'raw');
 
 const TRIAL_BYTES = 32 * MEGABYTE;

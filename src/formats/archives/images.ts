@@ -2,7 +2,7 @@
 import { BLOCK_BYTES, type ByteSource } from '../../common/bytes.ts';
 import { InputError, quote } from '../../common/errors.ts';
 import { counted, printable } from '../../common/text.ts';
-import { isTape, otherKind, padded, SAMPLE_BYTES, type Wanted } from '../file-kinds.ts';
+import { holdsTape, isTape, otherKind, padded, SAMPLE_BYTES, type Wanted } from '../file-kinds.ts';
 import { systemOn } from '../identify.ts';
 import { diskOfSize } from '../pack-image.ts';
 import { isText } from '../text.ts';
@@ -18,9 +18,6 @@ const LONGEST_LISTED = 120;
 
 /** `likely` goes by a file's size alone. */
 const Likelihood = { none: 0, possible: 1, likely: 2, sure: 3 } as const;
-
-export const holdsTape = ({ contents }: UnpackedFile): boolean =>
-  isTape(contents.subarray(0, SAMPLE_BYTES), contents.length);
 
 function likelihoodOf({ contents }: UnpackedFile): number {
   const { length } = contents;
@@ -61,7 +58,7 @@ export function imagesIn(file: ByteSource, options: Omit<UnpackOptions, 'member'
 
 /** The images that suit such a drive or, if none does, all of them. */
 export function suiting(images: readonly UnpackedFile[], wanted: Wanted): readonly UnpackedFile[] {
-  const suited = images.filter((image) => wanted === (holdsTape(image) ? 'tape' : 'disk'));
+  const suited = images.filter((image) => wanted === (holdsTape(image.contents) ? 'tape' : 'disk'));
   return suited.length > 0 ? suited : images;
 }
 

@@ -16,7 +16,7 @@ export class Library {
   readonly memory: WasmMemory;
 
   constructor(binary: () => string, imports: object = {}) {
-    if (!wasm) throw new InputError('unpacking an archive needs WebAssembly, which is turned off; unpack it first');
+    if (!wasm) throw new InputError('xz, bzip2 and Deflate64 need WebAssembly, which is turned off; unpack it first');
     const module = compiled.get(binary) ?? new wasm.Module(bytesOfText(binary()));
     compiled.set(binary, module);
     this.call = new wasm.Instance(module, imports).exports;

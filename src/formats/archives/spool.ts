@@ -4,16 +4,21 @@ import type { Chunks } from './reader.ts';
 
 export const PIECE_BYTES: number = 128 * 1024;
 
-/** Puts a copy of the bytes somewhere: in memory, a temporary file or a Blob. One read of it is good until the next. */
-export type Keep = (piece: Uint8Array) => ByteSource;
+/**
+ * Is given each piece of a file in turn, and puts a copy somewhere: in memory, a temporary file or a Blob. One read of the
+ * copy is good until the next. A whole piece of zeros needs none.
+ */
+export type Keep = (piece: Uint8Array, offset: number) => ByteSource | undefined;
 
-export const keepInMemory: Keep = (piece) => piece.slice();
-
-function isZeros(longs: Int32Array): boolean {
+export function isPieceOfZeros(piece: Uint8Array): boolean {
+  if (piece.length < PIECE_BYTES) return false;
+  const longs = new Int32Array(piece.buffer);
   for (let at = 0; at < longs.length; at += 4)
     if (longs[at] | longs[at + 1] | longs[at + 2] | longs[at + 3]) return false;
   return true;
 }
+
+export const keepInMemory: Keep = (piece) => (isPieceOfZeros(piece) ? undefined : piece.slice());
 
 export class Spool implements ByteSource {
   constructor(
@@ -37,16 +42,10 @@ export class Spool implements ByteSource {
     for (const [index, piece] of this.pieces.entries())
       if (piece) yield [index * PIECE_BYTES, piece.subarray(0, piece.length)];
   }
-
-  *all(): Chunks {
-    const zeros = new Uint8Array(PIECE_BYTES);
-    for (const piece of this.pieces) yield piece?.subarray(0, piece.length) ?? zeros;
-  }
 }
 
 /** `buffer` is PIECE_BYTES long, and is written over. */
 export function spool(chunks: Chunks, keep: Keep, buffer: Uint8Array): Spool {
-  const longs = new Int32Array(buffer.buffer);
   const pieces: (ByteSource | undefined)[] = [];
   let filled = 0;
   for (const chunk of chunks) {
@@ -55,10 +54,10 @@ export function spool(chunks: Chunks, keep: Keep, buffer: Uint8Array): Spool {
       buffer.set(part, filled);
       at += part.length;
       filled = (filled + part.length) % PIECE_BYTES;
-      if (filled === 0) pieces.push(isZeros(longs) ? undefined : keep(buffer));
+      if (filled === 0) pieces.push(keep(buffer, pieces.length * PIECE_BYTES));
     }
   }
   const length = pieces.length * PIECE_BYTES + filled;
-  if (filled > 0) pieces.push(keep(buffer.subarray(0, filled)));
+  if (filled > 0) pieces.push(keep(buffer.subarray(0, filled), length - filled));
   return new Spool(length, pieces);
 }

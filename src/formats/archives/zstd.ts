@@ -1,49 +1,33 @@
 // Zstandard, by its reference library, which checks each frame's checksum.
 import binary from 'virtual:decoder/zstd';
-import { MEGABYTE } from '../../common/bytes.ts';
-import { isSkippableZstdFrame } from '../archives.ts';
-import { damaged, NOT_DECODABLE, unsupported, WRONG_CHECKSUM } from './damage.ts';
+import { wasm } from '../../common/web-assembly.ts';
+import { damaged, NOT_DECODABLE, WRONG_CHECKSUM } from './damage.ts';
 import { type Decoder, Library, OUTPUT_BYTES, pump } from './library.ts';
-import { littleEndian } from './reader.ts';
+import { Header, LargestWindow, needsDictionary, parseFrame, windowTooLarge } from './zstd-frame.ts';
+import { unzstdInJs } from './zstd-js.ts';
 
 const ErrorCode = { checksum: -22, dictionary: -32, window: -16 } as const;
-const Header = { flags: 4, window: 5, longest: 18 } as const;
-const SINGLE_SEGMENT = 0x20;
-/** The library takes no larger window than `zstd --long` makes. The descriptor is how a header says that size. */
-const LargestWindow = { bytes: 128 * MEGABYTE, descriptor: 0x88 } as const;
 /** A whole block, which the library then decodes where it lies. */
 const INPUT_BYTES = 256 * 1024;
 
 /** What a frame's header says of its unpacked size, or 0. */
-export function statedZstdSize(header: Uint8Array): number {
-  if (isSkippableZstdFrame(header)) return 0;
-  const flags = header[Header.flags];
-  const singleSegment = flags & SINGLE_SEGMENT;
-  const start = Header.window + (singleSegment ? 0 : 1) + [0, 1, 2, 4][flags & 3];
-  return littleEndian(header.subarray(start, start + [singleSegment ? 1 : 0, 2, 4, 8][flags >> 6]));
-}
-
-const windowTooLarge = (): Error => unsupported('zstd', `needs a window of over ${LargestWindow.bytes / MEGABYTE} MB`);
+export const statedZstdSize = (header: Uint8Array): number => parseFrame(header)?.size ?? 0;
 
 function failure(code: number): Error {
   if (code === ErrorCode.window) return windowTooLarge();
-  if (code === ErrorCode.dictionary) return unsupported('zstd', 'needs a dictionary');
+  if (code === ErrorCode.dictionary) return needsDictionary();
   return damaged('zstd', code === ErrorCode.checksum ? WRONG_CHECKSUM : NOT_DECODABLE);
 }
 
 export function zstdDecoder(): Decoder {
+  if (!wasm) return unzstdInJs;
   const zstd = new Library(binary, { env: { emscripten_notify_memory_growth: () => {} } });
   const { malloc, ZSTD_createDCtx, ZSTD_decompressStream } = zstd.call;
   // `buffers` are a ZSTD_inBuffer and a ZSTD_outBuffer: each an address, a size and a position.
   const [from, to, buffers] = [malloc(INPUT_BYTES), malloc(OUTPUT_BYTES), malloc(24)];
   const context = ZSTD_createDCtx();
   return function* (input) {
-    const header = input.peek(Header.longest);
-    // A frame that is no longer than the largest window cannot refer back past it, whatever window it asks for.
-    const narrowed =
-      !isSkippableZstdFrame(header) &&
-      !(header[Header.flags] & SINGLE_SEGMENT) &&
-      header[Header.window] > LargestWindow.descriptor;
+    const narrowed = parseFrame(input.peek(Header.longest))?.narrowed;
     const start = input.position;
     let length = 0;
     yield* pump(input, 'zstd', INPUT_BYTES, (bytes) => {
