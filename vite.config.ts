@@ -18,7 +18,7 @@ const page: UserConfig = {
 
 const node: UserConfig = {
   // These are small, and are built in like the decoders, which saves loading each at every start.
-  ssr: { noExternal: ['crc-32', 'fflate', 'fzstd', '@remix-run/tar-parser'] },
+  ssr: { noExternal: ['crc-32', 'fzstd', '@remix-run/tar-parser'] },
   build: {
     outDir: 'dist/node',
     target: 'node20',

@@ -22,6 +22,7 @@ import { attemptAll, closeOnSignals, releaseSignals } from './ending.ts';
 import { readBytes, readText } from './files.ts';
 import { System } from './host-system.ts';
 import { Terminals } from './host-terminals.ts';
+import { onControlC } from './interrupt.ts';
 import type { Keyboard } from './keyboard.ts';
 import { MissingMedia } from './missing-media.ts';
 import { readModule } from './module-file.ts';
@@ -197,6 +198,7 @@ export class Terminal implements SessionHost, MonitorFiles {
   /** From here on standard input goes to the guest, and Ctrl-E stops it. */
   connectKeyboard(): void {
     this.input = new StandardInput(this.monitor, this.terminals.ports, this.screen, () => this.wake());
+    onControlC(() => this.monitor.stop());
   }
 
   /** Does `work`, which runs the machine. If a pack's file refuses a block, a user who is there gets the prompt. */

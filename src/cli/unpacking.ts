@@ -2,13 +2,14 @@
 import { statSync } from 'node:fs';
 import { basename } from 'node:path';
 import type { ByteSource } from '../common/bytes.ts';
+import { InputError } from '../common/errors.ts';
 import { printable } from '../common/text.ts';
 import { LARGEST_UNPACKED } from '../devices/images.ts';
 import { imagesIn, membersNamed } from '../formats/archives/images.ts';
 import type { UnpackedFile, UnpackProgress } from '../formats/archives/unpack.ts';
 import { checkDeadline } from './deadline.ts';
 import { fileIdentity } from './files.ts';
-import { interruptibly } from './interrupt.ts';
+import { endingAtSigint, heedControlC } from './interrupt.ts';
 import { printError, TERMINALS } from './output.ts';
 import { writeOutputFile } from './output-file.ts';
 import { keeping, linkTemporary } from './temporary-files.ts';
@@ -21,17 +22,16 @@ function withProgress<Result>(path: string, work: (onProgress: (progress: Unpack
   const name = printable(basename(path)).slice(-LONGEST_SHOWN_NAME);
   let next = performance.now() + PROGRESS_MS;
   let shown = false;
-  return interruptibly(
-    (takesLong) =>
-      work(({ share, bytes }) => {
-        if (performance.now() < next) return;
-        next = performance.now() + PROGRESS_MS;
-        takesLong();
-        checkDeadline();
-        shown = TERMINALS.includes(STDERR);
-        if (shown)
-          printError(`Unpacking ${name}: ${Math.floor(100 * share)}% read, ${Math.floor(bytes / 1e6)} MB\x1b[K\r`);
-      }),
+  const onProgress = ({ share, bytes }: UnpackProgress): void => {
+    if (performance.now() < next) return;
+    next = performance.now() + PROGRESS_MS;
+    checkDeadline();
+    if (heedControlC()) throw new InputError('unpacking was interrupted');
+    shown = TERMINALS.includes(STDERR);
+    if (shown) printError(`Unpacking ${name}: ${Math.floor(100 * share)}% read, ${Math.floor(bytes / 1e6)} MB\x1b[K\r`);
+  };
+  return endingAtSigint(
+    () => work(onProgress),
     () => shown && printError('\r\x1b[K'),
   );
 }
@@ -56,6 +56,6 @@ export function unpackFile(path: string, file: ByteSource, member: string | unde
 
 /** The image is not to be read afterwards, since it may be that very file. */
 export function writeWorkingCopy(path: string, image: UnpackedFile): void {
-  if (!linkTemporary(image.contents, path)) writeOutputFile(path, image.contents);
+  if (!linkTemporary(image.contents, path)) endingAtSigint(() => writeOutputFile(path, image.contents));
   else for (const [key, files] of unpacked) if (files.includes(image)) unpacked.delete(key);
 }

@@ -1,4 +1,7 @@
+import { crc32 } from 'node:zlib';
 import { expect, test } from 'vitest';
+import { scratch } from '../support/command.ts';
+import { PATIENCE } from '../support/patience.ts';
 import { starterWith } from '../support/unix.ts';
 import { packed, sampleImage } from './support.ts';
 
@@ -47,4 +50,46 @@ test('a large image goes through a temporary file, and if its checksum is wrong 
   ]);
   const [, , copy, ...others] = folder.names();
   expect([folder.read(copy).equals(image), others]).toEqual([true, ['script.ini']]);
+});
+
+/** A folder that holds the archive as `a`, and what its runs have left in their temporary folder. */
+function withTemporaryFolder(archive: Uint8Array) {
+  const temporary = scratch();
+  const folder = scratch({ a: archive, 's.ini': 'attach rp0 a' }, { TMPDIR: temporary.path('.') });
+  return { folder, left: () => temporary.names().filter((name) => name.includes('unpacking')) };
+}
+
+test('an image that has a temporary file to itself gives a whole working copy, named by its CRC', async (context) => {
+  const zeros = Buffer.alloc(1 << 20);
+  const image = Buffer.concat([zeros, ...Array(35).fill(sampleImage(600)), zeros, sampleImage(3)]);
+  const { folder, left } = withTemporaryFolder(packed(context, 'zstd -q a', { a: image }).read('a.zst'));
+  expect((await folder.run(['do', 's.ini'])).status).toBe(0);
+  const copy = folder.names().find((name) => name.startsWith(`a.${crc32(image).toString(16).padStart(8, '0')}.`));
+  expect([folder.read(copy).equals(image), left()]).toEqual([true, []]);
+});
+
+test('SIGINT ends unpacking, and leaves no file', async (context) => {
+  const stream = packed(context, 'bzip2 a', { a: sampleImage(600) }).read('a.bz2');
+  const { folder, left } = withTemporaryFolder(Buffer.concat(Array(500).fill(stream)));
+  const { child, ended } = folder.start(['do', 's.ini']);
+  await expect.poll(left, { timeout: PATIENCE, interval: 10 }).toHaveLength(1);
+  child.kill('SIGINT');
+  expect([(await ended)[0], folder.names(), left()]).toEqual([130, ['a', 's.ini'], []]);
+});
+
+test('without WebAssembly, gzip, zip and zstd are unpacked and checked, and xz is refused', async (context) => {
+  const command =
+    'gzip a; zstd -q --rm a.gz; zip -q all.zip a.gz.zst; echo | gzip >gz; echo | zstd >zst; echo | xz >xz';
+  const folder = packed(context, command, { a: pack('whole').subarray(0, 512 * 600) });
+  for (const [name, fromEnd] of Object.entries({ gz: 8, zst: 1 })) {
+    const bytes = folder.read(name);
+    bytes[bytes.length - fromEnd] ^= 1;
+    folder.write(name, bytes);
+  }
+  const [good, ...refused] = await Promise.all(
+    ['all.zip', 'gz', 'zst', 'xz'].map((name) => folder.run(['disk', 'cat', name, '/which'], '', ['--jitless'])),
+  );
+  expect(good.stdout).toBe('whole\n');
+  const causes = ['gzip archive is damaged: its checksum', 'zstd archive is damaged: its checksum', 'need WebAssembly'];
+  expect(refused.map(({ stderr }) => stderr)).toEqual(causes.map((cause) => expect.stringContaining(cause)));
 });

@@ -72,7 +72,14 @@ function measure(command: string, args: string[], folder: string, dialogue: read
       const [, kilobytes, load, microseconds] = /maxRSS (\d+) load (\S+) processor (\d+)/.exec(errors) ?? [];
       const said = `${output.slice(-500)}\n${errors}`;
       if (left.length > 0) reject(new Error(`${command} never printed ${JSON.stringify(left[0].awaited)}:\n${said}`));
-      else resolve({ seconds, laps, megabytes: Number(kilobytes) / 1024, lastLoad: Number(load), processor: Number(microseconds) / 1e6 });
+      else
+        resolve({
+          seconds,
+          laps,
+          megabytes: Number(kilobytes) / 1024,
+          lastLoad: Number(load),
+          processor: Number(microseconds) / 1e6,
+        });
     });
   });
 }

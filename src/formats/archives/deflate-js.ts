@@ -10,7 +10,7 @@ const INPUT_BYTES = 8 * 1024;
 const Header = { flags: 3, bytes: 10 } as const;
 const Flag = { headerCrc: 2, extra: 4, name: 8, comment: 16, reserved: 0xe0 } as const;
 
-/** fflate does not say where a stream has ended, so these private fields of its Inflate are read. */
+/** fflate does not say where a stream has ended, so these private fields are read, and its version is pinned. */
 interface InflateState {
   /** The input that is left. */
   readonly p: Uint8Array;
