@@ -81,7 +81,9 @@ export function checkPack(image: string, options: CheckOptions): void {
     if (wanted && store.system !== 'Unix') throw new InputError('only a Unix file system can be repaired');
     return { system: store.system, report, toRepair: wanted ? open.bytes.subarray(0, open.bytes.length) : undefined };
   };
-  const { system, report, toRepair } = withImage(image, examine, { asInput: !options.inPlace });
+  const { system, report, toRepair } = withImage(image, (open) => blaming(image, () => examine(open)), {
+    asInput: !options.inPlace,
+  });
   const repaired = toRepair && repairPack(image, toRepair, options);
   const lines = describe(report, system);
   if (repaired) {

@@ -1,13 +1,13 @@
 // The `disk get` and `disk cat` commands.
 import { lstatSync, mkdirSync, readlinkSync, statSync, symlinkSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
-import { InputError, quote } from '../common/errors.ts';
+import { blaming, InputError, quote } from '../common/errors.ts';
 import { printable } from '../common/text.ts';
 import { describeMedium } from '../formats/describe-file.ts';
 import type { FileStore, StoredItem } from '../formats/files/file-store.ts';
 import { textForHost } from '../formats/files/line-ends.ts';
 import { namesIn } from '../formats/unix-fs/volume.ts';
-import { type Placed, reading } from './disk-image.ts';
+import { type Placed, reading, storeIn, withImage } from './disk-image.ts';
 import { onFile } from './files.ts';
 import { HostNames, hostName } from './host-names.ts';
 import { printBytes } from './output.ts';
@@ -92,16 +92,20 @@ function makeLink(place: string, copyOfTarget: string | undefined): string | und
   }
 }
 
-export function getFiles(image: string, path: string, given: string | undefined, options: GetOptions): void {
-  const { store, files } = reading(image, options, (opened) => {
-    const items = opened.walk(path);
-    const [{ kind }] = items;
-    if (kind !== 'file' && kind !== 'directory')
-      throw new InputError(`${quote(path)} is a ${kind === 'socket' ? kind : 'device'}`);
-    const own = hostName(namesIn(path).at(-1) ?? 'root');
-    const target = given !== undefined && kind === 'file' && isFolder(given) ? join(given, own) : (given ?? own);
-    return { store: opened, files: placesFor(items, target) };
-  });
+/** Where the files at and below `path` go, if the user has named `given` for them. */
+function planCopy(store: FileStore, path: string, given: string | undefined): Placement[] {
+  const items = store.walk(path);
+  const [{ kind }] = items;
+  if (kind !== 'file' && kind !== 'directory')
+    throw new InputError(`${quote(path)} is a ${kind === 'socket' ? kind : 'device'}`);
+  const own = hostName(namesIn(path).at(-1) ?? 'root');
+  return placesFor(
+    items,
+    given !== undefined && kind === 'file' && isFolder(given) ? join(given, own) : (given ?? own),
+  );
+}
+
+function writeFiles(files: readonly Placement[], store: FileStore, options: GetOptions): void {
   const optionsFor = ({ place, item }: Placement): OutputOptions => ({
     force: options.force,
     kind: () => {
@@ -128,8 +132,16 @@ export function getFiles(image: string, path: string, given: string | undefined,
       if (failure) complain(`${place}: a link to ${quote(item.link.target)}, ${failure}, so it is left out`);
     } else complain(`${place}: a ${item.kind === 'socket' ? item.kind : 'device'}, so it is left out`);
   }
-  if (files[0].item.kind === 'file') remarkOn(path, files[0].item, store, options);
-  else if (store.system === 'RT-11' && !options.text)
-    complain("copied byte for byte; --text takes RT-11's CR LF and zeros out of the text files");
-  warnOfDamage(image, store);
+}
+
+export function getFiles(image: string, path: string, given: string | undefined, options: GetOptions): void {
+  withImage(image, (open) => {
+    const store = blaming(image, () => storeIn(open, options));
+    const files = blaming(image, () => planCopy(store, path, given));
+    writeFiles(files, store, options);
+    if (files[0].item.kind === 'file') remarkOn(path, files[0].item, store, options);
+    else if (store.system === 'RT-11' && !options.text)
+      complain("copied byte for byte; --text takes RT-11's CR LF and zeros out of the text files");
+    warnOfDamage(image, store);
+  });
 }

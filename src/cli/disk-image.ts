@@ -66,7 +66,7 @@ interface OpenOptions {
   readonly wanted?: 'disk' | 'disk or tape';
 }
 
-/** It is open for as long as `work` takes, and errors in that name it. */
+/** It is open only for as long as `work` takes, so nothing that reads it may outlive that. */
 export function withImage<Result>(
   given: string,
   work: (image: OpenImage) => Result,
@@ -77,7 +77,7 @@ export function withImage<Result>(
   if (asInput) for (const name of [parseImageName(given).file, path]) protectInput(name, 'the pack that is being read');
   const use = (image: ByteSource): Result => {
     const isTape = holdsTape(image);
-    return blaming(given, () => work({ isTape, bytes: isTape ? image : padded(image, packSizeFor(image)) }));
+    return work({ isTape, bytes: isTape ? image : padded(image, packSizeFor(image)) });
   };
   return unpacked ? use(unpacked) : withFile(path, use);
 }
@@ -92,5 +92,5 @@ export function storeIn({ isTape, bytes }: OpenImage, placed: Placed): FileStore
 
 /** Errors name the image. */
 export function reading<Result>(image: string, placed: Placed, work: (store: FileStore) => Result): Result {
-  return withImage(image, (open) => work(storeIn(open, placed)));
+  return withImage(image, (open) => blaming(image, () => work(storeIn(open, placed))));
 }

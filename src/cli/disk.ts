@@ -1,6 +1,6 @@
 // The `disk` command: works on a pack's file system without booting it, and looks into tapes.
 import { type Command, Option } from 'commander';
-import { InputError } from '../common/errors.ts';
+import { blaming, InputError } from '../common/errors.ts';
 import { printable, table } from '../common/text.ts';
 import type { ListOptions } from '../formats/files/file-store.ts';
 import { storeOn } from '../formats/files/open.ts';
@@ -12,7 +12,7 @@ import { allNumbers } from '../kernel/drivers/device-numbers.ts';
 import { makeDeviceFiles } from '../kernel/starter-pack.ts';
 import { checkPack } from './disk-check.ts';
 import { getFiles, printFile, warnOfDamage } from './disk-get.ts';
-import { type Placed, partitionNumber, reading, storeIn, volumeIn, withImage } from './disk-image.ts';
+import { type OpenImage, type Placed, partitionNumber, reading, storeIn, volumeIn, withImage } from './disk-image.ts';
 import { FILE_SYSTEM_TYPES, makeFileSystem } from './disk-mkfs.ts';
 import { type EditFlags, editing, now, putFiles } from './disk-put.ts';
 import { force, wholeNumber } from './options.ts';
@@ -22,18 +22,17 @@ interface Formatted extends Placed {
   readonly format: 'table' | 'json';
 }
 
-function factsOf(image: string, placed: Placed): Record<string, unknown> {
-  return withImage(image, (read) => {
-    if (read.isTape) return { contents: 'a tape', ...storeIn(read, placed).facts() };
-    const bytes = volumeIn(read.bytes, placed);
-    const labelled = labelledPartitions(read.bytes) !== undefined;
-    const partitions = fileSystemsOn(read.bytes).map(({ name, number }) => (labelled ? name : number));
-    return { contents: describePack(bytes), ...storeOn(bytes)?.facts(), ...(partitions.length > 0 && { partitions }) };
-  });
+function factsOf(open: OpenImage, placed: Placed): Record<string, unknown> {
+  if (open.isTape) return { contents: 'a tape', ...storeIn(open, placed).facts() };
+  const bytes = volumeIn(open.bytes, placed);
+  const labelled = labelledPartitions(open.bytes) !== undefined;
+  const partitions = fileSystemsOn(open.bytes).map(({ name, number }) => (labelled ? name : number));
+  return { contents: describePack(bytes), ...storeOn(bytes)?.facts(), ...(partitions.length > 0 && { partitions }) };
 }
 
 function info(image: string, options: Formatted): void {
-  const facts = Object.entries({ name: image, ...factsOf(image, options) }).filter(([, value]) => value !== undefined);
+  const found = withImage(image, (open) => blaming(image, () => factsOf(open, options)));
+  const facts = Object.entries({ name: image, ...found }).filter(([, value]) => value !== undefined);
   const labels = facts.map(([key]) => `${key.replace(/[A-Z]/, (letter) => ` ${letter.toLowerCase()}`)}: `);
   const width = Math.max(13, ...labels.map(({ length }) => length));
   const lines = facts.map(([, value], index) => labels[index].padEnd(width) + printable(String(value)));
