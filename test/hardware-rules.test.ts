@@ -134,7 +134,7 @@ describe('arithmetic', () => {
   });
 
   test('an unreported overflow wraps on an FP11-B, and gives zero on an FP11-C', () => {
-    const result = (model: string) => ran('ldf #40300, ac0 | ldexp #201, ac0 | stf ac0, @#2000', model).word(0o2000);
+    const result = (model: string) => ran('ldf #1.5, ac0 | ldexp #201, ac0 | stf ac0, @#2000', model).word(0o2000);
     expect([result('11/45'), result('11/70')]).toEqual([0o300, 0]);
   });
 
