@@ -1,6 +1,7 @@
 import { crc32 } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { scratch } from '../support/command.ts';
+import { dataPack, withBlockAlsoFree } from '../support/packs.ts';
 import { PATIENCE } from '../support/patience.ts';
 import { starterWith } from '../support/unix.ts';
 import { packed, sampleImage } from './support.ts';
@@ -92,4 +93,11 @@ test('without WebAssembly, gzip, zip and zstd are unpacked and checked, and xz i
   expect(good.stdout).toBe('whole\n');
   const causes = ['gzip archive is damaged: its checksum', 'zstd archive is damaged: its checksum', 'need WebAssembly'];
   expect(refused.map(({ stderr }) => stderr)).toEqual(causes.map((cause) => expect.stringContaining(cause)));
+});
+
+test('the repaired copy of a member is named after the archive and the member', async (context) => {
+  const files = { 'a.dsk': withBlockAlsoFree(dataPack({ f: 'kept' }), '/f') };
+  const folder = packed(context, 'mkdir old; mv a.dsk old; zip -qrm kit.zip old', files);
+  expect((await folder.run(['disk', 'check', '--repair', 'kit.zip:old/a.dsk'])).status).toBe(0);
+  expect(folder.names()).toEqual(['kit.old_a.repaired.rk05', 'kit.zip']);
 });

@@ -3,6 +3,7 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { editPackFile } from '../../src/cli/pack-editing.ts';
 import { starterPack } from '../../src/kernel/starter-pack.ts';
 import { CLI, scratch } from '../support/command.ts';
 import { needMedia, V6_ROOT, V6_SOURCES } from '../support/media.ts';
@@ -190,4 +191,16 @@ describe.skipIf(spawnSync('script', ['--version']).status !== 0)('at a terminal'
     const [, path] = /restore (\S+)/.exec(await shell.type('deposit r0 0\r', /old future is given up.*\n/s));
     expect((await folder.run(['restore', path], 'cat f\n')).stdout).toContain('old future');
   });
+});
+
+test('an edited image that is short grows to its last used block, and an empty one becomes a whole pack', () => {
+  const { path, write, read } = scratch();
+  const lengthAfter = (length: number, at: number, size?: number) => {
+    write('p', Buffer.alloc(length));
+    editPackFile(path('p'), (pack) => pack.fill(1, at, at + 1), size);
+    return read('p').length;
+  };
+  expect([lengthAfter(1024, 600), lengthAfter(1024, 200_000)]).toEqual([1024, 391 * 512]);
+  const [RL01_BYTES, RK05_BYTES] = [5_242_880, 2_494_464];
+  expect([lengthAfter(0, 600), lengthAfter(0, 600, RL01_BYTES)]).toEqual([RK05_BYTES, RL01_BYTES]);
 });
