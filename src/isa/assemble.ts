@@ -6,7 +6,7 @@ import { Assembly } from './assembly.ts';
 import { directiveNamed, skipRemark, words } from './directives.ts';
 import { encode } from './encode.ts';
 import { expression, isOperator, LOCAL_LABEL } from './expression.ts';
-import { CONDITION_WORDS } from './instructions.ts';
+import { CONDITION_WORDS, INSTRUCTIONS } from './instructions.ts';
 import { instructionNamed } from './mnemonics.ts';
 import { Scanner } from './scanner.ts';
 import type { ProgramSection } from './sections.ts';
@@ -25,7 +25,7 @@ export interface AssembleOptions {
   /** Where the first statement goes. */
   readonly origin?: number;
   readonly include?: IncludeReader;
-  /** Is told, with the file and line, where MACRO-11 would make other words and report nothing. */
+  /** Is told, with the file and line, where MACRO-11 would silently make other words, or a name misleads. */
   readonly onNotice?: (text: string) => void;
 }
 
@@ -33,6 +33,7 @@ const MOST_PASSES = 12;
 const MOST_NOTICES = 20;
 /** Ours, so they give way to a symbol of the program's where MACRO-11 would see an expression. */
 const NOT_IN_MACRO_11 = ['SYS', '.TEXT', '.DATA', '.BSS'];
+const EMULATED: ReadonlySet<string> = new Set(INSTRUCTIONS.flatMap(({ name, aliases }) => [name, ...aliases]));
 
 /** Throws an InputError that names the file and line of the first fault. */
 export function assemble(text: string, options: AssembleOptions = {}): Program {
@@ -105,15 +106,26 @@ function assign(assembly: Assembly, name: string, isConstant: boolean): void {
   else if (!Number.isNaN(value.number)) assembly.sections.here = value.number;
 }
 
+/** Whether a statement is an expression although it begins with an operation's name. `next` is the character after that. */
+function isExpression(name: string, next: string, isSymbol: boolean): boolean {
+  const goesOn = next === ',' || isOperator(next);
+  if (name in CONDITION_WORDS) return goesOn;
+  if (!isSymbol) return false;
+  if (NOT_IN_MACRO_11.includes(name)) return goesOn || next === '';
+  // A source for an assembler that lacks MTPS may define it, and write MTPS+27,340.
+  const instruction = EMULATED.has(name) ? undefined : instructionNamed(name);
+  if (!instruction) return false;
+  return instruction.operands.length === 0 ? goesOn : next === '' || (goesOn && next !== '-');
+}
+
 /** Assembles an instruction or a directive. False if `written` begins a plain expression, which makes a word. */
 function operation(assembly: Assembly, written: string): boolean {
   const { scanner, symbols } = assembly;
   const name = written.toUpperCase();
   const next = scanner.peek();
-  const goesOn = next === ',' || isOperator(next);
-  const mayBeExpression = next === '' || goesOn;
-  if (name in CONDITION_WORDS ? goesOn : mayBeExpression && NOT_IN_MACRO_11.includes(name) && symbols.has(name))
-    return false;
+  if (isExpression(name, next, symbols.has(name))) return false;
+  // The symbol may be defined later. But .ASCIIZ /text/ is a misspelt directive, and no division.
+  const mayBeExpression = next === '' || next === ',' || (isOperator(next) && !(name[0] === '.' && next === '/'));
 
   const instruction = instructionNamed(name);
   const directive = directiveNamed(name);

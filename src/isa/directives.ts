@@ -172,13 +172,17 @@ const DIRECTIVES: Readonly<Record<string, Directive>> = {
   '.ERROR': ({ scanner }) => {
     throw new InputError(`.ERROR ${quote(scanner.rest().trim())}`);
   },
+  '.PRINT': ({ scanner }) => {
+    if (scanner.peek() === '#') throw new InputError("RT-11's .PRINT is not supported: this assembler has no macros");
+    scanner.rest();
+  },
   '.INCLUDE': refusal('.INCLUDE takes no label; put that on the line before'),
   '.END': (assembly) => {
     if (assembly.scanner.peek() !== '') assembly.start = assembly.number();
     assembly.ended = true;
   },
   ...Object.fromEntries(
-    '.TITLE .SBTTL .IDENT .PAGE .LIST .NLIST .CROSS .NOCROSS .PRINT .EOT .GLOBL'
+    '.TITLE .SBTTL .IDENT .PAGE .LIST .NLIST .CROSS .NOCROSS .EOT .GLOBL'
       .split(' ')
       .map((name) => [name, withoutEffect]),
   ),

@@ -1,7 +1,7 @@
 // Encodes one instruction for the assembler: parses its operands and produces its words.
 import { InputError, quote } from '../common/errors.ts';
 import { octal, signedWord } from '../common/words.ts';
-import { expression, isOperator, LAST_REGISTER, noSuchRegister, type Scope } from './expression.ts';
+import { expression, isOperator, LAST_REGISTER, noSuchRegister, type OperandRole, type Scope } from './expression.ts';
 import { FLOAT_LITERAL, floatWords } from './float-literal.ts';
 import { type OperandField, readsFloatLiteral } from './instructions.ts';
 import type { Encoding } from './mnemonics.ts';
@@ -25,8 +25,8 @@ export function encode(instruction: Encoding, scanner: Scanner, scope: Instructi
   const words = [opcode];
 
   /** A number that has a range. It is NaN, which passes every check, until the final pass. */
-  const checked = (floating = false): number => {
-    const { number } = expression(scanner, scope, floating);
+  const checked = (role?: OperandRole): number => {
+    const { number } = expression(scanner, scope, role);
     return scope.final ? number : Number.NaN;
   };
 
@@ -65,7 +65,7 @@ export function encode(instruction: Encoding, scanner: Scanner, scope: Instructi
       if (deferred) words.push(0);
       return (deferred ? Mode.index : 0) | DEFERRED | number;
     }
-    const { number, isRegister } = expression(scanner, scope, floating && !deferred);
+    const { number, isRegister } = expression(scanner, scope, floating && !deferred ? 'floating' : 'integer');
     if (scanner.accept('(')) {
       if (isRegister) throw new InputError('an index is a number, and cannot be a register');
       words.push(number);
@@ -99,7 +99,7 @@ export function encode(instruction: Encoding, scanner: Scanner, scope: Instructi
       case 'register':
         return register();
       case 'accumulator': {
-        const number = /^[#@(,]?$/.test(scanner.peek()) ? undefined : checked(true);
+        const number = /^[#@(,]?$/.test(scanner.peek()) ? undefined : checked('accumulator');
         if (number === undefined || number > mask) throw new InputError('this operand must be AC0, AC1, AC2 or AC3');
         return number;
       }

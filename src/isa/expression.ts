@@ -13,10 +13,12 @@ export interface Value {
   readonly isRegister: boolean;
 }
 
+/** In a floating operand the accumulators have names. It may be in memory, which an accumulator operand may not. */
+export type OperandRole = 'integer' | 'floating' | 'accumulator';
+
 /** Where a symbol stands. */
 export interface Use {
-  /** In a floating operand, the accumulators have names. */
-  readonly floating: boolean;
+  readonly role: OperandRole;
   readonly radix: number;
 }
 
@@ -28,6 +30,7 @@ export interface Scope {
   /** Until the final pass labels may move, so no value is out of range. */
   readonly final: boolean;
   lookUp(name: string, use: Use): Value;
+  warn(message: string): void;
 }
 
 export const LOCAL_LABEL = /\d+\$/y;
@@ -45,11 +48,11 @@ export const RADIX_NAMES: Readonly<Record<number, string>> = {
 };
 const RADIX_PREFIXES: Readonly<Record<string, number>> = { B: 2, O: 8, D: 10, X: 16 };
 
-/** MACRO-11 gives a wrong quotient for these, and says nothing. */
-function checkDivision(left: number, right: number): void {
+/** For these MACRO-11 gives a wrong quotient, and says nothing. */
+function checkDivision(left: number, right: number, scope: Scope): void {
   if (right === 0) throw new InputError('division by zero');
   if (left === MOST_NEGATIVE && [1, 0o177777, MOST_NEGATIVE].includes(right))
-    throw new InputError(`100000/${octal(right, 1)} overflows in MACRO-11, whose division is signed`);
+    scope.warn(`100000/${octal(right, 1)} overflows in MACRO-11, whose division is signed`);
 }
 
 const OPERATORS: Readonly<Record<string, (left: number, right: number) => number>> = {
@@ -67,13 +70,13 @@ export const isOperator = (character: string): boolean => character in OPERATORS
 export const plain = (number: number): Value => ({ number, isRegister: false });
 const wrap = (number: number): number => (Number.isNaN(number) ? number : number & 0o177777);
 
-export function expression(scanner: Scanner, scope: Scope, floating = false): Value {
+export function expression(scanner: Scanner, scope: Scope, role: OperandRole = 'integer'): Value {
   const sequence = (radix: number, depth: number): Value => {
     let { number, isRegister } = term(radix, depth);
     for (let operator = scanner.peek(); isOperator(operator); operator = scanner.peek()) {
       scanner.expect(operator);
       const right = term(radix, depth);
-      if (operator === '/' && scope.final) checkDivision(number, right.number);
+      if (operator === '/' && scope.final) checkDivision(number, right.number, scope);
       number = Number.isNaN(number + right.number) ? Number.NaN : wrap(OPERATORS[operator](number, right.number));
       isRegister ||= right.isRegister;
     }
@@ -102,7 +105,7 @@ export function expression(scanner: Scanner, scope: Scope, floating = false): Va
       return prefix ? term(RADIX_PREFIXES[prefix[1].toUpperCase()], depth + 1) : plain(packedWord(scanner, scope));
     }
     const name = scanner.match(LOCAL_LABEL) ?? scanner.symbol();
-    return name === undefined ? plain(integer(scanner, radix)) : scope.lookUp(name, { floating, radix });
+    return name === undefined ? plain(integer(scanner, radix)) : scope.lookUp(name, { role, radix });
   };
 
   const value = sequence(scope.radix, 0);

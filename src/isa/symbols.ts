@@ -39,7 +39,7 @@ export class Symbols {
   private readonly shortened = new Map<string, Definition>();
   private localBlock = 0;
 
-  /** In the `final` pass a symbol has to be defined, and `warn` hears where MACRO-11 would take another. */
+  /** In the `final` pass a symbol has to be defined, and `warn` hears where one may not mean what it seems to. */
   constructor(
     private previous: Symbols | undefined,
     private readonly final: boolean,
@@ -69,25 +69,30 @@ export class Symbols {
     return this.find(this.key(name)) !== undefined;
   }
 
-  lookUp(name: string, { floating, radix }: Use): Value {
+  lookUp(name: string, { role, radix }: Use): Value {
     const key = this.key(name);
-    const own = this.find(key);
-    // In the first pass, the program may yet define a name that is built in.
-    const fallback = own ?? (this.previous || this.final ? builtIn(key, floating) : undefined);
-    const value = this.reserved(key) ?? fallback ?? plain(Number.NaN);
-    if (!this.final) return value;
+    const namesAccumulator = role !== 'integer' && ACCUMULATOR.test(key);
     const short = key.slice(0, SIGNIFICANT);
     const namesake = this.shortened.get(short) ?? this.previous?.shortened.get(short);
+    const found = this.find(key);
+    // A label such as F1 leaves the accumulator its name, where nothing else can stand.
+    const own = namesAccumulator && role === 'accumulator' && found?.section !== 'absolute' ? undefined : found;
+    // In the first pass, the program may yet define a name that is built in or that has a namesake.
+    const fallback = this.previous || this.final ? (builtIn(key, namesAccumulator) ?? namesake) : undefined;
+    const value = this.reserved(key) ?? own ?? fallback ?? plain(Number.NaN);
+    if (!this.final) return value;
     if (Number.isNaN(value.number)) {
       const hint = own
         ? '; its value depends on itself, or on a symbol that is not'
-        : namesake
-          ? `; MACRO-11 would take it for ${quote(namesake.name)}, but here more than six characters count`
-          : radix === 16 && /^[A-F][\dA-F]*$/.test(key)
-            ? `; a hexadecimal number begins with a digit, as in 0${key.slice(0, 4)}`
-            : '';
+        : radix === 16 && /^[A-F][\dA-F]*$/.test(key)
+          ? `; a hexadecimal number begins with a digit, as in 0${key.slice(0, 4)}`
+          : '';
       throw new InputError(`${quote(name)} is not defined${hint}`);
     }
+    if (namesAccumulator && role === 'floating' && own && !own.isRegister && own.number === Number(key.at(-1)))
+      this.warn(`${quote(name)} is a plain number, and so an address; ${name}=%${own.number} names an accumulator`);
+    if (!own && value === namesake)
+      this.warn(`${quote(name)} is taken for ${quote(namesake.name)}, as MACRO-11 reads six characters of a name`);
     // MACRO-11 itself reports a label that has a namesake.
     if (namesake?.section === 'absolute' && own?.section === 'absolute' && !isSame(own, namesake))
       this.warn(`MACRO-11 reads six characters of a name, so it would take ${quote(name)} for ${quote(namesake.name)}`);
@@ -139,8 +144,8 @@ export class Symbols {
   }
 }
 
-function builtIn(key: string, floating: boolean): Value | undefined {
-  const numbered = NUMBERED_REGISTER.exec(key) ?? (floating ? ACCUMULATOR.exec(key) : null);
+function builtIn(key: string, namesAccumulator: boolean): Value | undefined {
+  const numbered = NUMBERED_REGISTER.exec(key) ?? (namesAccumulator ? ACCUMULATOR.exec(key) : null);
   if (numbered) return register(Number(numbered[1]));
   const instruction = instructionNamed(key);
   return instruction && plain(instruction.opcode);

@@ -23,6 +23,14 @@ const REWRITINGS: readonly (readonly [RegExp, string])[] = [
   [/^\s*(?<load>l[23]d)r\s+pc/i, '$<load>7'],
 ];
 
+function asSource(line: string): string {
+  // SIMH takes MOV R0 R1.
+  const [name, ...operands] = line.trim().split(/\s+/);
+  const lacksComma = instructionNamed(name)?.operands.length === 2 && operands.length === 2 && !line.includes(',');
+  const text = lacksComma ? `${name} ${operands.join(',')}` : line;
+  return REWRITINGS.reduce((source, [form, replacement]) => source.replace(form, replacement), text);
+}
+
 /** Whether a value that begins with this word is an instruction. */
 export function beginsInstruction(word: string): boolean {
   const name = new Scanner(word).symbol() ?? '';
@@ -32,7 +40,7 @@ export function beginsInstruction(word: string): boolean {
 /** The words of one line, for that address. */
 export function assembledWords(line: string, address: number): number[] {
   const origin = address & WHOLE_WORD;
-  const text = REWRITINGS.reduce((source, [form, replacement]) => source.replace(form, replacement), line);
+  const text = asSource(line);
   const scanner = new Scanner(text);
   const instruction = instructionNamed(scanner.symbol() ?? '');
   // Unlike a program, one instruction may run past 177777, since physical memory does.

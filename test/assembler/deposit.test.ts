@@ -28,6 +28,7 @@ test.each([
   ['14 CLN CLZ CLC', '000255'],
   ['14 CLV!CLC', '000243'],
   ['14 .WORD 000260', '000260'],
+  ['14 mov r0 -(sp)', '010046'],
   ['2 br 170', '000472'],
   ['4 br .+4', '000401'],
   ['16 movb 006,2(sp)', '116766 177764 000002'],
@@ -40,6 +41,11 @@ test.each([
 ])('deposit %s', async (line, words) => {
   const shown = await monitor()(`deposit ${line}`, `examine ${line.split(' ')[0]}/${2 * words.split(' ').length}`);
   expect(shown.match(/(?<=\t)\d+/g).join(' ')).toBe(words);
+});
+
+test('in hexadecimal a lone ADD is a number, and one with operands an instruction', async () => {
+  const shown = await monitor()('deposit -h 0 add', 'deposit -h 2 add r1,r2', 'deposit -m 4 nop', 'examine 0-4');
+  expect(shown.match(/(?<=\t)\d+/g)).toEqual(['005335', '060102', '000240']);
 });
 
 test.each([

@@ -9,6 +9,8 @@ const RADIX_50 = ' ABCDEFGHIJKLMNOPQRSTUVWXYZ$.0123456789';
 const PRINTABLE = Array.from({ length: 95 }, (_, index) => String.fromCharCode(32 + index)).join('');
 const REGISTERS = ['R0', 'R1', 'R2', 'R3', 'R4', 'R5', 'SP', 'PC'];
 const EDGES = [0, 1, 2, 7, 0o77, 0o177, 0o200, 0o377, 0o400, 0o77777, 0o100000, 0o100001, 0o177400, 0o177776, 0o177777];
+/** MACRO-11 breaks a line of more than 132 characters in two. */
+const LONGEST_LINE = 120;
 
 const HEAD = [
   '\t.TITLE GEN',
@@ -219,7 +221,7 @@ export function generate(seed: number, count: number): Batch {
     radix = typeof option === 'number' ? option : 8;
     const [before, after] = option === 'LC' ? ['.DSABL', '.ENABL'] : ['.ENABL', '.DSABL'];
     // Each mnemonic has its turn first.
-    const body =
+    const statements = () =>
       index < DEC_MNEMONICS.length
         ? [instruction(DEC_MNEMONICS[index])]
         : pick([
@@ -230,6 +232,8 @@ export function generate(seed: number, count: number): Batch {
             () => [bytes(), bytes(), '\t.EVEN', '\t.WORD .'],
             () => names(index.toString(36).toUpperCase()),
           ])();
+    let body = statements();
+    while (body.some((line) => line.length > LONGEST_LINE)) body = statements();
     const [on, off] =
       radix === 8 ? [`\t${before} ${option}`, `\t${after} ${option}`] : [`\t.RADIX ${radix}`, '\t.RADIX'];
     return [`.=${origin.toString(8)}`, ...(option ? [on, ...body, off] : body)];

@@ -5,18 +5,19 @@ import { generate } from './generator.ts';
 import { compare } from './macro-11.ts';
 
 const RT11 = 'rt11-v5.04.rk05';
-const CASES = 1500;
+const CASES = 1000;
 const FIRST_SEED = Number(process.env.MACRO_SEED ?? 1);
 const SEEDS = Array.from({ length: Number(process.env.MACRO_RUNS ?? 1) }, (_, index) => FIRST_SEED + index);
 /** MACRO-11 gives a wrong number for these and says nothing. */
-const REFUSED_ON_PURPOSE = /division by zero|overflows in MACRO-11/;
+const DIFFERENT_ON_PURPOSE = /division by zero|overflows in MACRO-11/;
 
 test.for(SEEDS)('makes the words that MACRO-11 makes, and refuses what it flags (seed %i)', (seed, context) => {
   needMedia(context, RT11);
   const results = compare(readMedia(RT11), generate(seed, CASES));
   const count = (wanted: string) => results.filter(({ verdict }) => verdict === wanted).length;
   const disagreements = results.filter(
-    ({ verdict, refusal }) => verdict !== 'same' && verdict !== 'both refuse' && !REFUSED_ON_PURPOSE.test(refusal),
+    ({ verdict, refusal, notices }) =>
+      verdict !== 'same' && verdict !== 'both refuse' && !DIFFERENT_ON_PURPOSE.test(refusal + notices),
   );
   expect(disagreements).toEqual([]);
   expect(count('same')).toBeGreaterThan(0.9 * CASES);

@@ -81,7 +81,7 @@ export function compare(system: Uint8Array, { head, tail, cases }: Batch) {
     const flagged = ERROR_FLAGS.test(flags);
     const agreed = bytes === theirs ? 'same' : notices.length > 0 ? 'noticed' : 'different';
     const verdict = flagged ? (refusal ? 'both refuse' : 'only we accept') : refusal ? 'only we refuse' : agreed;
-    return { verdict, lines, flags, theirs, bytes, refusal };
+    return { verdict, lines, flags, theirs, bytes, refusal, notices };
   });
 }
 

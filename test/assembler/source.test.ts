@@ -62,6 +62,8 @@ describe('the assembler', () => {
     // Ours alone.
     ['clc!clv\nldf f5,fr1\nmov r6,r7', [0o243, 0o172505, 0o10607]],
     ['ldf f1+10(r0),ac0\nf1:', [0o172460, 0o1014]],
+    ['f1: ldf f1,f1', [0o172567, 0o177774]],
+    ['mtps=106400\nmtps+27,340\nmtps -(sp)', [0o106427, 0o340, 0o106446]],
     ['counter1: 1\ncounter2: .word counter1, counter2', [1, 0o1000, 0o1002]],
     [
       '\ufeffmov\u00a0#\u20131,\u200br0\n.ascii \u201cit\u2019s\u201d ; caf\u00e9\u2028.word \u2018A',
@@ -94,11 +96,21 @@ describe('the assembler', () => {
     ['r1=%2', '"r1" is a reserved name for %1'],
     ['.byte 400', '000400 does not fit in a byte'],
     ['k=:1\nk=2', 'source:2: "k" is assigned with =:'],
-    ['.word 100000/1', '100000/1 overflows in MACRO-11'],
-    ['buffer: .word buffers', '"buffers" is not defined; MACRO-11 would take it for "buffer"'],
+    ['.print #text', "RT-11's .PRINT is not supported"],
+    ['.asciiz /a/', '".asciiz" is not an instruction, a directive or a symbol'],
     ['m\u043ev r0,r1', '(the line has U+043E, which is not ASCII)'],
     ['.ascii /wait\u2026/', 'is not an ASCII character: it is U+2026'],
   ])('names the line of the fault in %j', (source, message) => expect(() => wordsOf(source)).toThrow(message));
+
+  test.each([
+    ['.word 100000/1', [0o100000], 'source:1: 100000/1 overflows in MACRO-11'],
+    ['buffer: .word buffers', [0o1000], 'source:1: "buffers" is taken for "buffer"'],
+    ['ac1=1\ntstf ac1', [0o170567, 0o176775], 'source:2: "ac1" is a plain number, and so an address'],
+  ])('gives a notice for %j', (source, words, notice) => {
+    const notices = [];
+    expect(wordsOf(source, { onNotice: (text) => notices.push(text) })).toEqual(words);
+    expect(notices).toEqual([expect.stringContaining(notice)]);
+  });
 
   test('the command says where MACRO-11 would take one long name for another', async () => {
     // As a file from an RT-11 volume is, it is filled out with zeros.
