@@ -16,7 +16,7 @@ import { WHOLE_WORD } from '../unibus/registers.ts';
 import type { CommandContext } from './command.ts';
 import { type CommandLine, choose, decimalNumber, octalNumber } from './command-line.ts';
 import { kernelBreakpoint, whyUnreachable } from './kernel-points.ts';
-import { addressRange } from './places.ts';
+import { addressRange } from './selection.ts';
 import { trailingActions } from './terminal-commands.ts';
 
 /** `e` is for an instruction's being executed, and SIMH's `p` for the same at a physical address. */

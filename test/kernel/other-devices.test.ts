@@ -317,7 +317,8 @@ test('going back in time takes records off a tape, and the same run puts them on
   const { machine } = rig;
   machine.attach('rl0', mediumFor(machine.unit('rl0'), 'root', starterPack('rl01')));
   machine.attach('tm0', mediumFor(machine.unit('tm0'), 'tape', BLANK_TAPE));
-  await rig.do('set kernel hosted', 'expect "# "', 'boot rl0', 'send "dd if=big of=/dev/rmt0 bs=4b\\r"');
+  await rig.do('set kernel hosted', 'expect "# "', 'boot rl0');
+  rig.session.type('dd if=big of=/dev/rmt0 bs=4b\r');
   runFor(rig, 3000);
   const [seconds, then, length] = [rig.bus.clock.now / 1e9, everything(rig), machine.mediumIn('tm0').length];
   await rig.do(`travel ${(seconds - 1.5).toFixed(3)}`);

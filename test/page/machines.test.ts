@@ -39,8 +39,9 @@ test('machines and packs are named, copied, downloaded and deleted, and an unloa
   await click('Copy machine Starter pack');
   await enter('Name of machine Starter pack, copy', 'Homework');
   await click('Open Homework');
-  await shows('[data-machine=starter-2]', 'Is open');
+  // The keys come while it is still being opened.
   await echo(user, 'homework', 'h');
+  await shows('[data-machine=starter-2]', 'Is open');
   await click('Open Starter pack');
   await shows('[data-machine=starter]', 'Is open');
   await user.type('cat h\n', /no such file/);

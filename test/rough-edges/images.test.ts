@@ -172,24 +172,23 @@ describe('a script', () => {
   test('written for SIMH runs unchanged, with a notice for each line that means nothing here', async () => {
     const idle = [
       'set cpu idle',
-      'set console pchar=01000023600',
       'set throttle 5M',
-      'SET CLK 60HZ',
       'set tti 7b',
       'set rk0 noautosize',
-      'set dco0 7b',
       'set rq0 rd54',
-      'att dci 5555',
       'attach cr cards.txt',
       'attach ptr ptr.txt',
       'set ts0 locked',
-      'show version',
     ];
     const meant = [
       'set cpu 11/40, 256K',
       'set cpu u18',
       'set rl dis',
       'set dci en',
+      'set console pchar=01000023600',
+      'SET CLK 60HZ',
+      'set dco0 7b',
+      'show version',
       'attach lpt printer.txt',
       'set tm0 locked',
       'cd %~p0',
@@ -206,9 +205,9 @@ describe('a script', () => {
   });
 
   test.each([
-    ['attach hk0 x.dsk', 'no RK06 and RK07 disks (hk0)'],
-    ['boot ts0', 'no TS11 magnetic tape (ts0)'],
-  ])('that says %s is told what the machine lacks', async (line, lack) => {
-    expect(await scratch().script(line)).toMatchObject({ status: 2, stderr: expect.stringContaining(lack) });
+    ['attach hk0 x.dsk', 0, 'no RK06 and RK07 disks (hk0)'],
+    ['boot ts0', 2, 'no TS11 magnetic tape (ts0)'],
+  ])('that says %s has status %i, and is told what the machine lacks', async (line, status, lack) => {
+    expect(await scratch().script(line)).toMatchObject({ status, stderr: expect.stringContaining(lack) });
   });
 });

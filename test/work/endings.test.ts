@@ -134,7 +134,7 @@ describe('large input', { tags: 'long', timeout: 120_000 }, () => {
 
   test('a long string is taken up to the limit of a paste, and refused past it', async () => {
     const rig = new Rig();
-    await rig.do(`send "${'a\\r'.repeat(2e6)}"`, `expect "x" ${'"a\\";'.repeat(2e5)}`);
+    await rig.do(`send delay=0,"${'a\\r'.repeat(2e6)}"`, `expect "x" ${'"a\\";'.repeat(2e5)}`);
     expect(rig.machine.console.keysWaiting).toBe(4e6);
     await expect(rig.do(`send "${'a'.repeat(2e7)}"`)).rejects.toThrow('16 MB long at most');
   });

@@ -124,6 +124,12 @@ function type(send: (agreed: Risk[]) => Promise<void>): Promise<unknown> {
   return sent;
 }
 
+/** Keys that are typed before `opening` is over wait for it. */
+export function holdKeys(opening: Promise<void>): Promise<void> {
+  typing = Promise.allSettled([typing, opening]);
+  return opening;
+}
+
 /** At the console, unless a `line` is named. */
 export function press(keys: string, line?: string): void {
   type((agreed) => machine.press(encoder.encode(keys), agreed, line));

@@ -17,7 +17,7 @@ import {
   TOUR_MACHINE,
   terminalOfAddress,
 } from './link.ts';
-import { asking, failed, lines, machine, view } from './machine.ts';
+import { asking, failed, holdKeys, lines, machine, view } from './machine.ts';
 import { messageOf, news, problem, tell, warning } from './notices.ts';
 import {
   chosenDrive,
@@ -133,7 +133,7 @@ async function fillEmptyDrives(arrived: ByUnit<PackImage>): Promise<void> {
 }
 
 /** Goes on from where the machine was left. If other settings are `wanted`, it is synced before it is booted with them. */
-async function enter(id: string, opening: Opening = {}): Promise<void> {
+async function switchTo(id: string, opening: Opening): Promise<void> {
   await closeMachine();
   if (devices.peek().length === 0) devices.value = await machine.devices();
   const onTour = id === TOUR_MACHINE;
@@ -171,6 +171,8 @@ async function enter(id: string, opening: Opening = {}): Promise<void> {
   if (outcome === 'needs a boot') await boot(settings);
   focusTerminal();
 }
+
+const enter = (id: string, opening: Opening = {}): Promise<void> => holdKeys(switchTo(id, opening));
 
 export const openMachine = (id: string, opening?: Opening): Promise<void> =>
   inTurn(async () => {
