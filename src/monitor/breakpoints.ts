@@ -64,6 +64,11 @@ function watchpointsOn(session: Session, switches: string, word: string): Watchp
   );
 }
 
+const namesOf = (watchpoints: readonly Watchpoint[], addresses: readonly number[]): string[] => [
+  ...watchpoints.map(describeWatchpoint),
+  ...addresses.map((each) => octal(each)),
+];
+
 /** With no address, the breakpoint is at PC. A count in brackets may follow an address, and commands a semicolon. */
 export function addBreakpoints(monitor: CommandContext, line: CommandLine): void {
   const { session, runs } = monitor;
@@ -95,8 +100,7 @@ export function addBreakpoints(monitor: CommandContext, line: CommandLine): void
   for (const { addresses, watchpoints, count } of places) {
     for (const each of watchpoints) data.add(each);
     for (const address of addresses) code.add(address);
-    for (const name of [...watchpoints.map(describeWatchpoint), ...addresses.map((each) => octal(each))])
-      note(name, count);
+    for (const name of namesOf(watchpoints, addresses)) note(name, count);
   }
 }
 
@@ -116,9 +120,13 @@ export function removeBreakpoints({ session, runs }: CommandContext, line: Comma
     for (const each of chosen) disk.remove(each);
   } else {
     for (const word of [first, ...line.words()]) {
-      for (const each of watchpointsOn(session, switches, word)) data.remove(each);
-      if (/[ep]/.test(switches)) for (const address of codeAddresses(session, word)) code.delete(address);
+      const watchpoints = watchpointsOn(session, switches, word);
+      const addresses = /[ep]/.test(switches) ? codeAddresses(session, word) : [];
+      for (const each of watchpoints) data.remove(each);
+      for (const address of addresses) code.delete(address);
+      for (const name of namesOf(watchpoints, addresses)) runs.breakRules.delete(name);
     }
+    return;
   }
   const left = new Set(session.breakpoints.all);
   for (const name of runs.breakRules.keys()) if (!left.has(name)) runs.breakRules.delete(name);

@@ -129,10 +129,9 @@ export function findRegisters(machine: Machine, word: string, device: string | u
     list.flatMap((name) => findRegister(machine, name.toLowerCase(), device) ?? []);
   if (word === 'state') return found(isProcessor(device) ? [...REGISTER_NAMES, 'psw'] : names);
   const ends = word.split(/[-:]/);
+  if (ends.length !== 2) return undefined;
   // The order of their numbers is allowed too, as in r0-r7 or r0-pc.
   const orders = [names, numbered(8, 'r#'), REGISTER_NAMES.map((name) => name.toLowerCase())];
   const order = orders.find((each) => each.includes(ends[0]) && each.indexOf(ends[1]) >= each.indexOf(ends[0]));
-  return order && ends.length === 2
-    ? found(order.slice(order.indexOf(ends[0]), order.indexOf(ends[1]) + 1))
-    : undefined;
+  return order && found(order.slice(order.indexOf(ends[0]), order.indexOf(ends[1]) + 1));
 }

@@ -185,7 +185,7 @@ export function noExpect(monitor: CommandContext, line: CommandLine): void {
   }
   const written = line.quoted();
   line.end();
-  const rule = rules.all.find(({ text, pattern }) => text === (pattern ? written : unescaped(written)));
+  const rule = rules.find(({ text, pattern }) => text === (pattern ? written : unescaped(written)));
   if (rule) rules.remove(rule);
 }
 

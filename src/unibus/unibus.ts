@@ -70,7 +70,11 @@ export class Unibus {
   }
 
   registerNamed(name: string): IoRegister | undefined {
-    return this.ioPage.find((register) => register?.name === name);
+    for (const { registers } of this.devices) {
+      const register = registers.find((each) => each.name === name);
+      if (register) return this.registerAt(register.address);
+    }
+    return undefined;
   }
 
   /** Asserts INIT. */

@@ -15,7 +15,10 @@ const SCRIPTS: Readonly<Record<string, (index: number) => string>> = {
   'labels, each with a goto': (index) => (index % 2 ? `:l${index}` : `goto l${index + 1}`),
   'expect rules': (index) => `expect "${index}" send "y\\r"; go`,
   breakpoints: (index) => `break ${address(index)}; echo here`,
+  'watchpoints, set and then removed': (index) => `${index < LINES / 2 ? 'break' : 'nobreak'} -x ${address(index)}`,
   settings: (index) => `set rk${index % 8} ${index % 3 ? 'locked' : 'writeenabled'}`,
+  'deposits in a device': (index) => `d rkwc ${address(index)}`,
+  'changes of model': (index) => `set cpu 11/${index % 2 ? 40 : 45}`,
   'single steps': (index) => (index === 0 ? 'd 0 br 0' : 'step -q'),
 };
 

@@ -38,6 +38,12 @@ export class Expectations {
     return [...this.rules.keys()];
   }
 
+  /** The first that passes the test. */
+  find(test: (expectation: Expectation) => boolean): Expectation | undefined {
+    for (const expectation of this.rules.keys()) if (test(expectation)) return expectation;
+    return undefined;
+  }
+
   add(expectation: Expectation): void {
     this.rules.set(expectation, { from: this.heard, matchesLeft: expectation.count ?? 1 });
     this.longest = Math.max(this.longest, expectation.text.length);

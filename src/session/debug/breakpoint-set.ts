@@ -4,13 +4,18 @@ export type StopFor = (reason: string, name: string | undefined) => void;
 /** The breakpoints of one kind. Two that are described alike are the same one. */
 export abstract class BreakpointSet<Breakpoint> {
   private readonly byName = new Map<string, Breakpoint>();
-  /** Kept ready, since watchpoints are looked through on memory accesses. */
-  private list: readonly Breakpoint[] = [];
+  /** Kept from its first use until a change, since watchpoints are looked through on memory accesses. */
+  private list: readonly Breakpoint[] | undefined = undefined;
 
   constructor(private readonly describe: (each: Breakpoint) => string) {}
 
   get all(): readonly Breakpoint[] {
+    this.list ??= [...this.byName.values()];
     return this.list;
+  }
+
+  get isEmpty(): boolean {
+    return this.byName.size === 0;
   }
 
   add(each: Breakpoint): void {
@@ -26,7 +31,7 @@ export abstract class BreakpointSet<Breakpoint> {
   }
 
   private changed(): void {
-    this.list = [...this.byName.values()];
+    this.list = undefined;
     this.arm();
   }
 

@@ -66,7 +66,7 @@ export class DiskBreakpoints extends BreakpointSet<DiskBreakpoint> {
   protected arm(): void {
     this.unlisten?.();
     this.unlisten = undefined;
-    if (this.stepping.length === 0 && this.all.length === 0) return;
+    if (this.stepping.length === 0 && this.isEmpty) return;
     this.unlisten = this.trace.listen((event) => this.hear(event));
   }
 }

@@ -38,8 +38,7 @@ export class Watchpoints extends BreakpointSet<Watchpoint> {
 
   protected arm(): void {
     const { mmu } = this.machine.cpu;
-    mmu.watcher =
-      this.all.length > 0 ? (virtual, physical, writing) => this.hear(virtual, physical, writing) : undefined;
+    mmu.watcher = this.isEmpty ? undefined : (virtual, physical, writing) => this.hear(virtual, physical, writing);
     mmu.flushTlb();
   }
 
