@@ -73,7 +73,7 @@ export interface OpenRequest {
   readonly boot: BootRequest;
   readonly otherSettings: boolean;
   readonly setup: Setup | undefined;
-  /** Lines for the monitor, to be run first. */
+  /** Lines for the monitor, to be run first. With none, it need not be fetched; the pace is fast and the keys are modern. */
   readonly commands: readonly string[];
   readonly script?: Script;
 }

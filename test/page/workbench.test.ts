@@ -11,7 +11,9 @@ const visit = useSite();
 
 test('with no click there is a prompt, with the path, the registers and the drive in view, from a sub-folder of a plain server', async () => {
   const files = sirv('dist/web', { dev: true });
+  const fetched = [];
   const address = await serve((request, response) => {
+    fetched.push(request.url);
     const inside = request.url.startsWith('/course/lab/');
     return inside
       ? files(Object.assign(request, { url: request.url.slice(11) }), response)
@@ -26,6 +28,8 @@ test('with no click there is a prompt, with the path, the registers and the driv
     expect(y + height).toBeLessThan(900);
   }
   expect([[...hosts], errors]).toEqual([[address], []]);
+  expect(fetched.join()).toMatch(/main-/);
+  expect(fetched.join()).not.toMatch(/monitor-|unpacker-/);
 });
 
 test('a read can be started by hand from the registers', async () => {

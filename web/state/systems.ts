@@ -166,7 +166,7 @@ async function switchTo(id: string, opening: Opening): Promise<void> {
     otherSettings: Object.keys(own).some((name) => own[name] !== settings[name]),
     setup: contents?.machine.setup,
     script: opening.script,
-    commands: [`set pace ${speed}`, `set keys ${keys}`],
+    commands: [...(speed === 'fast' ? [] : [`set pace ${speed}`]), ...(keys === 'modern' ? [] : [`set keys ${keys}`])],
   });
   if (outcome === 'needs a boot') await boot(settings);
   focusTerminal();

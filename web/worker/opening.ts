@@ -149,6 +149,7 @@ export async function open(page: PageHost, request: OpenRequest): Promise<OpenOu
   const configuration = configurationOf(settings);
   const packs = new Map(Array.from(request.packs, ([name, pack]) => [name, page.packs.make(pack)]));
   page.used = true;
+  session.runner.pace = 'fast';
   await executeAll(page, [...request.commands, ...(request.setup?.devices ?? [])]);
   for (const [name, medium] of packs) session.media.attach(name, () => medium);
   page.clearScreen();
