@@ -95,7 +95,8 @@ export class Terminal implements SessionHost, MonitorFiles {
     this.system = new System(options, (work) => this.keys?.lend(work) ?? work());
     this.terminals = new Terminals(this, options.force ?? false);
     this.monitor = new Monitor(this.session, this);
-    Object.assign(this.monitor.modes, { standIn: options.standIn ?? false, date: options.date });
+    const { standIn = false, create = false, date } = options;
+    Object.assign(this.monitor.modes, { standIn, expectsQuickDevices: standIn || create, date });
     if (options.terminal) this.terminals.setType(options.terminal);
     this.trace =
       options.trace === undefined

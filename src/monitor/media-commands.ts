@@ -1,7 +1,9 @@
 // The commands that put media in drives and take them out, and load programs.
 import { blaming, InputError } from '../common/errors.ts';
 import { DEVICE_TYPES, mediumKindOf, UNITS } from '../devices/registry.ts';
+import type { Unit } from '../devices/unit.ts';
 import { diskOfSize } from '../formats/pack-image.ts';
+import type { Medium } from '../media/medium.ts';
 import { writeOutput } from '../session/host.ts';
 import type { CommandContext } from './command.ts';
 import { type CommandLine, unitNamed } from './command-line.ts';
@@ -14,6 +16,13 @@ import { failingAs } from './status.ts';
 const PLAIN_SWITCHES = 'renfqaimy';
 /** These have SIMH copy, merge or check a container. */
 const CONTAINER_SWITCHES = 'cdkovx';
+
+/** A change of medium clears a drive's write-protect switch, unless it was set while the drive was empty. In SIMH it always stays. */
+function keepingLock({ session, modes }: CommandContext, unit: string, change: () => void): void {
+  const { locked, medium } = session.machine.unit(unit);
+  change();
+  if (locked && (!medium || modes.standIn)) session.media.input({ type: 'set', setting: 'protect', unit, locked });
+}
 
 export async function attach(monitor: CommandContext, line: CommandLine): Promise<void> {
   const { session, files } = monitor;
@@ -31,11 +40,11 @@ export async function attach(monitor: CommandContext, line: CommandLine): Promis
   if (switches.includes('f')) checkFormat(line.required('the format'));
   const path = line.path();
   const options = { readOnly: switches.includes('r'), fresh: switches.includes('n') };
-  session.media.attach(name, (unit) =>
+  const open = (unit: Unit): Medium =>
     failingAs('OPENERR', () =>
       files.openPack(path, unit, switches.includes('e') ? { ...options, create: false } : options),
-    ),
-  );
+    );
+  keepingLock(monitor, name, () => session.media.attach(name, open));
 }
 
 export function detach(monitor: CommandContext, line: CommandLine): void {
@@ -46,7 +55,7 @@ export function detach(monitor: CommandContext, line: CommandLine): void {
   const withLines = DEVICE_TYPES.filter((type) => type === lines || (word === 'all' && type.floating));
   files.terminals?.stopListening(withLines.flatMap((type) => linesOf(type)));
   if (missingDevice(word) || lines) return;
-  for (const unit of word === 'all' ? UNITS : [unitNamed(word)]) session.detach(unit);
+  for (const unit of word === 'all' ? UNITS : [unitNamed(word)]) keepingLock(monitor, unit, () => session.detach(unit));
 }
 
 export function exportPack({ session }: CommandContext, line: CommandLine): void {

@@ -13,6 +13,8 @@ const PRINTABLE = 0o1000023600;
 export class Modes {
   /** As in SIMH, a script goes on after a command has failed, and after the user has stopped the machine. */
   standIn = false;
+  /** The script is taken to have been written for SIMH, whose disks and tapes take no time. */
+  expectsQuickDevices = false;
   /** `set quiet` leaves out the news of what has gone well. */
   quiet = false;
   /** `set nomessage` leaves out the reason for each stop. */

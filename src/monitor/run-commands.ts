@@ -1,10 +1,12 @@
 // The commands that start the processor: boot, go, run, step and next; and reset and runlimit.
 import { InputError, quote } from '../common/errors.ts';
 import { PC } from '../cpu/status.ts';
+import { Controller } from '../devices/controller.ts';
 import { parseDate, setGuestDate } from '../session/guest-date.ts';
 import { momentAfter } from '../session/moment.ts';
 import { findAddress, instructionAt } from '../session/places.ts';
 import type { Session } from '../session/session.ts';
+import { SECOND } from '../unibus/clock.ts';
 import { WHOLE_WORD } from '../unibus/registers.ts';
 import { codeAddress } from './breakpoints.ts';
 import { type CommandContext, passOver } from './command.ts';
@@ -23,6 +25,10 @@ import { failingAs, OK, type Status } from './status.ts';
 import { expectRule, scaledNumber } from './terminal-commands.ts';
 
 const [JSR, JSR_MASK] = [0o004000, 0o177000];
+const BR_TO_ITSELF = 0o000777;
+const PASSES_IN_TURN = 10_000;
+/** Longer than a full reel takes to rewind. */
+const LONGEST_TRANSFER = 300 * SECOND;
 /** A subroutine may skip its arguments, so it may return to any of so many words after its call. */
 const RETURN_WORDS = 10;
 /** What SIMH's machine has unless a script takes it away. */
@@ -50,13 +56,41 @@ function untilClause(monitor: CommandContext, line: CommandLine): RunRequest {
   return { stopAt: line.list('what to wait for').map((word) => codeAddress(monitor.session, word)) };
 }
 
-export function go(monitor: CommandContext, line: CommandLine, resetFirst = false): Promise<Status> {
+/**
+ * A bootstrap may start a transfer and then branch to itself, for the operator to restart it once the tape has stopped. A
+ * script for SIMH allows only some thousands of passes for that, so here the loop goes on for as long as it has to.
+ */
+async function finishTransfers({ session: { machine, breakpoints }, runs }: CommandContext): Promise<Status> {
+  const pc = machine.cpu.r[PC];
+  const waiting = (): boolean =>
+    findAddress(machine, machine.cpu.r[PC], true)?.get() === BR_TO_ITSELF &&
+    machine.slots.some(({ device }) => device instanceof Controller && device.busy);
+  if (!waiting()) return OK;
+  const latest = machine.bus.clock.now + LONGEST_TRANSFER;
+  const hadBreakpoint = breakpoints.code.has(pc);
+  breakpoints.code.delete(pc);
+  try {
+    while (waiting() && machine.bus.clock.now < latest) {
+      const status = await runs.run({ steps: PASSES_IN_TURN, quiet: 'steps' });
+      if (status.name !== 'STEP') return status;
+    }
+    return OK;
+  } finally {
+    if (hadBreakpoint) breakpoints.code.add(pc);
+  }
+}
+
+export async function go(monitor: CommandContext, line: CommandLine, resetFirst = false): Promise<Status> {
   const { session, runs } = monitor;
   const quiet = line.switches('q') !== '';
   const address = line.ended || line.peekWord() === 'until' ? undefined : octalNumber(line.word(), WHOLE_WORD);
   const until = untilClause(monitor, line);
   line.end();
   fitSimhDevices(monitor);
+  if (monitor.modes.expectsQuickDevices && address !== undefined && address !== session.machine.cpu.r[PC]) {
+    const status = await finishTransfers(monitor);
+    if (status !== OK) return status;
+  }
   if (resetFirst) session.reset();
   if (address !== undefined) session.deposit('pc', address);
   return runs.run({ ...until, quiet });

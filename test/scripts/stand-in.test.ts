@@ -33,6 +33,32 @@ test('a missing pack is made at its first write, and booting from one names it',
   expect(folder.read('new').readUInt16LE(0)).toBe(0o52525);
 });
 
+test.each([
+  [['a.ini'], 'break 1006[100]\ngo 1000', '052525'],
+  [['do', '--create', 'a.ini'], 'd pc 1000\nstep 100', '052525'],
+  [['do', 'a.ini'], 'd pc 1000\nstep 100', '000000'],
+])('%j, with a bootstrap that loops and is stopped by %j, goes on to find %s', async (args, stop, word) => {
+  const read = 'attach rk0 pack\nd rkwc 177400\nd 1000 mov #5,@#177404\nd 1006 br 1006\n';
+  const folder = scratch({ pack: Buffer.alloc(512, 0o125), 'a.ini': `${read}${stop}\ngo 2000\ne 776\nshow break\n` });
+  const { stdout } = await folder.run(args);
+  expect(stdout).toContain(
+    `PC: 002002 (HALT)\n776:\t${word}\n${stop.startsWith('break') ? '001006' : 'No breakpoints'}`,
+  );
+});
+
+test.each([
+  [['a.ini'], ['write-locked', 'write-locked', 'write-locked']],
+  [
+    ['do', 'a.ini'],
+    ['write-locked', 'writable', 'write-locked'],
+  ],
+])('%j keeps a lock that is set before attach', async (args, states) => {
+  const lines =
+    'set tm0 locked | att tm0 t | show tm | det tm0 | att tm0 t | show tm | set rk0 ro | att rk0 d | show rk';
+  const { stdout } = await scratch({ t: '', d: '', 'a.ini': lines.replaceAll(' | ', '\n') }).run(args);
+  expect(stdout.match(/(?<=^\w+0: .*)(write-locked|writable)$/gm)).toEqual(states);
+});
+
 test('a disk that is given for a script is named for what it is', async () => {
   const { status, stderr } = await scratch({ 'a.dsk': new Uint8Array(512) }).run(['a.dsk']);
   expect([status, stderr]).toEqual([2, expect.stringContaining('run pdp11-lab boot a.dsk')]);

@@ -102,13 +102,12 @@ test('V6 is installed from tape, and built with DC11 lines, and a user logs in o
   const bootstrap = ['012700', '172526', '010040', '012740', '060003', '000777'];
   const folder = scratch({
     'dist.tap': readMedia('unix-v6.tap'),
-    'tape.ini': `${drives}${bootstrap.map((word, index) => `d cpu ${(0o100000 + 2 * index).toString(8)} ${word}\n`).join('')}g 100000\n`,
+    'tape.ini': `${drives}${bootstrap.map((word, index) => `d cpu ${(0o100000 + 2 * index).toString(8)} ${word}\n`).join('')}break 100012[10000]\ng 100000\ng 0\n`,
     'disk.ini': `${drives}dep system sr 173030\nboot rk0\n`,
     'lines.ini': `${drives}set dci en\nset dci lines=8\nset dco 7b\natt dci 0\nexpect "@" send "unix\\r"; go\nboot rk0\n`,
   });
   const tape = folder.start(['tape.ini']);
-  await tape.type('\x05', 'pdp11> ');
-  await tape.type('g 0\n', '=');
+  await tape.sees('=');
   await tape.type('tmrk\n0\n100\n1\n', /count.*=/s);
   await tape.type('tmrk\n1\n101\n3999\n', /count.*=/s);
   tape.child.kill('SIGTERM');
