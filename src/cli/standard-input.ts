@@ -6,11 +6,16 @@ import { Keyboard } from './keyboard.ts';
 import type { Screen } from './screen.ts';
 import type { Ports } from './telnet/ports.ts';
 
+/** A guest that seems to have finished may only be asleep, as in a shutdown. It is given this much silence, flat out. */
+const LAST_WAIT = 60 * SECOND;
+
 export class StandardInput {
   readonly keys: Keyboard;
   private readonly guestKeys: GuestKeys;
   /** Emulated time when the machine was last stopped. */
   private stoppedAt: number;
+  /** When the last wait ends, and how much the console had printed when it began. */
+  private lastWait: { readonly until: number; readonly printed: number } | undefined = undefined;
 
   /** From here on the guest gets the keys, and Ctrl-E stops it. `wake` ends any sleep of the machine's. */
   constructor(
@@ -41,7 +46,7 @@ export class StandardInput {
 
   /** False once a script that is waiting for the guest has only itself to rely on. */
   get mayType(): boolean {
-    return !(this.scriptIsWaiting && this.keys.exhausted);
+    return !((this.scriptIsWaiting || this.lastWait) && this.keys.exhausted);
   }
 
   /** Between turns. The end of a pipe ends the run, once the guest has dealt with all that came through it. A terminal's ends it at once. */
@@ -52,7 +57,7 @@ export class StandardInput {
     guestKeys.showProgress();
     if (!keys.exhausted || keys.closed || monitor.interrupted) return;
     if (monitor.modes.standIn && !process.stdin.isTTY) {
-      if (this.hasNothingToWaitFor) monitor.stop({ quietly: true });
+      if (this.lastWaitIsOver()) monitor.stop({ quietly: true });
     } else if (process.stdin.isTTY || (guestKeys.finished && !this.ports.listening)) {
       monitor.exitStatus ??= 0;
       monitor.stop({ quietly: true });
@@ -75,6 +80,20 @@ export class StandardInput {
     const { guestKeys, monitor, ports } = this;
     if (!monitor.session.runner.running || ports.listening || this.scriptIsWaiting) return false;
     return (guestKeys.used || monitor.frame.atEnd) && guestKeys.finished;
+  }
+
+  /** Begins the last wait once there is nothing else to wait for, and gives it up if the guest prints. */
+  private lastWaitIsOver(): boolean {
+    const { now } = this.monitor.session.history;
+    const { machine, kernel, runner } = this.monitor.session;
+    const { printed } = machine.console;
+    if (this.lastWait?.printed !== printed || !runner.running) this.lastWait = undefined;
+    if (!this.lastWait && !this.hasNothingToWaitFor) return false;
+    this.lastWait ??= { until: now + LAST_WAIT, printed };
+    // The hosted kernel knows that only a key can wake it.
+    if (now < this.lastWait.until && !kernel.unix) return false;
+    this.lastWait = undefined;
+    return true;
   }
 
   /** After a SIMH script, the pipe may be meant for the prompt. So the guest must want keys, and the script must not be typing. */

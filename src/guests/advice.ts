@@ -63,7 +63,7 @@ export class Advice {
   }
 
   halted(): void {
-    if (this.watching) this.give('has halted');
+    if (this.watching) this.give('has halted', 'If you did not shut it down, it');
   }
 
   private countFault(vector: number, pc: number): void {
@@ -92,7 +92,7 @@ export class Advice {
     return device !== undefined;
   }
 
-  private give(what: string): void {
+  private give(what: string, subject = 'It'): void {
     const { timeOut, machine } = this;
     const { name } = machine.cpu.model;
     const others = name === '11/45' ? '11/40 or 11/70' : '11/45';
@@ -100,7 +100,7 @@ export class Advice {
     this.watching = false;
     if (toBlame && this.blameAbsentDevice(what)) return;
     this.notice(
-      `the system ${what}. It may have been built for another model than the ${name}: try ${others} (--model, or set cpu). Or it may need a device or more memory than there is`,
+      `the system ${what}. ${subject} may have been built for another model than the ${name}: try ${others} (--model, or set cpu). Or it may need a device or more memory than there is`,
     );
   }
 }

@@ -59,6 +59,15 @@ test.each([
   expect(stdout.match(/(?<=^\w+0: .*)(write-locked|writable)$/gm)).toEqual(states);
 });
 
+test('with no more input, a guest that is silent for half a minute is not cut short', async () => {
+  const clock =
+    'd 100 102\nd 102 rti\nd sp 1000\nd lks 100\nd r0 3410\nd 2000 wait\nd 2002 sob r0,2000\nd 2004 jmp @#1000';
+  const { stdout } = await scratch({ 'a.ini': `${clock}\n${PRINT.replace('go 1000', 'go 2000')}exit\n` }).run([
+    'a.ini',
+  ]);
+  expect(stdout).toMatch(/^A\nHALT/);
+});
+
 test('a disk that is given for a script is named for what it is', async () => {
   const { status, stderr } = await scratch({ 'a.dsk': new Uint8Array(512) }).run(['a.dsk']);
   expect([status, stderr]).toEqual([2, expect.stringContaining('run pdp11-lab boot a.dsk')]);
