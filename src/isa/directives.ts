@@ -1,9 +1,9 @@
 // The assembler's directives, and the names of those of MACRO-11 that it refuses.
 import { alternatives, InputError, quote } from '../common/errors.ts';
+import { RADIX_50_CODES, radix50Code, radix50Word } from '../common/radix-50.ts';
 import { octal } from '../common/words.ts';
 import type { Assembly } from './assembly.ts';
 import { asciiCode, expression, floatLiteral, RADIX_NAMES } from './expression.ts';
-import { RADIX_50_CODES, radix50Code, radix50Word } from './radix-50.ts';
 import { ADDRESS_SPACE, type ProgramSection, pastTheEnd } from './sections.ts';
 import { SIGNIFICANT } from './symbols.ts';
 

@@ -1,9 +1,9 @@
 // Expressions as MACRO-11 has them: 16 bits, strictly left to right, grouped with < and >.
 import { InputError, quote } from '../common/errors.ts';
+import { radix50Code, radix50Word } from '../common/radix-50.ts';
 import { firstNonAscii } from '../common/typography.ts';
 import { octal, signedWord } from '../common/words.ts';
 import { FLOAT_LITERAL, floatWords } from './float-literal.ts';
-import { radix50Code, radix50Word } from './radix-50.ts';
 import type { Scanner } from './scanner.ts';
 
 export interface Value {

@@ -1,10 +1,10 @@
 // How `examine` shows a value and `deposit` reads one, by SIMH's switches.
 import { InputError, quote } from '../common/errors.ts';
+import { radix50Text } from '../common/radix-50.ts';
 import { LOW_BYTE } from '../unibus/registers.ts';
 import { octalNumber } from './command-line.ts';
 
 const ASCII = 0o177;
-const RADIX_50 = ' ABCDEFGHIJKLMNOPQRSTUVWXYZ$._0123456789';
 const RADIXES: Readonly<Record<string, readonly [number, string]>> = {
   o: [8, 'an octal'],
   d: [10, 'a decimal'],
@@ -24,7 +24,7 @@ function character(code: number): string {
 export function formatValue(value: number, bits: number, switches: string, radix: number): string {
   if (switches.includes('a')) return character(value);
   if (switches.includes('c')) return character(value) + character(value >> 8);
-  if (switches.includes('r')) return [1600, 40, 1].map((weight) => RADIX_50[Math.floor(value / weight) % 40]).join('');
+  if (switches.includes('r')) return radix50Text(value, '_');
   const digits = (2 ** bits - 1).toString(radix).length;
   return value.toString(radix).toUpperCase().padStart(digits, '0');
 }

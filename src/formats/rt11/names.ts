@@ -1,17 +1,13 @@
-// RT-11's file names: six characters and a type of three, packed three to a word in RAD50.
+// RT-11's file names: six characters and a type of three, packed three to a word in Radix-50.
 import { InputError, quote } from '../../common/errors.ts';
+import { radix50Code, radix50Text, radix50Word } from '../../common/radix-50.ts';
 
-const RAD50 = ' ABCDEFGHIJKLMNOPQRSTUVWXYZ$.%0123456789';
-const RADIX = 0o50;
 /** What a Unix user may put before a name: "/" or "./". */
 const TOP = /^(\.?\/)+/;
 
-const unpacked = (word: number): string =>
-  [RADIX * RADIX, RADIX, 1].map((place) => RAD50[Math.floor(word / place) % RADIX]).join('');
-
 /** Such as "PIP.SAV", or "NOTES" if it has no type. */
 export function nameOfWords(words: readonly number[]): string {
-  const [first, second, type] = words.map(unpacked);
+  const [first, second, type] = words.map((word) => radix50Text(word, '%'));
   return `${(first + second).trimEnd()}.${type.trimEnd()}`.replace(/\.$/, '');
 }
 
@@ -30,6 +26,6 @@ export function wordsOfName(given: string): number[] {
       : 'an RT-11 name is up to 6 letters or digits, a dot and up to 3 more';
     throw new InputError(`${quote(given.replace(TOP, ''))}: ${rule}`);
   }
-  const codes = [...(stem.padEnd(6) + type.padEnd(3))].map((character) => RAD50.indexOf(character));
-  return [0, 3, 6].map((at) => (codes[at] * RADIX + codes[at + 1]) * RADIX + codes[at + 2]);
+  const codes = [...(stem.padEnd(6) + type.padEnd(3))].map(radix50Code);
+  return [0, 3, 6].map((at) => radix50Word(codes.slice(at)));
 }
