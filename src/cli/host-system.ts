@@ -1,6 +1,7 @@
 // This computer's folders, environment and shell, as a script may use them.
 import { once } from 'node:events';
 import { closeSync, mkdirSync, openSync, readdirSync, renameSync, rmdirSync, statSync, unlinkSync } from 'node:fs';
+import { type } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { MEGABYTE } from '../common/bytes.ts';
 import { InputError } from '../common/errors.ts';
@@ -19,7 +20,7 @@ interface Options {
 }
 
 export class System implements HostSystem {
-  readonly environment: NodeJS.ProcessEnv = process.env;
+  readonly environment: NodeJS.ProcessEnv = { SIM_OSTYPE: type().replace(/_NT$/, ''), ...process.env };
   readonly allowsShell: boolean;
 
   /** `lendKeyboard` lets a host command have the terminal while it runs. */

@@ -69,6 +69,10 @@ export class Kw11 implements Peripheral {
     this.tickedAt = 0;
   }
 
+  describe(): string[] {
+    return [`It ticks at ${this.frequency} Hz.`];
+  }
+
   /** `frequency` is the only option. It counts from the tick after the one that is due. */
   setOption(_name: string, value: string): void {
     this.frequency = Number(value);

@@ -84,7 +84,13 @@ export function addBreakpoints(monitor: CommandContext, line: CommandLine): void
     return { addresses, watchpoints: watchpointsOn(session, switches, word), count: decimalNumber(count, 0) };
   });
   const { actions } = trailingActions(monitor, line);
-  const note = (name: string, count = 1): void => void runs.breakRules.set(name, { count, actions });
+  // A breakpoint that is set again keeps its commands, unless it is given others.
+  const note = (name: string, count = 1): void => {
+    runs.breakRules.set(name, {
+      count,
+      actions: actions.length > 0 ? actions : (runs.breakRules.get(name)?.actions ?? []),
+    });
+  };
   if (switches.includes('p')) session.host.notice('break -p takes its address for a virtual one here');
   if (command) {
     disk.add(command);

@@ -113,7 +113,8 @@ export function on({ frame, session }: CommandContext, line: CommandLine): void 
   const commands = line.commands();
   if (name === 'SIGTERM')
     session.host.notice('on sigterm means nothing here; a signal syncs the packs and ends the run');
-  if (commands.length > 0) frame.traps.actions.set(name, commands);
+  // An empty trap for any error lets the script go on, until the next `set on`.
+  if (commands.length > 0 || name === 'ERROR') frame.traps.actions.set(name, commands);
   else frame.traps.actions.delete(name);
 }
 
@@ -128,7 +129,8 @@ export function echoFormatted(monitor: CommandContext, line: CommandLine): void 
   if (target) hostTerminals(monitor, `echof ${target}`)?.print(target, text + (ending && '\r\n'));
   else if (text + ending !== '') {
     host.print(text + ending);
-    console.atLineStart = (text + ending).endsWith('\n');
+    // A line that is left open is for the next command to go on with.
+    if ((text + ending).endsWith('\n')) console.atLineStart = true;
   }
 }
 

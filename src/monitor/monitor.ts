@@ -174,7 +174,7 @@ export class Monitor implements CommandContext {
     const character = error instanceof InputError && error.cause === undefined && firstNonAscii(text);
     if (character) error.message += ` (the command has ${character}, which is not ASCII)`;
     const { enabled } = frame.traps;
-    const isFatal = status.name === 'AFAIL' || status.name === 'RUNTIME';
+    const isFatal = status.name === 'AFAIL';
     const goesOn = enabled ? frame.trapFor(status) : !isFatal && (modes.standIn || enabled === false || doubtful);
     if (!goesOn || !(frame.script || enabled)) throw error;
     session.console.endLine();

@@ -74,6 +74,9 @@ export class Runs {
     const { session, modes, frame } = this.monitor;
     const { code } = session.breakpoints;
     const { until, stopAt = [], returns = [] } = request;
+    // This error has no status, so no script goes on after it.
+    if (this.limit && hasCome(session.machine, this.limit.moment))
+      throw new RunFailure('the run limit has been used up; norunlimit lifts it');
     if (until || stopAt.length > 0) this.untilIn = frame;
     if (until) this.awaitText(until);
     const added = [...stopAt, ...returns].filter((address) => !code.has(address));

@@ -35,8 +35,10 @@ async function setVariable(monitor: CommandContext, line: CommandLine, switches:
 }
 
 function setTraps({ frame: { traps } }: CommandContext, line: CommandLine): void {
-  if (line.ended) traps.enabled = true;
-  else traps.inherited = choose('set on', line.word(), ['inherit', 'noinherit']) === 'inherit';
+  if (line.ended) {
+    traps.enabled = true;
+    if (traps.actions.get('ERROR')?.length === 0) traps.actions.delete('ERROR');
+  } else traps.inherited = choose('set on', line.word(), ['inherit', 'noinherit']) === 'inherit';
   line.end();
 }
 

@@ -53,7 +53,7 @@ export function showDevice(machine: Machine, type: DeviceType): string[] {
       ({ bits, name, text, meaning }) => `  ${bits.padStart(5)}  ${name.padEnd(9)}  ${text.padEnd(13)}  ${meaning}`,
     ),
   ]);
-  if (type.standard && !disk) return registers;
+  if (type.standard && !disk) return [...registers, ...details];
   const units = [
     ...drives.map((drive) => describeDrive(drive, disk?.driveTypes.length !== 1)),
     ...tapes.map(describeTape),

@@ -33,6 +33,7 @@ describe('variables', () => {
     ['set env F="/a/b.tar.gz" | echo %~F% %~pF% %~nF% %~xF% %~nxF%', '/a/b.tar.gz /a/ b.tar .gz b.tar.gz'],
     ['set env -s S="a\\tb" | set env -a X=(2+3)*010%3 | set env -a X=X-5 | echo %S% %X%', 'a b -4'],
     ['set env SAY=echo said | say it', 'said it'],
+    ['echof -n "one " | echo line', 'one line'],
     ['echo "as it is"; all of it | echo | echof -n "a\\x41" | echof "\\102"', '"as it is"; all of it |  | aAB'],
   ])('%s', async (lines, printed) => {
     expect(await script(lines, { args: ['one', 'a b'] })).toBe(printed);
@@ -115,6 +116,8 @@ describe('flow', () => {
       's:4: none: no such file | x',
     ],
     ['set on | on afail echo failed | assert r0=1 | echo on', 's:3: assertion failed: assert r0=1 | failed | on'],
+    ['set on | on error echo caught | on error | frob | echo on', 's:4: unknown command "frob" | on'],
+    ['on error | set on | step | echo never', 'HALT instruction, PC: 000002 (HALT)'],
     ['set on | step | echo never', 'HALT instruction, PC: 000002 (HALT)'],
     ['set noon | frob | echo %STATUS%', 's:2: unknown command "frob" | 0000004A'],
     ['set verify | echo %0 | set noverify | echo quietly', 's:2> echo s | s | s:3> set noverify | quietly'],
@@ -137,6 +140,16 @@ describe('flow', () => {
     expect(await script(lines, { rig, program: COUNTER })).toMatch(/over 3000 \| R0: 001750$/);
     await expect(script('runlimit 2 seconds | go', { program: 'wait' })).rejects.toThrow('limit of 2 seconds');
   });
+
+  test('after a run limit a script goes on, until it runs the machine again', async () => {
+    const options = { program: COUNTER, standIn: true };
+    expect(await script('runlimit 6 | go | e r0 | norunlimit | step -q 3 | e r0', options)).toBe(
+      's:2: the run limit of 6 instructions has been reached | R0: 000002 | R0: 000003',
+    );
+    await expect(script('runlimit 6 | :a | go | goto a', options)).rejects.toThrow(
+      's:3: the run limit has been used up',
+    );
+  });
 });
 
 describe('breakpoints', () => {
@@ -145,6 +158,7 @@ describe('breakpoints', () => {
     ['break 1002;e r0;if r0<2 continue | go', 'R0: 000001 | R0: 000002'],
     ['set env A=early | break 1002; echo %A% | set env A=late | go', 'late'],
     ['break 1002 ; the second instruction | go | e pc', 'PC: 001002'],
+    ['break 1002; e r0 | break 1002[2] | go', 'R0: 000002'],
     ['break 1002-1004 | go | go | e pc', 'PC: 001004'],
     ['set break 1004[2]; echo a | show break | set nobreak 1004 | break | show break', '001004[2]; echo a | 001000'],
     ['go until 1004 | step 300 | e r0', 'R0: 000145'],
@@ -281,6 +295,7 @@ test.each([
   copy.files = rig.files;
   await copy.do('restore s', 'step -t 1001000');
   expect(copy.get('r0')).toBe(ticks);
+  expect(await copy.do('show clk')).toContain(`It ticks at ${ticks} Hz.`);
 });
 
 describe('text from a web page or a word processor', () => {

@@ -1,4 +1,5 @@
 // `pdp11-lab FILE.ini`, in place of `pdp11 FILE.ini`, and what a script may do to the host.
+import { type } from 'node:os';
 import { expect, test } from 'vitest';
 import { scratch } from '../support/command.ts';
 import { starterWith } from '../support/unix.ts';
@@ -66,6 +67,11 @@ test('with no more input, a guest that is silent for half a minute is not cut sh
     'a.ini',
   ]);
   expect(stdout).toMatch(/^A\nHALT/);
+});
+
+test("a script can tell the host's system", async () => {
+  const { stdout } = await scratch().script('echo %SIM_OSTYPE%');
+  expect(stdout).toBe(`${type() === 'Windows_NT' ? 'Windows' : type()}\n`);
 });
 
 test('a disk that is given for a script is named for what it is', async () => {
