@@ -58,9 +58,12 @@ const rangeOf = (units: readonly string[]): string[] =>
 /** The first and last unit of each device, for messages. */
 export const UNIT_RANGES: string = alternatives(DEVICE_TYPES.map(unitsOf).flatMap(rangeOf));
 
+const BY_NAME: ReadonlyMap<string, DeviceType> = new Map(
+  DEVICE_TYPES.flatMap((type) => [type.name, ...(type.aliases ?? [])].map((name) => [name, type])),
+);
+
 /** By its name or by an alias. */
-export const deviceTypeNamed = (name: string): DeviceType | undefined =>
-  DEVICE_TYPES.find((type) => type.name === name || type.aliases?.includes(name));
+export const deviceTypeNamed = (name: string): DeviceType | undefined => BY_NAME.get(name);
 
 export const controllerTypeNamed = (name: string): ControllerType | undefined =>
   CONTROLLER_TYPES.find((type) => type.name === name);

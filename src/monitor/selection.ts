@@ -87,11 +87,14 @@ export function readSelection({ session: { machine }, modes }: CommandContext, l
     if (range && range.first & 1 && isProcessor(device) && !/[ab]/.test(switches))
       throw new InputError(`${word} is an odd address; use -b for bytes`);
     if (range) return [range];
-    const found = findRegisters(machine, word, device) ?? findRegister(machine, word, device);
-    if (!found && !isSimulatorRegister(word, device))
+    const several = findRegisters(machine, word, device);
+    if (several) return several;
+    const one = findRegister(machine, word, device);
+    if (one) return [one];
+    if (!isSimulatorRegister(word, device))
       throw failure('NXREG', `${quote(word)} is not an address or a register of this machine`);
-    if (!found) lacking.push(isProcessor(device) ? word : `${device} ${word}`);
-    return [found ?? []].flat();
+    lacking.push(isProcessor(device) ? word : `${device} ${word}`);
+    return [];
   });
   const count = items.reduce((sum, item) => sum + ('first' in item ? item.last - item.first + 1 : 1), 0);
   if (count > MOST_PLACES) throw new InputError(`one command takes ${MOST_PLACES} places at most`);

@@ -20,8 +20,10 @@ import { failure } from './status.ts';
 /** Every device but the console. */
 export const SETTABLE: readonly DeviceType[] = DEVICE_TYPES.filter((type) => type !== CONSOLE);
 
-const typeOf = (word: string): DeviceType | undefined =>
-  SETTABLE.find((type) => type === deviceTypeNamed(word.replace(/\d+$/, '')));
+function typeOf(word: string): DeviceType | undefined {
+  const type = deviceTypeNamed(word.replace(/\d+$/, ''));
+  return type && SETTABLE.includes(type) ? type : undefined;
+}
 
 export const isSettable = (word: string): boolean => typeOf(word) !== undefined;
 

@@ -22,6 +22,7 @@ import { failure } from './status.ts';
 
 /** SIMH takes any letter, and each subject looks for its own. */
 const ANY_SWITCH = 'abcdefghijklmnopqrstuvwxyz';
+const SIMULATOR_SUBJECTS = Object.keys(SIMULATOR_SETTERS);
 
 /** `real`, `fast`, or slow motion such as `1/100`. */
 export function paceNamed(word: string): Pace {
@@ -90,7 +91,7 @@ export function set(monitor: CommandContext, line: CommandLine): Outcome | Promi
   if (subject === 'kernel') return setKernel(monitor, line);
   const setOption = optionSetter(monitor, subject);
   const missing = missingDevice(subject);
-  const simulator = setOption || missing ? undefined : expand(subject, Object.keys(SIMULATOR_SETTERS));
+  const simulator = setOption || missing ? undefined : expand(subject, SIMULATOR_SUBJECTS);
   const switches = /break$/.test(simulator ?? '') ? before : before + line.switches(ANY_SWITCH);
   if (simulator) return SIMULATOR_SETTERS[simulator](monitor, line, switches);
   if (setOption) {

@@ -168,12 +168,8 @@ export function expect(monitor: CommandContext, line: CommandLine): void {
   const rule = expectRule(monitor, line, switches, target);
   // What is printed on a line that has no terminal is lost.
   if (target) session.media.input({ type: 'line', line: target, connected: true, keys: '' });
-  runs.expectRules.on(target).add({
-    ...rule,
-    ...trailingActions(monitor, line),
-    persistent: switches.includes('p'),
-    clearsAll: switches.includes('c'),
-  });
+  const traits = { persistent: switches.includes('p'), clearsAll: switches.includes('c') };
+  runs.expectRules.on(target).add(Object.assign(rule, trailingActions(monitor, line), traits));
 }
 
 export function noExpect(monitor: CommandContext, line: CommandLine): void {
