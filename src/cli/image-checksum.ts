@@ -2,7 +2,10 @@
 import { crc32 } from 'node:zlib';
 import { PIECE_BYTES, type Spool } from '../formats/archives/spool.ts';
 
-/** What a piece of zeros makes of a CRC. Each bit of that flips a fixed set of the result's bits, whatever the others are. */
+/**
+ * Gives the function that takes a CRC past one piece of zeros. A CRC is linear, so the result is that for a CRC of 0, with
+ * a fixed set of bits flipped for each bit that is set in the CRC so far.
+ */
 function stepOverZeros(): (crc: number) => number {
   const zeros = new Uint8Array(PIECE_BYTES);
   const ofZero = crc32(zeros, 0);

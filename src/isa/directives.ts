@@ -3,7 +3,7 @@ import { alternatives, InputError, quote } from '../common/errors.ts';
 import { RADIX_50_CODES, radix50Code, radix50Word } from '../common/radix-50.ts';
 import { octal } from '../common/words.ts';
 import type { Assembly } from './assembly.ts';
-import { asciiCode, expression, floatLiteral, RADIX_NAMES } from './expression.ts';
+import { asciiCode, floatLiteral, RADIX_NAMES } from './expression.ts';
 import { ADDRESS_SPACE, type ProgramSection, pastTheEnd } from './sections.ts';
 import { SIGNIFICANT } from './symbols.ts';
 
@@ -71,7 +71,7 @@ const radix: Directive = (assembly) => {
   const { scanner } = assembly;
   const { radix: before } = assembly;
   assembly.radix = 10;
-  const chosen = scanner.peek() === '' ? 8 : expression(scanner, assembly).number;
+  const chosen = scanner.peek() === '' ? 8 : assembly.number();
   if (!(chosen in RADIX_NAMES) && !Number.isNaN(chosen)) throw new InputError('.RADIX takes 2, 8, 10 or 16');
   assembly.radix = chosen || before;
 };

@@ -113,7 +113,7 @@ export function on({ frame, session }: CommandContext, line: CommandLine): void 
   const commands = line.commands();
   if (name === 'SIGTERM')
     session.host.notice('on sigterm means nothing here; a signal syncs the packs and ends the run');
-  // An empty trap for any error lets the script go on, until the next `set on`.
+  // `on error` alone is kept as a trap with no commands, so that the script goes on. The next `set on` drops it.
   if (commands.length > 0 || name === 'ERROR') frame.traps.actions.set(name, commands);
   else frame.traps.actions.delete(name);
 }
@@ -129,7 +129,7 @@ export function echoFormatted(monitor: CommandContext, line: CommandLine): void 
   if (target) hostTerminals(monitor, `echof ${target}`)?.print(target, text + (ending && '\r\n'));
   else if (text + ending !== '') {
     host.print(text + ending);
-    // A line that is left open is for the next command to go on with.
+    // After `echof -n`, the next `echo` goes on with the same line.
     if ((text + ending).endsWith('\n')) console.atLineStart = true;
   }
 }

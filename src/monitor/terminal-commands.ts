@@ -169,6 +169,7 @@ export function expect(monitor: CommandContext, line: CommandLine): void {
   // What is printed on a line that has no terminal is lost.
   if (target) session.media.input({ type: 'line', line: target, connected: true, keys: '' });
   const traits = { persistent: switches.includes('p'), clearsAll: switches.includes('c') };
+  // Spreading these into a new object makes a script of many rules much slower.
   runs.expectRules.on(target).add(Object.assign(rule, trailingActions(monitor, line), traits));
 }
 

@@ -1,19 +1,15 @@
 // How `examine` shows a value and `deposit` reads one, by SIMH's switches.
 import { InputError, quote } from '../common/errors.ts';
 import { radix50Text } from '../common/radix-50.ts';
+import { RADIX_NAMES } from '../isa/expression.ts';
 import { LOW_BYTE } from '../unibus/registers.ts';
 import { octalNumber } from './command-line.ts';
 
 const ASCII = 0o177;
-const RADIXES: Readonly<Record<string, readonly [number, string]>> = {
-  o: [8, 'an octal'],
-  d: [10, 'a decimal'],
-  h: [16, 'a hexadecimal'],
-  2: [2, 'a binary'],
-};
+const RADIXES: Readonly<Record<string, number>> = { o: 8, d: 10, h: 16, 2: 2 };
 
 /** The one that the switches ask for, if they do. */
-export const radixIn = (switches: string): number | undefined => RADIXES[/[odh2]/.exec(switches)?.[0] ?? '']?.[0];
+export const radixIn = (switches: string): number | undefined => RADIXES[/[odh2]/.exec(switches)?.[0] ?? ''];
 
 function character(code: number): string {
   const ascii = code & ASCII;
@@ -32,9 +28,8 @@ export function formatValue(value: number, bits: number, switches: string, radix
 export function parseNumber(word: string, bits: number, radix: number): number {
   const largest = 2 ** bits - 1;
   if (radix === 8) return octalNumber(word, largest);
-  const [, kind] = Object.values(RADIXES).find(([each]) => each === radix) ?? [];
   if (![...word].every((digit) => Number.parseInt(digit, radix) >= 0))
-    throw new InputError(`${quote(word)} is not ${kind} number`);
+    throw new InputError(`${quote(word)} is not ${RADIX_NAMES[radix]} number`);
   const value = Number.parseInt(word, radix);
   if (value > largest) throw new InputError(`${quote(word)} is too large; the most is ${largest.toString(radix)}`);
   return value;
